@@ -1,0 +1,1 @@
+"""All input and output: FIX, HTTP, the journal, configuration and files."""

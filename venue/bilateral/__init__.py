@@ -1,0 +1,1 @@
+"""Trades agreed elsewhere and reported for registration."""

@@ -1,0 +1,1 @@
+"""The central limit order book."""

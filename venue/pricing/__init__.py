@@ -1,0 +1,1 @@
+"""Accrued interest, yields and cash amounts."""

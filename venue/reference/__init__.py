@@ -1,0 +1,1 @@
+"""What the operator configures: instruments, participants, markets and their calendars."""

@@ -1,0 +1,48 @@
+"""Business days."""
+
+from collections.abc import Callable, Container, Iterable
+from datetime import date, timedelta
+from functools import cache
+
+import holidays
+
+DAY = timedelta(days=1)
+EVERY_DAY = "every-day"
+
+CLOSING_DAYS: dict[str, Callable[[], Container[date]]] = {
+    "TARGET": lambda: holidays.financial_holidays("XECB"),
+    "weekdays": frozenset,
+    EVERY_DAY: frozenset,
+}
+
+
+@cache
+def _closing_days(name: str) -> Container[date]:
+    return CLOSING_DAYS[name]()
+
+
+class Calendar:
+    def __init__(self, name: str, extra_holidays: Iterable[date] = ()) -> None:
+        if name not in CLOSING_DAYS:
+            raise ValueError(f"{name!r} is not a calendar: use one of {', '.join(CLOSING_DAYS)}")
+        self.name = name
+        self._holidays = _closing_days(name)
+        self._extra = frozenset(extra_holidays)
+
+    def is_business_day(self, day: date) -> bool:
+        weekend = day.weekday() >= 5 and self.name != EVERY_DAY
+        return not (weekend or day in self._extra or day in self._holidays)
+
+    def following(self, day: date) -> date:
+        """The day itself, or else the next business day."""
+        while not self.is_business_day(day):
+            day += DAY
+        return day
+
+    def add(self, day: date, business_days: int) -> date:
+        step = DAY if business_days > 0 else -DAY
+        for _ in range(abs(business_days)):
+            day += step
+            while not self.is_business_day(day):
+                day += step
+        return day

@@ -1,0 +1,76 @@
+"""Who trades."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Role(StrEnum):
+    """SEND Smart 2.1 and 2.2: a miembro, or an entidad mediadora that enters orders for members."""
+
+    MEMBER = "member"
+    BROKER = "broker"
+
+
+class Status(StrEnum):
+    """What a participant is in one market."""
+
+    MEMBER = "member"
+    MAKER = "maker"
+    DEALER = "dealer"
+    CLEARING = "clearing"
+
+
+class Capacity(StrEnum):
+    """SEND Smart, Annex II."""
+
+    OWN = "P"
+    CLIENTS = "A"
+    SPECIALIST = "E"
+
+
+class SelfTrade(StrEnum):
+    """What happens when a member's order meets one of its own."""
+
+    ALLOW = "allow"
+    CANCEL_INCOMING = "cancel_incoming"
+    CANCEL_RESTING = "cancel_resting"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Account:
+    """SEND Smart 4.2 and Annex II."""
+
+    code: str
+    short_name: str = ""
+    capacity: Capacity = Capacity.OWN
+    holder: str = ""
+    holder_id: str = ""  # LEI or DNI; a client account without one is a general account
+    settlement_bic: str = ""
+    settlement_account: str = ""
+    ccv: str = ""
+
+    @property
+    def is_general(self) -> bool:
+        return self.capacity is Capacity.CLIENTS and not self.holder_id
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Participant:
+    code: str
+    name: str = ""
+    role: Role = Role.MEMBER
+    lei: str = ""
+    markets: dict[str, Status] = field(default_factory=dict)
+    acts_for: frozenset[str] = frozenset()
+    accounts: dict[str, Account] = field(default_factory=dict)  # the first is the default
+    max_order_quantity: int | None = None
+    max_open_quantity: int | None = None
+    self_trade: SelfTrade = SelfTrade.ALLOW
+
+
+@dataclass(frozen=True, slots=True)
+class Trader:
+    """The sender of a command: one session of one participant."""
+
+    session: str
+    firm: str

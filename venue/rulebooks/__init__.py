@@ -1,0 +1,7 @@
+"""One module a market: the figures and policies that its rulebook sets."""
+
+from venue.reference.rulebook import Rulebook
+from venue.rulebooks.marf import MARF
+from venue.rulebooks.send import SEND
+
+RULEBOOKS: dict[str, Rulebook] = {rules.name: rules for rules in (SEND, MARF)}
