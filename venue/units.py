@@ -23,7 +23,7 @@ _MICROSECOND: Final = timedelta(microseconds=1)
 
 
 def divide(numerator: int, denominator: int) -> int:
-    """The venue's one rounding: to the nearest unit, a half away from zero (Regulation (EC) 1103/97, article 5)."""
+    """The venue's one rounding: to the nearest unit, a half away from zero. No rulebook gives another."""
     if numerator < 0:
         return -divide(-numerator, denominator)
     return (2 * numerator + denominator) // (2 * denominator)

@@ -45,7 +45,7 @@ class Coupons:
 
     def years(self, start: date, end: date) -> Fraction:
         basis = self.bond.basis
-        if basis is DayCount.ACT_ACT:  # ICMA Rule 251: each day weighs by the regular period that holds it
+        if basis is DayCount.ACT_ACT:  # ICMA: each day weighs by the regular period that holds it
             return (self._position(end) - self._position(start)) / self.bond.coupon_frequency
         if basis is DayCount.THIRTY_E_360:
             months = (end.year - start.year) * 12 + end.month - start.month
