@@ -1,0 +1,100 @@
+"""The columns of each table. To add one, give the dataclass a field and name its type here."""
+
+from dataclasses import dataclass, fields
+from typing import Annotated
+
+from pydantic import Field
+
+from gateway.config import values as v
+from gateway.config.settings import Operator, OperatorRole, SessionConfig, SessionKind
+from gateway.tables import Schema
+from gateway.tables.cells import Date, Percent, Share, Text, Whole, YesNo, one_of
+from venue.reference.instrument import DayCount, Instrument, Product, Quotation
+from venue.reference.participant import Account, Capacity, Participant, Role, SelfTrade
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class OwnedAccount(Account):
+    participant: str
+
+    def account(self) -> Account:
+        return Account(**{field.name: getattr(self, field.name) for field in fields(Account)})
+
+
+INSTRUMENTS = Schema(
+    Instrument,
+    market=v.MarketName,
+    symbol=v.Identifier,
+    isin=v.Isin,
+    product=Annotated[Product, one_of(Product)],
+    issuer=Text,
+    quoted=Annotated[Quotation, one_of(Quotation)],
+    lot=v.Quantity,
+    tick=v.PositivePrice,
+    reference_price=v.Price,
+    issue_date=Date,
+    maturity_date=Date,
+    coupon=Annotated[Percent, Field(ge=0, le=100)],
+    coupon_frequency=Whole,
+    first_coupon_date=Date,
+    last_coupon_date=Date,
+    end_of_month=YesNo,
+    day_count=Annotated[DayCount, one_of(DayCount)],
+    floating=YesNo,
+    pool_factor=Annotated[Share, Field(gt=0, le=1)],
+    liquid=YesNo,
+    lis_pre=v.Quantity,
+    ssti_post=v.Quantity,
+    lis_post=v.Quantity,
+    trading_from=Date,
+    admission_date=Date,
+)
+
+PARTICIPANTS = Schema(
+    Participant,
+    code=v.FirmCode,
+    name=Text,
+    role=Annotated[Role, one_of(Role)],
+    lei=v.Lei,
+    markets=v.Markets,
+    acts_for=v.Firms,
+    max_order_quantity=v.Quantity,
+    max_open_quantity=Annotated[Whole, Field(gt=0, lt=10**18)],
+    self_trade=Annotated[SelfTrade, one_of(SelfTrade)],
+)
+
+ACCOUNTS = Schema(
+    OwnedAccount,
+    participant=v.Firm,
+    code=Annotated[v.AccountCode, Field(alias="account")],
+    short_name=Text,
+    capacity=Annotated[Capacity, one_of(Capacity)],
+    holder=Text,
+    holder_id=Text,
+    settlement_bic=v.Bic,
+    settlement_account=Text,
+    ccv=Text,
+)
+
+SESSIONS = Schema(
+    SessionConfig,
+    comp_id=v.Identifier,
+    participant=v.Firm,
+    kind=Annotated[SessionKind, one_of(SessionKind)],
+    version=Annotated[str, one_of({version: version for version in ("FIX.4.4", "FIX.5.0SP2")})],
+    username=Text,
+    password_hash=v.PasswordHash,
+    cancel_on_disconnect=YesNo,
+    max_messages_per_second=v.Quantity,
+    daily_reset=Annotated[bool, one_of({"daily": True, "never": False}), Field(alias="reset")],
+    allowed_addresses=v.Networks,
+    client_certificate=Text,
+    rulebook_codes=YesNo,
+)
+
+OPERATORS = Schema(
+    Operator,
+    username=Text,
+    role=Annotated[OperatorRole, one_of(OperatorRole)],
+    password_hash=v.PasswordHash,
+)

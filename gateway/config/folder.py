@@ -1,0 +1,79 @@
+"""The files of a configuration folder, and the problems found in them."""
+
+from collections.abc import Callable, Hashable, Mapping
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, limits, read_table
+
+T = TypeVar("T")
+
+
+def find(folder: Path, *names: str) -> Path:
+    """The one file that has one of these names, in any letter case."""
+    found = sorted(path for path in folder.iterdir() if path.name.casefold() in names)
+    if not found:
+        raise UnreadableFile(f"is missing from {folder}")
+    if len(found) > 1:
+        raise UnreadableFile(f"is there more than once, as {' and '.join(path.name for path in found)}: keep one")
+    return found[0]
+
+
+def read(path: Path, limit: int) -> bytes:
+    try:
+        if not path.is_file():
+            raise UnreadableFile("is not a file")
+        if path.stat().st_size > limit:
+            raise UnreadableFile(f"is larger than {limit // limits.MIB} MiB")
+        return path.read_bytes()
+    except OSError as error:
+        raise UnreadableFile(f"cannot be read: {error.strerror}") from None
+
+
+class TableFile(Generic[T]):
+    """One table of the folder. If it cannot be read, it has no rows and one problem."""
+
+    def __init__(self, folder: Path, stem: str, schema: Schema[T]) -> None:
+        self._schema = schema
+        self.rows: list[Row[T]] = []
+        name = f"{stem}.csv"
+        try:
+            path = find(folder, name, f"{stem}.xlsx")
+            name = path.name
+            self.table = read_table(name, read(path, limits.FILE_BYTES), schema.columns)
+        except UnreadableFile as error:
+            self.table = Table(name, problems=[Problem(name, str(error))])
+
+    def names(self, column: str) -> dict[str, str] | None:
+        """The cells of a key column, valid or not. None if some are unknown, so that no name can be called wrong."""
+        table = self.table
+        if column not in table.columns or any(column not in table.rows[number] for number in table.shifted):
+            return None
+        return {cell.casefold(): str(cell) for cell in table.cells(column)}
+
+    def validate(self, names: Mapping[str, Mapping[str, str]]) -> None:
+        if self.table.header_row:
+            self.rows = self._schema.rows(self.table, names)
+
+    def refuse(self, column: str, wrong: Callable[[T], object], reason: str) -> None:
+        """Reports each row that is wrong. A row is skipped if the test needs a cell that could not be read."""
+        for row in self.rows:
+            if row.get(wrong):
+                self.report(row, column, reason)
+
+    def unique(self, column: str, key: Callable[[T], Hashable], scope: str = "") -> None:
+        first: dict[Hashable, int] = {}
+        for row in self.rows:
+            if (value := row.get(key)) is not None and first.setdefault(value, row.number) != row.number:
+                self.report(row, column, f"is already in row {first[value]}{scope}")
+
+    def report(self, row: Row[T], column: str, reason: str) -> None:
+        self._schema.report(self.table, row.number, column, reason)
+
+    @property
+    def items(self) -> list[T]:
+        return [row.item for row in self.rows]
+
+    @property
+    def problems(self) -> list[Problem]:
+        return sorted(self.table.problems, key=lambda problem: problem.row)

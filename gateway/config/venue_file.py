@@ -1,0 +1,181 @@
+"""venue.toml."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import time
+from decimal import Decimal
+from pathlib import Path
+from types import NoneType
+from typing import Annotated, Any, TypeVar, get_args, get_origin
+
+from pydantic import AfterValidator, TypeAdapter, ValidationError
+
+from gateway.config import markets
+from gateway.config.folder import find, read
+from gateway.config.production import is_exposed
+from gateway.config.settings import MIB, Environment, JournalSettings, Limits, Listener, Section
+from gateway.config.values import identifier, listed_name
+from gateway.tables import Problem, UnreadableFile
+from gateway.tables.cells import one_of, text
+from gateway.tables.problem import nearest, reason_of, shown
+from gateway.tables.text import decode
+from venue.reference.rulebook import Rulebook
+from venue.rulebooks import RULEBOOKS
+
+S = TypeVar("S", bound=Section)
+
+NAME = "venue.toml"
+FILE_BYTES = MIB
+FIX_PORT = 9878
+HTTP_PORT = 8080
+
+_TOP: dict[str, Any] = {
+    "comp_id": Annotated[str, AfterValidator(identifier)],
+    "environment": Annotated[Environment, one_of(Environment)],
+    **dict.fromkeys(("markets", "fix", "http", "limits", "journal"), dict),
+}
+_MARKET = {"rulebook": Annotated[str, one_of({name: name for name in RULEBOOKS})], **markets.OVERRIDES}
+
+
+class VenueFile:
+    """Each key is read on its own, so that a bad one hides nothing. What could not be read is None."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._name = NAME
+        self._bad: set[str] = set()
+        self.problems: list[Problem] = []
+        document = self._parse()
+        top = {} if document is None else self._keys("", document, _TOP, ("comp_id", "environment", "markets"))
+        self.comp_id: str | None = top.get("comp_id")
+        self.environment: Environment | None = top.get("environment")
+        self.market_names = {name.casefold(): name for name in top.get("markets", ())} or None
+        self.markets = self._markets(top["markets"]) if "markets" in top else {}
+        self.fix = self._listener("fix", {"port": FIX_PORT, **top.get("fix", {})}) if document else None
+        self.http = self._listener("http", {"port": HTTP_PORT, **top.get("http", {})})
+        self.limits = self._section("limits", top.get("limits", {}), Limits)
+        self.journal = self._section("journal", top.get("journal", {}), JournalSettings)
+        if (
+            self.fix
+            and self.http
+            and self.fix.port
+            and (self.fix.host, self.fix.port) == (self.http.host, self.http.port)
+        ):
+            self._report("http.port", "is also the FIX port", self.http.port)
+
+    def _parse(self) -> dict[str, Any] | None:
+        try:
+            path = find(self._folder, NAME)
+            self._name = path.name
+            return tomllib.loads("\n".join(decode(read(path, FILE_BYTES)).splitlines()), parse_float=Decimal)
+        except UnreadableFile as error:
+            self._report("", str(error))
+        except RecursionError:
+            self._report("", "is nested too deeply")
+        except (ValueError, ArithmeticError) as error:
+            self._report("", f"is not valid TOML: {error}")
+        return None
+
+    def _report(self, key: str, reason: str, value: object = None) -> None:
+        self._bad.add(key)
+        column = key if key.isprintable() else shown(key)
+        self.problems.append(Problem(self._name, reason, 0, column, None if value is None else _written(value)))
+
+    def _keys(
+        self, prefix: str, table: Mapping[str, Any], types: Mapping[str, Any], required: tuple[str, ...] = ()
+    ) -> dict[str, Any]:
+        values: dict[str, Any] = {}
+        for key, value in table.items():
+            if key not in types:  # its value is not shown, as it may be a password
+                meant = nearest(key, types)
+                self._report(prefix + key, f"is not a key: {f'did you mean {meant}?' if meant else _list(types)}")
+                if meant and meant not in table:
+                    self._bad.add(prefix + meant)
+                continue
+            try:
+                values[key] = self._value(value, types[key])
+            except ValidationError as failure:
+                for error in failure.errors():
+                    self._report(prefix + key, reason_of(error), error["input"])
+            except ValueError as error:
+                self._report(prefix + key, str(error), value)
+        for key in required:
+            if key not in table and prefix + key not in self._bad:
+                self._report(prefix + key, "is missing")
+        return values
+
+    def _value(self, raw: object, kind: Any) -> object:
+        plain = get_args(kind)[0] if get_origin(kind) is Annotated else kind
+        accepted = get_args(plain) or (plain,)
+        if raw is False and NoneType in accepted and bool not in accepted:
+            return None  # TOML has no null
+        if isinstance(raw, bool) and bool not in accepted:
+            raise ValueError("is not a setting that is true or false")
+        if isinstance(raw, Decimal) and not raw.is_finite():
+            raise ValueError("should be a finite number")
+        value = TypeAdapter(kind).validate_python(text(raw) if isinstance(raw, str) and Path not in accepted else raw)
+        if any(isinstance(item, time) and item.tzinfo for item in (value if isinstance(value, tuple) else [value])):
+            raise ValueError('should be a local time such as "09:00"')
+        return self._file(value) if isinstance(value, Path) else value
+
+    def _file(self, relative: Path) -> Path:
+        path = self._folder / relative
+        try:
+            if path.is_file():
+                return path
+        except OSError as error:
+            raise ValueError(f"cannot be read: {error.strerror}") from None
+        raise ValueError("is not a file: a path starts from the configuration folder")
+
+    def _section(self, name: str, table: Mapping[str, Any], model: type[S]) -> S | None:
+        types = {key: info.rebuild_annotation() for key, info in model.model_fields.items()}
+        values = self._keys(f"{name}.", table, types)
+        return model(**values) if len(values) == len(table) and name not in self._bad else None
+
+    def _listener(self, name: str, table: Mapping[str, Any]) -> Listener | None:
+        if listener := self._section(name, table, Listener):
+            for key in ("private_key", "client_ca"):
+                if getattr(listener, key) and not listener.certificate:
+                    self._report(f"{name}.{key}", "needs a certificate beside it", table[key])
+            if self.environment is Environment.PRODUCTION and is_exposed(listener):
+                reason = "is not loopback, so production needs a certificate, or else allow_plain_text = true"
+                self._report(f"{name}.host", reason, listener.host)
+        return listener
+
+    def _markets(self, tables: Mapping[str, Any]) -> dict[str, Rulebook]:
+        if not tables:
+            self._report("markets", "needs at least one market, such as [markets.SEND]")
+        found = {name: self._market(name, table) for name, table in tables.items()}
+        return {name: rules for name, rules in found.items() if rules}
+
+    def _market(self, name: str, table: object) -> Rulebook | None:
+        where = f"markets.{name}"
+        try:
+            listed_name(name)
+        except ValueError as error:
+            self._report("markets", str(error), name)
+        if self.market_names and (other := self.market_names[name.casefold()]) != name:
+            self._report("markets", f"differs from {shown(other)} only in letter case", name)
+        if not isinstance(table, dict):
+            self._report(where, f"should be a table: write [{where}], and rulebook under it", table)
+            return None
+        overrides = self._keys(f"{where}.", table, _MARKET, ("rulebook",))
+        if "rulebook" not in overrides:
+            return None
+        rules = replace(RULEBOOKS[overrides.pop("rulebook")], **overrides)
+        for keys, reason in markets.contradictions(rules):
+            if not any(f"{where}.{key}" in self._bad for key in keys):
+                key = next((key for key in keys if key in table), keys[0])
+                self._report(f"{where}.{key}", reason, table.get(key))
+        return rules
+
+
+def _list(keys: Mapping[str, Any]) -> str:
+    return f"use {', '.join(keys)}"
+
+
+def _written(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(str, value))}]"
+    return str(value).lower() if isinstance(value, bool) else str(value)
