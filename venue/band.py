@@ -1,0 +1,31 @@
+"""Price control (SEND Smart 5.3)."""
+
+from decimal import Decimal
+
+from venue.refusal import Reason, Refusal
+from venue.units import PRICE_SCALE, price_text
+
+
+class PriceBand:
+    def __init__(self, reference: int, width: Decimal, in_yield: bool, tick: int) -> None:
+        """`width` is in percent of a price, or in basis points of a yield. The edges round inwards to a tick."""
+        margin = int(width * (PRICE_SCALE if in_yield else reference) / 100)
+        self.minimum = -((margin - reference) // tick) * tick
+        self.maximum = (reference + margin) // tick * tick
+        self._unit = "yield" if in_yield else "price"
+
+    def __str__(self) -> str:
+        return f"{price_text(self.minimum)} to {price_text(self.maximum)}"
+
+    def check_limit(self, price: int, sign: int) -> None:
+        """Only an order's aggressive side is limited: a buy may be low, a sell may be high. Yields are the inverse."""
+        if sign > 0 and price > self.maximum:
+            text = f"the highest {self._unit} for this side today is {price_text(self.maximum)}"
+            raise Refusal(Reason.PRICE_OUTSIDE_BAND, text)
+        if sign < 0 and price < self.minimum:
+            text = f"the lowest {self._unit} for this side today is {price_text(self.minimum)}"
+            raise Refusal(Reason.PRICE_OUTSIDE_BAND, text)
+
+    def check_trade(self, price: int) -> None:
+        if not self.minimum <= price <= self.maximum:
+            raise Refusal(Reason.PRICE_OUTSIDE_BAND, f"today's trades must be at a {self._unit} from {self}")

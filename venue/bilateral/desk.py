@@ -1,0 +1,168 @@
+"""The register of bilateral trades: report, answer, withdraw (SEND Smart 4.3.1.2)."""
+
+from collections import Counter
+from collections.abc import Callable
+
+from msgspec.structs import replace
+
+from venue.bilateral.report import AnswerReport, Outcome, Report, ReportNotice, ReportTrade, Terms, WithdrawReport
+from venue.bilateral.terms import check_same, complete, goes_to_rfq
+from venue.events import Audience
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.post_trade.amendment import Amendments, CancelTrade, CorrectTrade
+from venue.post_trade.publication import defer, deferral_flag
+from venue.post_trade.register import Register
+from venue.post_trade.trade import Mode, Party, TradeType
+from venue.refusal import Reason, Refusal
+
+
+class BilateralDesk:
+    def __init__(self, floor: Floor, register: Register, amendments: Amendments) -> None:
+        self._floor = floor
+        self._register = register
+        self._amendments = amendments
+        self._table = floor.store.table("report", Report)
+        self._by_own_id = {_own_id(report): report for report in self._table.rows.values()}
+        self._per_firm = Counter(report.reporter.entered_by for report in self._table.rows.values())
+
+    def pending(self) -> list[Report]:
+        return sorted(self._table.rows.values(), key=lambda report: report.reporter.entered_at)
+
+    def report(self, command: ReportTrade) -> None:
+        if command.terms.amends:
+            self._propose_amendment(command)
+            return
+        floor, trader, terms = self._floor, command.trader, command.terms
+        listing = floor.listing(terms.symbol)
+        if not floor.firms.represents(trader, terms.seller):
+            raise Refusal(Reason.NOT_AUTHORISED, "a trade is reported by its seller, or by a broker with its mandate")
+        seller = floor.party(trader, terms.seller, command.seller_account, command.client_id, listing, terms.quantity)
+        floor.firms.member(terms.buyer, listing.market)
+        terms = complete(terms, listing, floor.now)
+        if floor.firms.represents(trader, terms.buyer):
+            buyer = floor.party(trader, terms.buyer, command.buyer_account, command.client_id, listing, terms.quantity)
+            self._register_trade(terms, listing, buyer, seller)
+            return
+        if terms.deferred:
+            deferral_flag(listing, terms.quantity, floor.firms.on_own_account(seller))
+        self._allege(terms, seller, terms.buyer)
+
+    def answer(self, command: AnswerReport) -> None:
+        floor, trader = self._floor, command.trader
+        report = self._table.rows.get(command.report_id)
+        if report is None or report.counterparty != trader.firm:
+            raise Refusal(Reason.NOT_FOUND, f"no report {command.report_id} waits for your answer")
+        if command.terms is None:
+            self._tell_reporter(report, Outcome.DECLINED, f"{trader.firm} declines the report")
+            self._tell_counterparty(report, Outcome.DECLINED, "declined by your firm", but=trader.session)
+        else:
+            terms = report.terms
+            check_same(terms, command.terms)
+            listing = floor.listing(terms.symbol)
+            if terms.amends:
+                floor.firms.principal(trader, "", listing.market)
+                self._amend(terms)
+            else:
+                buyer = floor.party(trader, "", command.account, command.client_id, listing, terms.quantity)
+                self._register_trade(complete(terms, listing, floor.now), listing, buyer, report.reporter)
+        self._remove(report)
+
+    def withdraw(self, command: WithdrawReport) -> None:
+        report = self._by_own_id.get((command.trader.session, command.client_id))
+        if report is None:
+            raise Refusal(Reason.NOT_FOUND, f"no report {command.client_id} of yours waits for an answer")
+        self._tell_counterparty(report, Outcome.WITHDRAWN, "withdrawn by the reporter")
+        self._remove(report)
+
+    def end_where(self, wanted: Callable[[Report], bool], text: str) -> None:
+        for report in filter(wanted, self.pending()):
+            self._tell_reporter(report, Outcome.WITHDRAWN, text)
+            self._tell_counterparty(report, Outcome.WITHDRAWN, "the report has lapsed")
+            self._remove(report)
+
+    def _register_trade(self, terms: Terms, listing: Listing, buyer: Party, seller: Party) -> None:
+        rules, deferral = listing.market.rules, None
+        if terms.deferred:
+            own = self._floor.firms.on_own_account(buyer, seller)
+            deferral = defer(listing, deferral_flag(listing, terms.quantity, own))
+        trade = self._register.add(
+            listing,
+            Mode.BILATERAL,
+            terms.type or TradeType.AGREED_PRICE,
+            (goes_to_rfq(terms, listing) and rules.rfq_mic) or rules.mic,
+            terms.quantity,
+            terms.price,
+            terms.value_date or listing.value_date,
+            buyer,
+            seller,
+            deferral,
+            terms.buy_back,
+        )
+        self._register.announce(trade, listing)
+
+    def _propose_amendment(self, command: ReportTrade) -> None:
+        """Either party may propose to reverse or correct a negotiated trade. A book trade is for supervision alone."""
+        floor, trader, terms = self._floor, command.trader, command.terms
+        known = floor.history.trade(terms.amends)
+        own = [party for _, party in known.sides() if floor.firms.represents(trader, party.member)] if known else []
+        if known is None or not own or trader.firm not in known.firms():
+            raise Refusal(Reason.NOT_FOUND, f"you have no trade {terms.amends}")
+        if known.deal.mode is Mode.BOOK:
+            raise Refusal(Reason.NOT_AUTHORISED, "only supervision reverses or corrects a book trade")
+        trade = self._amendments.standing(terms.amends)
+        deal, seller, buyer = trade.deal, trade.seller.member, trade.buyer.member
+        listing = floor.listing(deal.symbol)
+        listing.check_trading()
+        floor.firms.principal(trader, own[0].member, listing.market)
+        agreed = Terms(deal.symbol, deal.quantity, deal.price, seller, buyer, deal.value_date, deal.buy_back)
+        if terms.type is TradeType.CORRECTION:
+            deal = self._amendments.corrected(_correction(terms))[1]
+            agreed = replace(agreed, quantity=deal.quantity, price=deal.price, value_date=deal.value_date)
+            goes_to_rfq(replace(agreed, large_in_scale=deal.mic == listing.market.rules.rfq_mic), listing)
+        check_same(agreed, terms)
+        agreed = replace(agreed, type=terms.type, amends=terms.amends)
+        if len(own) == 2:
+            self._amend(agreed)
+        else:
+            reporter = Party(own[0].member, "", trader.firm, trader.session, command.client_id, 0, floor.now)
+            self._allege(agreed, reporter, buyer if own[0].member == seller else seller)
+
+    def _amend(self, terms: Terms) -> None:
+        if terms.type is TradeType.CORRECTION:
+            self._amendments.correct(_correction(terms))
+        else:
+            self._amendments.cancel(CancelTrade(terms.amends, "reversed by its parties"))
+
+    def _allege(self, terms: Terms, reporter: Party, counterparty: str) -> None:
+        limit = self._floor.limits.open_requests
+        if self._per_firm[reporter.entered_by] >= limit:
+            raise Refusal(Reason.LIMIT, f"a firm may have {limit} unanswered reports: withdraw some")
+        report = Report(self._floor.next_reference("B"), terms, reporter, counterparty)
+        self._table.put(report.id, report)
+        self._by_own_id[_own_id(report)] = report
+        self._per_firm[reporter.entered_by] += 1
+        self._tell_counterparty(report, Outcome.ALLEGED)
+
+    def _remove(self, report: Report) -> None:
+        self._table.remove(report.id)
+        self._by_own_id.pop(_own_id(report), None)
+        self._per_firm[report.reporter.entered_by] -= 1
+
+    def _tell_reporter(self, report: Report, outcome: Outcome, text: str) -> None:
+        party = report.reporter
+        self._tell(Audience(party.entered_by, party.session), report, party.client_id, outcome, text)
+
+    def _tell_counterparty(self, report: Report, outcome: Outcome, text: str = "", but: str = "") -> None:
+        self._tell(Audience(report.counterparty, but=but), report, report.id, outcome, text)
+
+    def _tell(self, to: Audience, report: Report, known_as: str, outcome: Outcome, text: str) -> None:
+        self._floor.events.append(ReportNotice(to, outcome, report.id, known_as, report.terms, self._floor.today, text))
+
+
+def _own_id(report: Report) -> tuple[str, str]:
+    return report.reporter.session, report.reporter.client_id
+
+
+def _correction(terms: Terms) -> CorrectTrade:
+    return CorrectTrade(terms.amends, "corrected by its parties", terms.price, terms.quantity, terms.value_date)

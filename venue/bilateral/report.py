@@ -1,0 +1,69 @@
+"""A report of a trade that was agreed elsewhere, and what is said about one (SEND Smart 4.3.1.2)."""
+
+from datetime import date
+from enum import StrEnum
+
+from msgspec import Struct
+
+from venue.events import Command, Private
+from venue.post_trade.trade import BuyBack, Party, TradeType
+from venue.reference.participant import Trader
+
+
+class Terms(Struct, array_like=True, frozen=True):
+    symbol: str
+    quantity: int
+    price: int
+    seller: str
+    buyer: str
+    value_date: date | None = None
+    buy_back: BuyBack | None = None
+    type: TradeType | None = None
+    large_in_scale: bool = False  # the rulebook's "flag"
+    deferred: bool = False
+    amends: int = 0  # the trade that a reversal or a correction is about
+
+
+class Report(Struct, array_like=True, frozen=True):
+    """It waits for the counterparty's answer until the close."""
+
+    id: str
+    terms: Terms
+    reporter: Party
+    counterparty: str
+
+
+class ReportTrade(Command):
+    trader: Trader
+    client_id: str
+    terms: Terms
+    seller_account: str = ""
+    buyer_account: str = ""
+
+
+class AnswerReport(Command):
+    trader: Trader
+    client_id: str
+    report_id: str
+    terms: Terms | None  # None declines
+    account: str = ""
+
+
+class WithdrawReport(Command):
+    trader: Trader
+    client_id: str  # the reporter's own id for the report
+
+
+class Outcome(StrEnum):
+    ALLEGED = "alleged"
+    DECLINED = "declined"
+    WITHDRAWN = "withdrawn"
+
+
+class ReportNotice(Private):
+    outcome: Outcome
+    report_id: str  # the venue's
+    known_as: str  # the id that its receiver knows
+    terms: Terms
+    trade_date: date
+    text: str = ""

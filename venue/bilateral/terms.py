@@ -1,0 +1,67 @@
+"""Which bilateral trades are allowed, and what type each one is (SEND Smart 4.3.1.2 and 6.1.2)."""
+
+from typing import Final
+
+from msgspec.structs import replace
+
+from venue.bilateral.report import Terms
+from venue.listing import Listing
+from venue.post_trade.trade import TradeType
+from venue.refusal import Reason, Refusal
+
+# By sell/buy-back, one firm on both sides, and same-day value.
+TYPES: Final = {
+    (False, False, False): TradeType.AGREED_PRICE,
+    (False, True, False): TradeType.APPLICATION,
+    (False, False, True): TradeType.AGREED_PRICE_SAME_DAY,
+    (False, True, True): TradeType.APPLICATION_SAME_DAY,
+    (True, False, False): TradeType.SELL_BUY_BACK,
+    (True, True, False): TradeType.SELL_BUY_BACK_APPLICATION,
+    (True, False, True): TradeType.SELL_BUY_BACK_SAME_DAY,
+    (True, True, True): TradeType.SELL_BUY_BACK_APPLICATION_SAME_DAY,
+}
+
+
+def complete(terms: Terms, listing: Listing, now: int) -> Terms:
+    """Checks the terms, and fills in their value date and type."""
+    listing.check_trading()
+    listing.check_quantity(terms.quantity)
+    value_date = listing.negotiated_value_date(terms.value_date, now)
+    if buy_back := terms.buy_back:
+        listing.check_price(terms.price)  # the cash is the parties' own affair, so the band has nothing to hold
+        if buy_back.start_cash <= 0 or buy_back.end_cash <= 0:
+            raise Refusal(Reason.OTHER, "both legs of a sell/buy-back need a positive cash amount")
+        if buy_back.end_date <= value_date:
+            raise Refusal(Reason.OTHER, f"the second leg must settle after the first, on {value_date}")
+        listing.check_settlement_day(buy_back.end_date, "end date")
+    else:
+        listing.check_trade_price(terms.price)
+    kind = TYPES[buy_back is not None, terms.buyer == terms.seller, value_date == listing.day.today]
+    routed = TradeType.RFQ if goes_to_rfq(terms, listing) and not buy_back else kind
+    if terms.type not in (None, kind, routed):
+        raise Refusal(Reason.OTHER, f"these terms make a trade of type {_name(kind)}, not {_name(terms.type)}")
+    return replace(terms, value_date=value_date, type=routed)
+
+
+def goes_to_rfq(terms: Terms, listing: Listing) -> bool:
+    """A liquid issue trades bilaterally only in size. Below it, a flagged trade goes to RFQ, and no other stands."""
+    threshold = listing.instrument.lis_pre
+    if not listing.instrument.liquid or threshold is None or terms.quantity >= threshold:
+        return False
+    if terms.large_in_scale and listing.market.rules.rfq_mic:
+        return True
+    text = f"{listing.symbol} is liquid: a bilateral trade below {threshold} needs the large-in-scale flag"
+    raise Refusal(Reason.QUANTITY, text)
+
+
+def check_same(reported: Terms, answered: Terms) -> None:
+    """An acceptance repeats the terms. It may leave the optional ones out."""
+    for name in ("symbol", "quantity", "price", "seller", "buyer", "value_date", "buy_back"):
+        if getattr(answered, name) not in (None, getattr(reported, name)):
+            raise Refusal(Reason.OTHER, f"the {name.replace('_', ' ')} differs from the report's: decline it instead")
+    if answered.deferred and not reported.deferred:
+        raise Refusal(Reason.OTHER, "only the reporter can ask for deferred publication")
+
+
+def _name(kind: TradeType) -> str:
+    return f"{kind.value:02} ({kind.name.lower().replace('_', ' ')})"

@@ -1,0 +1,180 @@
+"""Order entry: what a member may enter, change and cancel (SEND Smart 4.3.1.1)."""
+
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Final
+
+from venue.book.matching import Matching
+from venue.book.order import (
+    CancelOrder,
+    CancelOrders,
+    Change,
+    NewOrder,
+    Order,
+    OrderStatus,
+    ReplaceOrder,
+    TimeInForce,
+)
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.refusal import Reason, Refusal
+
+_RESTING: Final = (TimeInForce.DAY, TimeInForce.GOOD_TILL_DATE)
+
+
+class OrderDesk:
+    def __init__(self, floor: Floor, matching: Matching) -> None:
+        self._floor = floor
+        self._matching = matching
+
+    def enter(self, new: NewOrder) -> None:
+        floor, trader = self._floor, new.trader
+        listing = floor.listing(new.symbol)
+        member = floor.firms.principal(trader, new.member, listing.market)
+        price = self._check(new, listing, floor.now)
+        if new.min_quantity:
+            listing.check_quantity(new.min_quantity, "minimum volume")
+            if new.min_quantity > new.quantity:
+                raise Refusal(Reason.QUANTITY, "the minimum volume is above the order's quantity")
+        account = member.account(new.account)
+        member.check_size(new.quantity)
+        member.check_exposure(new.quantity)
+        if len(self._matching.blotter(trader.session).by_number) >= floor.limits.open_orders:
+            raise Refusal(Reason.LIMIT, f"a session may have {floor.limits.open_orders} open orders: cancel some")
+        number = floor.next_order_number()
+        order = Order(
+            OrderStatus.OPEN,
+            number,
+            number,
+            1,
+            floor.now,
+            trader.session,
+            trader.firm,
+            member.code,
+            account,
+            new.client_id,
+            listing.symbol,
+            new.side,
+            price,
+            new.quantity,
+            new.quantity,
+            0,
+            0,
+            new.time_in_force,
+            new.expire_date,
+            new.min_quantity,
+            new.external_reference,
+            new.ccv,
+        )
+        self._matching.report(Change.ACCEPTED, order)
+        minimum = new.quantity if new.time_in_force is TimeInForce.FILL_OR_KILL else new.min_quantity
+        self._matching.execute(order, listing, member, minimum)
+
+    def replace(self, command: ReplaceOrder) -> None:
+        order, new, floor = command.order, command.terms, self._floor
+        _check_open(order)
+        if new.symbol != order.symbol or new.side is not order.side or new.member not in ("", order.member):
+            raise Refusal(Reason.OTHER, "an order's instrument, side and member cannot change: enter a new order")
+        if new.time_in_force not in _RESTING or new.min_quantity not in (0, order.min_quantity):
+            raise Refusal(Reason.UNSUPPORTED, "execution conditions apply only when an order is entered")
+        listing = floor.listings[order.symbol]
+        member = floor.firms.principal(new.trader, order.member, listing.market)
+        price = self._check(new, listing, order.entered_at)
+        if new.quantity <= order.filled:
+            raise Refusal(Reason.QUANTITY, f"{order.filled} has traded already: ask for more, or cancel the order")
+        account = member.account(new.account or order.account)
+        increase = new.quantity - order.quantity
+        if increase > 0:
+            member.check_size(new.quantity)
+            member.check_exposure(increase)
+
+        previous, leaves = order.client_id, new.quantity - order.filled
+        keeps_priority = price == order.price and increase <= 0
+        self._matching.reduce(order, order.leaves - leaves if keeps_priority else order.leaves)
+        if keeps_priority:
+            self._matching.blotter(order.session).rename(order, new.client_id)
+        else:
+            order.client_id = new.client_id
+            order.priority = floor.next_order_number()
+            order.history += 1
+        order.price, order.quantity, order.leaves = price, new.quantity, leaves
+        order.time_in_force, order.expire_date, order.account = new.time_in_force, new.expire_date, account
+        order.external_reference = new.external_reference or order.external_reference
+        order.ccv = new.ccv or order.ccv
+        self._matching.report(Change.REPLACED, order, None, previous)
+        if not keeps_priority:
+            self._matching.execute(order, listing, member)
+
+    def cancel(self, command: CancelOrder) -> None:
+        """Allowed at any hour, and during a halt."""
+        _check_open(command.order)
+        self._matching.cancel(command.order, OrderStatus.CANCELLED, command.client_id)
+
+    def cancel_all(self, wanted: CancelOrders) -> None:
+        for order in self.select(wanted):
+            self._matching.cancel(order, OrderStatus.CANCELLED, text=wanted.reason)
+
+    def select(self, wanted: CancelOrders) -> list[Order]:
+        blotters = [self._matching.blotter(wanted.session)] if wanted.session else self._matching.blotters.values()
+        return [
+            order
+            for blotter in blotters
+            for order in blotter.by_number.values()
+            if wanted.firm in ("", order.member, order.entered_by)
+            and wanted.symbol in ("", order.symbol)
+            and wanted.side in (None, order.side)
+            and wanted.member in ("", order.member)
+        ]
+
+    def expire(self, listing: Listing) -> None:
+        """At the close: day orders, and those whose date falls before the next session."""
+        next_session = listing.day.next_trading_day
+        for order in listing.book.orders():
+            if order.expire_date is None or order.expire_date < next_session:
+                self._matching.cancel(order, OrderStatus.EXPIRED, text="its validity has ended")
+
+    def weed(self, listing: Listing) -> None:
+        """Removes what could not be entered now, so that no trade happens outside the band or past maturity (5.3)."""
+        book, band = listing.book, listing.band
+        if listing.obstacle:
+            for order in book.orders():
+                self._matching.cancel(order, OrderStatus.EXPIRED, text=listing.obstacle)
+        elif band:
+            for ladder in (book.bids, book.offers):
+                edge = band.maximum + 1 if ladder.sign > 0 else band.minimum - 1
+                while (outside := ladder.first(edge)) is not None:
+                    self._matching.cancel(outside, OrderStatus.CANCELLED, text=f"the band is now {band}")
+
+    def restore(self, orders: Iterable[Order]) -> None:
+        for order in sorted(orders, key=lambda order: order.priority):
+            listing = self._floor.listings.get(order.symbol)
+            member = self._floor.firms.by_code.get(order.member)
+            if listing is None or member is None:
+                missing = order.member if listing else order.symbol
+                raise Refusal(Reason.NOT_FOUND, f"order {order.number} is open, but {missing} is no longer configured")
+            order.symbol, order.member = listing.symbol, member.code
+            self._matching.rest(order, listing, member)
+
+    def _check(self, new: NewOrder, listing: Listing, entered_at: int) -> int:
+        listing.check_trading()
+        if listing.obstacle:
+            raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
+        if new.price is None:
+            raise Refusal(Reason.UNSUPPORTED, "this book takes limit orders only: give a price")
+        listing.check_quantity(new.quantity)
+        listing.check_price(new.price)
+        if listing.band:
+            listing.band.check_limit(new.price, listing.book.own(new.side).sign)
+        if new.time_in_force is TimeInForce.GOOD_TILL_DATE:
+            market = listing.market
+            last = market.day_of(entered_at) + timedelta(days=market.rules.longest_validity_days)
+            if new.expire_date is None or not listing.day.today <= new.expire_date <= last:
+                raise Refusal(Reason.OTHER, f"a good-till-date order needs a date from {listing.day.today} to {last}")
+        elif new.expire_date is not None:
+            raise Refusal(Reason.OTHER, "only a good-till-date order has an expiry date")
+        return new.price
+
+
+def _check_open(order: Order) -> None:
+    if order.status is not OrderStatus.OPEN:
+        raise Refusal(Reason.TOO_LATE, f"the order is already {order.status}")

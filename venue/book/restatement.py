@@ -1,0 +1,50 @@
+"""What a cancelled or corrected trade does to the orders behind it: their totals follow, and nothing rests again."""
+
+from venue.book.matching import Matching
+from venue.book.order import Change, Order, OrderStatus, TimeInForce
+from venue.floor import Floor
+from venue.post_trade.trade import Deal, Party, Trade
+from venue.side import Side
+
+
+def restate(floor: Floor, matching: Matching, before: Deal, trade: Trade) -> None:
+    quantity = 0 if trade.cancelled else trade.deal.quantity
+    for side, party in trade.sides():
+        order = (
+            matching.blotter(party.session).by_number.get(party.order)
+            or floor.history.order(party.order)
+            or _archived(before, side, party)
+        )
+        undone = before.quantity - quantity
+        order.filled -= undone
+        order.turnover += quantity * trade.deal.price - before.quantity * before.price
+        if order.status is OrderStatus.OPEN:
+            order.quantity -= undone
+        elif order.status is OrderStatus.FILLED and undone:
+            order.status = OrderStatus.CANCELLED
+        change = Change.TRADE_CANCELLED if trade.cancelled else Change.TRADE_CORRECTED
+        matching.report(change, order, trade.deal, text=trade.reason)
+
+
+def _archived(deal: Deal, side: Side, party: Party) -> Order:
+    """An order that ended on an earlier day, as far as this trade knows it."""
+    return Order(
+        status=OrderStatus.FILLED,
+        number=party.order,
+        priority=party.order,
+        history=1,
+        entered_at=party.entered_at,
+        session=party.session,
+        entered_by=party.entered_by,
+        member=party.member,
+        account=party.account,
+        client_id=party.client_id,
+        symbol=deal.symbol,
+        side=side,
+        price=deal.price,
+        quantity=deal.quantity,
+        leaves=0,
+        filled=deal.quantity,
+        turnover=deal.quantity * deal.price,
+        time_in_force=TimeInForce.DAY,
+    )

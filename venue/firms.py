@@ -1,0 +1,109 @@
+"""Who may act for whom, and the pre-trade risk limits of each firm."""
+
+from venue.listing import Listing
+from venue.post_trade.trade import Party
+from venue.reference.market import Market
+from venue.reference.participant import Capacity, Participant, Role, SelfTrade, Trader
+from venue.refusal import Reason, Refusal
+from venue.store import Store
+
+
+class Firm:
+    def __init__(self, participant: Participant) -> None:
+        self.code = participant.code
+        self.open_quantity = 0  # what its orders in the books could still trade
+        self.blocked = False
+        self.configure(participant)
+
+    def configure(self, participant: Participant) -> None:
+        self.participant = participant
+        self.is_broker = participant.role is Role.BROKER
+        self._default_account = next(iter(participant.accounts), "")
+        self._markets = participant.markets
+        self._max_order = participant.max_order_quantity or 0
+        self._max_open = participant.max_open_quantity or 0
+        self._self_trade = participant.self_trade
+
+    def check_admitted(self, market: Market) -> None:
+        if market.name not in self._markets:
+            raise Refusal(Reason.NOT_AUTHORISED, f"{self.code} is not admitted to {market.name}")
+        if self.blocked:
+            raise Refusal(Reason.NOT_AUTHORISED, f"the kill switch of {self.code} is on: call supervision")
+
+    def account(self, code: str) -> str:
+        if not code and self._default_account:
+            return self._default_account
+        account = self.participant.accounts.get(code)
+        if account is None:
+            raise Refusal(Reason.ACCOUNT, f"{self.code} has no account {code}".rstrip())
+        return account.code
+
+    def check_size(self, quantity: int) -> None:
+        if self._max_order and quantity > self._max_order:
+            raise Refusal(Reason.LIMIT, f"the largest order allowed to {self.code} is {self._max_order}")
+
+    def check_exposure(self, increase: int) -> None:
+        if self._max_open and self.open_quantity + increase > self._max_open:
+            text = f"{self.code} may have {self._max_open} open, and has {self.open_quantity}"
+            raise Refusal(Reason.LIMIT, text)
+
+    def self_trade(self, listing: Listing) -> SelfTrade:
+        if self._self_trade is SelfTrade.ALLOW or listing.market.rules.allows_self_trade_prevention:
+            return self._self_trade
+        return SelfTrade.ALLOW
+
+
+class Firms:
+    def __init__(self, store: Store) -> None:
+        self.by_code: dict[str, Firm] = {}
+        self._blocked = store.table("blocked", bool)
+
+    def configure(self, participant: Participant) -> None:
+        firm = self.by_code.get(participant.code)
+        if firm is None:
+            firm = self.by_code[participant.code] = Firm(participant)
+        firm.configure(participant)
+        firm.blocked = firm.code in self._blocked.rows
+
+    def get(self, code: str) -> Firm:
+        firm = self.by_code.get(code)
+        if firm is None:
+            raise Refusal(Reason.NOT_FOUND, f"there is no participant {code}")
+        return firm
+
+    def member(self, code: str, market: Market) -> Firm:
+        """A firm that someone else names. Its kill switch is its own business, so that is not checked here."""
+        firm = self.by_code.get(code)
+        if firm is None or firm.is_broker or market.name not in firm.participant.markets:
+            raise Refusal(Reason.PARTY, f"{code} is not a member of {market.name}")
+        return firm
+
+    def represents(self, trader: Trader, member: str) -> bool:
+        firm = self.by_code[trader.firm]
+        return member in firm.participant.acts_for if firm.is_broker else member == firm.code
+
+    def principal(self, trader: Trader, named: str, market: Market) -> Firm:
+        """The member on whose behalf a session acts (SEND Smart 2.2)."""
+        firm = self.by_code[trader.firm]
+        firm.check_admitted(market)
+        if not firm.is_broker and (not named or named == firm.code):
+            return firm
+        if not named:
+            raise Refusal(Reason.PARTY, "a broker must name the member that it acts for")
+        if not self.represents(trader, named):
+            raise Refusal(Reason.NOT_AUTHORISED, f"{firm.code} has no mandate from {named}")
+        member = self.member(named, market)
+        member.check_admitted(market)
+        return member
+
+    def on_own_account(self, *parties: Party) -> bool:
+        accounts = (self.by_code[party.member].participant.accounts.get(party.account) for party in parties)
+        return all(account is not None and account.capacity is not Capacity.CLIENTS for account in accounts)
+
+    def set_blocked(self, code: str, blocked: bool) -> None:
+        firm = self.get(code)
+        if blocked:
+            self._blocked.put(code, True)
+        elif firm.blocked:
+            self._blocked.remove(code)
+        firm.blocked = blocked

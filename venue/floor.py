@@ -1,0 +1,126 @@
+"""What every trading mode shares: the time, the listings, the firms, the numbering, and where results go."""
+
+from dataclasses import dataclass
+from hashlib import blake2b
+
+from msgspec import Struct
+
+from venue.events import Event
+from venue.firms import Firms
+from venue.listing import Listing, ListingState
+from venue.market_day import MarketDay
+from venue.post_trade.trade import Party
+from venue.reference.directory import Directory
+from venue.reference.participant import Trader
+from venue.refusal import Reason, Refusal
+from venue.schedule import Schedule
+from venue.store import History, Note, Store
+from venue.units import to_datetime
+
+
+@dataclass(frozen=True, slots=True)
+class VenueLimits:
+    open_orders: int = 2_000_000  # of one session
+    open_requests: int = 10_000  # of one firm, in each negotiated mode
+
+
+class Counters(Struct, array_like=True):
+    salt: str
+    order: int = 0
+    trade: int = 0
+    reference: int = 0
+
+
+class Floor:
+    def __init__(
+        self, directory: Directory, now: int, store: Store, history: History, limits: VenueLimits, salt: str
+    ) -> None:
+        self.now = now
+        self.zone = directory.zone
+        self.today = to_datetime(now, self.zone).date()
+        self.store = store
+        self.history = history
+        self.limits = limits
+        self.schedule = Schedule()
+        self.events: list[Event] = []
+        self.firms = Firms(store)
+        self.days = {name: MarketDay(market, now) for name, market in directory.markets.items()}
+        self.listings: dict[str, Listing] = {}
+        self.by_isin: dict[str, list[Listing]] = {}
+        self._states = store.table("listing", ListingState)
+        self._counter_table = store.table("counters", Counters)
+        self._counters = self._counter_table.rows.get("venue") or Counters(salt)
+        self._order = self._counters.order
+        self._trade = self._counters.trade
+        self._moved: list[Listing] = []
+        self.configure(directory)
+
+    def configure(self, directory: Directory) -> None:
+        for participant in directory.participants.values():
+            self.firms.configure(participant)
+        self.by_isin.clear()
+        for symbol, instrument in directory.instruments.items():
+            listing = self.listings.get(symbol)
+            if listing is None:
+                state = self._states.rows.get(symbol) or ListingState()
+                listing = self.listings[symbol] = Listing(instrument, self.days[instrument.market], state)
+            elif listing.instrument != instrument:
+                listing.refresh(instrument)
+            self.by_isin.setdefault(instrument.isin, []).append(listing)
+
+    def listing(self, symbol: str) -> Listing:
+        listing = self.listings.get(symbol)
+        if listing is None:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"no instrument has the symbol {symbol}")
+        return listing
+
+    def listed_in(self, market: str) -> list[Listing]:
+        return [listing for listing in self.listings.values() if listing.market.name == market]
+
+    def party(
+        self, trader: Trader, member: str, account: str, client_id: str, listing: Listing, quantity: int
+    ) -> Party:
+        """One side of a negotiated trade, once its sender has the right to commit it."""
+        firm = self.firms.principal(trader, member, listing.market)
+        firm.check_size(quantity)
+        return Party(firm.code, firm.account(account), trader.firm, trader.session, client_id, 0, self.now)
+
+    def save(self, listing: Listing) -> None:
+        self._states.put(listing.symbol, listing.state)
+
+    def note(self, kind: str, body: object) -> None:
+        self.store.changes.notes.append(Note(kind, self.today, self.now, body))
+
+    def moved(self, listing: Listing) -> None:
+        if not listing.has_moved:
+            listing.has_moved = True
+            self._moved.append(listing)
+
+    def take_moved(self) -> list[Listing]:
+        """The listings whose book changed since the last call."""
+        moved, self._moved = self._moved, []
+        for listing in moved:
+            listing.has_moved = False
+        return moved
+
+    def next_order_number(self) -> int:
+        self._order += 1
+        return self._order
+
+    def next_trade_number(self) -> int:
+        self._trade += 1
+        return self._trade
+
+    def next_reference(self, prefix: str) -> str:
+        """An id that does not show how many others there are (SEND Smart 4.3.2)."""
+        counters = self._counters
+        counters.reference += 1
+        self._counter_table.put("venue", counters)
+        digest = blake2b(str(counters.reference).encode(), key=counters.salt.encode(), digest_size=9)
+        return prefix + digest.hexdigest().upper()
+
+    def save_counters(self) -> None:
+        counters = self._counters
+        if counters.order != self._order or counters.trade != self._trade:
+            counters.order, counters.trade = self._order, self._trade
+            self._counter_table.put("venue", counters)

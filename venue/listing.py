@@ -1,0 +1,143 @@
+"""An instrument as it trades today: its state, its book, and the checks that every trading mode shares."""
+
+from datetime import date
+from decimal import Decimal
+
+from msgspec import Struct, field
+
+from venue.band import PriceBand
+from venue.book.book import Book
+from venue.events import Public
+from venue.market_day import MarketDay
+from venue.post_trade.statistics import Statistics
+from venue.pricing.coupons import Coupons
+from venue.pricing.figures import Figures, Pricer
+from venue.reference.instrument import Instrument, Quotation
+from venue.refusal import Reason, Refusal
+from venue.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to_price
+
+_LOWEST_YIELD = -50 * PRICE_SCALE  # far enough from -100% for every discount formula to hold
+
+
+class ListingState(Struct, array_like=True):
+    statistics: Statistics = field(default_factory=Statistics)
+    reference: int | None = None  # the last close, or what supervision set since
+    band_width: Decimal | None = None  # set by supervision
+    halted: bool = False
+    halt_reason: str = ""
+    not_admitted: bool = False
+
+
+class ListingChanged(Public):
+    symbol: str
+
+
+class Listing:
+    def __init__(self, instrument: Instrument, day: MarketDay, state: ListingState) -> None:
+        self.symbol = instrument.symbol
+        self.day = day
+        self.market = day.market
+        self.state = state
+        self.in_yield = instrument.quoted is Quotation.YIELD
+        self.book = Book(self.in_yield)
+        self.has_moved = False
+        self.refresh(instrument)
+
+    def refresh(self, instrument: Instrument) -> None:
+        """Works out what holds until the day, the reference data or supervision changes it."""
+        rules, day = self.market.rules, self.day
+        self.instrument = instrument
+        self.lot = instrument.lot
+        self.tick = instrument.tick or to_price(rules.tick)
+        self.reference = instrument.reference_price if self.state.reference is None else self.state.reference
+        self.band_width = self.state.band_width or (rules.band_basis_points if self.in_yield else rules.band_percent)
+        self.band: PriceBand | None = None
+        if self.reference is not None and self.band_width:
+            self.band = PriceBand(self.reference, self.band_width, self.in_yield, self.tick)
+        # 4.5: a conditional trade cannot settle before its security exists and is admitted.
+        first = max(instrument.issue_date or date.min, instrument.admission_date or date.min, day.today)
+        self.first_value_date = self.market.settlement_calendar.following(first)
+        self.value_date = max(day.value_date, self.first_value_date)
+        self.is_conditional = day.today < (instrument.admission_date or date.min)
+        self.unlisted = self._why_unlisted()
+        self.obstacle = self.unlisted  # why the book takes no orders today, if it takes none
+        if not self.unlisted and self.value_date >= (instrument.maturity_date or date.max):
+            self.obstacle = f"{self.symbol} matures before a trade made today would settle"
+        self._pricer: Pricer | None = None
+
+    def _why_unlisted(self) -> str:
+        instrument, today = self.instrument, self.day.today
+        if self.state.not_admitted:
+            return f"{self.symbol} was not admitted to trading"
+        if today < (instrument.trading_from or date.min):
+            return f"{self.symbol} trades from {instrument.trading_from}"
+        if today >= (instrument.maturity_date or date.max):
+            return f"{self.symbol} matured on {instrument.maturity_date}"
+        return ""
+
+    @property
+    def phase(self) -> str:
+        if self.unlisted:
+            return "unlisted"
+        return "halted" if self.state.halted else "trading" if self.day.is_open else "closed"
+
+    def figures(self, price: int, quantity: int, value_date: date) -> Figures:
+        if value_date != self.value_date:
+            return Pricer(self.instrument, value_date).figures(price, quantity)
+        if self._pricer is None:
+            self._pricer = Pricer(self.instrument, value_date)
+        return self._pricer.figures(price, quantity)
+
+    def check_trading(self) -> None:
+        if not self.day.is_open:
+            raise Refusal(Reason.MARKET_CLOSED, f"{self.market.name} is closed: it trades from {self.day.hours}")
+        if self.state.halted:
+            raise Refusal(
+                Reason.MARKET_CLOSED, f"{self.symbol} is halted: {self.state.halt_reason or 'by supervision'}"
+            )
+        if self.unlisted:
+            raise Refusal(Reason.MARKET_CLOSED, self.unlisted)
+
+    def check_quantity(self, quantity: int, name: str = "quantity") -> None:
+        """4.1."""
+        if not 0 < quantity < QUANTITY_LIMIT or quantity % self.lot:
+            raise Refusal(Reason.QUANTITY, f"the {name} must be a positive multiple of {self.lot}, below 10^13")
+
+    def check_price(self, price: int) -> None:
+        """5.1 and 5.2."""
+        if self.in_yield and not _LOWEST_YIELD < price < PRICE_LIMIT:
+            raise Refusal(Reason.PRICE, "a yield must be above -50 and below 1000000 percent")
+        if not self.in_yield and not 0 < price < PRICE_LIMIT:
+            raise Refusal(Reason.PRICE, "a price must be positive and below 1000000")
+        if price % self.tick:
+            raise Refusal(Reason.PRICE, f"{self.symbol} is quoted in steps of {price_text(self.tick)}")
+
+    def check_trade_price(self, price: int) -> None:
+        """For a price that would be the trade's own, as in an RFQ or a bilateral trade (5.3)."""
+        self.check_price(price)
+        if self.band:
+            self.band.check_trade(price)
+
+    def negotiated_value_date(self, wanted: date | None, now: int) -> date:
+        """The parties' own value date, or the usual one (6.1.2)."""
+        instrument, market, today = self.instrument, self.market, self.day.today
+        day = wanted or self.value_date
+        if day < self.first_value_date:
+            raise Refusal(Reason.OTHER, f"the earliest value date is {self.first_value_date}")
+        self.check_settlement_day(day, "value date")
+        cut_off = market.rules.same_day_cut_off
+        if day == today != self.value_date and (cut_off is None or now > market.at(today, cut_off)):
+            when = f"only until {cut_off:%H:%M}" if cut_off else "at no hour in this market"
+            raise Refusal(Reason.TOO_LATE, f"same-day value is accepted {when}")
+        if instrument.floating and instrument.quoted is Quotation.CLEAN:
+            next_coupon = Coupons(instrument).period(today)[1]
+            if day > next_coupon:
+                raise Refusal(Reason.OTHER, f"a floater settles by its next coupon date, {next_coupon}")
+        return day
+
+    def check_settlement_day(self, day: date, name: str) -> None:
+        maturity = self.instrument.maturity_date
+        if maturity and day >= maturity:
+            raise Refusal(Reason.OTHER, f"the {name} must fall before {self.symbol} matures on {maturity}")
+        if day.year > self.day.today.year + 70 or not self.market.settlement_calendar.is_business_day(day):
+            raise Refusal(Reason.OTHER, f"the {name} must be a business day within 70 years, and {day} is not")

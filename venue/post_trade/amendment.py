@@ -1,0 +1,121 @@
+"""Reversal (retrocesión) and correction of a registered trade, and a change of its account (SEND Smart 6.1.1, 7)."""
+
+from collections.abc import Callable
+from datetime import date
+
+from msgspec.structs import replace
+
+from venue.events import Audience, Command
+from venue.floor import Floor
+from venue.post_trade.register import Register, figures_of
+from venue.post_trade.settlement import Settlement
+from venue.post_trade.statistics import is_official
+from venue.post_trade.trade import Deal, Executed, Mode, Trade
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+
+
+class CancelTrade(Command):
+    number: int
+    reason: str
+
+
+class CorrectTrade(Command):
+    """What is None stays as it is."""
+
+    number: int
+    reason: str
+    price: int | None = None
+    quantity: int | None = None
+    value_date: date | None = None
+
+
+class ChangeAccount(Command):
+    number: int
+    side: Side
+    account: str
+
+
+class Amendments:
+    def __init__(
+        self, floor: Floor, register: Register, settlement: Settlement, restate_orders: Callable[[Deal, Trade], None]
+    ) -> None:
+        self._floor = floor
+        self._register = register
+        self._settlement = settlement
+        self._restate_orders = restate_orders
+
+    def standing(self, number: int) -> Trade:
+        trade = self._floor.history.trade(number)
+        if trade is None:
+            raise Refusal(Reason.NOT_FOUND, f"there is no trade {number}")
+        if trade.cancelled:
+            raise Refusal(Reason.TOO_LATE, f"trade {number} is already cancelled")
+        if trade.deal.value_date < self._floor.today:
+            raise Refusal(Reason.TOO_LATE, f"trade {number} settled on {trade.deal.value_date}")
+        return trade
+
+    def cancel(self, command: CancelTrade) -> None:
+        trade = self.standing(command.number)
+        self._amend(trade, trade.deal, command.reason, cancelled=True)
+
+    def corrected(self, command: CorrectTrade) -> tuple[Trade, Deal]:
+        trade = self.standing(command.number)
+        deal = trade.deal
+        listing = self._floor.listing(deal.symbol)
+        price = deal.price if command.price is None else command.price
+        quantity = deal.quantity if command.quantity is None else command.quantity
+        value_date = command.value_date or deal.value_date
+        if (price, quantity, value_date) == (deal.price, deal.quantity, deal.value_date):
+            raise Refusal(Reason.OTHER, "a correction must change the price, the quantity or the value date")
+        if deal.buy_back:
+            raise Refusal(Reason.UNSUPPORTED, "a sell/buy-back is not corrected: reverse it, and report it again")
+        if deal.mode is Mode.BOOK and (quantity > deal.quantity or value_date != deal.value_date):
+            raise Refusal(Reason.OTHER, "a book trade keeps its value date, and its quantity can only fall")
+        self._check_held(deal)
+        listing.check_quantity(quantity)
+        listing.check_price(price)
+        if listing.band and price != deal.price and deal.trade_date == listing.day.today:
+            listing.band.check_trade(price)
+        if value_date != deal.value_date:
+            listing.negotiated_value_date(value_date, self._floor.now)
+        figures = figures_of(listing, price, quantity, value_date, None)
+        return trade, replace(deal, price=price, quantity=quantity, value_date=value_date, figures=figures)
+
+    def correct(self, command: CorrectTrade) -> None:
+        self._amend(*self.corrected(command), command.reason, cancelled=False)
+
+    def change_account(self, command: ChangeAccount) -> None:
+        trade = self.standing(command.number)
+        if trade.deal.mode is not Mode.BOOK:
+            raise Refusal(Reason.OTHER, "only book trades are held: members instruct the others themselves")
+        self._check_held(trade.deal)
+        party = trade.buyer if command.side is Side.BUY else trade.seller
+        party = replace(party, account=self._floor.firms.get(party.member).account(command.account), ccv="")
+        trade = replace(trade, buyer=party) if command.side is Side.BUY else replace(trade, seller=party)
+        self._floor.store.changes.trades[command.number] = trade
+
+    def _check_held(self, deal: Deal) -> None:
+        if self._settlement.is_instructed(deal):
+            raise Refusal(Reason.TOO_LATE, f"trade {deal.number} has gone to settlement: it can only be cancelled")
+
+    def _amend(self, trade: Trade, deal: Deal, reason: str, cancelled: bool) -> None:
+        floor, before = self._floor, trade.deal
+        listing = floor.listings.get(deal.symbol)
+        deal = replace(deal, revision=deal.revision + 1)
+        if listing and is_official(before) and before.trade_date == listing.day.today:
+            listing.state.statistics.remove(before, floor.history.latest_trades(deal.trade_date, deal.symbol))
+            if not cancelled:
+                listing.state.statistics.add(deal)
+            floor.save(listing)
+        trade = replace(trade, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
+        floor.store.changes.trades[deal.number] = trade
+        floor.note("amendment", {"number": deal.number, "cancelled": cancelled, "before": before, "after": deal})
+        if deal.mode is Mode.BOOK:
+            self._restate_orders(before, trade)
+        elif deal.mode is Mode.RFQ:
+            for side, party in trade.sides():
+                to = Audience(party.entered_by, party.session)
+                floor.events.append(Executed(to, trade.seen_by(party.entered_by), side))
+        self._register.copy_to_firms(trade)
+        self._register.publication.amend(trade)

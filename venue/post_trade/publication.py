@@ -1,0 +1,124 @@
+"""Post-trade transparency: what the public learns of a trade, and when (SEND Smart 4.1 and 4.4)."""
+
+from datetime import date, timedelta
+from enum import StrEnum
+from functools import partial
+
+from msgspec import Struct
+
+from venue.events import Public
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.post_trade.trade import Deal, Deferral, DeferralFlag, Trade, TradeType
+from venue.refusal import Reason, Refusal
+
+
+class Print(Struct, frozen=True, gc=False):
+    """All that is ever public about a trade."""
+
+    number: int
+    symbol: str
+    time: int
+    price: int
+    quantity: int | None  # None while the volume is deferred
+    mic: str
+    type: TradeType
+    deferral: DeferralFlag | None = None
+    conditional: bool = False
+
+
+class Release(StrEnum):
+    NEW = "new"
+    CHANGED = "changed"
+    CANCELLED = "cancelled"
+
+
+class TradePublished(Public):
+    release: Release
+    print: Print
+
+
+class Deferred(Struct, array_like=True, frozen=True):
+    number: int
+    symbol: str
+    deferral: Deferral
+
+
+def public_print(deal: Deal, as_of: int) -> Print | None:
+    deferral = deal.deferral
+    if as_of < (deferral.price_due if deferral else deal.time):
+        return None
+    quantity = None if deferral and as_of < deferral.volume_due else deal.quantity
+    flag = deferral.flag if deferral else None
+    return Print(deal.number, deal.symbol, deal.time, deal.price, quantity, deal.mic, deal.type, flag, deal.conditional)
+
+
+def deferral_flag(listing: Listing, quantity: int, both_on_own_account: bool) -> DeferralFlag:
+    """The ground on which a trade may be deferred. Without one it is refused, and never published against the wish."""
+    instrument, last_day = listing.instrument, _volume_day(listing)
+    if instrument.maturity_date and instrument.maturity_date <= last_day:
+        raise Refusal(Reason.OTHER, f"publication can be deferred only in issues that mature after {last_day}")
+    if not instrument.liquid:
+        return DeferralFlag.ILLIQUID
+    if instrument.lis_post is not None and quantity >= instrument.lis_post:
+        return DeferralFlag.LARGE
+    if instrument.ssti_post is not None and quantity >= instrument.ssti_post and both_on_own_account:
+        return DeferralFlag.SIZE
+    grounds = [f"from {instrument.lis_post}"] if instrument.lis_post is not None else []
+    if instrument.ssti_post is not None:
+        grounds.append(f"from {instrument.ssti_post} between own accounts")
+    when = f"only {', or '.join(grounds)}" if grounds else "at no size"
+    raise Refusal(Reason.OTHER, f"{listing.symbol} is liquid: publication can be deferred {when}")
+
+
+def defer(listing: Listing, flag: DeferralFlag) -> Deferral:
+    """The rulebook gives the days. We release at the hour of the close."""
+    market = listing.market
+    price_day = market.calendar.add(listing.day.today, market.rules.deferred_price_business_days)
+    closes = market.rules.closes
+    return Deferral(flag, market.at(price_day, closes), market.at(max(price_day, _volume_day(listing)), closes))
+
+
+def _volume_day(listing: Listing) -> date:
+    return listing.day.today + timedelta(days=listing.market.rules.deferred_volume_days)
+
+
+class Publication:
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+        self.deferred = floor.store.table("deferred", Deferred)
+        for waiting in sorted(self.deferred.rows.values(), key=lambda waiting: waiting.number):
+            self._book(waiting)
+
+    def publish(self, deal: Deal) -> None:
+        if deal.deferral:
+            waiting = Deferred(deal.number, deal.symbol, deal.deferral)
+            self.deferred.put(str(deal.number), waiting)
+            self._book(waiting)
+        else:
+            self._tell(Release.NEW, deal)
+
+    def amend(self, trade: Trade) -> None:
+        key = str(trade.deal.number)
+        if trade.cancelled and key in self.deferred.rows:
+            self.deferred.remove(key)
+        self._tell(Release.CANCELLED if trade.cancelled else Release.CHANGED, trade.deal)
+
+    def _book(self, waiting: Deferred) -> None:
+        for due in sorted({waiting.deferral.price_due, waiting.deferral.volume_due}):
+            if due > self._floor.now:
+                self._floor.schedule.at(due, partial(self._release, waiting, due))
+
+    def _release(self, waiting: Deferred, due: int) -> None:
+        key = str(waiting.number)
+        trade = self._floor.history.trade(waiting.number)
+        if trade is None or key not in self.deferred.rows:
+            return
+        self._tell(Release.NEW if due == waiting.deferral.price_due else Release.CHANGED, trade.deal)
+        if due == waiting.deferral.volume_due:
+            self.deferred.remove(key)
+
+    def _tell(self, release: Release, deal: Deal) -> None:
+        public = public_print(deal, self._floor.now)
+        if public is not None:
+            self._floor.events.append(TradePublished(release, public))

@@ -1,0 +1,82 @@
+"""The register: every trading mode hands its trades in here."""
+
+from datetime import date
+
+from venue.events import Audience
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.post_trade.publication import Publication
+from venue.post_trade.statistics import is_official
+from venue.post_trade.trade import BuyBack, Deal, Deferral, Mode, Party, Trade, TradeCaptured, TradeType
+from venue.pricing.figures import Figures
+from venue.units import PRICE_SCALE, divide
+
+
+def figures_of(listing: Listing, price: int, quantity: int, value_date: date, buy_back: BuyBack | None) -> Figures:
+    if buy_back:  # SEND Smart 4.3.1.2: the parties give the cash, and the venue does not check it
+        return Figures(divide(buy_back.start_cash * PRICE_SCALE, quantity), buy_back.start_cash)
+    return listing.figures(price, quantity, value_date)
+
+
+class Register:
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+        self.publication = Publication(floor)
+        self.conditional = floor.store.table("conditional", str)  # trade number to symbol, until it is admitted
+
+    def book_trade(self, listing: Listing, quantity: int, price: int, buyer: Party, seller: Party) -> Trade:
+        mic = listing.market.rules.mic
+        return self.add(listing, Mode.BOOK, TradeType.MARKET, mic, quantity, price, listing.value_date, buyer, seller)
+
+    def add(
+        self,
+        listing: Listing,
+        mode: Mode,
+        kind: TradeType,
+        mic: str,
+        quantity: int,
+        price: int,
+        value_date: date,
+        buyer: Party,
+        seller: Party,
+        deferral: Deferral | None = None,
+        buy_back: BuyBack | None = None,
+    ) -> Trade:
+        floor, instrument = self._floor, listing.instrument
+        deal = Deal(
+            floor.next_trade_number(),
+            listing.day.today,
+            floor.now,
+            instrument.market,
+            listing.symbol,
+            instrument.isin,
+            instrument.product,
+            mic,
+            mode,
+            kind,
+            quantity,
+            price,
+            listing.in_yield,
+            value_date,
+            figures_of(listing, price, quantity, value_date, buy_back),
+            listing.is_conditional,
+            deferral,
+            buy_back,
+        )
+        trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
+        if listing.is_conditional:
+            self.conditional.put(str(deal.number), listing.symbol)
+        return trade
+
+    def announce(self, trade: Trade, listing: Listing) -> None:
+        """Follows the fills: the firms' copies first, then the public."""
+        self.copy_to_firms(trade)
+        if is_official(trade.deal):
+            listing.state.statistics.add(trade.deal)
+            self._floor.save(listing)
+        self.publication.publish(trade.deal)
+
+    def copy_to_firms(self, trade: Trade) -> None:
+        no_fill = trade.deal.mode is Mode.BILATERAL
+        for firm in trade.firms():
+            self._floor.events.append(TradeCaptured(Audience(firm, "", no_fill, True), trade.seen_by(firm)))

@@ -1,0 +1,136 @@
+"""A trade: its terms, which name nobody, and its two parties."""
+
+from datetime import date
+from enum import IntEnum, StrEnum
+
+from msgspec import Struct
+
+from venue.events import Private
+from venue.pricing.figures import Figures
+from venue.side import Side
+
+
+class Mode(StrEnum):
+    """The dialogue that made the trade."""
+
+    BOOK = "book"
+    RFQ = "rfq"
+    BILATERAL = "bilateral"
+
+
+class TradeType(IntEnum):
+    """SEND Smart 7, Códigos de operación. A simultánea is a sell/buy-back."""
+
+    MARKET = 1
+    AGREED_PRICE = 8
+    REVERSAL = 9
+    APPLICATION = 14
+    AGREED_PRICE_SAME_DAY = 18
+    CORRECTION = 19
+    APPLICATION_SAME_DAY = 24
+    SELL_BUY_BACK = 28
+    SELL_BUY_BACK_APPLICATION = 34
+    SELL_BUY_BACK_SAME_DAY = 38
+    SELL_BUY_BACK_APPLICATION_SAME_DAY = 44
+    RFQ = 48
+
+
+class DeferralFlag(StrEnum):
+    """SEND Smart 4.4."""
+
+    SIZE = "SIZE"
+    LARGE = "LRGS"
+    ILLIQUID = "ILQD"
+
+
+class Deferral(Struct, array_like=True, frozen=True, gc=False):
+    flag: DeferralFlag
+    price_due: int
+    volume_due: int
+
+
+class BuyBack(Struct, array_like=True, frozen=True, gc=False):
+    """The two legs of a simultánea. The first settles on the trade's value date."""
+
+    start_cash: int
+    end_date: date
+    end_cash: int
+
+
+class Deal(Struct, array_like=True, frozen=True, gc=False):
+    number: int
+    trade_date: date
+    time: int
+    market: str
+    symbol: str
+    isin: str
+    product: str
+    mic: str
+    mode: Mode
+    type: TradeType
+    quantity: int
+    price: int  # as quoted
+    in_yield: bool
+    value_date: date
+    figures: Figures
+    conditional: bool = False
+    deferral: Deferral | None = None
+    buy_back: BuyBack | None = None
+    revision: int = 0  # counts corrections, and a cancellation
+
+
+class Party(Struct, array_like=True, frozen=True, gc=False):
+    member: str
+    account: str = ""
+    entered_by: str = ""
+    session: str = ""
+    client_id: str = ""
+    order: int = 0
+    entered_at: int = 0
+    external_reference: str = ""
+    ccv: str = ""
+
+
+class Trade(Struct, array_like=True, frozen=True, gc=False):
+    deal: Deal
+    buyer: Party
+    seller: Party
+    cancelled: bool = False
+    amended_at: int = 0
+    reason: str = ""
+
+    def sides(self) -> tuple[tuple[Side, Party], tuple[Side, Party]]:
+        return (Side.SELL, self.seller), (Side.BUY, self.buyer)
+
+    def firms(self) -> list[str]:
+        """The members, and the brokers that acted for them."""
+        buyer, seller = self.buyer, self.seller
+        return list(dict.fromkeys((seller.member, buyer.member, seller.entered_by, buyer.entered_by)))
+
+    def seen_by(self, firm: str) -> "Trade":
+        """The book is blind (SEND Smart 4.1). Elsewhere a firm learns the other's name, and no more."""
+        buyer, seller = self._shown(self.buyer, firm), self._shown(self.seller, firm)
+        return Trade(self.deal, buyer, seller, self.cancelled, self.amended_at, self.reason)
+
+    def _shown(self, party: Party, firm: str) -> Party:
+        if firm == party.member or firm == party.entered_by:
+            return party
+        return ANONYMOUS if self.deal.mode is Mode.BOOK else Party(party.member)
+
+
+ANONYMOUS = Party("")
+
+
+class TradeCaptured(Private):
+    """A firm's copy of a trade that was registered, corrected or cancelled."""
+
+    trade: Trade
+
+
+class Executed(Private):
+    """A fill with no order behind it, or a change to one, for the session that negotiated it."""
+
+    trade: Trade
+    side: Side
+    request_id: str = ""
+    response_id: str = ""

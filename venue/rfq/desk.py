@@ -1,0 +1,270 @@
+"""The request-for-quote system (SEND Smart 4.3.2). A request ends with its first trade, so it can have only one."""
+
+from collections.abc import Callable
+from functools import partial
+
+from msgspec.structs import replace
+
+from venue.events import Audience
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.post_trade.publication import defer, deferral_flag
+from venue.post_trade.register import Register
+from venue.post_trade.trade import DeferralFlag, Executed, Mode, Party, TradeType
+from venue.reference.participant import Trader
+from venue.refusal import Reason, Refusal
+from venue.rfq.notices import Notices
+from venue.rfq.open_requests import OpenRequests
+from venue.rfq.request import (
+    TRANSITIONS,
+    Action,
+    Decline,
+    Echo,
+    Leg,
+    News,
+    Quote,
+    Request,
+    RequestQuote,
+    Respond,
+    Role,
+    State,
+    Withdraw,
+    WithdrawQuotes,
+)
+from venue.side import Side
+from venue.units import HOUR, price_text
+
+# A destination reads the same words whether the request expired or traded with another.
+_ENDED = "the request has ended"
+
+
+class RfqDesk:
+    def __init__(self, floor: Floor, register: Register) -> None:
+        self._floor = floor
+        self._register = register
+        self._tell = Notices(floor)
+        self.open = OpenRequests(floor.store)
+        for request in self.open.all():
+            self._book_expiry(request)
+            for leg in request.legs.values():
+                self._book_quote_expiry(leg)
+
+    def request(self, ask: RequestQuote) -> None:
+        floor = self._floor
+        listing = floor.listing(ask.symbol)
+        if listing.market.rules.rfq_mic is None:
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no request-for-quote system")
+        listing.check_trading()
+        listing.check_quantity(ask.quantity)
+        initiator = floor.party(ask.trader, ask.member, ask.account, ask.client_id, listing, ask.quantity)
+        destinations = [floor.firms.member(code, listing.market).code for code in dict.fromkeys(ask.destinations)]
+        if not destinations or initiator.member in destinations:
+            raise Refusal(Reason.PARTY, "a request goes to one or more members other than its initiator")
+        if ask.firm and (ask.price is None or len(destinations) > 1):
+            raise Refusal(Reason.OTHER, "a firm request has a price, and exactly one destination")
+        if ask.price is not None:
+            (listing.check_trade_price if ask.firm else listing.check_price)(ask.price)
+        value_date = listing.negotiated_value_date(ask.value_date, floor.now)
+        if ask.deferred:
+            deferral_flag(listing, ask.quantity, floor.firms.on_own_account(initiator))
+        self._check_validity(ask.valid_until)
+        if self.open.per_firm[ask.trader.firm] >= floor.limits.open_requests:
+            raise Refusal(Reason.LIMIT, f"a firm may have {floor.limits.open_requests} open requests: withdraw some")
+
+        state = State.FIRM_BY_INITIATOR if ask.firm else State.INDICATIVE
+        legs = {member: Leg(member, state, ask.price) for member in destinations}
+        terms = listing.symbol, ask.side, ask.quantity, value_date, ask.deferred, ask.valid_until
+        request = Request(floor.next_reference("R"), initiator, *terms, legs)
+        self.open.add(request)
+        self._book_expiry(request)
+        self._tell.initiator(request, News.ACKNOWLEDGED)
+        for leg in legs.values():
+            self._tell.destination(request, leg, News.REQUESTED)
+            if ask.firm:
+                self._tell.public(request, leg)
+
+    def quote(self, quote: Quote) -> None:
+        request, leg = self._addressed_to(quote.trader, quote.request_id)
+        state = _next(leg, Role.DESTINATION, Action.QUOTE)
+        buying = request.side is Side.BUY
+        price, size = (quote.offer, quote.offer_size) if buying else (quote.bid, quote.bid_size)
+        if price is None:
+            raise Refusal(
+                Reason.PRICE, f"the initiator wants to {request.side}: give {'an offer' if buying else 'a bid'}"
+            )
+        _check_echo(request, quote.echo)
+        _check_echo(request, Echo(quantity=size))
+        listing = self._tradable(request, price)
+        quoter = self._floor.party(quote.trader, "", quote.account, quote.client_id, listing, request.quantity)
+        self._deferral_flag(request, listing, quoter)
+        self._check_validity(quote.valid_until)
+        self.open.move(request, leg, state, price, self._floor.next_reference("Q"), quoter, quote.valid_until)
+        self._book_quote_expiry(leg)
+        self._tell.destination(request, leg, News.ACKNOWLEDGED, to=quoter.session)
+        self._tell.public(request, leg)
+        self._tell.initiator(request, News.QUOTED, leg)
+
+    def decline(self, decline: Decline) -> None:
+        request, leg = self._addressed_to(decline.trader, decline.request_id)
+        state = _next(leg, Role.DESTINATION, Action.DECLINE)
+        if leg.quoter:
+            self._tell.initiator(request, News.WITHDRAWN, leg)
+        self._tell.destination(request, leg, News.ENDED, "declined by your firm", but=decline.trader.session)
+        self.open.move(request, leg, state)
+        self._tell.initiator(request, News.DECLINED, leg, decline.text or f"{leg.member} declines to quote")
+        if all(other.state is State.DECLINED for other in request.legs.values()):
+            self._end(request, "every destination has declined")
+
+    def withdraw(self, command: Withdraw) -> None:
+        trader = command.trader
+        request = self.open.by_id.get(command.id)
+        if quoted := self.open.by_own_quote_id.get((trader.session, command.id)):
+            self._withdraw_quote(*quoted)
+        elif request and request.initiator.entered_by == trader.firm:
+            self._tell.initiator(request, News.WITHDRAWN, to=trader.session)
+            for leg in request.legs.values():
+                if leg.state in (State.FIRM_BY_INITIATOR, State.FIRM_BY_DESTINATION):
+                    self._tell.destination(request, leg, News.WITHDRAWN, "the initiator withdrew its request")
+            self._end(request, "the initiator withdrew its request", request.initiator.session != trader.session)
+        else:
+            raise Refusal(Reason.NOT_FOUND, f"{command.id} is no live quote or request of yours")
+
+    def withdraw_quotes(self, command: WithdrawQuotes) -> None:
+        for (session, _), (request, leg) in list(self.open.by_own_quote_id.items()):
+            if session == command.trader.session and (not command.symbols or request.symbol in command.symbols):
+                self._withdraw_quote(request, leg)
+
+    def respond(self, reply: Respond) -> None:
+        quoted = self.open.by_quote_id.get(reply.id)
+        if quoted and quoted[0].initiator.entered_by == reply.trader.firm:
+            role, (request, leg) = Role.INITIATOR, quoted
+        else:
+            role, (request, leg) = Role.DESTINATION, self._addressed_to(reply.trader, reply.id)
+        state = _next(leg, role, Action.COUNTER if reply.counter else Action.ACCEPT)
+        _check_echo(request, reply.echo)
+        price = reply.price if reply.counter else leg.price
+        if price is None:
+            raise Refusal(Reason.PRICE, "a counter needs a price")
+        if reply.price not in (None, price):
+            raise Refusal(Reason.PRICE, f"the price on offer is {price_text(price)}")
+        listing = self._tradable(request, price)
+        own = request.initiator if role is Role.INITIATOR else Party("", client_id=reply.response_id)
+        account, client_id = reply.account or own.account, reply.client_id or own.client_id
+        replier = self._floor.party(reply.trader, own.member, account, client_id, listing, request.quantity)
+        if reply.counter:
+            self._tell.initiator(request, News.ACKNOWLEDGED, leg, response_id=reply.response_id, to=replier.session)
+            request.initiator = replace(request.initiator, account=replier.account)
+            self.open.move(request, leg, state, price)
+            self._tell.public(request, leg)
+            self._tell.destination(request, leg, News.REQUESTED)
+        else:
+            self._trade(request, leg, listing, price, replier, reply.response_id)
+
+    def end_where(self, wanted: Callable[[Request], bool], text: str) -> None:
+        for request in filter(wanted, self.open.all()):
+            self._end(request, text)
+
+    def pull(self, wanted: Callable[[Party], bool], text: str) -> None:
+        """Takes back every request and quote of the parties that fit."""
+        self.end_where(lambda request: wanted(request.initiator), text)
+        for request, leg in list(self.open.by_quote_id.values()):
+            if leg.quoter and wanted(leg.quoter):
+                self._withdraw_quote(request, leg)
+
+    def _trade(
+        self, request: Request, leg: Leg, listing: Listing, price: int, replier: Party, response_id: str
+    ) -> None:
+        initiator, destination = (replier, leg.quoter) if leg.quoter else (request.initiator, replier)
+        flag = self._deferral_flag(replace(request, initiator=initiator), listing, destination)
+        buyer, seller = (initiator, destination) if request.side is Side.BUY else (destination, initiator)
+        mic = listing.market.rules.rfq_mic or ""
+        terms = request.quantity, price, request.value_date, buyer, seller, defer(listing, flag) if flag else None
+        trade = self._register.add(listing, Mode.RFQ, TradeType.RFQ, mic, *terms)
+        for side, party in trade.sides():
+            seen, answered = trade.seen_by(party.entered_by), response_id if party is replier else ""
+            self._floor.events.append(
+                Executed(Audience(party.entered_by, party.session), seen, side, request.id, answered)
+            )
+        if initiator.session != request.initiator.session:
+            self._tell.initiator(request, News.ENDED, text="your firm has traded it")
+        for other in request.legs.values():
+            if other is leg:
+                self._tell.destination(request, leg, News.ENDED, "your firm has traded it", but=destination.session)
+            elif other.state is not State.DECLINED:
+                self._tell.destination(request, other, News.ENDED, _ENDED)
+        self.open.remove(request)
+        self._register.announce(trade, listing)
+
+    def _end(self, request: Request, text: str, tell_initiator: bool = True) -> None:
+        if tell_initiator:
+            self._tell.initiator(request, News.ENDED, text=text)
+        for leg in request.legs.values():
+            if leg.state is not State.DECLINED:
+                self._tell.destination(request, leg, News.ENDED, _ENDED)
+        self.open.remove(request)
+
+    def _withdraw_quote(self, request: Request, leg: Leg, text: str = "") -> None:
+        self._tell.destination(request, leg, News.WITHDRAWN, text, to=leg.quoter.session if leg.quoter else "")
+        self._tell.initiator(request, News.WITHDRAWN, leg, text)
+        self.open.move(request, leg, _next(leg, Role.DESTINATION, Action.WITHDRAW))
+
+    def _addressed_to(self, trader: Trader, request_id: str) -> tuple[Request, Leg]:
+        """A stranger gets the same answer as a latecomer."""
+        request = self.open.by_id.get(request_id)
+        if request is None or trader.firm not in request.legs:
+            raise Refusal(Reason.NOT_FOUND, f"{request_id} is not open to you: it may have ended or been replaced")
+        return request, request.legs[trader.firm]
+
+    def _tradable(self, request: Request, price: int) -> Listing:
+        listing = self._floor.listing(request.symbol)
+        listing.check_trading()
+        listing.check_trade_price(price)
+        listing.negotiated_value_date(request.value_date, self._floor.now)
+        return listing
+
+    def _deferral_flag(self, request: Request, listing: Listing, destination: Party) -> DeferralFlag | None:
+        if not request.deferred:
+            return None
+        return deferral_flag(
+            listing, request.quantity, self._floor.firms.on_own_account(request.initiator, destination)
+        )
+
+    def _check_validity(self, valid_until: int | None) -> None:
+        if valid_until is not None and valid_until <= self._floor.now:
+            raise Refusal(Reason.TOO_LATE, "its validity has already ended by the market clock")
+
+    def _book_expiry(self, request: Request) -> None:
+        if request.valid_until and self._is_today(request.valid_until):
+            self._floor.schedule.at(request.valid_until, partial(self._expire, request.id))
+
+    def _book_quote_expiry(self, leg: Leg) -> None:
+        if leg.valid_until and self._is_today(leg.valid_until):
+            self._floor.schedule.at(leg.valid_until, partial(self._expire_quote, leg.quote_id))
+
+    def _is_today(self, due: int) -> bool:
+        """The close ends everything, so a later time needs no timer."""
+        return due < self._floor.now + 24 * HOUR
+
+    def _expire(self, request_id: str) -> None:
+        if request := self.open.by_id.get(request_id):
+            self._end(request, "its validity has ended")
+
+    def _expire_quote(self, quote_id: str) -> None:
+        if quoted := self.open.by_quote_id.get(quote_id):
+            self._withdraw_quote(*quoted, "the quote's validity has ended")
+
+
+def _next(leg: Leg, role: Role, action: Action) -> State:
+    state = TRANSITIONS.get((leg.state, role, action))
+    if state is None:
+        raise Refusal(Reason.OTHER, f"the request is {leg.state}, so its {role} cannot {action}")
+    return state
+
+
+def _check_echo(request: Request, echo: Echo) -> None:
+    if echo.symbol not in ("", request.symbol):
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the request is for {request.symbol}")
+    if echo.quantity not in (None, request.quantity):
+        raise Refusal(Reason.QUANTITY, f"a request trades whole: its quantity is {request.quantity}")
+    if echo.value_date not in (None, request.value_date):
+        raise Refusal(Reason.OTHER, f"the request's value date is {request.value_date}")

@@ -1,0 +1,114 @@
+"""What market supervision can do, besides amending trades."""
+
+from decimal import Decimal
+
+from venue.book.order import CancelOrders
+from venue.desks import Desks
+from venue.events import Command
+from venue.floor import Floor
+from venue.listing import Listing, ListingChanged
+from venue.post_trade.amendment import CancelTrade
+from venue.post_trade.trade import Party
+from venue.refusal import Reason, Refusal
+
+
+class Halt(Command):
+    """Orders, requests and reports stay and can be withdrawn, but nothing trades."""
+
+    symbol: str
+    reason: str = ""
+
+
+class Resume(Command):
+    symbol: str
+
+
+class SetBand(Command):
+    """SEND Smart 5.3: the margin may vary with market conditions. What is None stays as it is."""
+
+    symbol: str
+    reference: int | None = None
+    width: Decimal | None = None  # percent of a price, or basis points of a yield
+
+
+class RefuseAdmission(Command):
+    """SEND Smart 4.5: an issue is not admitted after all, so its conditional trades fall."""
+
+    symbol: str
+
+
+class KillSwitch(Command):
+    firm: str
+    engaged: bool = True
+
+
+class CancelOnDisconnect(Command):
+    session: str
+
+
+class Supervision:
+    def __init__(self, floor: Floor, desks: Desks) -> None:
+        self._floor = floor
+        self._desks = desks
+
+    def halt(self, command: Halt) -> None:
+        listing = self._floor.listing(command.symbol)
+        listing.state.halted, listing.state.halt_reason = True, command.reason
+        self._changed(listing)
+
+    def resume(self, command: Resume) -> None:
+        listing = self._floor.listing(command.symbol)
+        listing.state.halted, listing.state.halt_reason = False, ""
+        self._changed(listing)
+
+    def set_band(self, command: SetBand) -> None:
+        listing = self._floor.listing(command.symbol)
+        widest = 1_000 if listing.in_yield else 100
+        if command.width is not None and not 0 < command.width <= widest:
+            unit = "basis points" if listing.in_yield else "percent"
+            raise Refusal(Reason.PRICE, f"the band of {listing.symbol} must be above 0 and at most {widest} {unit}")
+        if command.reference is not None:
+            listing.check_price(command.reference)
+            listing.state.reference = command.reference
+        listing.state.band_width = command.width or listing.state.band_width
+        self._changed(listing)
+
+    def refuse_admission(self, command: RefuseAdmission) -> None:
+        listing = self._floor.listing(command.symbol)
+        admission = listing.instrument.admission_date
+        if admission is None or admission < listing.day.today:
+            raise Refusal(Reason.TOO_LATE, f"{listing.symbol} is not waiting for admission")
+        listing.state.not_admitted = True
+        self._changed(listing)
+        self._desks.end_negotiations(listing.symbol.__eq__, listing.unlisted)
+        conditional = self._desks.register.conditional
+        for number in sorted(int(number) for number, symbol in conditional.rows.items() if symbol == listing.symbol):
+            conditional.remove(str(number))
+            trade = self._floor.history.trade(number)
+            if trade and not trade.cancelled:
+                self._desks.amendments.cancel(CancelTrade(number, listing.unlisted))
+
+    def kill_switch(self, command: KillSwitch) -> None:
+        """Takes back all that the firm could still trade on, and refuses anything new but cancellations."""
+        self._floor.firms.set_blocked(command.firm, command.engaged)
+        if not command.engaged:
+            return
+
+        def is_the_firm(party: Party) -> bool:
+            return command.firm in (party.member, party.entered_by)
+
+        text = f"the kill switch of {command.firm} is on"
+        self._desks.orders.cancel_all(CancelOrders(text, firm=command.firm))
+        self._desks.rfq.pull(is_the_firm, text)
+        self._desks.bilateral.end_where(lambda report: is_the_firm(report.reporter), text)
+
+    def cancel_on_disconnect(self, command: CancelOnDisconnect) -> None:
+        text = "its session disconnected"
+        self._desks.orders.cancel_all(CancelOrders(text, session=command.session))
+        self._desks.rfq.pull(lambda party: party.session == command.session, text)
+
+    def _changed(self, listing: Listing) -> None:
+        listing.refresh(listing.instrument)
+        self._floor.save(listing)
+        self._desks.orders.weed(listing)
+        self._floor.events.append(ListingChanged(listing.symbol))

@@ -1,0 +1,107 @@
+"""The venue: a command and the time in, events out."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from venue.bilateral.report import AnswerReport, ReportTrade, WithdrawReport
+from venue.book.order import CancelOrder, CancelOrders, NewOrder, Order, ReplaceOrder
+from venue.desks import Desks
+from venue.events import Command, Event
+from venue.floor import Floor, VenueLimits
+from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.reference.directory import Directory
+from venue.refusal import Reason, Refusal
+from venue.rfq.request import Decline, Quote, RequestQuote, Respond, Withdraw, WithdrawQuotes
+from venue.store import Changes, History, Store
+from venue.supervision import CancelOnDisconnect, Halt, KillSwitch, RefuseAdmission, Resume, SetBand, Supervision
+from venue.trading_day import TradingDay
+
+
+class Reconfigure(Command):
+    """Adds or changes instruments and participants. Markets, and removals, wait for a restart."""
+
+    directory: Directory
+
+
+class Venue:
+    def __init__(
+        self,
+        directory: Directory,
+        now: int,
+        store: Store,
+        history: History,
+        limits: VenueLimits,
+        salt: str,
+        open_orders: Iterable[Order] = (),
+    ) -> None:
+        """`now` is the time of the last commit. `salt` makes a new venue's ids unguessable."""
+        floor = self.floor = Floor(directory, now, store, history, limits, salt)
+        desks = self.desks = Desks(floor)
+        self.trading_day = TradingDay(floor, desks)
+        supervision = Supervision(floor, desks)
+        desks.orders.restore(open_orders)
+        self._handlers: dict[type[Command], Callable[[Any], None]] = {
+            NewOrder: desks.orders.enter,
+            ReplaceOrder: desks.orders.replace,
+            CancelOrder: desks.orders.cancel,
+            CancelOrders: desks.orders.cancel_all,
+            RequestQuote: desks.rfq.request,
+            Quote: desks.rfq.quote,
+            Decline: desks.rfq.decline,
+            Withdraw: desks.rfq.withdraw,
+            WithdrawQuotes: desks.rfq.withdraw_quotes,
+            Respond: desks.rfq.respond,
+            ReportTrade: desks.bilateral.report,
+            AnswerReport: desks.bilateral.answer,
+            WithdrawReport: desks.bilateral.withdraw,
+            CancelTrade: desks.amendments.cancel,
+            CorrectTrade: desks.amendments.correct,
+            ChangeAccount: desks.amendments.change_account,
+            Halt: supervision.halt,
+            Resume: supervision.resume,
+            SetBand: supervision.set_band,
+            RefuseAdmission: supervision.refuse_admission,
+            KillSwitch: supervision.kill_switch,
+            CancelOnDisconnect: supervision.cancel_on_disconnect,
+            Reconfigure: self._reconfigure,
+        }
+
+    def advance(self, now: int) -> Iterator[list[Event]]:
+        """Runs what has fallen due, in order and each at its own time, then moves the clock on. It never goes back."""
+        floor = self.floor
+        while floor.schedule.next_due <= now:
+            floor.now = max(floor.now, floor.schedule.next_due)
+            floor.schedule.pop()()
+            yield self._take_events()
+        floor.now = max(floor.now, now)
+
+    def execute(self, command: Command) -> list[Event]:
+        """Raises a Refusal, and changes nothing, if the command breaks a rule."""
+        self._handlers[type(command)](command)
+        return self._take_events()
+
+    def take_changes(self) -> Changes:
+        self.floor.save_counters()
+        return self.floor.store.take_changes()
+
+    def _take_events(self) -> list[Event]:
+        events = self.floor.events
+        self.floor.events = []
+        return events
+
+    def _reconfigure(self, command: Reconfigure) -> None:
+        floor, new = self.floor, command.directory
+        if {name: market.rules for name, market in new.markets.items()} != {
+            name: day.market.rules for name, day in floor.days.items()
+        }:
+            raise Refusal(Reason.UNSUPPORTED, "a change to the markets needs a restart")
+        if gone := (floor.listings.keys() - new.instruments) | (floor.firms.by_code.keys() - new.participants):
+            raise Refusal(Reason.UNSUPPORTED, f"removing {', '.join(sorted(gone))} needs a restart")
+        for symbol, listing in floor.listings.items():
+            before, after = listing.instrument, new.instruments[symbol]
+            if (before.market, before.quoted, before.isin) != (after.market, after.quoted, after.isin):
+                raise Refusal(Reason.UNSUPPORTED, f"{symbol} keeps its market, ISIN and quotation: list a new symbol")
+        floor.configure(new)
+        for listing in floor.listings.values():
+            if listing.day.is_open:
+                self.desks.orders.weed(listing)
