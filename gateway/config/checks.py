@@ -1,6 +1,9 @@
-"""Rules that span several cells, rows or files. Each names the column to blame, what is wrong, and why."""
+"""Rules that span several cells, rows or files. Each names the column to blame, what is wrong, and why.
 
-from collections.abc import Mapping
+Order matters: once a cell is refused, the later rules that read it are skipped for that row.
+"""
+
+from collections.abc import Callable, Mapping
 from datetime import date
 
 from gateway.config.columns import OwnedAccount
@@ -85,7 +88,7 @@ def _check_coupons(file: TableFile[Instrument]) -> None:
 
 def _first_coupon_off_grid(bond: Instrument) -> bool:
     first, anchor = bond.first_coupon_date, bond.last_coupon_date or bond.maturity_date
-    if not first or not anchor or first > anchor or bond.coupon_frequency not in COUPON_FREQUENCIES:
+    if not first or not anchor:
         return False
     months = (first.year - anchor.year) * 12 + first.month - anchor.month
     return months % (12 // bond.coupon_frequency) != 0 or add_months(anchor, months, bond.end_of_month) != first
@@ -93,13 +96,13 @@ def _first_coupon_off_grid(bond: Instrument) -> bool:
 
 def _last_period_too_long(bond: Instrument) -> bool:
     last, maturity = bond.last_coupon_date, bond.maturity_date
-    if not last or not maturity or bond.coupon_frequency not in COUPON_FREQUENCIES:
+    if not last or not maturity:
         return False
     return add_months(last, 24 // bond.coupon_frequency, bond.end_of_month) < maturity
 
 
 def check_participants(file: TableFile[Participant]) -> None:
-    brokers = _codes(file, Role.BROKER)
+    brokers = _codes(file, lambda p: p.role is Role.BROKER)
     file.unique("code", lambda p: p.code.casefold())
     file.refuse("acts_for", lambda p: p.acts_for and p.role is not Role.BROKER, "is only for a broker")
     file.refuse("acts_for", lambda p: p.acts_for & brokers, "names a broker, but a broker acts only for members")
@@ -110,7 +113,7 @@ def check_accounts(
 ) -> None:
     file.unique("account", lambda a: (a.participant, a.code), ", for the same participant")
     markets = {name for name, rulebook in rulebooks.items() if rulebook in RULEBOOKS_WITH_ACCOUNT_WIDTHS}
-    firms = {row.get(lambda p: p.code) for row in participants.rows if row.get(lambda p: p.markets.keys() & markets)}
+    firms = _codes(participants, lambda p: p.markets.keys() & markets)
 
     def limit(column: str, width: int) -> None:
         field = "code" if column == "account" else column
@@ -133,10 +136,10 @@ def check_sessions(
     owners = {row.get(lambda a: a.participant) for row in accounts.rows}
     if None in owners or "participant" not in accounts.table.columns:
         return  # the account may be in a row that could not be read
-    without = _codes(participants, Role.MEMBER) - owners
+    without = _codes(participants, lambda p: p.role is Role.MEMBER) - owners
     reason = f"has a trading session, but no account in {accounts.table.file}"
     file.refuse("participant", lambda s: s.kind is SessionKind.TRADING and s.participant in without, reason)
 
 
-def _codes(participants: TableFile[Participant], role: Role) -> set[str]:
-    return {code for row in participants.rows if (code := row.get(lambda p: p.code if p.role is role else None))}
+def _codes(participants: TableFile[Participant], chosen: Callable[[Participant], object]) -> set[str]:
+    return {code for row in participants.rows if row.get(chosen) and (code := row.get(lambda p: p.code))}

@@ -4,6 +4,7 @@ from collections.abc import Callable, Hashable, Mapping
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from gateway.config.values import is_identifier
 from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, limits, read_table
 
 T = TypeVar("T")
@@ -45,9 +46,9 @@ class TableFile(Generic[T]):
             self.table = Table(name, problems=[Problem(name, str(error))])
 
     def names(self, column: str) -> dict[str, str] | None:
-        """The cells of a key column, valid or not. None if some are unknown, so that no name can be called wrong."""
+        """The cells of a key column. None if one is missing or spoilt, as no name can then be called unknown."""
         table = self.table
-        if column not in table.columns or any(column not in table.rows[number] for number in table.shifted):
+        if column not in table.columns or not all(is_identifier(row.get(column, "")) for row in table.rows.values()):
             return None
         return {cell.casefold(): str(cell) for cell in table.cells(column)}
 
@@ -56,10 +57,11 @@ class TableFile(Generic[T]):
             self.rows = self._schema.rows(self.table, names)
 
     def refuse(self, column: str, wrong: Callable[[T], object], reason: str) -> None:
-        """Reports each row that is wrong. A row is skipped if the test needs a cell that could not be read."""
+        """Reports each row that is wrong. A cell that was unreadable or refused before causes no second problem."""
         for row in self.rows:
             if row.get(wrong):
                 self.report(row, column, reason)
+                row.discard(self._schema.columns[column])
 
     def unique(self, column: str, key: Callable[[T], Hashable], scope: str = "") -> None:
         first: dict[Hashable, int] = {}

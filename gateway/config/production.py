@@ -1,29 +1,19 @@
-"""What `environment = "production"` refuses."""
+"""`environment = "production"` refuses the passwords that anyone can read in the samples."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from ipaddress import ip_address
 from typing import TypeVar
 
 from gateway.config.columns import OPERATORS, SESSIONS
 from gateway.config.folder import TableFile
-from gateway.config.settings import Listener, Operator, SessionConfig
+from gateway.config.settings import Operator, SessionConfig
 from gateway.passwords import SAMPLE_SUFFIX, verify_password
 from gateway.resources import sample_configs
 
 Login = TypeVar("Login", SessionConfig, Operator)
 
 _THREADS = min(os.cpu_count() or 1, 8)  # each takes the memory that its hash asks for
-
-
-def is_exposed(listener: Listener) -> bool:
-    """Whether passwords would cross a network in plain text, without leave."""
-    try:
-        loopback = ip_address(listener.host).is_loopback
-    except ValueError:
-        loopback = listener.host.casefold() == "localhost"
-    return not (loopback or listener.certificate or listener.allow_plain_text)
 
 
 def refuse_sample_passwords(file: TableFile[Login]) -> None:

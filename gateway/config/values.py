@@ -6,7 +6,7 @@ from ipaddress import IPv4Network, IPv6Network, ip_network
 from types import ModuleType
 from typing import Annotated
 
-from pydantic import AfterValidator, BeforeValidator, Field, SecretStr, ValidationInfo
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from stdnum import bic, isin, lei
 from stdnum.exceptions import InvalidChecksum, ValidationError
 
@@ -25,9 +25,13 @@ _LIST_MARKS = re.compile(r"[,;|:]")
 _STATUSES = {status.value: status for status in Status}
 
 
+def is_identifier(name: str) -> bool:
+    return bool(_IDENTIFIER.fullmatch(name))
+
+
 def identifier(name: str) -> str:
     """Identifiers go into FIX fields, URLs and file names."""
-    if not _IDENTIFIER.fullmatch(name):
+    if not is_identifier(name):
         raise ValueError("should be 1 to 64 printable ASCII characters, without spaces or slashes, and not only dots")
     return name
 
@@ -114,7 +118,7 @@ AccountCode = Annotated[str, BeforeValidator(_account_code), AfterValidator(iden
 Isin = Annotated[Text, _checked(isin, "ISIN", (12,))]
 Lei = Annotated[Text, _checked(lei, "LEI", (20,))]
 Bic = Annotated[Text, _checked(bic, "BIC", (8, 11))]
-PasswordHash = Annotated[str, AfterValidator(_password_hash), SecretStr]  # never shown: it may be a pasted password
+PasswordHash = Annotated[str, AfterValidator(_password_hash), Field(repr=False)]  # it may be a pasted password
 
 Price = Annotated[Number, AfterValidator(price)]
 PositivePrice = Annotated[Number, Field(gt=0), AfterValidator(price)]

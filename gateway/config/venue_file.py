@@ -1,9 +1,10 @@
 """venue.toml."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import time
+from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
 from types import NoneType
@@ -11,9 +12,8 @@ from typing import Annotated, Any, TypeVar, get_args, get_origin
 
 from pydantic import AfterValidator, TypeAdapter, ValidationError
 
-from gateway.config import markets
+from gateway.config import listeners, markets
 from gateway.config.folder import find, read
-from gateway.config.production import is_exposed
 from gateway.config.settings import MIB, Environment, JournalSettings, Limits, Listener, Section
 from gateway.config.values import identifier, listed_name
 from gateway.tables import Problem, UnreadableFile
@@ -30,6 +30,7 @@ FILE_BYTES = MIB
 FIX_PORT = 9878
 HTTP_PORT = 8080
 
+_CLOCK = re.compile(r"\d?\d:\d\d(:\d\d(\.\d+)?)?")
 _TOP: dict[str, Any] = {
     "comp_id": Annotated[str, AfterValidator(identifier)],
     "environment": Annotated[Environment, one_of(Environment)],
@@ -68,7 +69,7 @@ class VenueFile:
         try:
             path = find(self._folder, NAME)
             self._name = path.name
-            return tomllib.loads("\n".join(decode(read(path, FILE_BYTES)).splitlines()), parse_float=Decimal)
+            return tomllib.loads(re.sub("\r+\n?", "\n", decode(read(path, FILE_BYTES))), parse_float=Decimal)
         except UnreadableFile as error:
             self._report("", str(error))
         except RecursionError:
@@ -110,13 +111,7 @@ class VenueFile:
         accepted = get_args(plain) or (plain,)
         if raw is False and NoneType in accepted and bool not in accepted:
             return None  # TOML has no null
-        if isinstance(raw, bool) and bool not in accepted:
-            raise ValueError("is not a setting that is true or false")
-        if isinstance(raw, Decimal) and not raw.is_finite():
-            raise ValueError("should be a finite number")
-        value = TypeAdapter(kind).validate_python(text(raw) if isinstance(raw, str) and Path not in accepted else raw)
-        if any(isinstance(item, time) and item.tzinfo for item in (value if isinstance(value, tuple) else [value])):
-            raise ValueError('should be a local time such as "09:00"')
+        value = TypeAdapter(kind).validate_python(_strict(raw, accepted))
         return self._file(value) if isinstance(value, Path) else value
 
     def _file(self, relative: Path) -> Path:
@@ -135,12 +130,8 @@ class VenueFile:
 
     def _listener(self, name: str, table: Mapping[str, Any]) -> Listener | None:
         if listener := self._section(name, table, Listener):
-            for key in ("private_key", "client_ca"):
-                if getattr(listener, key) and not listener.certificate:
-                    self._report(f"{name}.{key}", "needs a certificate beside it", table[key])
-            if self.environment is Environment.PRODUCTION and is_exposed(listener):
-                reason = "is not loopback, so production needs a certificate, or else allow_plain_text = true"
-                self._report(f"{name}.host", reason, listener.host)
+            for key, reason in listeners.faults(listener, self.environment):
+                self._report(f"{name}.{key}", reason, table[key])
         return listener
 
     def _markets(self, tables: Mapping[str, Any]) -> dict[str, Rulebook]:
@@ -169,6 +160,23 @@ class VenueFile:
                 key = next((key for key in keys if key in table), keys[0])
                 self._report(f"{where}.{key}", reason, table.get(key))
         return rules
+
+
+def _strict(raw: object, accepted: tuple[object, ...]) -> object:
+    """Stops what pydantic would let through: true as 1, 9 as nine seconds past midnight, 0 as a day in 1970."""
+    if isinstance(raw, list):
+        return [_strict(item, accepted) for item in raw]
+    if isinstance(raw, bool) and bool not in accepted:
+        raise ValueError("does not suit this key, which is not a switch")
+    if isinstance(raw, Decimal) and not raw.is_finite():
+        raise ValueError("should be a finite number")
+    if time in accepted:
+        if not _CLOCK.fullmatch(str(raw)):
+            raise ValueError('should be a local time such as "09:00"')
+        return re.sub(r"^(?=\d:)", "0", str(raw))
+    if date in accepted and "-" not in str(raw):
+        raise ValueError("should be a date such as 2026-12-24")
+    return text(raw) if isinstance(raw, str) and Path not in accepted else raw
 
 
 def _list(keys: Mapping[str, Any]) -> str:

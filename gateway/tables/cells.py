@@ -57,7 +57,7 @@ def choose(cell: str, choices: Mapping[str, T]) -> T:
 
 def one_of(choices: Mapping[str, object] | type[StrEnum]) -> BeforeValidator:
     words = choices if isinstance(choices, Mapping) else {member.value: member for member in choices}
-    return BeforeValidator(lambda cell: choose(cell, words))
+    return BeforeValidator(lambda cell: choose(str(cell), words))
 
 
 def each(cell: str, read: Callable[[str], T]) -> list[T]:

@@ -1,15 +1,16 @@
 """The rows of a CSV file."""
 
 import csv
-import io
 import re
 from collections.abc import Iterator
 
+from gateway.tables import limits
 from gateway.tables.problem import UnreadableFile
 
 SEPARATORS = ",;\t|"
 
-_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n|\Z)")  # the last match is always empty
+_DECLARATION = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
 
 
 def separators_of(text: str) -> str:
@@ -19,8 +20,21 @@ def separators_of(text: str) -> str:
 
 
 def split(text: str, separator: str) -> Iterator[list[str]]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    number, last = 0, [""]
     try:
-        yield from reader
+        for last in csv.reader(_lines(text), delimiter=separator, skipinitialspace=True):
+            number += 1
+            yield last
     except csv.Error:
-        raise UnreadableFile(f"has an overlong cell near line {reader.line_num}: is a quote left open?") from None
+        raise UnreadableFile(f"has an overlong cell in row {number + 1}: is a quote left open?") from None
+    if last:  # the empty last line went into a cell
+        raise UnreadableFile(f"has a quote in row {number} that is never closed")
+
+
+def _lines(text: str) -> Iterator[str]:
+    for number, line in enumerate(_LINE.finditer(text), 1):
+        if number > limits.LINES:
+            raise UnreadableFile(f"has more than {limits.LINES:,} lines")
+        if line.end() - line.start() > limits.LINE_CHARACTERS:
+            raise UnreadableFile(f"has more than {limits.LINE_CHARACTERS:,} characters in line {number}")
+        yield line[0]

@@ -8,7 +8,7 @@ from enum import Enum, auto
 
 YEARS = range(1900, 2300)
 
-_SPACES = " \xa0\u202f\u2009'’"
+_SPACES = " \u202f\u2009'’"
 _NUMBERS = {  # by decimal mark
     mark: re.compile(
         rf"[+-]?(?=[{mark}]?\d)(?:\d{{0,30}}|[1-9]\d{{0,2}}([{group}{_SPACES}])\d{{3}}(?:\1\d{{3}}){{0,8}})"
@@ -55,15 +55,16 @@ class Kind(Enum):
 class Notation:
     def __init__(self, separator: str, cells: Iterable[tuple[Kind, str]]) -> None:
         marks: set[str] = set()
-        orders: set[bool] = set()
+        orders: set[bool | None] = set()
         for kind, cell in cells:
             if kind is Kind.DATE:
                 if len(days := _days(cell)) == 1:
-                    orders.update(days.keys() - {None})  # type: ignore[arg-type]
+                    orders.update(days)
             elif not cell.isdigit() and len(numbers := _numbers(cell, kind)) == 1:
                 marks.update(numbers)
-        self._mark = marks.pop() if len(marks) == 1 else ""
-        self._points_by_default = separator == "," and not marks and not self._mark
+        orders.discard(None)
+        self._mark = next(iter(marks)) if len(marks) == 1 else ""
+        self._points_by_default = separator == "," and not marks
         # Countries that save CSV with semicolons or write decimal commas also put the day first.
         self._day_first = orders == {True} or (not orders and (separator == ";" or self._mark == ","))
 
@@ -79,7 +80,7 @@ class Notation:
                 return high
         elif self._mark or (self._points_by_default and readings["."] == low):
             return readings[self._mark or "."]
-        clear = f"{low.normalize():f}" if low == int(low) else f"{cell}0"
+        clear = f"{low.normalize():f}" if low == int(low) else f"{cell}0"  # four decimals are no group of thousands
         raise ValueError(f"is ambiguous in this file: write {high} or {clear}")
 
     def date(self, cell: str) -> date:

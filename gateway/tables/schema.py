@@ -1,10 +1,10 @@
 """From the rows of a table to dataclasses, through a pydantic model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, dataclass, fields
+from dataclasses import MISSING, dataclass, field, fields
 from typing import Any, Generic, TypeVar
 
-from pydantic import ConfigDict, SecretStr, ValidationError, create_model
+from pydantic import ConfigDict, ValidationError, create_model
 
 from gateway.tables.cells import Context
 from gateway.tables.notation import Kind, Notation
@@ -21,7 +21,12 @@ class Row(Generic[T]):
 
     number: int
     item: T
-    unreadable: frozenset[str]
+    unreadable: set[str] = field(default_factory=set)
+
+    def discard(self, name: str) -> None:
+        if name not in self.unreadable:
+            self.unreadable.add(name)
+            object.__delattr__(self.item, name)
 
     def get(self, read: Callable[[T], R]) -> R | None:
         """What a function makes of the item, or None if it needs a cell that could not be read."""
@@ -36,7 +41,8 @@ class Row(Generic[T]):
 class Schema(Generic[T]):
     """The columns of a table, each with its type. An empty cell takes the default of the dataclass, if there is one.
 
-    A column fills the field of its own name, unless its type has a `Field(alias=...)` to name the column.
+    A column fills the field of its own name, unless its type has a `Field(alias=...)` to name the column. With
+    `Field(repr=False)`, no problem shows its cells.
     """
 
     def __init__(self, target: type[T], /, **types: Any) -> None:
@@ -47,7 +53,7 @@ class Schema(Generic[T]):
         self.columns = {info.alias or name: name for name, info in infos.items()}
         marks = [(column, mark) for column, name in self.columns.items() for mark in infos[name].metadata]
         self._kinds = {column: mark for column, mark in marks if isinstance(mark, Kind)}
-        self._secret = {column for column, mark in marks if mark is SecretStr}
+        self._secret = {column for column, name in self.columns.items() if not infos[name].repr}
         needed = {f.name for f in fields(target) if f.default is f.default_factory is MISSING}  # type: ignore[arg-type]
         self._required = [column for column, name in self.columns.items() if name in needed]
 
@@ -78,9 +84,9 @@ class Schema(Generic[T]):
                 bad.add(column := str(error["loc"][0]))
                 self.report(table, number, column, reason_of(error))
             model = self._model.model_validate({c: cells[c] for c in cells.keys() - bad}, context=context)
-        unreadable = frozenset(self.columns[column] for column in bad)
+        unreadable = [self.columns[column] for column in bad]
         values = {name: getattr(model, name) for name in model.model_fields_set}
-        item = self._target(**values, **dict.fromkeys(unreadable))
+        row = Row(number, self._target(**values, **dict.fromkeys(unreadable)))
         for name in unreadable:
-            object.__delattr__(item, name)
-        return Row(number, item, unreadable)
+            row.discard(name)
+        return row

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 
 from gateway.tables import delimited, limits, workbook
 from gateway.tables.problem import Problem, UnreadableFile, nearest
 from gateway.tables.text import decode
 
-_PADDING = " \t\r\n\xa0\u2007\u202f\u3000\u200b\u200e\u200f"
+_PADDING = " \t\r\n\u2007\u202f\u3000\u200b\u200e\u200f"
 _WORD_BREAK = re.compile(r"[\s_-]+")
-_MISSPELLING = 0.8
+_MISSPELLING = 0.75  # difflib's similarity of two four-letter words that differ by a letter
 
 Line = tuple[int, list[str]]
 
@@ -40,16 +40,41 @@ def read_table(file: str, data: bytes, columns: Collection[str]) -> Table:
     """Reads the named columns. The content, not the file's name, tells CSV from XLSX."""
     if len(data) > limits.FILE_BYTES:
         raise UnreadableFile(f"is larger than {limits.FILE_BYTES // limits.MIB} MiB")
+    names = {_key(name): name for name in columns}
     if workbook.is_workbook(data):
-        readings = [("", _lines(sheet)) for sheet in workbook.sheets(data)]
+        readings = [_Reading(sheet, "", names) for sheet in workbook.sheets(data)]
     else:
         text = decode(data)
-        readings = [(mark, _lines(delimited.split(text, mark))) for mark in delimited.separators_of(text)]
-    names = {name.replace("_", ""): name for name in columns}
-    separator, (number, header), lines = _best_reading(readings, names)
-    table = Table(file, separator, number)
-    _read_rows(table, _read_header(table, header, names), header, lines)
+        readings = [_Reading(delimited.split(text, mark), mark, names) for mark in delimited.separators_of(text)]
+    best = max(readings, key=lambda reading: reading.score)
+    if best.failure:
+        raise best.failure
+    if not best.score:
+        raise UnreadableFile(f"has no header row with columns such as {', '.join(islice(columns, 3))}")
+    if not best.separator and sum(reading.score > max(2, best.score / 2) for reading in readings) > 1:
+        raise UnreadableFile("has this table on more than one sheet: join them, or hide all but one")
+    table = Table(file, best.separator, best.header_row)
+    _read_rows(table, _read_header(table, best.header, names), best.header, best.lines)
     return table
+
+
+class _Reading:
+    """One sheet, or the text split at one separator. Its header is the row that names the most columns."""
+
+    def __init__(self, rows: Iterable[list[str]], separator: str, names: dict[str, str]) -> None:
+        self.separator = separator
+        self.failure: UnreadableFile | None = None  # matters only if this reading is the best
+        lines = _lines(rows)
+        top: list[Line] = []
+        try:
+            top.extend(islice(lines, limits.HEADER_ROW))
+        except UnreadableFile as error:
+            self.failure = error
+        scores = [len(names.keys() & map(_key, cells)) for _, cells in top]
+        self.score = max(scores, default=0)
+        index = scores.index(self.score) if top else 0
+        self.header_row, self.header = top[index] if top else (0, [])
+        self.lines = chain(top[index + 1 :], lines)
 
 
 def _lines(rows: Iterable[list[str]]) -> Iterator[Line]:
@@ -67,35 +92,6 @@ def _key(heading: str) -> str:
     return fold(heading).replace("_", "")
 
 
-def _best_reading(
-    readings: list[tuple[str, Iterator[Line]]], names: dict[str, str]
-) -> tuple[str, Line, Iterator[Line]]:
-    """The header is the row that names the most columns, over every separator or sheet."""
-    best, most, failure = None, 0, None
-    for separator, lines in readings:
-        top: list[Line] = []
-        try:
-            top.extend(islice(lines, limits.HEADER_ROW))
-        except UnreadableFile as error:  # perhaps only because this is the wrong separator
-            failure, lines = error, _failing(error)
-        for index, (_, cells) in enumerate(top):
-            if (count := len(names.keys() & map(_key, cells))) > most:
-                best, most = (separator, top[index], _joined(top[index + 1 :], lines)), count
-    if best is None:
-        raise failure or UnreadableFile(f"has no header row with columns such as {', '.join([*names.values()][:3])}")
-    return best
-
-
-def _failing(error: UnreadableFile) -> Iterator[Line]:
-    yield from ()
-    raise error
-
-
-def _joined(first: list[Line], rest: Iterator[Line]) -> Iterator[Line]:
-    yield from first
-    yield from rest
-
-
 def _read_header(table: Table, header: list[str], names: dict[str, str]) -> dict[str, int]:
     keys = [_key(heading) for heading in header]
     absent = [name for key, name in names.items() if key not in keys]
@@ -106,12 +102,17 @@ def _read_header(table: Table, header: list[str], names: dict[str, str]) -> dict
         elif name:
             table.doubtful.add(name)
             table.problems.append(Problem(table.file, "appears twice in the header", table.header_row, name))
-        elif meant := nearest(fold(heading), absent, _MISSPELLING):
+        elif meant := _misspelt(fold(heading), absent):
             table.doubtful.add(meant)
             reason = f"is not a column: did you mean {meant}? If not, give it a name less like that"
             table.problems.append(Problem(table.file, reason, table.header_row, value=heading))
     table.columns = positions.keys() - table.doubtful
     return {name: position for name, position in positions.items() if name in table.columns}
+
+
+def _misspelt(heading: str, absent: list[str]) -> str | None:
+    """A heading with words of its own, as issuer_lei has beside issuer, is another column."""
+    return nearest(heading, [name for name in absent if abs(len(name) - len(heading)) <= 2], _MISSPELLING)
 
 
 def _read_rows(table: Table, positions: dict[str, int], header: list[str], lines: Iterator[Line]) -> None:

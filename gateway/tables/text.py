@@ -1,6 +1,7 @@
 """From bytes to text."""
 
 import codecs
+import re
 import unicodedata
 
 from gateway.tables.problem import UnreadableFile
@@ -12,6 +13,15 @@ _MARKS = (  # UTF-32 first, as its little-endian mark starts with that of UTF-16
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_UTF8_ACCENT = re.compile(rb"\xc3[\x80-\x9f\xa1-\xbf]")  # as Windows-1252, Ã and a symbol
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
+# What other code pages look like as Windows-1252: words of accents only, or a symbol inside a word.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[a-z][‚„†‡‰Ž¡¢£¤¥][a-z]|\ufffd")
+
+
+def normalise(text: str) -> str:
+    """One spelling for what looks the same. Joined files carry a byte-order mark in the middle."""
+    return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\xa0", " "))
 
 
 def decode(data: bytes) -> str:
@@ -22,8 +32,7 @@ def decode(data: bytes) -> str:
         if encoding:
             raise UnreadableFile(f"is damaged: byte {error.start} is not valid {encoding.upper()}") from None
         text = _legacy(data)
-    # Joined files carry a mark in the middle, and DOS programs end a file with Ctrl-Z.
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").rstrip("\x1a\0"))
+    return normalise(text.rstrip("\x1a\0"))  # DOS programs end a file with Ctrl-Z
 
 
 def _marked(data: bytes) -> str | None:
@@ -38,7 +47,13 @@ def _marked(data: bytes) -> str | None:
 
 
 def _legacy(data: bytes) -> str:
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError:
-        raise UnreadableFile("is not text in UTF-8, UTF-16 or Windows-1252: save it as UTF-8") from None
+    """Windows-1252. Other code pages cannot be told apart from a few accents, so they are refused, not guessed."""
+    if _UTF8_ACCENT.search(data):  # a UTF-8 file, added to by a program that writes Windows-1252
+        text = data.decode("utf-8", "surrogateescape")
+        text = _ESCAPED_BYTE.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+    else:
+        text = data.decode("cp1252", "replace")
+    if odd := _NOT_WESTERN.search(text):
+        line = text.count("\n", 0, odd.start()) + 1
+        raise UnreadableFile(f"is not text in UTF-8, UTF-16 or Windows-1252 (see line {line}): save it as UTF-8")
+    return text

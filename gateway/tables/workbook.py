@@ -1,30 +1,60 @@
-"""The rows of an XLSX file, as text."""
+"""The rows of an XLSX file, as the text that its cells show."""
 
 import io
-from collections.abc import Iterator
-from datetime import date
+import zlib
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
 
 from gateway.tables.notation import StoredNumber
 from gateway.tables.problem import UnreadableFile
+from gateway.tables.survey import Sheet, survey
+from gateway.tables.text import normalise
+
+_ZIP = b"PK\x03\x04"
+_COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
+_NO_VALUE = "#N/A"
+_DAMAGE = (BadZipFile, ExpatError, zlib.error, EOFError, OSError, LookupError, ValueError, RuntimeError, OverflowError)
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(b"PK\x03\x04")
+    return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def sheets(data: bytes) -> Iterator[list[list[str]]]:
+def sheets(data: bytes) -> list[Iterator[list[str]]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
+    if data.startswith(_COMPOUND_FILE):
+        raise UnreadableFile("is an old XLS file, or has a password: save it as plain XLSX or CSV")
     try:
+        if not (visible := survey(ZipFile(io.BytesIO(data)))):
+            raise UnreadableFile("has no visible XLSX sheet: save it as XLSX or CSV")
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        for name in book.sheet_names:
-            yield [[_text(cell) for cell in row] for row in book.get_sheet_by_name(name).to_python(False)]
-    except CalamineError as error:
-        raise UnreadableFile(f"is not a readable XLSX file: {error}") from None
+        return [
+            _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False), sheet)
+            for name, sheet in visible.items()
+        ]
+    except (CalamineError, *_DAMAGE) as error:
+        raise UnreadableFile(f"is a damaged XLSX file: {error}") from None
 
 
-def _text(cell: object) -> str:
-    if isinstance(cell, int | float) and not isinstance(cell, bool):
-        return StoredNumber(f"{Decimal(f'{cell:.15g}'):f}")
-    return cell.isoformat() if isinstance(cell, date) else str(cell)
+def _rows(values: Sequence[Sequence[object]], sheet: Sheet) -> Iterator[list[str]]:
+    for row, cells in enumerate(values):
+        yield [
+            _text(cell, sheet.formats.get((row, column), "")) or (_NO_VALUE if (row, column) in sheet.computed else "")
+            for column, cell in enumerate(cells)
+        ]
+
+
+def _text(cell: object, number_format: str) -> str:
+    if isinstance(cell, str):
+        return normalise(cell)
+    if isinstance(cell, bool) or not isinstance(cell, int | float):
+        return str(cell)
+    number = Decimal(f"{cell:.15g}")  # a spreadsheet keeps 15 digits; the rest is binary noise
+    if "%" in number_format:
+        return StoredNumber(f"{number.scaleb(2):f}%")
+    digits = f"{number:f}"
+    # A format such as 0000 shows the whole code, so the cell is as good as text.
+    return digits.zfill(len(number_format)) if number_format and digits.isdigit() else StoredNumber(digits)
