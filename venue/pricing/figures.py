@@ -40,7 +40,8 @@ class Pricer:
         self._accrued = Fraction(0)
         self._curve: CashFlows | Discount | None = None
         maturity = instrument.maturity_date
-        if instrument.coupon and instrument.quoted is not Quotation.DIRTY:
+        value_date = min(value_date, maturity or date.max)  # time and interest stop at maturity
+        if instrument.coupon and instrument.quoted is not Quotation.DIRTY and value_date != maturity:
             self._accrued = Coupons(instrument).accrued(value_date)
         # A yield needs known payments: floaters, pools and perpetuals have none, and dirty prices get none by rule.
         known = not instrument.floating and self._pool == 1 and instrument.quoted is not Quotation.DIRTY

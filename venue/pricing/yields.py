@@ -7,7 +7,8 @@ from fractions import Fraction
 from venue.pricing.coupons import Coupons, add_months
 from venue.reference.instrument import DayCount, Instrument
 
-_HIGHEST_LOG_RATE = math.log(10_000)
+_HIGHEST_RATE = 1_000_000  # from here on, no yield is given
+_HIGHEST_LOG_RATE = math.log1p(_HIGHEST_RATE / 100)
 
 
 class Discount:
@@ -24,7 +25,8 @@ class Discount:
 
     def rate(self, price: Fraction) -> Fraction | None:
         if self._simple and self._years:
-            return (100 / price - 1) * 100 / self._years
+            rate = (100 / price - 1) * 100 / self._years
+            return rate if abs(rate) < _HIGHEST_RATE else None
         return _solve([(float(self._years), 100.0)], float(price))
 
 
