@@ -1,0 +1,126 @@
+"""What the FIX standard defines, by version.
+
+The venue validates against the whole standard, not only what it uses, so that it can ignore a standard tag or group and
+still reject a misplaced one. `standard/` holds the facts, a tab-separated row each:
+
+    field      tag, name, type, and value=meaning for each enumerated value
+    block      name, layout
+    message    MsgType, name, layout
+    transport  the tags of FIXT.1.1, where the session layer has a dictionary of its own
+
+A layout lists tags and blocks in order. "!" marks a required one, and parentheses hold a group after its count.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from importlib.resources import files
+from typing import Final
+
+from gateway.fix.tags import MsgType, Tag
+
+FIX44: Final = "FIX.4.4"
+FIX50SP2: Final = "FIX.5.0SP2"
+BEGIN_STRINGS: Final = {FIX44: "FIX.4.4", FIX50SP2: "FIXT.1.1"}
+APPL_VER_ID: Final = "9"  # FIX 5.0 SP2
+SESSION_TYPES: Final = frozenset("012345A")
+
+# Accepted beyond the stock dictionaries: a password change on a 4.4 Logon, the message types that FIXT.1.1 lets a Logon
+# list, and the trade type codes of SEND Smart 7.
+_EXTRA_LAYOUTS: Final = {(FIX44, MsgType.LOGON): " 925", (FIX50SP2, MsgType.LOGON): " 384 ( 372 385 1130 1406 1131 )"}
+_EXTRA_VALUES: Final = {
+    Tag.TRD_TYPE: ["24=error_trade"],
+    Tag.TRD_SUB_TYPE: [f"{code}=rulebook_code" for code in (*range(2001, 2010), 9000)],
+}
+
+
+class Field:
+    def __init__(self, tag: int, name: str, kind: str, values: list[str]) -> None:
+        self.tag = tag
+        self.name = name
+        self.type = kind
+        self.values = {code: meaning for code, _, meaning in (value.rpartition("=") for value in values)}
+
+
+class Layout:
+    """The fields of a message, or of one entry of a group, in order. A group's count maps to its entries' layout."""
+
+    def __init__(self) -> None:
+        self.members: dict[int, Layout | None] = {}
+        self.required: list[int] = []
+        self._ranks: dict[int, int] = {}
+
+    def ranks(self) -> dict[int, int]:
+        if not self._ranks:
+            self._ranks = {tag: rank for rank, tag in enumerate(self.members)}
+        return self._ranks
+
+    def holds(self, tag: int) -> bool:
+        return tag in self.members or any(group.holds(tag) for group in self.members.values() if group)
+
+
+class Dictionary:
+    def __init__(self, version: str) -> None:
+        self.version = version
+        self.begin_string = BEGIN_STRINGS[version]
+        self.fields: dict[int, Field] = {}
+        self.message_names: dict[str, str] = {}
+        self.transport_tags: frozenset[int] = frozenset()
+        self._sources: dict[str, str] = {}
+        self._layouts: dict[str, Layout] = {}
+        for line in (files("gateway.fix") / "standard" / f"{version}.txt").read_text("utf-8").splitlines():
+            self._read(line.split("\t"))
+        by_name = {field.name: tag for tag, field in self.fields.items()}
+        self.length_tags = {  # a data field, to the field before it that gives its length
+            tag: by_name.get(field.name + "Len") or by_name.get(field.name + "Length") or tag - 1
+            for tag, field in self.fields.items()
+            if field.type in ("data", "xmldata")
+        }
+        self.header = self._layout("Header")
+        self.trailer = self._layout("Trailer")
+
+    def body(self, msg_type: str) -> Layout:
+        return self._layout("35=" + msg_type)
+
+    def describe(self, tag: int) -> str:
+        field = self.fields.get(tag)
+        return f"{field.name} ({tag})" if field else f"tag {tag}"
+
+    def _read(self, row: list[str]) -> None:
+        if row[0] == "field":
+            tag, values = int(row[1]), row[4:]
+            self.fields[tag] = Field(tag, row[2], row[3], _EXTRA_VALUES.get(tag, []) + values if values else [])
+        elif row[0] == "block":
+            self._sources[row[1]] = row[2]
+        elif row[0] == "message":
+            self.message_names[row[1]] = row[2]
+            self._sources["35=" + row[1]] = row[3] + _EXTRA_LAYOUTS.get((self.version, row[1]), "")
+        elif row[0] == "transport":
+            self.transport_tags = frozenset(map(int, row[1:]))
+
+    def _layout(self, name: str) -> Layout:
+        if name not in self._layouts:
+            self._layouts[name] = self._build(iter(self._sources[name].split()))
+        return self._layouts[name]
+
+    def _build(self, words: Iterator[str]) -> Layout:
+        layout, tag = Layout(), 0
+        for word in words:
+            name = word.rstrip("!")
+            if word == ")":
+                break
+            if word == "(":
+                layout.members[tag] = self._build(words)
+            elif name.isdigit():
+                tag = int(name)
+                layout.members[tag] = None
+                layout.required += [tag] if word != name else []
+            else:
+                block = self._layout(name)
+                layout.members.update(block.members)
+                layout.required += block.required if word != name else []
+        return layout
+
+
+@cache
+def dictionary(version: str) -> Dictionary:
+    return Dictionary(version)

@@ -1,0 +1,92 @@
+"""Cutting a byte stream into messages, and wrapping a message for the wire."""
+
+import re
+from typing import Final
+from zlib import adler32
+
+SOH: Final = "\x01"
+
+_HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
+_LONGEST_HEAD: Final = 42
+_TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
+_TRAILER_LENGTH: Final = 7
+
+
+class Oversized(Exception):
+    """Too many bytes have come without a sound message among them."""
+
+
+def trailer(raw: bytes) -> bytes:
+    """Adler-32 adds bytes in C, modulo 65521. Over 256 bytes, or 512 of ASCII, the sum never reaches that."""
+    size = len(raw)
+    if size <= 256 or (size <= 512 and raw.isascii()):
+        return _TRAILERS[adler32(raw, 0) & 255]
+    total = 0
+    for start in range(0, size, 256):
+        total += adler32(raw[start : start + 256], 0) & 255
+    return _TRAILERS[total & 255]
+
+
+def frame(begin_string: str, body: str) -> bytes:
+    """`body` runs from MsgType (35) to the delimiter before CheckSum (10)."""
+    raw = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    return raw + trailer(raw)
+
+
+class Framer:
+    """Yields the same messages however the stream is split. A garbled one is skipped, as FIX requires."""
+
+    def __init__(self, limit: int) -> None:
+        self.garbled = 0
+        self._limit = limit
+        self._buffer = b""
+        self._position = 0
+        self._skipped = 0  # since the last sound message
+
+    @property
+    def buffered(self) -> int:
+        return len(self._buffer) - self._position
+
+    def feed(self, data: bytes) -> None:
+        self._buffer = self._buffer[self._position :] + data
+        self._position = 0
+
+    def looks_like_fix(self) -> bool:
+        return not self._skipped and b"8=FIX".startswith(self._buffer[self._position : self._position + 5])
+
+    def next(self) -> bytes | None:
+        buffer = self._buffer
+        size = len(buffer)
+        while self._position < size:
+            head = _HEAD.search(buffer, self._position)
+            if head is None:
+                self._skip_to(max(self._position, size - _LONGEST_HEAD))
+                break
+            start = head.start()
+            if start != self._position:
+                self._skip_to(start)
+            end = head.end() + int(head[1])
+            stop = end + _TRAILER_LENGTH
+            if self._skipped + stop - start > self._limit:
+                raise Oversized
+            if stop > size:
+                break
+            raw = buffer[start:end]
+            checksum = trailer(raw)
+            if buffer[end:stop] == checksum and buffer[end - 1] == 1:
+                self._position, self._skipped = stop, 0
+                return raw + checksum
+            # Like QuickFIX, give up everything as far as the first CheckSum at or after the declared end.
+            found = buffer.find(b"\x0110=", end - 1)
+            found = buffer.find(b"\x01", found + 1) if found >= 0 else -1
+            if found < 0:
+                break
+            self.garbled += 1
+            self._skip_to(found + 1)
+        if self._skipped + size - self._position > self._limit:
+            raise Oversized
+        return None
+
+    def _skip_to(self, position: int) -> None:
+        self._skipped += position - self._position
+        self._position = position

@@ -1,0 +1,49 @@
+"""A received message."""
+
+from typing import Final
+
+from gateway.fix.faults import Fault
+from gateway.fix.tags import Tag
+
+SECRET_TAGS: Final = frozenset(
+    {Tag.PASSWORD, Tag.NEW_PASSWORD, Tag.RAW_DATA, Tag.SECURE_DATA, Tag.ENCRYPTED_PASSWORD, Tag.ENCRYPTED_NEW_PASSWORD}
+)
+
+
+class Places:
+    """Where the values of a message, or of one entry of a group, stand. Messages with the same tags share one."""
+
+    def __init__(self) -> None:
+        self.index: dict[int, int] = {}
+        self.groups: dict[int, list[Places]] = {}
+        self.tags: set[int] = set()
+
+    def add(self, tag: int, position: int) -> None:
+        self.index[tag] = position
+        self.tags.add(tag)
+
+
+class Fields:
+    def __init__(self, parts: list[str], places: Places) -> None:
+        self.parts = parts  # tag, value, tag, value...
+        self.places = places
+
+    def get(self, tag: int) -> str:
+        """No sound field is empty, so an absent one reads as the empty string."""
+        position = self.places.index.get(tag)
+        return "" if position is None else self.parts[position]
+
+    def group(self, count_tag: int) -> "list[Fields]":
+        return [Fields(self.parts, entry) for entry in self.places.groups.get(count_tag, [])]
+
+    def has_any(self, tags: frozenset[int]) -> bool:
+        return not tags.isdisjoint(self.places.tags)
+
+
+class Message(Fields):
+    def __init__(self, parts: list[str], places: Places, raw: bytes) -> None:
+        super().__init__(parts, places)
+        self.type = parts[5]
+        self.raw = raw  # with its secrets masked, and so fit for the journal
+        self.number = -1  # MsgSeqNum, if it has a sound one
+        self.fault: Fault | None = None

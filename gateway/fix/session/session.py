@@ -1,0 +1,127 @@
+"""The part of a session that outlives its connections: its identity, its sequence numbers and its messages."""
+
+from typing import Final, NamedTuple
+
+from gateway.fix.dictionary import FIX50SP2
+from gateway.fix.faults import Fault
+from gateway.fix.framing import trailer
+from gateway.fix.message import Message
+from gateway.fix.parser import Parser
+from gateway.fix.session.outbox import Outbox
+from gateway.fix.session.replay import Replay
+from gateway.fix.session.turn import Turn
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain, template, write
+
+_LONGEST_RUN: Final = 512  # messages: a resend reads one run at a time
+_ROUTES: Final = (
+    (Tag.ON_BEHALF_OF_COMP_ID, Tag.DELIVER_TO_COMP_ID),
+    (Tag.ON_BEHALF_OF_SUB_ID, Tag.DELIVER_TO_SUB_ID),
+    (Tag.ON_BEHALF_OF_LOCATION_ID, Tag.DELIVER_TO_LOCATION_ID),
+    (Tag.SENDER_SUB_ID, Tag.TARGET_SUB_ID),
+    (Tag.SENDER_LOCATION_ID, Tag.TARGET_LOCATION_ID),
+)
+
+
+class Run(NamedTuple):
+    """A stretch of one session's traffic, for the journal. An epoch is the life of one series of sequence numbers."""
+
+    session: str
+    epoch: int
+    last_sent: int
+    received: bytes
+    sent: bytes
+
+
+class Session:
+    def __init__(self, own_id: str, comp_id: str, parser: Parser, turn: Turn) -> None:
+        self.own_id = own_id
+        self.comp_id = comp_id
+        self.parser = parser
+        self.dictionary = parser.dictionary
+        self.begin_string = parser.dictionary.begin_string
+        self.is_fixt = parser.dictionary.version == FIX50SP2
+        self.turn = turn
+        self.epoch = 0
+        self.next_in = 1
+        self.next_out = 1
+        self.outbox: Outbox | None = None  # while it is logged on
+        self.messages_in = 0
+        self.messages_out = 0
+        self.rejects = 0
+        self._start = f"8={self.begin_string}\x019="
+        self._ids = f"\x0149={own_id}\x0156={comp_id}\x0134="
+        self._received: list[bytes] = []
+        self._sent: list[bytes] = []
+        self._last_stored = 0
+        self._runs: list[Run] = []
+        self._listed = False
+
+    def send(self, msg_type: str, body: str, store: bool = True) -> None:
+        """Numbers a message and keeps it for resend, whether or not the member is there to receive it."""
+        header = f"35={msg_type}{self._ids}{self.next_out}\x0152={self.turn.stamp}\x01"
+        raw = f"{self._start}{len(header) + len(body)}\x01{header}{body}".encode("latin-1", "replace")
+        raw += trailer(raw)
+        if store:
+            self._sent.append(raw)
+            self._last_stored = self.next_out
+            if len(self._sent) >= _LONGEST_RUN:
+                self._end_run()
+        self.next_out += 1
+        self.messages_out += 1
+        if self.outbox is not None:
+            self.outbox.add(raw)
+        self.touch()
+
+    def write(self, msg_type: str, body: Body, store: bool = True) -> None:
+        self.send(msg_type, write(self.dictionary, msg_type, body), store)
+
+    def reject(self, message: Message, fault: Fault) -> None:
+        body: Body = {
+            Tag.REF_SEQ_NUM: message.number,
+            Tag.REF_TAG_ID: fault.tag,
+            Tag.REF_MSG_TYPE: plain(message.type),
+            Tag.SESSION_REJECT_REASON: fault.reason.value,
+            Tag.TEXT: fault.text,
+        }
+        self.refuse(message, MsgType.REJECT, body)
+
+    def refuse(self, message: Message, msg_type: str, body: Body) -> None:
+        """A rejection goes back by the route that its message came."""
+        routes = [*_ROUTES, *((back, forth) for forth, back in _ROUTES)]
+        header = "".join(template(back) % plain(message.get(forth)) for forth, back in routes if message.get(forth))
+        self.rejects += 1
+        self.send(msg_type, header + write(self.dictionary, msg_type, body))
+
+    def record(self, message: Message) -> None:
+        self._received.append(message.raw)
+        self.messages_in += 1
+        self.touch()
+
+    def replay(self, first: int, last: int) -> None:
+        if self.outbox is not None:
+            self.outbox.then(Replay(self.begin_string, self.own_id, self.comp_id, self.epoch, first, last))
+
+    def renumber(self, next_in: int = 1, next_out: int = 1) -> None:
+        """Going back starts a new epoch, so that no number ever stands for two stored messages."""
+        if next_out < self.next_out:
+            self._end_run()
+            self.epoch += 1
+        self.next_in, self.next_out = next_in, next_out
+        self.touch()
+
+    def touch(self) -> None:
+        if not self._listed:
+            self._listed = True
+            self.turn.sessions.append(self)
+
+    def take_runs(self) -> list[Run]:
+        self._end_run()
+        runs, self._runs, self._listed = self._runs, [], False
+        return runs
+
+    def _end_run(self) -> None:
+        if self._received or self._sent:
+            received, sent = b"".join(self._received), b"".join(self._sent)
+            self._runs.append(Run(self.comp_id, self.epoch, self._last_stored, received, sent))
+            self._received, self._sent = [], []

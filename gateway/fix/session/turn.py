@@ -1,0 +1,24 @@
+"""What all sessions share between two commits: the time, and what they have to store and to send."""
+
+from typing import TYPE_CHECKING
+
+from gateway.fix.timestamps import timestamp
+
+if TYPE_CHECKING:
+    from gateway.fix.session.outbox import Outbox
+    from gateway.fix.session.session import Session
+
+
+class Turn:
+    def __init__(self) -> None:
+        self.wall = 0  # microseconds since 1970, for SendingTime
+        self.elapsed = 0.0  # seconds on a clock that never steps, for timers
+        self.stamp = ""
+        self.sessions: list[Session] = []
+        self.outboxes: list[Outbox] = []
+
+    def begin(self, wall: int, elapsed: float) -> None:
+        if wall // 1000 != self.wall // 1000 or not self.stamp:
+            self.stamp = timestamp(wall)
+        self.wall = wall
+        self.elapsed = elapsed

@@ -1,0 +1,76 @@
+"""Checking one field's value against its type and its enumeration."""
+
+import re
+from collections.abc import Callable
+from typing import Final
+
+from gateway.fix.dictionary import Field
+from gateway.fix.faults import Fault, RejectReason
+from gateway.fix.timestamps import read_date, read_timestamp
+
+_REMEMBERED: Final = 20_000
+_LONGEST_REMEMBERED: Final = 32
+_TIME: Final = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]"
+_SECONDS: Final = r":(?:[0-5][0-9]|60)(?:\.[0-9]{1,12})?"
+_ZONE: Final = r"(?:Z|[+-][0-9]{2}(?::[0-9]{2})?)?"
+
+
+def _pattern(pattern: str) -> Callable[[str], object]:
+    return re.compile(pattern, re.DOTALL).fullmatch
+
+
+def _readable(read: Callable[[str], object]) -> Callable[[str], object]:
+    def is_readable(text: str) -> bool:
+        try:
+            read(text)
+        except ValueError:
+            return False
+        return True
+
+    return is_readable
+
+
+_FORMATS: Final[list[tuple[str, str, Callable[[str], object]]]] = [
+    ("int", "a whole number", _pattern(r"-?[0-9]{1,18}")),
+    ("length numingroup seqnum tagnum", "a whole number without a sign", _pattern(r"[0-9]{1,18}")),
+    ("amt float percentage price priceoffset qty", "a plain decimal", _pattern(r"-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)")),
+    ("char", "one character", _pattern(".")),
+    ("boolean", "Y or N", _pattern("[YN]")),
+    ("utctimestamp", "YYYYMMDD-HH:MM:SS, with or without a fraction", _readable(read_timestamp)),
+    ("localmktdate utcdateonly", "a date as YYYYMMDD", _readable(read_date)),
+    ("localmkttime utctimeonly", "HH:MM:SS", _pattern(_TIME + _SECONDS)),
+    ("tztimeonly", "HH:MM and a zone", _pattern(f"{_TIME}(?:{_SECONDS})?{_ZONE}")),
+    ("tztimestamp", "YYYYMMDD-HH:MM and a zone", _pattern(f"[0-9]{{8}}-{_TIME}(?:{_SECONDS})?{_ZONE}")),
+    ("monthyear", "YYYYMM, then a day or a week if any", _pattern(r"[0-9]{4}(?:0[1-9]|1[0-2])(?:[0-3][0-9]|w[1-5])?")),
+]
+_BY_TYPE: Final = {name: (wanted, test) for names, wanted, test in _FORMATS for name in names.split()}
+
+
+def is_free_text(field: Field) -> bool:
+    return field.type not in _BY_TYPE and not field.values
+
+
+class ValueRule:
+    """Prices, quantities and times repeat, so most checks are one look into `accepted`."""
+
+    def __init__(self, field: Field) -> None:
+        self.accepted: set[str] = set()
+        self._field = field
+        self._format = _BY_TYPE.get(field.type)
+
+    def check(self, value: str) -> Fault | None:
+        field = self._field
+        if self._format is not None and not self._format[1](value):
+            return Fault(RejectReason.INCORRECT_DATA_FORMAT, field.tag, f"{self._name()} must be {self._format[0]}")
+        if field.values:
+            for code in value.split(" ") if field.type.startswith("multiple") else [value]:
+                if code not in field.values:
+                    return Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, field.tag, f"{self._name()} has no such value")
+        if len(value) <= _LONGEST_REMEMBERED:
+            if len(self.accepted) >= _REMEMBERED:
+                self.accepted.clear()
+            self.accepted.add(value)
+        return None
+
+    def _name(self) -> str:
+        return f"{self._field.name} ({self._field.tag})"
