@@ -1,0 +1,96 @@
+"""The unit that is committed: the facts and the FIX traffic of one turn."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+from typing import Any, Final, NamedTuple
+from zlib import crc32
+
+import msgspec
+from msgspec import Struct
+
+from gateway.fix.session.session import Run
+from venue.store import Changes
+
+# A turn such as the close can be larger than a database row, so it is cut into batches that commit together.
+_MOST_RECORDS: Final = 2_000
+_MOST_WIRE: Final = 512 * 1024
+
+_encode: Final = msgspec.json.Encoder().encode
+
+
+class Batch(NamedTuple):
+    number: int
+    time: int  # by the market clock
+    day: str
+    live: bytes  # this and the next five are JSON
+    orders: bytes
+    trades: bytes
+    ids: bytes
+    notes: bytes
+    runs: bytes
+    wire: bytes  # for each run, what was received and then what was sent
+
+    @property
+    def checksum(self) -> int:
+        value = crc32(b"%d %d %b" % (self.number, self.time, self.day.encode()))
+        for part in self[3:]:
+            value = crc32(part, value)
+        return value
+
+
+class RunPlace(Struct, array_like=True, gc=False):
+    """Where a run stands in its batch's wire."""
+
+    batch: int
+    session: str
+    epoch: int
+    last_sent: int
+    start: int
+    received: int  # this and the next are lengths
+    sent: int
+
+
+class Sealed:
+    """A turn's facts, as objects."""
+
+    def __init__(self, time: int, day: date, changes: Changes, ids: dict[str, int], runs: list[Run]) -> None:
+        self.time = time
+        self.day = day
+        self.changes = changes
+        self.ids = ids
+        self.runs = runs
+        self.last_batch = 0
+
+    def pack(self, number: int) -> list[Batch]:
+        changes = self.changes
+        facts = [_pieces(records) for records in (changes.live, changes.orders, changes.trades, self.ids)]
+        traffic = list(self._traffic(number))
+        batches = []
+        for n in range(max(1, len(traffic), *map(len, facts))):
+            live, orders, trades, ids = [pieces[n] if n < len(pieces) else b"{}" for pieces in facts]
+            notes = b"[]" if n else _encode(changes.notes)
+            runs, wire = traffic[n] if n < len(traffic) else (b"[]", b"")
+            batches.append(Batch(number + n, self.time, str(self.day), live, orders, trades, ids, notes, runs, wire))
+        self.last_batch = batches[-1].number
+        return batches
+
+    def _traffic(self, number: int) -> Iterator[tuple[bytes, bytes]]:
+        places: list[RunPlace] = []
+        wire: list[bytes] = []
+        size = 0
+        for session, epoch, last_sent, received, sent in self.runs:
+            if size >= _MOST_WIRE:
+                yield _encode(places), b"".join(wire)
+                places, wire, size, number = [], [], 0, number + 1
+            places.append(RunPlace(number, session, epoch, last_sent, size, len(received), len(sent)))
+            wire += (received, sent)
+            size += len(received) + len(sent)
+        yield _encode(places), b"".join(wire)
+
+
+def _pieces(records: dict[Any, Any]) -> list[bytes]:
+    if len(records) <= _MOST_RECORDS:
+        return [_encode(records)]
+    items = iter(records.items())
+    return [_encode(dict(islice(items, _MOST_RECORDS))) for _ in range(0, len(records), _MOST_RECORDS)]

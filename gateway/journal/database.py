@@ -1,0 +1,100 @@
+"""Creating, opening and checking the journal's SQLite files."""
+
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Final
+
+from gateway.errors import LonjaError
+
+FORMAT: Final = 1  # of both kinds of file, in their user_version
+_APPLICATION_ID: Final = int.from_bytes(b"LNJA")
+
+
+class JournalError(LonjaError):
+    pass
+
+
+def damaged(path: Path, why: object) -> JournalError:
+    return JournalError(
+        f"the journal is damaged, and was left untouched: {path}: {why}. "
+        "`lonja journal verify` tells more; restore a backup, or see `lonja journal rebuild --help`"
+    )
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        raise damaged(path, error) from error
+
+
+def sync_folder(folder: Path) -> None:
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def create(path: Path, schema: str) -> None:
+    """The file appears whole or not at all, so one without our mark is damaged and never new."""
+    draft = path.with_suffix(".new")
+    for leftover in path.parent.glob(draft.name + "*"):
+        leftover.unlink()
+    with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
+        marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
+        connection.executescript(f"PRAGMA page_size = 8192; BEGIN; {marks} {schema} COMMIT;")
+    draft.rename(path)
+    sync_folder(path.parent)
+
+
+def open_writer(path: Path, synchronous: str) -> sqlite3.Connection:
+    """In WAL mode, FULL syncs each commit. NORMAL may lose the last ones in a power cut, but never corrupts."""
+    connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=30)
+    connection.executescript(
+        f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {synchronous}; PRAGMA fullfsync = ON;"
+        f"PRAGMA journal_size_limit = {64 * 1024 * 1024};"
+    )
+    return connection
+
+
+def open_reader(path: Path, alone: bool = False) -> sqlite3.Connection:
+    """`alone` is for the holder of the folder's lock. It keeps the WAL's index in memory, so no file changes at all."""
+    uri = f"{path.absolute().as_uri()}?mode=ro" + ("&vfs=unix-none" if alone and _wal(path).exists() else "")
+    if alone and not _wal(path).exists():
+        uri += "&immutable=1"
+    with reading(path):
+        connection = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False, timeout=30)
+        try:
+            if alone:
+                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
+            _check_format(connection, path)
+        except BaseException:
+            connection.close()
+            raise
+    return connection
+
+
+def check_structure(connection: sqlite3.Connection, path: Path, checks: Iterable[str] = ("quick_check",)) -> None:
+    with reading(path):
+        for check in checks:
+            if (verdict := connection.execute(f"PRAGMA {check}").fetchone()[0]) != "ok":
+                raise damaged(path, " ".join(verdict.split()[:30]))
+
+
+def _wal(path: Path) -> Path:
+    return path.with_name(path.name + "-wal")
+
+
+def _check_format(connection: sqlite3.Connection, path: Path) -> None:
+    if connection.execute("PRAGMA application_id").fetchone()[0] != _APPLICATION_ID:
+        raise damaged(path, "it is not a Lonja journal file")
+    version = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT:
+        raise JournalError(f"{path} has format {version}, and this release reads up to {FORMAT}: use a later release")
+    if version < 1:
+        raise damaged(path, "it has no format version")

@@ -1,0 +1,114 @@
+"""Reading a journal from another thread or process, whether or not its venue is running."""
+
+from collections.abc import Iterator
+from contextlib import closing
+from datetime import date
+from pathlib import Path
+from types import TracebackType
+from typing import Final, NamedTuple, Self
+
+import msgspec
+
+from gateway.fix.framing import Framer
+from gateway.journal.batch import RunPlace
+from gateway.journal.database import JournalError, open_reader
+from gateway.journal.log import read_batches, segments
+from gateway.journal.trades import read_trade, trade_pages
+from gateway.journal.view import read_head, view_path
+from venue.post_trade.trade import Trade
+from venue.store import Note
+
+_SCANNED_AT_ONCE: Final = 200  # batches
+
+_decode_trades: Final = msgspec.json.Decoder(dict[int, Trade]).decode
+_decode_notes: Final = msgspec.json.Decoder(list[Note]).decode
+_decode_note: Final = msgspec.json.Decoder(Note).decode
+_decode_runs: Final = msgspec.json.Decoder(list[RunPlace]).decode
+
+
+class Logged(NamedTuple):
+    """One FIX message. In a batch, a session's received messages come before those sent to it."""
+
+    batch: int
+    time: int  # by the market clock
+    session: str
+    received: bool
+    raw: bytes
+
+
+class JournalReader:
+    """It sees all that was committed when it was opened."""
+
+    def __init__(self, data: Path) -> None:
+        if not view_path(data).exists():
+            raise JournalError(f"there is no journal in {data}")
+        self.data = data
+        self._view = open_reader(view_path(data))
+        self._view.execute("BEGIN")
+        viewed, self.last_time, _ = read_head(self._view)
+        self._last_note = self._view.execute("SELECT coalesce(max(number), 0) FROM notes").fetchone()[0]
+        self._view.execute("COMMIT")
+        self._recent_trades: dict[int, Trade] = {}
+        self._recent_notes: list[Note] = []
+        for batch in read_batches(data, viewed):
+            self._recent_trades.update(_decode_trades(batch.trades))
+            self._recent_notes += _decode_notes(batch.notes)
+            self.last_time = batch.time
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self._view.close()
+
+    def trade(self, number: int) -> Trade | None:
+        return self._recent_trades.get(number) or read_trade(self._view, number)
+
+    def trades(self, first: date, last: date, naming: str = "", latest_first: bool = False) -> Iterator[Trade]:
+        """By trade date. `naming`, a symbol or a firm, spares work: the caller still has to filter."""
+        for page in trade_pages(self._view, self._recent_trades, first, last, naming, latest_first):
+            yield from page
+
+    def notes(self, kind: str, day: date) -> list[Note]:
+        query = "SELECT record FROM notes WHERE kind = ? AND day = ? AND number <= ? ORDER BY number"
+        rows = self._view.execute(query, (kind, str(day), self._last_note)).fetchall()
+        recent = [note for note in self._recent_notes if (note.kind, note.day) == (kind, day)]
+        return [_decode_note(record) for (record,) in rows] + recent
+
+    def messages(
+        self,
+        first: date,
+        last: date,
+        containing: bytes = b"",
+        session: str = "",
+        times: tuple[int, int] = (0, 2**62),
+        batches: tuple[int, int] = (0, 2**62),
+        latest_first: bool = False,
+    ) -> Iterator[Logged]:
+        """The traffic in the files of those days. SQLite does the searching, without the interpreter lock."""
+        found = [segment for segment in segments(self.data) if first <= segment.day <= last]
+        step = -1 if latest_first else 1
+        query = f"""SELECT number, time, runs, wire FROM batch WHERE number BETWEEN ? AND ? AND time BETWEEN ? AND ?
+            AND instr(runs, ?) AND instr(wire, ?) ORDER BY number {"DESC" if latest_first else "ASC"} LIMIT 4"""
+        words = msgspec.json.encode(session) if session else b"[", containing or b"8="
+        for segment in found[::step]:
+            with closing(open_reader(segment.path)) as log:
+                end = min(batches[1], log.execute("SELECT coalesce(max(number), 0) FROM batch").fetchone()[0])
+                for start in range(max(batches[0], segment.first), end + 1, _SCANNED_AT_ONCE)[::step]:
+                    low, high = start, min(end, start + _SCANNED_AT_ONCE - 1)
+                    while rows := log.execute(query, (low, high, *times, *words)).fetchall():
+                        for row in rows:
+                            yield from list(_unpack(*row, containing, session))[::step]
+                        low, high = (low, rows[-1][0] - 1) if latest_first else (rows[-1][0] + 1, high)
+
+
+def _unpack(number: int, time: int, runs: bytes, wire: bytes, containing: bytes, session: str) -> Iterator[Logged]:
+    for run in _decode_runs(runs):
+        middle = run.start + run.received
+        for received, stretch in ((True, wire[run.start : middle]), (False, wire[middle : middle + run.sent])):
+            if session in ("", run.session) and containing in stretch:
+                framer = Framer(len(stretch))
+                framer.feed(stretch)
+                while (raw := framer.next()) is not None:
+                    if containing in raw:
+                        yield Logged(number, time, run.session, received, raw)
