@@ -16,7 +16,7 @@ from venue.reference.participant import Participant, Role
 from venue.units import PRICE_SCALE
 
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)
-YIELDS = range(-50 * PRICE_SCALE, 1000 * PRICE_SCALE)
+YIELDS = range(-50 * PRICE_SCALE + 1, 1000 * PRICE_SCALE)
 
 # SEND Smart, Annex II: the widths of an account's fields.
 ACCOUNT_WIDTHS = {"account": ACCOUNT_CODE_WIDTH, "short_name": 10, "ccv": 20, "settlement_account": 35}
@@ -47,7 +47,7 @@ def _check_quotation(file: TableFile[Instrument]) -> None:
     refuse(
         "reference_price",
         lambda i: in_yield(i) and (i.reference_price or 0) not in YIELDS,
-        "should be a yield from -50 to below 1000 percent",
+        "should be a yield between -50 and 1000 percent",
     )
 
 

@@ -10,14 +10,13 @@ from typing import Annotated, TypeVar
 
 from pydantic import BeforeValidator, ValidationInfo
 
-from gateway.tables.notation import Kind, Notation, StoredNumber
+from gateway.tables.notation import EXACT_DIGITS, Kind, Notation, StoredNumber
 from gateway.tables.problem import shown
 from gateway.tables.table import fold
 
 T = TypeVar("T")
 
 LONGEST_TEXT = 256
-_EXACT_DIGITS = 15  # of a number in a spreadsheet
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _LIST_ITEM = re.compile(r"[^\s,;|]+")
 _YES = dict.fromkeys(("yes", "y", "true", "1", "sí", "si", "s", "sim", "verdadero", "verdadeiro"), True)
@@ -40,7 +39,7 @@ def text(cell: str) -> str:
         raise ValueError("contains a line break or another control character")
     if len(cell) > LONGEST_TEXT:
         raise ValueError(f"is longer than {LONGEST_TEXT} characters")
-    if isinstance(cell, StoredNumber) and len(cell) > _EXACT_DIGITS:
+    if isinstance(cell, StoredNumber) and len(cell) > EXACT_DIGITS:
         raise ValueError("is stored as a number and has lost digits: format the cell as text and type it again")
     return str(cell)
 
@@ -82,7 +81,7 @@ def _yes_or_no(cell: str) -> bool:
 
 
 def _whole(cell: str, info: ValidationInfo) -> int:
-    if cell.isascii() and cell.isdigit() and len(cell) <= _EXACT_DIGITS:
+    if cell.isascii() and cell.isdigit() and len(cell) < 20:
         return int(cell)
     value = context(info).notation.number(cell, Kind.WHOLE)
     if value != int(value):

@@ -3,11 +3,14 @@
 import re
 from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
+from decimal import Context, Decimal
 from enum import Enum, auto
+from functools import lru_cache
 
 YEARS = range(1900, 2300)
+EXACT_DIGITS = 15  # of a spreadsheet's numbers; further ones are binary noise, as in 99.56999999999999
 
+_SPREADSHEET = Context(prec=EXACT_DIGITS)
 _SPACES = " \u202f\u2009'’"
 _NUMBERS = {  # by decimal mark
     mark: re.compile(
@@ -103,12 +106,13 @@ def _numbers(cell: str, kind: Kind) -> dict[str, Decimal]:
     if isinstance(cell, StoredNumber):
         return dict.fromkeys(_NUMBERS, Decimal(text)) if _NUMBERS["."].fullmatch(text) else {}
     return {
-        mark: Decimal(text.translate(_PLAIN[mark]))
+        mark: _SPREADSHEET.create_decimal(text.translate(_PLAIN[mark]))
         for mark, pattern in _NUMBERS.items()
         if (match := pattern.fullmatch(text)) and not (kind is Kind.RATE and match[1])
     }
 
 
+@lru_cache(2**15)
 def _days(cell: str) -> dict[bool | None, date]:
     """Each possible date, by whether it has the day before the month. None is for spellings that leave no doubt."""
     text = _MIDNIGHT.sub("", cell[:64]).casefold()

@@ -16,7 +16,7 @@ _MARKS = (  # UTF-32 first, as its little-endian mark starts with that of UTF-16
 _UTF8_ACCENT = re.compile(rb"\xc3[\x80-\x9f\xa1-\xbf]")  # as Windows-1252, Ã and a symbol
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 # What other code pages look like as Windows-1252: words of accents only, or a symbol inside a word.
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{4}|[a-z][‚„†‡‰Ž¡¢£¤¥][a-z]|\ufffd")
+_NOT_WESTERN = re.compile(r"(?!(.)\1)[^\x00-\x7f\xa0]{4}|[a-z][‚„†‡‰Ž¡¢£¤¥][a-z]|\ufffd")
 
 
 def normalise(text: str) -> str:

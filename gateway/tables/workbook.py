@@ -7,7 +7,7 @@ from decimal import Decimal
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile, ZipFile
 
-from gateway.tables.notation import StoredNumber
+from gateway.tables.notation import EXACT_DIGITS, StoredNumber
 from gateway.tables.problem import UnreadableFile
 from gateway.tables.survey import Sheet, survey
 from gateway.tables.text import normalise
@@ -52,7 +52,7 @@ def _text(cell: object, number_format: str) -> str:
         return normalise(cell)
     if isinstance(cell, bool) or not isinstance(cell, int | float):
         return str(cell)
-    number = Decimal(f"{cell:.15g}")  # a spreadsheet keeps 15 digits; the rest is binary noise
+    number = Decimal(f"{cell:.{EXACT_DIGITS}g}")
     if "%" in number_format:
         return StoredNumber(f"{number.scaleb(2):f}%")
     digits = f"{number:f}"

@@ -155,7 +155,7 @@ def test_workbooks_give_the_same_venue(folder):
         ("instruments", 2, {"reference_price": "-1"}, "unless the instrument is quoted in yield"),
         ("instruments", 2, {"reference_price": "99.1234567"}, "more than 6 decimals"),
         ("instruments", 2, {"reference_price": "1000000"}, "less than 1000000"),
-        ("instruments", 7, {"reference_price": "-100"}, "a yield from"),
+        ("instruments", 7, {"reference_price": "-100"}, "a yield between"),
         ("instruments", 7, {"quoted": "yield", "maturity_date": ""}, "needs a maturity_date"),
         ("instruments", 2, {"quoted": "yield", "floating": "yes"}, "floating rate"),
         ("instruments", 2, {"quoted": "yield", "pool_factor": "0.5"}, "pool_factor"),
