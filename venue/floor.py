@@ -50,7 +50,7 @@ class Floor:
         self._states = store.table("listing", ListingState)
         self._counter_table = store.table("counters", Counters)
         self._counters = self._counter_table.rows.get("venue") or Counters(salt)
-        self._order = self._counters.order
+        self.last_order_number = self._counters.order
         self._trade = self._counters.trade
         self._moved: list[Listing] = []
         self.configure(directory)
@@ -104,8 +104,8 @@ class Floor:
         return moved
 
     def next_order_number(self) -> int:
-        self._order += 1
-        return self._order
+        self.last_order_number += 1
+        return self.last_order_number
 
     def next_trade_number(self) -> int:
         self._trade += 1
@@ -121,6 +121,6 @@ class Floor:
 
     def save_counters(self) -> None:
         counters = self._counters
-        if counters.order != self._order or counters.trade != self._trade:
-            counters.order, counters.trade = self._order, self._trade
+        if counters.order != self.last_order_number or counters.trade != self._trade:
+            counters.order, counters.trade = self.last_order_number, self._trade
             self._counter_table.put("venue", counters)

@@ -102,6 +102,7 @@ class Venue:
             if (before.market, before.quoted, before.isin) != (after.market, after.quoted, after.isin):
                 raise Refusal(Reason.UNSUPPORTED, f"{symbol} keeps its market, ISIN and quotation: list a new symbol")
         floor.configure(new)
+        self.desks.end_negotiations(lambda symbol: symbol not in floor.listings, "the instrument is no longer listed")
         for listing in floor.listings.values():
             if listing.day.is_open:
                 self.desks.orders.weed(listing)

@@ -98,11 +98,12 @@ class JournalReader:
                     low, high = start, min(end, start + _SCANNED_AT_ONCE - 1)
                     while rows := log.execute(query, (low, high, *times, *words)).fetchall():
                         for row in rows:
-                            yield from list(_unpack(*row, containing, session))[::step]
+                            yield from list(_unpack(row, containing, session))[::step]
                         low, high = (low, rows[-1][0] - 1) if latest_first else (rows[-1][0] + 1, high)
 
 
-def _unpack(number: int, time: int, runs: bytes, wire: bytes, containing: bytes, session: str) -> Iterator[Logged]:
+def _unpack(row: tuple[int, int, bytes, bytes], containing: bytes, session: str) -> Iterator[Logged]:
+    number, time, runs, wire = row
     for run in _decode_runs(runs):
         middle = run.start + run.received
         for received, stretch in ((True, wire[run.start : middle]), (False, wire[middle : middle + run.sent])):

@@ -132,5 +132,4 @@ class Executed(Private):
 
     trade: Trade
     side: Side
-    request_id: str = ""
     response_id: str = ""

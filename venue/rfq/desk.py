@@ -98,6 +98,8 @@ class RfqDesk:
         quoter = self._floor.party(quote.trader, "", quote.account, quote.client_id, listing, request.quantity)
         self._deferral_flag(request, listing, quoter)
         self._check_validity(quote.valid_until)
+        if self.open.by_own_quote_id.get((quoter.session, quote.client_id), (request, leg))[1] is not leg:
+            raise Refusal(Reason.DUPLICATE, f"your quote {quote.client_id} is live on another request")
         self.open.move(request, leg, state, price, self._floor.next_reference("Q"), quoter, quote.valid_until)
         self._book_quote_expiry(leg)
         self._tell.destination(request, leg, News.ACKNOWLEDGED, to=quoter.session)
@@ -182,9 +184,7 @@ class RfqDesk:
         trade = self._register.add(listing, Mode.RFQ, TradeType.RFQ, mic, *terms)
         for side, party in trade.sides():
             seen, answered = trade.seen_by(party.entered_by), response_id if party is replier else ""
-            self._floor.events.append(
-                Executed(Audience(party.entered_by, party.session), seen, side, request.id, answered)
-            )
+            self._floor.events.append(Executed(Audience(party.entered_by, party.session), seen, side, answered))
         if initiator.session != request.initiator.session:
             self._tell.initiator(request, News.ENDED, text="your firm has traded it")
         for other in request.legs.values():

@@ -1,0 +1,1 @@
+"""Sockets: listening, TLS, authentication and back-pressure."""

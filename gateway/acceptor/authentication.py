@@ -1,0 +1,114 @@
+"""Deciding on a connection's first message. Whatever is wrong, the sender sees the same thing: a disconnect."""
+
+import asyncio
+from collections import Counter
+from ipaddress import IPv6Address, ip_address
+from time import monotonic
+from typing import Final
+
+import structlog
+
+from gateway.acceptor.backoff import Backoff
+from gateway.acceptor.connection import Connection
+from gateway.acceptor.tls import common_name
+from gateway.clock import wall_time
+from gateway.engine import Engine
+from gateway.fix.framing import SOH
+from gateway.fix.message import Message
+from gateway.fix.session.logon import form_problem, sequence_problem
+from gateway.fix.tags import MsgType, Tag
+from gateway.passwords import hash_password
+from gateway.translate.seat import Seat
+
+_PASSWORD_CHANGED: Final = 1  # SessionStatus (1409)
+_CHECKS_AT_ONCE: Final = 2  # for one address, which therefore cannot fill the hashing queue
+
+log: Final = structlog.get_logger()
+
+
+class Authenticator:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._core = engine.core
+        self._credentials = engine.core.workflows.credentials
+        self._backoff = Backoff()
+        self._checks: dict[str, asyncio.Semaphore] = {}
+        self._waiting: Counter[str] = Counter()
+
+    async def log_on(self, connection: Connection, raw: bytes) -> bool:
+        core = self._core
+        begin_string = raw[2:24].decode("latin-1").partition(SOH)[0]
+        parser = core.parsers.get(begin_string) or next(iter(core.parsers.values()), None)
+        logon = parser.parse(raw) if parser and raw else None
+        if logon is None or logon.type != MsgType.LOGON:
+            log.info("logon failed", address=connection.address, why="the first message is not a sound Logon")
+            return False
+        comp_id = logon.get(Tag.SENDER_COMP_ID)[:64]
+        seat, key = core.seats.get(comp_id), (connection.address, comp_id)
+        await asyncio.sleep(self._backoff.attempt(key, monotonic()))
+        # An unknown sender costs a real session's hash too, so that it takes as long as a wrong password.
+        stand_in = seat or list(core.seats.values())[hash(comp_id) % len(core.seats)]
+        right = await self._check(connection, stand_in, logon)
+        if seat is None:
+            problem = "no session has this SenderCompID"
+        elif not (problem := self._problem(seat, connection, logon, right)):
+            self._backoff.succeeded(key)
+            new_hash = await self._new_hash(logon)
+            problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
+        if not problem:
+            return True
+        if seat:
+            seat.last_failure, seat.last_failure_at = f"{problem} (from {connection.address})", wall_time()
+        log.warning("logon failed", session=comp_id, address=connection.address, why=problem)
+        return False
+
+    async def _check(self, connection: Connection, seat: Seat, logon: Message) -> bool:
+        address, credentials = connection.address, self._credentials
+        self._waiting[address] += 1
+        try:
+            async with self._checks.setdefault(address, asyncio.Semaphore(_CHECKS_AT_ONCE)):
+                loop = asyncio.get_running_loop()
+                return await loop.run_in_executor(credentials.hashing, credentials.are_right, seat, logon)
+        finally:
+            self._waiting[address] -= 1
+            if not self._waiting[address]:
+                del self._waiting[address], self._checks[address]
+
+    async def _new_hash(self, logon: Message) -> str:
+        password = logon.get(Tag.NEW_PASSWORD)
+        if not password or self._credentials.weakness(password):
+            return ""
+        return await asyncio.get_running_loop().run_in_executor(self._credentials.hashing, hash_password, password)
+
+    def _problem(self, seat: Seat, connection: Connection, logon: Message, right: bool) -> str:
+        config = seat.config
+        address = ip_address(connection.address.partition("%")[0] or "::")
+        address = (address.ipv4_mapped if isinstance(address, IPv6Address) else None) or address
+        if config.allowed_addresses and not any(address in network for network in config.allowed_addresses):
+            return "the address is not on the session's allow-list"
+        if config.client_certificate and common_name(connection.transport) != config.client_certificate:
+            return f"the client showed no certificate for {config.client_certificate}"
+        if problem := form_problem(seat.session, logon, self._core.config.limits.clock_skew_seconds):
+            return problem
+        return "" if right else "wrong user name or password"
+
+    def _admit(self, seat: Seat, connection: Connection, logon: Message, new_hash: str) -> str:
+        """Inside a turn."""
+        if connection.lost:
+            return "the connection ended before the answer"
+        if seat.link is not None:
+            return "the session is already logged on"
+        if seat.comp_id in self._core.disabled.rows:
+            return "an operator has disabled the session"
+        link = connection.take_seat(seat)
+        seat.session.record(logon)
+        weakness = self._credentials.weakness(password) if (password := logon.get(Tag.NEW_PASSWORD)) else ""
+        if problem := sequence_problem(seat.session, logon) or weakness:
+            link.hang_up(problem)  # the sender has proved who it is, so it is told
+            return problem
+        if new_hash:
+            self._credentials.change(seat, new_hash)
+        link.log_on(logon, {Tag.SESSION_STATUS: _PASSWORD_CHANGED} if new_hash else None)
+        seat.address, seat.logged_on_at = connection.address, wall_time()
+        log.info("logged on", session=seat.comp_id, address=seat.address)
+        return ""

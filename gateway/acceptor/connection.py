@@ -1,0 +1,150 @@
+"""One socket, from its first byte to its last."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Final, cast
+
+from gateway.acceptor.sender import Sender
+from gateway.clock import wall_time
+from gateway.engine import Engine
+from gateway.fix.framing import Framer, Oversized
+from gateway.fix.session.link import Link
+from gateway.fix.session.outbox import Outbox, Output
+from gateway.fix.session.replay import Replay
+from gateway.fix.timestamps import timestamp
+from gateway.translate.seat import Seat
+
+_MOST_UNREAD: Final = 1024 * 1024  # above this the socket is left alone, and TCP slows the sender
+_BACKLOG_CHECK_SECONDS: Final = 1.0
+_CLOSING_SECONDS: Final = 30.0  # for a member to read what was sent before its Logout
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, engine: Engine, arrived: "Callable[[Connection], None]") -> None:
+        self.address = ""
+        self.lost = False
+        self.first_frame: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()  # empty if there is none
+        self.transport: asyncio.Transport
+        self._engine = engine
+        self._arrived = arrived
+        self._framer = Framer(engine.core.config.limits.message_bytes)
+        self._reading = True
+        self._seat: Seat | None = None
+        self._link: Link | None = None
+        self._sender: Sender | None = None
+        self._checked_at = 0.0
+        self._checked_backlog = 0
+        self._closed_at = 0.0
+
+    @property
+    def is_seated(self) -> bool:
+        return self._link is not None
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self.transport = cast(asyncio.Transport, transport)
+        self.address = (transport.get_extra_info("peername") or [""])[0]
+        self._arrived(self)
+
+    def data_received(self, data: bytes) -> None:
+        link = self._link
+        if link is not None and link.closed:
+            return
+        self._framer.feed(data)
+        if link is not None:
+            self._engine.wake(self)
+        elif not self.first_frame.done():
+            self._look_for_first_frame()
+        if self._reading and self._framer.buffered > (_MOST_UNREAD if link else _MOST_UNREAD // 16):
+            self._reading = False
+            self.transport.pause_reading()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.lost = True
+        if not self.first_frame.done():
+            self.first_frame.set_result(b"")
+        if self._link is not None:
+            self._engine.peers.pop(self._link.outbox, None)
+            self._engine.wake(self)
+
+    def pause_writing(self) -> None:
+        self._set_congested(True)
+
+    def resume_writing(self) -> None:
+        self._set_congested(False)
+        self._engine.wake(self)
+        if self._sender:
+            asyncio.get_running_loop().call_soon(self._sender.send, [])
+
+    def take_seat(self, seat: Seat) -> Link:
+        """Inside a turn, once the Logon is authenticated."""
+        core = self._engine.core
+        self._seat, self._sender = seat, Sender(self.transport, self._resend)
+        self._link = core.connect(seat, self._framer, Outbox(core.turn))
+        self._engine.peers[self._link.outbox] = self
+        self._engine.wake(self)
+        return self._link
+
+    def pump(self) -> bool:
+        seat, core = self._seat, self._engine.core
+        if seat is None or seat.link is not self._link:
+            return False
+        if self.lost:
+            seat.job = None
+        busy = core.pump(seat)
+        if self.lost:
+            if not busy and seat.job is None:  # whatever arrived whole before the end has now been processed
+                core.disconnect(seat, "the connection was lost", say_so=False)
+            return seat.link is not None
+        if not self._reading and seat.job is None and (not busy or self._framer.buffered < _MOST_UNREAD // 2):
+            self._reading = True
+            self.transport.resume_reading()
+        return busy
+
+    def deliver(self, items: list[Output]) -> None:
+        if self._sender is not None:
+            self._sender.send(items)
+
+    def tick(self, now: float) -> None:
+        seat, link, sender = self._seat, self._link, self._sender
+        if seat is None or link is None or sender is None:
+            return
+        if link.closed:
+            self._closed_at = self._closed_at or now
+            if now - self._closed_at > _CLOSING_SECONDS:
+                self.transport.abort()
+            return
+        if seat.job is not None:
+            self._engine.wake(self)
+            if not seat.congested:  # its heartbeats are waiting behind the job
+                link.heartbeats.heard(now)
+        if now - self._checked_at >= _BACKLOG_CHECK_SECONDS:
+            # One large answer may pass the limit. A member that is reading has less of it left a second later.
+            backlog, limit = sender.backlog, self._engine.core.config.limits.backlog_bytes
+            if backlog >= self._checked_backlog > limit:
+                link.close(f"it stopped reading, with more than {limit} bytes waiting")
+                self.transport.abort()
+            self._checked_at, self._checked_backlog, seat.backlog = now, backlog, backlog
+
+    def _look_for_first_frame(self) -> None:
+        framer = self._framer
+        try:
+            raw = framer.next() if framer.looks_like_fix() else b""
+        except Oversized:
+            raw = b""
+        if raw is not None or framer.garbled:
+            self.first_frame.set_result(b"" if framer.garbled else raw or b"")
+
+    def _set_congested(self, congested: bool) -> None:
+        if self._sender and self._seat and self._seat.link is self._link:
+            self._seat.congested = congested
+        if self._sender:
+            self._sender.paused = congested
+
+    def _resend(self, replay: Replay) -> bytes:
+        try:
+            stored = self._engine.core.recall.sent(replay.target, replay.epoch, replay.wanted)
+        except Exception as error:  # a gap fill here would tell the member that there was nothing to resend
+            self._engine.stop(error)
+            self.transport.abort()
+            return b""
+        return replay.step(stored, timestamp(wall_time()))

@@ -1,0 +1,40 @@
+"""The market clock."""
+
+import time
+from datetime import datetime, tzinfo
+
+from gateway.errors import LonjaError
+from venue.units import to_time
+
+
+def wall_time() -> int:
+    return time.time_ns() // 1000
+
+
+def market_time(text: str, zone: tzinfo) -> int:
+    """A time without a zone is local market time."""
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise LonjaError(f"{text!r} is not a time such as 2026-12-21T10:00") from None
+    if not 2000 <= moment.year < 2100:
+        raise LonjaError(f"{text} is not in the years from 2000 to 2099")
+    return to_time(moment if moment.tzinfo else moment.replace(tzinfo=zone))
+
+
+class MarketClock:
+    """The wall clock, or in training some way from it. It never runs backwards."""
+
+    def __init__(self, last: int, start_at: int | None, training: bool) -> None:
+        wall = wall_time()
+        # In production a wall clock that is behind the journal is waited for: an offset would stay for good.
+        self._offset = max(wall if start_at is None else start_at, last) - wall if training else 0
+        self._last = last
+
+    def now(self, wall: int | None = None) -> int:
+        self._last = max(self._last, (wall or wall_time()) + self._offset)
+        return self._last
+
+    def move_to(self, moment: int) -> None:
+        self._offset += max(0, moment - self.now())
+        self._last = max(self._last, moment)

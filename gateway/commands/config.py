@@ -1,0 +1,62 @@
+"""`lonja config` and `lonja password`."""
+
+import sys
+from collections.abc import Sized
+from getpass import getpass
+from typing import Annotated
+
+import typer
+
+from gateway.commands.options import ConfigFolder
+from gateway.errors import LonjaError
+
+app = typer.Typer(help="Work with a configuration folder.", no_args_is_help=True)
+
+
+@app.command()
+def check(config: ConfigFolder) -> None:
+    """List every error in a configuration, with its file, row and column.
+
+    Example: `lonja config check --config config/send`
+    """
+    from gateway.config import load_config
+
+    loaded = load_config(config)
+    directory = loaded.directory
+    counts: dict[str, Sized] = {
+        "markets": directory.markets,
+        "instruments": directory.instruments,
+        "participants": directory.participants,
+        "sessions": loaded.sessions,
+        "operators": loaded.operators,
+    }
+    print(f"{config} is sound:", ", ".join(f"{name} {len(rows)}" for name, rows in counts.items()))
+
+
+def password(
+    generate: Annotated[
+        bool, typer.Option("--generate", help="Make up a password, and print it on standard error.")
+    ] = False,
+) -> None:
+    """Print the hash of a password, for the password_hash column of sessions.csv or operators.csv.
+
+    The password is asked for, or read from standard input. In a CSV file, put the hash in double quotes.
+
+    Example: `lonja password --generate`
+    """
+    from gateway.passwords import check_new_password, hash_password, new_password
+
+    if generate:
+        secret = new_password()
+        print("password:", secret, file=sys.stderr)
+    elif sys.stdin.isatty():
+        secret = getpass("Password: ")
+        if getpass("Again: ") != secret:
+            raise LonjaError("the two passwords differ")
+    else:
+        secret = sys.stdin.readline(4096).rstrip("\r\n")
+    if not secret:
+        raise LonjaError("the password is empty")
+    if weakness := check_new_password(secret):
+        print(f"warning: {weakness}", file=sys.stderr)
+    print(hash_password(secret))

@@ -1,0 +1,1 @@
+"""The operators' HTTP API and web page, and the public feed."""

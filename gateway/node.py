@@ -1,0 +1,90 @@
+"""One process of a venue: its journal, its engine and its two ports."""
+
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AsyncExitStack, asynccontextmanager, closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Final
+
+import structlog
+
+from gateway.acceptor.listener import Acceptor
+from gateway.clock import MarketClock
+from gateway.config.settings import Config, Environment, Listener
+from gateway.core import Core
+from gateway.engine import Committer, Engine, EngineStopped
+from gateway.errors import LonjaError
+from gateway.journal.local import LocalJournal, locked
+from gateway.journal.recall import Recall
+
+log: Final = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Launch:
+    """What the command line adds to the configuration."""
+
+    data: Path
+    fix_port: int | None = None
+    http_port: int | None = None
+    clock: int | None = None
+    journal_url: str = ""
+
+
+class Node:
+    def __init__(self, config: Config, launch: Launch) -> None:
+        if launch.clock is not None and config.environment is not Environment.TRAINING:
+            raise LonjaError('--clock is allowed only where venue.toml says environment = "training"')
+        self.launch = launch
+        self.data = launch.data
+        self.engine: Engine | None = None  # while it accepts logons
+        self.why_not_ready = "starting"
+        self.fix = _on_port(config.fix, launch.fix_port)
+        self.http = _on_port(config.http, launch.http_port)
+        self._config = config
+
+    @property
+    def config(self) -> Config:
+        return self.engine.core.config if self.engine else self._config
+
+    @asynccontextmanager
+    async def alone(self) -> AsyncIterator[Engine]:
+        """Runs on the embedded journal."""
+        with locked(self.data), closing(LocalJournal(self.data)) as journal:
+            async with self.leading(journal, journal) as engine:
+                yield engine
+
+    @asynccontextmanager
+    async def leading(self, local: LocalJournal, committer: Committer) -> AsyncIterator[Engine]:
+        """Recovers the venue from the local journal, and accepts logons until the block ends."""
+        async with AsyncExitStack() as stack:
+            config = self._config
+            recall = stack.enter_context(closing(Recall(local)))
+            hashing = ThreadPoolExecutor(2, "hashing")
+            stack.callback(hashing.shutdown, wait=False, cancel_futures=True)
+            clock = MarketClock(recall.last_time, self.launch.clock, config.environment is Environment.TRAINING)
+            engine = Engine(Core(config, recall, hashing, clock.now()), committer, clock)
+            stack.callback(engine.stop)
+            acceptor = Acceptor(engine, self.fix)
+            await _first_commit(engine)
+            await acceptor.open()
+            stack.push_async_callback(acceptor.close, "the venue is stopping")
+            self.fix = _on_port(self.fix, acceptor.port)
+            self.engine, self.why_not_ready = engine, ""
+            log.info("accepting logons", host=self.fix.host, port=self.fix.port, data=str(self.data))
+            try:
+                yield engine
+            finally:
+                self._config, self.engine, self.why_not_ready = engine.core.config, None, "stopping"
+
+
+async def _first_commit(engine: Engine) -> None:
+    try:
+        await engine.perform(lambda: None)
+    except EngineStopped:
+        await engine.stopped
+
+
+def _on_port(listener: Listener, port: int | None) -> Listener:
+    return listener if port is None else listener.model_copy(update={"port": port})

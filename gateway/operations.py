@@ -1,0 +1,115 @@
+"""What operators do. Each action is journalled with who, when and why, in the same commit as its effects."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any, Final, TypeVar
+
+import structlog
+
+from gateway.config import load_config
+from gateway.config.settings import Environment
+from gateway.engine import Engine
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain
+from gateway.translate.seat import Seat
+from venue.events import Command
+from venue.refusal import Reason, Refusal
+from venue.units import HOUR
+
+ACTION: Final = "action"  # the kind of note
+_LONGEST_JUMP: Final = 10 * 366 * 24 * HOUR
+
+Result = TypeVar("Result")
+
+log: Final = structlog.get_logger()
+
+
+class Operations:
+    """Every method raises a Refusal if it cannot be done, and returns once it is committed."""
+
+    def __init__(self, engine: Engine, operator: str, reason: str = "") -> None:
+        self._engine = engine
+        self._core = engine.core
+        self._operator = operator
+        self._reason = reason
+
+    async def execute(self, command: Command) -> None:
+        await self._act(type(command).__name__, command, lambda: self._core.board.execute(command))
+
+    async def move_clock(self, moment: int) -> None:
+        def move() -> None:
+            now = self._core.venue.floor.now
+            if self._core.config.environment is not Environment.TRAINING:
+                raise Refusal(Reason.NOT_AUTHORISED, "the market clock can be moved only in training")
+            if not now <= moment <= now + _LONGEST_JUMP:
+                raise Refusal(Reason.TOO_LATE, "the market clock moves only forward, and ten years at most")
+            self._engine.move_clock(moment)
+
+        await self._act("MoveClock", {"to": moment}, move)
+
+    async def disconnect(self, comp_id: str) -> None:
+        def disconnect() -> None:
+            seat = self._seat(comp_id)
+            if seat.link is None:
+                raise Refusal(Reason.TOO_LATE, f"{comp_id} is not connected")
+            self._core.disconnect(seat, "disconnected by the operator")
+
+        await self._act("Disconnect", {"session": comp_id}, disconnect)
+
+    async def set_enabled(self, comp_id: str, enabled: bool) -> None:
+        def set_enabled() -> None:
+            seat, disabled = self._seat(comp_id), self._core.disabled
+            if not enabled:
+                disabled.put(comp_id, True)
+                self._core.disconnect(seat, "the operator has disabled this session")
+            elif comp_id in disabled.rows:
+                disabled.remove(comp_id)
+
+        await self._act("Enable" if enabled else "Disable", {"session": comp_id}, set_enabled)
+
+    async def set_sequence_numbers(self, comp_id: str, next_in: int | None, next_out: int | None) -> None:
+        def renumber() -> None:
+            seat = self._seat(comp_id)
+            if seat.link is not None:
+                raise Refusal(Reason.OTHER, f"{comp_id} is connected: disconnect or disable it first")
+            if not all(number is None or 0 < number < 10**15 for number in (next_in, next_out)):
+                raise Refusal(Reason.OTHER, "a sequence number is from 1, and below 10^15")
+            seat.session.renumber(next_in or seat.session.next_in, next_out or seat.session.next_out)
+
+        await self._act("SetSequenceNumbers", {"session": comp_id, "next_in": next_in, "next_out": next_out}, renumber)
+
+    async def send_news(self, headline: str, text: str, firm: str = "") -> None:
+        """To every session, or to one firm's. Those that are away get it by resend."""
+
+        def send() -> None:
+            if firm:
+                self._core.venue.floor.firms.get(firm)
+            lines = [{Tag.TEXT: plain(line)} for line in text.splitlines() if line.strip()] or [{Tag.TEXT: headline}]
+            body: Body = {Tag.HEADLINE: plain(headline), Tag.NO_LINES_OF_TEXT: lines}
+            for seat in self._core.seats.values():
+                if firm in ("", seat.trader.firm):
+                    seat.session.write(MsgType.NEWS, body)
+
+        await self._act("SendNews", {"headline": headline, "text": text, "firm": firm}, send)
+
+    async def reload_config(self) -> None:
+        """Also raises ConfigError."""
+        config = await asyncio.to_thread(load_config, self._core.config.folder)
+        await self._act("ReloadConfiguration", {}, lambda: self._core.reconfigure(config))
+
+    async def _act(self, action: str, details: Any, work: Callable[[], Result]) -> Result:
+        def journalled() -> Result:
+            result = work()
+            note = {"operator": self._operator, "action": action, "details": details, "reason": self._reason}
+            self._core.venue.floor.note(ACTION, note)
+            return result
+
+        result = await self._engine.perform(journalled)
+        log.info("operator action", operator=self._operator, action=action, reason=self._reason)
+        return result
+
+    def _seat(self, comp_id: str) -> Seat:
+        seat = self._core.seats.get(comp_id)
+        if seat is None:
+            raise Refusal(Reason.NOT_FOUND, f"there is no session {comp_id}")
+        return seat

@@ -1,0 +1,143 @@
+"""TradeCaptureReports that members and brokers send."""
+
+from typing import Final
+
+from gateway.fix.message import Fields, Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate import trade_capture as codes
+from gateway.translate.seat import Seat
+from gateway.translate.switchboard import Switchboard
+from venue.bilateral.report import AnswerReport, ReportTrade, Terms, WithdrawReport
+from venue.events import Command
+from venue.post_trade.trade import BuyBack, TradeType
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+
+_TYPES: Final = {code: kind for kind, code in codes.SUB_TYPES.items()}
+_AMENDMENTS: Final = {code: kind for kind, code in codes.AMENDMENTS.items()}
+_PRIVATELY_NEGOTIATED: Final = "22"  # TrdType (828)
+_NEW: Final = "0"  # TradeReportTransType (487)
+_CANCEL: Final = "1"
+_REJECT_REASONS: Final = {
+    Reason.PARTY: 1,
+    Reason.UNKNOWN_INSTRUMENT: 2,
+    Reason.NOT_AUTHORISED: 3,
+    Reason.UNSUPPORTED: 4,
+}
+
+
+class Bilateral:
+    def __init__(self, board: Switchboard) -> None:
+        self._board = board
+        board.route(MsgType.TRADE_CAPTURE_REPORT, self._report, self._refuse, is_cancel=_takes_back)
+
+    def _report(self, seat: Seat, message: Message) -> None:
+        events = self._board.venue.execute(self._command(seat, message))
+        self._acknowledge(seat, message, {Tag.TRD_RPT_STATUS: 0, Tag.EXEC_TYPE: "0"})
+        self._board.deliver(events)
+
+    def _command(self, seat: Seat, message: Message) -> Command:
+        kind, reference = _report_type(message), message.get(Tag.TRADE_REPORT_REF_ID)
+        client_id = self._board.claim(seat, message, Tag.TRADE_REPORT_ID, once=kind == codes.SUBMIT)
+        if kind == codes.CANCEL:
+            return WithdrawReport(seat.trader, reference)
+        if kind == codes.DECLINE:
+            return AnswerReport(seat.trader, client_id, reference, None)
+        if kind not in (codes.SUBMIT, codes.ACCEPT):
+            text = "TradeReportType (856) must be 0 (report), 2 (accept), 3 (decline) or 6 (withdraw)"
+            raise Refusal(Reason.UNSUPPORTED, text)
+        seller, buyer = _sides(message)
+        terms = self._terms(seat, message, seller, buyer)
+        if kind == codes.ACCEPT:
+            return AnswerReport(seat.trader, client_id, reference, terms, buyer.get(Tag.ACCOUNT))
+        if terms.type in codes.AMENDMENTS and not terms.amends:
+            raise Refusal(Reason.NOT_FOUND, "a reversal or a correction names its trade in SecondaryExecID (527)")
+        if not terms.amends and message.get(Tag.TRADE_REPORT_TRANS_TYPE) not in ("", _NEW):
+            raise Refusal(Reason.UNSUPPORTED, "a report is not replaced: withdraw it, and send a new one")
+        return ReportTrade(seat.trader, client_id, terms, seller.get(Tag.ACCOUNT), buyer.get(Tag.ACCOUNT))
+
+    def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:
+        listing = fields.read_listing(self._board.floor, seat, message)
+        for part in (message, seller, buyer):
+            fields.check_units(part, listing)
+        kind = _trade_type(message)
+        publication = message.get(Tag.TRADE_PUBLISH_INDICATOR)
+        if publication not in ("", "1", codes.DEFERRED_PUBLICATION):
+            raise Refusal(Reason.UNSUPPORTED, "every trade is published: TradePublishIndicator (1390) must be 1 or 2")
+        number = message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID)
+        return Terms(
+            listing.symbol,
+            fields.read_quantity(message.get(Tag.LAST_QTY)),
+            fields.read_price(message.get(Tag.LAST_PX)),
+            _firm(seller),
+            _firm(buyer),
+            fields.read_value_date(message, listing) or fields.optional_date(message, Tag.START_DATE),
+            _buy_back(message, seller, buyer),
+            kind,
+            large_in_scale=message.get(Tag.SECONDARY_TRD_TYPE) == codes.BLOCK_TRADE,
+            deferred=message.get(Tag.PUBLISH_TRD_INDICATOR) == "N" or publication == codes.DEFERRED_PUBLICATION,
+            amends=fields.optional_number(number) if kind in codes.AMENDMENTS else 0,
+        )
+
+    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+        outcome: Body = {
+            Tag.TRD_RPT_STATUS: 1,
+            Tag.EXEC_TYPE: "8",
+            Tag.TRADE_REPORT_REJECT_REASON: _REJECT_REASONS.get(refusal.reason, 99),
+            Tag.TEXT: plain(refusal.text),
+        }
+        self._acknowledge(seat, message, outcome)
+
+    def _acknowledge(self, seat: Seat, message: Message, outcome: Body) -> None:
+        echoed = (Tag.TRADE_REPORT_ID, Tag.TRADE_REPORT_TRANS_TYPE, Tag.TRADE_REPORT_TYPE, Tag.TRADE_REPORT_REF_ID)
+        body: Body = {tag: message.get(tag) for tag in echoed} | {Tag.TRANSACT_TIME: self._board.transact_time()}
+        seat.session.write(MsgType.TRADE_CAPTURE_REPORT_ACK, body | fields.echo_instrument(message) | outcome)
+
+
+def _report_type(message: Message) -> str:
+    kind = message.get(Tag.TRADE_REPORT_TYPE) or codes.SUBMIT
+    is_amendment = message.get(Tag.TRD_TYPE) == codes.ERROR_TRADE or message.get(Tag.EXEC_TYPE) in _AMENDMENTS
+    cancels = kind == codes.SUBMIT and message.get(Tag.TRADE_REPORT_TRANS_TYPE) == _CANCEL and not is_amendment
+    return codes.CANCEL if cancels else kind
+
+
+def _takes_back(message: Message) -> bool:
+    return _report_type(message) in (codes.CANCEL, codes.DECLINE)
+
+
+def _trade_type(message: Message) -> TradeType | None:
+    trd_type, sub_type = message.get(Tag.TRD_TYPE), message.get(Tag.TRD_SUB_TYPE)
+    if trd_type not in ("", codes.REGULAR_TRADE, codes.BLOCK_TRADE, _PRIVATELY_NEGOTIATED, codes.ERROR_TRADE):
+        raise Refusal(Reason.UNSUPPORTED, "TrdType (828) must be 1, or 24 for a reversal or a correction")
+    if sub_type and sub_type not in _TYPES:
+        raise Refusal(Reason.UNSUPPORTED, "TrdSubType (829) must be from 2001 to 2009, or 9000")
+    kind = _AMENDMENTS.get(message.get(Tag.EXEC_TYPE)) or _TYPES.get(sub_type)
+    return TradeType.REVERSAL if trd_type == codes.ERROR_TRADE and kind is not TradeType.CORRECTION else kind
+
+
+def _sides(message: Message) -> tuple[Fields, Fields]:
+    entries = message.group(Tag.NO_SIDES)
+    by_side = {fields.read_side(entry): entry for entry in entries}
+    if len(entries) != 2 or len(by_side) != 2:
+        raise Refusal(Reason.PARTY, "a report has two sides: a seller and a buyer")
+    return by_side[Side.SELL], by_side[Side.BUY]
+
+
+def _firm(side: Fields) -> str:
+    firm = fields.read_party(side, fields.EXECUTING_FIRM)
+    if not firm:
+        raise Refusal(Reason.PARTY, "each side names its member in Parties, with 447=D and 452=1")
+    return firm
+
+
+def _buy_back(message: Message, *sides: Fields) -> BuyBack | None:
+    end_date = fields.optional_date(message, Tag.END_DATE)
+    start, end = ({fields.read_cash(s.get(tag)) for s in sides if s.get(tag)} for tag in (Tag.START_CASH, Tag.END_CASH))
+    if not (end_date or start or end):
+        return None
+    if not end_date or len(start) != 1 or len(end) != 1:
+        text = "a sell/buy-back needs EndDate (917), and one StartCash (921) and one EndCash (922) for both sides"
+        raise Refusal(Reason.OTHER, text)
+    return BuyBack(start.pop(), end_date, end.pop())

@@ -1,0 +1,86 @@
+"""Sessions' passwords, and a member's change of its own with UserRequest."""
+
+from concurrent.futures import Executor
+from hmac import compare_digest
+from typing import Final
+
+from msgspec import Struct
+
+from gateway.config.settings import SessionKind
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body
+from gateway.passwords import LONGEST, check_new_password, hash_password, verify_password
+from gateway.translate.seat import Job, Seat
+from gateway.translate.switchboard import Switchboard
+from venue.refusal import Reason, Refusal
+
+_CHANGE_PASSWORD: Final = "3"  # UserRequestType (924)
+_PASSWORD_INCORRECT: Final = 4  # UserStatus (926)
+_PASSWORD_CHANGED: Final = 5
+_OTHER: Final = 6
+_SHORTEST_IN_TRAINING: Final = 8
+
+
+class ChangedPassword(Struct, array_like=True, frozen=True):
+    """It counts until the operator puts another hash in sessions.csv."""
+
+    configured_hash: str
+    hash: str
+
+
+def wire_bytes(value: str) -> bytes:
+    return value.encode("latin-1")
+
+
+class Credentials:
+    def __init__(self, board: Switchboard, hashing: Executor, production: bool) -> None:
+        self.hashing = hashing
+        self._production = production
+        self._changed = board.recall.store.table("password", ChangedPassword)
+        board.route(MsgType.USER_REQUEST, self._request, self._refuse, frozenset(SessionKind))
+
+    def hash_of(self, seat: Seat) -> str:
+        changed, configured = self._changed.rows.get(seat.comp_id), seat.config.password_hash
+        return changed.hash if changed and changed.configured_hash == configured else configured
+
+    def are_right(self, seat: Seat, message: Message) -> bool:
+        """Slow: for the hashing threads. It takes as long for a wrong user name as for a wrong password."""
+        password = verify_password(self.hash_of(seat), wire_bytes(message.get(Tag.PASSWORD)))
+        return compare_digest(wire_bytes(message.get(Tag.USERNAME)), seat.config.username.encode()) and password
+
+    def weakness(self, password: str) -> str:
+        if not (password.isascii() and password.isprintable()):
+            return "a password is made of printable ASCII characters"
+        if self._production or not _SHORTEST_IN_TRAINING <= len(password) <= LONGEST:
+            return check_new_password(password) or ""
+        return ""
+
+    def change(self, seat: Seat, new_hash: str) -> None:
+        self._changed.put(seat.comp_id, ChangedPassword(seat.config.password_hash, new_hash))
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        if message.get(Tag.USER_REQUEST_TYPE) != _CHANGE_PASSWORD:
+            raise Refusal(Reason.UNSUPPORTED, "UserRequestType (924) must be 3 (change password)")
+        if weakness := self.weakness(message.get(Tag.NEW_PASSWORD)):
+            raise Refusal(Reason.OTHER, weakness)
+        seat.job = self._change(seat, message)
+
+    def _change(self, seat: Seat, message: Message) -> Job:
+        work = self.hashing.submit(
+            lambda: self.are_right(seat, message) and hash_password(message.get(Tag.NEW_PASSWORD))
+        )
+        while not work.done():
+            yield False
+        if new_hash := work.result():
+            self.change(seat, new_hash)
+            self._respond(seat, message, _PASSWORD_CHANGED, "the password has been changed")
+        else:
+            self._respond(seat, message, _PASSWORD_INCORRECT, "wrong user name or password")
+
+    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+        self._respond(seat, message, _OTHER, refusal.text)
+
+    def _respond(self, seat: Seat, message: Message, status: int, text: str) -> None:
+        body: Body = {Tag.USER_REQUEST_ID: message.get(Tag.USER_REQUEST_ID), Tag.USERNAME: seat.config.username}
+        seat.session.write(MsgType.USER_RESPONSE, body | {Tag.USER_STATUS: status, Tag.USER_STATUS_TEXT: text})

@@ -1,0 +1,143 @@
+"""One view of one book, and the messages that keep its subscribers' copies the same. It reads public data only."""
+
+from typing import Final
+
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import timestamp
+from gateway.fix.writer import template
+from gateway.translate.fields import price_text
+from gateway.translate.seat import Seat
+from venue.book.book import Depth, Ladder
+from venue.listing import Listing
+from venue.post_trade.publication import Release, TradePublished
+from venue.post_trade.trade import TradeType
+
+# MDEntryType (269)
+BID: Final = "0"
+OFFER: Final = "1"
+TRADE: Final = "2"
+_CLOSE: Final = "5"
+_HIGH: Final = "7"
+_LOW: Final = "8"
+_VOLUME: Final = "B"
+_BOOK_AND_TRADES: Final = frozenset({BID, OFFER, TRADE})
+ENTRY_TYPES: Final = _BOOK_AND_TRADES | {_CLOSE, _HIGH, _LOW, _VOLUME}
+
+# MDUpdateAction (279)
+_NEW: Final = "0"
+_CHANGE: Final = "1"
+_DELETE: Final = "2"
+_ACTIONS: Final = {Release.NEW: _NEW, Release.CHANGED: _CHANGE, Release.CANCELLED: _DELETE}
+
+_ENTRIES_A_MESSAGE: Final = 200  # keeps a refresh well under 64 KiB
+_REQUEST: Final = template(Tag.MD_REQ_ID)
+_COUNT: Final = template(Tag.NO_MD_ENTRIES)
+_TYPE: Final = template(Tag.MD_ENTRY_TYPE)
+_PRICE: Final = template(Tag.MD_ENTRY_PX)
+_SIZE: Final = template(Tag.MD_ENTRY_SIZE)
+_WHEN: Final = template(Tag.MD_ENTRY_DATE, Tag.MD_ENTRY_TIME)
+_LEVEL: Final = _PRICE + _SIZE + template(Tag.NUMBER_OF_ORDERS)
+_UPDATE: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.SYMBOL)
+_PRINT: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.MD_ENTRY_ID, Tag.SYMBOL, Tag.MD_ENTRY_PX)
+
+
+class Feed:
+    def __init__(self, listing: Listing, depth: int, types: frozenset[str], full_refresh: bool) -> None:
+        self.listing = listing
+        self.key = (depth, types, full_refresh)
+        self.subscribers: dict[tuple[Seat, str], str] = {}  # by seat and MDReqID, to that field as it is sent
+        self._depth = depth
+        self._types = types
+        self._full_refresh = full_refresh
+        self._bids = self._levels(BID, listing.book.bids)
+        self._offers = self._levels(OFFER, listing.book.offers)
+        self._figures = self._statistics()
+
+    def subscribe(self, seat: Seat, request_id: str) -> None:
+        self.subscribers[seat, request_id] = _REQUEST % request_id
+
+    def send_snapshot(self, seat: Seat, request_id: str, now: str) -> None:
+        self._send_snapshot(seat, _REQUEST % request_id, self._snapshot(), now)
+
+    def publish(self, prints: list[TradePublished], now: str) -> None:
+        """Every trade, then the net change of each level since the last call."""
+        book, symbol = self.listing.book, self.listing.symbol
+        bids, offers, figures = self._levels(BID, book.bids), self._levels(OFFER, book.offers), self._statistics()
+        entries = [_print(published) for published in prints] if TRADE in self._types else []
+        entries += _changes(BID, symbol, self._bids, bids) + _changes(OFFER, symbol, self._offers, offers)
+        for kind in sorted(self._figures.keys() | figures.keys()) if figures != self._figures else []:
+            if self._figures.get(kind) != figures.get(kind):
+                action = _DELETE if kind not in figures else _CHANGE if kind in self._figures else _NEW
+                entries.append(_UPDATE % (action, kind, symbol) + figures.get(kind, ""))
+        self._bids, self._offers, self._figures = bids, offers, figures
+        if entries and self._full_refresh:
+            snapshot = self._snapshot()
+            for (seat, _), request in self.subscribers.items():
+                self._send_snapshot(seat, request, snapshot, now)
+            return
+        for start in range(0, len(entries), _ENTRIES_A_MESSAGE):
+            piece = entries[start : start + _ENTRIES_A_MESSAGE]
+            body = _COUNT % len(piece) + "".join(piece)  # written once for all subscribers
+            for (seat, _), request in self.subscribers.items():
+                seat.session.send(MsgType.MARKET_DATA_INCREMENTAL_REFRESH, request + body, False)
+
+    def _snapshot(self) -> str:
+        entries = [
+            _TYPE % kind + _LEVEL % (price_text(price), volume, orders) + template(Tag.MD_ENTRY_POSITION_NO) % position
+            for kind, levels in ((BID, self._bids), (OFFER, self._offers))
+            for position, (price, volume, orders) in enumerate(levels, 1)
+        ]
+        day = self.listing.state.statistics
+        if TRADE in self._types and day.trades:
+            last = _PRICE % price_text(day.last_price) + _SIZE % day.last_quantity + _when(day.last_time)
+            entries.append(_TYPE % TRADE + last)
+        entries += [_TYPE % kind + value for kind, value in self._figures.items()]
+        return template(Tag.SYMBOL) % self.listing.symbol + _COUNT % len(entries) + "".join(entries)
+
+    def _send_snapshot(self, seat: Seat, request: str, snapshot: str, now: str) -> None:
+        updated = template(Tag.LAST_UPDATE_TIME) % now if seat.session.is_fixt else ""
+        seat.session.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False)
+
+    def _levels(self, kind: str, ladder: Ladder) -> Depth:
+        return ladder.depth(self._depth) if kind in self._types else []
+
+    def _statistics(self) -> dict[str, str]:
+        listing, day = self.listing, self.listing.state.statistics
+        if self._types <= _BOOK_AND_TRADES:
+            return {}
+        close = day.last_price if day.trades and not listing.day.is_open else listing.reference
+        figures = {} if close is None else {_CLOSE: _PRICE % price_text(close)}
+        if day.trades:
+            figures[_HIGH], figures[_LOW] = _PRICE % price_text(day.high), _PRICE % price_text(day.low)
+            figures[_VOLUME] = _SIZE % day.volume
+        return {kind: value for kind, value in figures.items() if kind in self._types}
+
+
+def _changes(kind: str, symbol: str, before: Depth, after: Depth) -> list[str]:
+    if before == after:
+        return []
+    known = {level[0]: level for level in before}
+    changed = []
+    for level in after:
+        old = known.pop(level[0], None)
+        if old is None or old != level:
+            action = _NEW if old is None else _CHANGE
+            changed.append(_UPDATE % (action, kind, symbol) + _LEVEL % (price_text(level[0]), level[1], level[2]))
+    return [_UPDATE % (_DELETE, kind, symbol) + _PRICE % price_text(price) for price in known] + changed
+
+
+def _print(published: TradePublished) -> str:
+    trade = published.print
+    entry = _PRINT % (_ACTIONS[published.release], TRADE, trade.number, trade.symbol, price_text(trade.price))
+    if trade.quantity is not None:
+        entry += _SIZE % trade.quantity
+    entry += _when(trade.time)
+    if trade.deferral or trade.conditional or trade.type is not TradeType.MARKET:
+        flags = (trade.mic, trade.type.name, trade.deferral or "", "CONDITIONAL" if trade.conditional else "")
+        entry += template(Tag.TEXT) % " ".join(filter(None, flags))
+    return entry
+
+
+def _when(time: int) -> str:
+    text = timestamp(time)
+    return _WHEN % (text[:8], text[9:])

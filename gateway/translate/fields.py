@@ -1,0 +1,184 @@
+"""Reading and writing the fields that several workflows share."""
+
+from datetime import date
+from functools import lru_cache
+from typing import Final
+
+from gateway.fix.message import Fields
+from gateway.fix.tags import Tag
+from gateway.fix.timestamps import read_date, read_timestamp
+from gateway.fix.writer import Body
+from gateway.translate.seat import Seat
+from venue import units
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.post_trade.trade import Deal
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+
+NO_SYMBOL: Final = "[N/A]"
+NO_ID: Final = "NONE"
+ISIN: Final = "4"  # SecurityIDSource (22)
+PRICE_TYPE_YIELD: Final = "9"
+
+# PartyRole (452)
+EXECUTING_FIRM: Final = "1"
+CONTRA_FIRM: Final = "17"
+CUSTOMER_ACCOUNT: Final = "24"
+
+SIDES: Final = {"1": Side.BUY, "2": Side.SELL}
+SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
+
+_PROPRIETARY: Final = "D"  # PartyIDSource (447)
+_SETTLEMENT_DAYS: Final = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}  # by SettlType (63)
+_CACHED: Final = 1 << 14
+_LONGEST_NUMBER: Final = 64
+
+
+def _scaled(text: str, decimals: int) -> int | None:
+    """A FIX decimal as a whole number of 10^-decimals, or None if it is finer or absurdly long."""
+    whole, _, fraction = text.partition(".")
+    fraction = fraction.rstrip("0")
+    if len(text) > _LONGEST_NUMBER or len(fraction) > decimals:
+        return None
+    digits = whole + fraction.ljust(decimals, "0")
+    return int(digits) if digits.lstrip("-") else 0
+
+
+@lru_cache(maxsize=_CACHED)
+def read_quantity(text: str) -> int:
+    quantity = _scaled(text, 0) if text else None
+    if quantity is None:
+        raise Refusal(Reason.QUANTITY, "a quantity must be given, as a whole number below 10^13")
+    return quantity
+
+
+@lru_cache(maxsize=_CACHED)
+def read_price(text: str) -> int:
+    price = _scaled(text, units.PRICE_DECIMALS) if text else None
+    if price is None:
+        raise Refusal(Reason.PRICE, "a price must be given, in steps of the instrument's tick")
+    return price
+
+
+def read_cash(text: str) -> int:
+    cents = _scaled(text, 2)
+    if cents is None or abs(cents) >= 100 * units.QUANTITY_LIMIT:
+        raise Refusal(Reason.OTHER, "a cash amount must be in whole cents, and below 10^13")
+    return cents
+
+
+price_text: Final = lru_cache(maxsize=_CACHED)(units.price_text)
+
+
+def optional_price(fields: Fields, tag: int) -> int | None:
+    return read_price(text) if (text := fields.get(tag)) else None
+
+
+def optional_quantity(fields: Fields, tag: int) -> int | None:
+    return read_quantity(text) if (text := fields.get(tag)) else None
+
+
+def optional_date(fields: Fields, tag: int) -> date | None:
+    return read_date(text) if (text := fields.get(tag)) else None
+
+
+def optional_time(fields: Fields, tag: int) -> int | None:
+    return read_timestamp(text) if (text := fields.get(tag)) else None
+
+
+def optional_number(text: str) -> int:
+    """One of the venue's own numbers, or 0 if the text cannot be one."""
+    return int(text) if text.isdecimal() and len(text) < 19 else 0
+
+
+def read_side(fields: Fields) -> Side:
+    side = SIDES.get(fields.get(Tag.SIDE))
+    if side is None:
+        raise Refusal(Reason.UNSUPPORTED, "Side (54) must be 1 (buy) or 2 (sell)")
+    return side
+
+
+def names_instrument(fields: Fields) -> bool:
+    return fields.get(Tag.SYMBOL) not in ("", NO_SYMBOL) or fields.get(Tag.SECURITY_ID) != ""
+
+
+def read_listing(floor: Floor, seat: Seat, fields: Fields) -> Listing:
+    """By Symbol, by ISIN, or by both if they agree."""
+    symbol = fields.get(Tag.SYMBOL)
+    listing = floor.listings.get(symbol)
+    if fields.get(Tag.SECURITY_ID_SOURCE) != ISIN or not (isin := fields.get(Tag.SECURITY_ID)):
+        if listing is None and symbol in ("", NO_SYMBOL):
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name the instrument by Symbol (55), or by ISIN in 48 with 22=4")
+        return listing or floor.listing(symbol)
+    found = floor.by_isin.get(isin, [])
+    if listing is not None:
+        if listing not in found:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the ISIN of {symbol} is {listing.instrument.isin}")
+        return listing
+    if len(found) > 1:
+        markets = floor.firms.by_code[seat.trader.firm].participant.markets
+        found = [listed for listed in found if listed.market.name in markets] or found
+    if len(found) != 1:
+        text = "is listed in several markets: give the Symbol (55)" if found else "is not listed"
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the ISIN {isin} {text}")
+    return found[0]
+
+
+def optional_symbol(floor: Floor, seat: Seat, fields: Fields) -> str:
+    return read_listing(floor, seat, fields).symbol if names_instrument(fields) else ""
+
+
+def echo_instrument(fields: Fields) -> Body:
+    """For a refusal, which may be about an instrument that does not exist."""
+    body: Body = {tag: fields.get(tag)[:64] for tag in (Tag.SYMBOL, Tag.SECURITY_ID, Tag.SECURITY_ID_SOURCE)}
+    return body | {Tag.SYMBOL: body[Tag.SYMBOL] or NO_SYMBOL}
+
+
+def read_parties(fields: Fields, role: str) -> list[str]:
+    return [
+        party.get(Tag.PARTY_ID)
+        for party in fields.group(Tag.NO_PARTY_IDS)
+        if party.get(Tag.PARTY_ROLE) == role and party.get(Tag.PARTY_ID_SOURCE) in (_PROPRIETARY, "")
+    ]
+
+
+def read_party(fields: Fields, role: str) -> str:
+    named = set(read_parties(fields, role))
+    if len(named) > 1:
+        raise Refusal(Reason.PARTY, f"only one party may have PartyRole (452) {role}")
+    return named.pop() if named else ""
+
+
+def parties(code: str, role: str) -> list[Body]:
+    return [{Tag.PARTY_ID: code, Tag.PARTY_ID_SOURCE: _PROPRIETARY, Tag.PARTY_ROLE: role}] if code else []
+
+
+def read_value_date(fields: Fields, listing: Listing) -> date | None:
+    """SettlDate overrides SettlType, as FIX says."""
+    kind = fields.get(Tag.SETTL_TYPE)
+    if fields.get(Tag.SETTL_DATE) or kind in ("", "0"):
+        return optional_date(fields, Tag.SETTL_DATE)
+    if kind not in _SETTLEMENT_DAYS:
+        raise Refusal(Reason.UNSUPPORTED, f"SettlType (63) {kind} needs a SettlDate (64)")
+    return listing.market.settlement_calendar.add(listing.day.today, _SETTLEMENT_DAYS[kind])
+
+
+def check_units(fields: Fields, listing: Listing) -> None:
+    currency = listing.market.rules.currency
+    if fields.get(Tag.CURRENCY) not in ("", currency):
+        raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} trades in {currency}")
+    if fields.get(Tag.PRICE_TYPE) not in ("", PRICE_TYPE_YIELD if listing.in_yield else "1"):
+        unit = "yield: PriceType (423) must be 9" if listing.in_yield else "price: PriceType (423) must be 1"
+        raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is quoted in {unit}")
+
+
+def refuse_tags(seat: Seat, fields: Fields, tags: frozenset[int]) -> None:
+    """Tags that would change a message's meaning, and that the venue does not honour."""
+    if fields.has_any(tags):
+        name = seat.session.dictionary.describe(min(tags & fields.places.tags))
+        raise Refusal(Reason.UNSUPPORTED, f"{name} is not supported: send the message without it")
+
+
+def execution_id(deal: Deal, side: Side, revision: int) -> str:
+    return f"T{deal.number}{'B' if side is Side.BUY else 'S'}" + (f".{revision}" if revision else "")

@@ -1,0 +1,89 @@
+"""Cancelling, or asking about, many of a session's orders at once."""
+
+from typing import Final
+
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain, template
+from gateway.translate import fields
+from gateway.translate.executions import Executions
+from gateway.translate.orders import STATUS
+from gateway.translate.seat import Job, Seat
+from gateway.translate.switchboard import Switchboard, always
+from venue.book.order import CancelOrders, Order
+from venue.refusal import Reason, Refusal
+
+_ONE_INSTRUMENT: Final = "1"  # MassCancelRequestType (530) and MassStatusReqType (585)
+_ALL: Final = "7"
+_REPORTS_A_TURN: Final = 250
+_COUNTED: Final = template(Tag.MASS_STATUS_REQ_ID, Tag.TOT_NUM_REPORTS, Tag.LAST_RPT_REQUESTED)
+
+
+class MassOrders:
+    def __init__(self, board: Switchboard, executions: Executions) -> None:
+        self._board = board
+        self._executions = executions
+        self._desk = board.venue.desks.orders
+        board.route(MsgType.ORDER_MASS_CANCEL_REQUEST, self._cancel, self._refuse_cancel, is_cancel=always)
+        board.route(MsgType.ORDER_MASS_STATUS_REQUEST, self._status, board.refuse_business)
+
+    def _cancel(self, seat: Seat, message: Message) -> None:
+        self._board.claim(seat, message, Tag.CL_ORD_ID)
+        events = self._board.venue.execute(self._filter(seat, message, Tag.MASS_CANCEL_REQUEST_TYPE))
+        scope = message.get(Tag.MASS_CANCEL_REQUEST_TYPE)
+        self._report(seat, message, {Tag.MASS_CANCEL_RESPONSE: scope, Tag.TOTAL_AFFECTED_ORDERS: len(events)})
+        self._board.deliver(events)
+
+    def _refuse_cancel(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+        reason = {Reason.UNSUPPORTED: 0, Reason.UNKNOWN_INSTRUMENT: 1}.get(refusal.reason, 99)
+        refused = {Tag.MASS_CANCEL_RESPONSE: 0, Tag.MASS_CANCEL_REJECT_REASON: reason, Tag.TEXT: plain(refusal.text)}
+        self._report(seat, message, refused)
+
+    def _report(self, seat: Seat, message: Message, outcome: Body) -> None:
+        report_id = f"M{self._board.serial()}"
+        body: Body = {tag: message.get(tag) for tag in (Tag.CL_ORD_ID, Tag.MASS_CANCEL_REQUEST_TYPE)}
+        body |= {Tag.ORDER_ID: report_id, Tag.MASS_ACTION_REPORT_ID: report_id}
+        seat.session.write(MsgType.ORDER_MASS_CANCEL_REPORT, body | outcome)
+
+    def _status(self, seat: Seat, message: Message) -> None:
+        orders = self._desk.select(self._filter(seat, message, Tag.MASS_STATUS_REQ_TYPE))
+        request_id = message.get(Tag.MASS_STATUS_REQ_ID)
+        if orders:
+            seat.job = self._statuses(seat, request_id, orders)
+            return
+        # FIX has no empty answer to this request, so one report stands for none.
+        body: Body = {
+            Tag.ORDER_ID: fields.NO_ID,
+            Tag.MASS_STATUS_REQ_ID: request_id,
+            Tag.TOT_NUM_REPORTS: 0,
+            Tag.LAST_RPT_REQUESTED: True,
+            Tag.EXEC_ID: 0,
+            Tag.EXEC_TYPE: STATUS,
+            Tag.ORD_STATUS: "8",
+            Tag.SYMBOL: fields.NO_SYMBOL,
+            Tag.SIDE: "7",
+            **dict.fromkeys((Tag.LEAVES_QTY, Tag.CUM_QTY, Tag.AVG_PX), 0),
+            Tag.TEXT: "no open orders",
+        }
+        seat.session.write(MsgType.EXECUTION_REPORT, body)
+
+    def _statuses(self, seat: Seat, request_id: str, orders: list[Order]) -> Job:
+        """Each order as it stands when its report is written, so no report is older than one before it."""
+        for count, order in enumerate(orders, 1):
+            counted = _COUNTED % (request_id, len(orders), "Y" if count == len(orders) else "N")
+            self._executions.send(seat, order, "0", STATUS, counted)
+            if count % _REPORTS_A_TURN == 0:
+                yield True
+
+    def _filter(self, seat: Seat, message: Message, scope_tag: int) -> CancelOrders:
+        scope = message.get(scope_tag)
+        if scope not in (_ONE_INSTRUMENT, _ALL):
+            name = seat.session.dictionary.describe(scope_tag)
+            raise Refusal(Reason.UNSUPPORTED, f"{name} must be 1 (one instrument) or 7 (all orders)")
+        return CancelOrders(
+            "mass cancel",
+            session=seat.comp_id,
+            symbol=fields.read_listing(self._board.floor, seat, message).symbol if scope == _ONE_INSTRUMENT else "",
+            side=fields.read_side(message) if message.get(Tag.SIDE) else None,
+            member=fields.read_party(message, fields.EXECUTING_FIRM),
+        )

@@ -1,0 +1,47 @@
+"""The anonymous publication of firm RFQ prices (SEND Smart 4.3.2), to sessions that ask for it with RFQRequest."""
+
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body
+from gateway.translate import fields
+from gateway.translate.rfq import INDICATIVE, priced
+from gateway.translate.seat import Seat
+from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
+from gateway.translate.switchboard import WATCHING, Switchboard
+from venue.refusal import Reason, Refusal
+from venue.rfq.request import QuotePublished
+
+
+class PublicQuotes:
+    def __init__(self, board: Switchboard, subscriptions: Subscriptions) -> None:
+        self._board = board
+        self._subscriptions = subscriptions
+        self._followers = Followers()
+        board.route(MsgType.RFQ_REQUEST, self._request, board.refuse_business, WATCHING, is_unsubscription)
+        board.on(QuotePublished, self._published)
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        if self._subscriptions.ended(seat, message, Tag.RFQ_REQ_ID):
+            return
+        entries = message.group(Tag.NO_RELATED_SYM)
+        symbols = {fields.read_listing(self._board.floor, seat, entry).symbol for entry in entries}
+        ends = self._subscriptions.begin(seat, message, Tag.RFQ_REQ_ID, len(symbols)) if symbols else None
+        if ends is None:
+            raise Refusal(
+                Reason.UNSUPPORTED, "name the instruments, and subscribe with SubscriptionRequestType (263) 1"
+            )
+        ends += [self._followers.add(symbol, seat, message.get(Tag.RFQ_REQ_ID)) for symbol in symbols]
+
+    def _published(self, event: QuotePublished) -> None:
+        quote = event.quote
+        body: Body = {
+            Tag.QUOTE_ID: quote.id,
+            Tag.QUOTE_TYPE: INDICATIVE,  # only the request's parties can trade on it
+            Tag.SYMBOL: quote.symbol,
+            Tag.SETTL_DATE: quote.value_date,
+            Tag.TRANSACT_TIME: self._board.transact_time(),
+            **priced(quote.side, quote.price, quote.quantity),
+        }
+        for seat in dict.fromkeys(seat for seat, _ in self._followers.of(quote.symbol)):
+            if seat.trader.firm not in event.rivals:
+                seat.session.write(MsgType.QUOTE, body, store=False)

@@ -1,0 +1,72 @@
+"""The list of instruments."""
+
+from typing import Final
+
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate.seat import Job, Seat
+from gateway.translate.switchboard import WATCHING, Switchboard
+from venue.listing import Listing
+from venue.refusal import Reason, Refusal
+
+_BY_SYMBOL: Final = "0"  # SecurityListRequestType (559)
+_ALL: Final = "4"
+_ENTRIES_A_MESSAGE: Final = 100
+
+
+class SecurityList:
+    def __init__(self, board: Switchboard) -> None:
+        self._board = board
+        board.route(MsgType.SECURITY_LIST_REQUEST, self._request, self._refuse, WATCHING)
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        floor, kind = self._board.floor, message.get(Tag.SECURITY_LIST_REQUEST_TYPE)
+        if kind not in (_BY_SYMBOL, _ALL) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == "2":
+            raise Refusal(Reason.UNSUPPORTED, "ask for a snapshot, with SecurityListRequestType (559) 0 or 4")
+        if kind == _BY_SYMBOL and fields.names_instrument(message):
+            listings = [fields.read_listing(floor, seat, message)]
+        else:
+            listings = [listing for listing in floor.listings.values() if not listing.unlisted]
+        seat.job = self._fragments(seat, message, listings)
+
+    def _fragments(self, seat: Seat, request: Message, listings: list[Listing]) -> Job:
+        for start in range(0, len(listings) or 1, _ENTRIES_A_MESSAGE):
+            end = start + _ENTRIES_A_MESSAGE
+            fragment: Body = {
+                Tag.SECURITY_REQUEST_RESULT: 0 if listings else 2,
+                Tag.TOT_NO_RELATED_SYM: len(listings),
+                Tag.LAST_FRAGMENT: end >= len(listings),
+                Tag.NO_RELATED_SYM: [_entry(listing) for listing in listings[start:end]],
+            }
+            self._send(seat, request, fragment)
+            yield True
+
+    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+        result = 2 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 1
+        why = [fields.echo_instrument(request) | {Tag.TEXT: plain(refusal.text)}]  # only an entry has room for text
+        self._send(seat, request, {Tag.SECURITY_REQUEST_RESULT: result, Tag.NO_RELATED_SYM: why})
+
+    def _send(self, seat: Seat, request: Message, body: Body) -> None:
+        ids = {Tag.SECURITY_REQ_ID: request.get(Tag.SECURITY_REQ_ID), Tag.SECURITY_RESPONSE_ID: self._board.serial()}
+        seat.session.write(MsgType.SECURITY_LIST, ids | body)
+
+
+def _entry(listing: Listing) -> Body:
+    instrument, rules = listing.instrument, listing.market.rules
+    return {
+        Tag.SYMBOL: listing.symbol,
+        Tag.SECURITY_ID: instrument.isin,
+        Tag.SECURITY_ID_SOURCE: fields.ISIN,
+        Tag.MATURITY_DATE: instrument.maturity_date,
+        Tag.ISSUE_DATE: instrument.issue_date,
+        Tag.FACTOR: f"{instrument.pool_factor:f}" if instrument.pool_factor != 1 else None,
+        Tag.COUPON_RATE: f"{instrument.coupon:f}" if instrument.coupon else None,
+        Tag.SECURITY_EXCHANGE: rules.mic,
+        Tag.ISSUER: instrument.issuer,
+        Tag.CURRENCY: rules.currency,
+        Tag.ROUND_LOT: instrument.lot,
+        Tag.MIN_TRADE_VOL: instrument.lot,
+        Tag.TEXT: f"{instrument.product} quoted {instrument.quoted}",
+    }

@@ -1,0 +1,129 @@
+"""The status of instruments and of trading sessions, with updates."""
+
+from typing import Final
+
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import timestamp
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate.market_data import MarketData
+from gateway.translate.seat import Seat
+from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
+from gateway.translate.switchboard import WATCHING, Switchboard
+from venue.listing import Listing, ListingChanged
+from venue.market_day import MarketDay, MarketPhaseChanged
+from venue.refusal import Reason, Refusal
+
+_TRADING_STATUSES: Final = {"trading": 17, "halted": 2, "closed": 18, "unlisted": 18}  # SecurityTradingStatus (326)
+_UNKNOWN_SECURITY: Final = 20
+_OPEN: Final = 2  # TradSesStatus (340)
+_CLOSED: Final = 3
+_REQUEST_REJECTED: Final = 6
+_DAY: Final = "1"  # TradingSessionID (336): the one value of FIX 5.0 SP2 that fits. In 4.4 it is the market's name.
+
+
+class Status:
+    def __init__(self, board: Switchboard, subscriptions: Subscriptions, market_data: MarketData) -> None:
+        self._board = board
+        self._subscriptions = subscriptions
+        self._market_data = market_data
+        self._of_listings = Followers()
+        self._of_markets = Followers()
+        board.route(MsgType.SECURITY_STATUS_REQUEST, self._security, self._refuse_security, WATCHING, is_unsubscription)
+        board.route(MsgType.TRADING_SESSION_STATUS_REQUEST, self._session, self._refuse, WATCHING, is_unsubscription)
+        board.on(ListingChanged, self._listing_changed)
+        board.on(MarketPhaseChanged, self._phase_changed)
+
+    def _security(self, seat: Seat, message: Message) -> None:
+        if not self._subscriptions.ended(seat, message, Tag.SECURITY_STATUS_REQ_ID):
+            listing, request_id = (
+                fields.read_listing(self._board.floor, seat, message),
+                message.get(Tag.SECURITY_STATUS_REQ_ID),
+            )
+            if (ends := self._subscriptions.begin(seat, message, Tag.SECURITY_STATUS_REQ_ID, 1)) is not None:
+                ends.append(self._of_listings.add(listing.symbol, seat, request_id))
+            self._send_security(seat, request_id, listing, False)
+
+    def _session(self, seat: Seat, message: Message) -> None:
+        if self._subscriptions.ended(seat, message, Tag.TRAD_SES_REQ_ID):
+            return
+        named = {message.get(tag) for tag in (Tag.TRADING_SESSION_ID, Tag.MARKET_ID, Tag.MARKET_SEGMENT_ID)} - {
+            "",
+            _DAY,
+        }
+        days = [day for name, day in self._board.floor.days.items() if named <= {name, day.market.rules.mic}]
+        if not days:
+            raise Refusal(Reason.NOT_FOUND, f"the markets are {', '.join(self._board.floor.days)}")
+        request_id = message.get(Tag.TRAD_SES_REQ_ID)
+        if (ends := self._subscriptions.begin(seat, message, Tag.TRAD_SES_REQ_ID, len(days))) is not None:
+            ends += [self._of_markets.add(day.market.name, seat, request_id) for day in days]
+        for day in days:
+            self._send_session(seat, request_id, day, False)
+
+    def _listing_changed(self, event: ListingChanged) -> None:
+        self._market_data.refresh()
+        self._tell_followers(self._board.floor.listings[event.symbol])
+
+    def _phase_changed(self, event: MarketPhaseChanged) -> None:
+        floor = self._board.floor
+        self._market_data.refresh()
+        for seat, request_id in self._of_markets.of(event.market):
+            self._send_session(seat, request_id, floor.days[event.market], True)
+        for symbol in self._of_listings.topics():
+            if floor.listings[symbol].market.name == event.market:
+                self._tell_followers(floor.listings[symbol])
+
+    def _tell_followers(self, listing: Listing) -> None:
+        for seat, request_id in self._of_listings.of(listing.symbol):
+            self._send_security(seat, request_id, listing, True)
+
+    def _send_security(self, seat: Seat, request_id: str, listing: Listing, unsolicited: bool) -> None:
+        band = listing.band
+        body: Body = {
+            Tag.SECURITY_STATUS_REQ_ID: request_id,
+            Tag.SYMBOL: listing.symbol,
+            Tag.UNSOLICITED_INDICATOR: unsolicited,
+            Tag.SECURITY_TRADING_STATUS: _TRADING_STATUSES[listing.phase],
+            Tag.HIGH_PX: band and fields.price_text(band.maximum),
+            Tag.LOW_PX: band and fields.price_text(band.minimum),
+            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TEXT: plain(listing.unlisted or listing.state.halt_reason),
+        }
+        seat.session.write(MsgType.SECURITY_STATUS, body)
+
+    def _send_session(self, seat: Seat, request_id: str, day: MarketDay, unsolicited: bool) -> None:
+        market = day.market
+        session_day = market.calendar.following(day.today)
+        body: Body = {
+            Tag.TRAD_SES_REQ_ID: request_id,
+            Tag.MARKET_ID: market.rules.mic,
+            Tag.MARKET_SEGMENT_ID: market.name,
+            Tag.TRADING_SESSION_ID: _DAY if seat.session.is_fixt else market.name,
+            Tag.UNSOLICITED_INDICATOR: unsolicited,
+            Tag.TRAD_SES_STATUS: _OPEN if day.is_open else _CLOSED,
+            Tag.TRAD_SES_START_TIME: timestamp(market.at(session_day, market.rules.opens)),
+            Tag.TRAD_SES_CLOSE_TIME: timestamp(market.at(session_day, market.rules.closes)),
+        }
+        seat.session.write(MsgType.TRADING_SESSION_STATUS, body)
+
+    def _refuse_security(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+        if refusal.reason is not Reason.UNKNOWN_INSTRUMENT:
+            self._board.refuse_business(seat, message, refusal)
+            return
+        body: Body = {
+            Tag.SECURITY_STATUS_REQ_ID: message.get(Tag.SECURITY_STATUS_REQ_ID),
+            Tag.SECURITY_TRADING_STATUS: _UNKNOWN_SECURITY,
+            Tag.TEXT: plain(refusal.text),
+        }
+        seat.session.write(MsgType.SECURITY_STATUS, body | fields.echo_instrument(message))
+
+    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+        body: Body = {
+            Tag.TRAD_SES_REQ_ID: message.get(Tag.TRAD_SES_REQ_ID),
+            Tag.TRADING_SESSION_ID: message.get(Tag.TRADING_SESSION_ID) or _DAY,
+            Tag.TRAD_SES_STATUS: _REQUEST_REJECTED,
+            Tag.TRAD_SES_STATUS_REJ_REASON: 1 if refusal.reason is Reason.NOT_FOUND else 99,
+            Tag.TEXT: plain(refusal.text),
+        }
+        seat.session.write(MsgType.TRADING_SESSION_STATUS, body)

@@ -1,0 +1,76 @@
+"""The subscriptions of each session. They end with its connection."""
+
+from collections.abc import Callable
+from typing import Final
+
+from gateway.fix.message import Message
+from gateway.fix.tags import Tag
+from gateway.translate.seat import Seat
+from gateway.translate.switchboard import LONGEST_ID
+from venue.refusal import Reason, Refusal
+
+# SubscriptionRequestType (263)
+SUBSCRIBE: Final = "1"
+UNSUBSCRIBE: Final = "2"
+
+
+class Subscriptions:
+    def __init__(self, limit: int) -> None:
+        self._limit = limit
+        self._ends: dict[Seat, dict[tuple[int, str], list[Callable[[], object]]]] = {}
+
+    def begin(self, seat: Seat, message: Message, id_tag: int, count: int) -> list[Callable[[], object]] | None:
+        """For a request with updates: the list in which its owner puts one way to end each of its `count` parts."""
+        key = id_tag, message.get(id_tag)
+        if len(key[1]) > LONGEST_ID:
+            raise Refusal(Reason.OTHER, f"the request's id may have {LONGEST_ID} characters")
+        if message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) != SUBSCRIBE:
+            return None
+        own = self._ends.setdefault(seat, {})
+        if key in own:
+            raise Refusal(Reason.DUPLICATE, "a live subscription has this id")
+        if seat.subscriptions + count > self._limit:
+            raise Refusal(Reason.LIMIT, f"a session may follow {self._limit} instruments in all: unsubscribe first")
+        seat.subscriptions += count
+        own[key] = []
+        return own[key]
+
+    def ended(self, seat: Seat, message: Message, id_tag: int) -> bool:
+        """Ends a subscription, if that is what the message asks."""
+        if message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) != UNSUBSCRIBE:
+            return False
+        ends = self._ends.get(seat, {}).pop((id_tag, message.get(id_tag)), None)
+        if ends is None:
+            raise Refusal(Reason.NOT_FOUND, "no live subscription has this id")
+        seat.subscriptions -= len(ends)
+        for end in ends:
+            end()
+        return True
+
+    def end_all(self, seat: Seat) -> None:
+        seat.subscriptions = 0
+        for ends in self._ends.pop(seat, {}).values():
+            for end in ends:
+                end()
+
+
+def is_unsubscription(message: Message) -> bool:
+    return message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE
+
+
+class Followers:
+    """Who follows each topic, with the id of the request."""
+
+    def __init__(self) -> None:
+        self._by_topic: dict[str, dict[tuple[Seat, str], None]] = {}
+
+    def add(self, topic: str, seat: Seat, request_id: str) -> Callable[[], object]:
+        followers = self._by_topic.setdefault(topic, {})
+        followers[seat, request_id] = None
+        return lambda: followers.pop((seat, request_id))
+
+    def of(self, topic: str) -> list[tuple[Seat, str]]:
+        return list(self._by_topic.get(topic, ()))
+
+    def topics(self) -> list[str]:
+        return [topic for topic, followers in self._by_topic.items() if followers]

@@ -1,0 +1,25 @@
+import logging
+
+import pytest
+from hypothesis import settings
+
+from gateway.logs import configure_logs
+from tests.support.venue import Harness
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+configure_logs(logging.INFO)
+
+
+@pytest.fixture
+def unstarted(tmp_path):
+    """For a test that edits the configuration first."""
+    harness = Harness(tmp_path)
+    yield harness
+    harness.stop()
+
+
+@pytest.fixture
+def venue(unstarted):
+    unstarted.start()
+    return unstarted
