@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from gateway.commands import config, journal, serve
+from gateway.commands import certify, config, demo, journal, member, report, serve
 from gateway.errors import LonjaError
 
 app = typer.Typer(
@@ -18,6 +18,9 @@ app = typer.Typer(
 )
 app.command()(serve.serve)
 app.command()(config.password)
+for module in (demo, member, certify):
+    app.add_typer(module.app)
+app.add_typer(report.app, name="report")
 app.add_typer(config.app, name="config")
 app.add_typer(journal.app, name="journal")
 

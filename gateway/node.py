@@ -1,5 +1,6 @@
 """One process of a venue: its journal, its engine and its two ports."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, asynccontextmanager, closing
@@ -10,6 +11,7 @@ from typing import Final
 import structlog
 
 from gateway.acceptor.listener import Acceptor
+from gateway.clerk import write_due_files
 from gateway.clock import MarketClock
 from gateway.config.settings import Config, Environment, Listener
 from gateway.core import Core
@@ -70,6 +72,8 @@ class Node:
             await _first_commit(engine)
             await acceptor.open()
             stack.push_async_callback(acceptor.close, "the venue is stopping")
+            clerk = asyncio.create_task(write_due_files(engine, self.data))
+            stack.push_async_callback(_cancel, clerk)
             self.fix = _on_port(self.fix, acceptor.port)
             self.engine, self.why_not_ready = engine, ""
             log.info("accepting logons", host=self.fix.host, port=self.fix.port, data=str(self.data))
@@ -84,6 +88,11 @@ async def _first_commit(engine: Engine) -> None:
         await engine.perform(lambda: None)
     except EngineStopped:
         await engine.stopped
+
+
+async def _cancel(task: asyncio.Task[None]) -> None:
+    task.cancel()
+    await asyncio.wait([task])
 
 
 def _on_port(listener: Listener, port: int | None) -> Listener:

@@ -1,0 +1,5 @@
+"""`lonja certify`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`lonja demo`."""
+
+import typer
+
+app = typer.Typer()

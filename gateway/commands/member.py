@@ -1,0 +1,5 @@
+"""`lonja member`."""
+
+import typer
+
+app = typer.Typer()

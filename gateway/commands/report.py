@@ -1,0 +1,5 @@
+"""`lonja report`."""
+
+import typer
+
+app = typer.Typer()
