@@ -8,7 +8,6 @@ from concurrent.futures import Executor
 from typing import Final, NamedTuple
 
 import structlog
-from msgspec import Struct
 
 from gateway.config.settings import Config, Environment
 from gateway.errors import LonjaError
@@ -23,24 +22,19 @@ from gateway.fix.session.turn import Turn
 from gateway.fix.tags import MsgType
 from gateway.journal.batch import Batch
 from gateway.journal.recall import Recall
+from gateway.journal.records import SequenceNumbers
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from gateway.translate.workflows import Workflows
 from venue.events import DayStarted
 from venue.floor import VenueLimits
 from venue.refusal import Reason, Refusal
-from venue.supervision import CancelOnDisconnect
-from venue.venue import Reconfigure, Venue
+from venue.supervision import CancelOnDisconnect, Reconfigure
+from venue.venue import Venue
 
 MESSAGES_A_TURN: Final = 512  # of one session, so that a busy one cannot hold up the rest
 
 log: Final = structlog.get_logger()
-
-
-class SequenceNumbers(Struct, array_like=True, frozen=True, gc=False):
-    epoch: int
-    next_in: int
-    next_out: int
 
 
 class Outcome(NamedTuple):

@@ -3,18 +3,17 @@
 from dataclasses import dataclass
 from hashlib import blake2b
 
-from msgspec import Struct
-
 from venue.events import Event
 from venue.firms import Firms
-from venue.listing import Listing, ListingState
+from venue.listing import Listing
+from venue.listing_state import ListingState
 from venue.market_day import MarketDay
 from venue.post_trade.trade import Party
 from venue.reference.directory import Directory
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 from venue.schedule import Schedule
-from venue.store import History, Note, Store
+from venue.store import Counters, History, Note, Store
 from venue.units import to_datetime
 
 
@@ -22,13 +21,6 @@ from venue.units import to_datetime
 class VenueLimits:
     open_orders: int = 2_000_000  # of one session
     open_requests: int = 10_000  # of one firm, in each negotiated mode
-
-
-class Counters(Struct, array_like=True):
-    salt: str
-    order: int = 0
-    trade: int = 0
-    reference: int = 0
 
 
 class Floor:

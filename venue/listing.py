@@ -1,35 +1,19 @@
 """An instrument as it trades today: its state, its book, and the checks that every trading mode shares."""
 
 from datetime import date
-from decimal import Decimal
-
-from msgspec import Struct, field
 
 from venue.band import PriceBand
 from venue.book.book import Book
-from venue.events import Public
+from venue.listing_state import ListingState
 from venue.market_day import MarketDay
-from venue.post_trade.statistics import Statistics
 from venue.pricing.coupons import Coupons
-from venue.pricing.figures import Figures, Pricer
+from venue.pricing.figures import Figures
+from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument, Quotation
 from venue.refusal import Reason, Refusal
 from venue.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to_price
 
 _LOWEST_YIELD = -50 * PRICE_SCALE  # far enough from -100% for every discount formula to hold
-
-
-class ListingState(Struct, array_like=True):
-    statistics: Statistics = field(default_factory=Statistics)
-    reference: int | None = None  # the last close, or what supervision set since
-    band_width: Decimal | None = None  # set by supervision
-    halted: bool = False
-    halt_reason: str = ""
-    not_admitted: bool = False
-
-
-class ListingChanged(Public):
-    symbol: str
 
 
 class Listing:

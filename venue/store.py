@@ -25,6 +25,13 @@ class Note(Struct, array_like=True, frozen=True):
     body: Any
 
 
+class Counters(Struct, array_like=True):
+    salt: str
+    order: int = 0
+    trade: int = 0
+    reference: int = 0
+
+
 class Changes(Struct):
     live: dict[str, Any] = {}  # "table/key" to its record, or to None once it is gone
     orders: dict[int, Order] = {}

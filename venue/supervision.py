@@ -6,9 +6,11 @@ from venue.book.order import CancelOrders
 from venue.desks import Desks
 from venue.events import Command
 from venue.floor import Floor
-from venue.listing import Listing, ListingChanged
+from venue.listing import Listing
+from venue.listing_state import ListingChanged
 from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.trade import Party
+from venue.reference.directory import Directory
 from venue.refusal import Reason, Refusal
 
 
@@ -44,6 +46,12 @@ class KillSwitch(Command):
 
 class CancelOnDisconnect(Command):
     session: str
+
+
+class Reconfigure(Command):
+    """Adds or changes instruments and participants. Markets, and removals, wait for a restart."""
+
+    directory: Directory
 
 
 class Supervision:

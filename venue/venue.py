@@ -13,14 +13,17 @@ from venue.reference.directory import Directory
 from venue.refusal import Reason, Refusal
 from venue.rfq.request import Decline, Quote, RequestQuote, Respond, Withdraw, WithdrawQuotes
 from venue.store import Changes, History, Store
-from venue.supervision import CancelOnDisconnect, Halt, KillSwitch, RefuseAdmission, Resume, SetBand, Supervision
+from venue.supervision import (
+    CancelOnDisconnect,
+    Halt,
+    KillSwitch,
+    Reconfigure,
+    RefuseAdmission,
+    Resume,
+    SetBand,
+    Supervision,
+)
 from venue.trading_day import TradingDay
-
-
-class Reconfigure(Command):
-    """Adds or changes instruments and participants. Markets, and removals, wait for a restart."""
-
-    directory: Directory
 
 
 class Venue:

@@ -7,9 +7,9 @@ from typing import Any, Final, NamedTuple
 from zlib import crc32
 
 import msgspec
-from msgspec import Struct
 
 from gateway.fix.session.session import Run
+from gateway.journal.records import RunPlace
 from venue.store import Changes
 
 # A turn such as the close can be larger than a database row, so it is cut into batches that commit together.
@@ -37,18 +37,6 @@ class Batch(NamedTuple):
         for part in self[3:]:
             value = crc32(part, value)
         return value
-
-
-class RunPlace(Struct, array_like=True, gc=False):
-    """Where a run stands in its batch's wire."""
-
-    batch: int
-    session: str
-    epoch: int
-    last_sent: int
-    start: int
-    received: int  # this and the next are lengths
-    sent: int
 
 
 class Sealed:

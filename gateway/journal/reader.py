@@ -10,9 +10,9 @@ from typing import Final, NamedTuple, Self
 import msgspec
 
 from gateway.fix.framing import Framer
-from gateway.journal.batch import RunPlace
 from gateway.journal.database import JournalError, open_reader
 from gateway.journal.log import read_batches, segments
+from gateway.journal.records import RunPlace
 from gateway.journal.trades import read_trade, trade_pages
 from gateway.journal.view import read_head, view_path
 from venue.post_trade.trade import Trade

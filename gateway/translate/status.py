@@ -11,7 +11,8 @@ from gateway.translate.market_data import MarketData
 from gateway.translate.seat import Seat
 from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
 from gateway.translate.switchboard import WATCHING, Switchboard
-from venue.listing import Listing, ListingChanged
+from venue.listing import Listing
+from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay, MarketPhaseChanged
 from venue.refusal import Reason, Refusal
 

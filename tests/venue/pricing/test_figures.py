@@ -6,7 +6,7 @@ from decimal import Decimal
 
 import pytest
 
-from venue.pricing.figures import Pricer
+from venue.pricing.pricer import Pricer
 from venue.reference.instrument import DayCount, Instrument, Product, Quotation
 from venue.units import PRICE_SCALE, to_price
 

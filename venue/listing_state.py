@@ -1,0 +1,21 @@
+"""What is stored about an instrument's trading."""
+
+from decimal import Decimal
+
+from msgspec import Struct, field
+
+from venue.events import Public
+from venue.post_trade.statistics import Statistics
+
+
+class ListingState(Struct, array_like=True):
+    statistics: Statistics = field(default_factory=Statistics)
+    reference: int | None = None  # the last close, or what supervision set since
+    band_width: Decimal | None = None  # set by supervision
+    halted: bool = False
+    halt_reason: str = ""
+    not_admitted: bool = False
+
+
+class ListingChanged(Public):
+    symbol: str
