@@ -15,7 +15,7 @@ from gateway.config import ConfigError, columns, load_config
 from gateway.config.settings import Operator, SessionConfig
 from gateway.passwords import verify_password
 from gateway.resources import sample_config, sample_configs
-from venue.pricing.figures import Pricer
+from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument
 from venue.reference.participant import Account, Participant, Status
 
