@@ -1,0 +1,1073 @@
+<!-- What Lonja sends or honours, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
+<fix type="FIX" major="4" minor="4" servicepack="0">
+ <header>
+  <field name="BeginString" required="Y" />
+  <field name="BodyLength" required="Y" />
+  <field name="MsgType" required="Y" />
+  <field name="SenderCompID" required="Y" />
+  <field name="TargetCompID" required="Y" />
+  <field name="OnBehalfOfCompID" required="N" />
+  <field name="DeliverToCompID" required="N" />
+  <field name="MsgSeqNum" required="Y" />
+  <field name="SenderSubID" required="N" />
+  <field name="SenderLocationID" required="N" />
+  <field name="TargetSubID" required="N" />
+  <field name="TargetLocationID" required="N" />
+  <field name="OnBehalfOfSubID" required="N" />
+  <field name="OnBehalfOfLocationID" required="N" />
+  <field name="DeliverToSubID" required="N" />
+  <field name="DeliverToLocationID" required="N" />
+  <field name="PossDupFlag" required="N" />
+  <field name="PossResend" required="N" />
+  <field name="SendingTime" required="Y" />
+  <field name="OrigSendingTime" required="N" />
+ </header>
+ <messages>
+  <message name="Heartbeat" msgtype="0" msgcat="admin">
+   <field name="TestReqID" required="N" />
+  </message>
+  <message name="TestRequest" msgtype="1" msgcat="admin">
+   <field name="TestReqID" required="Y" />
+  </message>
+  <message name="ResendRequest" msgtype="2" msgcat="admin">
+   <field name="BeginSeqNo" required="Y" />
+   <field name="EndSeqNo" required="Y" />
+  </message>
+  <message name="Reject" msgtype="3" msgcat="admin">
+   <field name="RefSeqNum" required="Y" />
+   <field name="RefTagID" required="N" />
+   <field name="RefMsgType" required="N" />
+   <field name="SessionRejectReason" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="SequenceReset" msgtype="4" msgcat="admin">
+   <field name="GapFillFlag" required="N" />
+   <field name="NewSeqNo" required="Y" />
+  </message>
+  <message name="Logout" msgtype="5" msgcat="admin">
+   <field name="Text" required="N" />
+  </message>
+  <message name="Logon" msgtype="A" msgcat="admin">
+   <field name="EncryptMethod" required="Y" />
+   <field name="HeartBtInt" required="Y" />
+   <field name="ResetSeqNumFlag" required="N" />
+   <field name="NextExpectedMsgSeqNum" required="N" />
+   <field name="Username" required="N" />
+   <field name="Password" required="N" />
+   <field name="NewPassword" required="N" />
+  </message>
+  <message name="BusinessMessageReject" msgtype="j" msgcat="app">
+   <field name="RefSeqNum" required="N" />
+   <field name="RefMsgType" required="Y" />
+   <field name="BusinessRejectRefID" required="N" />
+   <field name="BusinessRejectReason" required="Y" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="News" msgtype="B" msgcat="app">
+   <field name="Headline" required="Y" />
+   <group name="NoLinesOfText" required="Y">
+    <field name="Text" required="Y" />
+   </group>
+  </message>
+  <message name="UserRequest" msgtype="BE" msgcat="app">
+   <field name="UserRequestID" required="Y" />
+   <field name="UserRequestType" required="Y" />
+   <field name="Username" required="Y" />
+   <field name="Password" required="N" />
+   <field name="NewPassword" required="N" />
+  </message>
+  <message name="UserResponse" msgtype="BF" msgcat="app">
+   <field name="UserRequestID" required="Y" />
+   <field name="Username" required="Y" />
+   <field name="UserStatus" required="N" />
+   <field name="UserStatusText" required="N" />
+  </message>
+  <message name="NewOrderSingle" msgtype="D" msgcat="app">
+   <field name="ClOrdID" required="Y" />
+   <field name="SecondaryClOrdID" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="SettlType" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="MinQty" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="Y" />
+   <field name="TransactTime" required="Y" />
+   <field name="OrderQty" required="N" />
+   <field name="OrdType" required="Y" />
+   <field name="PriceType" required="N" />
+   <field name="Price" required="N" />
+   <field name="Currency" required="N" />
+   <field name="TimeInForce" required="N" />
+   <field name="ExpireDate" required="N" />
+  </message>
+  <message name="OrderCancelReplaceRequest" msgtype="G" msgcat="app">
+   <field name="OrderID" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="OrigClOrdID" required="Y" />
+   <field name="ClOrdID" required="Y" />
+   <field name="SecondaryClOrdID" required="N" />
+   <field name="Account" required="N" />
+   <field name="SettlType" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="MinQty" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="Y" />
+   <field name="TransactTime" required="Y" />
+   <field name="OrderQty" required="N" />
+   <field name="OrdType" required="Y" />
+   <field name="PriceType" required="N" />
+   <field name="Price" required="N" />
+   <field name="Currency" required="N" />
+   <field name="TimeInForce" required="N" />
+   <field name="ExpireDate" required="N" />
+  </message>
+  <message name="OrderCancelRequest" msgtype="F" msgcat="app">
+   <field name="OrigClOrdID" required="Y" />
+   <field name="OrderID" required="N" />
+   <field name="ClOrdID" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="Y" />
+   <field name="TransactTime" required="Y" />
+  </message>
+  <message name="OrderStatusRequest" msgtype="H" msgcat="app">
+   <field name="OrderID" required="N" />
+   <field name="ClOrdID" required="Y" />
+   <field name="OrdStatusReqID" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="Y" />
+  </message>
+  <message name="OrderMassCancelRequest" msgtype="q" msgcat="app">
+   <field name="ClOrdID" required="Y" />
+   <field name="MassCancelRequestType" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="N" />
+   <field name="TransactTime" required="Y" />
+  </message>
+  <message name="OrderMassStatusRequest" msgtype="AF" msgcat="app">
+   <field name="MassStatusReqID" required="Y" />
+   <field name="MassStatusReqType" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="N" />
+  </message>
+  <message name="ExecutionReport" msgtype="8" msgcat="app">
+   <field name="OrderID" required="Y" />
+   <field name="SecondaryOrderID" required="N" />
+   <field name="SecondaryClOrdID" required="N" />
+   <field name="SecondaryExecID" required="N" />
+   <field name="ClOrdID" required="N" />
+   <field name="OrigClOrdID" required="N" />
+   <field name="QuoteRespID" required="N" />
+   <field name="OrdStatusReqID" required="N" />
+   <field name="MassStatusReqID" required="N" />
+   <field name="TotNumReports" required="N" />
+   <field name="LastRptRequested" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="ExecID" required="Y" />
+   <field name="ExecRefID" required="N" />
+   <field name="ExecType" required="Y" />
+   <field name="OrdStatus" required="Y" />
+   <field name="OrdRejReason" required="N" />
+   <field name="Account" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="Y" />
+   <field name="OrderQty" required="N" />
+   <field name="OrdType" required="N" />
+   <field name="PriceType" required="N" />
+   <field name="Price" required="N" />
+   <field name="TimeInForce" required="N" />
+   <field name="ExpireDate" required="N" />
+   <field name="LastQty" required="N" />
+   <field name="LastPx" required="N" />
+   <field name="LastParPx" required="N" />
+   <field name="LastMkt" required="N" />
+   <field name="LeavesQty" required="Y" />
+   <field name="CumQty" required="Y" />
+   <field name="AvgPx" required="Y" />
+   <field name="TradeDate" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="Yield" required="N" />
+   <field name="GrossTradeAmt" required="N" />
+   <field name="AccruedInterestAmt" required="N" />
+   <field name="NetMoney" required="N" />
+   <field name="MinQty" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="OrderCancelReject" msgtype="9" msgcat="app">
+   <field name="OrderID" required="Y" />
+   <field name="ClOrdID" required="Y" />
+   <field name="OrigClOrdID" required="Y" />
+   <field name="OrdStatus" required="Y" />
+   <field name="TransactTime" required="N" />
+   <field name="CxlRejResponseTo" required="Y" />
+   <field name="CxlRejReason" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="OrderMassCancelReport" msgtype="r" msgcat="app">
+   <field name="ClOrdID" required="N" />
+   <field name="OrderID" required="Y" />
+   <field name="MassCancelRequestType" required="Y" />
+   <field name="MassCancelResponse" required="Y" />
+   <field name="MassCancelRejectReason" required="N" />
+   <field name="TotalAffectedOrders" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="QuoteRequest" msgtype="R" msgcat="app">
+   <field name="QuoteReqID" required="Y" />
+   <group name="NoRelatedSym" required="Y">
+    <field name="Symbol" required="N" />
+    <field name="SecurityID" required="N" />
+    <field name="SecurityIDSource" required="N" />
+    <field name="QuoteType" required="N" />
+    <field name="Side" required="N" />
+    <field name="OrderQty" required="N" />
+    <field name="SettlType" required="N" />
+    <field name="SettlDate" required="N" />
+    <field name="Currency" required="N" />
+    <group name="NoStipulations" required="N">
+     <field name="StipulationType" required="N" />
+     <field name="StipulationValue" required="N" />
+    </group>
+    <field name="Account" required="N" />
+    <field name="ValidUntilTime" required="N" />
+    <field name="ExpireTime" required="N" />
+    <field name="TransactTime" required="N" />
+    <field name="PriceType" required="N" />
+    <field name="Price" required="N" />
+    <group name="NoPartyIDs" required="N">
+     <field name="PartyID" required="N" />
+     <field name="PartyIDSource" required="N" />
+     <field name="PartyRole" required="N" />
+    </group>
+   </group>
+   <field name="Text" required="N" />
+  </message>
+  <message name="QuoteRequestReject" msgtype="AG" msgcat="app">
+   <field name="QuoteReqID" required="Y" />
+   <field name="QuoteRequestRejectReason" required="Y" />
+   <group name="NoRelatedSym" required="Y">
+    <field name="Symbol" required="N" />
+    <field name="SecurityID" required="N" />
+    <field name="SecurityIDSource" required="N" />
+    <field name="Side" required="N" />
+    <field name="OrderQty" required="N" />
+    <field name="SettlDate" required="N" />
+    <field name="TransactTime" required="N" />
+    <field name="PriceType" required="N" />
+    <group name="NoPartyIDs" required="N">
+     <field name="PartyID" required="N" />
+     <field name="PartyIDSource" required="N" />
+     <field name="PartyRole" required="N" />
+    </group>
+   </group>
+   <field name="Text" required="N" />
+  </message>
+  <message name="Quote" msgtype="S" msgcat="app">
+   <field name="QuoteReqID" required="N" />
+   <field name="QuoteID" required="Y" />
+   <field name="QuoteType" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="N" />
+   <field name="OrderQty" required="N" />
+   <field name="SettlType" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="Currency" required="N" />
+   <field name="Account" required="N" />
+   <field name="BidPx" required="N" />
+   <field name="OfferPx" required="N" />
+   <field name="BidSize" required="N" />
+   <field name="OfferSize" required="N" />
+   <field name="ValidUntilTime" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="PriceType" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="QuoteResponse" msgtype="AJ" msgcat="app">
+   <field name="QuoteRespID" required="Y" />
+   <field name="QuoteID" required="N" />
+   <field name="QuoteRespType" required="Y" />
+   <field name="ClOrdID" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="OrderQty" required="N" />
+   <field name="SettlType" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="Currency" required="N" />
+   <field name="Account" required="N" />
+   <field name="Price" required="N" />
+   <field name="PriceType" required="N" />
+  </message>
+  <message name="QuoteCancel" msgtype="Z" msgcat="app">
+   <field name="QuoteReqID" required="N" />
+   <field name="QuoteID" required="Y" />
+   <field name="QuoteCancelType" required="Y" />
+   <group name="NoQuoteEntries" required="N">
+    <field name="Symbol" required="N" />
+    <field name="SecurityID" required="N" />
+    <field name="SecurityIDSource" required="N" />
+   </group>
+  </message>
+  <message name="QuoteStatusReport" msgtype="AI" msgcat="app">
+   <field name="QuoteReqID" required="N" />
+   <field name="QuoteID" required="Y" />
+   <field name="QuoteRespID" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="N" />
+   <field name="OrderQty" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="PriceType" required="N" />
+   <field name="ValidUntilTime" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="QuoteStatus" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="RFQRequest" msgtype="AH" msgcat="app">
+   <field name="RFQReqID" required="Y" />
+   <group name="NoRelatedSym" required="Y">
+    <field name="Symbol" required="N" />
+    <field name="SecurityID" required="N" />
+    <field name="SecurityIDSource" required="N" />
+   </group>
+   <field name="SubscriptionRequestType" required="N" />
+  </message>
+  <message name="TradeCaptureReport" msgtype="AE" msgcat="app">
+   <field name="TradeReportID" required="Y" />
+   <field name="TradeReportTransType" required="N" />
+   <field name="TradeReportType" required="N" />
+   <field name="TradeRequestID" required="N" />
+   <field name="TrdType" required="N" />
+   <field name="TrdSubType" required="N" />
+   <field name="SecondaryTrdType" required="N" />
+   <field name="ExecType" required="N" />
+   <field name="TotNumTradeReports" required="N" />
+   <field name="LastRptRequested" required="N" />
+   <field name="TradeReportRefID" required="N" />
+   <field name="ExecID" required="N" />
+   <field name="SecondaryExecID" required="N" />
+   <field name="PreviouslyReported" required="Y" />
+   <field name="PriceType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="StartDate" required="N" />
+   <field name="EndDate" required="N" />
+   <field name="Yield" required="N" />
+   <field name="LastQty" required="Y" />
+   <field name="LastPx" required="Y" />
+   <field name="LastParPx" required="N" />
+   <field name="LastMkt" required="N" />
+   <field name="TradeDate" required="Y" />
+   <field name="TransactTime" required="Y" />
+   <field name="SettlType" required="N" />
+   <field name="SettlDate" required="N" />
+   <field name="MatchStatus" required="N" />
+   <group name="NoSides" required="Y">
+    <field name="Side" required="Y" />
+    <field name="OrderID" required="Y" />
+    <field name="ClOrdID" required="N" />
+    <group name="NoPartyIDs" required="N">
+     <field name="PartyID" required="N" />
+     <field name="PartyIDSource" required="N" />
+     <field name="PartyRole" required="N" />
+    </group>
+    <field name="Account" required="N" />
+    <field name="Currency" required="N" />
+    <field name="GrossTradeAmt" required="N" />
+    <field name="AccruedInterestAmt" required="N" />
+    <field name="StartCash" required="N" />
+    <field name="EndCash" required="N" />
+    <field name="NetMoney" required="N" />
+    <field name="Text" required="N" />
+   </group>
+   <field name="PublishTrdIndicator" required="N" />
+  </message>
+  <message name="TradeCaptureReportAck" msgtype="AR" msgcat="app">
+   <field name="TradeReportID" required="Y" />
+   <field name="TradeReportTransType" required="N" />
+   <field name="TradeReportType" required="N" />
+   <field name="ExecType" required="Y" />
+   <field name="TradeReportRefID" required="N" />
+   <field name="TrdRptStatus" required="N" />
+   <field name="TradeReportRejectReason" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="TradeCaptureReportRequest" msgtype="AD" msgcat="app">
+   <field name="TradeRequestID" required="Y" />
+   <field name="TradeRequestType" required="Y" />
+   <field name="SubscriptionRequestType" required="N" />
+   <field name="ExecID" required="N" />
+   <field name="OrderID" required="N" />
+   <field name="ClOrdID" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <group name="NoDates" required="N">
+    <field name="TradeDate" required="N" />
+   </group>
+   <field name="Side" required="N" />
+  </message>
+  <message name="TradeCaptureReportRequestAck" msgtype="AQ" msgcat="app">
+   <field name="TradeRequestID" required="Y" />
+   <field name="TradeRequestType" required="Y" />
+   <field name="TotNumTradeReports" required="N" />
+   <field name="TradeRequestResult" required="Y" />
+   <field name="TradeRequestStatus" required="Y" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="MarketDataRequest" msgtype="V" msgcat="app">
+   <field name="MDReqID" required="Y" />
+   <field name="SubscriptionRequestType" required="Y" />
+   <field name="MarketDepth" required="Y" />
+   <field name="MDUpdateType" required="N" />
+   <field name="AggregatedBook" required="N" />
+   <group name="NoMDEntryTypes" required="Y">
+    <field name="MDEntryType" required="Y" />
+   </group>
+   <group name="NoRelatedSym" required="Y">
+    <field name="Symbol" required="N" />
+    <field name="SecurityID" required="N" />
+    <field name="SecurityIDSource" required="N" />
+   </group>
+  </message>
+  <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
+   <field name="MDReqID" required="N" />
+   <field name="Symbol" required="N" />
+   <group name="NoMDEntries" required="Y">
+    <field name="MDEntryType" required="Y" />
+    <field name="MDEntryPx" required="N" />
+    <field name="MDEntrySize" required="N" />
+    <field name="MDEntryDate" required="N" />
+    <field name="MDEntryTime" required="N" />
+    <field name="NumberOfOrders" required="N" />
+    <field name="MDEntryPositionNo" required="N" />
+   </group>
+  </message>
+  <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">
+   <field name="MDReqID" required="N" />
+   <group name="NoMDEntries" required="Y">
+    <field name="MDUpdateAction" required="Y" />
+    <field name="MDEntryType" required="N" />
+    <field name="MDEntryID" required="N" />
+    <field name="Symbol" required="N" />
+    <field name="MDEntryPx" required="N" />
+    <field name="MDEntrySize" required="N" />
+    <field name="MDEntryDate" required="N" />
+    <field name="MDEntryTime" required="N" />
+    <field name="NumberOfOrders" required="N" />
+    <field name="Text" required="N" />
+   </group>
+  </message>
+  <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
+   <field name="MDReqID" required="Y" />
+   <field name="MDReqRejReason" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="SecurityListRequest" msgtype="x" msgcat="app">
+   <field name="SecurityReqID" required="Y" />
+   <field name="SecurityListRequestType" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="SubscriptionRequestType" required="N" />
+  </message>
+  <message name="SecurityList" msgtype="y" msgcat="app">
+   <field name="SecurityReqID" required="Y" />
+   <field name="SecurityResponseID" required="Y" />
+   <field name="SecurityRequestResult" required="Y" />
+   <field name="TotNoRelatedSym" required="N" />
+   <field name="LastFragment" required="N" />
+   <group name="NoRelatedSym" required="N">
+    <field name="Symbol" required="N" />
+    <field name="SecurityID" required="N" />
+    <field name="SecurityIDSource" required="N" />
+    <field name="MaturityDate" required="N" />
+    <field name="IssueDate" required="N" />
+    <field name="Factor" required="N" />
+    <field name="CouponRate" required="N" />
+    <field name="SecurityExchange" required="N" />
+    <field name="Issuer" required="N" />
+    <field name="Currency" required="N" />
+    <field name="RoundLot" required="N" />
+    <field name="MinTradeVol" required="N" />
+    <field name="Text" required="N" />
+   </group>
+  </message>
+  <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
+   <field name="SecurityStatusReqID" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="SubscriptionRequestType" required="Y" />
+  </message>
+  <message name="SecurityStatus" msgtype="f" msgcat="app">
+   <field name="SecurityStatusReqID" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="UnsolicitedIndicator" required="N" />
+   <field name="SecurityTradingStatus" required="N" />
+   <field name="HighPx" required="N" />
+   <field name="LowPx" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app">
+   <field name="TradSesReqID" required="Y" />
+   <field name="TradingSessionID" required="N" />
+   <field name="SubscriptionRequestType" required="Y" />
+  </message>
+  <message name="TradingSessionStatus" msgtype="h" msgcat="app">
+   <field name="TradSesReqID" required="N" />
+   <field name="TradingSessionID" required="Y" />
+   <field name="UnsolicitedIndicator" required="N" />
+   <field name="TradSesStatus" required="Y" />
+   <field name="TradSesStatusRejReason" required="N" />
+   <field name="TradSesStartTime" required="N" />
+   <field name="TradSesCloseTime" required="N" />
+   <field name="Text" required="N" />
+  </message>
+ </messages>
+ <trailer>
+  <field name="CheckSum" required="Y" />
+ </trailer>
+ <components />
+ <fields>
+  <field number="1" name="Account" type="STRING" />
+  <field number="6" name="AvgPx" type="PRICE" />
+  <field number="7" name="BeginSeqNo" type="SEQNUM" />
+  <field number="8" name="BeginString" type="STRING" />
+  <field number="9" name="BodyLength" type="LENGTH" />
+  <field number="10" name="CheckSum" type="STRING" />
+  <field number="11" name="ClOrdID" type="STRING" />
+  <field number="14" name="CumQty" type="QTY" />
+  <field number="15" name="Currency" type="CURRENCY" />
+  <field number="16" name="EndSeqNo" type="SEQNUM" />
+  <field number="17" name="ExecID" type="STRING" />
+  <field number="19" name="ExecRefID" type="STRING" />
+  <field number="22" name="SecurityIDSource" type="STRING">
+   <value enum="1" description="CUSIP" />
+   <value enum="2" description="SEDOL" />
+   <value enum="3" description="QUIK" />
+   <value enum="4" description="ISIN_NUMBER" />
+   <value enum="5" description="RIC_CODE" />
+   <value enum="6" description="ISO_CURRENCY_CODE" />
+   <value enum="7" description="ISO_COUNTRY_CODE" />
+   <value enum="8" description="EXCHANGE_SYMBOL" />
+   <value enum="9" description="CONSOLIDATED_TAPE_ASSOCIATION" />
+   <value enum="A" description="BLOOMBERG_SYMBOL" />
+   <value enum="B" description="WERTPAPIER" />
+   <value enum="C" description="DUTCH" />
+   <value enum="D" description="VALOREN" />
+   <value enum="E" description="SICOVAM" />
+   <value enum="F" description="BELGIAN" />
+   <value enum="G" description="COMMON" />
+   <value enum="H" description="CLEARING_HOUSE" />
+   <value enum="I" description="ISDA_FP_ML_SPECIFICATION" />
+   <value enum="J" description="OPTION_PRICE_REPORTING_AUTHORITY" />
+  </field>
+  <field number="30" name="LastMkt" type="EXCHANGE" />
+  <field number="31" name="LastPx" type="PRICE" />
+  <field number="32" name="LastQty" type="QTY" />
+  <field number="33" name="NoLinesOfText" type="NUMINGROUP" />
+  <field number="34" name="MsgSeqNum" type="SEQNUM" />
+  <field number="35" name="MsgType" type="STRING" />
+  <field number="36" name="NewSeqNo" type="SEQNUM" />
+  <field number="37" name="OrderID" type="STRING" />
+  <field number="38" name="OrderQty" type="QTY" />
+  <field number="39" name="OrdStatus" type="CHAR">
+   <value enum="0" description="NEW" />
+   <value enum="1" description="PARTIALLY_FILLED" />
+   <value enum="2" description="FILLED" />
+   <value enum="4" description="CANCELED" />
+   <value enum="8" description="REJECTED" />
+   <value enum="C" description="EXPIRED" />
+  </field>
+  <field number="40" name="OrdType" type="CHAR">
+   <value enum="2" description="LIMIT" />
+  </field>
+  <field number="41" name="OrigClOrdID" type="STRING" />
+  <field number="43" name="PossDupFlag" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="44" name="Price" type="PRICE" />
+  <field number="45" name="RefSeqNum" type="SEQNUM" />
+  <field number="48" name="SecurityID" type="STRING" />
+  <field number="49" name="SenderCompID" type="STRING" />
+  <field number="50" name="SenderSubID" type="STRING" />
+  <field number="52" name="SendingTime" type="UTCTIMESTAMP" />
+  <field number="54" name="Side" type="CHAR">
+   <value enum="1" description="BUY" />
+   <value enum="2" description="SELL" />
+   <value enum="3" description="BUY_MINUS" />
+   <value enum="4" description="SELL_PLUS" />
+   <value enum="5" description="SELL_SHORT" />
+   <value enum="6" description="SELL_SHORT_EXEMPT" />
+   <value enum="7" description="UNDISCLOSED" />
+   <value enum="8" description="CROSS" />
+   <value enum="9" description="CROSS_SHORT" />
+   <value enum="A" description="CROSS_SHORT_EXEMPT" />
+   <value enum="B" description="AS_DEFINED" />
+   <value enum="C" description="OPPOSITE" />
+   <value enum="D" description="SUBSCRIBE" />
+   <value enum="E" description="REDEEM" />
+   <value enum="F" description="LEND" />
+   <value enum="G" description="BORROW" />
+  </field>
+  <field number="55" name="Symbol" type="STRING" />
+  <field number="56" name="TargetCompID" type="STRING" />
+  <field number="57" name="TargetSubID" type="STRING" />
+  <field number="58" name="Text" type="STRING" />
+  <field number="59" name="TimeInForce" type="CHAR">
+   <value enum="0" description="DAY" />
+   <value enum="3" description="IMMEDIATE_OR_CANCEL" />
+   <value enum="4" description="FILL_OR_KILL" />
+   <value enum="6" description="GOOD_TILL_DATE" />
+  </field>
+  <field number="60" name="TransactTime" type="UTCTIMESTAMP" />
+  <field number="62" name="ValidUntilTime" type="UTCTIMESTAMP" />
+  <field number="63" name="SettlType" type="CHAR">
+   <value enum="0" description="REGULAR" />
+   <value enum="1" description="CASH" />
+   <value enum="2" description="NEXT_DAY" />
+   <value enum="3" description="T_PLUS2" />
+   <value enum="4" description="T_PLUS3" />
+   <value enum="5" description="T_PLUS4" />
+   <value enum="6" description="FUTURE" />
+   <value enum="7" description="WHEN_AND_IF_ISSUED" />
+   <value enum="8" description="SELLERS_OPTION" />
+   <value enum="9" description="T_PLUS5" />
+  </field>
+  <field number="64" name="SettlDate" type="LOCALMKTDATE" />
+  <field number="75" name="TradeDate" type="LOCALMKTDATE" />
+  <field number="97" name="PossResend" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="98" name="EncryptMethod" type="INT">
+   <value enum="0" description="NONE" />
+  </field>
+  <field number="102" name="CxlRejReason" type="INT">
+   <value enum="0" description="TOO_LATE_TO_CANCEL" />
+   <value enum="1" description="UNKNOWN_ORDER" />
+   <value enum="2" description="BROKER_CREDIT" />
+   <value enum="6" description="DUPLICATE_CL_ORD_ID" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="103" name="OrdRejReason" type="INT">
+   <value enum="1" description="UNKNOWN_SYMBOL" />
+   <value enum="2" description="EXCHANGE_CLOSED" />
+   <value enum="5" description="UNKNOWN_ORDER" />
+   <value enum="6" description="DUPLICATE_ORDER" />
+   <value enum="11" description="UNSUPPORTED_ORDER_CHARACTERISTIC" />
+   <value enum="13" description="INCORRECT_QUANTITY" />
+   <value enum="15" description="UNKNOWN_ACCOUNT" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="106" name="Issuer" type="STRING" />
+  <field number="108" name="HeartBtInt" type="INT" />
+  <field number="110" name="MinQty" type="QTY" />
+  <field number="112" name="TestReqID" type="STRING" />
+  <field number="115" name="OnBehalfOfCompID" type="STRING" />
+  <field number="116" name="OnBehalfOfSubID" type="STRING" />
+  <field number="117" name="QuoteID" type="STRING" />
+  <field number="118" name="NetMoney" type="AMT" />
+  <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP" />
+  <field number="123" name="GapFillFlag" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
+  <field number="128" name="DeliverToCompID" type="STRING" />
+  <field number="129" name="DeliverToSubID" type="STRING" />
+  <field number="131" name="QuoteReqID" type="STRING" />
+  <field number="132" name="BidPx" type="PRICE" />
+  <field number="133" name="OfferPx" type="PRICE" />
+  <field number="134" name="BidSize" type="QTY" />
+  <field number="135" name="OfferSize" type="QTY" />
+  <field number="141" name="ResetSeqNumFlag" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="142" name="SenderLocationID" type="STRING" />
+  <field number="143" name="TargetLocationID" type="STRING" />
+  <field number="144" name="OnBehalfOfLocationID" type="STRING" />
+  <field number="145" name="DeliverToLocationID" type="STRING" />
+  <field number="146" name="NoRelatedSym" type="NUMINGROUP" />
+  <field number="148" name="Headline" type="STRING" />
+  <field number="150" name="ExecType" type="CHAR">
+   <value enum="0" description="NEW" />
+   <value enum="4" description="CANCELED" />
+   <value enum="5" description="REPLACED" />
+   <value enum="8" description="REJECTED" />
+   <value enum="C" description="EXPIRED" />
+   <value enum="F" description="TRADE" />
+   <value enum="G" description="TRADE_CORRECT" />
+   <value enum="H" description="TRADE_CANCEL" />
+   <value enum="I" description="ORDER_STATUS" />
+  </field>
+  <field number="151" name="LeavesQty" type="QTY" />
+  <field number="159" name="AccruedInterestAmt" type="AMT" />
+  <field number="198" name="SecondaryOrderID" type="STRING" />
+  <field number="207" name="SecurityExchange" type="EXCHANGE" />
+  <field number="223" name="CouponRate" type="PERCENTAGE" />
+  <field number="225" name="IssueDate" type="LOCALMKTDATE" />
+  <field number="228" name="Factor" type="FLOAT" />
+  <field number="232" name="NoStipulations" type="NUMINGROUP" />
+  <field number="233" name="StipulationType" type="STRING">
+   <value enum="TEXT" description="FREEFORM_TEXT" />
+  </field>
+  <field number="234" name="StipulationValue" type="STRING" />
+  <field number="236" name="Yield" type="PERCENTAGE" />
+  <field number="262" name="MDReqID" type="STRING" />
+  <field number="263" name="SubscriptionRequestType" type="CHAR">
+   <value enum="0" description="SNAPSHOT" />
+   <value enum="1" description="SNAPSHOT_AND_UPDATES" />
+   <value enum="2" description="DISABLE_PREVIOUS_SNAPSHOT" />
+  </field>
+  <field number="264" name="MarketDepth" type="INT" />
+  <field number="265" name="MDUpdateType" type="INT">
+   <value enum="0" description="FULL_REFRESH" />
+   <value enum="1" description="INCREMENTAL_REFRESH" />
+  </field>
+  <field number="266" name="AggregatedBook" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="267" name="NoMDEntryTypes" type="NUMINGROUP" />
+  <field number="268" name="NoMDEntries" type="NUMINGROUP" />
+  <field number="269" name="MDEntryType" type="CHAR">
+   <value enum="0" description="BID" />
+   <value enum="1" description="OFFER" />
+   <value enum="2" description="TRADE" />
+   <value enum="5" description="CLOSING_PRICE" />
+   <value enum="7" description="TRADING_SESSION_HIGH_PRICE" />
+   <value enum="8" description="TRADING_SESSION_LOW_PRICE" />
+   <value enum="B" description="TRADE_VOLUME" />
+  </field>
+  <field number="270" name="MDEntryPx" type="PRICE" />
+  <field number="271" name="MDEntrySize" type="QTY" />
+  <field number="272" name="MDEntryDate" type="UTCDATEONLY" />
+  <field number="273" name="MDEntryTime" type="UTCTIMEONLY" />
+  <field number="278" name="MDEntryID" type="STRING" />
+  <field number="279" name="MDUpdateAction" type="CHAR">
+   <value enum="0" description="NEW" />
+   <value enum="1" description="CHANGE" />
+   <value enum="2" description="DELETE" />
+  </field>
+  <field number="281" name="MDReqRejReason" type="CHAR">
+   <value enum="0" description="UNKNOWN_SYMBOL" />
+   <value enum="1" description="DUPLICATE_MD_REQ_ID" />
+   <value enum="2" description="INSUFFICIENT_BANDWIDTH" />
+   <value enum="5" description="UNSUPPORTED_MARKET_DEPTH" />
+   <value enum="7" description="UNSUPPORTED_AGGREGATED_BOOK" />
+   <value enum="8" description="UNSUPPORTED_MD_ENTRY_TYPE" />
+  </field>
+  <field number="290" name="MDEntryPositionNo" type="INT" />
+  <field number="295" name="NoQuoteEntries" type="NUMINGROUP" />
+  <field number="297" name="QuoteStatus" type="INT">
+   <value enum="0" description="ACCEPTED" />
+   <value enum="5" description="REJECTED" />
+   <value enum="6" description="REMOVED_FROM_MARKET" />
+   <value enum="7" description="EXPIRED" />
+  </field>
+  <field number="298" name="QuoteCancelType" type="INT">
+   <value enum="1" description="CANCEL_FOR_ONE_OR_MORE_SECURITIES" />
+   <value enum="4" description="CANCEL_ALL_QUOTES" />
+  </field>
+  <field number="320" name="SecurityReqID" type="STRING" />
+  <field number="322" name="SecurityResponseID" type="STRING" />
+  <field number="324" name="SecurityStatusReqID" type="STRING" />
+  <field number="325" name="UnsolicitedIndicator" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="326" name="SecurityTradingStatus" type="INT">
+   <value enum="2" description="TRADING_HALT" />
+   <value enum="17" description="READY_TO_TRADE" />
+   <value enum="18" description="NOT_AVAILABLE_FOR_TRADING" />
+   <value enum="20" description="UNKNOWN_OR_INVALID" />
+  </field>
+  <field number="332" name="HighPx" type="PRICE" />
+  <field number="333" name="LowPx" type="PRICE" />
+  <field number="335" name="TradSesReqID" type="STRING" />
+  <field number="336" name="TradingSessionID" type="STRING" />
+  <field number="340" name="TradSesStatus" type="INT">
+   <value enum="2" description="OPEN" />
+   <value enum="3" description="CLOSED" />
+   <value enum="6" description="REQUEST_REJECTED" />
+  </field>
+  <field number="341" name="TradSesStartTime" type="UTCTIMESTAMP" />
+  <field number="344" name="TradSesCloseTime" type="UTCTIMESTAMP" />
+  <field number="346" name="NumberOfOrders" type="INT" />
+  <field number="371" name="RefTagID" type="INT" />
+  <field number="372" name="RefMsgType" type="STRING" />
+  <field number="373" name="SessionRejectReason" type="INT">
+   <value enum="0" description="INVALID_TAG_NUMBER" />
+   <value enum="1" description="REQUIRED_TAG_MISSING" />
+   <value enum="2" description="TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE" />
+   <value enum="3" description="UNDEFINED_TAG" />
+   <value enum="4" description="TAG_SPECIFIED_WITHOUT_A_VALUE" />
+   <value enum="5" description="VALUE_IS_INCORRECT" />
+   <value enum="6" description="INCORRECT_DATA_FORMAT_FOR_VALUE" />
+   <value enum="7" description="DECRYPTION_PROBLEM" />
+   <value enum="8" description="SIGNATURE_PROBLEM" />
+   <value enum="9" description="COMP_ID_PROBLEM" />
+   <value enum="10" description="SENDING_TIME_ACCURACY_PROBLEM" />
+   <value enum="11" description="INVALID_MSG_TYPE" />
+   <value enum="12" description="XML_VALIDATION_ERROR" />
+   <value enum="13" description="TAG_APPEARS_MORE_THAN_ONCE" />
+   <value enum="14" description="TAG_SPECIFIED_OUT_OF_REQUIRED_ORDER" />
+   <value enum="15" description="REPEATING_GROUP_FIELDS_OUT_OF_ORDER" />
+   <value enum="16" description="INCORRECT_NUM_IN_GROUP_COUNT_FOR_REPEATING_GROUP" />
+   <value enum="17" description="NON" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="379" name="BusinessRejectRefID" type="STRING" />
+  <field number="380" name="BusinessRejectReason" type="INT">
+   <value enum="0" description="OTHER" />
+   <value enum="3" description="UNSUPPORTED_MESSAGE_TYPE" />
+   <value enum="6" description="NOT_AUTHORIZED" />
+  </field>
+  <field number="381" name="GrossTradeAmt" type="AMT" />
+  <field number="393" name="TotNoRelatedSym" type="INT" />
+  <field number="423" name="PriceType" type="INT">
+   <value enum="1" description="PERCENTAGE" />
+   <value enum="9" description="YIELD" />
+  </field>
+  <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
+  <field number="434" name="CxlRejResponseTo" type="CHAR">
+   <value enum="1" description="ORDER_CANCEL_REQUEST" />
+   <value enum="2" description="ORDER_CANCEL" />
+  </field>
+  <field number="447" name="PartyIDSource" type="CHAR">
+   <value enum="D" description="PROPRIETARY" />
+  </field>
+  <field number="448" name="PartyID" type="STRING" />
+  <field number="452" name="PartyRole" type="INT">
+   <value enum="1" description="EXECUTING_FIRM" />
+   <value enum="17" description="CONTRA_FIRM" />
+   <value enum="24" description="CUSTOMER_ACCOUNT" />
+  </field>
+  <field number="453" name="NoPartyIDs" type="NUMINGROUP" />
+  <field number="487" name="TradeReportTransType" type="INT" />
+  <field number="526" name="SecondaryClOrdID" type="STRING" />
+  <field number="527" name="SecondaryExecID" type="STRING" />
+  <field number="530" name="MassCancelRequestType" type="CHAR">
+   <value enum="1" description="CANCEL_ORDERS_FOR_A_SECURITY" />
+   <value enum="2" description="CANCEL_ORDERS_FOR_AN_UNDERLYING_SECURITY" />
+   <value enum="3" description="CANCEL_ORDERS_FOR_A_PRODUCT" />
+   <value enum="4" description="CANCEL_ORDERS_FOR_ACFI_CODE" />
+   <value enum="5" description="CANCEL_ORDERS_FOR_A_SECURITY_TYPE" />
+   <value enum="6" description="CANCEL_ORDERS_FOR_A_TRADING_SESSION" />
+   <value enum="7" description="CANCEL_ALL_ORDERS" />
+  </field>
+  <field number="531" name="MassCancelResponse" type="CHAR">
+   <value enum="0" description="CANCEL_REQUEST_REJECTED" />
+   <value enum="1" description="CANCEL_ORDERS_FOR_A_SECURITY" />
+   <value enum="7" description="CANCEL_ALL_ORDERS" />
+  </field>
+  <field number="532" name="MassCancelRejectReason" type="STRING">
+   <value enum="0" description="MASS_CANCEL_NOT_SUPPORTED" />
+   <value enum="1" description="INVALID_OR_UNKNOWN_SECURITY" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="533" name="TotalAffectedOrders" type="INT" />
+  <field number="537" name="QuoteType" type="INT">
+   <value enum="0" description="INDICATIVE" />
+   <value enum="1" description="TRADEABLE" />
+  </field>
+  <field number="541" name="MaturityDate" type="LOCALMKTDATE" />
+  <field number="552" name="NoSides" type="NUMINGROUP">
+   <value enum="1" description="ONE_SIDE" />
+   <value enum="2" description="BOTH_SIDES" />
+  </field>
+  <field number="553" name="Username" type="STRING" />
+  <field number="554" name="Password" type="STRING" />
+  <field number="559" name="SecurityListRequestType" type="INT">
+   <value enum="0" description="SYMBOL" />
+   <value enum="4" description="ALL_SECURITIES" />
+  </field>
+  <field number="560" name="SecurityRequestResult" type="INT">
+   <value enum="0" description="VALID_REQUEST" />
+   <value enum="1" description="INVALID_OR_UNSUPPORTED_REQUEST" />
+   <value enum="2" description="NO_INSTRUMENTS_FOUND" />
+  </field>
+  <field number="561" name="RoundLot" type="QTY" />
+  <field number="562" name="MinTradeVol" type="QTY" />
+  <field number="567" name="TradSesStatusRejReason" type="INT">
+   <value enum="1" description="UNKNOWN_OR_INVALID_TRADING_SESSION_ID" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="568" name="TradeRequestID" type="STRING" />
+  <field number="569" name="TradeRequestType" type="INT">
+   <value enum="0" description="ALL_TRADES" />
+   <value enum="1" description="MATCHED_TRADES_MATCHING_CRITERIA" />
+   <value enum="2" description="UNMATCHED_TRADES_THAT_MATCH_CRITERIA" />
+   <value enum="3" description="UNREPORTED_TRADES_THAT_MATCH_CRITERIA" />
+   <value enum="4" description="ADVISORIES_THAT_MATCH_CRITERIA" />
+  </field>
+  <field number="570" name="PreviouslyReported" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="571" name="TradeReportID" type="STRING" />
+  <field number="572" name="TradeReportRefID" type="STRING" />
+  <field number="573" name="MatchStatus" type="CHAR">
+   <value enum="0" description="COMPARED" />
+   <value enum="1" description="UNCOMPARED" />
+  </field>
+  <field number="580" name="NoDates" type="NUMINGROUP" />
+  <field number="584" name="MassStatusReqID" type="STRING" />
+  <field number="585" name="MassStatusReqType" type="INT">
+   <value enum="1" description="STATUS_FOR_ORDERS_FOR_A_SECURITY" />
+   <value enum="7" description="STATUS_FOR_ALL_ORDERS" />
+  </field>
+  <field number="644" name="RFQReqID" type="STRING" />
+  <field number="658" name="QuoteRequestRejectReason" type="INT">
+   <value enum="1" description="UNKNOWN_SYMBOL" />
+   <value enum="2" description="EXCHANGE" />
+   <value enum="3" description="QUOTE_REQUEST_EXCEEDS_LIMIT" />
+   <value enum="4" description="TOO_LATE_TO_ENTER" />
+   <value enum="5" description="INVALID_PRICE" />
+   <value enum="6" description="NOT_AUTHORIZED_TO_REQUEST_QUOTE" />
+   <value enum="10" description="PASS" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="669" name="LastParPx" type="PRICE" />
+  <field number="693" name="QuoteRespID" type="STRING" />
+  <field number="694" name="QuoteRespType" type="INT">
+   <value enum="1" description="HIT" />
+   <value enum="2" description="COUNTER" />
+  </field>
+  <field number="748" name="TotNumTradeReports" type="INT" />
+  <field number="749" name="TradeRequestResult" type="INT">
+   <value enum="0" description="SUCCESSFUL" />
+   <value enum="1" description="INVALID_OR_UNKNOWN_INSTRUMENT" />
+   <value enum="8" description="TRADE_REQUEST_TYPE_NOT_SUPPORTED" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="750" name="TradeRequestStatus" type="INT">
+   <value enum="0" description="ACCEPTED" />
+   <value enum="1" description="COMPLETED" />
+   <value enum="2" description="REJECTED" />
+  </field>
+  <field number="751" name="TradeReportRejectReason" type="INT">
+   <value enum="1" description="INVALID_PARTY_ONFORMATION" />
+   <value enum="2" description="UNKNOWN_INSTRUMENT" />
+   <value enum="3" description="UNAUTHORIZED_TO_REPORT_TRADES" />
+   <value enum="4" description="INVALID_TRADE_TYPE" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM" />
+  <field number="790" name="OrdStatusReqID" type="STRING" />
+  <field number="828" name="TrdType" type="INT">
+   <value enum="0" description="REGULAR_TRADE" />
+   <value enum="1" description="BLOCK_TRADE" />
+   <value enum="24" description="ERROR_TRADE" />
+  </field>
+  <field number="829" name="TrdSubType" type="INT">
+   <value enum="2001" description="AGREED_PRICE" />
+   <value enum="2002" description="APPLICATION" />
+   <value enum="2003" description="AGREED_PRICE_SAME_DAY" />
+   <value enum="2004" description="APPLICATION_SAME_DAY" />
+   <value enum="2005" description="SELL_BUY_BACK" />
+   <value enum="2006" description="SELL_BUY_BACK_APPLICATION" />
+   <value enum="2007" description="SELL_BUY_BACK_SAME_DAY" />
+   <value enum="2008" description="SELL_BUY_BACK_APPLICATION_SAME_DAY" />
+   <value enum="2009" description="RFQ" />
+   <value enum="9000" description="CORRECTION" />
+  </field>
+  <field number="852" name="PublishTrdIndicator" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="855" name="SecondaryTrdType" type="INT" />
+  <field number="856" name="TradeReportType" type="INT">
+   <value enum="0" description="SUBMIT" />
+   <value enum="1" description="ALLEGED" />
+   <value enum="2" description="ACCEPT" />
+   <value enum="3" description="DECLINE" />
+   <value enum="4" description="ADDENDUM" />
+   <value enum="5" description="NO" />
+   <value enum="6" description="TRADE_REPORT_CANCEL" />
+   <value enum="7" description="LOCKED_IN" />
+  </field>
+  <field number="893" name="LastFragment" type="BOOLEAN">
+   <value enum="Y" description="YES" />
+   <value enum="N" description="NO" />
+  </field>
+  <field number="911" name="TotNumReports" type="INT" />
+  <field number="912" name="LastRptRequested" type="BOOLEAN" />
+  <field number="916" name="StartDate" type="LOCALMKTDATE" />
+  <field number="917" name="EndDate" type="LOCALMKTDATE" />
+  <field number="921" name="StartCash" type="AMT" />
+  <field number="922" name="EndCash" type="AMT" />
+  <field number="923" name="UserRequestID" type="STRING" />
+  <field number="924" name="UserRequestType" type="INT">
+   <value enum="3" description="CHANGE_PASSWORD_FOR_USER" />
+  </field>
+  <field number="925" name="NewPassword" type="STRING" />
+  <field number="926" name="UserStatus" type="INT">
+   <value enum="4" description="PASSWORD_INCORRECT" />
+   <value enum="5" description="PASSWORD_CHANGED" />
+   <value enum="6" description="OTHER" />
+  </field>
+  <field number="927" name="UserStatusText" type="STRING" />
+  <field number="939" name="TrdRptStatus" type="INT">
+   <value enum="0" description="ACCEPTED" />
+   <value enum="1" description="REJECTED" />
+  </field>
+ </fields>
+</fix>
