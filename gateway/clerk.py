@@ -1,9 +1,147 @@
-"""Writes the files that fall due, beside a running engine."""
+"""Writes the files that fall due, beside a running engine.
 
+A settlement batch goes out once and only once: its files are staged, that is committed, one rename delivers them, and
+only then is the batch forgotten. A restart goes on from the last of those steps that the journal and the disk show.
+"""
+
+import asyncio
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import date
+from functools import partial
 from pathlib import Path
+from typing import Final, TypeVar
 
-from gateway.engine import Engine
+import structlog
+from msgspec.structs import replace
+
+from gateway.engine import Engine, EngineStopped
+from gateway.journal.log import segments
+from gateway.journal.reader import JournalReader
+from gateway.reports import outbox
+from gateway.reports.scope import Scope
+from venue.post_trade.settlement import SettlementBatch
+from venue.reference.calendar import DAY
+from venue.units import to_datetime
+
+SETTLEMENT: Final = "settlement"  # the kind of note
+_POLL_SECONDS: Final = 0.5
+_LONGEST_PAUSE: Final = 30.0  # seconds between attempts, while one keeps failing
+
+Result = TypeVar("Result")
+
+log: Final = structlog.get_logger()
 
 
 async def write_due_files(engine: Engine, data: Path) -> None:
-    """Runs until it is cancelled."""
+    """Runs until it is cancelled, or the engine stops."""
+    clerk, pause = _Clerk(engine, data), _POLL_SECONDS
+    with suppress(EngineStopped):
+        while not engine.stopped.done():
+            pause = _POLL_SECONDS if await clerk.catch_up() else min(2 * pause, _LONGEST_PAUSE)
+            await asyncio.sleep(pause)
+
+
+class _Interrupted(Exception):
+    pass
+
+
+class _Clerk:
+    def __init__(self, engine: Engine, data: Path) -> None:
+        venue = engine.core.venue
+        self._engine = engine
+        self._data = data
+        self._floor = venue.floor
+        self._batches = venue.desks.settlement.waiting
+        self._days = venue.trading_day.files_due
+        self._counts = venue.floor.store.table("staged instructions", int)  # once delivered, they cannot be counted
+        self._stopping = threading.Event()
+        self._failed = False
+
+    async def catch_up(self) -> bool:
+        """False if something has to be tried again."""
+        self._failed = False
+        if self._batches.rows or self._days.rows:
+            batches, closes, now = await self._engine.perform(
+                lambda: (list(self._batches.rows.values()), list(self._days.rows), self._floor.now)
+            )
+            with self._attempt("reading the journal"), await self._in_thread(JournalReader, self._data) as journal:
+                await self._settle(journal, batches)
+                await self._close_days(journal, closes, now)
+        return not self._failed
+
+    async def _settle(self, journal: JournalReader, batches: list[SettlementBatch]) -> None:
+        empty: list[SettlementBatch] = []
+        for batch in sorted(batches, key=lambda batch: batch.due):
+            with self._attempt(outbox.batch_folder(batch)):
+                if not batch.staged:
+                    scope = self._scope(journal, to_datetime(batch.until).date() + DAY)  # the last, in any time zone
+                    count = await self._in_thread(outbox.stage_instructions, scope, batch)
+                    if not count:
+                        empty.append(batch)
+                        continue
+                    await self._engine.perform(partial(self._mark_staged, batch, count))
+                await self._in_thread(outbox.deliver_instructions, self._data, batch)
+                await self._engine.perform(partial(self._mark_delivered, batch))
+                log.info("settlement instructions delivered", folder=outbox.batch_folder(batch))
+        await self._engine.perform(partial(_remove, self._batches.remove, [batch.key for batch in empty]))
+
+    def _mark_staged(self, batch: SettlementBatch, count: int) -> None:
+        self._batches.put(batch.key, replace(batch, staged=True))
+        self._counts.put(batch.key, count)
+
+    def _mark_delivered(self, batch: SettlementBatch) -> None:
+        count, folder = self._counts.rows[batch.key], f"{outbox.OUTBOX}/{outbox.batch_folder(batch)}"
+        self._batches.remove(batch.key)
+        self._counts.remove(batch.key)
+        self._floor.note(SETTLEMENT, {"market": batch.market, "due": batch.due, "count": count, "folder": folder})
+
+    async def _close_days(self, journal: JournalReader, closes: list[str], now: int) -> None:
+        by_day: defaultdict[date, dict[str, str]] = defaultdict(dict)
+        for key in closes:
+            market, day_text = key.split()
+            by_day[date.fromisoformat(day_text)][market] = key
+        ran = {segment.day for segment in await self._in_thread(segments, self._data)}
+        done: list[str] = []
+        for day, keys in sorted(by_day.items()):
+            with self._attempt(f"the files of {day}"):
+                await self._in_thread(outbox.deliver_day_files, self._scope(journal, day), keys, now, day in ran)
+                done += keys.values()
+        await self._engine.perform(partial(_remove, self._days.remove, done))
+
+    def _scope(self, journal: JournalReader, day: date) -> Scope:
+        return Scope(self._engine.core.config, journal, day, "", self._give_way)
+
+    def _give_way(self, done: int, total: int) -> None:
+        if self._stopping.is_set():
+            raise _Interrupted
+        time.sleep(0)  # hands the interpreter to the trading thread, which would otherwise wait milliseconds for it
+
+    async def _in_thread(self, work: Callable[..., Result], *arguments: object) -> Result:
+        """A cancellation waits for the thread: nothing may write here once another process can have the folder."""
+        job = asyncio.ensure_future(asyncio.to_thread(work, *arguments))
+        try:
+            return await asyncio.shield(job)
+        except asyncio.CancelledError:
+            self._stopping.set()
+            await asyncio.gather(job, return_exceptions=True)
+            raise
+
+    @contextmanager
+    def _attempt(self, job: str) -> Iterator[None]:
+        """A job that fails stays due. It holds up neither the other jobs nor trading."""
+        try:
+            yield
+        except EngineStopped:
+            raise
+        except Exception as error:
+            self._failed = True
+            log.error("files not written: will try again", job=job, why=f"{type(error).__name__}: {error}")
+
+
+def _remove(remove: Callable[[str], None], keys: list[str]) -> None:
+    for key in keys:
+        remove(key)

@@ -1,5 +1,109 @@
 """`lonja report`."""
 
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from datetime import date
+from pathlib import Path
+from typing import Annotated, BinaryIO
+
 import typer
 
-app = typer.Typer()
+from gateway.commands.options import ConfigFolder, DataFolder, progress
+from gateway.errors import LonjaError
+
+app = typer.Typer(help="Write a day's files for a back office. The venue may run.", no_args_is_help=True)
+
+Day = Annotated[str, typer.Option("--date", metavar="DATE", help="Such as 2026-12-21, 21/12/2026 or 20261221.")]
+Member = Annotated[str, typer.Option(metavar="CODE", help="Only what this member or broker may see.")]
+Format = Annotated[str, typer.Option(metavar="NAME", help="By default, what the output's name ends in, or else csv.")]
+Output = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="In place of standard output. In a folder, the file takes its usual name."),
+]
+
+_FORMATS_BY_SUFFIX = {".xlsx": "xlsx", ".dat": "negsend"}
+
+
+def _add(report: str, description: str, example: str) -> None:
+    example = f"lonja report {report} --config config/send --data data --date 2026-12-21 {example}"
+
+    @app.command(report, help=f"{description}\n\nExample: `{example}`")
+    def command(
+        config: ConfigFolder,
+        data: DataFolder,
+        day: Day,
+        member: Member = "",
+        format: Format = "",
+        output: Output = None,
+    ) -> None:
+        implied = _FORMATS_BY_SUFFIX.get(output.suffix.lower() if output else "", "csv")
+        _write(report, config, data, _read_day(day), member, format.lower() or implied, output)
+
+
+_add(
+    "trades", "Each side of the day's trades, as csv, xlsx or negsend (NEGSEND.DAT).", "--member ALBA --format negsend"
+)
+_add("summary", "Each instrument's official prices and turnover, as csv or xlsx.", "--output summary.xlsx")
+_add("orders", "The audit trail of every order event and refusal, as csv or xlsx.", "--member ALBA")
+
+
+def _read_day(text: str) -> date:
+    from gateway.tables.notation import Notation
+
+    try:
+        return Notation("", ()).date(text.strip())
+    except ValueError as error:
+        raise LonjaError(f"--date {text!r} {str(error).replace(' in this file', '')}") from None
+
+
+def _write(report: str, folder: Path, data: Path, day: date, member: str, format: str, output: Path | None) -> None:
+    from gateway.config import load_config
+    from gateway.reports import file_name, write_report
+    from gateway.reports.negsend import DoesNotFit
+
+    config = load_config(folder)
+    name = file_name(config, report, day, format, member)
+    misfit = None
+    with _opened(output, name) as out:
+        if out.isatty() and format == "xlsx":
+            raise LonjaError("a workbook cannot be shown on a terminal: give --output FILE")
+        with nullcontext(lambda done, total: None) if out.isatty() else progress(f"Writing {name}") as advance:
+            try:
+                write_report(out, config, data, report, day, format, member, advance)
+            except DoesNotFit as error:  # the file is whole, and is kept
+                misfit = error
+        out.flush()
+    if misfit:
+        raise misfit
+
+
+@contextmanager
+def _opened(output: Path | None, name: str) -> Iterator[BinaryIO]:
+    try:
+        if output is None:
+            yield sys.stdout.buffer
+        else:
+            with _replacing(output / name if output.is_dir() else output) as out:
+                yield out
+    except BrokenPipeError:
+        raise  # the reader has seen enough, and the command ends quietly
+    except OSError as error:
+        raise LonjaError(f"cannot write {output or 'the report'}: {error.strerror or error}") from None
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    """A report that fails leaves an earlier file as it was."""
+    if path.is_symlink() or (path.exists() and not path.is_file()):  # such as /dev/stdout, or a pipe
+        with path.open("wb") as out:
+            yield out
+        return
+    draft = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        with draft.open("wb") as out:
+            yield out
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,0 +1,62 @@
+"""What the journal's amendment notes say about one day's files."""
+
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from gateway.reports.scope import Scope, market_of
+from venue.post_trade.trade import Deal, Trade
+from venue.reference.calendar import DAY
+from venue.units import to_datetime
+
+
+class Amendment(Struct, frozen=True):
+    number: int
+    cancelled: bool
+    before: Deal
+    after: Deal
+
+
+class Amendments:
+    def __init__(self, scope: Scope) -> None:
+        self._scope = scope
+        self._end = scope.span[1]
+
+    def as_it_stood(self, trade: Trade) -> Trade:
+        """At the end of the day. What happened to it later belongs in a later file."""
+        if trade.amended_at >= self._end and (deal := self._before_later_changes.get(trade.deal.number)):
+            return replace(trade, deal=deal, cancelled=False)
+        return trade
+
+    def of_earlier_trades(self) -> list[Amendment]:
+        """Each trade's net change since the last close, so that one made after hours reaches the next file."""
+        scope = self._scope
+        last_close = {
+            name: market.at(market.calendar.add(scope.day, -1), market.rules.closes)
+            for name, market in scope.config.directory.markets.items()
+        }
+        net: dict[int, Amendment] = {}
+        for time, change in self._noted(self._day_of(min(last_close.values())), scope.day):
+            if change.before.trade_date < scope.day and time >= last_close[market_of(scope.config, change.before).name]:
+                net[change.number] = replace(change, before=net.get(change.number, change).before)
+        return list(net.values())
+
+    @cached_property
+    def _before_later_changes(self) -> dict[int, Deal]:
+        day, deals = self._scope.day, dict[int, Deal]()
+        for _, change in self._noted(day + DAY, self._day_of(self._scope.journal.last_time)):
+            if change.before.trade_date == day:
+                deals.setdefault(change.number, change.before)
+        return deals
+
+    def _noted(self, first: date, last: date) -> Iterator[tuple[int, Amendment]]:
+        for offset in range((last - first).days + 1):
+            for note in self._scope.journal.notes("amendment", first + offset * DAY):
+                yield note.time, msgspec.convert(note.body, Amendment)
+
+    def _day_of(self, time: int) -> date:
+        return to_datetime(time, self._scope.config.directory.zone).date()

@@ -1,0 +1,109 @@
+"""The folder from which back offices collect. Files are made in DATA/staging, and reach DATA/outbox only whole."""
+
+import os
+import shutil
+from collections.abc import Collection, Iterable
+from itertools import chain
+from pathlib import Path
+from typing import Final
+
+import structlog
+
+from gateway.journal.database import sync_folder
+from gateway.reports import REPORTS, file_name, negsend, write_report
+from gateway.reports.instructions import instructions
+from gateway.reports.scope import Scope
+from gateway.reports.trades import executions
+from venue.post_trade.settlement import SettlementBatch
+from venue.reference.market import Market
+from venue.units import to_datetime
+
+OUTBOX: Final = "outbox"
+STAGING: Final = "staging"
+
+log: Final = structlog.get_logger()
+
+
+def batch_folder(batch: SettlementBatch) -> str:
+    """In UTC, so that no change of the configuration can rename a batch that is staged."""
+    return f"settlement-{batch.market}-{to_datetime(batch.due):%Y%m%dT%H%M%SZ}"
+
+
+def stage_instructions(scope: Scope, batch: SettlementBatch) -> int:
+    """Returns how many there are. They are then on disk, and an empty batch has left nothing."""
+    folder, documents = _cleared(scope, batch_folder(batch)), instructions(scope, batch)
+    first = next(documents, None)
+    if first is None:
+        return 0
+    folder.mkdir(parents=True)
+    for name, document in chain([first], documents):
+        scope.advance(0, 0)
+        (folder / name).write_bytes(document)
+    return _sync(scope, folder)
+
+
+def deliver_instructions(data: Path, batch: SettlementBatch) -> None:
+    """One rename. If a staged batch has no staging folder, that rename has been made already."""
+    staged, outbox = data / STAGING / batch_folder(batch), data / OUTBOX
+    if staged.exists():
+        outbox.mkdir(exist_ok=True)
+        staged.rename(outbox / staged.name)
+        _sync_folders(outbox, staged.parent, data)
+
+
+def deliver_day_files(scope: Scope, closed: Collection[str], now: int, venue_ran: bool) -> None:
+    """`closed` names the markets that have just closed. A file waits for the last of the markets that it covers."""
+    config, data, day = scope.config, scope.journal.data, scope.day
+
+    def is_due(markets: Collection[Market]) -> bool:
+        closes = [market.at(day, market.rules.closes) for market in markets if market.calendar.is_business_day(day)]
+        return any(market.name in closed for market in markets) and all(close <= now for close in closes)
+
+    if not venue_ran and next(executions(scope), None) is None:
+        return
+    folder = _cleared(scope, str(day))
+    folder.mkdir(parents=True)
+    if is_due(negsend.markets(config)):
+        try:
+            negsend.write_for_each_firm(folder, scope)
+        except negsend.DoesNotFit as error:  # another try would give the same
+            log.error("a value does not fit its field", day=str(day), why=str(error))
+    for report in REPORTS if is_due(config.directory.markets.values()) else ():
+        with (folder / file_name(config, report, day, "csv")).open("wb") as out:
+            write_report(out, config, data, report, day, "csv", advance=scope.advance)
+    if _sync(scope, folder):
+        _move(list(folder.iterdir()), data / OUTBOX / folder.name)
+    folder.rmdir()
+
+
+def _cleared(scope: Scope, name: str) -> Path:
+    """The path of a staging folder, without what an interrupted attempt left there."""
+    folder = scope.journal.data / STAGING / name
+    if folder.exists():
+        shutil.rmtree(folder)
+    return folder
+
+
+def _sync(scope: Scope, folder: Path) -> int:
+    """Returns the number of files."""
+    count = 0
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            scope.advance(0, 0)
+            with Path(entry).open("rb") as file:
+                os.fsync(file.fileno())
+            count += 1
+    _sync_folders(folder, folder.parent, scope.journal.data)
+    return count
+
+
+def _move(files: Iterable[Path], target: Path) -> None:
+    target.mkdir(parents=True, exist_ok=True)
+    for file in files:
+        file.replace(target / file.name)
+    _sync_folders(target, target.parent, target.parent.parent)
+
+
+def _sync_folders(*folders: Path) -> None:
+    for folder in folders:
+        sync_folder(folder)

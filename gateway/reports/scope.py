@@ -1,0 +1,76 @@
+"""What a report is about: one day of one journal, and perhaps one firm."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, time
+from typing import Final, TypeVar
+
+from gateway.config import Config
+from gateway.errors import LonjaError
+from gateway.journal.reader import JournalReader
+from gateway.tables.notation import YEARS
+from venue.post_trade.trade import Deal, Party, Trade
+from venue.reference.calendar import DAY
+from venue.reference.market import Market
+from venue.reference.participant import Account
+
+_REPORTED_EVERY: Final = 64  # items
+
+Item = TypeVar("Item")
+Advance = Callable[[int, int], None]  # is told the work done and the work in all, and may raise to stop the job
+
+
+@dataclass(frozen=True, slots=True)
+class Scope:
+    config: Config
+    journal: JournalReader
+    day: date
+    firm: str  # a member or a broker, or empty for all
+    advance: Advance
+
+    def __post_init__(self) -> None:
+        if self.day.year not in YEARS:
+            raise LonjaError(f"{self.day} is not between the years {YEARS[0]} and {YEARS[-1]}")
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The midnights around the venue's day, which follows its first market."""
+        market = next(iter(self.config.directory.markets.values()))
+        return market.at(self.day, time()), market.at(self.day + DAY, time())
+
+    def covers(self, *firms: str) -> bool:
+        return not self.firm or self.firm in firms
+
+    def trades(self, naming: str = "") -> Iterator[Trade]:
+        """The day's trades as they stand now. `naming` is as in JournalReader.trades."""
+        return self.tracked(self.journal.trades(self.day, self.day, naming), lambda trade: trade.deal.time)
+
+    def tracked(self, items: Iterable[Item], time_of: Callable[[Item], int]) -> Iterator[Item]:
+        """Measures progress by the market clock, because nothing counts the items beforehand."""
+        first, last = 0, min(self.span[1], self.journal.last_time)
+        for count, item in enumerate(items):
+            if count % _REPORTED_EVERY == 0:
+                first = first or time_of(item)
+                self.advance(time_of(item) - first, max(0, last - first))
+            yield item
+
+
+def firm_code(config: Config, given: str) -> str:
+    """As participants.csv spells it. No code stands for every firm."""
+    codes = {code.casefold(): code for code in ("", *config.directory.participants)}
+    if given.casefold() not in codes:
+        raise LonjaError(f"{given!r} is not one of the participants in {config.folder}")
+    return codes[given.casefold()]
+
+
+def market_of(config: Config, deal: Deal) -> Market:
+    market = config.directory.markets.get(deal.market)
+    if market is None:
+        raise LonjaError(f"trade {deal.number} was made in {deal.market}, which is not a market in {config.folder}")
+    return market
+
+
+def account_of(config: Config, party: Party) -> Account:
+    """An account that is no longer configured keeps its code, and nothing else."""
+    member = config.directory.participants.get(party.member)
+    return (member and member.accounts.get(party.account)) or Account(code=party.account)

@@ -1,0 +1,79 @@
+"""The day's prices and turnover in each instrument. It holds only what is public."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Final
+
+from gateway.reports.scope import Scope
+from gateway.reports.sheets import Columns, cash, price
+from venue.post_trade.publication import public_print
+from venue.post_trade.statistics import Statistics, is_official
+from venue.post_trade.trade import Deal
+from venue.reference.instrument import Quotation
+
+
+@dataclass(slots=True)
+class Turnover:
+    trades: int = 0
+    volume: int = 0
+    cash: int = 0
+
+
+@dataclass(slots=True)
+class Line:
+    market: str
+    symbol: str
+    isin: str
+    in_yield: bool
+    first_price: int = 0
+    official: Statistics = field(default_factory=Statistics)
+    outright: Turnover = field(default_factory=Turnover)
+    buy_backs: Turnover = field(default_factory=Turnover)
+
+    def add(self, deal: Deal) -> None:
+        turnover = self.buy_backs if deal.buy_back else self.outright
+        turnover.trades += 1
+        turnover.volume += deal.quantity
+        turnover.cash += deal.figures.net
+        if is_official(deal):
+            if not self.official.trades:
+                self.first_price = deal.price
+            self.official.add(deal)
+
+    def if_traded(self, quote: int) -> Decimal | None:
+        return price(quote) if self.official.trades else None
+
+
+def lines(scope: Scope) -> list[Line]:
+    """A deferred trade counts once its volume is out (SEND Smart 4.4). A firm's summary covers its markets."""
+    directory = scope.config.directory
+    by_symbol = {
+        symbol: Line(instrument.market, symbol, instrument.isin, instrument.quoted is Quotation.YIELD)
+        for symbol, instrument in directory.instruments.items()
+    }
+    for trade in scope.trades():
+        deal, public = trade.deal, public_print(trade.deal, scope.journal.last_time)
+        if not trade.cancelled and public is not None and public.quantity is not None:
+            if deal.symbol not in by_symbol:  # no longer listed
+                by_symbol[deal.symbol] = Line(deal.market, deal.symbol, deal.isin, deal.in_yield)
+            by_symbol[deal.symbol].add(deal)
+    firm = directory.participants.get(scope.firm)
+    return [line for line in by_symbol.values() if firm is None or line.market in firm.markets]
+
+
+COLUMNS: Final[Columns[Line]] = {
+    "market": lambda line: line.market,
+    "symbol": lambda line: line.symbol,
+    "isin": lambda line: line.isin,
+    "quoted": lambda line: "yield" if line.in_yield else "price",
+    "open": lambda line: line.if_traded(line.first_price),
+    "high": lambda line: line.if_traded(line.official.high),
+    "low": lambda line: line.if_traded(line.official.low),
+    "close": lambda line: line.if_traded(line.official.last_price),  # SEND Smart 5.4
+    "trades": lambda line: line.outright.trades,
+    "volume": lambda line: line.outright.volume,
+    "cash": lambda line: cash(line.outright.cash),
+    "buy_back_trades": lambda line: line.buy_backs.trades,
+    "buy_back_volume": lambda line: line.buy_backs.volume,
+    "buy_back_cash": lambda line: cash(line.buy_backs.cash),
+}
