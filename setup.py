@@ -1,11 +1,63 @@
-"""Carries the sample markets and the FIX dictionaries into the wheel, from their one place in the repository."""
+"""Compiles the hot modules where a C compiler is at hand, and carries the samples and dictionaries into the wheel.
 
-from setuptools import find_packages, setup
+LONJA_COMPILE=no skips the compiler, and LONJA_COMPILE=yes makes its failure an error.
+"""
+
+import os
+import sys
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
 
 DATA = {"gateway.data.config": "config", "gateway.data.fix_specs": "fix_specs"}
+COMPILE = os.environ.get("LONJA_COMPILE", "")
+
+# A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
+HOT = """
+    gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
+    gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
+    gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer
+    gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/link
+    gateway/fix/session/outbox gateway/fix/session/replay gateway/fix/session/session gateway/fix/session/turn
+    gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
+    gateway/translate/executions gateway/translate/feed gateway/translate/fields gateway/translate/market_data
+    gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture
+    venue/band venue/firms venue/floor venue/listing venue/refusal venue/schedule venue/side venue/units venue/venue
+    venue/book/blotter venue/book/book venue/book/desk venue/book/matching
+    venue/post_trade/register venue/pricing/pricer
+"""
+
+
+def extensions() -> list[Extension]:
+    if COMPILE == "no" or "editable_wheel" in sys.argv:  # a compiled module would hide later edits to its source
+        return []
+    from mypyc.build import mypycify
+
+    # The libraries are not installed while the wheel is built, and the hot modules only call them.
+    flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
+    return mypycify([*flags, *(f"{name}.py" for name in HOT.split())], opt_level="2", debug_level="0", group_name="lonja")
+
+
+class BuildIfPossible(build_ext):
+    """All the compiled modules or none, since they call each other directly."""
+
+    def run(self) -> None:
+        try:
+            super().run()
+        except Exception as error:
+            if COMPILE == "yes":
+                raise
+            print(f"warning: Lonja will run on the slow path, because it could not be compiled: {error}")
+            for output in self.get_outputs():
+                if os.path.exists(output):
+                    os.remove(output)
+            self.extensions.clear()
+
 
 setup(
     packages=[*find_packages(include=["venue*", "gateway*"]), *DATA],
     package_dir=DATA,
-    package_data={"": ["**/*.csv", "**/*.toml", "**/*.xml", "**/*.txt", "**/*.sql", "static/**/*", "py.typed"]},
+    package_data={"": ["**/*.csv", "**/*.toml", "**/*.xml", "**/*.txt", "static/**/*"]},
+    ext_modules=extensions(),
+    cmdclass={"build_ext": BuildIfPossible},
 )

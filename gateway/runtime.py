@@ -1,0 +1,5 @@
+"""How the interpreter is set up for trading."""
+
+
+def is_compiled() -> bool:
+    return not __file__.endswith(".py")
