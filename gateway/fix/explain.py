@@ -47,13 +47,18 @@ def explain(raw: bytes) -> Explained:
         # A tag of the sender's own invention ends no group.
         while known and groups and tag not in groups[-1].members:
             groups.pop()
-        shown = MASK if tag in SECRET_TAGS else _BURIED_SECRET.sub(rf"\1={MASK}", value)
+        shown = MASK if tag in SECRET_TAGS else mask_buried_secrets(value)
         meaning = name if tag == Tag.MSG_TYPE and value == msg_type else _meaning(known, value)
         fields.append(ExplainedField(len(groups), tag, known[0].name if known else "", shown, meaning))
         group = (groups[-1].members if groups else top).get(tag)
         if group is not None:
             groups.append(group)
     return Explained(name or "Unknown", fields)
+
+
+def mask_buried_secrets(text: str) -> str:
+    """For text that may hold fields whose delimiters were lost. All that follows a secret's tag goes."""
+    return _BURIED_SECRET.sub(rf"\1={MASK}", text) if "=" in text else text
 
 
 def _dictionaries(begin_string: str, appl_ver_id: str) -> tuple[Dictionary, Dictionary]:

@@ -1,0 +1,200 @@
+"""The command line of `lonja client`."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from gateway.errors import LonjaError
+from gateway.fix.tags import Tag
+from gateway.member import client_options
+from gateway.member.client_options import Connection, with_connection
+from venue.side import Side
+
+app = typer.Typer(
+    no_args_is_help=True,
+    help="""Trade and watch the market from the terminal. The defaults reach `lonja demo` as the member NOVA.
+
+Each command logs on with ResetSeqNumFlag (141=Y), so the session's sequence numbers restart and what waited for it is
+not resent. Do not use it on a session that your own engine uses.
+
+The password comes from LONJA_PASSWORD or a prompt. For a venue on this machine, the default is the sample's.
+
+Example: `lonja client order buy 1000 OB36 101`
+""",
+)
+
+Direction = Annotated[Side, typer.Argument(case_sensitive=False, metavar="buy|sell")]
+Quantity = Annotated[int, typer.Argument(parser=client_options.quantity, help="Nominal: 1000, 250k or 2.5m.")]
+Symbol = Annotated[str, typer.Argument(help="As `lonja client instruments` lists it.")]
+Price = Annotated[str, typer.Argument(parser=client_options.price, help="A yield, where that is what is quoted.")]
+OneSymbol = Annotated[str, typer.Option(help="In this instrument only.")]
+Account = Annotated[str, typer.Option(help="In place of the firm's first.")]
+OnBehalf = Annotated[str, typer.Option("--for", metavar="FIRM", help="The member that a broker acts for.")]
+Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="The longest wait for answers.")]
+
+
+@app.command()
+@with_connection
+def order(
+    connection: Connection,
+    side: Direction,
+    quantity: Quantity,
+    symbol: Symbol,
+    price: Price,
+    ioc: Annotated[bool, typer.Option("--ioc", help="Immediate or cancel.")] = False,
+    fok: Annotated[bool, typer.Option("--fok", help="Fill or kill.")] = False,
+    until: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Good till this date.")] = None,
+    minimum: Annotated[int | None, typer.Option(parser=client_options.quantity, help="The least to trade.")] = None,
+    account: Account = "",
+    member: OnBehalf = "",
+) -> None:
+    """Send a limit order, and show what comes of it at once. What does not trade stays in the book for the day.
+
+    Example: `lonja client order buy 1000 OB36 101`
+    """
+    from gateway.member import messages
+    from gateway.translate.fields import EXECUTING_FIRM, parties
+
+    flags = {messages.IMMEDIATE_OR_CANCEL: ioc, messages.FILL_OR_KILL: fok, messages.GOOD_TILL_DATE: bool(until)}
+    chosen = [code for code, given in flags.items() if given]
+    if len(chosen) > 1:
+        raise LonjaError("give only one of --ioc, --fok and --until")
+    more = {
+        Tag.EXPIRE_DATE: until and until.date(),
+        Tag.MIN_QTY: minimum,
+        Tag.ACCOUNT: account,
+        Tag.NO_PARTY_IDS: parties(member, EXECUTING_FIRM),
+    }
+    connection.visit(lambda client: client.ask(messages.order(side, quantity, symbol, price, *chosen).adding(more)))
+
+
+@app.command()
+@with_connection
+def cancel(
+    connection: Connection,
+    number: Annotated[str, typer.Argument(metavar="[ORDER]", help="Its number (OrderID), or its ClOrdID.")] = "",
+    every: Annotated[bool, typer.Option("--all", help="All the session's orders.")] = False,
+    symbol: Annotated[str, typer.Option(help="With --all, in this instrument only.")] = "",
+) -> None:
+    """Cancel one order, or all.
+
+    Example: `lonja client cancel 214`, or `lonja client cancel --all --symbol OB36`
+    """
+    from gateway.member import messages
+
+    if bool(number) == every or (symbol and not every):
+        raise LonjaError("give either an order's number, or --all and perhaps --symbol")
+    connection.visit(lambda client: client.ask(messages.mass_cancel(symbol)) if every else client.cancel(number))
+
+
+@app.command()
+@with_connection
+def orders(connection: Connection, symbol: OneSymbol = "") -> None:
+    """List the session's open orders.
+
+    Example: `lonja client orders --symbol OB36`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.ask(messages.mass_status(symbol)))
+
+
+@app.command()
+@with_connection
+def rfq(
+    connection: Connection,
+    side: Direction,
+    quantity: Quantity,
+    symbol: Symbol,
+    to: Annotated[str, typer.Option(metavar="FIRM,...", help="The members to ask.")] = "ALBA,BRIO,CIMA,DUNA",
+    accept: Annotated[bool, typer.Option("--accept", help="Trade at the best quote.")] = False,
+    wait: Wait = 5,
+    account: Account = "",
+    member: OnBehalf = "",
+) -> None:
+    """Request quotes, and show them as they come. Without --accept, the request is then withdrawn.
+
+    Example: `lonja client rfq buy 2m OB36 --to ALBA,BRIO --accept`
+    """
+    from gateway.member import messages
+
+    firms = re.findall(r"[^,;\s]+", to)
+    request = messages.quote_request(side, quantity, symbol, firms, member, {Tag.ACCOUNT: account})
+    connection.visit(lambda client: client.rfq(request, firms, wait, accept))
+
+
+@app.command()
+@with_connection
+def report(
+    connection: Connection,
+    quantity: Quantity,
+    symbol: Symbol,
+    price: Price,
+    buyer: Annotated[str, typer.Option(metavar="FIRM", help="The member that is to accept it.")],
+    seller: Annotated[
+        str, typer.Option(metavar="FIRM", help="Your firm, or a broker's client.", show_default="the session")
+    ] = "",
+    value_date: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="In place of the usual.")] = None,
+    large_in_scale: Annotated[bool, typer.Option("--large-in-scale", help="Claim that waiver.")] = False,
+    defer: Annotated[bool, typer.Option("--defer", help="Ask for deferred publication.")] = False,
+    wait: Wait = 5,
+) -> None:
+    """Report a sale that was agreed elsewhere, and wait for the buyer's answer.
+
+    Example: `lonja client report 5m OB36 100 --buyer ALBA`
+    """
+    from gateway.member import messages
+
+    deal = messages.Deal(symbol, quantity, price, seller or connection.sender, buyer)
+    sale = messages.trade_report(deal, large_in_scale, defer).adding({Tag.SETTL_DATE: value_date and value_date.date()})
+    connection.visit(lambda client: client.report(sale, wait))
+
+
+@app.command()
+@with_connection
+def trades(
+    connection: Connection,
+    symbol: OneSymbol = "",
+    date: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="In place of today.")] = None,
+    unanswered: Annotated[bool, typer.Option("--unanswered", help="The reports that wait for an answer.")] = False,
+) -> None:
+    """List the firm's trades of a day, from every trading mode.
+
+    Example: `lonja client trades --date 2026-12-21`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.ask(messages.trades_request(symbol, date and date.date(), unanswered)))
+
+
+@app.command()
+@with_connection
+def instruments(connection: Connection) -> None:
+    """List what can be traded: symbol, ISIN, maturity, lot, product and issuer.
+
+    Example: `lonja client instruments`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.ask(messages.security_list_request()))
+
+
+@app.command()
+@with_connection
+def watch(
+    connection: Connection,
+    symbol: Symbol,
+    depth: Annotated[int, typer.Option(min=1, max=1000, help="Price levels on each side.")] = 10,
+    once: Annotated[bool, typer.Option("--once", help="Show the book as it stands, and stop.")] = False,
+) -> None:
+    """Show a book and its trades, live, until Ctrl-C. It uses the session NOVAFEED, so NOVA stays free to trade.
+
+    Example: `lonja client watch OB36`
+    """
+    feed = replace(connection, session=connection.session or "NOVAFEED")
+    with suppress(KeyboardInterrupt):
+        feed.visit(lambda client: client.watch(symbol, depth, once))

@@ -1,0 +1,1 @@
+"""`lonja demo`: a sample venue that never closes, and the simulated members that trade on it."""

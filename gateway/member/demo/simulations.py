@@ -1,0 +1,8 @@
+"""The simulated members of each sample configuration, by the sample's name."""
+
+from typing import Final
+
+from gateway.member.demo import send
+from gateway.member.demo.robot import Simulation
+
+SIMULATIONS: Final[dict[str, Simulation]] = {"send": send.SIMULATION}

@@ -1,0 +1,177 @@
+"""What a member sends. Each function returns a MsgType and a body that is sound in both FIX versions."""
+
+import secrets
+from collections.abc import Iterable
+from datetime import UTC, date, datetime
+from typing import Final, NamedTuple
+
+from gateway.clock import wall_time
+from gateway.fix.message import Fields
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import timestamp
+from gateway.fix.writer import Body
+from gateway.translate import trade_capture
+from gateway.translate.feed import BID, OFFER, TRADE
+from gateway.translate.fields import (
+    CONTRA_FIRM,
+    EXECUTING_FIRM,
+    NO_ID,
+    SIDE_CODES,
+    parties,
+    read_party,
+    read_side,
+)
+from venue.side import Side
+
+DAY: Final = "0"  # TimeInForce (59)
+IMMEDIATE_OR_CANCEL: Final = "3"
+FILL_OR_KILL: Final = "4"
+GOOD_TILL_DATE: Final = "6"
+
+_LIMIT: Final = "2"  # OrdType (40)
+_ONE_INSTRUMENT: Final = "1"  # MassCancelRequestType (530) and MassStatusReqType (585)
+_ALL_ORDERS: Final = "7"
+_SNAPSHOT: Final = "0"  # SubscriptionRequestType (263)
+_UPDATES: Final = "1"
+
+
+class Outgoing(NamedTuple):
+    type: str
+    body: Body
+
+    def adding(self, fields: Body) -> "Outgoing":
+        return Outgoing(self.type, self.body | fields)
+
+
+class Deal(NamedTuple):
+    """The terms of a bilateral trade."""
+
+    symbol: str
+    quantity: int
+    price: str
+    seller: str
+    buyer: str
+
+    @classmethod
+    def of(cls, report: Fields) -> "Deal":
+        firms = {read_side(side): read_party(side, EXECUTING_FIRM) for side in report.group(Tag.NO_SIDES)}
+        terms = report.get(Tag.SYMBOL), int(report.get(Tag.LAST_QTY)), report.get(Tag.LAST_PX)
+        return cls(*terms, firms.get(Side.SELL, ""), firms.get(Side.BUY, ""))
+
+
+def new_id() -> str:
+    """Random, because the venue refuses an id that an earlier run has used today."""
+    return secrets.token_hex(6).upper()
+
+
+def order(side: Side, quantity: int, symbol: str, price: str, time_in_force: str = DAY) -> Outgoing:
+    terms: Body = {Tag.ORD_TYPE: _LIMIT, Tag.PRICE: price, Tag.TIME_IN_FORCE: time_in_force}
+    return _stamped(MsgType.NEW_ORDER_SINGLE, Tag.CL_ORD_ID, _wish(side, quantity, symbol) | terms)
+
+
+def cancel(status: Fields) -> Outgoing:
+    """Of the order that an ExecutionReport describes."""
+    body: Body = {tag: status.get(tag) for tag in (Tag.ORDER_ID, Tag.SYMBOL, Tag.SIDE, Tag.ORDER_QTY)}
+    body[Tag.ORIG_CL_ORD_ID] = status.get(Tag.CL_ORD_ID)
+    return _stamped(MsgType.ORDER_CANCEL_REQUEST, Tag.CL_ORD_ID, body)
+
+
+def mass_cancel(symbol: str = "") -> Outgoing:
+    return _stamped(MsgType.ORDER_MASS_CANCEL_REQUEST, Tag.CL_ORD_ID, _scope(Tag.MASS_CANCEL_REQUEST_TYPE, symbol))
+
+
+def mass_status(symbol: str = "") -> Outgoing:
+    scope = _scope(Tag.MASS_STATUS_REQ_TYPE, symbol)
+    return _stamped(MsgType.ORDER_MASS_STATUS_REQUEST, Tag.MASS_STATUS_REQ_ID, scope)
+
+
+def quote_request(
+    side: Side, quantity: int, symbol: str, destinations: Iterable[str], member: str = "", more: Body | None = None
+) -> Outgoing:
+    """An indicative request. `member` is whom a broker acts for, and `more` joins the instrument's entry."""
+    named = [party for code in destinations for party in parties(code, CONTRA_FIRM)] + parties(member, EXECUTING_FIRM)
+    entry = _wish(side, quantity, symbol) | {Tag.QUOTE_TYPE: 0, Tag.NO_PARTY_IDS: named} | (more or {})
+    return _stamped(MsgType.QUOTE_REQUEST, Tag.QUOTE_REQ_ID, {Tag.NO_RELATED_SYM: [entry]})
+
+
+def quote(request_id: str, side: Side, quantity: int, symbol: str, price: str) -> Outgoing:
+    """`side` is that of whoever quotes."""
+    price_tag, size_tag = (Tag.BID_PX, Tag.BID_SIZE) if side is Side.BUY else (Tag.OFFER_PX, Tag.OFFER_SIZE)
+    body: Body = {Tag.QUOTE_REQ_ID: request_id, Tag.SYMBOL: symbol, price_tag: price, size_tag: quantity}
+    return _stamped(MsgType.QUOTE, Tag.QUOTE_ID, body)
+
+
+def accept_quote(quote_id: str, symbol: str) -> Outgoing:
+    body: Body = {Tag.QUOTE_ID: quote_id, Tag.QUOTE_RESP_TYPE: 1, Tag.SYMBOL: symbol}
+    return _stamped(MsgType.QUOTE_RESPONSE, Tag.QUOTE_RESP_ID, body)
+
+
+def withdraw_request(venue_id: str) -> Outgoing:
+    return Outgoing(MsgType.QUOTE_CANCEL, {Tag.QUOTE_ID: venue_id, Tag.QUOTE_CANCEL_TYPE: 1})
+
+
+def trade_report(deal: Deal, large_in_scale: bool = False, deferred: bool = False) -> Outgoing:
+    sides = [
+        {Tag.SIDE: SIDE_CODES[side], Tag.ORDER_ID: NO_ID, Tag.NO_PARTY_IDS: parties(firm, EXECUTING_FIRM)}
+        for side, firm in ((Side.SELL, deal.seller), (Side.BUY, deal.buyer))
+    ]
+    body: Body = {
+        Tag.TRADE_REPORT_TYPE: trade_capture.SUBMIT,
+        Tag.PREVIOUSLY_REPORTED: False,
+        Tag.SYMBOL: deal.symbol,
+        Tag.LAST_QTY: deal.quantity,
+        Tag.LAST_PX: deal.price,
+        Tag.TRADE_DATE: datetime.now(UTC).date(),  # FIX 4.4 requires one, but the venue dates the trade itself
+        Tag.SECONDARY_TRD_TYPE: trade_capture.BLOCK_TRADE if large_in_scale else None,
+        Tag.PUBLISH_TRD_INDICATOR: False if deferred else None,
+        Tag.NO_SIDES: sides,
+    }
+    return _stamped(MsgType.TRADE_CAPTURE_REPORT, Tag.TRADE_REPORT_ID, body)
+
+
+def answer_report(report_id: str, deal: Deal, accept: bool) -> Outgoing:
+    kind = trade_capture.ACCEPT if accept else trade_capture.DECLINE
+    return trade_report(deal).adding({Tag.TRADE_REPORT_TYPE: kind, Tag.TRADE_REPORT_REF_ID: report_id})
+
+
+def trades_request(symbol: str = "", day: date | None = None, unanswered: bool = False) -> Outgoing:
+    body: Body = {
+        Tag.TRADE_REQUEST_TYPE: 2 if unanswered else 0,
+        Tag.SYMBOL: symbol,
+        Tag.NO_DATES: [{Tag.TRADE_DATE: day}] if day else [],
+    }
+    return _stamped(MsgType.TRADE_CAPTURE_REPORT_REQUEST, Tag.TRADE_REQUEST_ID, body)
+
+
+def security_list_request(symbol: str = "") -> Outgoing:
+    body: Body = {Tag.SECURITY_LIST_REQUEST_TYPE: 0 if symbol else 4, Tag.SYMBOL: symbol}
+    return _stamped(MsgType.SECURITY_LIST_REQUEST, Tag.SECURITY_REQ_ID, body)
+
+
+def status_request(symbol: str, updates: bool = True) -> Outgoing:
+    body: Body = {Tag.SYMBOL: symbol, Tag.SUBSCRIPTION_REQUEST_TYPE: _UPDATES if updates else _SNAPSHOT}
+    return _stamped(MsgType.SECURITY_STATUS_REQUEST, Tag.SECURITY_STATUS_REQ_ID, body)
+
+
+def market_data_request(symbol: str, depth: int, updates: bool = True) -> Outgoing:
+    body: Body = {
+        Tag.SUBSCRIPTION_REQUEST_TYPE: _UPDATES if updates else _SNAPSHOT,
+        Tag.MARKET_DEPTH: depth,
+        Tag.MD_UPDATE_TYPE: 1 if updates else None,
+        Tag.NO_MD_ENTRY_TYPES: [{Tag.MD_ENTRY_TYPE: kind} for kind in (BID, OFFER, TRADE)],
+        Tag.NO_RELATED_SYM: [{Tag.SYMBOL: symbol}],
+    }
+    return _stamped(MsgType.MARKET_DATA_REQUEST, Tag.MD_REQ_ID, body)
+
+
+def _wish(side: Side, quantity: int, symbol: str) -> Body:
+    return {Tag.SIDE: SIDE_CODES[side], Tag.ORDER_QTY: quantity, Tag.SYMBOL: symbol}
+
+
+def _scope(tag: int, symbol: str) -> Body:
+    return {tag: _ONE_INSTRUMENT if symbol else _ALL_ORDERS, Tag.SYMBOL: symbol}
+
+
+def _stamped(msg_type: str, id_tag: int, body: Body) -> Outgoing:
+    """The writer leaves TransactTime out of the messages that have no place for it."""
+    return Outgoing(msg_type, {id_tag: new_id(), Tag.TRANSACT_TIME: timestamp(wall_time())} | body)
