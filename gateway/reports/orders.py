@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import partial
 from typing import Final
 
 from gateway.errors import LonjaError
@@ -46,17 +47,13 @@ class OrderEvent:
 
 
 def events(scope: Scope) -> Iterator[OrderEvent]:
-    """The journal is found, or missed, before the first event is asked for."""
-    return _events(scope, scope.tracked(_traffic(scope), lambda logged: logged.time))
-
-
-def _traffic(scope: Scope) -> Iterator[Logged]:
-    """What fell due while the venue was down is in the file of the day on which it came back."""
+    """What fell due while the venue was down is in the journal's file of the day on which it came back."""
     journal, found = scope.journal, segments(scope.journal.data)
     if found and found[0].first > 1 and found[0].day > scope.day:
         raise LonjaError(f"the journal's files before {found[0].day} are not in {found[0].path.parent}: put them back")
     last = next((segment.day for segment in found if segment.day > scope.day), scope.day)
-    return journal.messages(scope.day, last, times=scope.span)
+    read = partial(journal.messages, scope.day, last, times=scope.span)
+    return _events(scope, scope.tracked(read, lambda logged: logged.batch))
 
 
 def _events(scope: Scope, traffic: Iterator[Logged]) -> Iterator[OrderEvent]:

@@ -1,8 +1,9 @@
 """What a report is about: one day of one journal, and perhaps one firm."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from datetime import date, time
+from functools import partial
 from typing import Final, TypeVar
 
 from gateway.config import Config
@@ -43,15 +44,15 @@ class Scope:
 
     def trades(self, naming: str = "") -> Iterator[Trade]:
         """The day's trades as they stand now. `naming` is as in JournalReader.trades."""
-        return self.tracked(self.journal.trades(self.day, self.day, naming), lambda trade: trade.deal.time)
+        return self.tracked(partial(self.journal.trades, self.day, self.day, naming), lambda trade: trade.deal.number)
 
-    def tracked(self, items: Iterable[Item], time_of: Callable[[Item], int]) -> Iterator[Item]:
-        """Measures progress by the market clock, because nothing counts the items beforehand."""
-        first, last = 0, min(self.span[1], self.journal.last_time)
-        for count, item in enumerate(items):
+    def tracked(self, read: Callable[..., Iterator[Item]], number_of: Callable[[Item], int]) -> Iterator[Item]:
+        """Reads from the journal, and measures progress between the numbers of the first item and the last."""
+        first, last = 0, next(map(number_of, read(latest_first=True)), 0)
+        for count, item in enumerate(read()):
             if count % _REPORTED_EVERY == 0:
-                first = first or time_of(item)
-                self.advance(time_of(item) - first, max(0, last - first))
+                first = first or number_of(item)
+                self.advance(number_of(item) - first, last - first)
             yield item
 
 

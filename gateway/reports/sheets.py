@@ -3,11 +3,13 @@
 import codecs
 import csv
 import re
+import shutil
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache, partial
 from itertools import chain, islice
+from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO, Final, TypeVar
 
@@ -68,11 +70,14 @@ def write_xlsx(out: BinaryIO, header: list[str], rows: Iterator[list[Cell]], she
     """Rows wait in temporary files, and not in memory. Those that a sheet cannot hold go on in the next."""
     with TemporaryDirectory(prefix="lonja-") as folder:
         options = {"constant_memory": True, "tmpdir": folder, "remove_timezone": True, "use_zip64": True}
-        book = _Book(xlsxwriter.Workbook(out, options), header)
+        path = Path(folder, "book.xlsx")  # a zip file is best written where it can seek, and `out` may be a pipe
+        book = _Book(xlsxwriter.Workbook(path, options), header)
         book.add_sheet(islice(rows, sheet_rows - 1))
         for first in rows:
             book.add_sheet(chain([first], islice(rows, sheet_rows - 2)))
         book.close()
+        with path.open("rb") as finished:
+            shutil.copyfileobj(finished, out)
 
 
 class _Book:
