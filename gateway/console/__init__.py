@@ -1,1 +1,1 @@
-"""The operators' HTTP API and web page, and the public feed."""
+"""The HTTP port: the operators' API and page, the public's data, and metrics."""

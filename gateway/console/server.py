@@ -1,57 +1,94 @@
 """The HTTP port."""
 
-import asyncio
-import secrets
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
-from datetime import datetime
+from contextlib import asynccontextmanager, closing
+from functools import cache, partial
+from pathlib import Path
+from typing import Final
 
 from aiohttp import web
+from aiohttp.typedefs import Handler
 
 from gateway.acceptor.listener import cannot_listen
 from gateway.acceptor.tls import server_context
+from gateway.console.call import Call, Console
+from gateway.console.dispatch import Dispatcher
+from gateway.console.errors import LARGEST_BODY, errors_as_json
+from gateway.console.openapi import Json, document
+from gateway.console.routes import ROUTES
+from gateway.console.routing import Routes
 from gateway.node import Node
-from gateway.operations import Operations
-from gateway.passwords import verify_password
-from venue.units import to_time
+
+_STATIC: Final = Path(__file__).with_name("static")
+_MEDIA_TYPES: Final = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_HEADERS: Final = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; "
+    "require-trusted-types-for 'script'",
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Server": "Lonja",
+}
+
+_own: Final = Routes("Access")
+
+
+@_own.get("/api/openapi.json")
+async def openapi(call: Call) -> Json:
+    """This API's OpenAPI document."""
+    return _document()
+
+
+@cache
+def _document() -> Json:
+    return document([*ROUTES, *_own])
 
 
 @asynccontextmanager
 async def serving_http(node: Node) -> AsyncIterator[None]:
-    tokens: dict[str, str] = {}
-
-    async def health(request: web.Request) -> web.Response:
-        return web.json_response({"status": node.why_not_ready or "ok"}, status=503 if node.why_not_ready else 200)
-
-    async def login(request: web.Request) -> web.Response:
-        body = await request.json()
-        operator = node.config.operators.get(body["username"])
-        if not operator or not await asyncio.to_thread(
-            verify_password, operator.password_hash, body["password"].encode()
-        ):
-            return web.json_response({"error": "wrong user name or password"}, status=401)
-        token = secrets.token_urlsafe()
-        tokens[token] = operator.username
-        return web.json_response({"token": token})
-
-    async def clock(request: web.Request) -> web.Response:
-        operator = tokens.get(request.headers.get("Authorization", "").removeprefix("Bearer "))
-        if not operator or not node.engine:
-            return web.json_response({"error": "sign in first"}, status=401)
-        moment = datetime.fromisoformat((await request.json())["to"]).replace(tzinfo=node.config.directory.zone)
-        await Operations(node.engine, operator).move_clock(to_time(moment))
-        return web.json_response({})
-
-    app = web.Application()
-    app.add_routes([web.get("/healthz", health), web.post("/api/login", login), web.post("/api/clock", clock)])
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
-    await runner.setup()
-    try:
+    """Sets `node.http` to the port that it really got."""
+    with closing(Console(node)) as console:
+        runner = web.AppRunner(_application(console), access_log=None, shutdown_timeout=1, auto_decompress=False)
+        await runner.setup()
         try:
-            await web.TCPSite(runner, node.http.host, node.http.port, ssl_context=server_context(node.http)).start()
-        except OSError as error:
-            raise cannot_listen("http", node.http, error) from error
-        node.http = node.http.model_copy(update={"port": runner.addresses[0][1]})
-        yield
-    finally:
-        await runner.cleanup()
+            try:
+                await web.TCPSite(runner, node.http.host, node.http.port, ssl_context=server_context(node.http)).start()
+            except OSError as error:
+                raise cannot_listen("http", node.http, error) from error
+            node.http = node.http.model_copy(update={"port": runner.addresses[0][1]})
+            yield
+        finally:
+            await runner.cleanup()
+
+
+def _application(console: Console) -> web.Application:
+    @web.middleware
+    async def hide_routes(request: web.Request, handler: Handler) -> web.StreamResponse:
+        """Without a token, a route under /api that does not exist answers like one that does."""
+        if request.match_info.http_exception and request.path.startswith("/api/"):
+            _ = Call(console, request).operator
+        return await handler(request)
+
+    app = web.Application(middlewares=[errors_as_json, hide_routes], client_max_size=LARGEST_BODY)
+    app.on_response_prepare.append(_add_headers)
+    dispatcher = Dispatcher(console)
+    app.add_routes(web.route(route.method, route.path, partial(dispatcher.serve, route)) for route in (*ROUTES, *_own))
+    # Each file has its own route, so no request ever names a path on the disk.
+    for path in _STATIC.rglob("*"):
+        if path.suffix in _MEDIA_TYPES:
+            url = "/" if path.name == "index.html" else f"/static/{path.relative_to(_STATIC).as_posix()}"
+            app.router.add_get(url, partial(_send_file, path))
+    return app
+
+
+async def _send_file(path: Path, request: web.Request) -> web.StreamResponse:
+    headers = {"Content-Type": f"{_MEDIA_TYPES[path.suffix]}; charset=utf-8", "Cache-Control": "no-cache"}
+    return web.FileResponse(path, headers=headers)
+
+
+async def _add_headers(request: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+    if request.secure:
+        response.headers["Strict-Transport-Security"] = "max-age=31536000"

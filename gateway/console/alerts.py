@@ -1,0 +1,69 @@
+"""What an operator should look at now."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from statistics import median
+from typing import Final, Literal
+
+from msgspec import Struct
+
+from gateway.clock import wall_time
+from gateway.config.settings import MIB
+from gateway.console.monitor import Monitor, Second
+from gateway.core import Core
+from gateway.node import Node
+from venue.units import MINUTE
+
+GIB: Final = 1024 * MIB
+_RECENT_SECONDS: Final = 10
+_SLOW_ANSWER: Final = 100_000  # microseconds, as is the next
+_SLOW_COMMIT: Final = 50_000
+_HIGH_LOAD: Final = 90
+_FAILURE_SHOWN: Final = 5 * MINUTE
+_MOST: Final = 20
+
+
+class Alert(Struct, frozen=True):
+    level: Literal["warning", "critical"]
+    text: str
+
+
+def alerts(node: Node, monitor: Monitor) -> list[Alert]:
+    found = [*_of_cluster(node), *of_disk(monitor.disk_free, monitor.disk_total)]
+    if node.engine:
+        found += of_speed(islice(reversed(monitor.seconds), _RECENT_SECONDS))
+        found += islice(_of_sessions(node.engine.core), _MOST)
+    return found
+
+
+def of_disk(free: int, total: int) -> Iterator[Alert]:
+    if total and free < 5 * GIB:
+        text = f"The journal's disk has {free / GIB:.1f} GiB free. The venue stops when it is full"
+        yield Alert("critical" if free < GIB else "warning", text)
+
+
+def of_speed(seconds: Iterable[Second]) -> Iterator[Alert]:
+    """One slow second is no alert: most of them must be."""
+    recent = list(seconds)
+    if not recent:
+        return
+    if (latency := median(second.latency.p99 if second.latency else 0 for second in recent)) > _SLOW_ANSWER:
+        yield Alert("warning", f"Answers are slow: the 99th percentile is {latency / 1000:.0f} ms")
+    if (commit := median(second.commit.p99 if second.commit else 0 for second in recent)) > _SLOW_COMMIT:
+        yield Alert("warning", f"Commits are slow: the 99th percentile is {commit / 1000:.0f} ms")
+    if (load := median(second.load for second in recent)) > _HIGH_LOAD:
+        yield Alert("warning", f"The trading thread is {load:.0f}% busy")
+
+
+def _of_cluster(node: Node) -> Iterator[Alert]:
+    if node.cluster is not None and not node.cluster.status()["quorum"]:
+        yield Alert("critical", "The journal has no quorum, so nothing can be committed")
+
+
+def _of_sessions(core: Core) -> Iterator[Alert]:
+    since = wall_time() - _FAILURE_SHOWN
+    for seat in core.seats.values():
+        if seat.backlog > core.config.limits.backlog_bytes // 4:
+            yield Alert("warning", f"{seat.comp_id} reads too slowly: {seat.backlog / MIB:.1f} MiB wait for it")
+        if seat.link is None and seat.last_failure_at > max(since, seat.logged_on_at):
+            yield Alert("warning", f"{seat.comp_id} cannot log on: {seat.last_failure}")

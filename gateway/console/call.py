@@ -1,0 +1,122 @@
+"""What a route is given: the request, its operator, and the way to the venue."""
+
+import asyncio
+from collections.abc import Callable
+from datetime import datetime
+from http import HTTPStatus
+from pathlib import Path
+from typing import TypeVar
+
+from aiohttp import web
+from prometheus_client import CollectorRegistry
+
+from gateway.config.settings import Operator
+from gateway.console.access import Access
+from gateway.console.disclosure import Disclosure
+from gateway.console.errors import HttpError
+from gateway.console.inputs import Action
+from gateway.console.metrics import VenueCollector
+from gateway.console.monitor import Monitor
+from gateway.console.trades import Charts
+from gateway.console.workers import Pace, Workers
+from gateway.core import Core
+from gateway.engine import Engine
+from gateway.journal.reader import JournalReader
+from gateway.node import Node
+from gateway.operations import Operations
+from venue.desks import Desks
+from venue.floor import Floor
+from venue.refusal import Reason, Refusal
+from venue.units import to_datetime
+
+Result = TypeVar("Result")
+
+
+class Console:
+    """All that outlives a request."""
+
+    def __init__(self, node: Node) -> None:
+        self.node = node
+        self.access = Access(lambda: node.config.operators)
+        self.monitor = Monitor(node)
+        self.metrics = CollectorRegistry()
+        self.metrics.register(VenueCollector(node, self.monitor))
+        self.pace = Pace(lambda: self.monitor.busy)
+        self.queries = Workers("queries", 3, 64, self.pace)
+        self.public = Workers("public requests", 1, 32, self.pace)
+        self.reports = Workers("reports", 1, 4, self.pace)
+        self.charts = Charts(self.pace)
+        self.disclosure = Disclosure(self.pace)
+        self._sampling = asyncio.create_task(self.monitor.run())
+
+    def close(self) -> None:
+        self._sampling.cancel()
+        self.pace.stop()
+        for workers in (self.queries, self.public, self.reports):
+            workers.close()
+
+
+def bearer_token(request: web.Request) -> str:
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    return token.strip() if scheme.lower() == "bearer" else ""
+
+
+class Call:
+    def __init__(self, console: Console, request: web.Request) -> None:
+        self.console = console
+        self.request = request
+        self.node = console.node
+        self.zone = console.node.config.directory.zone
+
+    @property
+    def operator(self) -> Operator:
+        return self.console.access.operator(bearer_token(self.request))
+
+    @property
+    def engine(self) -> Engine:
+        if self.node.engine is None:
+            raise HttpError(HTTPStatus.SERVICE_UNAVAILABLE, f"this node is not trading: {self.node.why_not_ready}")
+        return self.node.engine
+
+    @property
+    def core(self) -> Core:
+        return self.engine.core
+
+    @property
+    def floor(self) -> Floor:
+        return self.core.venue.floor
+
+    @property
+    def desks(self) -> Desks:
+        return self.core.venue.desks
+
+    @property
+    def data(self) -> Path:
+        """A standby's journal may be behind, so it is not shown."""
+        _ = self.engine
+        return self.node.data
+
+    def operations(self, action: Action) -> Operations:
+        return Operations(self.engine, self.operator.username, action.reason)
+
+    def path(self, name: str) -> str:
+        return self.request.match_info[name]
+
+    def number(self, of: str) -> int:
+        text = self.path("number")
+        if not (text.isascii() and text.isdigit() and len(text) < 16):
+            raise Refusal(Reason.NOT_FOUND, f"there is no {of} {text[:32]}")
+        return int(text)
+
+    def time(self, moment: int) -> datetime:
+        return to_datetime(moment, self.zone)
+
+    async def read(self, work: Callable[[JournalReader], Result], workers: Workers | None = None) -> Result:
+        """The work runs on another thread, so it must not touch the venue's live state."""
+        data = self.data
+
+        def read() -> Result:
+            with JournalReader(data) as reader:
+                return work(reader)
+
+        return await (workers or self.console.queries).run(read)

@@ -1,0 +1,176 @@
+"""What the public may have free of charge, once its delay has passed (SEND Smart 4.3.2 and 4.4).
+
+Trades are encoded in blocks of consecutive numbers. A block is read again only when it grows, when something in it
+falls due, or when one of its trades is amended. One worker thread does all of this.
+"""
+
+from bisect import bisect_right
+from collections import OrderedDict
+from datetime import date, datetime
+from typing import Final, NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from gateway.config.settings import MIB
+from gateway.console.trades import AMENDMENT
+from gateway.console.workers import Pace
+from gateway.journal.reader import JournalReader
+from venue.post_trade.publication import Print, public_print
+from venue.post_trade.trade import DeferralFlag, TradeType
+from venue.reference.directory import Directory
+from venue.rfq.request import PublicQuote
+from venue.side import Side
+from venue.units import MINUTE, NEVER, price_text, to_datetime
+
+BLOCK: Final = 250
+_CACHED_BYTES: Final = 64 * MIB
+_BLOCK_OVERHEAD: Final = 500  # bytes, so that empty blocks count too
+_DAYS_OF_QUOTES: Final = 4
+
+_encode: Final = msgspec.json.Encoder().encode
+
+
+class PublishedTrade(Struct):
+    """`price` is a yield where the instrument is quoted in yield. `quantity` is null while it is deferred."""
+
+    number: int
+    symbol: str
+    isin: str
+    time: datetime
+    price: str
+    in_yield: bool
+    quantity: int | None
+    mic: str
+    type: TradeType
+    deferral: DeferralFlag | None
+    conditional: bool
+
+
+class PublishedQuote(Struct):
+    id: str
+    symbol: str
+    time: datetime
+    side: Side
+    price: str
+    quantity: int
+    value_date: date
+
+
+class Present(NamedTuple):
+    now: int
+    today: date
+    directory: Directory
+
+    def delay(self, market: str) -> int:
+        """A market that is no longer configured gets the longest delay."""
+        markets = self.directory.markets
+        known = [markets[market]] if market in markets else markets.values()
+        return max(each.rules.public_delay_minutes for each in known) * MINUTE
+
+
+class _Block(NamedTuple):
+    numbers: range
+    stale_at: int
+    rows: bytes
+
+
+class _Quotes(NamedTuple):
+    stale_at: int
+    dues: list[int]
+    rows: list[bytes]
+
+
+class Disclosure:
+    def __init__(self, pace: Pace) -> None:
+        self._pace = pace
+        self._blocks: OrderedDict[tuple[date, int], _Block] = OrderedDict()
+        self._size = 0
+        self._amendments_seen = date.min, 0
+        self._quotes: OrderedDict[date, _Quotes] = OrderedDict()
+
+    def trades(self, reader: JournalReader, present: Present, day: date, numbers: range) -> bytes:
+        """The members of a JSON array, without its brackets."""
+        self._forget_amended(reader, present.today)
+        pieces = []
+        for index in range(numbers.start // BLOCK, (numbers.stop - 1) // BLOCK + 1):
+            wanted = range(max(numbers.start, index * BLOCK), min(numbers.stop, (index + 1) * BLOCK))
+            block = self._take((day, index))
+            if block is None or block.numbers != wanted or block.stale_at <= present.now:
+                block = self._read(reader, present, day, wanted)
+            self._keep((day, index), block)
+            pieces.append(block.rows)
+        return b",".join(filter(None, pieces))
+
+    def quotes(self, reader: JournalReader, present: Present, day: date) -> list[bytes]:
+        quotes = self._quotes.pop(day, None)
+        if quotes is None or quotes.stale_at <= present.now:
+            quotes = self._read_quotes(reader, present, day)
+        self._quotes[day] = quotes
+        if len(self._quotes) > _DAYS_OF_QUOTES:
+            self._quotes.popitem(last=False)
+        return quotes.rows[: bisect_right(quotes.dues, present.now)]
+
+    def _read(self, reader: JournalReader, present: Present, day: date, numbers: range) -> _Block:
+        rows, stale_at = [], NEVER
+        for number in numbers:
+            self._pace.rest()
+            trade = reader.trade(number)
+            if trade is None or trade.cancelled or trade.deal.trade_date != day:
+                continue
+            deal, delay = trade.deal, present.delay(trade.deal.market)
+            dues = (deal.deferral.price_due, deal.deferral.volume_due) if deal.deferral else (deal.time,)
+            stale_at = min([stale_at, *(due + delay for due in dues if due + delay > present.now)])
+            if public := public_print(deal, present.now - delay):
+                rows.append(_published(public, deal.isin, deal.in_yield, present))
+        return _Block(numbers, stale_at, _encode(rows)[1:-1])
+
+    def _read_quotes(self, reader: JournalReader, present: Present, day: date) -> _Quotes:
+        directory, found = present.directory, []
+        for note in reader.notes("quote", day):
+            self._pace.rest()
+            quote = msgspec.convert(note.body, PublicQuote)
+            instrument, time = directory.instruments.get(quote.symbol), to_datetime(note.time, directory.zone)
+            price = price_text(quote.price)
+            row = PublishedQuote(quote.id, quote.symbol, time, quote.side, price, quote.quantity, quote.value_date)
+            found.append((note.time + present.delay(instrument.market if instrument else ""), _encode(row)))
+        found.sort(key=lambda pair: pair[0])
+        # A quote made from now on is not due for a whole delay. Half of it leaves room for one being committed.
+        stale_at = present.now + min(map(present.delay, directory.markets)) // 2
+        return _Quotes(stale_at, [due for due, _ in found], [row for _, row in found])
+
+    def _forget_amended(self, reader: JournalReader, today: date) -> None:
+        day, seen = self._amendments_seen
+        notes = reader.notes(AMENDMENT, today)
+        amended = {note.body["number"] // BLOCK for note in notes[seen:]}
+        if amended or day != today:
+            for key in [key for key in self._blocks if day != today or key[1] in amended]:
+                self._take(key)
+        self._amendments_seen = today, len(notes)
+
+    def _take(self, key: tuple[date, int]) -> _Block | None:
+        block = self._blocks.pop(key, None)
+        self._size -= len(block.rows) + _BLOCK_OVERHEAD if block else 0
+        return block
+
+    def _keep(self, key: tuple[date, int], block: _Block) -> None:
+        self._blocks[key] = block
+        self._size += len(block.rows) + _BLOCK_OVERHEAD
+        while self._size > _CACHED_BYTES:
+            self._take(next(iter(self._blocks)))
+
+
+def _published(public: Print, isin: str, in_yield: bool, present: Present) -> PublishedTrade:
+    return PublishedTrade(
+        number=public.number,
+        symbol=public.symbol,
+        isin=isin,
+        time=to_datetime(public.time, present.directory.zone),
+        price=price_text(public.price),
+        in_yield=in_yield,
+        quantity=public.quantity,
+        mic=public.mic,
+        type=public.type,
+        deferral=public.deferral,
+        conditional=public.conditional,
+    )

@@ -1,0 +1,79 @@
+"""From a request to its route's handler, and from the handler's result to a response."""
+
+import asyncio
+from http import HTTPStatus
+from time import monotonic
+from typing import Final
+
+import msgspec
+from aiohttp import web
+
+from gateway.console.call import Call, Console
+from gateway.console.errors import HttpError
+from gateway.console.inputs import Input
+from gateway.console.routing import Route
+
+_BODY_SECONDS: Final = 10
+_SHARED_SECONDS: Final = 0.9  # just under the page's interval
+_SHARED_SECONDS_WHEN_BUSY: Final = 3.0
+_MOST_SHARED: Final = 128
+
+_encode: Final = msgspec.json.Encoder().encode
+
+
+class Dispatcher:
+    def __init__(self, console: Console) -> None:
+        self._console = console
+        self._shared: dict[str, tuple[float, asyncio.Task[bytes]]] = {}
+
+    async def serve(self, route: Route, request: web.Request) -> web.StreamResponse:
+        call = Call(self._console, request)
+        if route.method == "POST":
+            _check_origin(request)
+        if route.roles is not None and (role := call.operator.role) not in route.roles:
+            raise HttpError(HTTPStatus.FORBIDDEN, f"a {role} may not do this")
+        inputs = [await _read(route, route.takes, request)] if route.takes else []
+        if route.shared and "max-stale" in request.headers.get("Cache-Control", ""):
+            return _json(await self._share(route, call, inputs))
+        result = await route.handler(call, *inputs)
+        if route.method == "POST":
+            self._shared.clear()
+        return result if isinstance(result, web.StreamResponse) else _json(_encode(result))
+
+    async def _share(self, route: Route, call: Call, inputs: list[Input]) -> bytes:
+        """Consoles that poll the same thing cost what one does."""
+
+        async def answer() -> bytes:
+            return _encode(await route.handler(call, *inputs))
+
+        key, now = call.request.path_qs, monotonic()
+        oldest = now - (_SHARED_SECONDS_WHEN_BUSY if self._console.monitor.busy else _SHARED_SECONDS)
+        asked_at, task = self._shared.pop(key, (now, None))
+        if task is None or (task.done() and asked_at < oldest):
+            asked_at, task = now, asyncio.create_task(answer())
+        self._shared[key] = asked_at, task
+        if len(self._shared) > _MOST_SHARED:
+            del self._shared[next(iter(self._shared))]
+        return await asyncio.shield(task)
+
+
+def _check_origin(request: web.Request) -> None:
+    """Browsers say where a request comes from. Sec-Fetch-Site stays right behind a proxy that rewrites Host."""
+    site, origin = request.headers.get("Sec-Fetch-Site"), request.headers.get("Origin")
+    is_ours = site == "same-origin" if site else origin is None or origin.partition("://")[2] == request.host
+    if not is_ours:
+        raise HttpError(HTTPStatus.FORBIDDEN, "requests from other sites are refused")
+
+
+async def _read(route: Route, model: type[Input], request: web.Request) -> Input:
+    if route.method == "GET":
+        return model.model_validate({name: value for name, value in request.query.items() if value})
+    try:
+        body = await asyncio.wait_for(request.read(), _BODY_SECONDS)
+    except TimeoutError:
+        raise HttpError(HTTPStatus.REQUEST_TIMEOUT, f"the body did not arrive in {_BODY_SECONDS} seconds") from None
+    return model.model_validate_json(body or b"{}", strict=True)
+
+
+def _json(body: bytes) -> web.Response:
+    return web.Response(body=body, content_type="application/json")

@@ -1,0 +1,58 @@
+"""What bodies and queries are made of."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Annotated, Final
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from venue.units import PRICE_DECIMALS
+
+_CONTROL: Final = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def _one_line(text: str) -> str:
+    return _CONTROL.sub(" ", text).strip()
+
+
+def _stated(text: str) -> str:
+    if not text:
+        raise ValueError("it must not be empty")
+    return text
+
+
+def _exact(value: Decimal) -> Decimal:
+    rounded = round(value, PRICE_DECIMALS)
+    if value != rounded:
+        raise ValueError(f"it has more than {PRICE_DECIMALS} decimals")
+    return Decimal(f"{rounded.normalize():f}")
+
+
+Name = Annotated[str, Field(max_length=256)]
+Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
+StatedLine = Annotated[Line, AfterValidator(_stated)]
+Number = Annotated[int, Field(gt=0, lt=10**15)]
+Exact = Annotated[Decimal, Field(gt=-(10**9), lt=10**9, allow_inf_nan=False), AfterValidator(_exact)]
+Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(2100, 1, 1))]
+
+
+class Input(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Action(Input):
+    reason: Line = Field("", description="Why, for the audit trail")
+
+
+class OnDay(Input):
+    date: Day | None = Field(None, description="Today by the market clock, if absent")
+
+
+class Page(Input):
+    offset: int = Field(0, ge=0, lt=10**9)
+    limit: int = Field(100, ge=1, le=1000)
+
+    @property
+    def stop(self) -> int:
+        return self.offset + self.limit

@@ -1,0 +1,71 @@
+"""Prometheus metrics, worked out when they are asked for. They need no login, so they name no firm or session."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from gateway.console.alerts import alerts
+from gateway.console.monitor import BUCKETS, Histogram, Monitor
+from gateway.engine import Engine
+from gateway.node import Node
+
+
+class VenueCollector(Collector):
+    def __init__(self, node: Node, monitor: Monitor) -> None:
+        self._node = node
+        self._monitor = monitor
+
+    def collect(self) -> Iterator[Metric]:
+        node, monitor = self._node, self._monitor
+        levels = Counter({"warning": 0, "critical": 0})
+        levels.update(alert.level for alert in alerts(node, monitor))
+        yield _gauge("ready", "1 while the venue accepts logons", not node.why_not_ready)
+        yield _gauges("alerts", "Alerts on the console", "level", levels)
+        yield _gauge("disk_free_bytes", "Free space on the journal's disk", monitor.disk_free)
+        yield _gauge("disk_size_bytes", "Size of the journal's disk", monitor.disk_total)
+        yield _histogram("turn_seconds", "From a turn's first input until its answers are written", monitor.latency)
+        yield _histogram("commit_seconds", "Time to make a turn durable", monitor.commit)
+        if node.cluster is not None:
+            status = node.cluster.status()
+            yield _gauge("cluster_leader", "1 on the leader", status["role"] == "leader")
+            yield _gauge("cluster_quorum", "1 while the journal has a quorum", status["quorum"])
+            yield _gauge("cluster_lag_batches", "Batches that this node has yet to apply", status["lag"])
+        if node.engine:
+            yield from _of_engine(node.engine)
+
+
+def _of_engine(engine: Engine) -> Iterator[Metric]:
+    venue, seats = engine.core.venue, engine.core.seats.values()
+    connected = sum(seat.link is not None for seat in seats)
+    orders = sum(len(blotter.by_number) for blotter in venue.desks.matching.blotters.values())
+    yield _counter("messages_received", "FIX messages received", sum(seat.session.messages_in for seat in seats))
+    yield _counter("messages_sent", "FIX messages sent", sum(seat.session.messages_out for seat in seats))
+    yield _counter("rejects", "Reject and BusinessMessageReject sent", sum(seat.session.rejects for seat in seats))
+    yield _counter("commits", "Turns committed to the journal", engine.commits)
+    yield _gauges("sessions", "FIX sessions", "state", {"connected": connected, "away": len(seats) - connected})
+    yield _gauge("backlog_bytes", "Output that members have yet to read", sum(seat.backlog for seat in seats))
+    yield _gauge("open_orders", "Orders in the books", orders)
+    is_open = {name: int(day.is_open) for name, day in venue.floor.days.items()}
+    yield _gauges("market_open", "1 during trading hours", "market", is_open)
+
+
+def _counter(name: str, text: str, value: int) -> Metric:
+    return CounterMetricFamily(f"lonja_{name}", text, value)
+
+
+def _gauge(name: str, text: str, value: int) -> Metric:
+    return GaugeMetricFamily(f"lonja_{name}", text, value)
+
+
+def _gauges(name: str, text: str, label: str, values: dict[str, int]) -> Metric:
+    family = GaugeMetricFamily(f"lonja_{name}", text, labels=[label])
+    for key, value in values.items():
+        family.add_metric([key], value)
+    return family
+
+
+def _histogram(name: str, text: str, histogram: Histogram) -> Metric:
+    buckets = [*zip(map(str, BUCKETS), histogram.at_most, strict=True), ("+Inf", histogram.count)]
+    return HistogramMetricFamily(f"lonja_{name}", text, buckets, histogram.total)

@@ -1,0 +1,70 @@
+"""The OpenAPI 3.1 document, made from the routes' declarations."""
+
+import inspect
+import re
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import Any, Final
+
+import msgspec
+from msgspec import Struct
+
+from gateway.console.routing import Route
+
+_REFERENCE: Final = "#/components/schemas/{name}"
+
+Json = dict[str, Any]
+
+
+class Error(Struct):
+    error: str
+
+
+def document(routes: Sequence[Route]) -> Json:
+    in_json = [route for route in routes if not isinstance(route.gives, str)]
+    (error, *replies), schemas = msgspec.json.schema_components(
+        [Error, *(route.gives for route in in_json)], ref_template=_REFERENCE
+    )
+    contents = {route: _content(reply) for route, reply in zip(in_json, replies, strict=True)}
+    paths: dict[str, Json] = {}
+    for route in routes:
+        summary, _, description = (inspect.getdoc(route.handler) or "").partition("\n\n")
+        paths.setdefault(route.path, {})[route.method.lower()] = {
+            "operationId": route.handler.__name__,
+            "tags": [route.topic],
+            "summary": summary,
+            "description": " ".join(description.split()),
+            "security": [{"token": [role.value]} for role in route.roles or ()],
+            **_inputs(route, schemas),
+            "responses": {
+                "200": {"description": "Success", "content": contents.get(route) or {route.gives: {}}},
+                "default": {"description": "Failure", "content": _content(error)},
+            },
+        }
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Lonja", "version": version("lonja")},
+        "paths": paths,
+        "components": {"schemas": schemas, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
+    }
+
+
+def _inputs(route: Route, schemas: Json) -> Json:
+    parameters = [_parameter(name, "path", True, {"type": "string"}) for name in re.findall(r"{(\w+)}", route.path)]
+    if route.takes is None:
+        return {"parameters": parameters}
+    schema = route.takes.model_json_schema(ref_template=_REFERENCE.format(name="{model}"))
+    schemas.update(schema.pop("$defs", {}))
+    required = schema.get("required", ())
+    if route.method == "POST":
+        return {"parameters": parameters, "requestBody": {"required": bool(required), "content": _content(schema)}}
+    query = [_parameter(name, "query", name in required, each) for name, each in schema["properties"].items()]
+    return {"parameters": parameters + query}
+
+
+def _parameter(name: str, place: str, required: bool, schema: Json) -> Json:
+    return {"name": name, "in": place, "required": required, "schema": schema}
+
+
+def _content(schema: Json) -> Json:
+    return {"application/json": {"schema": schema}}

@@ -1,0 +1,39 @@
+"""Signing in and out."""
+
+from typing import Final
+
+from msgspec import Struct
+from pydantic import Field
+
+from gateway.config.settings import OperatorRole
+from gateway.console.call import Call, bearer_token
+from gateway.console.inputs import Input, Name
+from gateway.console.routing import ANYONE, Done, Routes
+
+routes: Final = Routes("Access")
+
+
+class Login(Input):
+    username: Name
+    password: str = Field(max_length=1024)
+
+
+class SignedIn(Struct):
+    token: str
+    username: str
+    role: OperatorRole
+
+
+@routes.post("/api/login", ANYONE)
+async def log_in(call: Call, body: Login) -> SignedIn:
+    """Gives a token, to be sent as `Authorization: Bearer`."""
+    access = call.console.access
+    token = await access.sign_in(call.request.remote or "", body.username, body.password)
+    return SignedIn(token, body.username, access.operator(token).role)
+
+
+@routes.post("/api/logout", tuple(OperatorRole))
+async def log_out(call: Call) -> Done:
+    """Ends the caller's token."""
+    call.console.access.sign_out(bearer_token(call.request))
+    return Done()

@@ -1,0 +1,224 @@
+"""Instruments: their state, books and prices, and what supervision does to them."""
+
+import asyncio
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Final
+
+from msgspec import Struct
+from pydantic import Field
+
+from gateway.console.call import Call
+from gateway.console.inputs import Action, Exact, Name, Page
+from gateway.console.routing import Done, Routes, Rows
+from venue.book.book import Ladder
+from venue.listing import Listing
+from venue.reference.instrument import Quotation
+from venue.refusal import Reason, Refusal
+from venue.supervision import Halt, RefuseAdmission, Resume, SetBand
+from venue.units import price_text, to_price
+
+_CURVE_POINTS: Final = 60
+
+routes: Final = Routes("Instruments")
+
+
+class InstrumentQuery(Page):
+    search: Name = Field("", description="Part of a symbol, an ISIN or an issuer's name")
+    market: Name = ""
+
+
+class Level(Struct):
+    price: str
+    quantity: int
+    orders: int
+
+
+class Listed(Struct, kw_only=True):
+    """Prices are yields where `quoted` is yield. Statistics are today's, and leave deferred trades out."""
+
+    symbol: str
+    market: str
+    isin: str
+    issuer: str
+    product: str
+    quoted: Quotation
+    coupon: Decimal
+    maturity_date: date | None
+    phase: str
+    why: str
+    conditional: bool
+    bid: Level | None
+    offer: Level | None
+    last: str | None
+    change: str | None
+    high: str | None
+    low: str | None
+    volume: int
+    trades: int
+    reference: str | None
+
+
+class Depth(Struct):
+    """Levels are best first. `band_width` is in percent of a price, or in basis points of a yield."""
+
+    instrument: Listed
+    bids: list[Level]
+    offers: list[Level]
+    band_width: Decimal | None
+    band_minimum: str | None
+    band_maximum: str | None
+    lot: int
+    tick: str
+    value_date: date
+
+
+class Charted(Struct):
+    time: datetime
+    price: str
+    quantity: int
+
+
+class CurvePoint(Struct):
+    symbol: str
+    maturity_date: date
+    rate: str
+
+
+class Band(Action):
+    reference: Exact | None = None
+    width: Exact | None = Field(None, description="Percent of a price, or basis points of a yield")
+
+
+@routes.get("/api/instruments", shared=True)
+async def instruments(call: Call, query: InstrumentQuery) -> Rows[Listed]:
+    """Instruments, with their phase, best prices and statistics."""
+    listings = call.floor.listed_in(query.market) if query.market else list(call.floor.listings.values())
+    if word := query.search.casefold():
+        listings = [each for each in listings if word in _names(each)]
+    return Rows(len(listings), [_listed(listing) for listing in listings[query.offset : query.stop]])
+
+
+@routes.get("/api/instruments/{symbol}", shared=True)
+async def depth(call: Call) -> Depth:
+    """One instrument, with its book by price level and its band."""
+    listing = _listing(call)
+    book, band, levels = listing.book, listing.band, listing.market.rules.depth
+    low, high = (price_text(band.minimum), price_text(band.maximum)) if band else (None, None)
+    sides = _levels(book.bids, levels), _levels(book.offers, levels)
+    tick = price_text(listing.tick)
+    return Depth(_listed(listing), *sides, listing.band_width, low, high, listing.lot, tick, listing.value_date)
+
+
+@routes.get("/api/instruments/{symbol}/prices", shared=True)
+async def prices(call: Call) -> list[Charted]:
+    """Today's latest 1,000 trades that make official prices, oldest first."""
+    listing, charts = _listing(call), call.console.charts
+    statistics = listing.state.statistics
+    if not statistics.trades:
+        return []
+    state = listing.symbol, listing.day.today, statistics.trades, statistics.last_number
+    return await call.read(
+        lambda reader: [
+            Charted(call.time(point.time), price_text(point.price), point.quantity)
+            for point in charts.points(reader, *state)
+        ]
+    )
+
+
+@routes.get("/api/instruments/{symbol}/curve", shared=True)
+async def curve(call: Call) -> list[CurvePoint]:
+    """The yields in percent of this issuer's instruments, at their last or else their reference price.
+
+    Floaters are left out. Of more than 60 instruments, an even sample by maturity is given.
+    """
+    own = _listing(call)
+    issuer = own.instrument.issuer
+    issues = [each for each in call.floor.listings.values() if each.instrument.issuer == issuer]
+    maturities = {each: day for each in issues if (day := each.instrument.maturity_date) and _has_a_yield(each)}
+    ordered = sorted(maturities, key=maturities.__getitem__)
+    points = []
+    for listing in ordered[:: max(1, -(-len(ordered) // _CURVE_POINTS))]:
+        await asyncio.sleep(0)  # a yield is solved for, and trading goes first
+        price = listing.state.statistics.last_price if listing.state.statistics.trades else listing.reference
+        if price is not None and _has_a_yield(listing):
+            rate = listing.figures(price, listing.lot, listing.value_date).yield_rate
+            points += [] if rate is None else [CurvePoint(listing.symbol, maturities[listing], price_text(rate))]
+    return points
+
+
+@routes.post("/api/instruments/{symbol}/halt")
+async def halt(call: Call, body: Action) -> Done:
+    """Halts trading in an instrument. Members are told the reason."""
+    await call.operations(body).execute(Halt(call.path("symbol"), body.reason))
+    return Done()
+
+
+@routes.post("/api/instruments/{symbol}/resume")
+async def resume(call: Call, body: Action) -> Done:
+    """Ends a halt."""
+    await call.operations(body).execute(Resume(call.path("symbol")))
+    return Done()
+
+
+@routes.post("/api/instruments/{symbol}/band")
+async def set_band(call: Call, body: Band) -> Done:
+    """Changes the reference price, the band's width, or both."""
+    if body.reference is None and body.width is None:
+        raise Refusal(Reason.OTHER, "give a reference, a width, or both")
+    reference = None if body.reference is None else to_price(body.reference)
+    await call.operations(body).execute(SetBand(call.path("symbol"), reference, body.width))
+    return Done()
+
+
+@routes.post("/api/instruments/{symbol}/refuse-admission")
+async def refuse_admission(call: Call, body: Action) -> Done:
+    """Records that an issue is not admitted after all, which cancels its conditional trades."""
+    await call.operations(body).execute(RefuseAdmission(call.path("symbol")))
+    return Done()
+
+
+def optional_price(price: int | None) -> str | None:
+    return None if price is None else price_text(price)
+
+
+def _listing(call: Call) -> Listing:
+    return call.floor.listing(call.path("symbol"))
+
+
+def _names(listing: Listing) -> str:
+    return f"{listing.symbol} {listing.instrument.isin} {listing.instrument.issuer}".casefold()
+
+
+def _has_a_yield(listing: Listing) -> bool:
+    return not listing.obstacle and not listing.instrument.floating
+
+
+def _levels(ladder: Ladder, count: int) -> list[Level]:
+    return [Level(price_text(price), quantity, orders) for price, quantity, orders in ladder.depth(count)]
+
+
+def _listed(listing: Listing) -> Listed:
+    instrument, day, reference = listing.instrument, listing.state.statistics, listing.reference
+    return Listed(
+        symbol=listing.symbol,
+        market=instrument.market,
+        isin=instrument.isin,
+        issuer=instrument.issuer,
+        product=instrument.product,
+        quoted=instrument.quoted,
+        coupon=instrument.coupon,
+        maturity_date=instrument.maturity_date,
+        phase=listing.phase,
+        why=listing.unlisted or listing.state.halt_reason or listing.obstacle,
+        conditional=listing.is_conditional,
+        bid=next(iter(_levels(listing.book.bids, 1)), None),
+        offer=next(iter(_levels(listing.book.offers, 1)), None),
+        last=price_text(day.last_price) if day.trades else None,
+        change=price_text(day.last_price - reference) if day.trades and reference is not None else None,
+        high=price_text(day.high) if day.trades else None,
+        low=price_text(day.low) if day.trades else None,
+        volume=day.volume,
+        trades=day.trades,
+        reference=optional_price(reference),
+    )

@@ -1,0 +1,79 @@
+"""Delayed data, free to anyone. However long a day's list is, it is sent a piece at a time."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from functools import partial
+from typing import Final
+
+from aiohttp import web
+from pydantic import Field
+
+from gateway.console.call import Call
+from gateway.console.disclosure import BLOCK, Present, PublishedQuote, PublishedTrade
+from gateway.console.inputs import OnDay
+from gateway.console.routing import ANYONE, Routes
+from gateway.console.trades import numbers_of
+
+_ROWS_A_PIECE: Final = 20 * BLOCK
+_PATIENCE_SECONDS: Final = 30  # with a client that has stopped reading
+_PAUSE_WHEN_BUSY: Final = 0.1
+
+routes: Final = Routes("Public")
+
+
+class PublicTradeQuery(OnDay):
+    after: int = Field(0, ge=0, lt=10**15, description="Only trades with a higher number")
+
+
+@routes.get("/public/trades", ANYONE, gives=list[PublishedTrade])
+async def public_trades(call: Call, query: PublicTradeQuery) -> web.StreamResponse:
+    """One day's trades that were published at least 15 minutes ago, or whatever delay the market has."""
+    console, present = call.console, _present(call)
+    day = query.date or present.today
+    numbers = await call.read(partial(numbers_of, day=day), console.public)
+    first = max(numbers.start, query.after + 1)
+
+    async def pieces() -> AsyncIterator[bytes]:
+        for start in range(first - first % BLOCK, numbers.stop, _ROWS_A_PIECE):
+            if part := range(max(start, first), min(start + _ROWS_A_PIECE, numbers.stop)):
+                read = partial(console.disclosure.trades, present=present, day=day, numbers=part)
+                yield await call.read(read, console.public)
+
+    return await _send_list(call, pieces())
+
+
+@routes.get("/public/quotes", ANYONE, gives=list[PublishedQuote])
+async def public_quotes(call: Call, query: OnDay) -> web.StreamResponse:
+    """One day's firm prices in requests for quote, after the same delay."""
+    console, present = call.console, _present(call)
+    read = partial(console.disclosure.quotes, present=present, day=query.date or present.today)
+    rows = await call.read(read, console.public)
+
+    async def pieces() -> AsyncIterator[bytes]:
+        for start in range(0, len(rows), _ROWS_A_PIECE):
+            yield b",".join(rows[start : start + _ROWS_A_PIECE])
+
+    return await _send_list(call, pieces())
+
+
+def _present(call: Call) -> Present:
+    return Present(call.floor.now, call.floor.today, call.core.config.directory)
+
+
+async def _send_list(call: Call, pieces: AsyncIterator[bytes]) -> web.StreamResponse:
+    response = web.StreamResponse(headers={"Content-Type": "application/json", "Access-Control-Allow-Origin": "*"})
+    opened = False
+    try:
+        async for piece in pieces:
+            if piece:
+                await response.prepare(call.request)
+                await asyncio.wait_for(response.write((b"," if opened else b"[") + piece), _PATIENCE_SECONDS)
+                opened = True
+                await asyncio.sleep(_PAUSE_WHEN_BUSY if call.console.monitor.busy else 0)
+    except Exception:
+        if response.prepared and call.request.transport:
+            call.request.transport.abort()  # it is too late for a status, and half a list must not pass for a whole one
+        raise
+    await response.prepare(call.request)
+    await response.write_eof(b"]" if opened else b"[]")
+    return response

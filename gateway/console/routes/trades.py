@@ -1,0 +1,171 @@
+"""The register of trades, and supervision's amendments to it."""
+
+from datetime import date, datetime
+from time import monotonic
+from typing import Final
+
+from msgspec import Struct
+from pydantic import Field
+
+from gateway.console.call import Call
+from gateway.console.inputs import Action, Day, Exact, Name, Number, OnDay, StatedLine
+from gateway.console.routes.instruments import optional_price
+from gateway.console.routing import Done, Found, Routes
+from gateway.console.search import BUDGET_SECONDS
+from gateway.console.trades import numbers_of
+from gateway.journal.reader import JournalReader
+from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.post_trade.trade import DeferralFlag, Mode, Party, Trade, TradeType
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+from venue.units import cash_text, price_text, to_price
+
+routes: Final = Routes("Trades")
+
+
+class TradeQuery(OnDay):
+    symbol: Name = ""
+    firm: Name = ""
+    limit: int = Field(100, ge=1, le=1000)
+    cursor: Number | None = None
+
+    def keeps(self, trade: Trade) -> bool:
+        return self.symbol in ("", trade.deal.symbol) and self.firm in ("", *trade.firms())
+
+
+class TradeSide(Struct):
+    member: str
+    account: str
+    entered_by: str
+    session: str
+    client_id: str
+    order: int | None
+
+
+class Registered(Struct, kw_only=True):
+    """`price` is as quoted. `reason` is that of the last amendment."""
+
+    number: int
+    time: datetime
+    symbol: str
+    mic: str
+    mode: Mode
+    type: TradeType
+    quantity: int
+    price: str
+    in_yield: bool
+    yield_rate: str | None
+    accrued: str | None
+    cash: str
+    value_date: date
+    buyer: TradeSide
+    seller: TradeSide
+    deferral: DeferralFlag | None
+    conditional: bool
+    cancelled: bool
+    revision: int
+    reason: str
+
+
+class Amendment(Action):
+    reason: StatedLine = Field(description="Why, for the parties and the audit trail")
+
+
+class Correction(Amendment):
+    price: Exact | None = None
+    quantity: Number | None = None
+    value_date: Day | None = None
+
+
+class NewAccount(Action):
+    side: Side
+    account: StatedLine
+
+
+@routes.get("/api/trades", shared=True)
+async def trades(call: Call, query: TradeQuery) -> Found[Registered]:
+    """One day's trades, latest first, with both parties."""
+    day = query.date or call.floor.today
+
+    def search(reader: JournalReader) -> Found[Registered]:
+        numbers, deadline, rows = numbers_of(reader, day), monotonic() + BUDGET_SECONDS, list[Registered]()
+        for number in range(min(numbers.stop - 1, query.cursor or numbers.stop), numbers.start - 1, -1):
+            if len(rows) == query.limit or monotonic() > deadline:
+                return Found(rows, str(number))
+            call.console.pace.rest()
+            trade = reader.trade(number)
+            if trade and trade.deal.trade_date == day and query.keeps(trade):
+                rows.append(_registered(call, trade))
+        return Found(rows, None)
+
+    return await call.read(search)
+
+
+@routes.get("/api/trades/{number}", shared=True)
+async def trade(call: Call) -> Registered:
+    """One trade, of any day."""
+    return _registered(call, await _read(call))
+
+
+@routes.post("/api/trades/{number}/cancel")
+async def cancel_trade(call: Call, body: Amendment) -> Done:
+    """Cancels a trade. The reply has a warning if the trade has already gone to settlement."""
+    operations, settlement, deal = call.operations(body), call.desks.settlement, (await _read(call)).deal
+    await operations.execute(CancelTrade(deal.number, body.reason))
+    if settlement.is_instructed(deal):
+        return Done(f"trade {deal.number} has already gone to settlement: cancel its instructions at the depository")
+    return Done()
+
+
+@routes.post("/api/trades/{number}/correct")
+async def correct_trade(call: Call, body: Correction) -> Done:
+    """Corrects a trade's price, quantity or value date."""
+    price = None if body.price is None else to_price(body.price)
+    command = CorrectTrade(call.number("trade"), body.reason, price, body.quantity, body.value_date)
+    await call.operations(body).execute(command)
+    return Done()
+
+
+@routes.post("/api/trades/{number}/account")
+async def change_account(call: Call, body: NewAccount) -> Done:
+    """Changes one side's account, while a book trade is still held."""
+    await call.operations(body).execute(ChangeAccount(call.number("trade"), body.side, body.account))
+    return Done()
+
+
+async def _read(call: Call) -> Trade:
+    number = call.number("trade")
+    found = await call.read(lambda reader: reader.trade(number))
+    if found is None:
+        raise Refusal(Reason.NOT_FOUND, f"there is no trade {number}")
+    return found
+
+
+def _side(party: Party) -> TradeSide:
+    return TradeSide(party.member, party.account, party.entered_by, party.session, party.client_id, party.order or None)
+
+
+def _registered(call: Call, trade: Trade) -> Registered:
+    deal, figures = trade.deal, trade.deal.figures
+    return Registered(
+        number=deal.number,
+        time=call.time(deal.time),
+        symbol=deal.symbol,
+        mic=deal.mic,
+        mode=deal.mode,
+        type=deal.type,
+        quantity=deal.quantity,
+        price=price_text(deal.price),
+        in_yield=deal.in_yield,
+        yield_rate=optional_price(figures.yield_rate),
+        accrued=None if figures.accrued is None else cash_text(figures.accrued),
+        cash=cash_text(figures.net),
+        value_date=deal.value_date,
+        buyer=_side(trade.buyer),
+        seller=_side(trade.seller),
+        deferral=deal.deferral.flag if deal.deferral else None,
+        conditional=deal.conditional,
+        cancelled=trade.cancelled,
+        revision=deal.revision,
+        reason=trade.reason,
+    )

@@ -1,0 +1,82 @@
+"""A route is declared once. Serving, checking and the OpenAPI document all come from the declaration.
+
+    @routes.post("/api/instruments/{symbol}/halt")
+    async def halt(call: Call, body: Action) -> Done:
+        "The first line of the docstring is the summary."
+
+The second parameter, if there is one, is the body of a POST or the query of a GET.
+"""
+
+from collections.abc import Awaitable, Callable, Collection
+from dataclasses import dataclass
+from typing import Any, Final, Generic, TypeVar, get_type_hints
+
+from msgspec import Struct
+
+from gateway.config.settings import OperatorRole
+from gateway.console.inputs import Input
+
+Roles = Collection[OperatorRole] | None
+
+ANYONE: Final[Roles] = None
+OPERATORS: Final[Roles] = (OperatorRole.SUPERVISOR, OperatorRole.VIEWER)
+SUPERVISORS: Final[Roles] = (OperatorRole.SUPERVISOR,)
+
+Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
+Row = TypeVar("Row")
+
+
+class Done(Struct):
+    """The action is committed. `warning` says what is still left for a person to do."""
+
+    warning: str | None = None
+
+
+class Rows(Struct, Generic[Row]):
+    """One page of a list that has `total` rows."""
+
+    total: int
+    rows: list[Row]
+
+
+class Found(Struct, Generic[Row]):
+    """Unless `cursor` is null there is more to search, even if there are no rows: ask again with it."""
+
+    rows: list[Row]
+    cursor: str | None
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    method: str
+    path: str
+    topic: str
+    roles: Roles
+    handler: Callable[..., Awaitable[Any]]
+    takes: type[Input] | None
+    gives: Any  # a type for JSON, or else a media type
+    shared: bool  # the answer is the same whoever asks, so several consoles may be given one
+
+
+class Routes(list[Route]):
+    def __init__(self, topic: str) -> None:
+        self.topic = topic
+
+    def get(
+        self, path: str, roles: Roles = OPERATORS, shared: bool = False, gives: Any = None
+    ) -> Callable[[Handler], Handler]:
+        """`gives` is for a handler that makes its own response."""
+        return self._declare("GET", path, roles, shared, gives)
+
+    def post(self, path: str, roles: Roles = SUPERVISORS) -> Callable[[Handler], Handler]:
+        return self._declare("POST", path, roles, False, None)
+
+    def _declare(self, method: str, path: str, roles: Roles, shared: bool, gives: Any) -> Callable[[Handler], Handler]:
+        def declare(handler: Handler) -> Handler:
+            _, *takes, returns = get_type_hints(handler).values()
+            self.append(
+                Route(method, path, self.topic, roles, handler, next(iter(takes), None), gives or returns, shared)
+            )
+            return handler
+
+        return declare

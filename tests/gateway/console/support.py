@@ -1,0 +1,62 @@
+"""Short ways to call the API in tests."""
+
+import http.client
+import json
+import time
+
+from tests.support.member import party, serial
+
+
+def get(venue, path, user="ops"):
+    status, reply = venue.http("GET", path, user=user)
+    assert status == 200, reply
+    return reply
+
+
+def post(venue, path, **body):
+    status, reply = venue.http("POST", path, body)
+    assert status == 200, reply
+    return reply
+
+
+def send_bytes(venue, method, path, body=None, headers=()):
+    """The status, the headers and the JSON, for a request that `venue.http` is too well behaved to make."""
+    token = venue.http("POST", "/api/login", {"username": "ops", "password": "ops-secret"}, None)[1]["token"]
+    connection = http.client.HTTPConnection("127.0.0.1", venue.http_port, timeout=10)
+    try:
+        connection.request(method, path, body, {"Authorization": f"Bearer {token}", **dict(headers)})
+        reply = connection.getresponse()
+        content = reply.read()
+        return reply.status, reply.headers, json.loads(content) if "json" in reply.headers["Content-Type"] else content
+    finally:
+        connection.close()
+
+
+def eventually(check):
+    for _ in range(100):
+        if result := check():
+            return result
+        time.sleep(0.1)
+    raise AssertionError("it never happened")
+
+
+def request_quote(member, destination, symbol="OB36", more="537=0"):
+    own_id = f"R{next(serial)}"
+    member.send("R", f"131={own_id}|146=1|55={symbol}|54=1|38=1000000|{more}|453=1|{party(destination, 17)}")
+    return member.expect(f"35=AI|131={own_id}|297=0")
+
+
+class TwoNodes:
+    """What the API needs of a cluster."""
+
+    def __init__(self):
+        self.leader, self.quorum, self.asked = "a", True, []
+
+    def status(self):
+        roles = {name: "leader" if name == self.leader else "standby" for name in "ab"}
+        nodes = [{"node": name, "role": role, "lag": 0, "seen_seconds_ago": 0.2} for name, role in roles.items()]
+        return {"node": "a", "role": roles["a"], "leader": self.leader, "lag": 0, "quorum": self.quorum, "nodes": nodes}
+
+    async def switch_over(self, operator, reason):
+        self.leader = "b"
+        self.asked.append((operator, reason))
