@@ -1,5 +1,6 @@
 """The simulated members of the `send` sample: four dealers who trade in all three ways, and a broker."""
 
+from collections import deque
 from datetime import datetime
 from typing import Final
 
@@ -85,14 +86,17 @@ class Dealer(_Trader):
         self._shown: dict[str, None] = {}  # the symbols in which it has orders, stalest first
         self._asking: Quotes | None = None
         self._tray: dict[str, Deal] = {}  # other dealers' reports, which wait until the next one comes
+        self._seen: deque[str] = deque(maxlen=100)  # a report may come twice: by itself, and in a look-up
 
     def begin(self) -> None:
         self._shown, self._asking, self._tray = {}, None, {}
+        self._seen.clear()
         self.send(messages.mass_cancel())
         self.send(messages.trades_request(unanswered=True))
         for symbol in self.trading:
             self._make_market(symbol)
         if self.trading:
+            self._make_market(self.pick(), take=True)
             self._ask(to_trade=False)
             self._ask(to_trade=True)
             self.report(self.pick(), self.firm, self.random.choice(self._others))
@@ -174,7 +178,11 @@ class Dealer(_Trader):
         is_own = deal.seller == self.firm and report.get(Tag.TRADE_REQUEST_ID)  # a look-up lists those too
         if report.get(Tag.TRADE_REPORT_TYPE) != trade_capture.ALLEGED or is_own:
             self._tray.pop(report_id, None)
-        elif deal.seller in self._others:
+            return
+        if report_id in self._seen:
+            return
+        self._seen.append(report_id)
+        if deal.seller in self._others:
             for waiting in [key for key, earlier in self._tray.items() if earlier.symbol in self.trading]:
                 self.send(messages.answer_report(waiting, self._tray.pop(waiting), accept=True))
             self._tray[report_id] = deal

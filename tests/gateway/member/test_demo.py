@@ -1,0 +1,165 @@
+import asyncio
+import re
+import signal
+import socket
+import time
+from contextlib import contextmanager
+from datetime import date, datetime
+from pathlib import Path
+from random import Random
+
+import pytest
+
+from gateway.config import load_config
+from gateway.config.settings import Listener
+from gateway.journal.reader import JournalReader
+from gateway.member.demo.curve import Curve
+from gateway.member.demo.robot import Stage
+from gateway.member.demo.run import choose_port
+from gateway.member.demo.send import SIMULATION
+from gateway.member.demo.timeless import write_timeless
+from gateway.member.wording import refusal
+from gateway.resources import sample_config
+from tests.gateway.member.tools import MANUAL, client, read_until, spawn
+from tests.support.member import party
+from venue.post_trade.trade import Mode
+from venue.supervision import Halt, Resume, SetBand
+from venue.units import to_time
+
+TODAY = date(2026, 12, 21)
+
+
+@contextmanager
+def demo(*options, env=None):
+    with spawn("demo", "--fix-port", 0, "--http-port", 0, *options, env=env) as process:
+        try:
+            yield process, read_until(process, "Ctrl-C")
+        finally:
+            process.kill()
+
+
+def deals(data):
+    with JournalReader(data) as journal:
+        return [trade.deal for trade in journal.trades(date(2000, 1, 1), date(2099, 1, 1))]
+
+
+def test_the_demo_trades_in_all_three_ways_and_its_suggestions_work(tmp_path):
+    with demo("--data", tmp_path) as (process, welcome):
+        assert "ops / ops-secret" in welcome
+        assert "nova-secret" in welcome
+        deadline = time.monotonic() + 30
+        while {deal.mode for deal in deals(tmp_path)} != {Mode.BOOK, Mode.RFQ, Mode.BILATERAL}:
+            assert time.monotonic() < deadline
+            time.sleep(0.1)
+        assert any(deal.deferral for deal in deals(tmp_path))
+        port = re.search(r"FIX +127.0.0.1:(\d+)", welcome)[1]
+        suggested = re.findall(rf" client (.*--port {port}) ", welcome)
+        assert len(suggested) == 5
+        for command in suggested:
+            code, output = client(port, command + " --once" * command.startswith("watch"))
+            assert code == 0, output
+        assert "Found: 3" in output
+        for line in re.findall(r"^lonja client ([^#\n]*)", MANUAL, re.MULTILINE):
+            assert client(port, line)[0] == 0, line
+        process.send_signal(signal.SIGINT)
+        assert (process.wait(20), process.stderr.read()) == (0, "")
+
+
+def test_sigterm_stops_it_and_leaves_nothing_behind(tmp_path):
+    with demo(env={"TMPDIR": str(tmp_path)}) as (process, welcome):
+        assert Path(re.search(r"Data +(\S+)", welcome)[1]).is_relative_to(tmp_path)
+        process.terminate()
+        assert (process.wait(20), process.stderr.read()) == (0, "")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_taken_port_gives_way_unless_it_was_asked_for():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        usual = Listener(port=taken.getsockname()[1])
+        assert (choose_port(usual, None), choose_port(usual, usual.port)) == (0, usual.port)
+    assert choose_port(usual, None) == usual.port
+
+
+@pytest.mark.parametrize("today", [TODAY, date(2027, 9, 9), date(2027, 12, 25), date(2032, 2, 29), date(2061, 11, 6)])
+def test_the_sample_is_open_and_young_in_any_year(tmp_path, today):
+    write_timeless("send", tmp_path, today)
+    directory = load_config(tmp_path).directory
+    night = to_time(datetime(today.year, today.month, today.day, 3, tzinfo=directory.zone))
+    assert all(market.is_open(night) for market in directory.markets.values())
+    assert all(bond.issue_date <= today < bond.maturity_date for bond in directory.instruments.values())
+    assert 8.5 < (directory.instruments["OB36"].maturity_date - today).days / 365 < 10
+
+
+def test_the_curve_moves_but_the_first_trade_always_works():
+    bond, curve, offers = load_config(sample_config()).directory.instruments["OB36"], Curve(Random(1), TODAY), []
+    for _ in range(50_000):
+        curve.drift()
+        offers.append(curve.quotation(bond, -2) / 1e6)  # the widest offer of a dealer
+    assert 99 < min(offers) < max(offers) - 0.3 < 100.7
+
+
+class Play:
+    """The simulated members at a fast pace, with all that they hear."""
+
+    def __init__(self, venue):
+        self.heard = []
+        self.robots = SIMULATION.cast(Stage(load_config(venue.config), venue.fix_port, Random(7), pause=0.03))
+        for robot in self.robots:
+            robot.react = lambda message, react=robot.react: (self.heard.append(message), react(message))
+
+    async def until(self, condition):
+        deadline = time.monotonic() + 30
+        while not condition():
+            assert time.monotonic() < deadline
+            assert not any(task.done() and task.result() for task in self.tasks)
+            await asyncio.sleep(0.02)
+
+    def fills(self, tag):
+        return {message.get(tag) for message in self.heard if message.get(150) == "F"}
+
+
+@pytest.fixture
+async def play(unstarted):
+    write_timeless("send", unstarted.config, TODAY)
+    unstarted.start()
+    play = Play(unstarted)
+    play.tasks = [asyncio.create_task(robot.run()) for robot in play.robots]
+    await play.until(lambda: all(robot.ready.is_set() for robot in play.robots))
+    yield play
+    for task in play.tasks:
+        task.cancel()
+    await asyncio.wait(play.tasks)
+
+
+async def test_they_trade_unrefused_with_a_bounded_number_of_orders(play, unstarted):
+    def kinds():
+        return {(message.type, message.get(30)) for message in play.heard if message.get(150) == "F"}
+
+    await play.until(lambda: len(play.fills(527)) > 60 and kinds() >= {("8", "SEND"), ("8", "XDRF"), ("AE", "SEND")})
+    assert [why for why in map(refusal, play.heard) if why] == []
+    left = {message.get(37): message.get(151) for message in play.heard if message.type == "8"}
+    assert 100 < sum(leaves != "0" for leaves in left.values()) <= 4 * (13 * 4 + 1) < len(left)
+
+
+async def test_they_follow_a_halt_a_new_band_and_midnight(play, unstarted):
+    unstarted.execute(Halt("OB36"))
+    await play.until(lambda: not any("OB36" in robot.trading for robot in play.robots))
+    unstarted.execute(SetBand("OB36", 80_000_000))
+    unstarted.execute(Resume("OB36"))
+    await play.until(lambda: any(m.get(55) == "OB36" and 79 < float(m.get(31) or 0) < 81 for m in play.heard))
+    unstarted.move_clock("2026-12-26T00:00:01")  # a Saturday, and a holiday
+    await play.until(lambda: any(m.get(75) == "20261226" and m.get(30) == "XDRF" for m in play.heard))
+    assert not [message for message in play.heard if message.type in ("3", "j")]
+
+
+async def test_they_answer_nova(play, unstarted):
+    def negotiate():
+        nova = unstarted.log_on("NOVA")
+        for own_id, price, answer in (("low", 99, "35=S"), ("high", 101, "35=8|150=F|31=101")):
+            nova.send("R", f"131={own_id}|146=1|55=OB36|537=1|54=1|38=1000|44={price}|453=1|{party('DUNA', 17)}")
+            assert nova.expect(answer)
+        for price, answer in ((2.5, "573=0"), (2.9, "856=3")):
+            nova.report("NOVA", "DUNA", 5_000_000, price, "LT0927")
+            assert nova.expect(f"35=AE|31={price}|{answer}")
+
+    await asyncio.to_thread(negotiate)
