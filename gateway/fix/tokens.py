@@ -6,9 +6,11 @@ from typing import Final
 from gateway.fix.dictionary import Dictionary
 from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import SOH
+from gateway.fix.message import SECRET_TAGS
 
 _TAG: Final = re.compile(r"0|-?[1-9][0-9]{0,8}")
 _TRAILER_LENGTH: Final = 7
+_SECRET_NAMES: Final = frozenset(f"{tag:d}" for tag in SECRET_TAGS)
 
 
 def tokenize(text: str, dictionary: Dictionary) -> tuple[list[str], Fault | None]:
@@ -23,6 +25,8 @@ def tokenize(text: str, dictionary: Dictionary) -> tuple[list[str], Fault | None
             faults.append(Fault(RejectReason.NON_DATA_VALUE_INCLUDES_FIELD_DELIMITER, previous))
         elif not _TAG.fullmatch(name):
             faults.append(Fault(RejectReason.INVALID_TAG_NUMBER, None, "a tag is not a number"))
+            if (meant := name.strip().lstrip("+0")) in _SECRET_NAMES:  # kept, so that it is masked
+                parts += (meant, value)
         else:
             length_tag = dictionary.length_tags.get(int(name))
             if length_tag is not None:

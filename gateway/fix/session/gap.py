@@ -12,6 +12,7 @@ class Gap:
         self._asked_until = 0
         self._waiting_for = 0
         self._since = 0.0
+        self.released = range(0)  # the last numbers to come out in a row
 
     def hold(self, number: int, raw: bytes) -> None:
         if number not in self._held:
@@ -28,6 +29,7 @@ class Gap:
             self.count -= 1
             self.size -= len(raw)
             if number == expected:
+                self.released = range(self.released.start if self.released.stop == number else number, number + 1)
                 return raw
         return None
 

@@ -9,7 +9,7 @@ from gateway.fix.message import Message
 from gateway.fix.session.gap import Gap
 from gateway.fix.session.header import HeaderCheck, check_poss_dup
 from gateway.fix.session.heartbeats import Due, Heartbeats
-from gateway.fix.session.logon import logon_reply, sequence_problem
+from gateway.fix.session.logon import form_problem, logon_reply, sequence_problem
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.session import Session
 from gateway.fix.tags import MsgType, Tag
@@ -159,6 +159,9 @@ class Link:
             self.hang_up(f"MsgSeqNum too low, expecting {session.next_in} but received {message.number}")
         elif (fault := check_poss_dup(message)) is not None:
             session.reject(message, fault)
+        elif message.type == MsgType.SEQUENCE_RESET and message.fault is None and message.number in self._gap.released:
+            # No duplicate: it answers the venue's request, and may reach beyond the queued message that it starts at.
+            session.next_in = max(session.next_in, int(message.get(Tag.NEW_SEQ_NO)))
         return False
 
     def _survives(self, message: Message) -> bool:
@@ -198,10 +201,12 @@ class Link:
             session.next_in += in_sequence
         elif message.get(Tag.POSS_DUP_FLAG) == "Y":
             return False  # an engine that resends its Logon instead of gap-filling it
-        elif message.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" and not self._give_up_at:
-            self.log_on(message)
-        else:
+        elif message.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" or self._give_up_at:
             self.hang_up("the session is already logged on")
+        elif problem := form_problem(session, message, self._limits.clock_skew_seconds):
+            self.hang_up(problem)
+        else:
+            self.log_on(message)
         return True
 
     def _resend(self, request: Message) -> None:

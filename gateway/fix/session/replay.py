@@ -1,8 +1,9 @@
 """Answering a ResendRequest, a piece at a time."""
 
+from contextlib import suppress
 from typing import Final
 
-from gateway.fix.framing import SOH, Framer, frame
+from gateway.fix.framing import SOH, Framer, Oversized, frame
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import template
 
@@ -36,9 +37,8 @@ class Replay:
 
     def step(self, stored: bytes, stamp: str) -> bytes:
         """`stored` holds whole messages in order, reaching `wanted` or beyond. It is empty if there are no more."""
-        framer, pieces = Framer(len(stored)), []
-        framer.feed(stored)
-        while (raw := framer.next()) is not None:
+        pieces = []
+        for raw in _messages(stored):
             fields = raw[:-7].decode("latin-1").split(SOH, 7)
             msg_type, number, sent_at, body = fields[2][3:], int(fields[5][3:]), fields[6][3:], fields[7]
             if self.wanted <= number <= self._last and msg_type not in _GAP_FILLED:
@@ -59,3 +59,15 @@ class Replay:
     def _again(self, msg_type: str, number: int, stamp: str, sent_at: str, body: str) -> bytes:
         header = _HEADER % (msg_type, self._sender, self.target, number, "Y", stamp, sent_at)
         return frame(self._begin_string, header + body)
+
+
+def _messages(stored: bytes) -> list[bytes]:
+    """Raises ValueError, because to skip a damaged message would be to gap-fill it."""
+    framer, messages = Framer(len(stored)), []
+    framer.feed(stored)
+    with suppress(Oversized):
+        while (raw := framer.next()) is not None:
+            messages.append(raw)
+    if sum(map(len, messages)) != len(stored):
+        raise ValueError("a stored message is damaged")
+    return messages
