@@ -1,7 +1,6 @@
 """One socket, from its first byte to its last."""
 
 import asyncio
-from collections.abc import Callable
 from typing import Final, cast
 
 from gateway.acceptor.sender import Sender
@@ -12,6 +11,7 @@ from gateway.fix.session.link import Link
 from gateway.fix.session.outbox import Outbox, Output
 from gateway.fix.session.replay import Replay
 from gateway.fix.timestamps import timestamp
+from gateway.journal.database import JournalError
 from gateway.translate.seat import Seat
 
 _MOST_UNREAD: Final = 1024 * 1024  # above this the socket is left alone, and TCP slows the sender
@@ -20,13 +20,13 @@ _CLOSING_SECONDS: Final = 30.0  # for a member to read what was sent before its 
 
 
 class Connection(asyncio.Protocol):
-    def __init__(self, engine: Engine, arrived: "Callable[[Connection], None]") -> None:
-        self.address = ""
+    def __init__(self, engine: Engine, address: str) -> None:
+        self.address = address
         self.lost = False
         self.first_frame: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()  # empty if there is none
         self.transport: asyncio.Transport
         self._engine = engine
-        self._arrived = arrived
+        self._made = False  # with TLS, not until the handshake is over
         self._framer = Framer(engine.core.config.limits.message_bytes)
         self._reading = True
         self._seat: Seat | None = None
@@ -42,8 +42,14 @@ class Connection(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        self.address = (transport.get_extra_info("peername") or [""])[0]
-        self._arrived(self)
+        self._made = True
+        if self.lost:
+            self.abandon()
+
+    def abandon(self) -> None:
+        self.lost = True
+        if self._made:
+            self.transport.abort()
 
     def data_received(self, data: bytes) -> None:
         link = self._link
@@ -143,8 +149,9 @@ class Connection(asyncio.Protocol):
     def _resend(self, replay: Replay) -> bytes:
         try:
             stored = self._engine.core.recall.sent(replay.target, replay.epoch, replay.wanted)
+            return replay.step(stored, timestamp(wall_time()))
         except Exception as error:  # a gap fill here would tell the member that there was nothing to resend
-            self._engine.stop(error)
+            what = f"{replay.target}'s messages from number {replay.wanted} cannot be read from the journal: {error}"
+            self._engine.stop(JournalError(f"{what}. `lonja journal verify` names the file: restore it from a backup"))
             self.transport.abort()
             return b""
-        return replay.step(stored, timestamp(wall_time()))

@@ -2,6 +2,7 @@
 
 import asyncio
 import errno
+import socket
 from collections import Counter
 from contextlib import suppress
 from typing import Final, cast
@@ -14,6 +15,9 @@ from gateway.engine import Engine, EngineStopped
 from gateway.errors import LonjaError
 
 _LOGOUT_SECONDS: Final = 3.0
+_RETRY_SECONDS: Final = 0.1
+# A member whose network has gone is noticed in two minutes, even if it asked for no heartbeats.
+_TCP_OPTIONS: Final = {"TCP_NODELAY": 1, "TCP_KEEPIDLE": 60, "TCP_KEEPINTVL": 10, "TCP_KEEPCNT": 6}
 
 
 def cannot_listen(name: str, listener: Listener, error: OSError) -> LonjaError:
@@ -22,6 +26,8 @@ def cannot_listen(name: str, listener: Listener, error: OSError) -> LonjaError:
 
 
 class Acceptor:
+    """It accepts sockets itself, so that one in its TLS handshake already counts against the limits."""
+
     def __init__(self, engine: Engine, listener: Listener) -> None:
         self.port = listener.port
         self._engine = engine
@@ -30,21 +36,33 @@ class Acceptor:
         self._tls = server_context(listener)
         self._authenticator = Authenticator(engine)
         self._strangers: dict[Connection, asyncio.Task[None]] = {}  # oldest first
-        self._server: asyncio.Server | None = None
+        self._loop = asyncio.get_running_loop()
+        self._listening: list[socket.socket] = []
 
     async def open(self) -> None:
         try:
-            self._server = await asyncio.get_running_loop().create_server(
-                lambda: Connection(self._engine, self._arrived), self._listener.host, self._listener.port, backlog=1024
-            )
+            host = self._listener.host or None
+            found = await self._loop.getaddrinfo(host, self.port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
+            for family, address in dict.fromkeys((entry[0], entry[4]) for entry in found):
+                try:
+                    listening = socket.create_server((address[0], self.port, *address[2:]), family=family, backlog=1024)
+                except OSError as error:  # a name such as localhost may also stand for a family that is turned off
+                    if len(found) > 1 and error.errno in (errno.EAFNOSUPPORT, errno.EADDRNOTAVAIL):
+                        continue
+                    raise
+                listening.setblocking(False)
+                self._listening.append(listening)
+                self.port = listening.getsockname()[1]
+                self._watch(listening)
+            if not self._listening:
+                raise OSError(errno.EADDRNOTAVAIL, "no address of it is this machine's")
         except OSError as error:
+            self._stop_listening()
             raise cannot_listen("fix", self._listener, error) from error
-        self.port = self._server.sockets[0].getsockname()[1]
 
     async def close(self, why: str) -> None:
         """Logs everyone out, if the engine still runs, and waits a moment for their replies."""
-        if self._server:
-            self._server.close()
+        self._stop_listening()
         for task in self._strangers.values():
             task.cancel()
         engine = self._engine
@@ -62,24 +80,42 @@ class Acceptor:
         for peer in list(engine.peers.values()):
             cast(Connection, peer).transport.close()
 
-    def _arrived(self, connection: Connection) -> None:
+    def _stop_listening(self) -> None:
+        while self._listening:
+            listening = self._listening.pop()
+            self._loop.remove_reader(listening)
+            listening.close()
+
+    def _watch(self, listening: socket.socket) -> None:
+        if listening in self._listening:
+            self._loop.add_reader(listening, self._accept, listening)
+
+    def _accept(self, listening: socket.socket) -> None:
+        try:
+            accepted, address = listening.accept()
+        except (BlockingIOError, ConnectionAbortedError):
+            return
+        except OSError:  # out of descriptors or memory: the connection waits in the kernel's queue
+            self._loop.remove_reader(listening)
+            self._loop.call_later(_RETRY_SECONDS, self._watch, listening)
+            return
         if len(self._strangers) >= self._limits.connections_before_logon:
             # Refusing the newcomer would let a flood shut the members out. The busiest address gives way instead.
             busiest = Counter(stranger.address for stranger in self._strangers).most_common(1)[0][0]
             oldest = next(stranger for stranger in self._strangers if stranger.address == busiest)
             self._strangers.pop(oldest).cancel()
-        if self._tls:
-            connection.transport.pause_reading()
-        task = self._strangers[connection] = asyncio.create_task(self._greet(connection))
+        connection = Connection(self._engine, address[0])
+        task = self._strangers[connection] = asyncio.create_task(self._greet(connection, accepted))
         task.add_done_callback(lambda _: self._part(connection))
 
-    async def _greet(self, connection: Connection) -> None:
+    async def _greet(self, connection: Connection, accepted: socket.socket) -> None:
         with suppress(OSError, EngineStopped):  # TimeoutError and ssl.SSLError are among the first
-            async with asyncio.timeout(self._limits.logon_seconds):
-                if self._tls:
-                    loop = asyncio.get_running_loop()
-                    secure = await loop.start_tls(connection.transport, connection, self._tls, server_side=True)
-                    connection.transport = secure or connection.transport
+            _tune(accepted)
+            patience = self._limits.logon_seconds
+            async with asyncio.timeout(patience):
+                await self._loop.connect_accepted_socket(
+                    lambda: connection, accepted, ssl=self._tls, ssl_handshake_timeout=patience if self._tls else None
+                )
                 raw = await connection.first_frame
             if raw or not connection.lost:
                 await self._authenticator.log_on(connection, raw)
@@ -87,5 +123,12 @@ class Acceptor:
     def _part(self, connection: Connection) -> None:
         self._strangers.pop(connection, None)
         if not connection.is_seated:
-            connection.lost = True
-            connection.transport.abort()
+            connection.abandon()
+
+
+def _tune(accepted: socket.socket) -> None:
+    accepted.setblocking(False)
+    accepted.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for name, value in _TCP_OPTIONS.items():
+        if hasattr(socket, name):
+            accepted.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)

@@ -52,9 +52,10 @@ class Credentials:
     def weakness(self, password: str) -> str:
         if not (password.isascii() and password.isprintable()):
             return "a password is made of printable ASCII characters"
-        if self._production or not _SHORTEST_IN_TRAINING <= len(password) <= LONGEST:
+        if self._production or len(password) > LONGEST:
             return check_new_password(password) or ""
-        return ""
+        too_short = len(password) < _SHORTEST_IN_TRAINING
+        return f"a password needs at least {_SHORTEST_IN_TRAINING} characters" if too_short else ""
 
     def change(self, seat: Seat, new_hash: str) -> None:
         self._changed.put(seat.comp_id, ChangedPassword(seat.config.password_hash, new_hash))
