@@ -11,6 +11,9 @@ from gateway.errors import LonjaError
 
 FORMAT: Final = 1  # of both kinds of file, in their user_version
 _APPLICATION_ID: Final = int.from_bytes(b"LNJA")
+_PAGE_SIZE: Final = 8192
+_WAL_HEADER: Final = 32  # bytes: sqlite.org/fileformat2.html, 4.1
+_WAL_MAGIC: Final = (bytes.fromhex("377f0682"), bytes.fromhex("377f0683"))
 
 
 class JournalError(LonjaError):
@@ -47,7 +50,7 @@ def create(path: Path, schema: str) -> None:
         leftover.unlink()
     with closing(sqlite3.connect(draft, isolation_level=None)) as connection:
         marks = f"PRAGMA application_id = {_APPLICATION_ID}; PRAGMA user_version = {FORMAT};"
-        connection.executescript(f"PRAGMA page_size = 8192; BEGIN; {marks} {schema} COMMIT;")
+        connection.executescript(f"PRAGMA page_size = {_PAGE_SIZE}; BEGIN; {marks} {schema} COMMIT;")
     draft.rename(path)
     sync_folder(path.parent)
 
@@ -64,14 +67,16 @@ def open_writer(path: Path, synchronous: str) -> sqlite3.Connection:
 
 def open_reader(path: Path, alone: bool = False) -> sqlite3.Connection:
     """`alone` is for the holder of the folder's lock. It keeps the WAL's index in memory, so no file changes at all."""
-    uri = f"{path.absolute().as_uri()}?mode=ro" + ("&vfs=unix-none" if alone and _wal(path).exists() else "")
-    if alone and not _wal(path).exists():
+    if path.exists() and not path.stat().st_size:  # SQLite would take it for a new one, and delete its WAL
+        raise damaged(path, "it is empty")
+    uri = f"{path.absolute().as_uri()}?mode=ro"
+    if alone and not _has_frames(_beside(path, "-wal")):
         uri += "&immutable=1"
+    elif alone and _beside(path, "-shm").exists():
+        uri += "&readonly_shm=1"
     with reading(path):
         connection = sqlite3.connect(uri, uri=True, isolation_level=None, check_same_thread=False, timeout=30)
         try:
-            if alone:
-                connection.execute("PRAGMA locking_mode = EXCLUSIVE")
             _check_format(connection, path)
         except BaseException:
             connection.close()
@@ -86,8 +91,19 @@ def check_structure(connection: sqlite3.Connection, path: Path, checks: Iterable
                 raise damaged(path, " ".join(verdict.split()[:30]))
 
 
-def _wal(path: Path) -> Path:
-    return path.with_name(path.name + "-wal")
+def _beside(path: Path, suffix: str) -> Path:
+    return path.with_name(path.name + suffix)
+
+
+def _has_frames(wal: Path) -> bool:
+    """SQLite would pass over a WAL whose header it does not know, and with it every commit that it holds."""
+    if not wal.exists() or wal.stat().st_size <= _WAL_HEADER:
+        return False
+    with wal.open("rb") as file:
+        header = file.read(_WAL_HEADER)
+    if header[:4] not in _WAL_MAGIC or int.from_bytes(header[8:12]) != _PAGE_SIZE:
+        raise damaged(wal, "its header is not that of a WAL")
+    return True
 
 
 def _check_format(connection: sqlite3.Connection, path: Path) -> None:

@@ -91,15 +91,32 @@ def rebuild(data: Path) -> Path | None:
     """Makes the view again from the whole log. Returns where the old view was put."""
     _existing(data)
     path = view_path(data)
-    with locked(data), tempfile.TemporaryDirectory(dir=data) as scratch:
-        with closing(ViewWriter(Path(scratch, path.name))) as view:
-            catch_up(view, read_batches(data, 0))
-        old = Path(tempfile.mkdtemp(prefix="old-view-", dir=data)) if path.exists() else None
-        for file in sorted(data.glob(path.name + "*"), reverse=True):
-            file.rename((old or Path(scratch)) / file.name)
-        Path(scratch, path.name).rename(path)
-        sync_folder(data)
+    try:
+        with locked(data), tempfile.TemporaryDirectory(dir=data) as scratch:
+            with closing(ViewWriter(Path(scratch, path.name))) as view:
+                catch_up(view, read_batches(data, 0, alone=True))
+            if (viewed := _last_viewed(path)) > view.head.batch:
+                raise JournalError(
+                    f"the log ends at batch {view.head.batch}, but batch {viewed} was once committed. Put the missing "
+                    f"files back in {log_folder(data)}, or, to give up what they held, move {path}* away"
+                )
+            old = Path(tempfile.mkdtemp(prefix="old-view-", dir=data)) if path.exists() else None
+            for file in sorted(data.glob(path.name + "*"), reverse=True):
+                file.rename((old or Path(scratch)) / file.name)
+            Path(scratch, path.name).rename(path)
+            sync_folder(data)
+    except (OSError, sqlite3.Error) as error:
+        raise JournalError(f"the view in {data} was not rebuilt: {error}") from error
     return old
+
+
+def _last_viewed(path: Path) -> int:
+    """0 if the view is too damaged to say."""
+    try:
+        with closing(open_reader(path, alone=True)) as view:
+            return read_head(view).batch
+    except (JournalError, sqlite3.Error, IndexError):
+        return 0
 
 
 def _existing(data: Path) -> list[Segment]:

@@ -1,0 +1,121 @@
+"""What the trading thread reads is the same wherever a fact has got to on its way into the view."""
+
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from gateway.journal.log import read_batches, segments
+from gateway.journal.view import view_path
+from tests.support.member import decode
+
+DAY = 86_400
+
+
+def order(rig, own_id, side=1, price=100, more="", comp_id="ALBA"):
+    rig.send(comp_id, "D", f"11={own_id}|55=OB36|54={side}|60=<now>|38=1000|40=2|44={price}|{more}")
+
+
+def status(rig, own_id):
+    rig.send("ALBA", "H", f"11={own_id}|55=OB36|54=1")
+    return rig.turn()[-1]
+
+
+def in_the_open_turn(rig):
+    pass
+
+
+def sealed(rig):
+    rig.core.finish()
+
+
+def indexed(rig):
+    rig.turn(), rig.journal.settle(), rig.turn()
+    assert not rig.recall._unindexed
+
+
+def restarted(rig):
+    rig.turn(), rig.restart()
+
+
+def caught_up_from_the_log(rig):
+    rig.turn(), rig.stop(), view_path(rig.data).unlink(), rig.start()
+
+
+STAGES = [in_the_open_turn, sealed, indexed, restarted, caught_up_from_the_log]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_orders_trades_and_ids_are_found_at_every_stage(rig, stage):
+    order(rig, 'A"ñ\\'), order(rig, "B", side=2, comp_id="BRIO"), order(rig, "REFUSED", price=-1)
+    stage(rig)
+    recall = rig.recall
+    found = recall.order_named('ALBA 11 A"ñ\\')
+    assert (found.client_id, found.filled) == ('A"ñ\\', 1000) and recall.order(found.number) == found
+    [trade] = recall.latest_trades(recall.day, "OB36")
+    assert trade.deal.quantity == 1000 and recall.trade(trade.deal.number) == trade
+    assert recall.order_named("ALBA 11 REFUSED") is None and recall.order(found.number + 9) is None
+    assert [recall.claim(key) for key in ("ALBA 11 REFUSED", "BRIO 11 B", "ALBA 11 B")] == [False, False, True]
+
+
+@pytest.mark.parametrize("stage", STAGES[1:])
+def test_a_newer_state_hides_the_one_in_the_view(rig, stage):
+    order(rig, "A"), indexed(rig), order(rig, "B", side=2, comp_id="BRIO")
+    stage(rig)
+    assert rig.recall.order_named("ALBA 11 A").filled == 1000
+
+
+@pytest.mark.parametrize("stage", STAGES[1:])
+def test_a_resend_runs_on_from_the_view_into_what_is_newer(rig, stage):
+    order(rig, "A"), indexed(rig), order(rig, "B")
+    stage(rig)
+    names, wanted = [], 2
+    while stored := decode(rig.recall.sent("ALBA", 0, wanted)):
+        names += [message[11] for message in stored if int(message[34]) >= wanted]
+        wanted = int(stored[-1][34]) + 1
+    assert names == ["A", "B"] and rig.recall.sent("ALBA", 1, 1) == b""
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_an_id_is_free_the_next_day_unless_its_order_is_still_open(rig, restart):
+    order(rig, "DAY"), order(rig, "WEEK", more="59=6|432=20261228"), rig.turn(DAY), rig.turn()
+    if restart:
+        rig.restart()
+    order(rig, "DAY"), order(rig, "WEEK"), order(rig, "DAY")
+    assert [reply[103] for reply in rig.turn() if reply[35] == "8"] == [None, "6", "6"]
+
+
+def test_the_view_forgets_finished_orders_after_four_days_and_keeps_open_ones(rig):
+    order(rig, "DAY"), order(rig, "MONTH", more="59=6|432=20270115"), rig.turn(4 * DAY), indexed(rig)
+    assert "39=C" in status(rig, "DAY")
+    rig.turn(DAY), indexed(rig)
+    assert "39=8" in status(rig, "DAY") and "39=0" in status(rig, "MONTH")
+    with closing(sqlite3.connect(view_path(rig.data))) as view:
+        assert view.execute("SELECT count(*) FROM orders UNION ALL SELECT count(*) FROM ids").fetchall() == [(1,), (1,)]
+
+
+def large_turn(rig):
+    for number in range(4500):
+        order(rig, f"N{number}")
+    outcome = rig.core.finish()
+    assert len(outcome.batches) >= 3
+    return outcome
+
+
+def test_a_large_turn_is_cut_into_batches_that_add_up(rig):
+    rig.commit(large_turn(rig)), rig.restart()
+    assert len(list(rig.recall.open_orders())) == 4500
+    rig.send("ALBA", "2", "7=1|16=0")
+    assert [reply[11] for reply in rig.turn() if reply[35] == "8"] == [f"N{number}" for number in range(4500)]
+
+
+def test_a_large_turn_that_fails_at_its_last_batch_leaves_nothing(rig):
+    outcome, before = large_turn(rig), rig.journal.last_batch
+    with closing(sqlite3.connect(segments(rig.data)[-1].path)) as log:
+        failing = f"BEFORE INSERT ON batch WHEN new.number = {outcome.batches[-1].number}"
+        log.execute(f"CREATE TRIGGER fail {failing} BEGIN SELECT RAISE(FAIL, 'no room'); END")
+    with pytest.raises(Exception, match="cannot be written: no room"):
+        rig.commit(outcome)
+    rig.restart()
+    assert not list(rig.recall.open_orders()) and rig.core.seats["ALBA"].session.next_in == 1
+    assert len(list(read_batches(rig.data, before))) == 1  # the restart's own
