@@ -40,7 +40,7 @@ def create(folder: Path, sample: str, progress: Callable[[int, int], None]) -> s
         _correct_comment(folder / "venue.toml")
         _write_private(folder / PASSWORDS_FILE, table)
         quickfix = folder.absolute() / QUICKFIX_FOLDER
-        quickfix.mkdir()
+        quickfix.mkdir(0o700)  # QuickFIX will log each Logon here, with its password
         for name in DICTIONARIES:
             (quickfix / name).write_bytes((fix_specs() / name).read_bytes())
         for secret in sessions:
