@@ -14,6 +14,7 @@ from venue.post_trade.amendment import Amendments, CancelTrade, CorrectTrade
 from venue.post_trade.publication import defer, deferral_flag
 from venue.post_trade.register import Register
 from venue.post_trade.trade import Mode, Party, TradeType
+from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 
 
@@ -61,7 +62,7 @@ class BilateralDesk:
             check_same(terms, command.terms)
             listing = floor.listing(terms.symbol)
             if terms.amends:
-                floor.firms.principal(trader, "", listing.market)
+                self._check_amender(trader, "", terms)
                 self._amend(terms)
             else:
                 buyer = floor.party(trader, "", command.account, command.client_id, listing, terms.quantity)
@@ -113,20 +114,26 @@ class BilateralDesk:
         trade = self._amendments.standing(terms.amends)
         deal, seller, buyer = trade.deal, trade.seller.member, trade.buyer.member
         listing = floor.listing(deal.symbol)
-        listing.check_trading()
-        floor.firms.principal(trader, own[0].member, listing.market)
         agreed = Terms(deal.symbol, deal.quantity, deal.price, seller, buyer, deal.value_date, deal.buy_back)
+        agreed = replace(agreed, type=terms.type, deferred=deal.deferral is not None, amends=terms.amends)
         if terms.type is TradeType.CORRECTION:
             deal = self._amendments.corrected(_correction(terms))[1]
             agreed = replace(agreed, quantity=deal.quantity, price=deal.price, value_date=deal.value_date)
-            goes_to_rfq(replace(agreed, large_in_scale=deal.mic == listing.market.rules.rfq_mic), listing)
+            goes_to_rfq(replace(agreed, large_in_scale=deal.type is TradeType.RFQ), listing)
         check_same(agreed, terms)
-        agreed = replace(agreed, type=terms.type, amends=terms.amends)
+        for party in own:
+            self._check_amender(trader, party.member, agreed)
         if len(own) == 2:
             self._amend(agreed)
         else:
             reporter = Party(own[0].member, "", trader.firm, trader.session, command.client_id, 0, floor.now)
             self._allege(agreed, reporter, buyer if own[0].member == seller else seller)
+
+    def _check_amender(self, trader: Trader, member: str, terms: Terms) -> None:
+        """A correction commits a firm as a new trade would. A reversal only frees it, whatever the size."""
+        listing = self._floor.listing(terms.symbol)
+        listing.check_trading()
+        self._floor.party(trader, member, "", "", listing, terms.quantity if terms.type is TradeType.CORRECTION else 0)
 
     def _amend(self, terms: Terms) -> None:
         if terms.type is TradeType.CORRECTION:

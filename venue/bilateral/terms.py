@@ -59,6 +59,8 @@ def check_same(reported: Terms, answered: Terms) -> None:
     for name in ("symbol", "quantity", "price", "seller", "buyer", "value_date", "buy_back"):
         if getattr(answered, name) not in (None, getattr(reported, name)):
             raise Refusal(Reason.OTHER, f"the {name.replace('_', ' ')} differs from the report's: decline it instead")
+    if answered.amends and (answered.amends, answered.type) != (reported.amends, reported.type):
+        raise Refusal(Reason.OTHER, "the report is not that reversal or correction: decline it instead")
     if answered.deferred and not reported.deferred:
         raise Refusal(Reason.OTHER, "only the reporter can ask for deferred publication")
 

@@ -2,17 +2,25 @@
 
 from collections.abc import Callable
 from datetime import date
+from typing import Final
 
 from msgspec.structs import replace
 
 from venue.events import Audience, Command
 from venue.floor import Floor
+from venue.post_trade.publication import check_still_deferred
 from venue.post_trade.register import Register, figures_of
 from venue.post_trade.settlement import Settlement
 from venue.post_trade.statistics import is_official
-from venue.post_trade.trade import Deal, Executed, Mode, Trade
+from venue.post_trade.trade import Deal, Executed, Mode, Trade, TradeType
 from venue.refusal import Reason, Refusal
 from venue.side import Side
+
+_SAME_DAY: Final = {
+    TradeType.AGREED_PRICE: TradeType.AGREED_PRICE_SAME_DAY,
+    TradeType.APPLICATION: TradeType.APPLICATION_SAME_DAY,
+}
+_LATER_DAY: Final = {same_day: later for later, same_day in _SAME_DAY.items()}
 
 
 class CancelTrade(Command):
@@ -51,7 +59,10 @@ class Amendments:
             raise Refusal(Reason.NOT_FOUND, f"there is no trade {number}")
         if trade.cancelled:
             raise Refusal(Reason.TOO_LATE, f"trade {number} is already cancelled")
-        if trade.deal.value_date < self._floor.today:
+        listing = self._floor.listings.get(trade.deal.symbol)
+        # 4.5: a conditional trade has not settled until its issue is admitted, however long that is put off.
+        unadmitted = trade.deal.conditional and listing and (listing.is_conditional or listing.state.not_admitted)
+        if trade.deal.value_date < self._floor.today and not unadmitted:
             raise Refusal(Reason.TOO_LATE, f"trade {number} settled on {trade.deal.value_date}")
         return trade
 
@@ -74,13 +85,15 @@ class Amendments:
             raise Refusal(Reason.OTHER, "a book trade keeps its value date, and its quantity can only fall")
         self._check_held(deal)
         listing.check_quantity(quantity)
-        listing.check_price(price)
-        if listing.band and price != deal.price and deal.trade_date == listing.day.today:
-            listing.band.check_trade(price)
+        if deal.deferral and quantity < deal.quantity:
+            check_still_deferred(listing, deal.deferral.flag, quantity)
+        if price != deal.price:
+            listing.check_trade_price(price)
         if value_date != deal.value_date:
             listing.negotiated_value_date(value_date, self._floor.now)
         figures = figures_of(listing, price, quantity, value_date, None)
-        return trade, replace(deal, price=price, quantity=quantity, value_date=value_date, figures=figures)
+        kind = (_SAME_DAY if value_date == deal.trade_date else _LATER_DAY).get(deal.type, deal.type)
+        return trade, replace(deal, type=kind, price=price, quantity=quantity, value_date=value_date, figures=figures)
 
     def correct(self, command: CorrectTrade) -> None:
         self._amend(*self.corrected(command), command.reason, cancelled=False)
@@ -90,6 +103,8 @@ class Amendments:
         if trade.deal.mode is not Mode.BOOK:
             raise Refusal(Reason.OTHER, "only book trades are held: members instruct the others themselves")
         self._check_held(trade.deal)
+        if not command.account:
+            raise Refusal(Reason.ACCOUNT, "name the account that the trade moves to")
         party = trade.buyer if command.side is Side.BUY else trade.seller
         party = replace(party, account=self._floor.firms.get(party.member).account(command.account), ccv="")
         trade = replace(trade, buyer=party) if command.side is Side.BUY else replace(trade, seller=party)

@@ -71,6 +71,15 @@ def deferral_flag(listing: Listing, quantity: int, both_on_own_account: bool) ->
     raise Refusal(Reason.OTHER, f"{listing.symbol} is liquid: publication can be deferred {when}")
 
 
+def check_still_deferred(listing: Listing, flag: DeferralFlag, quantity: int) -> None:
+    """For a correction, which may not take a trade below the size that its deferral rests on."""
+    instrument = listing.instrument
+    least = {DeferralFlag.LARGE: instrument.lis_post, DeferralFlag.SIZE: instrument.ssti_post}.get(flag)
+    if least is not None and quantity < least:
+        text = f"a trade deferred as {flag} is for {least} or more: reverse it, and report it again"
+        raise Refusal(Reason.QUANTITY, text)
+
+
 def defer(listing: Listing, flag: DeferralFlag) -> Deferral:
     """The rulebook gives the days. We release at the hour of the close."""
     market = listing.market

@@ -96,7 +96,7 @@ class RfqDesk:
         _check_echo(request, Echo(quantity=size))
         listing = self._tradable(request, price)
         quoter = self._floor.party(quote.trader, "", quote.account, quote.client_id, listing, request.quantity)
-        self._deferral_flag(request, listing, quoter)
+        self._deferral_flag(request, listing, request.initiator, quoter)
         self._check_validity(quote.valid_until)
         if self.open.by_own_quote_id.get((quoter.session, quote.client_id), (request, leg))[1] is not leg:
             raise Refusal(Reason.DUPLICATE, f"your quote {quote.client_id} is live on another request")
@@ -154,6 +154,7 @@ class RfqDesk:
         account, client_id = reply.account or own.account, reply.client_id or own.client_id
         replier = self._floor.party(reply.trader, own.member, account, client_id, listing, request.quantity)
         if reply.counter:
+            self._deferral_flag(request, listing, replier)
             self._tell.initiator(request, News.ACKNOWLEDGED, leg, response_id=reply.response_id, to=replier.session)
             request.initiator = replace(request.initiator, account=replier.account)
             self.open.move(request, leg, state, price)
@@ -177,7 +178,7 @@ class RfqDesk:
         self, request: Request, leg: Leg, listing: Listing, price: int, replier: Party, response_id: str
     ) -> None:
         initiator, destination = (replier, leg.quoter) if leg.quoter else (request.initiator, replier)
-        flag = self._deferral_flag(replace(request, initiator=initiator), listing, destination)
+        flag = self._deferral_flag(request, listing, initiator, destination)
         buyer, seller = (initiator, destination) if request.side is Side.BUY else (destination, initiator)
         mic = listing.market.rules.rfq_mic or ""
         terms = request.quantity, price, request.value_date, buyer, seller, defer(listing, flag) if flag else None
@@ -222,12 +223,10 @@ class RfqDesk:
         listing.negotiated_value_date(request.value_date, self._floor.now)
         return listing
 
-    def _deferral_flag(self, request: Request, listing: Listing, destination: Party) -> DeferralFlag | None:
+    def _deferral_flag(self, request: Request, listing: Listing, *parties: Party) -> DeferralFlag | None:
         if not request.deferred:
             return None
-        return deferral_flag(
-            listing, request.quantity, self._floor.firms.on_own_account(request.initiator, destination)
-        )
+        return deferral_flag(listing, request.quantity, self._floor.firms.on_own_account(*parties))
 
     def _check_validity(self, valid_until: int | None) -> None:
         if valid_until is not None and valid_until <= self._floor.now:
