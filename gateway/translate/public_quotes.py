@@ -39,6 +39,7 @@ class PublicQuotes:
             Tag.QUOTE_TYPE: INDICATIVE,  # only the request's parties can trade on it
             Tag.SYMBOL: quote.symbol,
             Tag.SETTL_DATE: quote.value_date,
+            Tag.PRICE_TYPE: fields.PRICE_TYPE_YIELD if self._board.floor.listings[quote.symbol].in_yield else None,
             Tag.TRANSACT_TIME: self._board.transact_time(),
             **priced(quote.side, quote.price, quote.quantity),
         }

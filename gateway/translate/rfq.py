@@ -1,5 +1,6 @@
 """Requests for quote, quotes, and responses to them."""
 
+from collections.abc import Callable
 from typing import Final
 
 from gateway.fix.message import Fields, Message
@@ -40,6 +41,14 @@ def priced(side: Side, price: int | None, quantity: int) -> Body:
     """A quote's price and size, by the side of whoever quotes."""
     price_tag, size_tag = (Tag.BID_PX, Tag.BID_SIZE) if side is Side.BUY else (Tag.OFFER_PX, Tag.OFFER_SIZE)
     return {} if price is None else {price_tag: fields.price_text(price), size_tag: quantity}
+
+
+def _one(read: Callable[[Fields, int], int | None], message: Fields, *tags: int) -> int | None:
+    """A response may state its price or size in the fields of an order, or in those of the quote."""
+    stated = {read(message, tag) for tag in tags} - {None}
+    if len(stated) > 1:
+        raise Refusal(Reason.OTHER, f"tags {', '.join(map(str, tags))} disagree: give one of them")
+    return stated.pop() if stated else None
 
 
 class Rfq:
@@ -112,10 +121,10 @@ class Rfq:
             response_id,
             message.get(Tag.QUOTE_ID) or message.get(Tag.QUOTE_REQ_ID),
             kind == _COUNTER,
-            fields.optional_price(message, Tag.PRICE),
+            _one(fields.optional_price, message, Tag.PRICE, Tag.BID_PX, Tag.OFFER_PX),
             message.get(Tag.CL_ORD_ID)[:LONGEST_ID],
             message.get(Tag.ACCOUNT),
-            self._echo(seat, message),
+            self._echo(seat, message, Tag.BID_SIZE, Tag.OFFER_SIZE),
         )
         self._board.execute(command)
 
@@ -138,9 +147,9 @@ class Rfq:
     def _decline(self, seat: Seat, message: Message) -> None:
         self._board.execute(Decline(seat.trader, message.get(Tag.QUOTE_REQ_ID), plain(message.get(Tag.TEXT))))
 
-    def _echo(self, seat: Seat, message: Fields) -> Echo:
+    def _echo(self, seat: Seat, message: Fields, *size_tags: int) -> Echo:
         fields.refuse_tags(seat, message, _UNSUPPORTED)
-        quantity = fields.optional_quantity(message, Tag.ORDER_QTY)
+        quantity = _one(fields.optional_quantity, message, Tag.ORDER_QTY, *size_tags)
         if not fields.names_instrument(message):
             return Echo("", quantity, fields.optional_date(message, Tag.SETTL_DATE))
         listing = fields.read_listing(self._board.floor, seat, message)

@@ -67,7 +67,8 @@ class TradeLookup:
         reports = [
             report
             for report in self._board.venue.desks.bilateral.pending()
-            if firm in (report.counterparty, report.reporter.entered_by) and symbol in ("", report.terms.symbol)
+            if firm in (report.counterparty, report.reporter.member, report.reporter.entered_by)
+            and symbol in ("", report.terms.symbol)
         ]
         self._acknowledge(seat, request, len(reports))
         for count, report in enumerate(reports, 1):
@@ -110,7 +111,7 @@ def _criteria(seat: Seat, request: Message, symbol: str) -> Callable[[Trade], bo
             and any(
                 seat.trader.firm in (party.member, party.entered_by)
                 and request.get(Tag.SIDE) in ("", fields.SIDE_CODES[side])
-                and request.get(Tag.ORDER_ID) in ("", str(party.order))
+                and request.get(Tag.ORDER_ID) in ("", str(party.order or f"N{deal.number}"))
                 and request.get(Tag.CL_ORD_ID) in ("", party.client_id)
                 and request.get(Tag.EXEC_ID) in ("", fields.execution_id(deal, side, 0))
                 for side, party in trade.sides()
