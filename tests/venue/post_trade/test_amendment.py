@@ -1,0 +1,191 @@
+"""SEND Smart 7: reversal (retrocesión) and correction."""
+
+from datetime import date
+
+import pytest
+
+from tests.venue.support import BUY, LIS_POST, LIS_PRE, SELL, Bench, member, px, refused
+from venue.book.order import Change, OrderChanged, OrderStatus
+from venue.post_trade.amendment import CancelTrade, CorrectTrade
+from venue.post_trade.publication import Release
+from venue.post_trade.trade import BuyBack, Executed, TradeCaptured, TradeType
+from venue.refusal import Reason
+from venue.rulebooks.marf import MARF
+from venue.rulebooks.send import SEND
+from venue.supervision import Halt, KillSwitch
+
+REVERSAL = {"type": TradeType.REVERSAL, "amends": 1}
+CORRECTION = {"type": TradeType.CORRECTION, "amends": 1}
+
+
+def agreed(bench, *terms, **more):
+    """Trade 1, in which ALBA sells to BRIO."""
+    return bench.agree("BRIO", bench.report("ALBA", "ALBA", "BRIO", *terms, **more))
+
+
+@pytest.mark.parametrize(("proposer", "other"), [("ALBA", "BRIO"), ("BRIO", "ALBA")])
+def test_either_party_proposes_a_reversal_and_the_other_must_accept_it(bench, proposer, other):
+    agreed(bench)
+    alleged = bench.report(proposer, "ALBA", "BRIO", **REVERSAL)
+    bench.restart()
+    assert not bench.trades[0].cancelled
+    with refused(Reason.NOT_FOUND):
+        bench.agree(proposer, alleged)
+    assert bench.agree(other, alleged).cancelled
+    assert bench.prints() == [(Release.CANCELLED, px(100), 1000)]
+    assert {event.to.firm for event in bench.told(TradeCaptured)} == {"ALBA", "BRIO"}
+    with refused(Reason.TOO_LATE, "already cancelled"):
+        bench.report(proposer, "ALBA", "BRIO", **REVERSAL)
+
+
+def test_a_correction_keeps_the_number_and_works_the_cash_out_again(bench):
+    agreed(bench)
+    deal = bench.agree("ALBA", bench.report("BRIO", "ALBA", "BRIO", 2000, 101, **CORRECTION)).deal
+    assert (deal.number, deal.revision, deal.figures.principal) == (1, 1, 2020_00)
+    assert bench.prints() == [(Release.CHANGED, px(101), 2000)]
+
+
+def test_whoever_entered_both_sides_amends_alone(bench):
+    bench.report("FARO", "ALBA", "BRIO")
+    assert bench.report("FARO", "ALBA", "BRIO", price=101, **CORRECTION).deal.price == px(101)
+    assert bench.report("FARO", "ALBA", "BRIO", price=101, **REVERSAL).cancelled
+
+
+@pytest.mark.parametrize("stranger", ["CIMA", "FARO"])
+def test_a_stranger_cannot_tell_a_trade_from_one_that_does_not_exist(bench, stranger):
+    agreed(bench)
+    for number in (1, 2):
+        with refused(Reason.NOT_FOUND, f"you have no trade {number}"):
+            bench.report(stranger, "ALBA", "BRIO", type=TradeType.REVERSAL, amends=number)
+
+
+def test_the_reversal_of_an_rfq_trade_reaches_the_sessions_that_got_its_fills(bench):
+    bench.accept("BRIO/2", bench.request("ALBA", "BRIO", side=SELL, price=100, firm=True))
+    bench.agree("BRIO", bench.report("ALBA", "ALBA", "BRIO", **REVERSAL))
+    assert [(told.to.session, told.trade.cancelled) for told in bench.told(Executed)] == [
+        ("ALBA", True),
+        ("BRIO/2", True),
+    ]
+
+
+def test_only_supervision_amends_a_book_trade(bench):
+    bench.cross()
+    with refused(Reason.NOT_AUTHORISED, "supervision"):
+        bench.report("ALBA", "ALBA", "BRIO", **REVERSAL)
+
+
+def test_a_cancelled_book_trade_comes_off_its_orders_and_does_not_rest_again(bench):
+    resting = bench.order("ALBA", SELL, 5000, 100)
+    bench.order("BRIO", BUY, 2000, 100)
+    bench.restart()
+    bench.do(CancelTrade(1, "in error"))
+    orders = [told.order for told in bench.told(OrderChanged, change=Change.TRADE_CANCELLED)]
+    assert [(order.filled, order.leaves, order.status) for order in orders] == [
+        (0, 3000, OrderStatus.OPEN),
+        (0, 0, OrderStatus.CANCELLED),
+    ]
+    bench.restart()
+    assert (bench.current(resting).quantity, bench.depth(SELL), bench.depth(BUY)) == (3000, [(px(100), 3000, 1)], [])
+
+
+def test_the_fills_of_an_order_that_has_left_the_journals_view_can_each_be_cancelled(bench):
+    bench.order("ALBA", SELL, 3000, 100)
+    bench.order("BRIO", BUY, 1000, 100)
+    bench.order("CIMA", BUY, 2000, 100)
+    bench.journal.orders.clear()
+    for number in (1, 2):
+        bench.do(CancelTrade(number, "in error"))
+        assert [(told.order.filled, told.order.turnover) for told in bench.told(OrderChanged)] == [(0, 0)] * 2
+
+
+def test_a_book_trade_is_corrected_only_downwards_and_while_it_is_held(bench):
+    bench.cross(5000)
+    for change in ({"quantity": 6000}, {"value_date": date(2026, 12, 24)}, {}):
+        with refused(Reason.OTHER):
+            bench.do(CorrectTrade(1, "in error", **change))
+    bench.do(CorrectTrade(1, "in error", px(101), 2000))
+    assert [(told.order.filled, told.order.turnover) for told in bench.told(OrderChanged)] == [
+        (2000, 2000 * px(101))
+    ] * 2
+    bench.move_to("11:00")
+    with refused(Reason.TOO_LATE, "gone to settlement"):
+        bench.do(CorrectTrade(1, "in error", px(100)))
+
+
+def test_a_trade_can_be_amended_until_the_end_of_its_value_date(bench):
+    agreed(bench)
+    bench.move_to("2026-12-23T20:00")
+    bench.do(CorrectTrade(1, "in error", px(101)))
+    bench.move_to("2026-12-24T00:00")
+    with refused(Reason.TOO_LATE, "settled"):
+        bench.do(CancelTrade(1, "in error"))
+
+
+def test_a_sell_buy_back_is_reversed_and_never_corrected(bench):
+    legs = BuyBack(990_00, date(2027, 1, 22), 992_50)
+    bench.report("ALBA", "ALBA", "ALBA", buy_back=legs)
+    with refused(Reason.UNSUPPORTED):
+        bench.report("ALBA", "ALBA", "ALBA", 2000, buy_back=legs, **CORRECTION)
+    assert bench.report("ALBA", "ALBA", "ALBA", buy_back=legs, **REVERSAL).cancelled
+
+
+@pytest.mark.parametrize("clock", ["2026-12-21T11:00", "2026-12-22T11:00"])
+def test_a_correction_is_no_way_round_the_band(bench, clock):
+    bench.report("ALBA", "ALBA", "ALBA")
+    bench.move_to(clock)
+    with refused(Reason.PRICE_OUTSIDE_BAND):
+        bench.report("ALBA", "ALBA", "ALBA", price=150, **CORRECTION)
+
+
+@pytest.mark.parametrize("rules", [SEND, MARF], ids=["send", "marf"])
+def test_a_correction_is_no_way_round_the_large_in_scale_size(rules):
+    bench = Bench(rules=rules)
+    agreed(bench, LIS_PRE, symbol="LIQUID")
+    with refused(Reason.QUANTITY):
+        bench.report("ALBA", "ALBA", "BRIO", 1000, symbol="LIQUID", **CORRECTION)
+
+
+def test_a_correction_is_no_way_round_the_size_that_a_deferral_needs(bench):
+    agreed(bench, LIS_POST, symbol="LIQUID", deferred=True)
+    with refused(Reason.QUANTITY, "deferred"):
+        bench.report("ALBA", "ALBA", "BRIO", LIS_PRE, symbol="LIQUID", **CORRECTION)
+
+
+def test_a_correction_is_no_way_round_either_firms_largest_order():
+    bench = Bench(member("BRIO", max_order_quantity=5000))
+    bench.report("FARO", "ALBA", "BRIO")
+    for proposer in ("BRIO", "FARO"):
+        with refused(Reason.LIMIT):
+            bench.report(proposer, "ALBA", "BRIO", 6000, **CORRECTION)
+    alleged = bench.report("ALBA", "ALBA", "BRIO", 6000, **CORRECTION)
+    with refused(Reason.LIMIT):
+        bench.agree("BRIO", alleged)
+
+
+def test_a_broker_amends_nothing_for_a_member_whose_kill_switch_is_on(bench):
+    bench.report("FARO", "ALBA", "BRIO")
+    bench.do(KillSwitch("BRIO"))
+    with refused(Reason.NOT_AUTHORISED):
+        bench.report("FARO", "ALBA", "BRIO", 9000, **CORRECTION)
+
+
+def test_the_parties_amend_nothing_during_a_halt(bench):
+    agreed(bench)
+    alleged = bench.report("ALBA", "ALBA", "BRIO", 9000, **CORRECTION)
+    bench.do(Halt("BOND"))
+    with refused(Reason.MARKET_CLOSED):
+        bench.agree("BRIO", alleged)
+
+
+def test_the_type_follows_a_corrected_value_date(bench):
+    bench.report("ALBA", "ALBA", "ALBA")
+    for day, code in ((21, 24), (22, 14)):
+        assert bench.report("ALBA", "ALBA", "ALBA", value_date=date(2026, 12, day), **CORRECTION).deal.type == code
+
+
+def test_the_reversal_of_a_deferred_trade_may_repeat_its_terms_and_is_never_published(bench):
+    bench.report("ALBA", "ALBA", "ALBA", deferred=True)
+    assert bench.report("ALBA", "ALBA", "ALBA", deferred=True, **REVERSAL).cancelled
+    assert not bench.prints()
+    bench.move_to("2027-02-01T10:00")
+    assert not bench.prints()
