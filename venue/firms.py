@@ -96,6 +96,19 @@ class Firms:
         member.check_admitted(market)
         return member
 
+    def check_size(self, trader: Trader, member: Firm, quantity: int) -> None:
+        member.check_size(quantity)
+        if trader.firm != member.code:
+            self.by_code[trader.firm].check_size(quantity)
+
+    def still_entitled(self, member: str, entered_by: str, account: str, market: str) -> bool:
+        """Whether what was entered earlier could be entered under today's reference data."""
+        firm, sender = self.by_code.get(member), self.by_code.get(entered_by)
+        if firm is None or sender is None or (account and account not in firm.participant.accounts):
+            return False
+        admitted = market in firm.participant.markets and market in sender.participant.markets
+        return admitted and (sender is firm or member in sender.participant.acts_for)
+
     def on_own_account(self, *parties: Party) -> bool:
         accounts = (self.by_code[party.member].participant.accounts.get(party.account) for party in parties)
         return all(account is not None and account.capacity is not Capacity.CLIENTS for account in accounts)

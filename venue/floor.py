@@ -74,7 +74,7 @@ class Floor:
     ) -> Party:
         """One side of a negotiated trade, once its sender has the right to commit it."""
         firm = self.firms.principal(trader, member, listing.market)
-        firm.check_size(quantity)
+        self.firms.check_size(trader, firm, quantity)
         return Party(firm.code, firm.account(account), trader.firm, trader.session, client_id, 0, self.now)
 
     def save(self, listing: Listing) -> None:

@@ -95,6 +95,9 @@ class Listing:
             raise Refusal(Reason.PRICE, "a price must be positive and below 1000000")
         if price % self.tick:
             raise Refusal(Reason.PRICE, f"{self.symbol} is quoted in steps of {price_text(self.tick)}")
+        unbounded = self.in_yield and self.band is None
+        if unbounded and not self.tick <= self.figures(price, self.lot, self.value_date).price < PRICE_LIMIT:
+            raise Refusal(Reason.PRICE, "at this yield the price would be nothing, or 1000000 or more")
 
     def check_trade_price(self, price: int) -> None:
         """For a price that would be the trade's own, as in an RFQ or a bilateral trade (5.3)."""

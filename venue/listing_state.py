@@ -15,6 +15,7 @@ class ListingState(Struct, array_like=True):
     halted: bool = False
     halt_reason: str = ""
     not_admitted: bool = False
+    overrides_close: bool = False  # supervision set the reference after today's close
 
 
 class ListingChanged(Public):

@@ -78,6 +78,7 @@ class Supervision:
         if command.reference is not None:
             listing.check_price(command.reference)
             listing.state.reference = command.reference
+            listing.state.overrides_close = not listing.day.is_open and listing.state.statistics.trades > 0
         listing.state.band_width = command.width or listing.state.band_width
         self._changed(listing)
 
@@ -107,13 +108,13 @@ class Supervision:
 
         text = f"the kill switch of {command.firm} is on"
         self._desks.orders.cancel_all(CancelOrders(text, firm=command.firm))
-        self._desks.rfq.pull(is_the_firm, text)
+        self._desks.rfq.pull(lambda party, _: is_the_firm(party), text)
         self._desks.bilateral.end_where(lambda report: is_the_firm(report.reporter), text)
 
     def cancel_on_disconnect(self, command: CancelOnDisconnect) -> None:
         text = "its session disconnected"
         self._desks.orders.cancel_all(CancelOrders(text, session=command.session))
-        self._desks.rfq.pull(lambda party: party.session == command.session, text)
+        self._desks.rfq.pull(lambda party, _: party.session == command.session, text)
 
     def _changed(self, listing: Listing) -> None:
         listing.refresh(listing.instrument)

@@ -41,8 +41,10 @@ class TradingDay:
         day.update(floor.now)
         for listing in floor.listed_in(day.market.name):
             state = listing.state
-            if state.statistics.trades:
-                state.reference, state.statistics = state.statistics.last_price, Statistics()
+            if state.statistics.trades or state.overrides_close:
+                if not state.overrides_close:
+                    state.reference = state.statistics.last_price
+                state.statistics, state.overrides_close = Statistics(), False
                 floor.save(listing)
             listing.refresh(listing.instrument)
         conditional = self._desks.register.conditional

@@ -8,6 +8,7 @@ from venue.book.order import CancelOrder, CancelOrders, NewOrder, Order, Replace
 from venue.desks import Desks
 from venue.events import Command, Event
 from venue.floor import Floor, VenueLimits
+from venue.listing_state import ListingChanged
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
 from venue.reference.directory import Directory
 from venue.refusal import Reason, Refusal
@@ -104,8 +105,11 @@ class Venue:
             before, after = listing.instrument, new.instruments[symbol]
             if (before.market, before.quoted, before.isin) != (after.market, after.quoted, after.isin):
                 raise Refusal(Reason.UNSUPPORTED, f"{symbol} keeps its market, ISIN and quotation: list a new symbol")
+        changed = [symbol for symbol, each in floor.listings.items() if each.instrument != new.instruments[symbol]]
         floor.configure(new)
+        floor.events += map(ListingChanged, changed)
         self.desks.end_negotiations(lambda symbol: symbol not in floor.listings, "the instrument is no longer listed")
+        self.desks.end_lapsed()
         for listing in floor.listings.values():
             if listing.day.is_open:
                 self.desks.orders.weed(listing)

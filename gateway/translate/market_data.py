@@ -82,6 +82,7 @@ class MarketData:
     ) -> Job:
         request_id, full_refresh = request.get(Tag.MD_REQ_ID), request.get(Tag.MD_UPDATE_TYPE) == _FULL_REFRESH
         for count, listing in enumerate(listings, 1):
+            self._prints.setdefault(listing.symbol, [])  # the day's figures may have turned over unprompted
             self.flush()  # so that the snapshot is where this feed's updates go on from
             visible = listing.market.rules.depth
             feed = Feed(listing, min(depth or visible, visible), types, full_refresh)

@@ -37,7 +37,7 @@ class OrderDesk:
             if new.min_quantity > new.quantity:
                 raise Refusal(Reason.QUANTITY, "the minimum volume is above the order's quantity")
         account = member.account(new.account)
-        member.check_size(new.quantity)
+        floor.firms.check_size(trader, member, new.quantity)
         member.check_exposure(new.quantity)
         if len(self._matching.blotter(trader.session).by_number) >= floor.limits.open_orders:
             raise Refusal(Reason.LIMIT, f"a session may have {floor.limits.open_orders} open orders: cancel some")
@@ -85,7 +85,7 @@ class OrderDesk:
         account = member.account(new.account or order.account)
         increase = new.quantity - order.quantity
         if increase > 0:
-            member.check_size(new.quantity)
+            floor.firms.check_size(new.trader, member, new.quantity)
             member.check_exposure(increase)
 
         previous, leaves = order.client_id, new.quantity - order.filled

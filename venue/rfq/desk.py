@@ -167,11 +167,11 @@ class RfqDesk:
         for request in filter(wanted, self.open.all()):
             self._end(request, text)
 
-    def pull(self, wanted: Callable[[Party], bool], text: str) -> None:
-        """Takes back every request and quote of the parties that fit."""
-        self.end_where(lambda request: wanted(request.initiator), text)
+    def pull(self, wanted: Callable[[Party, str], bool], text: str) -> None:
+        """Takes back every request and quote whose party and symbol fit."""
+        self.end_where(lambda request: wanted(request.initiator, request.symbol), text)
         for request, leg in list(self.open.by_quote_id.values()):
-            if leg.quoter and wanted(leg.quoter):
+            if leg.quoter and wanted(leg.quoter, request.symbol):
                 self._withdraw_quote(request, leg)
 
     def _trade(
