@@ -54,12 +54,11 @@ def certify(
     certification = Certification(set_stage(loaded, session, symbol, wall_time()), workflows, timeout, typer.echo)
     outcome = certification.report
     text = outcome.json if report.suffix.lower() == ".json" else outcome.markdown
-    with _writing(report):  # a path that will not do is better known before the checklist than after
-        (report.open("a") if report.exists() else TemporaryFile("a", dir=report.parent)).close()
+    with _writing(report), report.open("a") if report.exists() else TemporaryFile("a", dir=report.parent):
+        pass  # a path that will not do is better known before the checklist than after
+    listener = loaded.fix if fix_port is None else loaded.fix.model_copy(update={"port": fix_port})
     with suppress(KeyboardInterrupt):
-        uvloop.run(
-            certification.run(loaded.fix if fix_port is None else loaded.fix.model_copy(update={"port": fix_port}))
-        )
+        uvloop.run(certification.run(listener))
     with _writing(report):
         report.write_text(text(), "utf-8")
     typer.echo(f"{outcome.summary}. The report is in {report}.")

@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from itertools import count
+from functools import partial
 from typing import Final
 
 from gateway.engine import Engine
@@ -16,6 +16,7 @@ from gateway.member.certify.verdict import Failure, fits, refusal_in
 from gateway.operations import Operations
 
 _LOOK_SECONDS: Final = 0.1  # a seat's state can change with no traffic
+_TEST_REQUESTS: Final = 5
 
 
 class Bench:
@@ -30,7 +31,6 @@ class Bench:
         self.listing = engine.core.venue.floor.listings[stage.symbol]
         self.may_be_away = False
         self._engine = engine
-        self._serial = count(1)
         self._next = 0  # the first passage that no wait has been through
 
     def begin_step(self) -> None:
@@ -38,10 +38,8 @@ class Bench:
         self.tap.passages, self.tap.garbled, self.tap.lose_next = [], 0, None
         self._next, self.may_be_away = 0, False
 
-    async def from_member(
-        self, what: str, msg_type: str, fields: Mapping[int, str] | None = None, extra_seconds: float = 0
-    ) -> Message:
-        passage = await self.until(what, lambda p: p.from_member and fits(p.message, msg_type, fields), extra_seconds)
+    async def from_member(self, what: str, msg_type: str) -> Message:
+        passage = await self.until(what, lambda p: p.from_member and p.message.type == msg_type)
         return passage.message
 
     async def to_member(self, what: str, msg_type: str, fields: Mapping[int, str] | None = None) -> Message:
@@ -60,15 +58,23 @@ class Bench:
         except TimeoutError:
             raise Failure(f"waited {self.patience + extra_seconds:g} s for {what}") from None
 
-    async def send_test_request(self) -> str:
-        token = f"CERTIFY-{next(self._serial)}"
-        await self._engine.perform(lambda: self.seat.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: token}))
-        return token
+    async def send_test_request(self) -> int:
+        """Returns its MsgSeqNum, which is its TestReqID too."""
+
+        def send() -> int:
+            number = self.seat.session.next_out
+            self.seat.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: number})
+            return number
+
+        return await self._engine.perform(send)
 
     async def round_trip(self) -> None:
         """Once the engine has answered this, it has read all that came before, and has rejected none of it."""
-        token = await self.send_test_request()
-        await self.from_member(f"a Heartbeat with TestReqID {token}", MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: token})
+        for _ in range(_TEST_REQUESTS):
+            number = await self.send_test_request()
+            if (await self.until(f"a Heartbeat with TestReqID {number}", partial(_settles, number))).from_member:
+                return
+        raise Failure("the engine keeps asking for a resend")
 
     def _look(self, wanted: Callable[[Passage], bool]) -> Passage | None:
         while self._next < len(self.tap.passages):
@@ -83,3 +89,11 @@ class Bench:
         if self.seat.link is None and not self.may_be_away:
             raise Failure(f"the session ended: {self.seat.last_farewell}")
         return None
+
+
+def _settles(test_request: int, passage: Passage) -> bool:
+    """By its answer, or by a gap fill: an engine that is still recovering may rightly never see it."""
+    message = passage.message
+    if passage.from_member:
+        return fits(message, MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: str(test_request)})
+    return message.type == MsgType.SEQUENCE_RESET and int(message.get(Tag.NEW_SEQ_NO)) > test_request

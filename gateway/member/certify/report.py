@@ -62,10 +62,5 @@ class Report:
         return "\n".join(lines) + "\n"
 
 
-def printable(text: str) -> str:
-    """A member's text can neither start a line of the report nor drive the terminal."""
-    return "".join(character if character.isprintable() else ascii(character)[1:-1] for character in text)
-
-
 def _text(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", text)

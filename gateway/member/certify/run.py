@@ -13,11 +13,12 @@ from gateway.fix.explain import explain
 from gateway.fix.parser import Parser
 from gateway.member.certify.bench import Bench
 from gateway.member.certify.checklist import CHECKLIST, LOGON, Step
-from gateway.member.certify.report import Outcome, Report, Result, printable
+from gateway.member.certify.report import Outcome, Report, Result
 from gateway.member.certify.session_steps import log_on
 from gateway.member.certify.stage import Stage
 from gateway.member.certify.tap import Passage, Tap
 from gateway.member.certify.verdict import Failure
+from gateway.member.readable import printable
 from gateway.node import Launch
 from gateway.server import running
 from venue.units import to_datetime

@@ -1,10 +1,15 @@
 """The checklist's steps for the session layer."""
 
+from time import monotonic
+from typing import Final
+
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.member.certify.bench import Bench
 from gateway.member.certify.tap import Passage
 from gateway.member.certify.verdict import Failure, fits
+
+_GRACE_SECONDS: Final = 2  # engines' timers tick once a second, which is much of a short interval
 
 
 async def log_on(bench: Bench) -> None:
@@ -14,9 +19,10 @@ async def log_on(bench: Bench) -> None:
 
 
 async def heartbeat(bench: Bench) -> None:
-    interval = bench.seat.link.heartbeats.interval if bench.seat.link else 0
-    if not interval:
+    link = bench.seat.link
+    if link is None or not (interval := link.heartbeats.interval):
         raise Failure("HeartBtInt (108) is 0, so neither side would notice a dead line")
+    link.heartbeats.heard(monotonic() + _GRACE_SECONDS)
     bench.tell(f"Send nothing by hand: the engine's own Heartbeat is due within {interval} s.")
 
     def breaks_the_silence(passage: Passage) -> bool:
@@ -24,7 +30,7 @@ async def heartbeat(bench: Bench) -> None:
             return fits(passage.message, MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: ""})
         return passage.message.type == MsgType.TEST_REQUEST
 
-    if not (await bench.until("a Heartbeat", breaks_the_silence, interval)).from_member:
+    if not (await bench.until("a Heartbeat", breaks_the_silence, 2 * interval + _GRACE_SECONDS)).from_member:
         raise Failure(f"the engine was silent for longer than its HeartBtInt of {interval} s")
 
 

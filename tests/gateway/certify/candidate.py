@@ -35,8 +35,8 @@ class Certify:
             try:
                 line = self._unread.get(timeout=0.01)
             except queue.Empty:
-                while member and member.read(0.001):
-                    pass
+                while member and (reply := member.read(0.001)):
+                    member.unread.append(reply)
                 continue
             if not line:
                 return self.process.wait(10)
@@ -83,7 +83,8 @@ class Engine(Member):
     def ask_for_gap(self):
         self.send("2", f"7={self.expected}|16=0")
 
-    def resend(self, first, header="43=Y|122=<now>"):
+    def resend(self, first):
+        header = "43=Y|122=<now>"
         for number in range(first, self.seq):
             msg_type, body = self.stored[number]
             self.send(*(("4", f"123=Y|36={number + 1}") if msg_type in "012" else (msg_type, body)), number, header)

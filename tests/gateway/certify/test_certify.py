@@ -22,7 +22,7 @@ def steps(report, outcome):
 
 def test_a_sound_engine_passes_every_step(report):
     with Certify(report, "--timeout", "10") as certify:
-        assert certify.follow(Engine(certify.port, heartbeat=4)) == 0, certify.lines
+        assert certify.follow(Engine(certify.port, heartbeat=4)) == 0, "".join(certify.lines)
     assert len(steps(report, "passed")) == 15
     assert "PASS: 15 passed" in certify.lines[-1]
     assert "554=***" in report.read_text()
@@ -33,14 +33,29 @@ def test_a_given_configuration_version_and_instrument(unstarted, report):
     unstarted.edit("sessions", "NOVA5", allowed_addresses="192.0.2.0/24")
     options = "--config", str(unstarted.config), "--session", "NOVA5", "--symbol", "PG0628"
     with Certify(report, *options, "--skip", "heartbeat,Recovery", "--timeout", "10") as certify:
-        assert certify.follow(Engine(certify.port, "NOVA5", "FIXT.1.1")) == 0, certify.lines
+        assert certify.follow(Engine(certify.port, "NOVA5", "FIXT.1.1")) == 0, "".join(certify.lines)
     assert len(steps(report, "skipped")) == 5
     assert "|55=PG0628|" in report.read_text()
 
 
+class Recovering(Engine):
+    """It asks for its first TestRequest again, as QuickFIX may after a reconnect, and gets a gap fill."""
+
+    def send(self, msg_type, body="", seq=None, header=""):
+        if msg_type == "0" and self.seq == 2:
+            msg_type, body = "2", "7=2|16=0"
+        super().send(msg_type, body, seq, header)
+
+
+def test_a_test_request_that_was_gap_filled_is_sent_again(report):
+    with Certify(report, "--only", "logon", "--timeout", "10") as certify:
+        assert certify.follow(Recovering(certify.port)) == 0, "".join(certify.lines)
+    assert report.read_text().count("|35=1|") == 2
+
+
 class Careless(Engine):
-    def resend(self, first):
-        super().resend(first, header="")
+    def send(self, msg_type, body="", seq=None, header=""):
+        super().send(msg_type, body, seq, "" if msg_type == "D" else header)
 
 
 def test_each_fault_fails_its_own_step_with_the_cause(report):
