@@ -287,6 +287,10 @@
    <field name="SettlDate" required="N" />
    <field name="Currency" required="N" />
    <field name="Account" required="N" />
+   <field name="BidPx" required="N" />
+   <field name="OfferPx" required="N" />
+   <field name="BidSize" required="N" />
+   <field name="OfferSize" required="N" />
    <field name="Price" required="N" />
    <field name="PriceType" required="N" />
   </message>
