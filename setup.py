@@ -5,6 +5,7 @@ LONJA_COMPILE=no skips the compiler, and LONJA_COMPILE=yes makes its failure an 
 
 import os
 import sys
+from pathlib import Path
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
@@ -20,11 +21,12 @@ HOT = """
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/link
     gateway/fix/session/outbox gateway/fix/session/replay gateway/fix/session/session gateway/fix/session/turn
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
-    gateway/translate/executions gateway/translate/feed gateway/translate/fields gateway/translate/market_data
+    gateway/translate/deal_text gateway/translate/executions
+    gateway/translate/feed gateway/translate/fields gateway/translate/market_data
     gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture
     venue/band venue/firms venue/floor venue/listing venue/refusal venue/schedule venue/side venue/units venue/venue
-    venue/book/blotter venue/book/book venue/book/desk venue/book/matching
-    venue/post_trade/register venue/pricing/pricer
+    venue/market_day venue/store venue/book/blotter venue/book/book venue/book/desk venue/book/order venue/book/matching
+    venue/post_trade/register venue/pricing/pricer venue/reference/market
 """
 
 
@@ -35,7 +37,9 @@ def extensions() -> list[Extension]:
 
     # The libraries are not installed while the wheel is built, and the hot modules only call them.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify([*flags, *(f"{name}.py" for name in HOT.split())], opt_level="2", debug_level="0", group_name="lonja")
+    return mypycify(
+        [*flags, *(f"{name}.py" for name in HOT.split())], opt_level="2", debug_level="0", group_name="lonja"
+    )
 
 
 class BuildIfPossible(build_ext):
@@ -49,8 +53,7 @@ class BuildIfPossible(build_ext):
                 raise
             print(f"warning: Lonja will run on the slow path, because it could not be compiled: {error}")
             for output in self.get_outputs():
-                if os.path.exists(output):
-                    os.remove(output)
+                Path(output).unlink(missing_ok=True)
             self.extensions.clear()
 
 

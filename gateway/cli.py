@@ -8,6 +8,7 @@ import typer
 
 from gateway.commands import certify, config, demo, journal, member, report, serve
 from gateway.errors import LonjaError
+from gateway.runtime import is_compiled
 
 app = typer.Typer(
     help="A FIX trading gateway and venue for bonds, bills and listed derivatives. Start with `lonja demo`.",
@@ -27,7 +28,7 @@ app.add_typer(journal.app, name="journal")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print("lonja", version("lonja"))
+        print("lonja", version("lonja"), "(compiled)" if is_compiled() else "(not compiled: on the slow path)")
         raise typer.Exit
 
 

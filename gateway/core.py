@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import structlog
 
-from gateway.config.settings import Config, Environment
+from gateway.config.settings import Config, Environment, SessionKind
 from gateway.errors import LonjaError
 from gateway.fix.dictionary import dictionary
 from gateway.fix.framing import Framer
@@ -200,10 +200,13 @@ class Core:
             if saved := self._numbers.rows.get(comp_id):
                 session.epoch, session.next_in, session.next_out = saved.epoch, saved.next_in, saved.next_out
             self.board.add(Seat(settings, session, rate))
+        copied = {seat.trader.firm for seat in self.seats.values() if seat.kind is SessionKind.DROP_COPY}
+        for firm in self.venue.floor.firms.by_code.values():
+            firm.takes_copies = firm.code in copied
 
     def _check_owners(self) -> None:
         for comp_id, blotter in self.venue.desks.matching.blotters.items():
-            order = next(iter(blotter.by_number.values()), None)
+            order = next(iter(blotter.by_client_id.values()), None)
             if order and (comp_id not in self.seats or self.seats[comp_id].trader.firm != order.entered_by):
                 raise LonjaError(
                     f"the configuration does not fit the journal: the session {comp_id} of {order.entered_by} has open "

@@ -13,6 +13,7 @@ class Firm:
         self.code = participant.code
         self.open_quantity = 0  # what its orders in the books could still trade
         self.blocked = False
+        self.takes_copies = True  # the gateway clears it where no drop copy session would get them
         self.configure(participant)
 
     def configure(self, participant: Participant) -> None:
@@ -48,9 +49,7 @@ class Firm:
             raise Refusal(Reason.LIMIT, text)
 
     def self_trade(self, listing: Listing) -> SelfTrade:
-        if self._self_trade is SelfTrade.ALLOW or listing.market.rules.allows_self_trade_prevention:
-            return self._self_trade
-        return SelfTrade.ALLOW
+        return self._self_trade if listing.prevents_self_trades else SelfTrade.ALLOW
 
 
 class Firms:

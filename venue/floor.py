@@ -9,11 +9,12 @@ from venue.listing import Listing
 from venue.listing_state import ListingState
 from venue.market_day import MarketDay
 from venue.post_trade.trade import Party
+from venue.records import Counters, Note
 from venue.reference.directory import Directory
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 from venue.schedule import Schedule
-from venue.store import Counters, History, Note, Store
+from venue.store import History, Store
 from venue.units import to_datetime
 
 

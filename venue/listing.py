@@ -32,6 +32,7 @@ class Listing:
         rules, day = self.market.rules, self.day
         self.instrument = instrument
         self.lot = instrument.lot
+        self.prevents_self_trades = rules.allows_self_trade_prevention
         self.tick = instrument.tick or to_price(rules.tick)
         self.reference = instrument.reference_price if self.state.reference is None else self.state.reference
         self.band_width = self.state.band_width or (rules.band_basis_points if self.in_yield else rules.band_percent)

@@ -8,35 +8,20 @@ from datetime import date
 from typing import Any, Generic, Protocol, TypeVar
 
 import msgspec
-from msgspec import Struct
 
 from venue.book.order import Order
 from venue.post_trade.trade import Trade
+from venue.records import Note
 
 Record = TypeVar("Record")
 
 
-class Note(Struct, array_like=True, frozen=True):
-    """A fact that is kept for people to look up, and that no rule reads again."""
-
-    kind: str
-    day: date
-    time: int
-    body: Any
-
-
-class Counters(Struct, array_like=True):
-    salt: str
-    order: int = 0
-    trade: int = 0
-    reference: int = 0
-
-
-class Changes(Struct):
-    live: dict[str, Any] = {}  # "table/key" to its record, or to None once it is gone
-    orders: dict[int, Order] = {}
-    trades: dict[int, Trade] = {}
-    notes: list[Note] = []
+class Changes:
+    def __init__(self) -> None:
+        self.live: dict[str, Any] = {}  # "table/key" to its record, or to None once it is gone
+        self.orders: dict[int, Order] = {}
+        self.trades: dict[int, Trade] = {}
+        self.notes: list[Note] = []
 
     def __bool__(self) -> bool:
         return bool(self.live or self.orders or self.trades or self.notes)

@@ -2,7 +2,7 @@
 
 from decimal import Decimal
 
-from venue.book.order import CancelOrders
+from venue.book.commands import CancelOrders
 from venue.desks import Desks
 from venue.events import Command
 from venue.floor import Floor

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from venue.bilateral.report import AnswerReport, ReportTrade, WithdrawReport
-from venue.book.order import CancelOrder, CancelOrders, NewOrder, Order, ReplaceOrder
+from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrder
+from venue.book.order import Order
 from venue.desks import Desks
 from venue.events import Command, Event
 from venue.floor import Floor, VenueLimits

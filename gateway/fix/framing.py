@@ -10,6 +10,8 @@ _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
 _LONGEST_HEAD: Final = 42
 _TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
 _TRAILER_LENGTH: Final = 7
+_adler32: Final = adler32
+_find_head: Final = _HEAD.search
 
 
 class Oversized(Exception):
@@ -20,10 +22,10 @@ def trailer(raw: bytes) -> bytes:
     """Adler-32 adds bytes in C, modulo 65521. Over 256 bytes, or 512 of ASCII, the sum never reaches that."""
     size = len(raw)
     if size <= 256 or (size <= 512 and raw.isascii()):
-        return _TRAILERS[adler32(raw, 0) & 255]
+        return _TRAILERS[_adler32(raw, 0) & 255]
     total = 0
     for start in range(0, size, 256):
-        total += adler32(raw[start : start + 256], 0) & 255
+        total += _adler32(raw[start : start + 256], 0) & 255
     return _TRAILERS[total & 255]
 
 
@@ -58,7 +60,7 @@ class Framer:
         buffer = self._buffer
         size = len(buffer)
         while self._position < size:
-            head = _HEAD.search(buffer, self._position)
+            head = _find_head(buffer, self._position)
             if head is None:
                 self._skip_to(max(self._position, size - _LONGEST_HEAD))
                 break

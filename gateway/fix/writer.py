@@ -17,6 +17,10 @@ def template(*tags: int) -> str:
     return "".join(f"{tag}=%s{SOH}" for tag in tags)
 
 
+def field(tag: int, value: str) -> str:
+    return f"{tag}={value}{SOH}" if value else ""
+
+
 def plain(text: str) -> str:
     """Free text as one field of modest length, whoever wrote it."""
     return text[:_LONGEST_TEXT].replace(SOH, " ")

@@ -52,7 +52,8 @@ class Sealed:
 
     def pack(self, number: int) -> list[Batch]:
         changes = self.changes
-        facts = [_pieces(records) for records in (changes.live, changes.orders, changes.trades, self.ids)]
+        order_records = {number: order.record() for number, order in changes.orders.items()}
+        facts = [_pieces(records) for records in (changes.live, order_records, changes.trades, self.ids)]
         traffic = list(self._traffic(number))
         batches = []
         for n in range(max(1, len(traffic), *map(len, facts))):

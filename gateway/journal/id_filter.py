@@ -2,7 +2,7 @@
 
 from typing import Final
 
-_BITS: Final = 28  # 32 MiB. With ten million ids in a day, one new id in 200 costs a look-up.
+_BITS: Final = 28  # 32 MiB. With ten million ids in a day, about one new id in 150 costs a look-up.
 _MASK: Final = (1 << _BITS) - 1
 
 
@@ -12,8 +12,10 @@ class IdFilter:
 
     def add(self, key: str) -> bool:
         """False if the key is certainly new. Python's hash is salted for each process, as is this filter's life."""
-        code = hash(key) & ((1 << 2 * _BITS) - 1)
-        first, second = self._set(code & _MASK), self._set(code >> _BITS)
+        code = hash(key)
+        position = code & _MASK
+        # Both bits lie in one cache line, because a miss costs more than all the rest.
+        first, second = self._set(position), self._set(position ^ ((code >> _BITS) & 511 or 1))
         return first and second
 
     def _set(self, position: int) -> bool:

@@ -71,13 +71,13 @@ def catch_up(view: ViewWriter, batches: Iterator[Batch]) -> None:
 class LocalJournal:
     """Its caller holds the folder's lock."""
 
-    def __init__(self, data: Path, synchronous: str = "FULL") -> None:
+    def __init__(self, data: Path) -> None:
         self.data = data
         check_before_writing(data)
         with self._writing():
             log_folder(data).mkdir(exist_ok=True)
             sync_folder(data.absolute().parent)
-            self._log = LogWriter(data, synchronous)
+            self._log = LogWriter(data)
             view = ViewWriter(view_path(data))
             catch_up(view, read_batches(data, view.head.batch))
         self.last_batch = view.head.batch

@@ -72,6 +72,14 @@ def read_batches(data: Path, after: int, alone: bool = False) -> Iterator[Batch]
             after = batch.number
 
 
+def last_checksum(data: Path) -> int | None:
+    for segment in segments(data)[-1:]:
+        with closing(open_reader(segment.path)) as connection:
+            for (checksum,) in connection.execute("SELECT checksum FROM batch ORDER BY number DESC LIMIT 1").fetchall():
+                return int(checksum)
+    return None
+
+
 def _is_sound(batch: Batch, checksum: int) -> bool:
     try:
         return batch.checksum == checksum
@@ -80,19 +88,18 @@ def _is_sound(batch: Batch, checksum: int) -> bool:
 
 
 class LogWriter:
-    def __init__(self, data: Path, synchronous: str = "FULL") -> None:
+    def __init__(self, data: Path) -> None:
         self._data = data
-        self._synchronous = synchronous
         self._connection: sqlite3.Connection | None = None
         self._day = ""
         if found := segments(data):
-            self._connection, self._day = open_writer(found[-1].path, synchronous), str(found[-1].day)
+            self._connection, self._day = open_writer(found[-1].path, "FULL"), str(found[-1].day)
 
     def append(self, batches: list[Batch]) -> None:
         """One transaction, on disk when this returns."""
         connection = self._connection
         if connection is None or batches[-1].day > self._day:
-            connection = self._start_day(batches[0].number, batches[-1].day)
+            connection = self.start_day(batches[0].number, batches[-1].day)
         if len(batches) == 1:
             connection.execute(_INSERT, (*batches[0], batches[0].checksum))
         else:
@@ -104,7 +111,7 @@ class LogWriter:
         if self._connection:
             self._connection.close()
 
-    def _start_day(self, first: int, day: str) -> sqlite3.Connection:
+    def start_day(self, first: int, day: str) -> sqlite3.Connection:
         if self._connection:
             self._connection.execute("PRAGMA wal_checkpoint(TRUNCATE)")
             with suppress(sqlite3.OperationalError):  # a reader may hold it in WAL mode, which does no harm
@@ -112,7 +119,7 @@ class LogWriter:
             self._connection.close()
         path = log_folder(self._data) / f"{first:012}-{day}.db"
         create(path, _SCHEMA)
-        self._connection, self._day = open_writer(path, self._synchronous), day
+        self._connection, self._day = open_writer(path, "FULL"), day
         return self._connection
 
 

@@ -16,7 +16,7 @@ from gateway.journal.records import RunPlace
 from gateway.journal.trades import read_trade, trade_pages
 from gateway.journal.view import read_head, view_path
 from venue.post_trade.trade import Trade
-from venue.store import Note
+from venue.records import Note
 
 _SCANNED_AT_ONCE: Final = 200  # batches
 

@@ -16,13 +16,17 @@ from gateway.journal.local import LocalJournal
 from gateway.journal.log import WireReader
 from gateway.journal.trades import read_trade, trade_pages
 from gateway.journal.view import IS_OPEN, read_head, view_path
-from venue.book.order import Order
+from venue.book.order import Order, OrderRecord
 from venue.post_trade.trade import Trade
 from venue.store import Changes, Store
 
 _RESEND_BYTES: Final = 128 * 1024
 
-_decode_order: Final = msgspec.json.Decoder(Order).decode
+_decode_record: Final = msgspec.json.Decoder(OrderRecord).decode
+
+
+def _decode_order(record: str) -> Order:
+    return Order(*_decode_record(record))
 
 
 class Recall:

@@ -4,13 +4,14 @@ SQLite unpacks each batch's JSON itself, so that the work needs neither Python n
 """
 
 import sqlite3
+from contextlib import closing
 from datetime import date, timedelta
 from itertools import groupby
 from pathlib import Path
 from typing import Final, NamedTuple
 
 from gateway.journal.batch import Batch
-from gateway.journal.database import create, open_writer
+from gateway.journal.database import create, open_reader, open_writer
 
 KEPT_DAYS: Final = 4  # finished orders can be asked about this long, which bridges Easter
 
@@ -67,6 +68,13 @@ def view_path(data: Path) -> Path:
 
 def read_head(connection: sqlite3.Connection) -> Head:
     return Head(*connection.execute("SELECT batch, time, day FROM head").fetchall()[0])
+
+
+def copy_view(data: Path, target: Path) -> int:
+    """Returns the last batch that the copy holds."""
+    with closing(open_reader(view_path(data))) as original, closing(sqlite3.connect(target)) as copy:
+        original.backup(copy)
+        return read_head(copy).batch
 
 
 class ViewWriter:

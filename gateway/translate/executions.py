@@ -1,25 +1,28 @@
-"""ExecutionReports. They are most of what the venue sends, so they are filled into templates."""
+"""ExecutionReports. They are most of what the venue sends, so each is one string, which the compiler folds."""
 
 from typing import Final
 
+from gateway.fix.framing import SOH
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import date_text
-from gateway.fix.writer import plain, template
+from gateway.fix.writer import Body, field, plain, write
+from gateway.translate.deal_text import DealText
 from gateway.translate.fields import (
     CONTRA_FIRM,
     EXECUTING_FIRM,
-    ISIN,
     PRICE_TYPE_YIELD,
     SIDE_CODES,
-    execution_id,
+    parties,
+    party_text,
     price_text,
 )
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
-from venue.book.order import Change, Order, OrderChanged, OrderStatus, TimeInForce
-from venue.post_trade.trade import Deal, Executed
+from venue.book.commands import OrderChanged
+from venue.book.order import Change, Order, OrderStatus, TimeInForce
+from venue.post_trade.trade import Executed
 from venue.side import Side
-from venue.units import cash_text, divide
+from venue.units import divide
 
 TIME_IN_FORCE_CODES: Final = {
     TimeInForce.DAY: "0",
@@ -38,61 +41,7 @@ EXEC_TYPES: Final = {
 }
 _ORD_STATUSES: Final = {OrderStatus.FILLED: "2", OrderStatus.CANCELLED: "4", OrderStatus.EXPIRED: "C"}
 
-_ORDER: Final = template(
-    Tag.ORDER_ID,
-    Tag.SECONDARY_ORDER_ID,
-    Tag.CL_ORD_ID,
-    Tag.EXEC_ID,
-    Tag.EXEC_TYPE,
-    Tag.ORD_STATUS,
-    Tag.ACCOUNT,
-    Tag.SYMBOL,
-    Tag.SIDE,
-    Tag.ORDER_QTY,
-    Tag.ORD_TYPE,
-    Tag.PRICE,
-    Tag.TIME_IN_FORCE,
-    Tag.LEAVES_QTY,
-    Tag.CUM_QTY,
-    Tag.AVG_PX,
-    Tag.TRANSACT_TIME,
-)
-_NEGOTIATED: Final = template(
-    Tag.ORDER_ID,
-    Tag.CL_ORD_ID,
-    Tag.EXEC_ID,
-    Tag.EXEC_TYPE,
-    Tag.ORD_STATUS,
-    Tag.ACCOUNT,
-    Tag.SYMBOL,
-    Tag.SIDE,
-    Tag.ORDER_QTY,
-    Tag.LEAVES_QTY,
-    Tag.CUM_QTY,
-    Tag.AVG_PX,
-    Tag.TRANSACT_TIME,
-)
-_DEAL: Final = template(
-    Tag.SECONDARY_EXEC_ID,
-    Tag.SECURITY_ID,
-    Tag.SECURITY_ID_SOURCE,
-    Tag.LAST_QTY,
-    Tag.LAST_PX,
-    Tag.LAST_MKT,
-    Tag.TRADE_DATE,
-    Tag.SETTL_DATE,
-    Tag.GROSS_TRADE_AMT,
-    Tag.NET_MONEY,
-)
-_PARTY_COUNT: Final = template(Tag.NO_PARTY_IDS)
-_PARTY: Final = template(Tag.PARTY_ID, Tag.PARTY_ID_SOURCE, Tag.PARTY_ROLE)
-_IN_YIELD: Final = template(Tag.PRICE_TYPE) % PRICE_TYPE_YIELD
-_ACCRUED: Final = template(Tag.ACCRUED_INTEREST_AMT)
-_YIELD: Final = template(Tag.YIELD)
-_PAR_PRICE: Final = template(Tag.LAST_PAR_PX)
-_PREVIOUS: Final = template(Tag.ORIG_CL_ORD_ID)
-_TEXT: Final = template(Tag.TEXT)
-CONDITIONAL: Final = "conditional on the issue's admission to trading"  # SEND Smart 4.5
+_IN_YIELD: Final = field(Tag.PRICE_TYPE, PRICE_TYPE_YIELD)
 
 
 def ord_status(order: Order) -> str:
@@ -104,119 +53,82 @@ def ord_status(order: Order) -> str:
 class Executions:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
-        self._deal: Deal | None = None
-        self._deal_text = ""
         board.on(OrderChanged, self._order_changed)
         board.on(Executed, self._executed)
 
     def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str) -> None:
-        body = _ORDER % (
-            order.number,
-            order.history,
-            order.client_id,
-            exec_id,
-            exec_type,
-            ord_status(order),
-            order.account,
-            order.symbol,
-            SIDE_CODES[order.side],
-            order.quantity,
-            "2",
-            price_text(order.price),
-            TIME_IN_FORCE_CODES[order.time_in_force],
-            order.leaves,
-            order.filled,
-            price_text(divide(order.turnover, order.filled)) if order.filled else "0",
-            self._board.transact_time(),
-        )
         listing = self._board.floor.listings.get(order.symbol)
         if listing is not None and listing.in_yield:
             more += _IN_YIELD
         if order.expire_date is not None:
-            more += template(Tag.EXPIRE_DATE) % date_text(order.expire_date)
+            more += field(Tag.EXPIRE_DATE, date_text(order.expire_date))
         if order.min_quantity:
-            more += template(Tag.MIN_QTY) % order.min_quantity
+            more += field(Tag.MIN_QTY, str(order.min_quantity))
         if order.external_reference:
-            more += template(Tag.SECONDARY_CL_ORD_ID) % order.external_reference
+            more += field(Tag.SECONDARY_CL_ORD_ID, order.external_reference)
         if order.entered_by != order.member:
-            more += _parties([(order.member, EXECUTING_FIRM)])
-        seat.session.send(MsgType.EXECUTION_REPORT, body + more)
+            more += field(Tag.NO_PARTY_IDS, "1") + party_text(order.member, EXECUTING_FIRM)
+        average = price_text(divide(order.turnover, order.filled)) if order.filled else "0"
+        body = (
+            f"{Tag.ORDER_ID}={order.number}{SOH}"
+            f"{Tag.SECONDARY_ORDER_ID}={order.history}{SOH}"
+            f"{Tag.CL_ORD_ID}={order.client_id}{SOH}"
+            f"{Tag.EXEC_ID}={exec_id}{SOH}"
+            f"{Tag.EXEC_TYPE}={exec_type}{SOH}"
+            f"{Tag.ORD_STATUS}={ord_status(order)}{SOH}"
+            f"{Tag.ACCOUNT}={order.account}{SOH}"
+            f"{Tag.SYMBOL}={order.symbol}{SOH}"
+            f"{Tag.SIDE}={SIDE_CODES[order.side]}{SOH}"
+            f"{Tag.ORDER_QTY}={order.quantity}{SOH}"
+            f"{Tag.ORD_TYPE}=2{SOH}"
+            f"{Tag.PRICE}={price_text(order.price)}{SOH}"
+            f"{Tag.TIME_IN_FORCE}={TIME_IN_FORCE_CODES[order.time_in_force]}{SOH}"
+            f"{Tag.LEAVES_QTY}={order.leaves}{SOH}"
+            f"{Tag.CUM_QTY}={order.filled}{SOH}"
+            f"{Tag.AVG_PX}={average}{SOH}"
+            f"{Tag.TRANSACT_TIME}={self._board.transact_time()}{SOH}{more}"
+        )
+        seat.session.send(MsgType.EXECUTION_REPORT, body)
 
     def _order_changed(self, event: OrderChanged) -> None:
-        order, deal = event.order, event.deal
+        order, deal, text = event.order, event.deal, event.text
         seat = self._board.seats.get(order.session)
-        if seat is None or seat.trader.firm != order.entered_by:
+        if seat is None or seat.firm != order.entered_by:
             return  # the session has since been removed, or given to another firm
-        if deal is not None:
-            exec_id = execution_id(deal, order.side, deal.revision)
-            self.send(seat, order, exec_id, EXEC_TYPES[event.change], self._fill(deal, order.side, event.text))
-            return
-        more = _PREVIOUS % event.previous_client_id if event.previous_client_id else ""
-        if event.text:
-            more += _TEXT % plain(event.text)
-        self.send(seat, order, str(self._board.serial()), EXEC_TYPES[event.change], more)
+        if deal is None:
+            exec_id = str(self._board.serial())
+            more = field(Tag.ORIG_CL_ORD_ID, event.previous_client_id) + (field(Tag.TEXT, plain(text)) if text else "")
+        else:
+            terms = self._board.deal_text(deal)
+            exec_id, more = terms.execution_id(order.side), _fill(terms, order.side, text)
+        self.send(seat, order, exec_id, EXEC_TYPES[event.change], more)
 
     def _executed(self, event: Executed) -> None:
-        trade, deal = event.trade, event.trade.deal
+        trade, terms = event.trade, self._board.deal_text(event.trade.deal)
         own, other = (trade.buyer, trade.seller) if event.side is Side.BUY else (trade.seller, trade.buyer)
-        change = (
-            Change.TRADE_CANCELLED if trade.cancelled else Change.TRADE_CORRECTED if deal.revision else Change.FILLED
-        )
-        body = _NEGOTIATED % (
-            f"N{deal.number}",
-            own.client_id,
-            execution_id(deal, event.side, deal.revision),
-            EXEC_TYPES[change],
-            _ORD_STATUSES[OrderStatus.CANCELLED if trade.cancelled else OrderStatus.FILLED],
-            own.account,
-            deal.symbol,
-            SIDE_CODES[event.side],
-            deal.quantity,
-            0,
-            0 if trade.cancelled else deal.quantity,
-            "0" if trade.cancelled else price_text(deal.price),
-            self._board.transact_time(),
-        )
-        body += self._fill(deal, event.side, trade.reason) + (_IN_YIELD if deal.in_yield else "")
-        body += _parties([(other.member, CONTRA_FIRM), (own.member, EXECUTING_FIRM)])
-        if event.response_id:
-            body += template(Tag.QUOTE_RESP_ID) % event.response_id
+        change = Change.TRADE_CORRECTED if terms.revision else Change.FILLED
+        body: Body = {
+            Tag.ORDER_ID: f"N{terms.number}",
+            Tag.CL_ORD_ID: own.client_id,
+            Tag.QUOTE_RESP_ID: event.response_id,
+            Tag.NO_PARTY_IDS: parties(other.member, CONTRA_FIRM) + parties(own.member, EXECUTING_FIRM),
+            Tag.EXEC_ID: terms.execution_id(event.side),
+            Tag.EXEC_TYPE: EXEC_TYPES[Change.TRADE_CANCELLED if trade.cancelled else change],
+            Tag.ORD_STATUS: _ORD_STATUSES[OrderStatus.CANCELLED if trade.cancelled else OrderStatus.FILLED],
+            Tag.ACCOUNT: own.account,
+            Tag.SYMBOL: trade.deal.symbol,
+            Tag.SIDE: SIDE_CODES[event.side],
+            Tag.ORDER_QTY: trade.deal.quantity,
+            Tag.PRICE_TYPE: PRICE_TYPE_YIELD if trade.deal.in_yield else None,
+            Tag.LEAVES_QTY: 0,
+            Tag.CUM_QTY: 0 if trade.cancelled else trade.deal.quantity,
+            Tag.AVG_PX: 0 if trade.cancelled else price_text(trade.deal.price),
+            Tag.TRANSACT_TIME: self._board.transact_time(),
+        }
         for seat in self._board.audience(event.to):
-            seat.session.send(MsgType.EXECUTION_REPORT, body)
-
-    def _fill(self, deal: Deal, side: Side, text: str) -> str:
-        if deal is not self._deal:  # both sides get the same terms
-            self._deal, self._deal_text = deal, _terms(deal)
-        more = self._deal_text
-        if deal.revision:
-            more += template(Tag.EXEC_REF_ID) % execution_id(deal, side, deal.revision - 1)
-        if text or deal.conditional:
-            more += _TEXT % plain(text or CONDITIONAL)
-        return more
+            text = write(seat.session.dictionary, MsgType.EXECUTION_REPORT, body)
+            seat.session.send(MsgType.EXECUTION_REPORT, text + _fill(terms, event.side, trade.reason))
 
 
-def _terms(deal: Deal) -> str:
-    figures = deal.figures
-    text = _DEAL % (
-        deal.number,
-        deal.isin,
-        ISIN,
-        deal.quantity,
-        price_text(deal.price),
-        deal.mic,
-        date_text(deal.trade_date),
-        date_text(deal.value_date),
-        cash_text(figures.principal),
-        cash_text(figures.net),
-    )
-    if figures.accrued is not None:
-        text += _ACCRUED % cash_text(figures.accrued)
-    if figures.yield_rate is not None:
-        text += _YIELD % price_text(figures.yield_rate)
-    if deal.in_yield:
-        text += _PAR_PRICE % price_text(figures.price)
-    return text
-
-
-def _parties(named: list[tuple[str, str]]) -> str:
-    return _PARTY_COUNT % len(named) + "".join(_PARTY % (code, "D", role) for code, role in named)
+def _fill(terms: DealText, side: Side, text: str) -> str:
+    return f"{terms.shared}{terms.gross}{terms.accrued}{terms.net}{terms.earlier_execution(side)}{terms.remark(text)}"

@@ -1,9 +1,9 @@
 """Reading and writing the fields that several workflows share."""
 
 from datetime import date
-from functools import lru_cache
-from typing import Final
+from typing import Any, Final
 
+from gateway.fix.framing import SOH
 from gateway.fix.message import Fields
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import read_date, read_timestamp
@@ -12,7 +12,6 @@ from gateway.translate.seat import Seat
 from venue import units
 from venue.floor import Floor
 from venue.listing import Listing
-from venue.post_trade.trade import Deal
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
@@ -34,6 +33,11 @@ _SETTLEMENT_DAYS: Final = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}  # by
 _CACHED: Final = 1 << 14
 _LONGEST_NUMBER: Final = 64
 
+# Prices and quantities repeat, so each is converted once.
+_quantities: Final[dict[str, int]] = {}
+_prices: Final[dict[str, int]] = {}
+_price_texts: Final[dict[int, str]] = {}
+
 
 def _scaled(text: str, decimals: int) -> int | None:
     """A FIX decimal as a whole number of 10^-decimals, or None if it is finer or absurdly long."""
@@ -45,20 +49,38 @@ def _scaled(text: str, decimals: int) -> int | None:
     return int(digits) if digits.lstrip("-") else 0
 
 
-@lru_cache(maxsize=_CACHED)
+def _remember(memory: dict[Any, Any], key: object, value: object) -> None:
+    if len(memory) >= _CACHED:
+        memory.clear()
+    memory[key] = value
+
+
 def read_quantity(text: str) -> int:
-    quantity = _scaled(text, 0) if text else None
+    quantity = _quantities.get(text)
     if quantity is None:
-        raise Refusal(Reason.QUANTITY, "a quantity must be given, as a whole number below 10^13")
+        quantity = _scaled(text, 0) if text else None
+        if quantity is None:
+            raise Refusal(Reason.QUANTITY, "a quantity must be given, as a whole number below 10^13")
+        _remember(_quantities, text, quantity)
     return quantity
 
 
-@lru_cache(maxsize=_CACHED)
 def read_price(text: str) -> int:
-    price = _scaled(text, units.PRICE_DECIMALS) if text else None
+    price = _prices.get(text)
     if price is None:
-        raise Refusal(Reason.PRICE, "a price must be given, in steps of the instrument's tick")
+        price = _scaled(text, units.PRICE_DECIMALS) if text else None
+        if price is None:
+            raise Refusal(Reason.PRICE, "a price must be given, in steps of the instrument's tick")
+        _remember(_prices, text, price)
     return price
+
+
+def price_text(price: int) -> str:
+    text = _price_texts.get(price)
+    if text is None:
+        text = units.price_text(price)
+        _remember(_price_texts, price, text)
+    return text
 
 
 def read_cash(text: str) -> int:
@@ -66,9 +88,6 @@ def read_cash(text: str) -> int:
     if cents is None or abs(cents) >= 100 * units.QUANTITY_LIMIT:
         raise Refusal(Reason.OTHER, "a cash amount must be in whole cents, and below 10^13")
     return cents
-
-
-price_text: Final = lru_cache(maxsize=_CACHED)(units.price_text)
 
 
 def optional_price(fields: Fields, tag: int) -> int | None:
@@ -154,6 +173,10 @@ def parties(code: str, role: str) -> list[Body]:
     return [{Tag.PARTY_ID: code, Tag.PARTY_ID_SOURCE: _PROPRIETARY, Tag.PARTY_ROLE: role}] if code else []
 
 
+def party_text(code: str, role: str) -> str:
+    return f"{Tag.PARTY_ID}={code}{SOH}{Tag.PARTY_ID_SOURCE}={_PROPRIETARY}{SOH}{Tag.PARTY_ROLE}={role}{SOH}"
+
+
 def read_value_date(fields: Fields, listing: Listing) -> date | None:
     """SettlDate overrides SettlType, as FIX says."""
     kind = fields.get(Tag.SETTL_TYPE)
@@ -180,5 +203,6 @@ def refuse_tags(seat: Seat, fields: Fields, tags: frozenset[int]) -> None:
         raise Refusal(Reason.UNSUPPORTED, f"{name} is not supported: send the message without it")
 
 
-def execution_id(deal: Deal, side: Side, revision: int) -> str:
-    return f"T{deal.number}{'B' if side is Side.BUY else 'S'}" + (f".{revision}" if revision else "")
+def execution_id(number: str, side: Side, revision: int) -> str:
+    first = f"T{number}B" if side is Side.BUY else f"T{number}S"
+    return f"{first}.{revision}" if revision else first

@@ -10,7 +10,8 @@ from gateway.translate.executions import Executions
 from gateway.translate.orders import STATUS
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard, always
-from venue.book.order import CancelOrders, Order
+from venue.book.commands import CancelOrders
+from venue.book.order import Order
 from venue.refusal import Reason, Refusal
 
 _ONE_INSTRUMENT: Final = "1"  # MassCancelRequestType (530) and MassStatusReqType (585)

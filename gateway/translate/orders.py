@@ -9,7 +9,8 @@ from gateway.translate import fields
 from gateway.translate.executions import TIME_IN_FORCE_CODES, Executions, ord_status
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import LONGEST_ID, Switchboard, always, id_key
-from venue.book.order import CancelOrder, NewOrder, Order, OrderStatus, ReplaceOrder, TimeInForce
+from venue.book.commands import CancelOrder, NewOrder, ReplaceOrder
+from venue.book.order import Order, OrderStatus, TimeInForce
 from venue.listing import Listing
 from venue.refusal import Reason, Refusal
 
@@ -139,7 +140,7 @@ class Orders:
                 order = order or recall.order(fields.optional_number(order_id))
             if order is None or order.session != seat.comp_id or order.entered_by != seat.trader.firm:
                 return None
-            order = blotter.by_number.get(order.number, order)  # the one in the book, and not a copy of it
+            order = blotter.live(order)
         return order if not order_id or fields.optional_number(order_id) in (0, order.number) else None
 
     def _target(self, seat: Seat, message: Message) -> Order:

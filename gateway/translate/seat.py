@@ -32,6 +32,7 @@ class Throttle:
 class Seat:
     def __init__(self, config: SessionConfig, session: Session, default_rate: int) -> None:
         self.comp_id = config.comp_id
+        self.firm = config.participant
         self.session = session
         self.trader = Trader(config.comp_id, config.participant)
         self.link: Link | None = None

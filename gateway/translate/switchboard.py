@@ -11,8 +11,10 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, plain
 from gateway.journal.recall import Recall
+from gateway.translate.deal_text import DealText
 from gateway.translate.seat import Seat
 from venue.events import Audience, Command, Event
+from venue.post_trade.trade import Deal
 from venue.refusal import Reason, Refusal
 from venue.venue import Venue
 
@@ -57,7 +59,7 @@ def never(message: Message) -> bool:
 
 
 def id_key(session: str, tag: int, own_id: str) -> str:
-    return f"{session} {tag} {own_id}"
+    return f"{session} {own_id}" if tag == Tag.CL_ORD_ID else f"{session}\t{tag} {own_id}"
 
 
 class Switchboard:
@@ -73,6 +75,7 @@ class Switchboard:
         self._serials = recall.store.table("serial", int)
         self._serial = self._serials.rows.get("gateway", 0)
         self._delivering = False
+        self._deal_text: DealText | None = None
         self._time = -1
         self._time_text = ""
 
@@ -166,6 +169,12 @@ class Switchboard:
         if self._time != self.floor.now:
             self._time, self._time_text = self.floor.now, timestamp(self.floor.now)
         return self._time_text
+
+    def deal_text(self, deal: Deal) -> DealText:
+        """A trade's reports follow one another, so the last one's terms are kept."""
+        if self._deal_text is None or self._deal_text.deal is not deal:
+            self._deal_text = DealText(deal)
+        return self._deal_text
 
     def _reject(self, seat: Seat, message: Message, reason: int, text: str) -> None:
         if message.type == MsgType.BUSINESS_MESSAGE_REJECT:

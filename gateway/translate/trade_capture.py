@@ -2,11 +2,12 @@
 
 from typing import Final
 
+from gateway.fix.framing import SOH
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
-from gateway.fix.writer import Body, plain
+from gateway.fix.writer import Body, field, write
 from gateway.translate import fields
-from gateway.translate.executions import CONDITIONAL
+from gateway.translate.deal_text import DealText
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.bilateral.report import Outcome, ReportNotice
@@ -51,7 +52,7 @@ class TradeCapture:
 
     def _captured(self, event: TradeCaptured) -> None:
         for seat in self._board.audience(event.to):
-            seat.session.write(MsgType.TRADE_CAPTURE_REPORT, registered(seat, event.trade))
+            seat.session.send(MsgType.TRADE_CAPTURE_REPORT, registered(self._board, seat, event.trade))
 
     def _notice(self, notice: ReportNotice) -> None:
         for seat in self._board.audience(notice.to):
@@ -59,54 +60,56 @@ class TradeCapture:
             seat.session.write(MsgType.TRADE_CAPTURE_REPORT, body)
 
 
-def registered(seat: Seat, trade: Trade) -> Body:
-    """`trade` is as the seat's firm may see it."""
-    deal, figures = trade.deal, trade.deal.figures
-    amendment = TradeType.REVERSAL if trade.cancelled else TradeType.CORRECTION if deal.revision else None
-    own_side, own = (Side.SELL, trade.seller) if trade.seller.account else (Side.BUY, trade.buyer)
-    principal = cash_text(figures.principal)
-    cash: Body = {
-        Tag.GROSS_TRADE_AMT: principal,
-        Tag.ACCRUED_INTEREST_AMT: None if figures.accrued is None else cash_text(figures.accrued),
-        Tag.NET_MONEY: cash_text(figures.net),
-        Tag.TEXT: plain(trade.reason) or (CONDITIONAL if deal.conditional else ""),
-    }
-    return {
-        Tag.TRADE_REPORT_ID: f"T{deal.number}.{deal.revision}",
-        Tag.TRADE_REPORT_REF_ID: own.client_id if not amendment else f"T{deal.number}.{deal.revision - 1}",
-        Tag.TRADE_REPORT_TRANS_TYPE: 1 if trade.cancelled else 2 if amendment else 0,
-        Tag.TRADE_REPORT_TYPE: CANCEL if trade.cancelled else SUBMIT,
-        Tag.EXEC_TYPE: AMENDMENTS[amendment] if amendment else "F",
-        Tag.EXEC_ID: fields.execution_id(deal, own_side, deal.revision),
-        Tag.EXEC_REF_ID: fields.execution_id(deal, own_side, deal.revision - 1) if amendment else None,
-        Tag.SECONDARY_EXEC_ID: deal.number,
-        Tag.TRADE_ID: deal.number,
-        Tag.MATCH_STATUS: 0,
-        Tag.PREVIOUSLY_REPORTED: False,
-        Tag.SYMBOL: deal.symbol,
-        Tag.SECURITY_ID: deal.isin,
-        Tag.SECURITY_ID_SOURCE: fields.ISIN,
-        Tag.LAST_QTY: deal.quantity,
-        Tag.LAST_PX: fields.price_text(deal.price),
-        Tag.PRICE_TYPE: fields.PRICE_TYPE_YIELD if deal.in_yield else None,
-        Tag.LAST_PAR_PX: fields.price_text(figures.price) if deal.in_yield else None,
-        Tag.YIELD: None if figures.yield_rate is None else fields.price_text(figures.yield_rate),
-        Tag.GROSS_TRADE_AMT: principal,  # FIX 4.4 has it in each side, and 5.0 SP2 here
-        Tag.LAST_MKT: deal.mic,
-        Tag.TRADE_DATE: deal.trade_date,
-        Tag.TRANSACT_TIME: timestamp(trade.amended_at or deal.time),
-        Tag.SETTL_DATE: deal.value_date,
-        Tag.END_DATE: deal.buy_back and deal.buy_back.end_date,
-        Tag.NO_SIDES: [_side(side, party, deal.buy_back) | cash for side, party in trade.sides() if party.member],
-        **_type_codes(seat, deal.type, amendment),
-        **_publication(deal.deferral is not None),
-    }
+def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False) -> str:
+    """`trade` is as the seat's firm may see it. A drop copy gets one for every fill, so it is written as one string."""
+    deal, cancelled, is_fixt = trade.deal, trade.cancelled, seat.session.is_fixt
+    terms, time = board.deal_text(deal), trade.amended_at or deal.time
+    amendment = TradeType.REVERSAL if cancelled else TradeType.CORRECTION if terms.revision else None
+    seller, buyer = trade.seller, trade.buyer
+    own_side, own = (Side.SELL, seller) if seller.account else (Side.BUY, buyer)
+    trd_type, sub_type = _type_codes(seat, deal.type, amendment)
+    more = field(Tag.TRD_SUB_TYPE, sub_type) + (field(Tag.PRICE_TYPE, fields.PRICE_TYPE_YIELD) if deal.in_yield else "")
+    if is_fixt:
+        more += field(Tag.TRADE_ID, terms.number) + terms.gross + terms.earlier_execution(own_side)
+    if deal.deferral or deal.buy_back:
+        rare = _publication(deal.deferral is not None) | {Tag.END_DATE: deal.buy_back and deal.buy_back.end_date}
+        more += write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare)
+    remark = terms.remark(trade.reason)
+    sell, buy = _side_text(is_fixt, "2", seller, terms, remark), _side_text(is_fixt, "1", buyer, terms, remark)
+    return (
+        f"{Tag.TRADE_REPORT_ID}=T{terms.number}.{terms.revision}{SOH}"
+        f"{field(Tag.TRADE_REPORT_REF_ID, f'T{terms.number}.{terms.revision - 1}' if amendment else own.client_id)}"
+        f"{Tag.TRADE_REPORT_TRANS_TYPE}={'1' if cancelled else '2' if amendment else '0'}{SOH}"
+        f"{Tag.TRADE_REPORT_TYPE}={CANCEL if cancelled else SUBMIT}{SOH}"
+        f"{Tag.TRD_TYPE}={trd_type}{SOH}"
+        f"{Tag.EXEC_TYPE}={AMENDMENTS[amendment] if amendment else 'F'}{SOH}"
+        f"{Tag.EXEC_ID}={terms.execution_id(own_side)}{SOH}"
+        f"{Tag.MATCH_STATUS}=0{SOH}"
+        f"{Tag.PREVIOUSLY_REPORTED}={'Y' if again else 'N'}{SOH}"
+        f"{Tag.SYMBOL}={deal.symbol}{SOH}{terms.shared}{more}"
+        f"{Tag.TRANSACT_TIME}={board.transact_time() if time == board.floor.now else timestamp(time)}{SOH}"
+        f"{Tag.NO_SIDES}={'2' if sell and buy else '1'}{SOH}{sell}{buy}"
+    )
+
+
+def _side_text(is_fixt: bool, side: str, party: Party, terms: DealText, remark: str) -> str:
+    """The two versions order a side's fields differently. An anonymous side is left out."""
+    member, order = party.member, party.order
+    if not member:
+        return ""
+    ids = f"{Tag.ORDER_ID}={str(order) if order else fields.NO_ID}{SOH}{field(Tag.CL_ORD_ID, party.client_id)}"
+    firm = fields.party_text(member, fields.EXECUTING_FIRM)
+    who = f"{Tag.NO_PARTY_IDS}=1{SOH}{firm}{field(Tag.ACCOUNT, party.account)}"
+    if is_fixt:
+        return f"{Tag.SIDE}={side}{SOH}{who}{terms.accrued}{terms.legs}{terms.net}{remark}{ids}"
+    return f"{Tag.SIDE}={side}{SOH}{ids}{who}{terms.gross}{terms.accrued}{terms.legs}{terms.net}{remark}"
 
 
 def unanswered(seat: Seat, notice: ReportNotice) -> Body:
     terms = notice.terms
-    listed = ((Side.SELL, Party(terms.seller)), (Side.BUY, Party(terms.buyer)))
+    listed = ((Side.SELL, terms.seller), (Side.BUY, terms.buyer))
     amendment = terms.type if terms.amends else None
+    trd_type, sub_type = _type_codes(seat, None if amendment else terms.type, amendment)
     return {
         Tag.TRADE_REPORT_ID: notice.report_id,
         Tag.TRADE_REPORT_REF_ID: None if notice.outcome is Outcome.ALLEGED else notice.known_as,
@@ -123,34 +126,30 @@ def unanswered(seat: Seat, notice: ReportNotice) -> Body:
         Tag.SETTL_DATE: terms.value_date,
         Tag.END_DATE: terms.buy_back and terms.buy_back.end_date,
         Tag.SECONDARY_TRD_TYPE: BLOCK_TRADE if terms.large_in_scale else None,
-        Tag.NO_SIDES: [_side(side, party, terms.buy_back) | {Tag.TEXT: notice.text} for side, party in listed],
-        **_type_codes(seat, None if amendment else terms.type, amendment),
+        Tag.NO_SIDES: [_side(side, member, terms.buy_back) | {Tag.TEXT: notice.text} for side, member in listed],
+        Tag.TRD_TYPE: trd_type,
+        Tag.TRD_SUB_TYPE: sub_type,
         **_publication(terms.deferred),
     }
 
 
-def _side(side: Side, party: Party, buy_back: BuyBack | None) -> Body:
+def _side(side: Side, member: str, buy_back: BuyBack | None) -> Body:
     return {
         Tag.SIDE: fields.SIDE_CODES[side],
-        Tag.ORDER_ID: party.order or fields.NO_ID,
-        Tag.CL_ORD_ID: party.client_id,
-        Tag.NO_PARTY_IDS: fields.parties(party.member, fields.EXECUTING_FIRM),
-        Tag.ACCOUNT: party.account,
+        Tag.ORDER_ID: fields.NO_ID,
+        Tag.NO_PARTY_IDS: fields.parties(member, fields.EXECUTING_FIRM),
         Tag.START_CASH: buy_back and cash_text(buy_back.start_cash),
         Tag.END_CASH: buy_back and cash_text(buy_back.end_cash),
     }
 
 
-def _type_codes(seat: Seat, kind: TradeType | None, amendment: TradeType | None) -> Body:
+def _type_codes(seat: Seat, kind: TradeType | None, amendment: TradeType | None) -> tuple[str, str]:
     """A stock dictionary lacks 828=24 in FIX 4.4, and the rulebook's 829 in 5.0 SP2. A session may opt in to both."""
     opted_in, is_fixt = seat.config.rulebook_codes, seat.session.is_fixt
     trd_type = REGULAR_TRADE if kind is TradeType.MARKET else BLOCK_TRADE
     if amendment and (opted_in or is_fixt):
         trd_type, kind = ERROR_TRADE, amendment
-    return {
-        Tag.TRD_TYPE: trd_type,
-        Tag.TRD_SUB_TYPE: SUB_TYPES.get(kind) if kind and (opted_in or not is_fixt) else None,
-    }
+    return trd_type, SUB_TYPES.get(kind, "") if kind and (opted_in or not is_fixt) else ""
 
 
 def _publication(deferred: bool) -> Body:

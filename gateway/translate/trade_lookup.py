@@ -7,7 +7,7 @@ from typing import Final
 from gateway.config.settings import SessionKind
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.writer import Body, plain
+from gateway.fix.writer import Body, plain, write
 from gateway.translate import fields
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard
@@ -58,7 +58,9 @@ class TradeLookup:
         self._acknowledge(seat, request, len(numbers))
         for count, number in enumerate(numbers, 1):
             if trade := recall.trade(number):
-                self._send(seat, request, registered(seat, trade.seen_by(firm)), count, len(numbers))
+                self._send(
+                    seat, request, registered(self._board, seat, trade.seen_by(firm), again=True), count, len(numbers)
+                )
             if count % _REPORTS_A_TURN == 0:
                 yield True
 
@@ -73,16 +75,16 @@ class TradeLookup:
         self._acknowledge(seat, request, len(reports))
         for count, report in enumerate(reports, 1):
             body = unanswered(seat, ReportNotice(Audience(firm), Outcome.ALLEGED, report.id, "", report.terms, today))
-            self._send(seat, request, body | {Tag.TRANSACT_TIME: self._board.transact_time()}, count, len(reports))
+            body |= {Tag.TRANSACT_TIME: self._board.transact_time(), Tag.PREVIOUSLY_REPORTED: True}
+            self._send(seat, request, _written(seat, body), count, len(reports))
 
-    def _send(self, seat: Seat, request: Message, report: Body, count: int, total: int) -> None:
+    def _send(self, seat: Seat, request: Message, report: str, count: int, total: int) -> None:
         counted: Body = {
             Tag.TRADE_REQUEST_ID: request.get(Tag.TRADE_REQUEST_ID),
             Tag.TOT_NUM_TRADE_REPORTS: total,
             Tag.LAST_RPT_REQUESTED: count == total,
-            Tag.PREVIOUSLY_REPORTED: True,
         }
-        seat.session.write(MsgType.TRADE_CAPTURE_REPORT, report | counted)
+        seat.session.send(MsgType.TRADE_CAPTURE_REPORT, _written(seat, counted) + report)
 
     def _acknowledge(self, seat: Seat, request: Message, total: int) -> None:
         self._answer(
@@ -100,6 +102,10 @@ class TradeLookup:
         )
 
 
+def _written(seat: Seat, body: Body) -> str:
+    return write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, body)
+
+
 def _criteria(seat: Seat, request: Message, symbol: str) -> Callable[[Trade], bool]:
     number = request.get(Tag.SECONDARY_EXEC_ID) or request.get(Tag.TRADE_ID)
 
@@ -113,7 +119,7 @@ def _criteria(seat: Seat, request: Message, symbol: str) -> Callable[[Trade], bo
                 and request.get(Tag.SIDE) in ("", fields.SIDE_CODES[side])
                 and request.get(Tag.ORDER_ID) in ("", str(party.order or f"N{deal.number}"))
                 and request.get(Tag.CL_ORD_ID) in ("", party.client_id)
-                and request.get(Tag.EXEC_ID) in ("", fields.execution_id(deal, side, 0))
+                and request.get(Tag.EXEC_ID) in ("", fields.execution_id(str(deal.number), side, 0))
                 for side, party in trade.sides()
             )
         )

@@ -10,7 +10,8 @@ import msgspec
 import pytest
 
 from venue.bilateral.report import AnswerReport, ReportNotice, ReportTrade, Terms
-from venue.book.order import CancelOrder, NewOrder, Order, OrderChanged, OrderStatus, ReplaceOrder, TimeInForce
+from venue.book.commands import CancelOrder, NewOrder, OrderChanged, ReplaceOrder
+from venue.book.order import Order, OrderRecord, OrderStatus, TimeInForce
 from venue.floor import VenueLimits
 from venue.post_trade.publication import TradePublished
 from venue.post_trade.trade import Trade
@@ -32,7 +33,7 @@ MARKET = "HOME"
 OWN, CLIENTS = "00001", "00002"
 LIS_PRE, SSTI_POST, LIS_POST = 5_000_000, 10_000_000, 25_000_000
 
-encode = msgspec.json.encode
+encode = msgspec.json.Encoder(enc_hook=Order.record, order="sorted").encode
 
 
 def px(value):
@@ -105,7 +106,8 @@ class Journal:
         self.notes += msgspec.json.decode(encode(changes.notes))
 
     def order(self, number):
-        return self.store.changes.orders.get(number) or _decode(self.orders.get(number), Order)
+        record = _decode(self.orders.get(number), OrderRecord)
+        return self.store.changes.orders.get(number) or (record and Order(*record))
 
     def trade(self, number):
         return self.store.changes.trades.get(number) or _decode(self.trades.get(number), Trade)
@@ -173,7 +175,7 @@ class Bench:
         listings = {symbol: (each.state, each.book.orders()) for symbol, each in floor.listings.items()}
         firms = {code: (firm.open_quantity, firm.blocked) for code, firm in floor.firms.by_code.items()}
         reports = {report.id: report for report in desks.bilateral.pending()}
-        return encode((listings, firms, reports, desks.rfq.open.by_id, floor.last_order_number), order="sorted")
+        return encode((listings, firms, reports, desks.rfq.open.by_id, floor.last_order_number))
 
     def _start(self, now):
         journal = self.journal
@@ -213,7 +215,7 @@ class Bench:
     def current(self, order):
         """The order as it stands now."""
         blotter = self.venue.desks.matching.blotter(order.session)
-        return blotter.by_number.get(order.number) or self.journal.order(order.number)
+        return blotter.live(self.journal.order(order.number))
 
     # What members do
 

@@ -1,7 +1,6 @@
 """One instrument's resting orders, in price and time priority (SEND Smart 4.3.1, d and e)."""
 
 from bisect import bisect_left, insort
-from collections import OrderedDict
 from collections.abc import Iterator
 
 from venue.book.order import Order
@@ -11,11 +10,42 @@ Depth = list[tuple[int, int, int]]  # price, volume and number of orders, best f
 
 
 class Level:
+    """The queue at one price, linked through its orders, so that any of them leaves in constant time."""
+
     def __init__(self, price: int) -> None:
         self.price = price
         self.volume = 0
-        # A plain dict would rescan its deleted entries each time that the head of a long queue is read.
-        self.orders: OrderedDict[int, Order] = OrderedDict()
+        self.count = 0
+        self.first: Order | None = None
+        self._last: Order | None = None
+
+    def append(self, order: Order) -> None:
+        last = order.ahead = self._last
+        if last is None:
+            self.first = order
+        else:
+            last.behind = order
+        self._last = order
+        self.count += 1
+
+    def unlink(self, order: Order) -> None:
+        ahead, behind = order.ahead, order.behind
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self._last = ahead
+        else:
+            behind.ahead = ahead
+        order.ahead = order.behind = None
+        self.count -= 1
+
+    def orders(self) -> Iterator[Order]:
+        order = self.first
+        while order is not None:
+            yield order
+            order = order.behind
 
 
 class Ladder:
@@ -32,7 +62,7 @@ class Ladder:
         if level is None:
             level = self._levels[rank] = Level(order.price)
             insort(self._ranks, rank)
-        level.orders[order.number] = order
+        level.append(order)
         level.volume += order.leaves
 
     def reduce(self, order: Order, quantity: int) -> None:
@@ -42,7 +72,7 @@ class Ladder:
         level.volume -= quantity
         order.leaves -= quantity
         if not order.leaves:
-            del level.orders[order.number]
+            level.unlink(order)
             if not level.volume:
                 del self._levels[rank]
                 del self._ranks[bisect_left(self._ranks, rank)]
@@ -50,7 +80,7 @@ class Ladder:
     def first(self, limit: int) -> Order | None:
         """The order that an opposite order with this limit meets next."""
         if self._ranks and self._ranks[-1] >= limit * self.sign:
-            return next(iter(self._levels[self._ranks[-1]].orders.values()))
+            return self._levels[self._ranks[-1]].first
         return None
 
     def levels(self, limit: int | None = None) -> Iterator[Level]:
@@ -61,7 +91,7 @@ class Ladder:
 
     def depth(self, count: int) -> Depth:
         best = [self._levels[rank] for rank in self._ranks[: -count - 1 : -1]]
-        return [(level.price, level.volume, len(level.orders)) for level in best]
+        return [(level.price, level.volume, level.count) for level in best]
 
 
 class Book:
@@ -77,6 +107,4 @@ class Book:
         return self.offers if side is Side.BUY else self.bids
 
     def orders(self) -> list[Order]:
-        return [
-            order for side in (self.bids, self.offers) for level in side.levels() for order in level.orders.values()
-        ]
+        return [order for side in (self.bids, self.offers) for level in side.levels() for order in level.orders()]

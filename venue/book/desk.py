@@ -4,17 +4,9 @@ from collections.abc import Iterable
 from datetime import timedelta
 from typing import Final
 
+from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrder
 from venue.book.matching import Matching
-from venue.book.order import (
-    CancelOrder,
-    CancelOrders,
-    Change,
-    NewOrder,
-    Order,
-    OrderStatus,
-    ReplaceOrder,
-    TimeInForce,
-)
+from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.refusal import Reason, Refusal
@@ -26,6 +18,7 @@ class OrderDesk:
     def __init__(self, floor: Floor, matching: Matching) -> None:
         self._floor = floor
         self._matching = matching
+        self._most_open = floor.limits.open_orders
 
     def enter(self, new: NewOrder) -> None:
         floor, trader = self._floor, new.trader
@@ -39,8 +32,8 @@ class OrderDesk:
         account = member.account(new.account)
         floor.firms.check_size(trader, member, new.quantity)
         member.check_exposure(new.quantity)
-        if len(self._matching.blotter(trader.session).by_number) >= floor.limits.open_orders:
-            raise Refusal(Reason.LIMIT, f"a session may have {floor.limits.open_orders} open orders: cancel some")
+        if len(self._matching.blotter(trader.session).by_client_id) >= self._most_open:
+            raise Refusal(Reason.LIMIT, f"a session may have {self._most_open} open orders: cancel some")
         number = floor.next_order_number()
         order = Order(
             OrderStatus.OPEN,
@@ -119,7 +112,7 @@ class OrderDesk:
         return [
             order
             for blotter in blotters
-            for order in blotter.by_number.values()
+            for order in blotter.by_client_id.values()
             if wanted.firm in ("", order.member, order.entered_by)
             and wanted.symbol in ("", order.symbol)
             and wanted.side in (None, order.side)

@@ -1,10 +1,9 @@
 """Continuous matching, and the one place where an open order changes (SEND Smart 4.3.1.1)."""
 
-from msgspec.structs import replace
-
 from venue.book.blotter import Blotter
 from venue.book.book import Ladder
-from venue.book.order import Change, Order, OrderChanged, OrderStatus, TimeInForce
+from venue.book.commands import OrderChanged
+from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
@@ -30,7 +29,7 @@ class Matching:
         self, change: Change, order: Order, deal: Deal | None = None, previous_client_id: str = "", text: str = ""
     ) -> None:
         self._floor.store.changes.orders[order.number] = order
-        self._floor.events.append(OrderChanged(change, replace(order), deal, previous_client_id, text))
+        self._floor.events.append(OrderChanged(change, order.copy(), deal, previous_client_id, text))
 
     def execute(self, order: Order, listing: Listing, member: Firm, minimum: int = 0) -> None:
         """Trades an order that is not in the book, then rests or cancels what is left of it."""
@@ -43,7 +42,7 @@ class Matching:
             resting = opposite.first(order.price)
             if resting is None:
                 break
-            if self_trade is SelfTrade.ALLOW or resting.member != order.member:
+            if resting.member != order.member or self_trade is SelfTrade.ALLOW:
                 self._cross(order, resting, listing)
             elif self_trade is SelfTrade.CANCEL_RESTING:
                 self.cancel(resting, OrderStatus.CANCELLED, text="self-trade prevention: it met your newer order")
@@ -120,7 +119,7 @@ def _can_fill(order: Order, opposite: Ladder, wanted: int, self_trade: SelfTrade
         if self_trade is SelfTrade.ALLOW:
             wanted -= level.volume
         else:
-            for resting in level.orders.values():
+            for resting in level.orders():
                 if resting.member != order.member:
                     wanted -= resting.leaves
                 elif self_trade is SelfTrade.CANCEL_INCOMING:

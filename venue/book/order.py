@@ -1,13 +1,10 @@
-"""An order, and what is said about one."""
+"""An order."""
 
 from datetime import date
 from enum import StrEnum
 
-from msgspec import Struct
+from mypy_extensions import mypyc_attr
 
-from venue.events import Command, Event
-from venue.post_trade.trade import Deal
-from venue.reference.participant import Trader
 from venue.side import Side
 
 
@@ -27,68 +24,6 @@ class OrderStatus(StrEnum):
     EXPIRED = "expired"
 
 
-class Order(Struct, array_like=True, gc=False):
-    status: OrderStatus
-    number: int  # stays for the order's life
-    priority: int  # the lower trades first at one price
-    history: int  # counts the changes that cost the order its priority, from 1
-    entered_at: int
-    session: str
-    entered_by: str
-    member: str
-    account: str
-    client_id: str
-    symbol: str
-    side: Side
-    price: int
-    quantity: int
-    leaves: int
-    filled: int
-    turnover: int  # the sum of price times quantity over the fills
-    time_in_force: TimeInForce
-    expire_date: date | None = None
-    min_quantity: int = 0
-    external_reference: str = ""
-    ccv: str = ""
-
-
-class NewOrder(Command):
-    trader: Trader
-    client_id: str
-    symbol: str
-    side: Side
-    quantity: int
-    price: int | None  # None asks for a market order
-    time_in_force: TimeInForce = TimeInForce.DAY
-    account: str = ""
-    expire_date: date | None = None
-    min_quantity: int = 0
-    member: str = ""  # whom a broker acts for
-    external_reference: str = ""
-    ccv: str = ""
-
-
-class ReplaceOrder(Command):
-    order: Order
-    terms: NewOrder
-
-
-class CancelOrder(Command):
-    order: Order
-    client_id: str
-
-
-class CancelOrders(Command):
-    """Every open order that fits all the given filters."""
-
-    reason: str
-    session: str = ""
-    firm: str = ""  # as the member, or as the broker that entered it
-    symbol: str = ""
-    side: Side | None = None
-    member: str = ""
-
-
 class Change(StrEnum):
     ACCEPTED = "accepted"
     REPLACED = "replaced"
@@ -99,11 +34,72 @@ class Change(StrEnum):
     TRADE_CORRECTED = "trade corrected"
 
 
-class OrderChanged(Event):
-    """For the session that owns the order, and nobody else. `order` is a copy, as it stood at that moment."""
+# As it is stored: the arguments of Order, in order.
+OrderRecord = tuple[
+    OrderStatus, int, int, int, int, str, str, str, str, str, str, Side, int, int, int, int, int, TimeInForce,
+    date | None, int, str, str,
+]  # fmt: skip
 
-    change: Change
-    order: Order
-    deal: Deal | None = None
-    previous_client_id: str = ""
-    text: str = ""
+
+@mypyc_attr(acyclic=True)  # the collector need not visit a million orders: leaving the book undoes an order's links
+class Order:
+    """A plain class and no msgspec record, because compiled code reads its fields ten times as fast."""
+
+    __slots__ = (
+        "account", "ahead", "behind", "ccv", "client_id", "entered_at", "entered_by", "expire_date",
+        "external_reference", "filled", "history", "leaves", "member", "min_quantity", "number", "price", "priority",
+        "quantity", "session", "side", "status", "symbol", "time_in_force", "turnover",
+    )  # fmt: skip
+
+    def __init__(
+        self, status: OrderStatus, number: int, priority: int, history: int, entered_at: int, session: str,
+        entered_by: str, member: str, account: str, client_id: str, symbol: str, side: Side, price: int, quantity: int,
+        leaves: int, filled: int, turnover: int, time_in_force: TimeInForce, expire_date: date | None = None,
+        min_quantity: int = 0, external_reference: str = "", ccv: str = "",
+    ) -> None:  # fmt: skip
+        self.status = status
+        self.number = number  # stays for the order's life
+        self.priority = priority  # the lower trades first at one price
+        self.history = history  # counts the changes that cost the order its priority, from 1
+        self.entered_at = entered_at
+        self.session = session
+        self.entered_by = entered_by
+        self.member = member
+        self.account = account
+        self.client_id = client_id
+        self.symbol = symbol
+        self.side = side
+        self.price = price
+        self.quantity = quantity
+        self.leaves = leaves
+        self.filled = filled
+        self.turnover = turnover  # the sum of price times quantity over the fills
+        self.time_in_force = time_in_force
+        self.expire_date = expire_date
+        self.min_quantity = min_quantity
+        self.external_reference = external_reference
+        self.ccv = ccv
+        self.ahead: Order | None = None  # its neighbours in the queue at its price
+        self.behind: Order | None = None
+
+    def record(self) -> OrderRecord:
+        return (
+            self.status, self.number, self.priority, self.history, self.entered_at, self.session, self.entered_by,
+            self.member, self.account, self.client_id, self.symbol, self.side, self.price, self.quantity, self.leaves,
+            self.filled, self.turnover, self.time_in_force, self.expire_date, self.min_quantity,
+            self.external_reference, self.ccv,
+        )  # fmt: skip
+
+    def copy(self) -> "Order":
+        return Order(
+            self.status, self.number, self.priority, self.history, self.entered_at, self.session, self.entered_by,
+            self.member, self.account, self.client_id, self.symbol, self.side, self.price, self.quantity, self.leaves,
+            self.filled, self.turnover, self.time_in_force, self.expire_date, self.min_quantity,
+            self.external_reference, self.ccv,
+        )  # fmt: skip
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Order) and self.record() == other.record()
+
+    def __repr__(self) -> str:
+        return f"Order{self.record()}"

@@ -10,9 +10,10 @@ from venue.side import Side
 def restate(floor: Floor, matching: Matching, before: Deal, trade: Trade) -> None:
     quantity = 0 if trade.cancelled else trade.deal.quantity
     for side, party in trade.sides():
-        order = matching.blotter(party.session).by_number.get(party.order) or floor.history.order(party.order)
+        order = floor.history.order(party.order)
         if order is None or order.filled < before.quantity:  # or else rebuilt for another of its trades
             order = _archived(before, side, party)
+        order = matching.blotter(party.session).live(order)
         undone = before.quantity - quantity
         order.filled -= undone
         order.turnover += quantity * trade.deal.price - before.quantity * before.price

@@ -78,5 +78,7 @@ class Register:
 
     def copy_to_firms(self, trade: Trade) -> None:
         no_fill = trade.deal.mode is Mode.BILATERAL
+        firms = self._floor.firms.by_code
         for firm in trade.firms():
-            self._floor.events.append(TradeCaptured(Audience(firm, "", no_fill, True), trade.seen_by(firm)))
+            if no_fill or (firm in firms and firms[firm].takes_copies):
+                self._floor.events.append(TradeCaptured(Audience(firm, "", no_fill, True), trade.seen_by(firm)))

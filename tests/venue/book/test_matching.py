@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from tests.venue.support import BUY, SELL, Bench, encode, px, refused
-from venue.book.order import Change, OrderChanged, OrderStatus, TimeInForce
+from venue.book.commands import OrderChanged
+from venue.book.order import Change, OrderStatus, TimeInForce
 from venue.post_trade.publication import TradePublished
 from venue.post_trade.trade import TradeCaptured, TradeType
 from venue.refusal import Reason

@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from tests.venue.support import BUY, CLIENTS, SELL, Bench, px, refused
-from venue.book.order import CancelOrders, OrderChanged, OrderStatus, TimeInForce
+from venue.book.commands import CancelOrders, OrderChanged
+from venue.book.order import OrderStatus, TimeInForce
 from venue.refusal import Reason
 
 

@@ -5,7 +5,8 @@ from datetime import date
 import pytest
 
 from tests.venue.support import BUY, LIS_POST, LIS_PRE, SELL, Bench, member, px, refused
-from venue.book.order import Change, OrderChanged, OrderStatus
+from venue.book.commands import OrderChanged
+from venue.book.order import Change, OrderStatus
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.post_trade.publication import Release
 from venue.post_trade.trade import BuyBack, Executed, TradeCaptured, TradeType
