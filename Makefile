@@ -1,0 +1,85 @@
+# Each target sets up what it needs. The compiled package goes into .venv, and the source tree stays plain Python.
+
+PYTHON ?= $(shell sh tools/find-python.sh)
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+SOURCES := $(shell find venue gateway config fix_specs -type f -not -name '*.pyc') pyproject.toml setup.py
+PYTEST := $(BIN)/python -m pytest -q
+ALONE := -o addopts=--import-mode=importlib
+
+.PHONY: install run test test-compiled lint interop test-cluster cluster bench wheel test-wheel lock clean
+
+install: .venv/installed
+
+run: install
+	@$(BIN)/lonja demo
+
+test: .venv/tools
+	@sh tools/need.sh chromium
+	$(PYTEST) -n auto
+
+# The same tests, from a folder without the source, so that they import the compiled package.
+test-compiled: install .venv/tools
+	@sh tools/need.sh chromium
+	rm -rf build/compiled && mkdir -p build/compiled
+	cp -r tests tools docs examples config fix_specs README.md pyproject.toml build/compiled
+	cd build/compiled && ../../$(BIN)/python -c "from gateway.runtime import is_compiled; assert is_compiled()"
+	cd build/compiled && ../../$(PYTEST) -n auto
+
+lint: .venv/tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	PYTHONPATH=. $(BIN)/lint-imports
+
+interop: .venv/tools .venv/quickfix
+	$(PYTEST) $(ALONE) tests/interop
+
+test-cluster: install .venv/tools
+	@sh tools/need.sh nats-server
+	$(PYTEST) $(ALONE) tests/cluster
+
+cluster: install
+	@sh tools/need.sh nats-server
+	@$(BIN)/python tools/cluster.py
+
+bench: install .venv/tools
+	@sh tools/need.sh g++ libquickfix-dev nats-server
+	$(BIN)/python -P tools/bench $(BENCH)
+
+wheel: .venv/created
+	rm -rf build/lib* dist
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir dist .
+
+test-wheel: .venv/tools
+	$(PYTEST) $(ALONE) tests/packaging
+
+lock: .venv/created
+	$(PIP) uv
+	$(BIN)/uv pip compile --quiet --all-extras --universal --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml -o requirements.lock
+
+clean:
+	rm -rf .venv build dist *.egg-info
+
+.venv/created:
+	$(PYTHON) -m venv .venv
+	@touch $@
+
+.venv/installed: .venv/created requirements.lock $(SOURCES)
+	@echo "Installing Lonja. Compiling its hot modules takes a minute or two."
+	@rm -rf build/lib* *.egg-info
+	$(PIP) -c requirements.lock '.[nats]'
+	@$(BIN)/lonja --version
+	@touch $@
+
+.venv/tools: .venv/created requirements.lock
+	$(PIP) -r requirements.lock
+	@touch $@
+
+# quickfix has no wheel. It compiles for many minutes, once: pip keeps the result in its own cache.
+.venv/quickfix: .venv/created
+	@sh tools/need.sh g++
+	$(PIP) wheel setuptools
+	$(PIP) quickfix==1.16.0
+	@touch $@
