@@ -1,12 +1,12 @@
 """One process of a venue: its journal, its engine and its two ports."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 import structlog
 
@@ -17,8 +17,12 @@ from gateway.config.settings import Config, Environment, Listener
 from gateway.core import Core
 from gateway.engine import Committer, Engine, EngineStopped
 from gateway.errors import LonjaError
+from gateway.journal.committer import LocalCommitter
 from gateway.journal.local import LocalJournal, locked
 from gateway.journal.recall import Recall
+
+if TYPE_CHECKING:
+    from gateway.cluster import Cluster
 
 log: Final = structlog.get_logger()
 
@@ -41,9 +45,11 @@ class Node:
         self.launch = launch
         self.data = launch.data
         self.engine: Engine | None = None  # while it accepts logons
+        self.cluster: Cluster | None = None
         self.why_not_ready = "starting"
         self.fix = _on_port(config.fix, launch.fix_port)
         self.http = _on_port(config.http, launch.http_port)
+        self.on_open: Callable[[], None] = lambda: None
         self._config = config
 
     @property
@@ -53,8 +59,8 @@ class Node:
     @asynccontextmanager
     async def alone(self) -> AsyncIterator[Engine]:
         """Runs on the embedded journal."""
-        with locked(self.data), closing(LocalJournal(self.data)) as journal:
-            async with self.leading(journal, journal) as engine:
+        with locked(self.data), closing(LocalJournal(self.data)) as journal, closing(LocalCommitter(journal)) as disk:
+            async with self.leading(journal, disk) as engine:
                 yield engine
 
     @asynccontextmanager
@@ -76,6 +82,7 @@ class Node:
             stack.push_async_callback(_cancel, clerk)
             self.fix = _on_port(self.fix, acceptor.port)
             self.engine, self.why_not_ready = engine, ""
+            self.on_open()
             log.info("accepting logons", host=self.fix.host, port=self.fix.port, data=str(self.data))
             try:
                 yield engine

@@ -92,6 +92,10 @@ class Operations:
 
         await self._act("SendNews", {"headline": headline, "text": text, "firm": firm}, send)
 
+    async def record(self, action: str, details: Any) -> None:
+        """An action whose effect lies outside the venue."""
+        await self._act(action, details, lambda: None)
+
     async def reload_config(self) -> None:
         """Also raises ConfigError."""
         config = await asyncio.to_thread(load_config, self._core.config.folder)

@@ -1,22 +1,28 @@
 """Running a venue until it is told to stop, or must."""
 
 import asyncio
-import resource
 import signal
 from collections.abc import AsyncIterator, Callable, Coroutine
-from contextlib import asynccontextmanager, suppress
-from typing import Any, Final
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, asynccontextmanager
+from typing import TYPE_CHECKING, Any, Final
 
 import structlog
 import uvloop
 
+from gateway import runtime
 from gateway.config.settings import Config
 from gateway.console.server import serving_http
-from gateway.engine import EngineStopped
+from gateway.engine import Engine, EngineStopped
 from gateway.errors import LonjaError
+from gateway.journal.jetstream import require_nats
 from gateway.node import Launch, Node
 from gateway.operations import Operations
 from venue.refusal import Refusal
+
+if TYPE_CHECKING:
+    from gateway.cluster import Cluster
+
+Beside = Callable[[Node], Coroutine[Any, Any, None]]
 
 log: Final = structlog.get_logger()
 
@@ -29,28 +35,53 @@ async def running(config: Config, launch: Launch) -> AsyncIterator[Node]:
         yield node
 
 
-def serve(config: Config, launch: Launch, beside: Callable[[Node], Coroutine[Any, Any, None]] | None = None) -> None:
-    """Until SIGTERM or Ctrl-C. `beside` runs while the venue is open, and is cancelled before it closes."""
-    _allow_many_sockets()
-    uvloop.run(_serve(config, launch, beside))
+def serve(config: Config, launch: Launch, beside: Beside | None = None) -> None:
+    """Until SIGTERM or Ctrl-C. `beside` runs once the ports are open, and is cancelled before they close."""
+    runtime.prepare()
+    if not runtime.is_compiled():
+        log.warning("running on the slow path: install with a C compiler and Python's headers for full speed")
+    uvloop.run(_serve(Node(config, launch), beside))
 
 
-async def _serve(config: Config, launch: Launch, beside: Callable[[Node], Coroutine[Any, Any, None]] | None) -> None:
-    loop, told = asyncio.get_running_loop(), asyncio.Event()
+async def _serve(node: Node, beside: Beside | None) -> None:
+    told = asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
-        loop.add_signal_handler(number, told.set)
-    async with running(config, launch) as node:
-        assert node.engine
-        stopped = node.engine.stopped
-        tasks = [asyncio.create_task(work) for work in (_reload_on_hangup(node), *([beside(node)] if beside else []))]
-        waiting: list[asyncio.Future[Any]] = [asyncio.create_task(told.wait()), *tasks]
-        done, _ = await asyncio.wait([stopped, *waiting], return_when=asyncio.FIRST_COMPLETED)
-        for task in waiting:
-            task.cancel()
-        await asyncio.wait(waiting)
-        for finished in (stopped, *done) if stopped.done() else done:
-            finished.result()
+        asyncio.get_running_loop().add_signal_handler(number, told.set)
+    node.on_open = runtime.start_trading
+    async with AsyncExitStack() as stack:
+        trading: Coroutine[Any, Any, None]
+        if node.launch.journal_url:
+            cluster = await stack.enter_async_context(_joined(node))
+            await stack.enter_async_context(serving_http(node))
+            trading = cluster.run()
+        else:
+            engine = await stack.enter_async_context(node.alone())
+            await stack.enter_async_context(serving_http(node))
+            trading = _until_stopped(engine)
+        await _first_to_end(trading, told.wait(), _reload_on_hangup(node), *([beside(node)] if beside else []))
     log.info("stopped")
+
+
+def _joined(node: Node) -> "AbstractAsyncContextManager[Cluster]":
+    require_nats()
+    from gateway.cluster import joined
+
+    return joined(node)
+
+
+async def _until_stopped(engine: Engine) -> None:
+    await asyncio.shield(engine.stopped)
+
+
+async def _first_to_end(*work: Coroutine[Any, Any, object]) -> None:
+    tasks = [asyncio.create_task(each) for each in work]
+    await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    for task in tasks:
+        task.cancel()
+    await asyncio.wait(tasks)
+    for task in tasks:
+        if not task.cancelled():
+            task.result()
 
 
 async def _reload_on_hangup(node: Node) -> None:
@@ -63,9 +94,3 @@ async def _reload_on_hangup(node: Node) -> None:
                 await Operations(node.engine, "SIGHUP").reload_config()
         except (LonjaError, Refusal, EngineStopped) as error:
             log.error("the configuration was not reloaded", why=str(error))
-
-
-def _allow_many_sockets() -> None:
-    _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
-    with suppress(ValueError, OSError):
-        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

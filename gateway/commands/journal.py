@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from gateway.commands.options import DataFolder, progress
+from gateway.commands.options import ConfigFolder, DataFolder, progress
 
 app = typer.Typer(help="Check, copy and repair a journal.", no_args_is_help=True)
 
@@ -56,3 +56,27 @@ def rebuild(data: DataFolder, config: UnusedConfig = None) -> None:
     with progress("Rebuilding"):
         old = maintenance.rebuild(data)
     print("The view has been rebuilt." + (f" The old one is in {old}." if old else ""))
+
+
+@app.command()
+def migrate(
+    config: ConfigFolder,
+    data: DataFolder,
+    journal: Annotated[str, typer.Option(metavar="URL", help="NATS servers, separated by commas.")],
+) -> None:
+    """Move a stopped venue's journal into an empty NATS stream. The folder can then serve one of the nodes.
+
+    Example: `lonja journal migrate --config config/send --data data --journal nats://127.0.0.1:4222`
+    """
+    import asyncio
+
+    from gateway.config import load_config
+    from gateway.journal.jetstream import require_nats
+
+    require_nats()
+    from gateway.journal.jetstream import migration
+
+    settings = load_config(config).journal
+    with progress("Moving") as advance:
+        last = asyncio.run(migration.migrate(data, journal, settings, advance))
+    print(f"The stream {settings.stream} holds the journal up to batch {last}. Start each node with --journal.")

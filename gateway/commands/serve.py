@@ -14,6 +14,7 @@ def serve(
     fix_port: FixPort = None,
     http_port: HttpPort = None,
     clock: Annotated[str, typer.Option(metavar="TIME", help="Start the market clock here. Training only.")] = "",
+    journal: Annotated[str, typer.Option(metavar="URL", help="NATS servers, separated by commas, for failover.")] = "",
 ) -> None:
     """Run a venue. SIGTERM or Ctrl-C logs members out and stops it; SIGHUP reloads the configuration.
 
@@ -27,4 +28,4 @@ def serve(
     configure_logs()
     loaded = load_config(config)
     start = market_time(clock, loaded.directory.zone) if clock else None
-    server.serve(loaded, Launch(data, fix_port, http_port, start))
+    server.serve(loaded, Launch(data, fix_port, http_port, start, journal))

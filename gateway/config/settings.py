@@ -72,7 +72,7 @@ class JournalSettings(Section):
     certificate: Path | None = None
     private_key: Path | None = None
     lease_seconds: float = Field(default=2.5, ge=0.5)
-    snapshot_bytes: PositiveInt = 256 * MIB
+    kept_days: int = Field(default=4, ge=1, le=3650)  # before today, that the stream holds
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
