@@ -4,11 +4,14 @@ import pytest
 from hypothesis import settings
 
 from gateway.logs import configure_logs
+from tests.support.dictionary import check
+from tests.support.member import Member
 from tests.support.venue import Harness
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 configure_logs(logging.INFO)
+Member.checks = (check,)  # whatever a test reads must pass our dictionaries and the standard
 
 
 @pytest.fixture
