@@ -13,7 +13,7 @@ from gateway.console.inputs import Action, Number
 from gateway.console.monitor import Traffic
 from gateway.console.routing import Done, Routes
 from gateway.translate.seat import Seat
-from venue.book.order import CancelOrders
+from venue.book.commands import CancelOrders
 from venue.reference.participant import Role
 from venue.refusal import Reason, Refusal
 from venue.supervision import KillSwitch
@@ -96,7 +96,7 @@ async def sessions(call: Call) -> list[SessionState]:
             rate_out=rate.messages_out,
             rejects=session.rejects,
             backlog_bytes=seat.backlog,
-            open_orders=len(blotters[seat.comp_id].by_number) if seat.comp_id in blotters else 0,
+            open_orders=len(blotters[seat.comp_id].by_client_id) if seat.comp_id in blotters else 0,
             last_failure=seat.last_failure,
             last_failure_at=call.time(seat.last_failure_at) if seat.last_failure_at else None,
             last_disconnect=seat.last_farewell,

@@ -14,7 +14,7 @@ from gateway.console.inputs import Action, Name, OnDay, Page, StatedLine
 from gateway.console.routing import Done, Routes, Rows
 from gateway.operations import ACTION
 from venue.market_day import MarketDay
-from venue.store import Note
+from venue.records import Note
 from venue.units import price_text
 
 routes: Final = Routes("Venue")

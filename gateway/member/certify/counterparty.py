@@ -6,7 +6,7 @@ from gateway.member.certify.stage import COUNTERPARTY
 from gateway.member.certify.verdict import Failure
 from gateway.operations import Operations
 from venue.bilateral.report import AnswerReport, ReportTrade, Terms
-from venue.book.order import NewOrder
+from venue.book.commands import NewOrder
 from venue.desks import Desks
 from venue.events import Command
 from venue.reference.participant import Trader

@@ -10,7 +10,8 @@ from gateway.member.certify.stage import COUNTERPARTY
 from gateway.member.certify.verdict import Failure
 from gateway.translate.executions import EXEC_TYPES
 from gateway.translate.fields import price_text, read_price, read_side
-from venue.book.order import CancelOrders, Change
+from venue.book.commands import CancelOrders
+from venue.book.order import Change
 from venue.side import Side
 
 _ACCEPTED: Final = {Tag.QUOTE_STATUS: "0"}
