@@ -51,7 +51,15 @@ def test_an_orders_life_follows_it_through_new_ids(venue):
     for moment in ("2026-12-21T11:00", "2027-01-11T11:00"):
         venue.move_clock(moment)
         life = get(venue, f"/api/orders/{order[37]}/messages")["rows"]
-        assert [message["type"] + values(message).get(150, "") for message in life] == "D 80 G 85 8F F 84".split(" ")
+        assert [message["type"] + values(message).get(150, "") for message in life] == [
+            "D",
+            "80",
+            "G",
+            "85",
+            "8F",
+            "F",
+            "84",
+        ]
     assert venue.http("GET", "/api/orders/999/messages")[0] == 404
 
 

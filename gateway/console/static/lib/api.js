@@ -1,0 +1,66 @@
+// The JSON API. The token lives in this tab alone.
+
+const KEY = "lonja.operator";
+
+export const operator = () => JSON.parse(sessionStorage.getItem(KEY));
+
+export const pathOf = (parts, ...values) => String.raw(parts, ...values.map(encodeURIComponent));
+
+function forget(why) {
+  sessionStorage.removeItem(KEY);
+  dispatchEvent(new CustomEvent("signedout", { detail: why }));
+}
+
+async function request(path, query, options) {
+  const token = operator()?.token;
+  const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value != null && value !== "")));
+  const headers = { ...options.headers, ...(token && { Authorization: `Bearer ${token}` }) };
+  const response = await fetch(search ? `${path}?${search}` : path, { ...options, headers }).catch(() => {
+    throw new Error("the venue cannot be reached");
+  });
+  if (response.ok) return response;
+  const { error } = await response.json().catch(() => ({ error: `the answer was HTTP ${response.status}` }));
+  if (response.status === 401 && token && token === operator()?.token) forget("the session has expired: sign in again");
+  throw new Error(error);
+}
+
+/** With max-stale, the venue may give an answer that it has just made for another console. */
+export const get = async (path, query = {}) =>
+  (await request(path, query, { headers: { "Cache-Control": "max-stale" } })).json();
+
+export async function post(path, body = {}) {
+  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  return (await request(path, {}, options)).json();
+}
+
+/** A `get` whose answer is dropped if a later one has been asked for. */
+export function follower(show) {
+  let latest = 0;
+  return async (path, query) => {
+    const turn = ++latest;
+    const answer = await get(path, query);
+    if (turn === latest) show(answer);
+  };
+}
+
+export async function download(path, query = {}) {
+  const response = await request(path, query, {});
+  const named = /filename="(.+)"/.exec(response.headers.get("Content-Disposition"));
+  const link = document.createElement("a");
+  link.download = decodeURIComponent(named?.[1] ?? path.split("/").pop());
+  link.href = URL.createObjectURL(await response.blob());
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+export async function signIn(username, password) {
+  sessionStorage.setItem(KEY, JSON.stringify(await post("/api/login", { username, password })));
+}
+
+export async function signOut() {
+  try {
+    await post("/api/logout");
+  } finally {
+    forget("");
+  }
+}

@@ -1,0 +1,68 @@
+// Building blocks. A string always becomes a text node, so nothing that a member sends can turn into markup.
+
+function fill(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") element.addEventListener(name.slice(2), value);
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+  }
+  element.append(...children.flat().filter((child) => child != null && child !== false));
+  return element;
+}
+
+export const h = (tag, attributes = {}, ...children) => fill(document.createElement(tag), attributes, children);
+
+export const svg = (tag, attributes = {}, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+/** Leaves equal text alone, so that an update does not clear what the operator has selected. */
+export function setText(element, text, className) {
+  const wanted = String(text ?? "");
+  if (element.textContent !== wanted) element.textContent = wanted;
+  if (className !== undefined && element.className !== className) element.className = className;
+}
+
+export const button = (label, onclick, kind) => h("button", { type: "button", class: kind, onclick }, label);
+
+/** A button that viewers do not get. */
+export const action = (label, onclick, kind = "") => button(label, onclick, `action ${kind}`);
+
+export function panel(title, tools, ...content) {
+  const heading = h("h2", {}, title);
+  const label = typeof title === "string" && title;
+  return h("section", { class: "panel", "aria-label": label }, h("header", {}, heading, tools), content);
+}
+
+/** `options`, as values or as [value, label] pairs, make it a choice. */
+export function field({ label, options, hint, value, multiline, ...attributes }) {
+  const tag = options ? "select" : multiline ? "textarea" : "input";
+  const choices = (options ?? []).map((each) => [each].flat()).map(([key, text]) => new Option(text ?? key, key));
+  const control = h(tag, { autocomplete: "off", spellcheck: "false", ...attributes }, choices);
+  if (value != null) control.value = value;
+  return h("label", { class: "field" }, h("span", {}, label), control, hint && h("small", {}, hint));
+}
+
+/** What a form holds, without its empty fields. */
+export const valuesOf = (form) =>
+  Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, value.trim()]).filter(([, value]) => value));
+
+export function form(className, onSubmit, ...children) {
+  const onsubmit = (event) => {
+    event.preventDefault();
+    onSubmit(valuesOf(event.target));
+  };
+  return h("form", { class: className, onsubmit }, children);
+}
+
+/** Labelled values. `readers` maps each label to a function of the subject. */
+export function facts(readers, className = "") {
+  const values = Object.keys(readers).map(() => h("dd", {}, "–"));
+  const pairs = Object.keys(readers).map((label, n) => h("div", {}, h("dt", {}, label), values[n]));
+  return {
+    element: h("dl", { class: `facts ${className}` }, pairs),
+    show: (subject) => Object.values(readers).forEach((read, n) => setText(values[n], (subject && read(subject)) || "–")),
+  };
+}
+
+export function go(page, parameters = {}) {
+  location.hash = `${page}?${new URLSearchParams(parameters)}`;
+}

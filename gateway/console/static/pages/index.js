@@ -1,0 +1,15 @@
+// The pages, in the order of their tabs and keys.
+//
+// A page has a `name`, a `title`, and `create(parameters)`, which returns its `parts` and a `refresh(status)` that is
+// called every second. With `onStandby` it is refreshed on a node that is not trading too.
+
+import api from "./api.js";
+import health from "./health.js";
+import market from "./market.js";
+import messages from "./messages.js";
+import pending from "./pending.js";
+import sessions from "./sessions.js";
+import trades from "./trades.js";
+import venue from "./venue.js";
+
+export const PAGES = [market, trades, pending, sessions, messages, health, venue, api];

@@ -1,0 +1,204 @@
+import { follower, pathOf } from "../lib/api.js";
+import { Chart, clockValue, plainAxis } from "../lib/chart.js";
+import { confirmAction } from "../lib/dialog.js";
+import { action, facts, go, h, panel, setText } from "../lib/dom.js";
+import { change, count, mode, number, price, time, words } from "../lib/format.js";
+import { Paged } from "../lib/lists.js";
+import { column, Table } from "../lib/table.js";
+
+const YEAR_MILLISECONDS = 365.25 * 86_400_000;
+const PHASE_TONES = { trading: "state good", halted: "state bad" };
+
+const inYield = (row) => row.quoted === "yield";
+
+/** A rising yield is a falling price. */
+const direction = (row) => ["bad", "quiet", "good"][Math.sign(row.change) * (inYield(row) ? -1 : 1) + 1];
+
+const INSTRUMENTS = [
+  column("Symbol", (row) => row.symbol, "strong"),
+  column("Issuer", (row) => row.issuer, "wide quiet"),
+  column("Maturity", (row) => row.maturity_date, "quiet minor"),
+  column("Quoted", (row) => words(row.quoted), "quiet minor"),
+  column("Phase", (row) => words(row.phase), "", (row) => PHASE_TONES[row.phase] ?? "state quiet"),
+  column("Bid size", (row) => number(row.bid?.quantity), "number amount"),
+  column("Bid", (row) => price(row.bid?.price), "number price bid"),
+  column("Offer", (row) => price(row.offer?.price), "number price offer"),
+  column("Offer size", (row) => number(row.offer?.quantity), "number amount"),
+  column("Last", (row) => price(row.last), "number price strong"),
+  column("Change", (row) => change(row.change), "number price", direction),
+  column("Volume", (row) => count(row.volume), "number amount"),
+];
+
+const TAPE = [
+  column("Time", (trade) => time(trade.time), "quiet"),
+  column("Symbol", (trade) => trade.symbol, "strong"),
+  column("Nominal", (trade) => number(trade.quantity), "number"),
+  column("Price", (trade) => price(trade.price), "number"),
+  column("Mode", (trade) => mode(trade.mode) + (trade.deferral ? ` ${trade.deferral}` : ""), "quiet"),
+];
+
+function ladder() {
+  const table = new Table({
+    label: "Depth",
+    empty: "The book is empty",
+    columns: [
+      column("Orders", ({ bid }) => bid?.orders, "number quiet"),
+      column("Size", ({ bid }) => number(bid?.quantity), "number"),
+      column("Bid", ({ bid }) => price(bid?.price), "number bid"),
+      column("Offer", ({ offer }) => price(offer?.price), "offer"),
+      column("Size", ({ offer }) => number(offer?.quantity), "number"),
+      column("Orders", ({ offer }) => offer?.orders, "number quiet"),
+    ],
+    decorate(line, { bid, offer, largest }) {
+      line.style.setProperty("--bid-share", `${(50 * (bid?.quantity ?? 0)) / largest}%`);
+      line.style.setProperty("--offer-share", `${(50 * (offer?.quantity ?? 0)) / largest}%`);
+    },
+  });
+  table.element.classList.add("ladder");
+  return {
+    element: table.element,
+    show({ bids, offers }) {
+      const largest = Math.max(...[...bids, ...offers].map((level) => level.quantity));
+      const length = Math.max(bids.length, offers.length);
+      table.show(Array.from({ length }, (_, n) => ({ bid: bids[n], offer: offers[n], largest })));
+    },
+  };
+}
+
+function supervision(current) {
+  const ask = (route, dialog) => () => {
+    const { symbol } = current().instrument;
+    confirmAction({ path: pathOf`/api/instruments/${symbol}/${route}`, ...dialog(symbol, current()) });
+  };
+  const halt = ask("halt", (symbol) => ({
+    title: `Halt ${symbol}`,
+    text: "Orders stay and can be withdrawn, but nothing trades. Members are told the reason.",
+    verb: "Halt",
+    danger: true,
+  }));
+  const resume = ask("resume", (symbol) => ({ title: `Resume ${symbol}`, text: "It trades again at once.", verb: "Resume" }));
+  const setBand = ask("band", (symbol, { instrument, band_width: width }) => ({
+    title: `Change the band of ${symbol}`,
+    text: "Resting orders that the new band does not allow are cancelled. An empty field stays as it is.",
+    verb: "Change",
+    fields: [
+      { label: "Reference", name: "reference", placeholder: instrument.reference, inputmode: "decimal" },
+      { label: `Width (${inYield(instrument) ? "basis points" : "percent"})`, name: "width", placeholder: width },
+    ],
+  }));
+  const refuse = ask("refuse-admission", (symbol) => ({
+    title: `Refuse admission of ${symbol}`,
+    text: "All its conditional trades are cancelled. This cannot be undone.",
+    verb: "Refuse admission",
+    danger: true,
+  }));
+  const isHalted = () => current().instrument.phase === "halted";
+  const toggle = action("Halt", () => (isHalted() ? resume() : halt()));
+  const admission = action("Refuse admission", refuse, "danger");
+  const element = h("span", { class: "tools", hidden: true }, admission, action("Band", setBand), toggle);
+  return {
+    element,
+    show() {
+      element.hidden = !current();
+      if (!current()) return;
+      setText(toggle, isHalted() ? "Resume" : "Halt", isHalted() ? "action" : "action danger");
+      admission.hidden = !current().instrument.conditional;
+    },
+  };
+}
+
+function create(parameters) {
+  let [depth, today, symbol] = [null, Date.now(), null];
+  const [title, chartTitle, curveTitle] = [h("span", {}, "Depth"), h("span", { class: "note" }), h("span", { class: "note" })];
+  const why = h("p", { class: "banner", hidden: true });
+  const [book, actions] = [ladder(), supervision(() => depth)];
+  const summary = facts({
+    ISIN: (d) => d.instrument.isin,
+    Coupon: (d) => Number(d.instrument.coupon) && `${d.instrument.coupon}%`,
+    "Value date": (d) => d.value_date,
+    Reference: (d) => price(d.instrument.reference),
+    "Band from": (d) => price(d.band_minimum),
+    "Band to": (d) => price(d.band_maximum),
+    Trades: (d) => number(d.instrument.trades),
+    Low: (d) => price(d.instrument.low),
+    High: (d) => price(d.instrument.high),
+  });
+  const prices = new Chart({ label: "Price chart", empty: "No trades today" });
+  const axes = { x: plainAxis("y"), y: plainAxis("%"), span: [1, 0.1] };
+  const curve = new Chart({ label: "Yield curve", empty: "This issuer has no fixed-rate issue with a price", ...axes });
+
+  const followDepth = follower((answer) => {
+    const { instrument } = (depth = answer);
+    setText(title, instrument.symbol);
+    setText(chartTitle, `${instrument.symbol}, ${inYield(instrument) ? "yield" : `${instrument.quoted} price`}`);
+    setText(curveTitle, instrument.issuer);
+    setText(why, instrument.phase === "halted" ? `Halted: ${instrument.why || "by supervision"}` : instrument.why);
+    why.hidden = !why.textContent;
+    for (const part of [summary, book, actions]) part.show(depth);
+  });
+  const followPrices = follower((trades) => {
+    const text = (trade) => `${time(trade.time)} · ${number(trade.quantity)} at ${price(trade.price)}`;
+    const points = trades.map((trade) => ({ x: clockValue(trade.time), y: Number(trade.price), text: text(trade) }));
+    prices.show({ points, stepped: true });
+  });
+  const followCurve = follower((issues) => {
+    const points = issues.map((issue) => ({
+      x: (Date.parse(issue.maturity_date) - today) / YEAR_MILLISECONDS,
+      y: Number(issue.rate),
+      text: `${issue.symbol} · ${issue.maturity_date} · ${price(issue.rate)}%`,
+      marked: issue.symbol === symbol,
+    }));
+    curve.show({ points, dotted: true });
+  });
+
+  function follow() {
+    if (symbol === null) return null;
+    const path = pathOf`/api/instruments/${symbol}`;
+    return Promise.all([followDepth(path), followPrices(`${path}/prices`), followCurve(`${path}/curve`)]);
+  }
+
+  const instruments = new Table({
+    label: "Instruments",
+    columns: INSTRUMENTS,
+    key: (row) => row.symbol,
+    empty: "No instrument matches",
+    onSelect(row) {
+      [symbol, depth] = [row.symbol, null]; // so that no action can reach the instrument that was selected before
+      actions.show();
+      history.replaceState(null, "", `#market?${new URLSearchParams({ symbol })}`);
+      follow();
+    },
+  });
+  const list = new Paged("/api/instruments", instruments);
+  const oninput = (event) => list.filter({ search: event.target.value.trim() }).then(() => instruments.selectFirst());
+  const search = h("input", { type: "search", placeholder: "Symbol, ISIN or issuer", "aria-label": "Filter", oninput });
+  const tape = new Table({
+    label: "Tape",
+    columns: TAPE,
+    key: (trade) => trade.number,
+    empty: "No trades today",
+    tone: (trade) => (trade.cancelled ? "struck" : ""),
+    onOpen: (trade) => go("trades", { number: trade.number }),
+  });
+  const followTape = follower(({ rows }) => tape.show(rows));
+
+  return {
+    parts: [
+      panel("Instruments", search, instruments.element, list.footer),
+      panel(title, actions.element, why, summary.element, book.element),
+      panel("Price", chartTitle, prices.element),
+      panel("Yield curve", curveTitle, curve.element),
+      panel("Tape", null, tape.element),
+    ],
+    async refresh(status) {
+      today = Date.parse(status.now);
+      await Promise.all([list.refresh(), follow(), followTape("/api/trades", { limit: 40 })]);
+      if (symbol === null && search.isConnected) {
+        instruments.select(parameters.symbol);
+        instruments.selectFirst();
+      }
+    },
+  };
+}
+
+export default { name: "market", title: "Market", create };

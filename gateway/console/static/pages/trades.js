@@ -1,0 +1,146 @@
+import { follower, get, pathOf } from "../lib/api.js";
+import { confirmAction } from "../lib/dialog.js";
+import { action, button, facts, field, form, go, h, panel, setText } from "../lib/dom.js";
+import { dayAndTime, mode, number, price, time } from "../lib/format.js";
+import { Searched } from "../lib/lists.js";
+import { column, Table } from "../lib/table.js";
+
+const flags = (trade) =>
+  [trade.cancelled ? "Cancelled" : trade.revision && "Corrected", trade.deferral, trade.conditional && "Conditional"]
+    .filter(Boolean)
+    .join(", ");
+
+const party = (side) =>
+  `${side.member} ${side.account}` + (side.entered_by === side.member ? "" : ` by ${side.entered_by}`);
+
+const COLUMNS = [
+  column("Number", (trade) => trade.number, "number quiet"),
+  column("Time", (trade) => time(trade.time), "quiet"),
+  column("Symbol", (trade) => trade.symbol, "strong"),
+  column("Nominal", (trade) => number(trade.quantity), "number amount"),
+  column("Price", (trade) => price(trade.price), "number price"),
+  column("Yield", (trade) => price(trade.yield_rate), "number price"),
+  column("Cash", (trade) => number(trade.cash), "number amount"),
+  column("Buyer", (trade) => trade.buyer.member),
+  column("Seller", (trade) => trade.seller.member),
+  column("Mode", (trade) => mode(trade.mode), "quiet"),
+  column("MIC", (trade) => trade.mic, "quiet minor"),
+  column("Flags", flags, "wide warning"),
+];
+
+function amendments(current) {
+  const ask = (route, dialog) => () => {
+    const trade = current();
+    const terms = `${number(trade.quantity)} ${trade.symbol} at ${price(trade.price)}`;
+    const { text, ...rest } = dialog(trade);
+    const whole = `${trade.buyer.member} bought ${terms} from ${trade.seller.member}. ${text}`;
+    confirmAction({ path: pathOf`/api/trades/${trade.number}/${route}`, text: whole, ...rest });
+  };
+  const account = ask("account", (trade) => ({
+    title: `Change an account of trade ${trade.number}`,
+    text: "This is possible until the trade goes to settlement.",
+    verb: "Change",
+    fields: [
+      { label: "Side", name: "side", options: [["buy", party(trade.buyer)], ["sell", party(trade.seller)]] },
+      { label: "New account", name: "account", required: true },
+    ],
+  }));
+  const correct = ask("correct", (trade) => ({
+    title: `Correct trade ${trade.number}`,
+    text: "An empty field stays as it is.",
+    verb: "Correct",
+    fields: [
+      { label: trade.in_yield ? "Yield" : "Price", name: "price", placeholder: trade.price, inputmode: "decimal" },
+      { label: "Nominal", name: "quantity", type: "number", min: 1, placeholder: trade.quantity },
+      { label: "Value date", name: "value_date", type: "date" },
+    ],
+  }));
+  const cancel = ask("cancel", (trade) => ({
+    title: `Cancel trade ${trade.number}`,
+    text: "Both are told. This cannot be undone.",
+    verb: "Cancel trade",
+    danger: true,
+  }));
+  const buttons = [action("Account", account), action("Correct", correct), action("Cancel trade", cancel, "danger")];
+  return h("span", { class: "tools", hidden: true }, buttons);
+}
+
+function create(parameters) {
+  let [wanted, trade] = [parameters.number, null];
+  const [title, hint] = [h("span", {}, "Trade"), h("p", { class: "empty" }, "Select a trade")];
+  const actions = amendments(() => trade);
+  const detail = facts(
+    {
+      Time: (t) => dayAndTime(t.time),
+      Instrument: (t) => t.symbol,
+      Mode: (t) => `${mode(t.mode)} on ${t.mic}, type ${t.type}`,
+      Nominal: (t) => number(t.quantity),
+      Price: (t) => price(t.price) + (t.in_yield ? "% (yield)" : ""),
+      Yield: (t) => t.yield_rate && `${price(t.yield_rate)}%`,
+      "Accrued interest": (t) => number(t.accrued),
+      "Cash to settle": (t) => number(t.cash),
+      "Value date": (t) => t.value_date,
+      Buyer: (t) => party(t.buyer),
+      "Buyer's id": (t) => t.buyer.client_id,
+      Seller: (t) => party(t.seller),
+      "Seller's id": (t) => t.seller.client_id,
+      Flags: flags,
+      "Amended because": (t) => t.reason,
+    },
+    "rows",
+  );
+  const orders = ["buyer", "seller"].map((side) => button(`The ${side}'s order`, () => go("messages", { life: trade[side].order })));
+  const messages = button("Messages", () => go("messages", { trade: trade.number, date: trade.time.slice(0, 10) }));
+  const links = h("footer", {}, messages, orders);
+
+  function show(shown) {
+    trade = shown;
+    setText(title, trade ? `Trade ${trade.number}` : "Trade");
+    detail.show(trade);
+    hint.hidden = Boolean(trade);
+    detail.element.hidden = links.hidden = !trade;
+    actions.hidden = !trade || trade.cancelled;
+    for (const each of orders) each.hidden = !trade?.buyer.order;
+  }
+
+  const table = new Table({
+    label: "Trades",
+    columns: COLUMNS,
+    key: (row) => row.number,
+    empty: "No trades",
+    tone: (row) => (row.cancelled ? "struck" : ""),
+    onSelect(row) {
+      wanted = row.number;
+      list.hold();
+      show(row);
+    },
+  });
+  const list = new Searched("/api/trades", {}, table);
+  const follow = follower((fresh) => {
+    if (String(fresh.number) !== String(wanted)) return;
+    table.amend(fresh);
+    show(fresh);
+  });
+
+  async function search({ number: asked, ...query }) {
+    await list.search("/api/trades", query);
+    if (asked) wanted = (await get(pathOf`/api/trades/${asked}`)).number;
+  }
+
+  const filters = form(
+    "filters",
+    search,
+    field({ label: "Date", name: "date", type: "date" }),
+    field({ label: "Symbol", name: "symbol", type: "search" }),
+    field({ label: "Firm", name: "firm" }),
+    field({ label: "Open number", name: "number", inputmode: "numeric" }),
+    h("button", { type: "submit", class: "primary" }, "Search"),
+  );
+  show(null);
+  return {
+    parts: [panel("Trades", null, filters, table.element, list.footer), panel(title, actions, hint, detail.element, links)],
+    refresh: () => Promise.all([list.refresh(), wanted && follow(pathOf`/api/trades/${wanted}`)]),
+  };
+}
+
+export default { name: "trades", title: "Trades", create };
