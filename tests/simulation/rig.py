@@ -27,7 +27,7 @@ class Rig:
         self.stop()
 
     def start(self):
-        self.journal = LocalJournal(self.data, synchronous="OFF")
+        self.journal = LocalJournal(self.data)
         self.recall, self._hashing = Recall(self.journal), ThreadPoolExecutor(1)
         self.core = Core(self.config, self.recall, self._hashing, self.now)
         self.core.start(wall_time(), self.elapsed, self.now)

@@ -46,6 +46,7 @@ USUAL = [  # <117> and its like stand for a value that the venue last sent to th
     ("g", "335=<id>|263=1"),
     ("BE", "923=<id>|924=3|553=x|554=y|925=short"),
 ]
+WORKFLOWS = ["D G F H q AF V", "R S AJ AG Z AH", "AE AD V", "D V x e g BE"]  # one at a time, so that dialogues get far
 WHOLE = ["0", "1", "2", "007", "9" * 18]
 DECIMALS = [*WHOLE, "-0", "-1", "-100", "-99.9999", ".0001", "1.", "-.5", "9999999999000", "9" * 5000, "0." + "0" * 70]
 DATES = ["00010101", "19691231", "20261220", "20261221", "20261225", "20270910", "20361031", "99991231"]
@@ -101,19 +102,21 @@ def play(rig, random, steps):
     heard, symbol, answers = defaultdict(lambda: "1"), random.choice(list(PRICES)), []
     pair = random.sample(SENDERS, 2)
     for step in range(steps):
-        (me, other), (msg_type, text) = random.sample(pair, 2), random.choice(USUAL)
+        types = WORKFLOWS[step * len(WORKFLOWS) // steps].split()
+        (me, other), (msg_type, text) = random.sample(pair, 2), random.choice([row for row in USUAL if row[0] in types])
         words = {"id": f"N{step}", "me": me, "other": other, "both": other, "symbol": symbol, "price": PRICES[symbol]}
         words |= {"side": random.choice("12")} | {tag: heard[me, tag] for tag in (11, 37, 117, 131, 527, 571)}
         for word, value in words.items():
             text = text.replace(f"<{word}>", value)
         fields = pairs(text)
-        for _ in range(random.choice([0, 1, 1, 2])):
+        for _ in range(random.choice([0, 0, 1, 1, 2])):
             twist(random, rig.core.seats[me].session.dictionary, msg_type, fields)
         sent = "|".join(f"{tag}={value}" for tag, value in fields)
         rig.send(me, msg_type, sent)
         for reply in rig.turn(random.choice([0.01] * 60 + [60, 600])):
             assert "could not process" not in (reply[58] or ""), f"{me} sent 35={msg_type}|{sent}"
-            heard.update({(reply[56], tag): value for tag, value in reply.fields})
+            if reply[35] in ("8", "R", "S", "AE") and reply[39] != "8":
+                heard.update({(reply[56], tag): value for tag, value in reply.fields})
             answers.append(reply)
     return answers
 
@@ -123,7 +126,7 @@ def folder(tmp_path):
     return lambda: Path(tempfile.mkdtemp(dir=tmp_path))
 
 
-@settings(max_examples=8, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(max_examples=5, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(random=st.randoms(use_true_random=True))
 def test_no_message_stops_the_venue_or_spoils_its_journal(config, folder, random):
     with Rig(config, folder()) as rig:

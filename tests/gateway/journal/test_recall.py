@@ -7,6 +7,7 @@ import pytest
 
 from gateway.journal.log import read_batches, segments
 from gateway.journal.view import view_path
+from gateway.translate.switchboard import id_key
 from tests.support.member import decode
 
 DAY = 86_400
@@ -50,19 +51,21 @@ def test_orders_trades_and_ids_are_found_at_every_stage(rig, stage):
     order(rig, 'A"ñ\\'), order(rig, "B", side=2, comp_id="BRIO"), order(rig, "REFUSED", price=-1)
     stage(rig)
     recall = rig.recall
-    found = recall.order_named('ALBA 11 A"ñ\\')
+    found = recall.order_named(id_key("ALBA", 11, 'A"ñ\\'))
     assert (found.client_id, found.filled) == ('A"ñ\\', 1000) and recall.order(found.number) == found
     [trade] = recall.latest_trades(recall.day, "OB36")
     assert trade.deal.quantity == 1000 and recall.trade(trade.deal.number) == trade
-    assert recall.order_named("ALBA 11 REFUSED") is None and recall.order(found.number + 9) is None
-    assert [recall.claim(key) for key in ("ALBA 11 REFUSED", "BRIO 11 B", "ALBA 11 B")] == [False, False, True]
+    assert recall.order_named(id_key("ALBA", 11, "REFUSED")) is None and recall.order(found.number + 9) is None
+    assert [
+        recall.claim(key) for key in (id_key("ALBA", 11, "REFUSED"), id_key("BRIO", 11, "B"), id_key("ALBA", 11, "B"))
+    ] == [False, False, True]
 
 
 @pytest.mark.parametrize("stage", STAGES[1:])
 def test_a_newer_state_hides_the_one_in_the_view(rig, stage):
     order(rig, "A"), indexed(rig), order(rig, "B", side=2, comp_id="BRIO")
     stage(rig)
-    assert rig.recall.order_named("ALBA 11 A").filled == 1000
+    assert rig.recall.order_named(id_key("ALBA", 11, "A")).filled == 1000
 
 
 @pytest.mark.parametrize("stage", STAGES[1:])
