@@ -13,7 +13,9 @@ function forget(why) {
 
 async function request(path, query, options) {
   const token = operator()?.token;
-  const search = String(new URLSearchParams(Object.entries(query).filter(([, value]) => value != null && value !== "")));
+  const search = String(
+    new URLSearchParams(Object.entries(query).filter(([, value]) => value != null && value !== "")),
+  );
   const headers = { ...options.headers, ...(token && { Authorization: `Bearer ${token}` }) };
   const response = await fetch(search ? `${path}?${search}` : path, { ...options, headers }).catch(() => {
     throw new Error("the venue cannot be reached");

@@ -90,7 +90,9 @@ export class Chart {
 }
 
 function line({ points, stepped, dotted }, across, up) {
-  const moves = points.map(({ x, y }, n) => (n && stepped ? `H${across(x)}V${up(y)}` : `${n ? "L" : "M"}${across(x)} ${up(y)}`));
+  const moves = points.map(({ x, y }, n) =>
+    n && stepped ? `H${across(x)}V${up(y)}` : `${n ? "L" : "M"}${across(x)} ${up(y)}`,
+  );
   const dots = (dotted ? points : points.slice(-1)).map(({ x, y, marked }) =>
     svg("circle", { cx: across(x), cy: up(y), r: marked ? 4.5 : 2.5, class: marked && "marked" }),
   );

@@ -33,7 +33,12 @@ export function confirmAction({ title, text, verb, path, fields = [], fixed = {}
   }
 
   const reason = { label: "Reason", name: "reason", required: true, pattern: ".*\\S.*", maxlength: 200 };
-  const buttons = h("div", { class: "buttons" }, button("Back", () => dialog.close()), submit);
+  const buttons = h(
+    "div",
+    { class: "buttons" },
+    button("Back", () => dialog.close()),
+    submit,
+  );
   const content = [h("h2", {}, title), h("p", {}, text), ...[...fields, reason].map(field), problem, buttons];
   const dialog = h("dialog", { "aria-label": title, onclose: () => dialog.remove() }, form("stack", send, ...content));
   document.body.append(dialog);

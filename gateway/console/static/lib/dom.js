@@ -33,13 +33,16 @@ export function panel(title, tools, ...content) {
 }
 
 /** `options`, as values or as [value, label] pairs, make it a choice. */
-export function field({ label, options, hint, value, multiline, ...attributes }) {
+export function field({ label, options, value, multiline, ...attributes }) {
   const tag = options ? "select" : multiline ? "textarea" : "input";
   const choices = (options ?? []).map((each) => [each].flat()).map(([key, text]) => new Option(text ?? key, key));
   const control = h(tag, { autocomplete: "off", spellcheck: "false", ...attributes }, choices);
   if (value != null) control.value = value;
-  return h("label", { class: "field" }, h("span", {}, label), control, hint && h("small", {}, hint));
+  return h("label", { class: "field" }, h("span", {}, label), control);
 }
+
+/** A day, written as it is everywhere else on the page, whatever the browser's language. */
+export const DAY = { placeholder: "Today", pattern: "\\d{4}-\\d\\d-\\d\\d", title: "Such as 2026-12-21" };
 
 /** What a form holds, without its empty fields. */
 export const valuesOf = (form) =>
@@ -59,7 +62,8 @@ export function facts(readers, className = "") {
   const pairs = Object.keys(readers).map((label, n) => h("div", {}, h("dt", {}, label), values[n]));
   return {
     element: h("dl", { class: `facts ${className}` }, pairs),
-    show: (subject) => Object.values(readers).forEach((read, n) => setText(values[n], (subject && read(subject)) || "–")),
+    show: (subject) =>
+      Object.values(readers).forEach((read, n) => setText(values[n], (subject && read(subject)) || "–")),
   };
 }
 

@@ -18,7 +18,11 @@ export class Table {
   constructor({ label, columns, key, empty, tone = () => "", decorate, onSelect, onOpen }) {
     this.options = { columns, key, empty, tone, decorate, onSelect, onOpen };
     const selectable = Boolean(onSelect || onOpen);
-    const head = h("tr", {}, columns.map(({ title, kind }) => h("th", { scope: "col", class: kind }, title)));
+    const head = h(
+      "tr",
+      {},
+      columns.map(({ title, kind }) => h("th", { scope: "col", class: kind }, title)),
+    );
     const attributes = { "aria-label": label, ...(selectable && { role: "grid", tabindex: 0 }) };
     this.table = h("table", attributes, h("thead", {}, head), this.#body);
     this.element = h("div", { class: "scroll" }, this.table, this.#empty);
@@ -70,8 +74,17 @@ export class Table {
 
   #newLine(id) {
     const { columns, onSelect, onOpen } = this.options;
-    const events = (onSelect || onOpen) && { onclick: () => this.select(id), ondblclick: () => onOpen?.(this.selected) };
-    return { element: h("tr", { id: `row${++serial}`, ...events }, columns.map(() => h("td"))) };
+    const events = (onSelect || onOpen) && {
+      onclick: () => this.select(id),
+      ondblclick: () => onOpen?.(this.selected),
+    };
+    return {
+      element: h(
+        "tr",
+        { id: `row${++serial}`, ...events },
+        columns.map(() => h("td")),
+      ),
+    };
   }
 
   #paint(id, { element, row }) {

@@ -6,7 +6,9 @@ const DOCUMENT = "/api/openapi.json";
 
 function inputs({ parameters, requestBody }) {
   const body = requestBody?.content["application/json"].schema.properties ?? {};
-  return [...parameters.filter((each) => each.in === "query").map((each) => each.name), ...Object.keys(body)].join(", ");
+  return [...parameters.filter((each) => each.in === "query").map((each) => each.name), ...Object.keys(body)].join(
+    ", ",
+  );
 }
 
 function who({ security }) {
@@ -16,7 +18,12 @@ function who({ security }) {
 
 const COLUMNS = [
   column("Topic", (row) => row.tags[0], "quiet"),
-  column("Method", (row) => row.method.toUpperCase(), "code", (row) => (row.method === "get" ? "quiet" : "accent")),
+  column(
+    "Method",
+    (row) => row.method.toUpperCase(),
+    "code",
+    (row) => (row.method === "get" ? "quiet" : "accent"),
+  ),
   column("Path", (row) => row.path, "code"),
   column("Who", who, "quiet"),
   column("What it does", (row) => row.summary.replaceAll("`", ""), "wrapped"),
@@ -27,11 +34,19 @@ function create() {
   const table = new Table({ label: "Routes", columns: COLUMNS, empty: "No routes" });
   let loaded = false;
   return {
-    parts: [panel("HTTP API", button("Download openapi.json", () => download(DOCUMENT)), table.element)],
+    parts: [
+      panel(
+        "HTTP API",
+        button("Download openapi.json", () => download(DOCUMENT)),
+        table.element,
+      ),
+    ],
     async refresh() {
       if (loaded) return;
       const paths = Object.entries((await get(DOCUMENT)).paths);
-      table.show(paths.flatMap(([path, item]) => Object.entries(item).map(([method, rest]) => ({ path, method, ...rest }))));
+      table.show(
+        paths.flatMap(([path, item]) => Object.entries(item).map(([method, rest]) => ({ path, method, ...rest }))),
+      );
       loaded = true;
     },
   };

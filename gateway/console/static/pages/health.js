@@ -39,7 +39,11 @@ function graph({ title, unit, series }) {
       const lines = Object.entries(series).map(([name, read]) => ({
         points: seconds
           .filter((second) => read(second) != null)
-          .map((second) => ({ x: second.time / 1000 + offset, y: read(second), text: `${name}: ${read(second)}${unit}` })),
+          .map((second) => ({
+            x: second.time / 1000 + offset,
+            y: read(second),
+            text: `${name}: ${read(second)}${unit}`,
+          })),
       }));
       chart.show(...lines);
     },
@@ -53,7 +57,12 @@ function cluster() {
     empty: "This venue runs on one node",
     columns: [
       column("Node", (row) => row.node, "wide strong"),
-      column("Role", (row) => words(row.role), "", (row) => (row.role === "leader" ? "state good" : "state quiet")),
+      column(
+        "Role",
+        (row) => words(row.role),
+        "",
+        (row) => (row.role === "leader" ? "state good" : "state quiet"),
+      ),
       column("Batches behind", (row) => number(row.lag), "number"),
       column("Last seen", (row) => `${Math.round(row.seen_seconds_ago)} s ago`, "number"),
     ],
@@ -86,7 +95,12 @@ function create() {
     label: "Alerts",
     empty: "All is well",
     columns: [
-      column("Level", (row) => words(row.level), "", (row) => (row.level === "critical" ? "state bad" : "state warning")),
+      column(
+        "Level",
+        (row) => words(row.level),
+        "",
+        (row) => (row.level === "critical" ? "state bad" : "state warning"),
+      ),
       column("What is wrong", (row) => row.text, "wide"),
     ],
   });

@@ -19,7 +19,12 @@ const INSTRUMENTS = [
   column("Issuer", (row) => row.issuer, "wide quiet"),
   column("Maturity", (row) => row.maturity_date, "quiet minor"),
   column("Quoted", (row) => words(row.quoted), "quiet minor"),
-  column("Phase", (row) => words(row.phase), "", (row) => PHASE_TONES[row.phase] ?? "state quiet"),
+  column(
+    "Phase",
+    (row) => words(row.phase),
+    "",
+    (row) => PHASE_TONES[row.phase] ?? "state quiet",
+  ),
   column("Bid size", (row) => number(row.bid?.quantity), "number amount"),
   column("Bid", (row) => price(row.bid?.price), "number price bid"),
   column("Offer", (row) => price(row.offer?.price), "number price offer"),
@@ -76,7 +81,11 @@ function supervision(current) {
     verb: "Halt",
     danger: true,
   }));
-  const resume = ask("resume", (symbol) => ({ title: `Resume ${symbol}`, text: "It trades again at once.", verb: "Resume" }));
+  const resume = ask("resume", (symbol) => ({
+    title: `Resume ${symbol}`,
+    text: "It trades again at once.",
+    verb: "Resume",
+  }));
   const setBand = ask("band", (symbol, { instrument, band_width: width }) => ({
     title: `Change the band of ${symbol}`,
     text: "Resting orders that the new band does not allow are cancelled. An empty field stays as it is.",
@@ -109,7 +118,11 @@ function supervision(current) {
 
 function create(parameters) {
   let [depth, today, symbol] = [null, Date.now(), null];
-  const [title, chartTitle, curveTitle] = [h("span", {}, "Depth"), h("span", { class: "note" }), h("span", { class: "note" })];
+  const [title, chartTitle, curveTitle] = [
+    h("span", {}, "Depth"),
+    h("span", { class: "note" }),
+    h("span", { class: "note" }),
+  ];
   const why = h("p", { class: "banner", hidden: true });
   const [book, actions] = [ladder(), supervision(() => depth)];
   const summary = facts({

@@ -1,5 +1,5 @@
 import { pathOf } from "../lib/api.js";
-import { button, field, form, go, h, panel, setText } from "../lib/dom.js";
+import { button, DAY, field, form, go, h, panel, setText } from "../lib/dom.js";
 import { fineTime, sentence } from "../lib/format.js";
 import { Searched } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
@@ -18,11 +18,12 @@ const TAG = {
   execType: 150,
   trade: 527,
 };
+const ABOUT_AN_ORDER = ["8", "9"];
 const REFUSALS = ["3", "9", "j", "AG", "Y"];
 
 const find = (message, tag) => message.fields.find((each) => each.tag === tag);
 const value = (message, tag) => find(message, tag)?.value;
-const orderOf = (message) => /^\d+$/.exec(value(message, TAG.orderId) ?? "")?.[0];
+const orderOf = (message) => ABOUT_AN_ORDER.includes(message.type) && /^\d+$/.exec(value(message, TAG.orderId))?.[0];
 const isRefusal = (message) => REFUSALS.includes(message.type) || value(message, TAG.execType) === "8";
 
 function summary(message) {
@@ -36,9 +37,19 @@ function summary(message) {
 const MESSAGES = [
   column("Time", (row) => fineTime(row.time), "quiet"),
   column("Session", (row) => row.session, "strong"),
-  column("Way", (row) => (row.direction === "in" ? "→ In" : "← Out"), "", (row) => (row.direction === "in" ? "" : "quiet")),
-  column("Number", (row) => row.sequence_number, "number quiet"),
-  column("Type", (row) => row.name, "", (row) => (isRefusal(row) ? "bad" : "")),
+  column(
+    "Way",
+    (row) => (row.direction === "in" ? "→ In" : "← Out"),
+    "",
+    (row) => (row.direction === "in" ? "" : "quiet"),
+  ),
+  column("Sequence", (row) => row.sequence_number, "number quiet"),
+  column(
+    "Type",
+    (row) => row.name,
+    "",
+    (row) => (isRefusal(row) ? "bad" : ""),
+  ),
   column("ClOrdID", (row) => value(row, TAG.clOrdId), "code clipped"),
   column("Summary", summary, "wide"),
 ];
@@ -56,23 +67,34 @@ const FILTERS = [
   { label: "MsgType", name: "type", class: "short" },
   { label: "Trade", name: "trade", inputmode: "numeric", class: "short" },
   { label: "Contains", name: "text" },
-  { label: "Date", name: "date", type: "date" },
+  { label: "Date", name: "date", ...DAY },
   { label: "From", name: "since", placeholder: "09:00", pattern: "\\d\\d:\\d\\d(:\\d\\d)?", class: "short" },
   { label: "Until", name: "until", placeholder: "17:30", pattern: "\\d\\d:\\d\\d(:\\d\\d)?", class: "short" },
-  { label: "Heartbeats", name: "heartbeats", options: [["false", "Hide"], ["true", "Show"]] },
+  {
+    label: "Heartbeats",
+    name: "heartbeats",
+    options: [
+      ["false", "Hide"],
+      ["true", "Show"],
+    ],
+  },
 ];
 
 /** A request carries no OrderID, so it is taken from an answer in the list. */
 function orderBehind(message, rows) {
   const id = value(message, TAG.clOrdId);
   const answers = rows.filter((row) => id && row.session === message.session && value(row, TAG.clOrdId) === id);
-  return [message, ...answers].filter((row) => row.direction === "out").map(orderOf).find(Boolean);
+  return [message, ...answers]
+    .filter((row) => row.direction === "out")
+    .map(orderOf)
+    .find(Boolean);
 }
 
 function create({ life, ...query }) {
   const title = h("span", {}, "Message");
   const fields = new Table({ label: "Fields", columns: FIELDS, empty: "Select a message" });
-  const openLife = (message) => orderBehind(message, list.rows) && go("messages", { life: orderBehind(message, list.rows) });
+  const openLife = (message) =>
+    orderBehind(message, list.rows) && go("messages", { life: orderBehind(message, list.rows) });
   const toLife = button("Order's life", () => openLife(shown));
   const toTrade = button("Trade", () => go("trades", { number: value(shown, TAG.trade) }));
   let shown = null;

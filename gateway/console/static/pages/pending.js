@@ -16,9 +16,14 @@ const LISTS = [
       column("Time", (row) => time(row.time), "quiet"),
       column("Symbol", (row) => row.symbol, "strong"),
       column("Initiator", (row) => row.initiator),
-      column("Side", (row) => words(row.side), "", (row) => (row.side === "buy" ? "bid" : "offer")),
+      column(
+        "Side",
+        (row) => words(row.side),
+        "",
+        (row) => (row.side === "buy" ? "bid" : "offer"),
+      ),
       column("Nominal", (row) => number(row.quantity), "number"),
-      column("Destinations", (row) => row.destinations.map(leg).join(" · "), "wide"),
+      column("Destinations", (row) => row.destinations.map(leg).join("\n"), "wrapped"),
     ],
   },
   {
@@ -63,7 +68,12 @@ function create() {
     columns: [
       column("Due", (row) => dayAndTime(row.due)),
       column("Market", (row) => row.market, "strong"),
-      column("State", (row) => words(row.state), "", (row) => BATCH_TONES[row.state]),
+      column(
+        "State",
+        (row) => words(row.state),
+        "",
+        (row) => BATCH_TONES[row.state],
+      ),
       column("Instructions", (row) => number(row.instructions), "number"),
       column("Folder", (row) => row.folder, "wide quiet"),
     ],

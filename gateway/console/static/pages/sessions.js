@@ -6,7 +6,8 @@ import { column, Table } from "../lib/table.js";
 
 const state = (row) => (row.connected ? "Connected" : row.enabled ? "Away" : "Disabled");
 const hasFailed = (row) => !row.connected && row.last_failure_at > (row.logged_on_at ?? "");
-const lastWord = (row) => (hasFailed(row) ? `Logon failed: ${row.last_failure}` : row.connected ? "" : row.last_disconnect);
+const lastWord = (row) =>
+  hasFailed(row) ? `Logon failed: ${row.last_failure}` : row.connected ? "" : row.last_disconnect;
 const isLate = (row) => row.heartbeat_seconds && row.silent_seconds > row.heartbeat_seconds;
 const STATE_TONES = { Connected: "state good", Away: "state quiet", Disabled: "state bad" };
 
@@ -19,13 +20,23 @@ const SESSIONS = [
   column("Address", (row) => (row.connected ? row.address : ""), "quiet"),
   column("Next in", (row) => number(row.next_in), "number price"),
   column("Next out", (row) => number(row.next_out), "number price"),
-  column("Heard", (row) => row.connected ? `${row.silent_seconds} s ago` : "", "number price", (row) => isLate(row) ? "warning" : ""),
+  column(
+    "Heard",
+    (row) => (row.connected ? `${row.silent_seconds} s ago` : ""),
+    "number price",
+    (row) => (isLate(row) ? "warning" : ""),
+  ),
   column("In/s", (row) => count(row.rate_in), "number"),
   column("Out/s", (row) => count(row.rate_out), "number"),
   column("Rejects", (row) => count(row.rejects), "number warning"),
   column("Backlog", (row) => (row.backlog_bytes ? bytes(row.backlog_bytes) : ""), "number warning"),
   column("Orders", (row) => count(row.open_orders), "number"),
-  column("Note", (row) => sentence(lastWord(row)), "wide", (row) => (hasFailed(row) ? "bad" : "quiet")),
+  column(
+    "Note",
+    (row) => sentence(lastWord(row)),
+    "wide",
+    (row) => (hasFailed(row) ? "bad" : "quiet"),
+  ),
 ];
 
 const FIRMS = [
@@ -34,7 +45,12 @@ const FIRMS = [
   column("Role", (row) => words(row.role), "quiet"),
   column("Markets", (row) => row.markets.join(" "), "quiet"),
   column("Open nominal", (row) => count(row.open_quantity), "number amount"),
-  column("Kill switch", (row) => (row.kill_switch ? "On" : "Off"), "", (row) => (row.kill_switch ? "state bad" : "state quiet")),
+  column(
+    "Kill switch",
+    (row) => (row.kill_switch ? "On" : "Off"),
+    "",
+    (row) => (row.kill_switch ? "state bad" : "state quiet"),
+  ),
 ];
 
 function sessionActions(table) {
@@ -45,9 +61,13 @@ function sessionActions(table) {
   const renumber = action("Set numbers", () => {
     const box = (label, name) => ({ label, name, type: "number", min: 1, placeholder: table.selected[name] });
     const fields = [box("Next number in", "next_in"), box("Next number out", "next_out")];
-    ask("sequence-numbers", "Renumber", "Agree the numbers with the member first. An empty field stays as it is.", { fields });
+    ask("sequence-numbers", "Renumber", "Agree the numbers with the member first. An empty field stays as it is.", {
+      fields,
+    });
   });
-  const disconnect = action("Disconnect", () => ask("disconnect", "Disconnect", "It is logged out, and may log on again."));
+  const disconnect = action("Disconnect", () =>
+    ask("disconnect", "Disconnect", "It is logged out, and may log on again."),
+  );
   const toggle = action("Disable", () =>
     table.selected.enabled
       ? ask("disable", "Disable", "It is logged out, and cannot log on until it is enabled.", { danger: true })
@@ -91,7 +111,11 @@ function firmActions(table) {
     element,
     show(row) {
       element.hidden = !row;
-      setText(toggle, row?.kill_switch ? "Release kill switch" : "Kill switch", row?.kill_switch ? "action" : "action danger");
+      setText(
+        toggle,
+        row?.kill_switch ? "Release kill switch" : "Kill switch",
+        row?.kill_switch ? "action" : "action danger",
+      );
     },
   };
 }
@@ -136,9 +160,20 @@ function create() {
       showSelected();
     },
   });
-  const firms = new Table({ label: "Firms", columns: FIRMS, key: (row) => row.code, empty: "No firms", onSelect: showSelected });
+  const firms = new Table({
+    label: "Firms",
+    columns: FIRMS,
+    key: (row) => row.code,
+    empty: "No firms",
+    onSelect: showSelected,
+  });
   const [ofSession, ofFirm, tally] = [sessionActions(sessions), firmActions(firms), h("span", { class: "note" })];
-  const search = h("input", { type: "search", placeholder: "Session, firm or state", "aria-label": "Filter", oninput: showSessions });
+  const search = h("input", {
+    type: "search",
+    placeholder: "Session, firm or state",
+    "aria-label": "Filter",
+    oninput: showSessions,
+  });
   const [followSessions, followFirms] = [follower((rows) => (all = rows)), follower((rows) => firms.show(rows))];
   return {
     parts: [

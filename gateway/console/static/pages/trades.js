@@ -1,6 +1,6 @@
 import { follower, get, pathOf } from "../lib/api.js";
 import { confirmAction } from "../lib/dialog.js";
-import { action, button, facts, field, form, go, h, panel, setText } from "../lib/dom.js";
+import { action, button, DAY, facts, field, form, go, h, panel, setText } from "../lib/dom.js";
 import { dayAndTime, mode, number, price, time } from "../lib/format.js";
 import { Searched } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
@@ -21,11 +21,12 @@ const COLUMNS = [
   column("Price", (trade) => price(trade.price), "number price"),
   column("Yield", (trade) => price(trade.yield_rate), "number price"),
   column("Cash", (trade) => number(trade.cash), "number amount"),
+  column("Value date", (trade) => trade.value_date, "quiet minor"),
   column("Buyer", (trade) => trade.buyer.member),
   column("Seller", (trade) => trade.seller.member),
   column("Mode", (trade) => mode(trade.mode), "quiet"),
   column("MIC", (trade) => trade.mic, "quiet minor"),
-  column("Flags", flags, "wide warning"),
+  column("Flags", flags, "warning"),
 ];
 
 function amendments(current) {
@@ -41,7 +42,14 @@ function amendments(current) {
     text: "This is possible until the trade goes to settlement.",
     verb: "Change",
     fields: [
-      { label: "Side", name: "side", options: [["buy", party(trade.buyer)], ["sell", party(trade.seller)]] },
+      {
+        label: "Side",
+        name: "side",
+        options: [
+          ["buy", party(trade.buyer)],
+          ["sell", party(trade.seller)],
+        ],
+      },
       { label: "New account", name: "account", required: true },
     ],
   }));
@@ -52,7 +60,7 @@ function amendments(current) {
     fields: [
       { label: trade.in_yield ? "Yield" : "Price", name: "price", placeholder: trade.price, inputmode: "decimal" },
       { label: "Nominal", name: "quantity", type: "number", min: 1, placeholder: trade.quantity },
-      { label: "Value date", name: "value_date", type: "date" },
+      { label: "Value date", name: "value_date", ...DAY, placeholder: trade.value_date },
     ],
   }));
   const cancel = ask("cancel", (trade) => ({
@@ -89,7 +97,9 @@ function create(parameters) {
     },
     "rows",
   );
-  const orders = ["buyer", "seller"].map((side) => button(`The ${side}'s order`, () => go("messages", { life: trade[side].order })));
+  const orders = ["buyer", "seller"].map((side) =>
+    button(`The ${side}'s order`, () => go("messages", { life: trade[side].order })),
+  );
   const messages = button("Messages", () => go("messages", { trade: trade.number, date: trade.time.slice(0, 10) }));
   const links = h("footer", {}, messages, orders);
 
@@ -130,15 +140,18 @@ function create(parameters) {
   const filters = form(
     "filters",
     search,
-    field({ label: "Date", name: "date", type: "date" }),
+    field({ label: "Date", name: "date", ...DAY }),
     field({ label: "Symbol", name: "symbol", type: "search" }),
     field({ label: "Firm", name: "firm" }),
-    field({ label: "Open number", name: "number", inputmode: "numeric" }),
+    field({ label: "Trade number", name: "number", inputmode: "numeric" }),
     h("button", { type: "submit", class: "primary" }, "Search"),
   );
   show(null);
   return {
-    parts: [panel("Trades", null, filters, table.element, list.footer), panel(title, actions, hint, detail.element, links)],
+    parts: [
+      panel("Trades", null, filters, table.element, list.footer),
+      panel(title, actions, hint, detail.element, links),
+    ],
     refresh: () => Promise.all([list.refresh(), wanted && follow(pathOf`/api/trades/${wanted}`)]),
   };
 }

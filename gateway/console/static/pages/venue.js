@@ -1,6 +1,6 @@
 import { download, get, pathOf } from "../lib/api.js";
 import { confirmAction } from "../lib/dialog.js";
-import { action, field, form, h, panel } from "../lib/dom.js";
+import { action, DAY, field, form, h, panel } from "../lib/dom.js";
 import { time, words } from "../lib/format.js";
 import { Paged } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
@@ -20,7 +20,12 @@ const AUDIT = [
 
 const MARKETS = [
   column("Market", (row) => row.name, "strong"),
-  column("Phase", (row) => (row.is_open ? "Open" : "Closed"), "", (row) => (row.is_open ? "state good" : "state quiet")),
+  column(
+    "Phase",
+    (row) => (row.is_open ? "Open" : "Closed"),
+    "",
+    (row) => (row.is_open ? "state good" : "state quiet"),
+  ),
   column("Hours", (row) => `${row.opens.slice(0, 5)}–${row.closes.slice(0, 5)}`),
   column("Value date", (row) => row.value_date),
   column("Rulebook", (row) => row.title, "wide quiet"),
@@ -53,7 +58,9 @@ const moveClock = (now) =>
     title: "Move the market clock",
     text: "All that falls due on the way runs first. The clock never goes back.",
     verb: "Move",
-    fields: [{ label: "To (local market time)", name: "to", type: "datetime-local", required: true, value: now.slice(0, 16) }],
+    fields: [
+      { label: "To (local market time)", name: "to", type: "datetime-local", required: true, value: now.slice(0, 16) },
+    ],
   });
 
 function reportForm(reports) {
@@ -72,7 +79,7 @@ function reportForm(reports) {
     "stack",
     send,
     field({ label: "Report", name: "choice", options: choices }),
-    field({ label: "Date", name: "date", type: "date", hint: "Today, if empty" }),
+    field({ label: "Date", name: "date", ...DAY }),
     field({ label: "Member", name: "member", placeholder: "Every firm" }),
     h("div", { class: "buttons" }, submit),
   );
@@ -82,8 +89,11 @@ function create() {
   let now = "";
   const markets = new Table({ label: "Markets", columns: MARKETS, empty: "No markets" });
   const key = (row) => `${row.time} ${row.action}`;
-  const audit = new Paged("/api/audit", new Table({ label: "Audit trail", columns: AUDIT, key, empty: "No operator acted on this day" }));
-  const day = h("input", { type: "date", "aria-label": "Date", onchange: () => audit.filter({ date: day.value }) });
+  const audit = new Paged(
+    "/api/audit",
+    new Table({ label: "Audit trail", columns: AUDIT, key, empty: "No operator acted on this day" }),
+  );
+  const day = h("input", { ...DAY, size: 11, "aria-label": "Date", onchange: () => audit.filter({ date: day.value }) });
   const [clock, reports] = [action("Move clock", () => moveClock(now)), h("div", { class: "scroll" })];
   clock.hidden = true;
   return {
