@@ -11,6 +11,7 @@ const THEME = "lonja.theme";
 
 let leave = () => {};
 
+const interval = () => new Promise((resolve) => setTimeout(resolve, REFRESH_MILLISECONDS));
 const brand = () => h("span", { class: "brand" }, h("img", { src: "/static/icon.svg", alt: "" }), "Lonja");
 
 function setTheme(theme) {
@@ -95,8 +96,10 @@ function showConsole() {
       const status = await get("/api/status");
       bar.show(status);
       if (status.why_not_ready) trouble = `this node is not trading: ${status.why_not_ready}`;
-      if (own === turn && !document.hidden && (!trouble || page.onStandby)) await view.refresh(status);
-      isCurrent = !trouble || Boolean(page.onStandby);
+      const isShown = !trouble || Boolean(page.onStandby);
+      // A busy venue reads its journal slowly, and that must not hold up what is live.
+      if (isShown && own === turn && !document.hidden) await Promise.race([view.refresh(status), interval()]);
+      isCurrent = isShown;
     } catch (error) {
       trouble = `not up to date: ${error.message}`;
     }

@@ -35,13 +35,19 @@ export async function post(path, body = {}) {
   return (await request(path, {}, options)).json();
 }
 
-/** A `get` whose answer is dropped if a later one has been asked for. */
+/** A `get` that is not repeated while it is under way, and whose answer is dropped if another has been asked for. */
 export function follower(show) {
-  let latest = 0;
+  let awaited = null;
   return async (path, query) => {
-    const turn = ++latest;
-    const answer = await get(path, query);
-    if (turn === latest) show(answer);
+    const asked = { what: JSON.stringify([path, query]) };
+    if (awaited?.what === asked.what) return;
+    awaited = asked;
+    try {
+      const answer = await get(path, query);
+      if (awaited === asked) show(answer);
+    } finally {
+      if (awaited === asked) awaited = null;
+    }
   };
 }
 

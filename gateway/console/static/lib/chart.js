@@ -51,10 +51,15 @@ export class Chart {
     this.#draw();
   }
 
+  /** For while the next subject is being read. */
+  clear() {
+    this.show();
+  }
+
   #draw() {
     const points = this.#series.flatMap((series) => series.points);
     const { clientWidth: width, clientHeight: height } = this.element;
-    this.#empty.hidden = points.length > 0;
+    this.#empty.hidden = points.length > 0 || !this.#series.length;
     this.#placed = [];
     if (!points.length || height < 60 || width < 120) return this.picture.replaceChildren();
     const { x, y, floor, span } = this.options;

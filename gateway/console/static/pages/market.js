@@ -178,6 +178,7 @@ function create(parameters) {
     onSelect(row) {
       [symbol, depth] = [row.symbol, null]; // so that no action can reach the instrument that was selected before
       actions.show();
+      prices.clear();
       history.replaceState(null, "", `#market?${new URLSearchParams({ symbol })}`);
       follow();
     },
@@ -195,6 +196,12 @@ function create(parameters) {
   });
   const followTape = follower(({ rows }) => tape.show(rows));
 
+  function selectAtFirst() {
+    if (symbol !== null || !search.isConnected) return;
+    instruments.select(parameters.symbol);
+    instruments.selectFirst();
+  }
+
   return {
     parts: [
       panel("Instruments", search, instruments.element, list.footer),
@@ -205,11 +212,7 @@ function create(parameters) {
     ],
     async refresh(status) {
       today = Date.parse(status.now);
-      await Promise.all([list.refresh(), follow(), followTape("/api/trades", { limit: 40 })]);
-      if (symbol === null && search.isConnected) {
-        instruments.select(parameters.symbol);
-        instruments.selectFirst();
-      }
+      await Promise.all([list.refresh().then(selectAtFirst), follow(), followTape("/api/trades", { limit: 40 })]);
     },
   };
 }
