@@ -85,6 +85,7 @@ def test_a_refusal_spoils_the_run_and_is_quoted(refusal):
 
 def test_the_schedule_spaces_the_whole_flow_evenly():
     assert schedule([0, 1, 1, 0], 2, rate=1000) == [[0, 3 * MS], [MS, 2 * MS]]
+    assert schedule([0] * 5, 1, rate=4000) == [[0, 0, MS // 2, MS // 2, MS]]
 
 
 def test_a_stall_counts_against_every_message_that_fell_due_in_it():

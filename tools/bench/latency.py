@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from hdrh.histogram import HdrHistogram  # type: ignore[import-untyped]
 
 _LONGEST = 600 * 10**9
+_TICK = 500_000  # to wake for each message would cost the generator half a core
 
 Arrival = tuple[int, int]  # when a read ended, and how many answers the session had by then
 
@@ -20,10 +21,10 @@ class Latencies:
 
 
 def schedule(senders: Sequence[int], sessions: int, rate: float) -> list[list[int]]:
-    """For each session, when its messages fall due. The whole flow is evenly spaced, from time 0."""
+    """For each session, when its messages fall due. The whole flow is spread evenly over ticks, from time 0."""
     due: list[list[int]] = [[] for _ in range(sessions)]
     for position, session in enumerate(senders):
-        due[session].append(round(position * 1e9 / rate))
+        due[session].append(round(position * 1e9 / rate) // _TICK * _TICK)
     return due
 
 

@@ -3,7 +3,7 @@
 import select
 from bisect import bisect_right
 from itertools import count
-from time import monotonic, perf_counter, perf_counter_ns
+from time import monotonic, perf_counter, perf_counter_ns, sleep
 from typing import NamedTuple
 
 from tools.bench.errors import BenchError
@@ -16,6 +16,7 @@ from tools.bench.wire import FILL, PUBLIC_TRADE
 IN_FLIGHT = 10_000  # at saturation, shared equally among the sessions
 
 _PATIENCE = 60.0  # seconds without an answer
+_NAP = 0.002  # seconds. Answers gather meanwhile, so that a venue does not pay to wake the generator for each
 _LOGON = "98=0|108=3600|141=Y|553=%s|554=%s|"
 _SUBSCRIBE = "262=1|263=1|264=0|265=1|267=3|269=0|269=1|269=2|146=1|55=%s|"
 
@@ -79,6 +80,7 @@ class Members:
         for line in busy:
             line.send_until(window)
         while busy:
+            sleep(_NAP)
             for line in self._readable():
                 line.read(count=line in busy)
                 if line.tally.answers >= len(line.frames):

@@ -95,8 +95,10 @@ class Rig:
             yield self._warmed(venue) if warm else venue
 
     @contextmanager
-    def peer(self, setting: Setting) -> Iterator[Contender]:
-        with self.folder() as folder, self._running(Peer(build_peer(self.out), folder, setting), setting) as peer:
+    def peer(self, setting: Setting, nagle: bool = False) -> Iterator[Contender]:
+        """Nagle's algorithm raises its throughput and harms its latency, so each row takes what suits it best."""
+        program = build_peer(self.out)
+        with self.folder() as folder, self._running(Peer(program, folder, setting, nagle), setting) as peer:
             yield self._warmed(peer)
 
     def in_turns(self, *runs: Callable[[], Outcome]) -> list[list[Outcome]]:

@@ -21,7 +21,7 @@ ConnectionType=acceptor
 BeginString=FIX.4.4
 SenderCompID={venue}
 SocketAcceptPort={port}
-SocketNodelay=Y
+SocketNodelay={nodelay}
 StartTime={start:%H:%M:%S}
 EndTime={end:%H:%M:%S}
 FileStorePath={store}
@@ -84,12 +84,13 @@ class Standby(Lonja):
 
 
 class Peer(Server):
-    def __init__(self, program: Path, folder: Path, setting: Setting) -> None:
+    def __init__(self, program: Path, folder: Path, setting: Setting, nagle: bool) -> None:
         self.fix_port = free_port()
         start = datetime.now(UTC) - timedelta(minutes=1)  # so that the session's day does not end during the run
         settings = _PEER_SETTINGS.format(
             venue=VENUE,
             port=self.fix_port,
+            nodelay="N" if nagle else "Y",
             start=start,
             end=start - timedelta(minutes=1),
             store=folder / "store",

@@ -55,7 +55,7 @@ def tail(rig: Rig) -> list[Measure]:
 
 @cache
 def _top_rates(rig: Rig) -> list[list[Round]]:
-    with rig.lonja(Setting()) as lonja, rig.peer(Setting()) as peer:
+    with rig.lonja(Setting()) as lonja, rig.peer(Setting(), nagle=True) as peer:
         return rig.race(lonja, peer)
 
 
