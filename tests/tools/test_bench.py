@@ -15,7 +15,7 @@ from tools.bench.measure import Measure, at_least, at_most
 from tools.bench.report import Report
 from tools.bench.rig import QUICK
 from tools.bench.setting import Setting, write_config
-from tools.bench.wire import Encoder, Tally, check_accepted
+from tools.bench.wire import Encoder, Tally, check_accepted, check_reports
 
 MS = 10**6
 
@@ -81,6 +81,14 @@ def test_a_refusal_spoils_the_run_and_is_quoted(refusal):
     accepted = "8=FIX.4.4|35=8|150=0|10=1|8=FIX.4.4|35=AI|297=0|10=2|"
     with pytest.raises(BenchError, match="58=no good"):
         check_accepted("T000", wire(f"{accepted}8=FIX.4.4|{refusal}|58=no good|10=3|"))
+
+
+@pytest.mark.parametrize(("answers", "fills"), [(1, 2), (3, 2), (2, 4), (4, 0)])
+def test_a_missing_or_extra_report_spoils_the_run(answers, fills):
+    streams = [wire("35=8|150=0|35=8|150=F|")] * 2
+    check_reports(streams, 2, 2)
+    with pytest.raises(BenchError, match="2 of 150=0, 2 of 150=F"):
+        check_reports(streams, answers, fills)
 
 
 def test_the_schedule_spaces_the_whole_flow_evenly():

@@ -38,13 +38,13 @@ class Line:
     def say(self, msg_type: str, body: str) -> None:
         self.write(self.encoder.encode([(msg_type, body)])[0])
 
-    def read(self, count: bool = True) -> None:
+    def read(self) -> None:
         chunk = self.socket.recv(_READ_BYTES)
         if not chunk:
             self.audited()
             raise BenchError(f"{self.comp_id} was disconnected")
         self._received.append(chunk)
-        if count:
+        if self.frames:  # a subscriber is owed no answers, and reads much
             self.tally.add(chunk)
 
     def has_just_read(self, text: bytes) -> bool:

@@ -11,7 +11,7 @@ from tools.bench.flow import Script
 from tools.bench.latency import Arrival, Latencies, delays, schedule
 from tools.bench.line import Line
 from tools.bench.setting import PASSWORD, Setting
-from tools.bench.wire import FILL, PUBLIC_TRADE
+from tools.bench.wire import PUBLIC_TRADE, check_reports
 
 IN_FLIGHT = 10_000  # at saturation, shared equally among the sessions
 
@@ -82,7 +82,7 @@ class Members:
         while busy:
             sleep(_NAP)
             for line in self._readable():
-                line.read(count=line in busy)
+                line.read()
                 if line.tally.answers >= len(line.frames):
                     busy.discard(line)
                 else:
@@ -159,18 +159,12 @@ class Members:
         waiting = set(lines)
         while waiting:
             for line in self._readable():
-                line.read(count=bool(line.frames))
+                line.read()
                 if line.has_just_read(text):
                     waiting.discard(line)
 
     def _audit(self, load: Load) -> None:
-        fills = sum(line.audited().count(FILL) for line in self._traders)
-        _expect("fills", fills, 2 * load.trades)
-        _expect("answers", sum(line.tally.answers for line in self._traders), len(load.senders))
+        check_reports([line.audited() for line in self._traders], len(load.senders), 2 * load.trades)
         for line in self._watchers:
-            _expect(f"public trades for {line.comp_id}", line.audited().count(PUBLIC_TRADE), load.trades)
-
-
-def _expect(what: str, counted: int, wanted: int) -> None:
-    if counted != wanted:
-        raise BenchError(f"{counted:,} {what} came, and the flow should give {wanted:,}")
+            if (seen := line.audited().count(PUBLIC_TRADE)) != load.trades:
+                raise BenchError(f"{line.comp_id} was shown {seen:,} trades of {load.trades:,}")

@@ -1,6 +1,7 @@
 """FIX bytes: encoded before the clock starts, counted while it runs, and audited after it stops."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable
 from datetime import UTC, datetime
 
@@ -8,8 +9,9 @@ from tools.bench.errors import BenchError
 
 VENUE = "LONJA"
 PUBLIC_TRADE = b"\x01269=2\x01"
-FILL = b"\x01150=F\x01"
 
+_FILL = b"\x01150=F\x01"
+_REPORT = re.compile(rb"\x01((?:150|297)=\w+)")
 # Reject, Logout, OrderCancelReject, BusinessMessageReject, MarketDataRequestReject; a refused order or quote
 _REFUSAL = re.compile(rb"\x01(?:35=[359jY]\x01|150=8|297=[^0])")
 
@@ -46,7 +48,16 @@ class Tally:
         data = self._unfinished + chunk
         cut = max(data.rfind(b"\x01"), 0)
         self._unfinished = data[cut:]
-        self.answers += data.count(b"\x01150=", 0, cut) + data.count(b"\x01297=", 0, cut) - data.count(FILL, 0, cut + 1)
+        reports = data.count(b"\x01150=", 0, cut) + data.count(b"\x01297=", 0, cut)
+        self.answers += reports - data.count(_FILL, 0, cut + 1)
+
+
+def check_reports(streams: list[bytes], answers: int, fills: int) -> None:
+    """Counts again, apart from the tally."""
+    kinds = Counter(kind for stream in streams for kind in _REPORT.findall(stream))
+    if kinds[b"150=F"] != fills or kinds.total() != answers + fills:
+        came = ", ".join(f"{count:,} of {kind.decode()}" for kind, count in kinds.items())
+        raise BenchError(f"the flow should give {answers:,} answers and {fills:,} fills, but gave {came}")
 
 
 def check_accepted(comp_id: str, received: bytes) -> None:
