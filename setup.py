@@ -23,10 +23,12 @@ HOT = """
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
     gateway/translate/deal_text gateway/translate/executions
     gateway/translate/feed gateway/translate/fields gateway/translate/market_data
+    gateway/translate/proposals gateway/translate/rfq
     gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture
     venue/band venue/firms venue/floor venue/listing venue/refusal venue/schedule venue/side venue/units venue/venue
     venue/market_day venue/store venue/book/blotter venue/book/book venue/book/desk venue/book/order venue/book/matching
-    venue/post_trade/register venue/pricing/pricer venue/reference/market
+    venue/post_trade/register venue/pricing/pricer
+    venue/quotes/acceptances venue/quotes/obligations venue/quotes/proposals venue/reference/market
 """
 
 

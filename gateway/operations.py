@@ -9,8 +9,7 @@ import structlog
 from gateway.config import load_config
 from gateway.config.settings import Environment
 from gateway.engine import Engine
-from gateway.fix.tags import MsgType, Tag
-from gateway.fix.writer import Body, plain
+from gateway.translate.news import send_news
 from gateway.translate.seat import Seat
 from venue.events import Command
 from venue.refusal import Reason, Refusal
@@ -84,11 +83,9 @@ class Operations:
         def send() -> None:
             if firm:
                 self._core.venue.floor.firms.get(firm)
-            lines = [{Tag.TEXT: plain(line)} for line in text.splitlines() if line.strip()] or [{Tag.TEXT: headline}]
-            body: Body = {Tag.HEADLINE: plain(headline), Tag.NO_LINES_OF_TEXT: lines}
             for seat in self._core.seats.values():
                 if firm in ("", seat.trader.firm):
-                    seat.session.write(MsgType.NEWS, body)
+                    send_news(seat, headline, text)
 
         await self._act("SendNews", {"headline": headline, "text": text, "firm": firm}, send)
 

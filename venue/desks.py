@@ -1,6 +1,6 @@
-"""The trading modes together, for whatever concerns them all."""
+"""The trading modes together, for whatever concerns several of them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from venue.bilateral.desk import BilateralDesk
@@ -11,38 +11,107 @@ from venue.book.restatement import restate
 from venue.floor import Floor
 from venue.post_trade.amendment import Amendments
 from venue.post_trade.register import Register
+from venue.post_trade.review import Reviews
 from venue.post_trade.settlement import Settlement
 from venue.post_trade.trade import Party
+from venue.quotes.acceptances import Acceptances
+from venue.quotes.blind_broker import BlindBroker
+from venue.quotes.duties import ClientBids, NilReports
+from venue.quotes.obligations import Obligations
+from venue.quotes.proposals import Proposals
+from venue.quotes.records import Propose
+from venue.quotes.referrals import Referrals
+from venue.quotes.screens import Screens
+from venue.reference.rulebook import System
 from venue.rfq.desk import RfqDesk
+from venue.rfq.request import Decline, Quote, Respond, Withdraw, WithdrawQuotes
+from venue.rfq.return_prices import ReturnPrices
 
 
 class Desks:
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, open_orders: Iterable[Order]) -> None:
         self._floor = floor
         self.register = Register(floor)
         self.settlement = Settlement(floor)
-        self.matching = Matching(floor, self.register)
-        self.amendments = Amendments(floor, self.register, self.settlement, partial(restate, floor, self.matching))
-        self.orders = OrderDesk(floor, self.matching)
-        self.rfq = RfqDesk(floor, self.register)
+        matching = self.matching = Matching(floor, self.register)
+        self.amendments = Amendments(floor, self.register, self.settlement, partial(restate, floor, matching))
+        self.reviews = Reviews(floor, self.amendments)
+        self.orders = OrderDesk(floor, matching)
+        self.rfq = RfqDesk(floor, self.register, ReturnPrices(floor))
         self.bilateral = BilateralDesk(floor, self.register, self.amendments)
+        self.obligations = Obligations(floor)
+        self.screens = Screens(floor)
+        self.client_bids = ClientBids(floor, self.screens, self.obligations)
+        self.nil_reports = NilReports(floor)
+        floor.on_phase.append(self.screens.turn)  # after the client bids, which a screen's last state may answer
+        self.proposals = Proposals(floor, matching, self.obligations, self.screens)
+        self.referrals = Referrals(floor, matching, self.proposals)
+        matching.systems[System.PROPOSALS] = Acceptances(floor, matching, self.proposals, self.referrals)
+        matching.systems[System.BLIND_BROKER] = BlindBroker(floor, matching, self.obligations, self.referrals)
+        self.orders.restore(open_orders)
+        floor.restored = True
+
+    # A request, a referral, a poll and a client's request take the same answers, and are told apart by their ids.
+
+    def quote(self, quote: Quote) -> None:
+        if quote.request_id in self.reviews.by_poll_id:
+            self.reviews.quote(quote)
+        elif quote.request_id in self.client_bids.by_id:
+            self.client_bids.bid(quote)
+        else:
+            self.rfq.quote(quote)
+
+    def respond(self, reply: Respond) -> None:
+        (self.referrals.accept if reply.id in self.referrals.by_id else self.rfq.respond)(reply)
+
+    def decline(self, decline: Decline) -> None:
+        if decline.request_id in self.reviews.by_poll_id:
+            self.reviews.decline(decline)
+        elif decline.request_id in self.referrals.by_id:
+            self.referrals.decline(decline)
+        else:
+            self.rfq.decline(decline)
+
+    def propose(self, quote: Propose) -> None:
+        if quote.indicative:
+            self.screens.post(quote)
+        elif (listing := self.proposals.propose(quote)).held and listing.day.is_open:
+            self.referrals.meet_proposals(listing)
+
+    def withdraw(self, command: Withdraw) -> None:
+        self._withdraw_own(command.trader.firm, lambda quote_id, _: quote_id == command.id)
+        if not self._floor.events:
+            self.rfq.withdraw(command)
+
+    def withdraw_quotes(self, command: WithdrawQuotes) -> None:
+        self._withdraw_own(command.trader.firm, lambda _, symbol: not command.symbols or symbol in command.symbols)
+        self.rfq.withdraw_quotes(command)
 
     def end_negotiations(self, in_symbol: Callable[[str], bool], text: str) -> None:
         self.rfq.end_where(lambda request: in_symbol(request.symbol), text)
         self.bilateral.end_where(lambda report: in_symbol(report.terms.symbol), text)
 
-    def end_lapsed(self) -> None:
-        """Takes back what the reference data no longer allows: a lost market, mandate or account, or another lot."""
-        floor, text = self._floor, "the reference data no longer allows it"
+    def end_lapsed(self, text: str, market: str = "") -> None:
+        """Takes back what is no longer allowed: a suspension, a lost market, mandate or account, or another lot."""
+        floor = self._floor
 
         def has_lapsed(party: Party | Order, symbol: str) -> bool:
-            market = floor.listings[symbol].market.name
-            return not floor.firms.still_entitled(party.member, party.entered_by, party.account, market)
+            name = floor.listings[symbol].market.name
+            return not floor.firms.still_entitled(party.member, party.entered_by, party.account, name)
 
-        for listing in floor.listings.values():
-            for order in listing.book.orders():
+        for listing in floor.listed_in(market) if market else floor.listings.values():
+            for order in listing.orders():
                 if order.leaves % listing.lot or order.price % listing.tick or has_lapsed(order, order.symbol):
                     self.matching.cancel(order, OrderStatus.CANCELLED, text=text)
-        self.rfq.end_where(lambda request: request.quantity % floor.listings[request.symbol].lot != 0, text)
+        self.rfq.end_where(lambda request: request.quantity % floor.listings[request.symbol].negotiated_lot != 0, text)
         self.rfq.pull(has_lapsed, text)
         self.bilateral.end_where(lambda report: has_lapsed(report.reporter, report.terms.symbol), text)
+        self.screens.clear(
+            lambda entry: (
+                entry.symbol not in floor.listings or has_lapsed(Party(entry.firm, "", entry.firm), entry.symbol)
+            )
+        )
+
+    def _withdraw_own(self, firm: str, wanted: Callable[[str, str], bool]) -> None:
+        self.proposals.withdraw(firm, wanted)
+        self.screens.clear(lambda entry: entry.firm == firm and wanted(entry.quote_id, entry.symbol))

@@ -33,3 +33,8 @@ class Public(Event):
 
 class DayStarted(Event):
     """Midnight in the venue's time zone."""
+
+
+class Announcement(Private):
+    headline: str
+    text: str

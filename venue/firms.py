@@ -3,7 +3,7 @@
 from venue.listing import Listing
 from venue.post_trade.trade import Party
 from venue.reference.market import Market
-from venue.reference.participant import Capacity, Participant, Role, SelfTrade, Trader
+from venue.reference.participant import Capacity, Participant, Role, SelfTrade, Status, Trader
 from venue.refusal import Reason, Refusal
 from venue.store import Store
 
@@ -13,6 +13,7 @@ class Firm:
         self.code = participant.code
         self.open_quantity = 0  # what its orders in the books could still trade
         self.blocked = False
+        self.suspended: set[str] = set()  # markets
         self.takes_copies = True  # the gateway clears it where no drop copy session would get them
         self.configure(participant)
 
@@ -30,6 +31,11 @@ class Firm:
             raise Refusal(Reason.NOT_AUTHORISED, f"{self.code} is not admitted to {market.name}")
         if self.blocked:
             raise Refusal(Reason.NOT_AUTHORISED, f"the kill switch of {self.code} is on: call supervision")
+        if self.suspended and market.name in self.suspended:
+            raise Refusal(Reason.NOT_AUTHORISED, f"{self.code} is suspended from {market.name}")
+
+    def status_in(self, market: Market) -> Status | None:
+        return None if market.name in self.suspended else self._markets.get(market.name)
 
     def account(self, code: str) -> str:
         if not code and self._default_account:
@@ -49,6 +55,8 @@ class Firm:
             raise Refusal(Reason.LIMIT, text)
 
     def self_trade(self, listing: Listing) -> SelfTrade:
+        if listing.forbids_self_trades and self._self_trade is SelfTrade.ALLOW:
+            return SelfTrade.CANCEL_INCOMING
         return self._self_trade if listing.prevents_self_trades else SelfTrade.ALLOW
 
 
@@ -76,6 +84,11 @@ class Firms:
         if firm is None or firm.is_broker or market.name not in firm.participant.markets:
             raise Refusal(Reason.PARTY, f"{code} is not a member of {market.name}")
         return firm
+
+    def members_of(self, market: Market, *statuses: Status) -> list[Firm]:
+        """Those with one of the statuses, or with any. Neither brokers nor the suspended."""
+        firms = (self.by_code[code] for code in sorted(self.by_code))
+        return [firm for firm in firms if not firm.is_broker and firm.status_in(market) in (statuses or tuple(Status))]
 
     def represents(self, trader: Trader, member: str) -> bool:
         firm = self.by_code[trader.firm]
@@ -105,7 +118,7 @@ class Firms:
         firm, sender = self.by_code.get(member), self.by_code.get(entered_by)
         if firm is None or sender is None or (account and account not in firm.participant.accounts):
             return False
-        admitted = market in firm.participant.markets and market in sender.participant.markets
+        admitted = all(market in each.participant.markets and market not in each.suspended for each in (firm, sender))
         return admitted and (sender is firm or member in sender.participant.acts_for)
 
     def on_own_account(self, *parties: Party) -> bool:

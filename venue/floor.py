@@ -1,16 +1,19 @@
 """What every trading mode shares: the time, the listings, the firms, the numbering, and where results go."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from hashlib import blake2b
 
-from venue.events import Event
+from venue.events import Announcement, Audience, Event
 from venue.firms import Firms
 from venue.listing import Listing
 from venue.listing_state import ListingState
 from venue.market_day import MarketDay
-from venue.post_trade.trade import Party
+from venue.market_state import MarketState, Phase
+from venue.post_trade.trade import Party, Trade
 from venue.records import Counters, Note
 from venue.reference.directory import Directory
+from venue.reference.market import Market
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 from venue.schedule import Schedule
@@ -31,13 +34,22 @@ class Floor:
         self.now = now
         self.zone = directory.zone
         self.today = to_datetime(now, self.zone).date()
+        self.restored = False  # until then, orders come to rest without anything having happened
         self.store = store
         self.history = history
         self.limits = limits
         self.schedule = Schedule()
         self.events: list[Event] = []
         self.firms = Firms(store)
-        self.days = {name: MarketDay(market, now) for name, market in directory.markets.items()}
+        self._market_states = store.table("market", MarketState)
+        self.days = {
+            name: MarketDay(market, self._market_states.rows.get(name) or MarketState(), now)
+            for name, market in directory.markets.items()
+        }
+        # For mechanisms that follow what others do.
+        self.on_phase: list[Callable[[MarketDay, Phase], None]] = []  # after the change, with the phase before it
+        self.on_listing: list[Callable[[Listing], None]] = []  # after supervision has changed it
+        self.on_trade: list[Callable[[Trade, Listing], None]] = []  # only where the market has a system of its own
         self.listings: dict[str, Listing] = {}
         self.by_isin: dict[str, list[Listing]] = {}
         self._states = store.table("listing", ListingState)
@@ -51,6 +63,8 @@ class Floor:
     def configure(self, directory: Directory) -> None:
         for participant in directory.participants.values():
             self.firms.configure(participant)
+        for day in self.days.values():
+            self._apply_suspensions(day)
         self.by_isin.clear()
         for symbol, instrument in directory.instruments.items():
             listing = self.listings.get(symbol)
@@ -67,6 +81,12 @@ class Floor:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"no instrument has the symbol {symbol}")
         return listing
 
+    def day(self, market: str) -> MarketDay:
+        day = self.days.get(market)
+        if day is None:
+            raise Refusal(Reason.NOT_FOUND, f"there is no market {market}")
+        return day
+
     def listed_in(self, market: str) -> list[Listing]:
         return [listing for listing in self.listings.values() if listing.market.name == market]
 
@@ -80,6 +100,26 @@ class Floor:
 
     def save(self, listing: Listing) -> None:
         self._states.put(listing.symbol, listing.state)
+
+    def save_market(self, day: MarketDay) -> None:
+        self._market_states.put(day.market.name, day.state)
+        self._apply_suspensions(day)
+
+    def _apply_suspensions(self, day: MarketDay) -> None:
+        for code, firm in self.firms.by_code.items():
+            if code in day.state.suspended:
+                firm.suspended.add(day.market.name)
+            else:
+                firm.suspended.discard(day.market.name)
+
+    def tell(self, firm: str, headline: str, text: str) -> None:
+        self.events.append(Announcement(Audience(firm), headline, text))
+
+    def announce(self, market: Market, headline: str, text: str) -> None:
+        """To every participant of a market."""
+        for firm in self.firms.by_code.values():
+            if market.name in firm.participant.markets:
+                self.tell(firm.code, headline, text)
 
     def note(self, kind: str, body: object) -> None:
         self.store.changes.notes.append(Note(kind, self.today, self.now, body))

@@ -3,14 +3,18 @@
 from datetime import date
 
 from venue.band import PriceBand
-from venue.book.book import Book
+from venue.book.book import Book, Depth
+from venue.book.order import Order
 from venue.listing_state import ListingState
 from venue.market_day import MarketDay
+from venue.market_state import Phase
 from venue.pricing.coupons import Coupons
 from venue.pricing.figures import Figures
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument, Quotation
+from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
+from venue.side import Side
 from venue.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to_price
 
 _LOWEST_YIELD = -50 * PRICE_SCALE  # far enough from -100% for every discount formula to hold
@@ -24,6 +28,7 @@ class Listing:
         self.state = state
         self.in_yield = instrument.quoted is Quotation.YIELD
         self.book = Book(self.in_yield)
+        self.held: dict[int, Order] = {}  # open orders that wait outside the book
         self.has_moved = False
         self.refresh(instrument)
 
@@ -31,7 +36,14 @@ class Listing:
         """Works out what holds until the day, the reference data or supervision changes it."""
         rules, day = self.market.rules, self.day
         self.instrument = instrument
+        self.mic = rules.mic
         self.lot = instrument.lot
+        self.negotiated_lot = rules.negotiated_lot or instrument.lot
+        self.system = "" if rules.system is System.CONTINUOUS else rules.system.value
+        self.security_class = rules.class_of(instrument.category, self.in_yield)
+        self.minimum_size = self.security_class.minimum_size if self.security_class else 0
+        self.forbids_self_trades = rules.forbids_self_trades
+        self.halt_reason = day.state.halt_reason or (self.state.halt_reason or "by supervision") * self.state.halted
         self.prevents_self_trades = rules.allows_self_trade_prevention
         self.tick = instrument.tick or to_price(rules.tick)
         self.reference = instrument.reference_price if self.state.reference is None else self.state.reference
@@ -42,7 +54,9 @@ class Listing:
         # 4.5: a conditional trade cannot settle before its security exists and is admitted.
         first = max(instrument.issue_date or date.min, instrument.admission_date or date.min, day.today)
         self.first_value_date = self.market.settlement_calendar.following(first)
-        self.value_date = max(day.value_date, self.first_value_date)
+        self.value_date = max(
+            self.market.value_date(day.today, True) if self.in_yield else day.value_date, self.first_value_date
+        )
         self.is_conditional = day.today < (instrument.admission_date or date.min)
         self.unlisted = self._why_unlisted()
         self.obstacle = self.unlisted  # why the book takes no orders today, if it takes none
@@ -54,6 +68,8 @@ class Listing:
         instrument, today = self.instrument, self.day.today
         if self.state.not_admitted:
             return f"{self.symbol} was not admitted to trading"
+        if today >= (self.state.excluded_from or date.max):
+            return f"{self.symbol} has been excluded from trading"
         if today < (instrument.trading_from or date.min):
             return f"{self.symbol} trades from {instrument.trading_from}"
         if today >= (instrument.maturity_date or date.max):
@@ -64,7 +80,7 @@ class Listing:
     def phase(self) -> str:
         if self.unlisted:
             return "unlisted"
-        return "halted" if self.state.halted else "trading" if self.day.is_open else "closed"
+        return "halted" if self.halt_reason else "trading" if self.day.is_open else "closed"
 
     def figures(self, price: int, quantity: int, value_date: date) -> Figures:
         if value_date != self.value_date:
@@ -73,20 +89,32 @@ class Listing:
             self._pricer = Pricer(self.instrument, value_date)
         return self._pricer.figures(price, quantity)
 
-    def check_trading(self) -> None:
-        if not self.day.is_open:
+    def orders(self) -> list[Order]:
+        return [*self.book.orders(), *self.held.values()]
+
+    def depth(self, side: Side, count: int) -> Depth:
+        """What others are shown. Proposals entered before the open are not (MEDIP 18.6)."""
+        return [] if self.day.phase is Phase.PRE_MARKET else self.book.own(side).depth(count)
+
+    def check_trading(self, or_pre_market: bool = False) -> None:
+        if not self.day.is_open and not (or_pre_market and self.day.phase is Phase.PRE_MARKET):
             raise Refusal(Reason.MARKET_CLOSED, f"{self.market.name} is closed: it trades from {self.day.hours}")
-        if self.state.halted:
-            raise Refusal(
-                Reason.MARKET_CLOSED, f"{self.symbol} is halted: {self.state.halt_reason or 'by supervision'}"
-            )
+        if self.halt_reason:
+            raise Refusal(Reason.MARKET_CLOSED, f"{self.symbol} is halted: {self.halt_reason}")
         if self.unlisted:
             raise Refusal(Reason.MARKET_CLOSED, self.unlisted)
 
-    def check_quantity(self, quantity: int, name: str = "quantity") -> None:
-        """4.1."""
-        if not 0 < quantity < QUANTITY_LIMIT or quantity % self.lot:
-            raise Refusal(Reason.QUANTITY, f"the {name} must be a positive multiple of {self.lot}, below 10^13")
+    def check_quantity(self, quantity: int) -> None:
+        """Of a negotiated trade."""
+        _check_multiple(quantity, self.negotiated_lot, "quantity")
+
+    def check_lots(self, quantity: int, name: str = "quantity") -> None:
+        """In the book."""
+        _check_multiple(quantity, self.lot, name)
+
+    def check_minimum(self, quantity: int) -> None:
+        if quantity < self.minimum_size:
+            raise Refusal(Reason.QUANTITY, f"the minimum size in {self.symbol} is {self.minimum_size}")
 
     def check_price(self, price: int) -> None:
         """5.1 and 5.2."""
@@ -129,3 +157,9 @@ class Listing:
             raise Refusal(Reason.OTHER, f"the {name} must fall before {self.symbol} matures on {maturity}")
         if day.year > self.day.today.year + 70 or not self.market.settlement_calendar.is_business_day(day):
             raise Refusal(Reason.OTHER, f"the {name} must be a business day within 70 years, and {day} is not")
+
+
+def _check_multiple(quantity: int, lot: int, name: str) -> None:
+    """SEND Smart 4.1."""
+    if not 0 < quantity < QUANTITY_LIMIT or quantity % lot:
+        raise Refusal(Reason.QUANTITY, f"the {name} must be a positive multiple of {lot}, below 10^13")

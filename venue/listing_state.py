@@ -1,5 +1,6 @@
 """What is stored about an instrument's trading."""
 
+from datetime import date
 from decimal import Decimal
 
 from msgspec import Struct, field
@@ -16,6 +17,9 @@ class ListingState(Struct, array_like=True):
     halt_reason: str = ""
     not_admitted: bool = False
     overrides_close: bool = False  # supervision set the reference after today's close
+    period: Statistics = field(default_factory=Statistics)  # where the live statistics cover less than the day
+    halted_on: date | None = None
+    excluded_from: date | None = None
 
 
 class ListingChanged(Public):

@@ -62,12 +62,13 @@ class Supervision:
     def halt(self, command: Halt) -> None:
         listing = self._floor.listing(command.symbol)
         listing.state.halted, listing.state.halt_reason = True, command.reason
-        self._changed(listing)
+        listing.state.halted_on = listing.state.halted_on or listing.day.today
+        self.changed(listing)
 
     def resume(self, command: Resume) -> None:
         listing = self._floor.listing(command.symbol)
-        listing.state.halted, listing.state.halt_reason = False, ""
-        self._changed(listing)
+        listing.state.halted, listing.state.halt_reason, listing.state.halted_on = False, "", None
+        self.changed(listing)
 
     def set_band(self, command: SetBand) -> None:
         listing = self._floor.listing(command.symbol)
@@ -80,7 +81,7 @@ class Supervision:
             listing.state.reference = command.reference
             listing.state.overrides_close = not listing.day.is_open and listing.state.statistics.trades > 0
         listing.state.band_width = command.width or listing.state.band_width
-        self._changed(listing)
+        self.changed(listing)
 
     def refuse_admission(self, command: RefuseAdmission) -> None:
         listing = self._floor.listing(command.symbol)
@@ -88,7 +89,7 @@ class Supervision:
         if admission is None or admission < listing.day.today:
             raise Refusal(Reason.TOO_LATE, f"{listing.symbol} is not waiting for admission")
         listing.state.not_admitted = True
-        self._changed(listing)
+        self.changed(listing)
         self._desks.end_negotiations(listing.symbol.__eq__, listing.unlisted)
         conditional = self._desks.register.conditional
         for number in sorted(int(number) for number, symbol in conditional.rows.items() if symbol == listing.symbol):
@@ -110,14 +111,19 @@ class Supervision:
         self._desks.orders.cancel_all(CancelOrders(text, firm=command.firm))
         self._desks.rfq.pull(lambda party, _: is_the_firm(party), text)
         self._desks.bilateral.end_where(lambda report: is_the_firm(report.reporter), text)
+        self._desks.screens.clear(lambda entry: entry.firm == command.firm)
 
     def cancel_on_disconnect(self, command: CancelOnDisconnect) -> None:
         text = "its session disconnected"
         self._desks.orders.cancel_all(CancelOrders(text, session=command.session))
         self._desks.rfq.pull(lambda party, _: party.session == command.session, text)
+        self._desks.screens.clear(lambda entry: entry.session == command.session)
 
-    def _changed(self, listing: Listing) -> None:
+    def changed(self, listing: Listing) -> None:
         listing.refresh(listing.instrument)
         self._floor.save(listing)
         self._desks.orders.weed(listing)
+        self._desks.proposals.uncross(listing)
+        for hook in self._floor.on_listing:
+            hook(listing)
         self._floor.events.append(ListingChanged(listing.symbol))

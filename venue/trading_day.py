@@ -1,4 +1,4 @@
-"""The turns of the day: midnight, the open and the close."""
+"""The turns of the day: midnight, and each change of phase."""
 
 from datetime import datetime, time, timedelta, tzinfo
 from functools import partial
@@ -6,9 +6,12 @@ from functools import partial
 from venue.desks import Desks
 from venue.events import DayStarted
 from venue.floor import Floor
-from venue.market_day import MarketDay, MarketPhaseChanged
+from venue.listing import Listing
+from venue.market_day import MarketDay
+from venue.market_state import MarketPhaseChanged, Phase
 from venue.post_trade.statistics import Statistics
-from venue.units import to_datetime, to_time
+from venue.pricing.coupons import add_months
+from venue.units import HOUR, to_datetime, to_time
 
 
 def next_midnight(zone: tzinfo, after: int) -> int:
@@ -19,14 +22,44 @@ class TradingDay:
     def __init__(self, floor: Floor, desks: Desks) -> None:
         self._floor = floor
         self._desks = desks
+        self._booked: dict[str, int] = {}
         self.files_due = floor.store.table("day files", str)  # "market day", until the gateway has written them
         every = partial(floor.schedule.every, after=floor.now)
         every(partial(next_midnight, floor.zone), work=self._start_venue_day)
         for day in floor.days.values():
-            market = day.market
-            every(partial(next_midnight, market.zone), work=partial(self._start_day, day))
-            every(partial(market.next_at, market.rules.opens), work=partial(self._open, day))
-            every(partial(market.next_at, market.rules.closes), work=partial(self._close, day))
+            every(partial(next_midnight, day.market.zone), work=partial(self._start_day, day))
+            self._book_turn(day)
+            if hours := day.market.rules.statistics_hours:
+                every(partial(_next_period, day, hours * HOUR), work=partial(self._start_period, day))
+
+    def turn(self, day: MarketDay) -> None:
+        """Brings a market into the phase that its hours give for now."""
+        floor, before = self._floor, day.phase
+        self._start_day(day)  # where the market opens at midnight
+        self._book_turn(day)
+        day.enter(day.phase_at(floor.now))
+        if day.phase is before:
+            return
+        listings = floor.listed_in(day.market.name)
+        for hook in floor.on_phase:
+            hook(day, before)
+        if day.phase is Phase.CLOSED:
+            self._close(day, listings)
+        else:
+            for listing in listings:
+                self._desks.orders.weed(listing)
+                self._desks.proposals.uncross(listing)
+                floor.moved(listing)  # what was entered before the open comes into view
+        if before is Phase.PRELIMINARY and day.phase is Phase.OPEN:  # MEDIP, Annex E
+            floor.announce(day.market, f"{day.market.name} is open", "Proposals now trade with each other.")
+        floor.events.append(MarketPhaseChanged(day.market.name, day.is_open))
+
+    def _book_turn(self, day: MarketDay) -> None:
+        """A change of hours leaves an earlier booking behind, which then does nothing."""
+        name, due = day.market.name, day.next_turn(self._floor.now)
+        if self._booked.get(name) != due:
+            self._booked[name] = due
+            self._floor.schedule.at(due, lambda: self.turn(day) if self._booked[name] == due else None)
 
     def _start_venue_day(self) -> None:
         floor = self._floor
@@ -38,14 +71,16 @@ class TradingDay:
         floor = self._floor
         if day.today == day.market.day_of(floor.now):
             return
-        day.update(floor.now)
+        day.start_day(floor.now)
+        self._forget_what_has_ended(day)
         for listing in floor.listed_in(day.market.name):
             state = listing.state
             if state.statistics.trades or state.overrides_close:
                 if not state.overrides_close:
                     state.reference = state.statistics.last_price
-                state.statistics, state.overrides_close = Statistics(), False
+                state.statistics, state.period, state.overrides_close = Statistics(), Statistics(), False
                 floor.save(listing)
+            self._exclude_if_long_halted(listing)
             listing.refresh(listing.instrument)
         conditional = self._desks.register.conditional
         for number, symbol in list(conditional.rows.items()):
@@ -53,20 +88,42 @@ class TradingDay:
             if listed is None or (listed.instrument.admission_date or day.today) < day.today:
                 conditional.remove(number)
 
-    def _open(self, day: MarketDay) -> None:
-        self._start_day(day)  # where the market opens at midnight
-        day.update(self._floor.now)
-        for listing in self._floor.listed_in(day.market.name):
-            self._desks.orders.weed(listing)
-        self._floor.events.append(MarketPhaseChanged(day.market.name, True))
+    def _forget_what_has_ended(self, day: MarketDay) -> None:
+        state, today = day.state, day.today
+        hours = {date: times for date, times in state.hours.items() if date >= today}
+        suspended = {firm: last for firm, last in state.suspended.items() if last is None or last >= today}
+        if (hours, suspended) != (state.hours, state.suspended):
+            state.hours, state.suspended = hours, suspended
+            self._floor.save_market(day)
 
-    def _close(self, day: MarketDay) -> None:
-        """Day orders (4.3.1.1) and requests (4.3.2) end with the session, and so do unanswered reports."""
-        floor, name = self._floor, day.market.name
-        day.update(floor.now)
-        listings = {listing.symbol: listing for listing in floor.listed_in(name)}
-        for listing in listings.values():
+    def _exclude_if_long_halted(self, listing: Listing) -> None:
+        """MEDIP 16.2. We hold the quarterly review on the first day of each quarter."""
+        state, today, months = listing.state, listing.day.today, listing.market.rules.excluded_after_halt_months
+        is_review = today.day == 1 and today.month % 3 == 1 and not state.excluded_from
+        if is_review and months and state.halted_on and add_months(state.halted_on, months) <= today:
+            state.excluded_from = today
+            self._floor.save(listing)
+            self._floor.announce(listing.market, f"{listing.symbol} is excluded", f"It was halted for {months} months.")
+
+    def _start_period(self, day: MarketDay) -> None:
+        for listing in self._floor.listed_in(day.market.name):
+            if listing.state.period.trades:
+                listing.state.period = Statistics()
+                self._floor.save(listing)
+                self._floor.moved(listing)
+
+    def _close(self, day: MarketDay, listings: list[Listing]) -> None:
+        """Day orders (SEND Smart 4.3.1.1) and requests (4.3.2) end with the session, and so do unanswered reports."""
+        for listing in listings:
             self._desks.orders.expire(listing)
-        self._desks.end_negotiations(listings.__contains__, "the market has closed")
-        self.files_due.put(f"{name} {day.today}", name)
-        floor.events.append(MarketPhaseChanged(name, False))
+        self._desks.end_negotiations({listing.symbol for listing in listings}.__contains__, "the market has closed")
+        self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
+
+
+def _next_period(day: MarketDay, length: int, after: int) -> int:
+    """MEDIP 27.2 c. Periods run from the open."""
+    market = day.market
+    opened = market.at(market.day_of(after), market.rules.opens)
+    following = opened + ((after - opened) // length + 1) * length
+    in_session = opened < following < market.at(market.day_of(after), market.rules.closes)
+    return following if in_session else market.next_at(market.rules.opens, after)

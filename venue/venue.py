@@ -10,7 +10,21 @@ from venue.desks import Desks
 from venue.events import Command, Event
 from venue.floor import Floor, VenueLimits
 from venue.listing_state import ListingChanged
+from venue.market_control import (
+    DeclareFailure,
+    EndFailure,
+    Exclude,
+    HaltMarket,
+    MarketControl,
+    RecordLateSettlement,
+    SetHours,
+    Suspend,
+    WaiveSpread,
+    WithdrawOrder,
+)
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, SetPanel
+from venue.quotes.records import NilReport, Propose, RequestClientBid, WaiveObligations
 from venue.reference.directory import Directory
 from venue.refusal import Reason, Refusal
 from venue.rfq.request import Decline, Quote, RequestQuote, Respond, Withdraw, WithdrawQuotes
@@ -41,24 +55,41 @@ class Venue:
     ) -> None:
         """`now` is the time of the last commit. `salt` makes a new venue's ids unguessable."""
         floor = self.floor = Floor(directory, now, store, history, limits, salt)
-        desks = self.desks = Desks(floor)
+        desks = self.desks = Desks(floor, open_orders)
         self.trading_day = TradingDay(floor, desks)
         supervision = Supervision(floor, desks)
-        desks.orders.restore(open_orders)
+        control = MarketControl(floor, desks, supervision, self.trading_day)
         self._handlers: dict[type[Command], Callable[[Any], None]] = {
             NewOrder: desks.orders.enter,
             ReplaceOrder: desks.orders.replace,
             CancelOrder: desks.orders.cancel,
             CancelOrders: desks.orders.cancel_all,
             RequestQuote: desks.rfq.request,
-            Quote: desks.rfq.quote,
-            Decline: desks.rfq.decline,
-            Withdraw: desks.rfq.withdraw,
-            WithdrawQuotes: desks.rfq.withdraw_quotes,
-            Respond: desks.rfq.respond,
+            Quote: desks.quote,
+            Decline: desks.decline,
+            Withdraw: desks.withdraw,
+            WithdrawQuotes: desks.withdraw_quotes,
+            Respond: desks.respond,
             ReportTrade: desks.bilateral.report,
             AnswerReport: desks.bilateral.answer,
             WithdrawReport: desks.bilateral.withdraw,
+            Propose: desks.propose,
+            RequestClientBid: desks.client_bids.request,
+            NilReport: desks.nil_reports.report,
+            WaiveObligations: desks.obligations.waive,
+            RequestReview: desks.reviews.request,
+            AnswerReview: desks.reviews.answer,
+            SetPanel: desks.reviews.set_panel,
+            EnterOpinion: desks.reviews.enter_opinion,
+            HaltMarket: control.halt,
+            SetHours: control.set_hours,
+            DeclareFailure: control.declare_failure,
+            EndFailure: control.end_failure,
+            Suspend: control.suspend,
+            Exclude: control.exclude,
+            WaiveSpread: control.waive_spread,
+            WithdrawOrder: control.withdraw_order,
+            RecordLateSettlement: control.record_late_settlement,
             CancelTrade: desks.amendments.cancel,
             CorrectTrade: desks.amendments.correct,
             ChangeAccount: desks.amendments.change_account,
@@ -110,7 +141,9 @@ class Venue:
         floor.configure(new)
         floor.events += map(ListingChanged, changed)
         self.desks.end_negotiations(lambda symbol: symbol not in floor.listings, "the instrument is no longer listed")
-        self.desks.end_lapsed()
+        self.desks.end_lapsed("the reference data no longer allows it")
         for listing in floor.listings.values():
             if listing.day.is_open:
                 self.desks.orders.weed(listing)
+        for day in floor.days.values():
+            self.desks.obligations.start(day)

@@ -3,12 +3,13 @@
 from dataclasses import dataclass, fields
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from gateway.config import values as v
 from gateway.config.settings import Operator, OperatorRole, SessionConfig, SessionKind
 from gateway.tables import Schema
 from gateway.tables.cells import Date, Percent, Share, Text, Whole, YesNo, one_of
+from venue.reference.calendar import national_holidays
 from venue.reference.instrument import DayCount, Instrument, Product, Quotation
 from venue.reference.participant import Account, Capacity, Participant, Role, SelfTrade
 
@@ -19,6 +20,14 @@ class OwnedAccount(Account):
 
     def account(self) -> Account:
         return Account(**{field.name: getattr(self, field.name) for field in fields(Account)})
+
+
+def _country(code: str) -> str:
+    try:
+        national_holidays(code.upper())
+    except NotImplementedError:
+        raise ValueError("is not a country code such as PT") from None
+    return code.upper()
 
 
 INSTRUMENTS = Schema(
@@ -46,6 +55,9 @@ INSTRUMENTS = Schema(
     lis_pre=v.Quantity,
     ssti_post=v.Quantity,
     lis_post=v.Quantity,
+    category=Annotated[Text, AfterValidator(str.lower), Field(alias="class")],
+    max_spread=v.PositivePrice,
+    lead_manager=v.Firm,
     trading_from=Date,
     admission_date=Date,
 )
@@ -56,6 +68,7 @@ PARTICIPANTS = Schema(
     name=Text,
     role=Annotated[Role, one_of(Role)],
     lei=v.Lei,
+    country=Annotated[Text, AfterValidator(_country)],
     markets=v.Markets,
     acts_for=v.Firms,
     max_order_quantity=v.Quantity,

@@ -18,6 +18,10 @@ class Tag:
     EXEC_INST: Final = 18
     EXEC_REF_ID: Final = 19
     SECURITY_ID_SOURCE: Final = 22
+    IOI_ID: Final = 23
+    IOI_REF_ID: Final = 26
+    IOI_QTY: Final = 27
+    IOI_TRANS_TYPE: Final = 28
     LAST_MKT: Final = 30
     LAST_PX: Final = 31
     LAST_QTY: Final = 32
@@ -117,9 +121,14 @@ class Tag:
     MD_REQ_REJ_REASON: Final = 281
     MD_ENTRY_POSITION_NO: Final = 290
     NO_QUOTE_ENTRIES: Final = 295
+    NO_QUOTE_SETS: Final = 296
     QUOTE_STATUS: Final = 297
     QUOTE_CANCEL_TYPE: Final = 298
+    QUOTE_ENTRY_ID: Final = 299
     QUOTE_REJECT_REASON: Final = 300
+    QUOTE_RESPONSE_LEVEL: Final = 301
+    QUOTE_SET_ID: Final = 302
+    TOT_NO_QUOTE_ENTRIES: Final = 304
     SECURITY_REQ_ID: Final = 320
     SECURITY_RESPONSE_ID: Final = 322
     SECURITY_STATUS_REQ_ID: Final = 324
@@ -133,6 +142,7 @@ class Tag:
     TRAD_SES_START_TIME: Final = 341
     TRAD_SES_CLOSE_TIME: Final = 344
     NUMBER_OF_ORDERS: Final = 346
+    QUOTE_ENTRY_REJECT_REASON: Final = 368
     REF_TAG_ID: Final = 371
     REF_MSG_TYPE: Final = 372
     SESSION_REJECT_REASON: Final = 373
@@ -153,6 +163,7 @@ class Tag:
     NO_PARTY_IDS: Final = 453
     TRADE_REPORT_TRANS_TYPE: Final = 487
     ORDER_PERCENT: Final = 516
+    PARTY_SUB_ID: Final = 523
     SECONDARY_CL_ORD_ID: Final = 526
     SECONDARY_EXEC_ID: Final = 527
     ORDER_CAPACITY: Final = 528
@@ -179,8 +190,12 @@ class Tag:
     NO_DATES: Final = 580
     MASS_STATUS_REQ_ID: Final = 584
     MASS_STATUS_REQ_TYPE: Final = 585
+    TRADING_SESSION_SUB_ID: Final = 625
+    BID_YIELD: Final = 632
+    OFFER_YIELD: Final = 634
     PRICE2: Final = 640
     RFQ_REQ_ID: Final = 644
+    QUOTE_STATUS_REQ_ID: Final = 649
     QUOTE_REQUEST_REJECT_REASON: Final = 658
     LAST_PAR_PX: Final = 669
     QUOTE_RESP_ID: Final = 693
@@ -192,6 +207,8 @@ class Tag:
     LAST_UPDATE_TIME: Final = 779
     NEXT_EXPECTED_MSG_SEQ_NUM: Final = 789
     ORD_STATUS_REQ_ID: Final = 790
+    NO_PARTY_SUB_IDS: Final = 802
+    PARTY_SUB_ID_TYPE: Final = 803
     TRD_TYPE: Final = 828
     TRD_SUB_TYPE: Final = 829
     PEG_MOVE_TYPE: Final = 835
@@ -276,3 +293,7 @@ class MsgType:
     SECURITY_STATUS: Final = "f"
     TRADING_SESSION_STATUS_REQUEST: Final = "g"
     TRADING_SESSION_STATUS: Final = "h"
+    QUOTE_STATUS_REQUEST: Final = "a"
+    MASS_QUOTE: Final = "i"
+    MASS_QUOTE_ACKNOWLEDGEMENT: Final = "b"
+    IOI: Final = "6"

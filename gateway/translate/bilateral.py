@@ -8,9 +8,10 @@ from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate import trade_capture as codes
 from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.switchboard import LONGEST_ID, Switchboard
 from venue.bilateral.report import AnswerReport, ReportTrade, Terms, WithdrawReport
 from venue.events import Command
+from venue.post_trade.review_records import AnswerReview, RequestReview
 from venue.post_trade.trade import BuyBack, TradeType
 from venue.refusal import Reason, Refusal
 from venue.side import Side
@@ -41,6 +42,8 @@ class Bilateral:
     def _command(self, seat: Seat, message: Message) -> Command:
         kind, reference = _report_type(message), message.get(Tag.TRADE_REPORT_REF_ID)
         client_id = self._board.claim(seat, message, Tag.TRADE_REPORT_ID, once=kind == codes.SUBMIT)
+        if review := self._review(seat, message, kind, client_id):
+            return review
         if kind == codes.CANCEL:
             return WithdrawReport(seat.trader, reference)
         if kind == codes.DECLINE:
@@ -56,7 +59,19 @@ class Bilateral:
             raise Refusal(Reason.NOT_FOUND, "a reversal or a correction names its trade in SecondaryExecID (527)")
         if not terms.amends and message.get(Tag.TRADE_REPORT_TRANS_TYPE) not in ("", _NEW):
             raise Refusal(Reason.UNSUPPORTED, "a report is not replaced: withdraw it, and send a new one")
-        return ReportTrade(seat.trader, client_id, terms, seller.get(Tag.ACCOUNT), buyer.get(Tag.ACCOUNT))
+        accounts, clients = (seller.get(Tag.ACCOUNT), buyer.get(Tag.ACCOUNT)), (_client(seller), _client(buyer))
+        return ReportTrade(seat.trader, client_id, terms, *accounts, *clients)
+
+    def _review(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
+        """Where a market reviews erroneous trades, a reversal asks for that. It need not name the other party."""
+        reviews, reference = self._board.venue.desks.reviews, message.get(Tag.TRADE_REPORT_REF_ID)
+        if kind in (codes.ACCEPT, codes.DECLINE) and reference in reviews.by_id:
+            return AnswerReview(reference, kind == codes.ACCEPT, seat.trader)
+        if kind != codes.SUBMIT or _trade_type(message) is not TradeType.REVERSAL:
+            return None
+        symbol = fields.read_listing(self._board.floor, seat, message).symbol
+        number = fields.optional_number(message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID))
+        return RequestReview(number, seat.trader, client_id) if reviews.covers(symbol) else None
 
     def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:
         listing = fields.read_listing(self._board.floor, seat, message)
@@ -71,14 +86,15 @@ class Bilateral:
             listing.symbol,
             fields.read_quantity(message.get(Tag.LAST_QTY)),
             fields.read_price(message.get(Tag.LAST_PX)),
-            _firm(seller),
-            _firm(buyer),
+            _firm(seller, buyer),
+            _firm(buyer, seller),
             fields.read_value_date(message, listing) or fields.optional_date(message, Tag.START_DATE),
             _buy_back(message, seller, buyer),
             kind,
             large_in_scale=message.get(Tag.SECONDARY_TRD_TYPE) == codes.BLOCK_TRADE,
             deferred=message.get(Tag.PUBLISH_TRD_INDICATOR) == "N" or publication == codes.DEFERRED_PUBLICATION,
             amends=fields.optional_number(number) if kind in codes.AMENDMENTS else 0,
+            agreed_at=fields.optional_time(message, Tag.TRANSACT_TIME),
         )
 
     def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
@@ -125,8 +141,13 @@ def _sides(message: Message) -> tuple[Fields, Fields]:
     return by_side[Side.SELL], by_side[Side.BUY]
 
 
-def _firm(side: Fields) -> str:
-    firm = fields.read_party(side, fields.EXECUTING_FIRM)
+def _client(side: Fields) -> str:
+    """A side is a client's where it names one in place of a member (AIAF 35)."""
+    return "" if fields.read_party(side, fields.EXECUTING_FIRM) else fields.read_party(side, fields.CLIENT)[:LONGEST_ID]
+
+
+def _firm(side: Fields, other: Fields) -> str:
+    firm = fields.read_party(other if _client(side) else side, fields.EXECUTING_FIRM)
     if not firm:
         raise Refusal(Reason.PARTY, "each side names its member in Parties, with 447=D and 452=1")
     return firm

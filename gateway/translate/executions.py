@@ -4,7 +4,7 @@ from typing import Final
 
 from gateway.fix.framing import SOH
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.timestamps import date_text
+from gateway.fix.timestamps import date_text, timestamp
 from gateway.fix.writer import Body, field, plain, write
 from gateway.translate.deal_text import DealText
 from gateway.translate.fields import (
@@ -20,6 +20,7 @@ from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.book.commands import OrderChanged
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
+from venue.book.special import Special
 from venue.post_trade.trade import Executed
 from venue.side import Side
 from venue.units import divide
@@ -41,6 +42,8 @@ EXEC_TYPES: Final = {
 }
 _ORD_STATUSES: Final = {OrderStatus.FILLED: "2", OrderStatus.CANCELLED: "4", OrderStatus.EXPIRED: "C"}
 
+ALL_OR_NONE: Final = "G"  # ExecInst (18)
+_PRICE: Final = f"{Tag.PRICE}="
 _IN_YIELD: Final = field(Tag.PRICE_TYPE, PRICE_TYPE_YIELD)
 
 
@@ -56,7 +59,7 @@ class Executions:
         board.on(OrderChanged, self._order_changed)
         board.on(Executed, self._executed)
 
-    def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str) -> None:
+    def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str, others: str = "") -> None:
         listing = self._board.floor.listings.get(order.symbol)
         if listing is not None and listing.in_yield:
             more += _IN_YIELD
@@ -66,13 +69,19 @@ class Executions:
             more += field(Tag.MIN_QTY, str(order.min_quantity))
         if order.external_reference:
             more += field(Tag.SECONDARY_CL_ORD_ID, order.external_reference)
-        if order.entered_by != order.member:
+        if others:
+            more += field(Tag.NO_PARTY_IDS, "2") + party_text(order.member, EXECUTING_FIRM) + others
+        elif order.entered_by != order.member:
             more += field(Tag.NO_PARTY_IDS, "1") + party_text(order.member, EXECUTING_FIRM)
+        kind, price, special = "2", price_text(order.price), order.special
+        if special is not None:
+            more += _special_text(special, exec_type)
+            kind, price = ("1", "") if special.at_market else (kind, price)
         average = price_text(divide(order.turnover, order.filled)) if order.filled else "0"
         body = (
             f"{Tag.ORDER_ID}={order.number}{SOH}"
             f"{Tag.SECONDARY_ORDER_ID}={order.history}{SOH}"
-            f"{Tag.CL_ORD_ID}={order.client_id}{SOH}"
+            f"{Tag.CL_ORD_ID}={order.own_id}{SOH}"
             f"{Tag.EXEC_ID}={exec_id}{SOH}"
             f"{Tag.EXEC_TYPE}={exec_type}{SOH}"
             f"{Tag.ORD_STATUS}={ord_status(order)}{SOH}"
@@ -80,8 +89,8 @@ class Executions:
             f"{Tag.SYMBOL}={order.symbol}{SOH}"
             f"{Tag.SIDE}={SIDE_CODES[order.side]}{SOH}"
             f"{Tag.ORDER_QTY}={order.quantity}{SOH}"
-            f"{Tag.ORD_TYPE}=2{SOH}"
-            f"{Tag.PRICE}={price_text(order.price)}{SOH}"
+            f"{Tag.ORD_TYPE}={kind}{SOH}"
+            f"{_PRICE if price else ''}{price}{SOH if price else ''}"
             f"{Tag.TIME_IN_FORCE}={TIME_IN_FORCE_CODES[order.time_in_force]}{SOH}"
             f"{Tag.LEAVES_QTY}={order.leaves}{SOH}"
             f"{Tag.CUM_QTY}={order.filled}{SOH}"
@@ -91,7 +100,7 @@ class Executions:
         seat.session.send(MsgType.EXECUTION_REPORT, body)
 
     def _order_changed(self, event: OrderChanged) -> None:
-        order, deal, text = event.order, event.deal, event.text
+        order, deal, text, others = event.order, event.deal, event.text, ""
         seat = self._board.seats.get(order.session)
         if seat is None or seat.firm != order.entered_by:
             return  # the session has since been removed, or given to another firm
@@ -101,7 +110,9 @@ class Executions:
         else:
             terms = self._board.deal_text(deal)
             exec_id, more = terms.execution_id(order.side), _fill(terms, order.side, text)
-        self.send(seat, order, exec_id, EXEC_TYPES[event.change], more)
+            other = event.counterparty
+            others = "" if other is None else party_text(other.member, CONTRA_FIRM)
+        self.send(seat, order, exec_id, EXEC_TYPES[event.change], more, others)
 
     def _executed(self, event: Executed) -> None:
         trade, terms = event.trade, self._board.deal_text(event.trade.deal)
@@ -132,3 +143,10 @@ class Executions:
 
 def _fill(terms: DealText, side: Side, text: str) -> str:
     return f"{terms.shared}{terms.gross}{terms.accrued}{terms.net}{terms.earlier_execution(side)}{terms.remark(text)}"
+
+
+def _special_text(special: Special, exec_type: str) -> str:
+    text = field(Tag.EXEC_INST, ALL_OR_NONE) if special.all_or_none else ""
+    if special.value_date is not None and exec_type not in "FGH":  # a trade's terms have the date already
+        text += field(Tag.SETTL_DATE, date_text(special.value_date))
+    return text if special.expire_time is None else text + field(Tag.EXPIRE_TIME, timestamp(special.expire_time))

@@ -7,10 +7,12 @@ from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import template
 from gateway.translate.fields import price_text
 from gateway.translate.seat import Seat
-from venue.book.book import Depth, Ladder
+from venue.book.book import Depth
 from venue.listing import Listing
 from venue.post_trade.publication import Release, TradePublished
 from venue.post_trade.trade import TradeType
+from venue.side import Side
+from venue.units import divide
 
 # MDEntryType (269)
 BID: Final = "0"
@@ -19,9 +21,10 @@ TRADE: Final = "2"
 _CLOSE: Final = "5"
 _HIGH: Final = "7"
 _LOW: Final = "8"
+_AVERAGE: Final = "9"
 _VOLUME: Final = "B"
 _BOOK_AND_TRADES: Final = frozenset({BID, OFFER, TRADE})
-ENTRY_TYPES: Final = _BOOK_AND_TRADES | {_CLOSE, _HIGH, _LOW, _VOLUME}
+ENTRY_TYPES: Final = _BOOK_AND_TRADES | {_CLOSE, _HIGH, _LOW, _AVERAGE, _VOLUME}
 
 # MDUpdateAction (279)
 _NEW: Final = "0"
@@ -49,8 +52,8 @@ class Feed:
         self._depth = depth
         self._types = types
         self._full_refresh = full_refresh
-        self._bids = self._levels(BID, listing.book.bids)
-        self._offers = self._levels(OFFER, listing.book.offers)
+        self._bids = self._levels(BID)
+        self._offers = self._levels(OFFER)
         self._figures = self._statistics()
 
     def subscribe(self, seat: Seat, request_id: str) -> None:
@@ -61,8 +64,8 @@ class Feed:
 
     def publish(self, prints: list[TradePublished], now: str) -> None:
         """Every trade, then the net change of each level since the last call."""
-        book, symbol = self.listing.book, self.listing.symbol
-        bids, offers, figures = self._levels(BID, book.bids), self._levels(OFFER, book.offers), self._statistics()
+        symbol = self.listing.symbol
+        bids, offers, figures = self._levels(BID), self._levels(OFFER), self._statistics()
         entries = [_print(published) for published in prints] if TRADE in self._types else []
         entries += _changes(BID, symbol, self._bids, bids) + _changes(OFFER, symbol, self._offers, offers)
         for kind in sorted(self._figures.keys() | figures.keys()) if figures != self._figures else []:
@@ -98,8 +101,8 @@ class Feed:
         updated = template(Tag.LAST_UPDATE_TIME) % now if seat.session.is_fixt else ""
         seat.session.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False)
 
-    def _levels(self, kind: str, ladder: Ladder) -> Depth:
-        return ladder.depth(self._depth) if kind in self._types else []
+    def _levels(self, kind: str) -> Depth:
+        return self.listing.depth(Side.BUY if kind == BID else Side.SELL, self._depth) if kind in self._types else []
 
     def _statistics(self) -> dict[str, str]:
         listing, day = self.listing, self.listing.state.statistics
@@ -107,7 +110,9 @@ class Feed:
             return {}
         close = day.last_price if day.trades and not listing.day.is_open else listing.reference
         figures = {} if close is None else {_CLOSE: _PRICE % price_text(close)}
+        day = listing.state.period if listing.market.rules.statistics_hours else day
         if day.trades:
+            figures[_AVERAGE] = _PRICE % price_text(divide(day.turnover, day.volume))
             figures[_HIGH], figures[_LOW] = _PRICE % price_text(day.high), _PRICE % price_text(day.low)
             figures[_VOLUME] = _SIZE % day.volume
         return {kind: value for kind, value in figures.items() if kind in self._types}

@@ -22,6 +22,7 @@ PRICE_TYPE_YIELD: Final = "9"
 
 # PartyRole (452)
 EXECUTING_FIRM: Final = "1"
+CLIENT: Final = "3"
 CONTRA_FIRM: Final = "17"
 CUSTOMER_ACCOUNT: Final = "24"
 

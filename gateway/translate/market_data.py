@@ -59,7 +59,11 @@ class MarketData:
         named = (fields.read_listing(floor, seat, entry) for entry in message.group(Tag.NO_RELATED_SYM))
         listings = list(dict.fromkeys(named))
         types = ENTRY_TYPES.intersection(entry.get(Tag.MD_ENTRY_TYPE) for entry in message.group(Tag.NO_MD_ENTRY_TYPES))
-        if not listings:
+        closed = [listing.market for listing in listings if listing.market.rules.data_for_members_only]
+        closed = [market for market in closed if floor.firms.by_code[seat.firm].status_in(market) is None]
+        if closed:
+            self._reject(seat, message, "3", f"the data of {closed[0].name} is for its participants only")
+        elif not listings:
             self._reject(seat, message, "0", "name at least one instrument")
         elif depth < 0:
             self._reject(seat, message, "5", "MarketDepth (264) must be 0 for the whole visible book, or a level count")

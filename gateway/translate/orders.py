@@ -6,11 +6,12 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template
 from gateway.translate import fields
-from gateway.translate.executions import TIME_IN_FORCE_CODES, Executions, ord_status
+from gateway.translate.executions import ALL_OR_NONE, TIME_IN_FORCE_CODES, Executions, ord_status
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import LONGEST_ID, Switchboard, always, id_key
 from venue.book.commands import CancelOrder, NewOrder, ReplaceOrder
 from venue.book.order import Order, OrderStatus, TimeInForce
+from venue.book.special import ORDINARY, Special
 from venue.listing import Listing
 from venue.refusal import Reason, Refusal
 
@@ -42,8 +43,6 @@ _UNSUPPORTED: Final = frozenset(
         Tag.DISPLAY_QTY,
         Tag.EFFECTIVE_TIME,
         Tag.END_DATE,
-        Tag.EXEC_INST,
-        Tag.EXPIRE_TIME,
         Tag.MATCH_INCREMENT,
         Tag.MAX_FLOOR,
         Tag.MAX_PRICE_LEVELS,
@@ -66,7 +65,9 @@ _UNSUPPORTED: Final = frozenset(
 )
 _OPTIONAL: Final = _UNSUPPORTED | {
     Tag.CURRENCY,
+    Tag.EXEC_INST,
     Tag.EXPIRE_DATE,
+    Tag.EXPIRE_TIME,
     Tag.MIN_QTY,
     Tag.NO_PARTY_IDS,
     Tag.PRICE_TYPE,
@@ -97,8 +98,9 @@ class Orders:
     def _new(self, seat: Seat, message: Message) -> None:
         board = self._board
         client_id = board.claim(seat, message, Tag.CL_ORD_ID)
+        number = board.floor.last_order_number + 1
         board.execute(self._terms(seat, message, client_id))
-        self._bind(seat, client_id, board.floor.last_order_number)
+        self._bind(seat, client_id, number)
 
     def _replace(self, seat: Seat, message: Message) -> None:
         client_id = self._board.claim(seat, message, Tag.CL_ORD_ID)
@@ -147,6 +149,8 @@ class Orders:
         order = self._find(seat, message, Tag.ORIG_CL_ORD_ID)
         if order is None:
             raise Refusal(Reason.NOT_FOUND, "this session has no such order")
+        if order.own_id != order.client_id:
+            raise Refusal(Reason.UNSUPPORTED, "that is a side of a proposal: send a new Quote, or a QuoteCancel")
         if order.status is OrderStatus.OPEN and message.get(Tag.ORIG_CL_ORD_ID) not in (
             order.client_id,
             "",
@@ -218,8 +222,15 @@ class Orders:
 
 def _add_optional(terms: NewOrder, message: Message, listing: Listing) -> None:
     fields.check_units(message, listing)
-    if fields.read_value_date(message, listing) not in (None, listing.value_date):
-        raise Refusal(Reason.UNSUPPORTED, f"the book settles on {listing.value_date}: negotiate any other value date")
+    if message.get(Tag.EXEC_INST) not in ("", ALL_OR_NONE):
+        raise Refusal(Reason.UNSUPPORTED, "ExecInst (18) is not supported, but for G where a market has all-or-none")
+    value_date = fields.read_value_date(message, listing)
+    special = Special(
+        all_or_none=message.get(Tag.EXEC_INST) == ALL_OR_NONE,
+        value_date=None if value_date == listing.value_date else value_date,
+        expire_time=fields.optional_time(message, Tag.EXPIRE_TIME),
+    )
+    terms.special = None if special == ORDINARY else special
     terms.expire_date = fields.optional_date(message, Tag.EXPIRE_DATE)
     terms.min_quantity = fields.optional_quantity(message, Tag.MIN_QTY) or 0
     terms.member = fields.read_party(message, fields.EXECUTING_FIRM)

@@ -8,8 +8,10 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
+from gateway.translate.proposals import Proposals
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import LONGEST_ID, Switchboard, always
+from venue.quotes.records import RequestClientBid
 from venue.refusal import Reason, Refusal
 from venue.rfq.request import Decline, Echo, News, Quote, RequestQuote, Respond, RfqNotice, Withdraw, WithdrawQuotes
 from venue.side import Side
@@ -52,8 +54,9 @@ def _one(read: Callable[[Fields, int], int | None], message: Fields, *tags: int)
 
 
 class Rfq:
-    def __init__(self, board: Switchboard) -> None:
+    def __init__(self, board: Switchboard, proposals: Proposals) -> None:
         self._board = board
+        self._proposals = proposals
         board.route(MsgType.QUOTE_REQUEST, self._request, self._refuse_request)
         board.route(MsgType.QUOTE, self._quote, self._refuse)
         board.route(MsgType.QUOTE_RESPONSE, self._respond, self._refuse)
@@ -72,6 +75,15 @@ class Rfq:
         fields.check_units(entry, listing)
         if entry.get(Tag.QUOTE_TYPE) not in ("", INDICATIVE, TRADEABLE):
             raise Refusal(Reason.UNSUPPORTED, "QuoteType (537) must be 0 (indicative) or 1 (firm)")
+        if (client := fields.read_party(entry, fields.CLIENT)) and not fields.read_parties(entry, fields.CONTRA_FIRM):
+            member, quantity = (
+                fields.read_party(entry, fields.EXECUTING_FIRM),
+                fields.read_quantity(entry.get(Tag.ORDER_QTY)),
+            )
+            if fields.read_side(entry) is not Side.SELL:
+                raise Refusal(Reason.OTHER, "a client's request for a bid has Side (54) 2")
+            self._board.execute(RequestClientBid(member, client[:LONGEST_ID], listing.symbol, quantity, seat.trader))
+            return
         ends = [time for tag in (Tag.EXPIRE_TIME, Tag.VALID_UNTIL_TIME) if (time := fields.optional_time(entry, tag))]
         stipulations = entry.group(Tag.NO_STIPULATIONS)
         command = RequestQuote(
@@ -94,8 +106,10 @@ class Rfq:
     def _quote(self, seat: Seat, message: Message) -> None:
         client_id = self._board.claim(seat, message, Tag.QUOTE_ID, once=False)
         if not message.get(Tag.QUOTE_REQ_ID):
-            raise Refusal(Reason.UNSUPPORTED, "a quote answers a request: give its QuoteReqID (131)")
-        if message.get(Tag.QUOTE_TYPE) == INDICATIVE:
+            self._proposals.propose(seat, message, client_id)
+            return
+        is_poll = message.get(Tag.QUOTE_REQ_ID) in self._board.venue.desks.reviews.by_poll_id
+        if message.get(Tag.QUOTE_TYPE) == INDICATIVE and not is_poll:
             raise Refusal(Reason.UNSUPPORTED, "every quote is firm: QuoteType (537) must be 1")
         command = Quote(
             seat.trader,
@@ -180,7 +194,7 @@ class Rfq:
         ids: Body = {Tag.QUOTE_REQ_ID: notice.request_id, Tag.TEXT: plain(notice.text)}
         terms: Body = {
             Tag.SYMBOL: notice.symbol,
-            Tag.SIDE: fields.SIDE_CODES[notice.side],
+            Tag.SIDE: notice.side and fields.SIDE_CODES[notice.side],
             Tag.ORDER_QTY: notice.quantity,
             Tag.SETTL_DATE: notice.value_date,
             Tag.PRICE_TYPE: fields.PRICE_TYPE_YIELD if listing and listing.in_yield else None,
@@ -196,7 +210,7 @@ class Rfq:
         elif notice.news is News.DECLINED:
             ids[Tag.QUOTE_REQUEST_REJECT_REASON] = _PASS
             msg_type, body = MsgType.QUOTE_REQUEST_REJECT, ids | {Tag.NO_RELATED_SYM: [terms]}
-        elif notice.news is News.QUOTED:
+        elif notice.news is News.QUOTED and notice.side:
             terms |= priced(notice.side.opposite, notice.price, notice.quantity)
             msg_type, body = MsgType.QUOTE, ids | terms | {Tag.QUOTE_ID: notice.quote_id, Tag.QUOTE_TYPE: TRADEABLE}
         else:

@@ -13,13 +13,14 @@ from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubsc
 from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.listing import Listing
 from venue.listing_state import ListingChanged
-from venue.market_day import MarketDay, MarketPhaseChanged
+from venue.market_day import MarketDay
+from venue.market_state import MarketPhaseChanged, Phase
 from venue.refusal import Reason, Refusal
 
 _TRADING_STATUSES: Final = {"trading": 17, "halted": 2, "closed": 18, "unlisted": 18}  # SecurityTradingStatus (326)
 _UNKNOWN_SECURITY: Final = 20
-_OPEN: Final = 2  # TradSesStatus (340)
-_CLOSED: Final = 3
+_SESSION_STATUSES: Final = {Phase.CLOSED: 3, Phase.PRE_MARKET: 4, Phase.PRELIMINARY: 2, Phase.OPEN: 2}  # TradSesStatus
+_HALTED: Final = 1
 _REQUEST_REJECTED: Final = 6
 _DAY: Final = "1"  # TradingSessionID (336): the one value of FIX 5.0 SP2 that fits. In 4.4 it is the market's name.
 
@@ -89,22 +90,24 @@ class Status:
             Tag.HIGH_PX: band and fields.price_text(band.maximum),
             Tag.LOW_PX: band and fields.price_text(band.minimum),
             Tag.TRANSACT_TIME: self._board.transact_time(),
-            Tag.TEXT: plain(listing.unlisted or listing.state.halt_reason),
+            Tag.TEXT: plain(listing.unlisted or listing.halt_reason),
         }
         seat.session.write(MsgType.SECURITY_STATUS, body)
 
     def _send_session(self, seat: Seat, request_id: str, day: MarketDay, unsolicited: bool) -> None:
         market = day.market
         session_day = market.calendar.following(day.today)
+        opens, closes = day.hours_on(session_day)
         body: Body = {
             Tag.TRAD_SES_REQ_ID: request_id,
             Tag.MARKET_ID: market.rules.mic,
             Tag.MARKET_SEGMENT_ID: market.name,
             Tag.TRADING_SESSION_ID: _DAY if seat.session.is_fixt else market.name,
             Tag.UNSOLICITED_INDICATOR: unsolicited,
-            Tag.TRAD_SES_STATUS: _OPEN if day.is_open else _CLOSED,
-            Tag.TRAD_SES_START_TIME: timestamp(market.at(session_day, market.rules.opens)),
-            Tag.TRAD_SES_CLOSE_TIME: timestamp(market.at(session_day, market.rules.closes)),
+            Tag.TRAD_SES_STATUS: _HALTED if day.state.halt_reason else _SESSION_STATUSES[day.phase],
+            Tag.TEXT: plain(day.state.halt_reason or day.phase),
+            Tag.TRAD_SES_START_TIME: timestamp(market.at(session_day, opens)),
+            Tag.TRAD_SES_CLOSE_TIME: timestamp(market.at(session_day, closes)),
         }
         seat.session.write(MsgType.TRADING_SESSION_STATUS, body)
 

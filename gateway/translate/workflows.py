@@ -7,9 +7,12 @@ from gateway.translate.credentials import Credentials
 from gateway.translate.executions import Executions
 from gateway.translate.market_data import MarketData
 from gateway.translate.mass_orders import MassOrders
+from gateway.translate.news import News
 from gateway.translate.orders import Orders
+from gateway.translate.proposals import Proposals
 from gateway.translate.public_quotes import PublicQuotes
 from gateway.translate.rfq import Rfq
+from gateway.translate.screens import Screens
 from gateway.translate.security_list import SecurityList
 from gateway.translate.status import Status
 from gateway.translate.subscriptions import Subscriptions
@@ -23,7 +26,8 @@ class Workflows:
         executions = Executions(board)
         self.orders = Orders(board, executions)
         MassOrders(board, executions)
-        Rfq(board)
+        Rfq(board, Proposals(board))
+        News(board)
         Bilateral(board)
         TradeCapture(board)
         TradeLookup(board)
@@ -31,5 +35,6 @@ class Workflows:
         self.market_data = MarketData(board, self.subscriptions)
         Status(board, self.subscriptions, self.market_data)
         PublicQuotes(board, self.subscriptions)
+        Screens(board, self.subscriptions)
         SecurityList(board)
         self.credentials = Credentials(board, hashing, production)

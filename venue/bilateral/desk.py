@@ -7,11 +7,12 @@ from msgspec.structs import replace
 
 from venue.bilateral.report import AnswerReport, Outcome, Report, ReportNotice, ReportTrade, Terms, WithdrawReport
 from venue.bilateral.terms import check_same, complete, goes_to_rfq
+from venue.breaches import Breach, record_breach
 from venue.events import Audience
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.post_trade.amendment import Amendments, CancelTrade, CorrectTrade
-from venue.post_trade.publication import defer, deferral_flag
+from venue.post_trade.publication import defer, deferral_flag, report_deadline
 from venue.post_trade.register import Register
 from venue.post_trade.trade import Mode, Party, TradeType
 from venue.reference.participant import Trader
@@ -36,6 +37,12 @@ class BilateralDesk:
             return
         floor, trader, terms = self._floor, command.trader, command.terms
         listing = floor.listing(terms.symbol)
+        rules, with_client = listing.market.rules, bool(command.seller_client or command.buyer_client)
+        if not rules.bilateral_reports or (
+            with_client and (rules.client_bid_limit is None or terms.buyer != terms.seller)
+        ):
+            what = "trades with clients" if rules.bilateral_reports else "trades agreed elsewhere"
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} does not register {what} in this way")
         if not floor.firms.represents(trader, terms.seller):
             raise Refusal(Reason.NOT_AUTHORISED, "a trade is reported by its seller, or by a broker with its mandate")
         seller = floor.party(trader, terms.seller, command.seller_account, command.client_id, listing, terms.quantity)
@@ -43,6 +50,7 @@ class BilateralDesk:
         terms = complete(terms, listing, floor.now)
         if floor.firms.represents(trader, terms.buyer):
             buyer = floor.party(trader, terms.buyer, command.buyer_account, command.client_id, listing, terms.quantity)
+            buyer, seller = replace(buyer, client=command.buyer_client), replace(seller, client=command.seller_client)
             self._register_trade(terms, listing, buyer, seller)
             return
         if terms.deferred:
@@ -99,8 +107,13 @@ class BilateralDesk:
             seller,
             deferral,
             terms.buy_back,
+            terms.agreed_at,
         )
         self._register.announce(trade, listing)
+        deadline = report_deadline(listing.market, min(terms.agreed_at, self._floor.now)) if terms.agreed_at else 0
+        if 0 < deadline < (seller.entered_at or self._floor.now):
+            text = f"trade {trade.deal.number} was reported after the daily publication that it belongs to"
+            record_breach(self._floor, listing.market, seller.member, Breach.LATE_REPORT, text, listing.symbol)
 
     def _propose_amendment(self, command: ReportTrade) -> None:
         """Either party may propose to reverse or correct a negotiated trade. A book trade is for supervision alone."""
@@ -114,6 +127,9 @@ class BilateralDesk:
         trade = self._amendments.standing(terms.amends)
         deal, seller, buyer = trade.deal, trade.seller.member, trade.buyer.member
         listing = floor.listing(deal.symbol)
+        days = listing.market.rules.amendment_business_days
+        if days is not None and listing.day.today > listing.market.calendar.add(deal.trade_date, days):
+            raise Refusal(Reason.TOO_LATE, f"the parties may amend a trade for {days} business days: call supervision")
         agreed = Terms(deal.symbol, deal.quantity, deal.price, seller, buyer, deal.value_date, deal.buy_back)
         agreed = replace(agreed, type=terms.type, deferred=deal.deferral is not None, amends=terms.amends)
         if terms.type is TradeType.CORRECTION:

@@ -22,6 +22,7 @@ class Terms(Struct, array_like=True, frozen=True):
     large_in_scale: bool = False  # the rulebook's "flag"
     deferred: bool = False
     amends: int = 0  # the trade that a reversal or a correction is about
+    agreed_at: int | None = None
 
 
 class Report(Struct, array_like=True, frozen=True):
@@ -39,6 +40,8 @@ class ReportTrade(Command):
     terms: Terms
     seller_account: str = ""
     buyer_account: str = ""
+    seller_client: str = ""  # AIAF 35: that side is a client of the member
+    buyer_client: str = ""
 
 
 class AnswerReport(Command):

@@ -77,6 +77,9 @@ class Ladder:
                 del self._levels[rank]
                 del self._ranks[bisect_left(self._ranks, rank)]
 
+    def best(self) -> Order | None:
+        return self._levels[self._ranks[-1]].first if self._ranks else None
+
     def first(self, limit: int) -> Order | None:
         """The order that an opposite order with this limit meets next."""
         if self._ranks and self._ranks[-1] >= limit * self.sign:

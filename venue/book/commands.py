@@ -3,8 +3,9 @@
 from datetime import date
 
 from venue.book.order import Change, Order, TimeInForce
+from venue.book.special import Special
 from venue.events import Command, Event
-from venue.post_trade.trade import Deal
+from venue.post_trade.trade import Deal, Party
 from venue.reference.participant import Trader
 from venue.side import Side
 
@@ -23,6 +24,7 @@ class NewOrder(Command):
     member: str = ""  # whom a broker acts for
     external_reference: str = ""
     ccv: str = ""
+    special: Special | None = None
 
 
 class ReplaceOrder(Command):
@@ -54,3 +56,4 @@ class OrderChanged(Event):
     deal: Deal | None = None
     previous_client_id: str = ""
     text: str = ""
+    counterparty: Party | None = None  # only where the market names it

@@ -7,6 +7,8 @@ from typing import Final
 from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrder
 from venue.book.matching import Matching
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
+from venue.book.special import ORDINARY
+from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.refusal import Reason, Refusal
@@ -24,9 +26,11 @@ class OrderDesk:
         floor, trader = self._floor, new.trader
         listing = floor.listing(new.symbol)
         member = floor.firms.principal(trader, new.member, listing.market)
+        system = self._matching.system(listing)
         price = self._check(new, listing, floor.now)
+        special = None if system is None else system.admit(new, listing, member)
         if new.min_quantity:
-            listing.check_quantity(new.min_quantity, "minimum volume")
+            listing.check_lots(new.min_quantity, "minimum volume")
             if new.min_quantity > new.quantity:
                 raise Refusal(Reason.QUANTITY, "the minimum volume is above the order's quantity")
         account = member.account(new.account)
@@ -58,10 +62,10 @@ class OrderDesk:
             new.min_quantity,
             new.external_reference,
             new.ccv,
+            special,
         )
         self._matching.report(Change.ACCEPTED, order)
-        minimum = new.quantity if new.time_in_force is TimeInForce.FILL_OR_KILL else new.min_quantity
-        self._matching.execute(order, listing, member, minimum)
+        self._place(order, listing, member)
 
     def replace(self, command: ReplaceOrder) -> None:
         order, new, floor = command.order, command.terms, self._floor
@@ -73,6 +77,10 @@ class OrderDesk:
         listing = floor.listings[order.symbol]
         member = floor.firms.principal(new.trader, order.member, listing.market)
         price = self._check(new, listing, order.entered_at)
+        if (system := self._matching.system(listing)) is not None:
+            system.check_change(order, False)
+            if system.admit(new, listing, member) != order.special:
+                raise Refusal(Reason.UNSUPPORTED, "an order's type and special terms cannot change: enter a new order")
         if new.quantity <= order.filled:
             raise Refusal(Reason.QUANTITY, f"{order.filled} has traded already: ask for more, or cancel the order")
         account = member.account(new.account or order.account)
@@ -96,12 +104,15 @@ class OrderDesk:
         order.ccv = new.ccv or order.ccv
         self._matching.report(Change.REPLACED, order, None, previous)
         if not keeps_priority:
-            self._matching.execute(order, listing, member)
+            self._place(order, listing, member)
 
     def cancel(self, command: CancelOrder) -> None:
         """Allowed at any hour, and during a halt."""
-        _check_open(command.order)
-        self._matching.cancel(command.order, OrderStatus.CANCELLED, command.client_id)
+        order = command.order
+        _check_open(order)
+        if order.held and (system := self._matching.system(self._floor.listings[order.symbol])) is not None:
+            system.check_change(order, True)
+        self._matching.cancel(order, OrderStatus.CANCELLED, command.client_id)
 
     def cancel_all(self, wanted: CancelOrders) -> None:
         for order in self.select(wanted):
@@ -120,17 +131,17 @@ class OrderDesk:
         ]
 
     def expire(self, listing: Listing) -> None:
-        """At the close: day orders, and those whose date falls before the next session."""
+        """At the close: day orders, those with special terms, and those whose date falls before the next session."""
         next_session = listing.day.next_trading_day
-        for order in listing.book.orders():
-            if order.expire_date is None or order.expire_date < next_session:
+        for order in listing.orders():
+            if order.expire_date is None or order.expire_date < next_session or order.special is not None:
                 self._matching.cancel(order, OrderStatus.EXPIRED, text="its validity has ended")
 
     def weed(self, listing: Listing) -> None:
         """Removes what could not be entered now, so that no trade happens outside the band or past maturity (5.3)."""
         book, band = listing.book, listing.band
         if listing.obstacle:
-            for order in book.orders():
+            for order in listing.orders():
                 self._matching.cancel(order, OrderStatus.EXPIRED, text=listing.obstacle)
         elif band:
             for ladder in (book.bids, book.offers):
@@ -148,24 +159,48 @@ class OrderDesk:
             order.symbol, order.member = listing.symbol, member.code
             self._matching.rest(order, listing, member)
 
+    def _place(self, order: Order, listing: Listing, member: Firm) -> None:
+        system = self._matching.system(listing)
+        if system is None:
+            self._matching.execute(order, listing, member)
+        else:
+            system.place(order, listing, member)
+
     def _check(self, new: NewOrder, listing: Listing, entered_at: int) -> int:
+        price, special = new.price, new.special
         listing.check_trading()
         if listing.obstacle:
             raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
-        if new.price is None:
-            raise Refusal(Reason.UNSUPPORTED, "this book takes limit orders only: give a price")
-        listing.check_quantity(new.quantity)
-        listing.check_price(new.price)
-        if listing.band:
-            listing.band.check_limit(new.price, listing.book.own(new.side).sign)
-        if new.time_in_force is TimeInForce.GOOD_TILL_DATE:
+        if not listing.system and (price is None or special is not None):
+            refuse_special(new, listing)
+        listing.check_lots(new.quantity)
+        if price is not None:
+            listing.check_price(price)
+            if listing.band is not None:
+                listing.band.check_limit(price, listing.book.own(new.side).sign)
+        if new.time_in_force is not TimeInForce.GOOD_TILL_DATE:
+            if new.expire_date is not None:
+                raise Refusal(Reason.OTHER, "only a good-till-date order has an expiry date")
+        elif special is None or special.expire_time is None:
             market = listing.market
             last = market.day_of(entered_at) + timedelta(days=market.rules.longest_validity_days)
             if new.expire_date is None or not listing.day.today <= new.expire_date <= last:
                 raise Refusal(Reason.OTHER, f"a good-till-date order needs a date from {listing.day.today} to {last}")
-        elif new.expire_date is not None:
-            raise Refusal(Reason.OTHER, "only a good-till-date order has an expiry date")
-        return new.price
+        return price or 0
+
+
+def refuse_special(new: NewOrder, listing: Listing, allowed: tuple[str, ...] = ()) -> None:
+    """Refuses each term that a market does not allow. `allowed` names fields of Special."""
+    special = new.special or ORDINARY
+    asked = {
+        "at_market": (new.price is None, "takes limit orders only: give a price"),
+        "all_or_none": (special.all_or_none, "takes no all-or-none orders"),
+        "value_date": (special.value_date is not None, f"settles on {listing.value_date}: negotiate any other date"),
+        "expire_time": (special.expire_time is not None, "takes no expiry time"),
+    }
+    for name, (wanted, text) in asked.items():
+        if wanted and name not in allowed:
+            raise Refusal(Reason.UNSUPPORTED, f"the book of {listing.symbol} {text}")
 
 
 def _check_open(order: Order) -> None:

@@ -1,14 +1,18 @@
 """Continuous matching, and the one place where an open order changes (SEND Smart 4.3.1.1)."""
 
+from collections.abc import Iterator
+
 from venue.book.blotter import Blotter
 from venue.book.book import Ladder
 from venue.book.commands import OrderChanged
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
+from venue.book.special import ORDINARY
+from venue.book.system import TradingSystem
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.post_trade.register import Register
-from venue.post_trade.trade import Deal, Party
+from venue.post_trade.trade import Deal, Party, Trade
 from venue.reference.participant import SelfTrade
 from venue.side import Side
 
@@ -18,6 +22,7 @@ class Matching:
         self._floor = floor
         self._register = register
         self.blotters: dict[str, Blotter] = {}
+        self.systems: dict[str, TradingSystem] = {}
 
     def blotter(self, session: str) -> Blotter:
         blotter = self.blotters.get(session)
@@ -28,26 +33,39 @@ class Matching:
     def report(
         self, change: Change, order: Order, deal: Deal | None = None, previous_client_id: str = "", text: str = ""
     ) -> None:
-        self._floor.store.changes.orders[order.number] = order
+        self.save(order)
         self._floor.events.append(OrderChanged(change, order.copy(), deal, previous_client_id, text))
 
-    def execute(self, order: Order, listing: Listing, member: Firm, minimum: int = 0) -> None:
+    def system(self, listing: Listing) -> TradingSystem | None:
+        return self.systems[listing.system] if listing.system else None
+
+    def execute(self, order: Order, listing: Listing, member: Firm) -> None:
         """Trades an order that is not in the book, then rests or cancels what is left of it."""
+        self.sweep(order, listing, member, minimum_of(order))
+        self.keep(order, listing, member)
+
+    def sweep(self, order: Order, listing: Listing, member: Firm, minimum: int = 0) -> list[str]:
+        """Trades all that it can. Returns the members that it met, in turn."""
         opposite = listing.book.opposite(order.side)
         self_trade = member.self_trade(listing)
-        if minimum and not _can_fill(order, opposite, minimum, self_trade):
+        met: list[str] = []
+        if minimum and not _can_fill(order, opposite, minimum, self_trade, not listing.system):
             self.end(order, OrderStatus.CANCELLED, text=f"the book does not hold {minimum} at this price")
-            return
         while order.leaves:
-            resting = opposite.first(order.price)
+            resting = next(_fitting(order, opposite), None) if listing.system else opposite.first(order.price)
             if resting is None:
                 break
             if resting.member != order.member or self_trade is SelfTrade.ALLOW:
-                self._cross(order, resting, listing)
+                met.append(resting.member)
+                self.cross(order, resting, listing, min(order.leaves, resting.leaves), resting.price)
             elif self_trade is SelfTrade.CANCEL_RESTING:
                 self.cancel(resting, OrderStatus.CANCELLED, text="self-trade prevention: it met your newer order")
             else:
                 self.end(order, OrderStatus.CANCELLED, text="self-trade prevention: it met your resting order")
+        return met
+
+    def keep(self, order: Order, listing: Listing, member: Firm) -> None:
+        """Rests what is left of an order, if its terms allow."""
         if not order.leaves:
             return
         if order.time_in_force is TimeInForce.IMMEDIATE_OR_CANCEL:
@@ -56,19 +74,46 @@ class Matching:
             self.rest(order, listing, member)
 
     def rest(self, order: Order, listing: Listing, member: Firm) -> None:
-        listing.book.own(order.side).add(order)
+        if order.held:
+            listing.held[order.number] = order
+        else:
+            listing.book.own(order.side).add(order)
         self.blotter(order.session).add(order)
         member.open_quantity += order.leaves
         self._floor.moved(listing)
+        if listing.system:
+            self.systems[listing.system].moved(order, listing, order.leaves)
+
+    def hold(self, order: Order, listing: Listing, member: Firm) -> None:
+        """Keeps an order open outside the book."""
+        order.held = True
+        self.save(order)
+        self.rest(order, listing, member)
 
     def reduce(self, order: Order, quantity: int) -> None:
-        """Takes quantity off a resting order, and the order off the book if that was all."""
+        """Takes quantity off a resting or held order, and the order out if that was all."""
         listing = self._floor.listings[order.symbol]
-        listing.book.own(order.side).reduce(order, quantity)
+        if not order.held:
+            listing.book.own(order.side).reduce(order, quantity)
+        else:
+            order.leaves -= quantity
+            if not order.leaves:
+                del listing.held[order.number]
         self._floor.firms.by_code[order.member].open_quantity -= quantity
         if not order.leaves:
             self.blotters[order.session].remove(order)
         self._floor.moved(listing)
+        if listing.system:
+            self.systems[listing.system].moved(order, listing, -quantity)
+
+    def lift(self, order: Order) -> None:
+        """Takes an order out whole and still open, so that it can trade as a newcomer would."""
+        leaves = order.leaves
+        self.reduce(order, leaves)
+        order.leaves = leaves
+
+    def save(self, order: Order) -> None:
+        self._floor.store.changes.orders[order.number] = order
 
     def cancel(self, order: Order, status: OrderStatus, client_id: str = "", text: str = "") -> None:
         self.reduce(order, order.leaves)
@@ -81,23 +126,44 @@ class Matching:
         order.status = status
         order.leaves = 0
         self.report(Change.EXPIRED if status is OrderStatus.EXPIRED else Change.CANCELLED, order, None, previous, text)
+        self._tell_system(order)
 
-    def _cross(self, order: Order, resting: Order, listing: Listing) -> None:
-        quantity = min(order.leaves, resting.leaves)
-        buy, sell = (order, resting) if order.side is Side.BUY else (resting, order)
-        trade = self._register.book_trade(listing, quantity, resting.price, party(buy), party(sell))
+    def cross(self, order: Order, resting: Order, listing: Listing, quantity: int, price: int) -> None:
+        """One trade between a newcomer and an order that rests or is held."""
         order.leaves -= quantity
+        self._trade(order, resting, listing, quantity, price)
+
+    def cross_resting(self, order: Order, resting: Order, listing: Listing, quantity: int, price: int) -> None:
+        """One trade between two orders that rest or are held. What is left of each keeps its place."""
+        self.reduce(order, quantity)
+        self._trade(order, resting, listing, quantity, price)
+
+    def _trade(self, order: Order, resting: Order, listing: Listing, quantity: int, price: int) -> None:
+        buy, sell = (order, resting) if order.side is Side.BUY else (resting, order)
+        special = resting.special
+        value_date = listing.value_date if special is None else special.value_date or listing.value_date
+        trade = self._register.book_trade(listing, quantity, price, value_date, party(buy), party(sell))
         self.reduce(resting, quantity)
-        self.fill(order, trade.deal)
-        self.fill(resting, trade.deal)
+        self._fill(order, trade)
+        self._fill(resting, trade)
         self._register.announce(trade, listing)
 
-    def fill(self, order: Order, deal: Deal) -> None:
-        order.filled += deal.quantity
-        order.turnover += deal.quantity * deal.price
+    def _fill(self, order: Order, trade: Trade) -> None:
+        deal = trade.deal
+        quantity = deal.quantity
+        order.filled += quantity
+        order.turnover += quantity * deal.price
         if not order.leaves:
             order.status = OrderStatus.FILLED
-        self.report(Change.FILLED, order, deal)
+        self.save(order)
+        counterparty = trade.counterparty_of(order.side) if deal.named else None
+        self._floor.events.append(OrderChanged(Change.FILLED, order.copy(), deal, "", "", counterparty))
+        if not order.leaves:
+            self._tell_system(order)
+
+    def _tell_system(self, order: Order) -> None:
+        if order.held and (system := self.system(self._floor.listings[order.symbol])) is not None:
+            system.ended(order)
 
 
 def party(order: Order) -> Party:
@@ -106,7 +172,7 @@ def party(order: Order) -> Party:
         order.account,
         order.entered_by,
         order.session,
-        order.client_id,
+        order.own_id,
         order.number,
         order.entered_at,
         order.external_reference,
@@ -114,18 +180,47 @@ def party(order: Order) -> Party:
     )
 
 
-def _can_fill(order: Order, opposite: Ladder, wanted: int, self_trade: SelfTrade) -> bool:
-    for level in opposite.levels(order.price):
-        if self_trade is SelfTrade.ALLOW:
-            wanted -= level.volume
+def _limit(order: Order) -> int | None:
+    return None if order.special is not None and order.special.at_market else order.price
+
+
+def _fits(order: Order, wanted: int, resting: Order) -> bool:
+    """AIAF 37.4: value dates must agree, and an all-or-none position trades whole, with one counterparty."""
+    own, other = order.special or ORDINARY, resting.special or ORDINARY
+    if own.value_date != other.value_date:
+        return False
+    return not (own.all_or_none and resting.leaves < wanted) and not (other.all_or_none and wanted < resting.leaves)
+
+
+def _fitting(order: Order, opposite: Ladder) -> Iterator[Order]:
+    for level in opposite.levels(_limit(order)):
+        for resting in level.orders():
+            if _fits(order, order.leaves, resting):
+                yield resting
+
+
+def _can_fill(order: Order, opposite: Ladder, minimum: int, self_trade: SelfTrade, plain: bool) -> bool:
+    found = 0
+    for level in opposite.levels(_limit(order)):
+        if plain and self_trade is SelfTrade.ALLOW:
+            found += level.volume
         else:
             for resting in level.orders():
-                if resting.member != order.member:
-                    wanted -= resting.leaves
+                if found >= minimum:
+                    break
+                if not _fits(order, order.leaves - found, resting):
+                    continue
+                if resting.member != order.member or self_trade is SelfTrade.ALLOW:
+                    found += resting.leaves
                 elif self_trade is SelfTrade.CANCEL_INCOMING:
                     return False
-                if wanted <= 0:
-                    break
-        if wanted <= 0:
+        if found >= minimum:
             return True
     return False
+
+
+def minimum_of(order: Order) -> int:
+    """What must trade at once when the order is entered, or nothing will."""
+    if order.filled or order.history > 1:
+        return 0
+    return order.quantity if order.time_in_force is TimeInForce.FILL_OR_KILL else order.min_quantity

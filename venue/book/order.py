@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from mypy_extensions import mypyc_attr
 
+from venue.book.special import Special
 from venue.side import Side
 
 
@@ -37,7 +38,7 @@ class Change(StrEnum):
 # As it is stored: the arguments of Order, in order.
 OrderRecord = tuple[
     OrderStatus, int, int, int, int, str, str, str, str, str, str, Side, int, int, int, int, int, TimeInForce,
-    date | None, int, str, str,
+    date | None, int, str, str, Special | None, bool,
 ]  # fmt: skip
 
 
@@ -47,8 +48,8 @@ class Order:
 
     __slots__ = (
         "account", "ahead", "behind", "ccv", "client_id", "entered_at", "entered_by", "expire_date",
-        "external_reference", "filled", "history", "leaves", "member", "min_quantity", "number", "price", "priority",
-        "quantity", "session", "side", "status", "symbol", "time_in_force", "turnover",
+        "external_reference", "filled", "held", "history", "leaves", "member", "min_quantity", "number", "price",
+        "priority", "quantity", "session", "side", "special", "status", "symbol", "time_in_force", "turnover",
     )  # fmt: skip
 
     def __init__(
@@ -56,6 +57,7 @@ class Order:
         entered_by: str, member: str, account: str, client_id: str, symbol: str, side: Side, price: int, quantity: int,
         leaves: int, filled: int, turnover: int, time_in_force: TimeInForce, expire_date: date | None = None,
         min_quantity: int = 0, external_reference: str = "", ccv: str = "",
+        special: Special | None = None, held: bool = False,
     ) -> None:  # fmt: skip
         self.status = status
         self.number = number  # stays for the order's life
@@ -79,8 +81,15 @@ class Order:
         self.min_quantity = min_quantity
         self.external_reference = external_reference
         self.ccv = ccv
+        self.special = special
+        self.held = held  # it is open, but waits outside the book
         self.ahead: Order | None = None  # its neighbours in the queue at its price
         self.behind: Order | None = None
+
+    @property
+    def own_id(self) -> str:
+        """What its owner calls it."""
+        return self.client_id if self.special is None else self.special.quote_id or self.client_id
 
     def record(self) -> OrderRecord:
         return (
@@ -88,6 +97,7 @@ class Order:
             self.member, self.account, self.client_id, self.symbol, self.side, self.price, self.quantity, self.leaves,
             self.filled, self.turnover, self.time_in_force, self.expire_date, self.min_quantity,
             self.external_reference, self.ccv,
+            self.special, self.held,
         )  # fmt: skip
 
     def copy(self) -> "Order":
@@ -96,6 +106,7 @@ class Order:
             self.member, self.account, self.client_id, self.symbol, self.side, self.price, self.quantity, self.leaves,
             self.filled, self.turnover, self.time_in_force, self.expire_date, self.min_quantity,
             self.external_reference, self.ccv,
+            self.special, self.held,
         )  # fmt: skip
 
     def __eq__(self, other: object) -> bool:

@@ -119,9 +119,11 @@ class Amendments:
         listing = floor.listings.get(deal.symbol)
         deal = replace(deal, revision=deal.revision + 1)
         if listing and is_official(before) and before.trade_date == listing.day.today:
-            listing.state.statistics.remove(before, floor.history.latest_trades(deal.trade_date, deal.symbol))
-            if not cancelled:
-                listing.state.statistics.add(deal)
+            day, period = listing.state.statistics, listing.state.period
+            for statistics in (day, period) if 0 < period.first_number <= deal.number else (day,):
+                statistics.remove(before, floor.history.latest_trades(deal.trade_date, deal.symbol))
+                if not cancelled:
+                    statistics.add(deal)
             floor.save(listing)
         trade = replace(trade, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
         floor.store.changes.trades[deal.number] = trade

@@ -10,7 +10,9 @@ from venue.events import Public
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.post_trade.trade import Deal, Deferral, DeferralFlag, Trade, TradeType
+from venue.reference.market import Market
 from venue.refusal import Reason, Refusal
+from venue.units import MINUTE
 
 
 class Print(Struct, frozen=True, gc=False):
@@ -53,9 +55,31 @@ def public_print(deal: Deal, as_of: int) -> Print | None:
     return Print(deal.number, deal.symbol, deal.time, deal.price, quantity, deal.mic, deal.type, flag, deal.conditional)
 
 
+def free_print(deal: Deal, market: Market, now: int) -> Print | None:
+    """What anyone may read free of charge."""
+    as_of = now - market.rules.public_delay_minutes * MINUTE
+    return public_print(deal, as_of) if as_of >= deal.embargo else None
+
+
+def report_deadline(market: Market, agreed_at: int) -> int:
+    """AIAF 43: trades made from one noon to the next are due half an hour later. 0 where there is no such rule."""
+    cut_off, published = market.rules.daily_cut_off, market.rules.daily_publication
+    if cut_off is None or published is None:
+        return 0
+    return market.next_at(published, market.next_at(cut_off, max(agreed_at, 1) - 1) - 1)
+
+
+def daily_publication(market: Market, agreed_at: int | None, now: int) -> int:
+    """AIAF 47. A trade that is reported late goes out with the next publication."""
+    due, published = report_deadline(market, min(agreed_at or now, now)), market.rules.daily_publication
+    return market.next_at(published, now) if published and due <= now else due
+
+
 def deferral_flag(listing: Listing, quantity: int, both_on_own_account: bool) -> DeferralFlag:
     """The ground on which a trade may be deferred. Without one it is refused, and never published against the wish."""
     instrument, last_day = listing.instrument, _volume_day(listing)
+    if not listing.market.rules.deferral_on_request:
+        raise Refusal(Reason.UNSUPPORTED, f"in {listing.market.name} the rules alone decide when a trade is published")
     if instrument.maturity_date and instrument.maturity_date <= last_day:
         raise Refusal(Reason.OTHER, f"publication can be deferred only in issues that mature after {last_day}")
     if not instrument.liquid:

@@ -5,9 +5,9 @@ from datetime import date
 from venue.events import Audience
 from venue.floor import Floor
 from venue.listing import Listing
-from venue.post_trade.publication import Publication
+from venue.post_trade.publication import Publication, daily_publication
 from venue.post_trade.statistics import is_official
-from venue.post_trade.trade import BuyBack, Deal, Deferral, Mode, Party, Trade, TradeCaptured, TradeType
+from venue.post_trade.trade import BuyBack, Deal, Deferral, DeferralFlag, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.pricing.figures import Figures
 from venue.units import PRICE_SCALE, divide
 
@@ -24,9 +24,10 @@ class Register:
         self.publication = Publication(floor)
         self.conditional = floor.store.table("conditional", str)  # trade number to symbol, until it is admitted
 
-    def book_trade(self, listing: Listing, quantity: int, price: int, buyer: Party, seller: Party) -> Trade:
-        mic = listing.market.rules.mic
-        return self.add(listing, Mode.BOOK, TradeType.MARKET, mic, quantity, price, listing.value_date, buyer, seller)
+    def book_trade(
+        self, listing: Listing, quantity: int, price: int, value_date: date, buyer: Party, seller: Party
+    ) -> Trade:
+        return self.add(listing, Mode.BOOK, TradeType.MARKET, listing.mic, quantity, price, value_date, buyer, seller)
 
     def add(
         self,
@@ -41,8 +42,15 @@ class Register:
         seller: Party,
         deferral: Deferral | None = None,
         buy_back: BuyBack | None = None,
+        agreed_at: int | None = None,
     ) -> Trade:
         floor, instrument = self._floor, listing.instrument
+        named, embargo = False, 0
+        if listing.system:
+            rules = listing.market.rules
+            named, embargo = rules.names_counterparties, daily_publication(listing.market, agreed_at, floor.now)
+            if embargo and not (mode is Mode.BOOK and rules.live_book_trades):
+                deferral = Deferral(DeferralFlag.DAILY, embargo, embargo)
         deal = Deal(
             floor.next_trade_number(),
             listing.day.today,
@@ -62,6 +70,9 @@ class Register:
             listing.is_conditional,
             deferral,
             buy_back,
+            0,
+            named,
+            embargo,
         )
         trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
         if listing.is_conditional:
@@ -73,8 +84,13 @@ class Register:
         self.copy_to_firms(trade)
         if is_official(trade.deal):
             listing.state.statistics.add(trade.deal)
+            if listing.system and listing.market.rules.statistics_hours:
+                listing.state.period.add(trade.deal)
             self._floor.save(listing)
         self.publication.publish(trade.deal)
+        if listing.system:
+            for hook in self._floor.on_trade:
+                hook(trade, listing)
 
     def copy_to_firms(self, trade: Trade) -> None:
         no_fill = trade.deal.mode is Mode.BILATERAL

@@ -21,6 +21,8 @@ class Statistics(Struct, array_like=True, gc=False):
     last_quantity: int = 0
     last_time: int = 0
     last_number: int = 0
+    turnover: int = 0  # the sum of price times quantity
+    first_number: int = 0
 
     def add(self, deal: Deal) -> None:
         price = deal.price
@@ -28,7 +30,10 @@ class Statistics(Struct, array_like=True, gc=False):
             self.high = price
         if price < self.low or not self.trades:
             self.low = price
+        if not self.trades or deal.number < self.first_number:
+            self.first_number = deal.number
         self.trades += 1
+        self.turnover += price * deal.quantity
         self.volume += deal.quantity
         if deal.number >= self.last_number:
             self._set_last(deal)
@@ -36,11 +41,14 @@ class Statistics(Struct, array_like=True, gc=False):
     def remove(self, deal: Deal, latest_first: Iterable[Trade]) -> None:
         """Looks back through the day's other trades only as far as it must, to find the last, high and low again."""
         self.trades -= 1
+        self.turnover -= deal.price * deal.quantity
         self.volume -= deal.quantity
         if deal.number != self.last_number and self.low < deal.price < self.high:
             return
         left = Statistics()
         for trade in latest_first:
+            if trade.deal.number < self.first_number:
+                break
             if trade.deal.number != deal.number and not trade.cancelled and is_official(trade.deal):
                 left.add(trade.deal)
                 if left.high == self.high and left.low == self.low:

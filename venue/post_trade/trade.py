@@ -41,6 +41,7 @@ class DeferralFlag(StrEnum):
     SIZE = "SIZE"
     LARGE = "LRGS"
     ILLIQUID = "ILQD"
+    DAILY = "DALY"  # AIAF 47: it waits for the daily publication
 
 
 class Deferral(Struct, array_like=True, frozen=True, gc=False):
@@ -77,6 +78,8 @@ class Deal(Struct, array_like=True, frozen=True, gc=False):
     deferral: Deferral | None = None
     buy_back: BuyBack | None = None
     revision: int = 0  # counts corrections, and a cancellation
+    named: bool = False  # a book trade whose parties learn each other's names
+    embargo: int = 0  # members may see it, but the public not before this time
 
 
 class Party(Struct, array_like=True, frozen=True, gc=False):
@@ -89,6 +92,7 @@ class Party(Struct, array_like=True, frozen=True, gc=False):
     entered_at: int = 0
     external_reference: str = ""
     ccv: str = ""
+    client: str = ""  # the member stands for this client of its own (AIAF 35)
 
 
 class Trade(Struct, array_like=True, frozen=True, gc=False):
@@ -112,10 +116,15 @@ class Trade(Struct, array_like=True, frozen=True, gc=False):
         buyer, seller = self._shown(self.buyer, firm), self._shown(self.seller, firm)
         return Trade(self.deal, buyer, seller, self.cancelled, self.amended_at, self.reason)
 
+    def counterparty_of(self, side: Side) -> Party:
+        """As the firm on that side may see it."""
+        return self._to_others(self.seller if side is Side.BUY else self.buyer)
+
     def _shown(self, party: Party, firm: str) -> Party:
-        if firm == party.member or firm == party.entered_by:
-            return party
-        return ANONYMOUS if self.deal.mode is Mode.BOOK else Party(party.member)
+        return party if firm in (party.member, party.entered_by) else self._to_others(party)
+
+    def _to_others(self, party: Party) -> Party:
+        return ANONYMOUS if self.deal.mode is Mode.BOOK and not self.deal.named else Party(party.member)
 
 
 ANONYMOUS = Party("")

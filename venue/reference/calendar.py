@@ -46,3 +46,9 @@ class Calendar:
             while not self.is_business_day(day):
                 day += step
         return day
+
+
+@cache
+def national_holidays(country: str) -> Container[date]:
+    """Raises NotImplementedError for a code that is no country's."""
+    return holidays.country_holidays(country) if country else frozenset()

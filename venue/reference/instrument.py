@@ -68,6 +68,10 @@ class Instrument:
     ssti_post: int | None = None  # size specific to the instrument, after the trade
     lis_post: int | None = None
 
+    category: str = ""  # column `class`: one of the rulebook's classes of security
+    max_spread: int | None = None  # in place of its class's (MEDIP, Annex G)
+    lead_manager: str = ""  # AIAF 14.1
+
     trading_from: date | None = None  # final terms published (SEND Smart 4.5)
     admission_date: date | None = None  # trades before it are conditional
 

@@ -32,6 +32,7 @@ class Market:
         day = self.calendar.following(self.day_of(after))
         return self.at(day if self.at(day, clock) > after else self.calendar.add(day, 1), clock)
 
-    def value_date(self, trade_date: date) -> date:
-        calendar = self.settlement_calendar
-        return calendar.following(calendar.add(trade_date, self.rules.settlement_days))
+    def value_date(self, trade_date: date, is_bill: bool = False) -> date:
+        calendar, bill_days = self.settlement_calendar, self.rules.bill_settlement_days
+        days = bill_days if is_bill and bill_days is not None else self.rules.settlement_days
+        return calendar.following(calendar.add(trade_date, days))

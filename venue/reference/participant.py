@@ -17,6 +17,7 @@ class Status(StrEnum):
     MEMBER = "member"
     MAKER = "maker"
     DEALER = "dealer"
+    ADHERENT = "aderente"
     CLEARING = "clearing"
 
 
@@ -60,6 +61,7 @@ class Participant:
     name: str = ""
     role: Role = Role.MEMBER
     lei: str = ""
+    country: str = ""  # whose national holidays excuse a maker (MEDIP, Annex F)
     markets: dict[str, Status] = field(default_factory=dict)
     acts_for: frozenset[str] = frozenset()
     accounts: dict[str, Account] = field(default_factory=dict)  # the first is the default

@@ -3,6 +3,36 @@
 from dataclasses import dataclass
 from datetime import date, time
 from decimal import Decimal
+from enum import StrEnum
+
+from venue.reference.participant import Status
+
+
+class System(StrEnum):
+    """What happens to an order."""
+
+    CONTINUOUS = "continuous"  # it trades, or rests in the book
+    PROPOSALS = "proposals"  # makers' two-sided proposals are the book, and an order accepts them
+    BLIND_BROKER = "blind-broker"  # continuous, with special positions and the offer of a remainder
+
+
+class Obliged(StrEnum):
+    ALWAYS = "always"
+    WHEN_ALLOCATED = "allocated"
+    NEVER = "never"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SecurityClass:
+    """An instrument has the row with its `class` and its segment; without a `class`, the last row of its segment."""
+
+    name: str
+    bills: bool | None = None  # True for instruments quoted in yield, False for the others, None for both
+    minimum_size: int = 0
+    obliged: Obliged = Obliged.NEVER
+    # One figure for each maturity bucket, or one for all. Spreads are in points of price, or of yield.
+    spreads: tuple[Decimal, ...] = ()
+    sizes: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -17,27 +47,87 @@ class Rulebook:
     timezone: str = "Europe/Madrid"
     calendar: str = "TARGET"
     holidays: tuple[date, ...] = ()  # closing days besides the calendar's
+    pre_market: time | None = None  # makers may enter proposals, which nobody else sees yet
     opens: time = time(9, 0)
+    matches_from: time | None = None  # until then, proposals do not trade with each other
     closes: time = time(17, 30)
 
+    system: System = System.CONTINUOUS
     tick: Decimal = Decimal("0.0001")
     depth: int = 20
     longest_validity_days: int = 30
     band_percent: Decimal | None = None
     band_basis_points: Decimal | None = None
     allows_self_trade_prevention: bool = True
+    forbids_self_trades: bool = False
+    own_account_only: bool = False
+    names_counterparties: bool = False  # after a book trade
+    data_for_members_only: bool = False
+    statistics_hours: int | None = None  # the live statistics start afresh this often
+    excluded_after_halt_months: int | None = None
+
+    classes: tuple[SecurityClass, ...] = ()
+    maturity_buckets: tuple[Decimal, ...] = ()  # the upper bounds, in years
+    may_enter_orders: tuple[Status, ...] = tuple(Status)
+    odd_lots: bool = False  # an acceptance below the minimum size waits for the maker
+    preliminary_odd_lot: int | None = None  # in place of that minimum, before `matches_from`
+    timed_orders: bool = False  # others than makers may leave an order with the makers
+    binding_spread: bool = False  # a wider proposal is refused, where otherwise it only earns no time
+    remainder_seconds: int = 30
+    off_market_basis_points: Decimal | None = None
+
+    obliged_to_quote: tuple[Status, ...] = ()
+    quoting_hours: Decimal | None = None  # a day; None for the whole session
+    quoting_allowance_seconds: int = 300
+    holiday_waiver: bool = False
+    makers_per_security: int = 4
+    allocation_notice_days: int = 5
+    allocation_least_notice_days: int = 2
+    lead_manager_weeks: int = 0
+    return_price: bool = False
+
+    screen_minimum: int | None = None  # None where there are no named quotation screens
+    screen_tick: Decimal = Decimal("0.01")
+    client_bid_limit: int | None = None
+    nil_reports: bool = False
 
     rfq_mic: str | None = None  # None where the market has no RFQ system
+    bilateral_reports: bool = True
+    negotiated_lot: int | None = None  # outside the book, in place of the instrument's lot
     same_day_cut_off: time | None = None  # None where there is no same-day value
+    amendment_business_days: int | None = None  # None: the parties may amend until settlement
+
+    review_panel: int = 0  # members polled on a disputed price; 0 where the market has no such procedure
+    review_request_minutes: int = 15  # from the trade
+    review_answer_minutes: int = 15
+    review_poll_minutes: int = 15
+    review_decision_minutes: int = 45
+    review_decision_from_trade: bool = False  # or else from the request
+    review_agreement_minutes: int = 30  # after the close, in which both parties may still agree to cancel
+    review_drops_extremes: bool = False
+    review_claimant_side_only: bool = False
+    review_margin_percent: Decimal = Decimal(50)  # of the polled spread
+    review_bill_margin_percent: Decimal = Decimal(50)
 
     deferred_price_business_days: int = 2
     deferred_volume_days: int = 28
+    deferral_on_request: bool = True
     public_delay_minutes: int = 15
+    daily_cut_off: time | None = None  # trades made until then are published at `daily_publication`
+    daily_publication: time | None = None
+    live_book_trades: bool = True  # members see these at once, even where the rest wait for the daily publication
 
     settlement_calendar: str = "TARGET"
     settlement_days: int = 2
+    bill_settlement_days: int | None = None
     settlement_batches: tuple[time, ...] = ()  # the last one takes every trade that is still held
     holding_minutes: int = 0
+    net_settlement: bool = False
+    late_settlement_percent: Decimal | None = None  # a year
     market_bic: str = ""
     depository_bic: str = ""
     segment: str = ""
+
+    def class_of(self, name: str, is_bill: bool) -> SecurityClass | None:
+        rows = [row for row in self.classes if row.bills in (None, is_bill) and name in ("", row.name)]
+        return rows[-1] if rows else None

@@ -31,6 +31,7 @@ from venue.rfq.request import (
     Withdraw,
     WithdrawQuotes,
 )
+from venue.rfq.return_prices import ReturnPrices
 from venue.side import Side
 from venue.units import HOUR, price_text
 
@@ -39,11 +40,13 @@ _ENDED = "the request has ended"
 
 
 class RfqDesk:
-    def __init__(self, floor: Floor, register: Register) -> None:
+    def __init__(self, floor: Floor, register: Register, return_prices: ReturnPrices) -> None:
         self._floor = floor
+        self._return_prices = return_prices
         self._register = register
         self._tell = Notices(floor)
         self.open = OpenRequests(floor.store)
+        floor.on_phase.append(lambda day, _: return_prices.turn(day, self.open.all()))
         for request in self.open.all():
             self._book_expiry(request)
             for leg in request.legs.values():
@@ -73,6 +76,8 @@ class RfqDesk:
 
         state = State.FIRM_BY_INITIATOR if ask.firm else State.INDICATIVE
         legs = {member: Leg(member, state, ask.price) for member in destinations}
+        for leg in legs.values():
+            leg.owed = not ask.firm and self._return_prices.claim(listing.market, initiator.member, leg.member)
         terms = listing.symbol, ask.side, ask.quantity, value_date, ask.deferred, ask.valid_until
         request = Request(floor.next_reference("R"), initiator, *terms, legs)
         self.open.add(request)
@@ -101,6 +106,7 @@ class RfqDesk:
         if self.open.by_own_quote_id.get((quoter.session, quote.client_id), (request, leg))[1] is not leg:
             raise Refusal(Reason.DUPLICATE, f"your quote {quote.client_id} is live on another request")
         self.open.move(request, leg, state, price, self._floor.next_reference("Q"), quoter, quote.valid_until)
+        self._return_prices.given(listing.market, leg.member, request.initiator.member, leg)
         self._book_quote_expiry(leg)
         self._tell.destination(request, leg, News.ACKNOWLEDGED, to=quoter.session)
         self._tell.public(request, leg)
@@ -109,6 +115,8 @@ class RfqDesk:
     def decline(self, decline: Decline) -> None:
         request, leg = self._addressed_to(decline.trader, decline.request_id)
         state = _next(leg, Role.DESTINATION, Action.DECLINE)
+        if leg.owed:
+            raise Refusal(Reason.NOT_AUTHORISED, f"you owe {request.initiator.member} a return price: quote it")
         if leg.quoter:
             self._tell.initiator(request, News.WITHDRAWN, leg)
         self._tell.destination(request, leg, News.ENDED, "declined by your firm", but=decline.trader.session)

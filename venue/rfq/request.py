@@ -56,6 +56,7 @@ class Leg(Struct, array_like=True):
     quote_id: str = ""  # the venue's, while a quote is live
     quoter: Party | None = None  # its `client_id` is the destination's own id for the quote
     valid_until: int | None = None
+    owed: bool = False  # a return price, which may not be declined (AIAF 14.4)
 
 
 class Request(Struct, array_like=True):
@@ -154,7 +155,7 @@ class RfqNotice(Private):
     request_id: str
     quote_id: str
     symbol: str
-    side: Side  # the initiator's
+    side: Side | None  # the initiator's; None asks for both sides
     quantity: int
     value_date: date
     counterparty: str = ""

@@ -1,7 +1,9 @@
 """One module a market: the figures and policies that its rulebook sets."""
 
 from venue.reference.rulebook import Rulebook
+from venue.rulebooks.aiaf import AIAF_BLIND, AIAF_MATADOR
 from venue.rulebooks.marf import MARF
+from venue.rulebooks.medip import MEDIP
 from venue.rulebooks.send import SEND
 
-RULEBOOKS: dict[str, Rulebook] = {rules.name: rules for rules in (SEND, MARF)}
+RULEBOOKS: dict[str, Rulebook] = {rules.name: rules for rules in (SEND, MARF, MEDIP, AIAF_BLIND, AIAF_MATADOR)}

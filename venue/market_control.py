@@ -1,0 +1,219 @@
+"""What supervision can do to a whole market, and to who and what is admitted to it."""
+
+from datetime import date, time
+
+from venue.book.order import OrderStatus
+from venue.breaches import Breach, record_breach
+from venue.desks import Desks
+from venue.events import Command
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.market_state import MarketPhaseChanged
+from venue.post_trade.amendment import CancelTrade
+from venue.post_trade.netting import late_interest
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+from venue.supervision import Supervision
+from venue.trading_day import TradingDay
+from venue.units import cash_text, to_datetime
+
+
+class HaltMarket(Command):
+    """MEDIP 14.1, AIAF 54. Without a reason, the market resumes."""
+
+    market: str
+    reason: str
+
+
+class SetHours(Command):
+    """MEDIP 14.1 b: a later open or a later close, for one day."""
+
+    market: str
+    day: date
+    opens: time
+    closes: time
+
+
+class DeclareFailure(Command):
+    """MEDIP, Annex O: a serious system failure, from its first effect. The market halts."""
+
+    market: str
+    since: int
+
+
+class EndFailure(Command):
+    """Cancels the trades made during the failure, but for `spared`, and `also` those outside it. The market resumes."""
+
+    market: str
+    spared: tuple[int, ...] = ()
+    also: tuple[int, ...] = ()
+
+
+class Suspend(Command):
+    """MEDIP 31.1, AIAF 55. Without a last day it is an exclusion, and with one in the past a reinstatement."""
+
+    market: str
+    firm: str
+    last_day: date | None = None
+
+
+class Exclude(Command):
+    """MEDIP 16.4: it is announced now, and takes effect on the next day."""
+
+    symbol: str
+
+
+class WaiveSpread(Command):
+    """AIAF 14.6 and 53.2 d."""
+
+    market: str
+    waived: bool = True
+
+
+class WithdrawOrder(Command):
+    """AIAF 38.3 f: a position that is off the market, or was entered in error."""
+
+    number: int
+    reason: str
+
+
+class RecordLateSettlement(Command):
+    """AIAF 56: `side` paid or delivered late."""
+
+    number: int
+    side: Side
+    settled_on: date
+
+
+class MarketControl:
+    def __init__(self, floor: Floor, desks: Desks, supervision: Supervision, trading_day: TradingDay) -> None:
+        self._floor = floor
+        self._desks = desks
+        self._supervision = supervision
+        self._trading_day = trading_day
+
+    def halt(self, command: HaltMarket) -> None:
+        day = self._floor.day(command.market)
+        if day.state.failure_since is not None:
+            raise Refusal(Reason.OTHER, f"{command.market} is halted for a system failure: end that instead")
+        self._set_halt(day, command.reason)
+
+    def set_hours(self, command: SetHours) -> None:
+        day = self._floor.day(command.market)
+        if (
+            command.day < day.today
+            or command.day.year > day.today.year + 1
+            or not day.market.calendar.is_business_day(command.day)
+        ):
+            raise Refusal(Reason.OTHER, f"{command.day} is not a coming trading day")
+        if command.opens.tzinfo or command.closes.tzinfo or command.opens >= command.closes:
+            raise Refusal(Reason.OTHER, "give two local times, the open before the close")
+        if command.day == day.today and day.is_open and day.market.at(command.day, command.opens) > self._floor.now:
+            raise Refusal(Reason.TOO_LATE, f"{command.market} has opened already: halt it instead")
+        day.state.hours[command.day] = command.opens, command.closes
+        self._floor.save_market(day)
+        text = f"On {command.day} it trades from {command.opens:%H:%M} to {command.closes:%H:%M}."
+        self._floor.announce(day.market, f"{command.market}: changed hours", text)
+        self._trading_day.turn(day)
+
+    def declare_failure(self, command: DeclareFailure) -> None:
+        day = self._floor.day(command.market)
+        if (
+            day.state.failure_since is not None
+            or not day.market.at(day.today, time()) <= command.since <= self._floor.now
+        ):
+            raise Refusal(Reason.OTHER, "a failure is declared once, from a time earlier today")
+        day.state.failure_since = command.since
+        self._set_halt(day, f"a serious system failure since {to_datetime(command.since, day.market.zone):%H:%M:%S}")
+
+    def end_failure(self, command: EndFailure) -> None:
+        floor, day = self._floor, self._floor.day(command.market)
+        since = day.state.failure_since
+        if since is None:
+            raise Refusal(Reason.OTHER, f"no failure has been declared in {command.market}")
+        for number in command.also:
+            if self._desks.amendments.standing(number).deal.market != command.market:
+                raise Refusal(Reason.NOT_FOUND, f"trade {number} was not made in {command.market}")
+        affected = set(command.also)
+        for listing in floor.listed_in(command.market):
+            for trade in floor.history.latest_trades(day.market.day_of(since), listing.symbol):
+                if trade.deal.time < since:
+                    break
+                if not trade.cancelled and trade.deal.value_date >= floor.today:
+                    affected.add(trade.deal.number)
+        cancelled = sorted(affected - set(command.spared))
+        for number in cancelled:
+            self._desks.amendments.cancel(CancelTrade(number, "affected by a serious system failure"))
+        floor.note("failure", {"market": command.market, "since": since, "cancelled": cancelled})
+        day.state.failure_since = None
+        self._set_halt(day, "")
+
+    def suspend(self, command: Suspend) -> None:
+        floor, day = self._floor, self._floor.day(command.market)
+        if command.market not in floor.firms.get(command.firm).participant.markets:
+            raise Refusal(Reason.NOT_FOUND, f"{command.firm} is not admitted to {command.market}")
+        if command.last_day is not None and command.last_day < day.today:
+            day.state.suspended.pop(command.firm, None)
+            text = "You may trade again."
+        else:
+            day.state.suspended[command.firm] = command.last_day
+            text = (
+                f"You are suspended until the end of {command.last_day}." if command.last_day else "You are excluded."
+            )
+        floor.save_market(day)
+        floor.tell(command.firm, f"{command.market}: your admission", text)
+        self._desks.end_lapsed("your firm is suspended from the market", command.market)
+
+    def exclude(self, command: Exclude) -> None:
+        listing = self._floor.listing(command.symbol)
+        listing.state.excluded_from = listing.state.excluded_from or listing.day.next_trading_day
+        self._floor.announce(listing.market, f"{listing.symbol} is excluded", f"From {listing.state.excluded_from}.")
+        self._supervision.changed(listing)
+
+    def waive_spread(self, command: WaiveSpread) -> None:
+        day = self._floor.day(command.market)
+        day.state.spread_waived = command.waived
+        text = "It is suspended until further notice." if command.waived else "It applies again to new proposals."
+        self._floor.announce(day.market, f"{command.market}: maximum spread", text)
+        self._market_changed(day)
+
+    def withdraw_order(self, command: WithdrawOrder) -> None:
+        recalled = self._floor.history.order(command.number)
+        if recalled is None or recalled.status is not OrderStatus.OPEN:
+            raise Refusal(Reason.NOT_FOUND, f"no order {command.number} is open")
+        order = self._desks.matching.blotter(recalled.session).live(recalled)
+        self._desks.matching.cancel(order, OrderStatus.CANCELLED, text=f"withdrawn by supervision: {command.reason}")
+
+    def record_late_settlement(self, command: RecordLateSettlement) -> None:
+        floor = self._floor
+        trade = floor.history.trade(command.number)
+        if trade is None or trade.cancelled:
+            raise Refusal(Reason.NOT_FOUND, f"no trade {command.number} stands")
+        deal, market = trade.deal, floor.day(trade.deal.market).market
+        if market.rules.late_settlement_percent is None:
+            raise Refusal(Reason.UNSUPPORTED, f"{market.name} charges no interest on late settlement")
+        if not deal.value_date < command.settled_on <= floor.today:
+            raise Refusal(Reason.OTHER, f"a late settlement falls after {deal.value_date}, and no later than today")
+        late, harmed = (trade.buyer, trade.seller) if command.side is Side.BUY else (trade.seller, trade.buyer)
+        days = (command.settled_on - deal.value_date).days
+        interest = late_interest(deal.figures.net, market.rules.late_settlement_percent, days)
+        text = (
+            f"trade {deal.number} settled {days} days late: interest of {cash_text(interest)} {market.rules.currency}"
+        )
+        facts = {"number": deal.number, "market": market.name, "payer": late.member, "payee": harmed.member}
+        floor.note("late settlement", facts | {"days": days, "cash": deal.figures.net, "interest": interest})
+        record_breach(floor, market, late.member, Breach.LATE_SETTLEMENT, text, deal.symbol)
+        floor.tell(harmed.member, f"{market.name}: interest is due to you", text)
+
+    def _set_halt(self, day: MarketDay, reason: str) -> None:
+        name, day.state.halt_reason = day.market.name, reason
+        self._floor.announce(
+            day.market, f"{name} is halted" if reason else f"{name} resumes", reason or "Trading resumes."
+        )
+        self._market_changed(day)
+        self._floor.events.append(MarketPhaseChanged(name, day.is_open))
+
+    def _market_changed(self, day: MarketDay) -> None:
+        self._floor.save_market(day)
+        for listing in self._floor.listed_in(day.market.name):
+            self._supervision.changed(listing)

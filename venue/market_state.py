@@ -1,0 +1,36 @@
+"""The phases of a market's day, and what supervision has decided about the market."""
+
+from datetime import date, time
+from enum import StrEnum
+
+from msgspec import Struct, field
+
+from venue.events import Public
+
+
+class Phase(StrEnum):
+    """MEDIP, Annex E. Most markets have only the first and the last."""
+
+    CLOSED = "closed"
+    PRE_MARKET = "pre-market"
+    PRELIMINARY = "preliminary"
+    OPEN = "open"
+
+    @property
+    def is_trading(self) -> bool:
+        return self in (Phase.PRELIMINARY, Phase.OPEN)
+
+
+class MarketState(Struct, array_like=True):
+    halt_reason: str = ""  # not empty while the whole market is halted
+    hours: dict[date, tuple[time, time]] = field(default_factory=dict)  # the days with other hours than the rulebook's
+    failure_since: int | None = None  # while a serious system failure lasts
+    spread_waived: bool = False
+    suspended: dict[str, date | None] = field(
+        default_factory=dict
+    )  # participants, and the last day; None for an exclusion
+
+
+class MarketPhaseChanged(Public):
+    market: str
+    is_open: bool

@@ -1,0 +1,260 @@
+"""Cancelling an erroneous trade: by agreement, or else by a poll of other members (MEDIP, Annex O)."""
+
+from functools import partial
+from typing import Final
+
+from venue.bilateral.report import Outcome, ReportNotice, Terms
+from venue.events import Audience
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.post_trade.amendment import Amendments, CancelTrade
+from venue.post_trade.fair_value import is_off_market
+from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, Review, SetPanel, Stage
+from venue.post_trade.trade import Trade, TradeType
+from venue.quotes.screens import check_not_crossed
+from venue.reference.participant import Status
+from venue.refusal import Reason, Refusal
+from venue.rfq.request import Decline, News, Quote, RfqNotice
+from venue.side import Side
+from venue.units import MINUTE, to_datetime
+
+REVIEW: Final = "review"  # the kind of note: one for each decision
+
+
+class Reviews:
+    def __init__(self, floor: Floor, amendments: Amendments) -> None:
+        self._floor = floor
+        self._amendments = amendments
+        self._table = floor.store.table("review", Review)
+        self.by_id = self._table.rows
+        self.by_poll_id = {review.poll_id: review for review in self.by_id.values() if review.poll_id}
+        self._decided = floor.store.table("reviewed", int)  # polled trades, until another request would be too late
+        for review in sorted(self.by_id.values(), key=lambda review: review.number):
+            self._book_deadline(review)
+
+    def covers(self, symbol: str) -> bool:
+        return self._floor.listing(symbol).market.rules.review_panel > 0
+
+    def request(self, command: RequestReview) -> None:
+        floor, trader = self._floor, command.trader
+        known = floor.history.trade(command.number)
+        own = (
+            [side for side, party in known.sides() if trader and trader.firm in (party.member, party.entered_by)]
+            if known
+            else []
+        )
+        side = own[0] if own else None if trader else command.side
+        if side is None:
+            raise Refusal(
+                Reason.NOT_FOUND, f"you have no trade {command.number}" if trader else "name the side that asks"
+            )
+        trade = self._amendments.standing(command.number)
+        listing, now = floor.listing(trade.deal.symbol), floor.now
+        rules = listing.market.rules
+        if not rules.review_panel:
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no review of erroneous trades")
+        if any(review.number == command.number for review in self.by_id.values()):
+            raise Refusal(Reason.DUPLICATE, f"trade {command.number} is under review already")
+        agree_by = listing.day.closes_at + rules.review_agreement_minutes * MINUTE
+        in_time = now <= trade.deal.time + rules.review_request_minutes * MINUTE
+        if not in_time and (
+            trade.deal.trade_date != listing.day.today or now > agree_by or not rules.review_agreement_minutes
+        ):
+            raise Refusal(Reason.TOO_LATE, f"it is too late to ask for trade {command.number} to be cancelled")
+        claimant, other = (trade.buyer, trade.seller) if side is Side.BUY else (trade.seller, trade.buyer)
+        contestable = in_time and str(command.number) not in self._decided.rows
+        deadline = now + rules.review_answer_minutes * MINUTE if contestable else max(now, agree_by)
+        due = (trade.deal.time if rules.review_decision_from_trade else now) + rules.review_decision_minutes * MINUTE
+        firms = trader.firm if trader else claimant.member, other.member
+        review = Review(
+            floor.next_reference("V"), command.number, listing.symbol, side, *firms, command.client_id, contestable,
+            Stage.AWAITING_COUNTERPARTY, deadline, due,
+        )  # fmt: skip
+        self._move(review, Stage.AWAITING_COUNTERPARTY, deadline)
+        self._tell(review, trade, review.counterparty, Outcome.ALLEGED, "the other party asks to cancel this trade")
+
+    def answer(self, command: AnswerReview) -> None:
+        review = self._find(command.id)
+        if command.trader and command.trader.firm != review.counterparty:
+            raise Refusal(Reason.NOT_FOUND, f"no report {command.id} waits for your answer")
+        if command.agrees:
+            self._decide(review, True, "both parties agree")
+        elif review.stage is Stage.AWAITING_COUNTERPARTY:
+            self._contest(review)
+        else:
+            raise Refusal(Reason.TOO_LATE, f"the review is {review.stage}")
+
+    def set_panel(self, command: SetPanel) -> None:
+        review = self._find(command.id)
+        listing, panel = self._floor.listings[review.symbol], list(dict.fromkeys(command.members))
+        size = listing.market.rules.review_panel
+        if len(panel) != size or not set(panel) <= set(self._eligible(review, listing)):
+            raise Refusal(
+                Reason.PARTY, f"a panel is {size} members of {listing.market.name}, other than the two parties"
+            )
+        before, review.panel = review.panel, panel
+        review.quotes = {member: quote for member, quote in review.quotes.items() if member in panel}
+        self._table.put(review.id, review)
+        if review.stage is not Stage.AWAITING_COUNTERPARTY:
+            self._tell_panel(review, [member for member in before if member not in panel], News.ENDED)
+            self._tell_panel(review, [member for member in panel if member not in before], News.REQUESTED)
+
+    def quote(self, quote: Quote) -> None:
+        review = self._polled(quote.request_id, quote.trader.firm)
+        if quote.bid is None or quote.offer is None:
+            raise Refusal(Reason.PRICE, "an opinion has both a bid and an offer")
+        self._check_opinion(review, quote.bid, quote.offer)
+        self._tell_panel(review, [quote.trader.firm], News.ACKNOWLEDGED, quote.client_id)
+        self._take_opinion(review, quote.trader.firm, quote.bid, quote.offer)
+
+    def decline(self, decline: Decline) -> None:
+        review = self._polled(decline.request_id, decline.trader.firm)
+        self._tell_panel(review, [decline.trader.firm], News.ENDED)
+
+    def enter_opinion(self, command: EnterOpinion) -> None:
+        review = self._find(command.id)
+        if review.stage is Stage.AWAITING_COUNTERPARTY or (not command.member and review.stage is Stage.POLLING):
+            raise Refusal(Reason.OTHER, f"the review is still {review.stage}")
+        if command.member and command.member not in review.panel:
+            raise Refusal(Reason.PARTY, f"{command.member} is not on the panel")
+        self._check_opinion(review, command.bid, command.offer)
+        if command.member:
+            self._take_opinion(review, command.member, command.bid, command.offer)
+        else:
+            self._judge(review, [(command.bid, command.offer)], "supervision's theoretical prices")
+
+    def _contest(self, review: Review) -> None:
+        if not review.contestable:
+            self._decide(review, False, "the other party has not agreed")
+            return
+        floor, listing = self._floor, self._floor.listings[review.symbol]
+        rules = listing.market.rules
+        review.panel = review.panel or self._eligible(review, listing)[: rules.review_panel]
+        review.poll_id = floor.next_reference("V")
+        self.by_poll_id[review.poll_id] = review
+        self._move(review, Stage.POLLING, min(review.decision_due, floor.now + rules.review_poll_minutes * MINUTE))
+        self._tell_panel(review, review.panel, News.REQUESTED)
+
+    def _eligible(self, review: Review, listing: Listing) -> list[str]:
+        """Makers first, and each group in rotation."""
+        trade = self._floor.history.trade(review.number)
+        others = [
+            firm for firm in self._floor.firms.members_of(listing.market) if trade and firm.code not in trade.firms()
+        ]
+        start = review.number % len(others) if others else 0
+        turned = others[start:] + others[:start]
+        return [
+            firm.code for firm in sorted(turned, key=lambda firm: firm.status_in(listing.market) is not Status.MAKER)
+        ]
+
+    def _check_opinion(self, review: Review, bid: int, offer: int) -> None:
+        listing = self._floor.listings[review.symbol]
+        listing.check_price(bid)
+        listing.check_price(offer)
+        check_not_crossed(listing, bid, offer)
+
+    def _take_opinion(self, review: Review, member: str, bid: int, offer: int) -> None:
+        review.quotes[member] = bid, offer
+        self._table.put(review.id, review)
+        if len(review.quotes) >= self._floor.listings[review.symbol].market.rules.review_panel:
+            self._judge(review, list(review.quotes.values()), "the panel's quotes")
+
+    def _judge(self, review: Review, quotes: list[tuple[int, int]], source: str) -> None:
+        listing, trade = self._floor.listings[review.symbol], self._floor.history.trade(review.number)
+        off = bool(
+            trade and is_off_market(trade.deal.price, review.claimant, quotes, listing.market.rules, listing.in_yield)
+        )
+        self._decide(review, off, f"by {source}, its price was {'off' if off else 'within'} the market")
+
+    def _decide(self, review: Review, cancels: bool, why: str) -> None:
+        floor = self._floor
+        trade = floor.history.trade(review.number)
+        self._table.remove(review.id)
+        if self.by_poll_id.pop(review.poll_id, None):
+            self._tell_panel(review, [member for member in review.panel if member not in review.quotes], News.ENDED)
+            self._remember(review)
+        floor.note(REVIEW, {"review": review, "cancelled": cancels, "why": why})
+        if trade is None or trade.cancelled:  # supervision has cancelled it meanwhile
+            return
+        if cancels:
+            self._amendments.cancel(CancelTrade(review.number, f"erroneous trade: {why}"))
+        else:
+            self._tell(review, trade, review.firm, Outcome.DECLINED, f"the trade stands: {why}")
+            self._tell(review, trade, review.counterparty, Outcome.WITHDRAWN, f"the trade stands: {why}")
+
+    def _remember(self, review: Review) -> None:
+        """A price is put to a panel once."""
+        for number, until in list(self._decided.rows.items()):
+            if until < self._floor.now:
+                self._decided.remove(number)
+        window = self._floor.listings[review.symbol].market.rules.review_request_minutes * MINUTE
+        self._decided.put(str(review.number), self._floor.now + window)
+
+    def _move(self, review: Review, stage: Stage, deadline: int) -> None:
+        review.stage, review.deadline = stage, deadline
+        self._table.put(review.id, review)
+        self._book_deadline(review)
+
+    def _book_deadline(self, review: Review) -> None:
+        self._floor.schedule.at(review.deadline, partial(self._time_up, review.id, review.stage))
+
+    def _time_up(self, review_id: str, stage: Stage) -> None:
+        review = self.by_id.get(review_id)
+        if review is None or review.stage is not stage:
+            return
+        if review.symbol not in self._floor.listings:
+            self.by_poll_id.pop(review.poll_id, None)
+            self._table.remove(review.id)
+        elif stage is Stage.AWAITING_COUNTERPARTY:
+            self._contest(review)
+        elif stage is Stage.POLLING:
+            self._move(review, Stage.AWAITING_SUPERVISION, review.decision_due)
+        else:
+            self._decide(review, False, "no fair price was established in time")
+
+    def _find(self, review_id: str) -> Review:
+        if review_id not in self.by_id:
+            raise Refusal(Reason.NOT_FOUND, f"no review {review_id} is open")
+        return self.by_id[review_id]
+
+    def _polled(self, poll_id: str, firm: str) -> Review:
+        review = self.by_poll_id[poll_id]
+        if firm not in review.panel or firm in review.quotes:
+            raise Refusal(Reason.NOT_FOUND, f"{poll_id} is not open to you: it may have ended or been replaced")
+        return review
+
+    def _tell(self, review: Review, trade: Trade, firm: str, outcome: Outcome, text: str) -> None:
+        seen, deal = trade.seen_by(firm), trade.deal
+        terms = Terms(
+            deal.symbol,
+            deal.quantity,
+            deal.price,
+            seen.seller.member,
+            seen.buyer.member,
+            deal.value_date,
+            type=TradeType.REVERSAL,
+            amends=deal.number,
+        )
+        known_as = review.client_id if outcome is Outcome.DECLINED else review.id
+        self._floor.events.append(
+            ReportNotice(Audience(firm), outcome, review.id, known_as, terms, deal.trade_date, text)
+        )
+
+    def _tell_panel(self, review: Review, members: list[str], news: News, quote_id: str = "") -> None:
+        """A panellist learns the instrument and the moment, and neither the parties nor the price."""
+        listing, trade = self._floor.listings[review.symbol], self._floor.history.trade(review.number)
+        moment = to_datetime(trade.deal.time if trade else self._floor.now, listing.market.zone)
+        text = f"poll: your opinion of the bid and offer at {moment:%H:%M:%S}, which binds you to nothing"
+        for member in members:
+            ids = review.poll_id, quote_id or review.poll_id
+            notice = RfqNotice(
+                Audience(member),
+                news,
+                *ids,
+                review.symbol,
+                None,
+                listing.minimum_size or listing.lot,
+                listing.value_date,
+            )
+            notice.valid_until, notice.text = review.deadline, text if news is News.REQUESTED else ""
+            self._floor.events.append(notice)

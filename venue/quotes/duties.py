@@ -1,0 +1,148 @@
+"""Two duties that have no clock: a bid for a client's small holding (AIAF 32), and the nil report (AIAF 44.2)."""
+
+from functools import partial
+
+from venue.breaches import Breach, record_breach
+from venue.events import Audience
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.market_day import MarketDay
+from venue.market_state import Phase
+from venue.post_trade.publication import report_deadline
+from venue.post_trade.trade import Trade
+from venue.quotes.obligations import Obligations
+from venue.quotes.records import ClientRequest, NilReport, RequestClientBid
+from venue.quotes.screens import Screens
+from venue.reference.participant import Status
+from venue.refusal import Reason, Refusal
+from venue.rfq.request import News, Quote, RfqNotice
+from venue.side import Side
+
+
+class ClientBids:
+    """The member gives a bid by quoting the request, by a bid on its screen, or by buying from the client."""
+
+    def __init__(self, floor: Floor, screens: Screens, obligations: Obligations) -> None:
+        self._floor = floor
+        self._screens = screens
+        self._obligations = obligations
+        self._table = floor.store.table("client request", ClientRequest)
+        self.by_id = self._table.rows
+        floor.on_phase.append(self._turn)
+        floor.on_trade.append(self._traded)
+
+    def request(self, ask: RequestClientBid) -> None:
+        floor = self._floor
+        listing = floor.listing(ask.symbol)
+        if listing.market.rules.client_bid_limit is None:
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no duty to bid for clients")
+        member = floor.firms.principal(ask.trader, ask.member, listing.market) if ask.trader else None
+        member = member or floor.firms.member(ask.member, listing.market)
+        listing.check_trading()
+        listing.check_quantity(ask.quantity)
+        if len(self.by_id) >= floor.limits.open_requests:
+            raise Refusal(Reason.LIMIT, f"the venue keeps {floor.limits.open_requests} clients' requests a day")
+        request = ClientRequest(floor.next_reference("C"), member.code, ask.client, listing.symbol, ask.quantity)
+        self._table.put(request.id, request)
+        duty = "you must bid" if self.is_binding(request) else "you may bid"
+        self._tell(request, Audience(member.code), News.REQUESTED, request.id, f"client {ask.client} sells: {duty}")
+
+    def is_binding(self, request: ClientRequest) -> bool:
+        """All of a client's requests of the day count towards the limit."""
+        listing = self._floor.listings[request.symbol]
+        own = (
+            other for other in self.by_id.values() if (other.member, other.client) == (request.member, request.client)
+        )
+        return sum(other.quantity for other in own) <= (listing.market.rules.client_bid_limit or 0)
+
+    def bid(self, quote: Quote) -> None:
+        request = self.by_id[quote.request_id]
+        if request.member != quote.trader.firm:
+            raise Refusal(Reason.NOT_FOUND, f"{request.id} is not open to you: it may have ended or been replaced")
+        listing = self._floor.listings[request.symbol]
+        listing.check_trading()
+        if quote.bid is None or (quote.bid_size or request.quantity) < request.quantity:
+            raise Refusal(Reason.PRICE, f"the client sells {request.quantity}: give a bid for all of it")
+        listing.check_trade_price(quote.bid)
+        self._answer(request, quote.bid)
+        self._tell(request, Audience(request.member, quote.trader.session), News.ACKNOWLEDGED, quote.client_id, "")
+
+    def _answer(self, request: ClientRequest, price: int) -> None:
+        request.answered = True
+        self._table.put(request.id, request)
+        self._floor.note("client bid", {"request": request, "price": price})
+
+    def _traded(self, trade: Trade, listing: Listing) -> None:
+        key = trade.buyer.member, trade.seller.client, listing.symbol
+        for request in self.by_id.values() if trade.seller.client else ():
+            if (request.member, request.client, request.symbol) == key and not request.answered:
+                self._answer(request, trade.deal.price)
+
+    def _turn(self, day: MarketDay, before: Phase) -> None:
+        listings = self._floor.listings
+        ended = [each for each in self.by_id.values() if each.symbol in listings and listings[each.symbol].day is day]
+        if day.phase is not Phase.CLOSED:
+            return
+        for request in ended:
+            listing = listings[request.symbol]
+            entries = self._screens.of(request.symbol)
+            on_screen = any(each.firm == request.member and each.bid_size >= request.quantity for each in entries)
+            excused = listing.halt_reason or self._obligations.waiver(listing, request.member)  # 54.2
+            if not (request.answered or on_screen or excused) and self.is_binding(request):
+                text = f"client {request.client} had no bid for {request.quantity} by the close"
+                record_breach(self._floor, day.market, request.member, Breach.CLIENT_BID, text, request.symbol)
+        for request in ended:
+            self._table.remove(request.id)
+
+    def _tell(self, request: ClientRequest, to: Audience, news: News, quote_id: str, text: str) -> None:
+        terms = request.symbol, Side.SELL, request.quantity, self._floor.listings[request.symbol].value_date
+        self._floor.events.append(RfqNotice(to, news, request.id, quote_id, *terms, text=text))
+
+
+class NilReports:
+    """Each maker accounts for every period: by a trade in it, or by saying that it had none."""
+
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+        self._accounted = floor.store.table("accounted", list[str])  # "market deadline", to the makers
+        self._days = [day for day in floor.days.values() if day.market.rules.nil_reports]
+        for day in self._days:
+            if published := day.market.rules.daily_publication:
+                floor.schedule.every(partial(day.market.next_at, published), floor.now, partial(self._check, day))
+        floor.on_trade.append(self._traded)
+
+    def report(self, command: NilReport) -> None:
+        firm, now = self._floor.firms.by_code[command.trader.firm], self._floor.now
+        days = [day for day in self._days if firm.status_in(day.market) is Status.MAKER]
+        if not days:
+            raise Refusal(Reason.NOT_AUTHORISED, "only the makers of a market with nil reports send them")
+        for day in days:
+            if published := day.market.rules.daily_publication:
+                self._account(day, firm.code, day.market.next_at(published, now))
+                self._floor.note("nil report", {"market": day.market.name, "member": firm.code})
+                self._floor.tell(
+                    firm.code, f"{day.market.name}: nil report received", "It counts for the next publication."
+                )
+
+    def _account(self, day: MarketDay, maker: str, deadline: int) -> None:
+        key = f"{day.market.name} {deadline}"
+        makers = self._accounted.rows.get(key, [])
+        if maker not in makers:
+            self._accounted.put(key, [*makers, maker])
+
+    def _traded(self, trade: Trade, listing: Listing) -> None:
+        for party in (trade.buyer, trade.seller) if listing.market.rules.nil_reports else ():
+            self._account(
+                listing.day, party.member, trade.deal.embargo or report_deadline(listing.market, trade.deal.time)
+            )
+
+    def _check(self, day: MarketDay) -> None:
+        key = f"{day.market.name} {self._floor.now}"
+        accounted = self._accounted.rows.get(key, [])
+        for maker in self._floor.firms.members_of(day.market, Status.MAKER):
+            if maker.code not in accounted:
+                record_breach(
+                    self._floor, day.market, maker.code, Breach.NIL_REPORT, "neither a trade nor a nil report came"
+                )
+        if accounted:
+            self._accounted.remove(key)

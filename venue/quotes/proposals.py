@@ -1,0 +1,196 @@
+"""Makers' two-sided proposals (MEDIP 18, AIAF 39). Each side is an order in the shared book."""
+
+from collections.abc import Callable
+from typing import Final
+
+from venue.book.matching import Matching
+from venue.book.order import Order, OrderStatus, TimeInForce
+from venue.book.special import Special
+from venue.events import Audience
+from venue.firms import Firm
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.market_state import Phase
+from venue.quotes.obligations import Obligations, obligation
+from venue.quotes.records import Clock, ProposalWithdrawn, Propose, ScreenEntry, Standing
+from venue.quotes.screens import Screens, check_not_crossed
+from venue.reference.participant import Capacity, Status
+from venue.reference.rulebook import System
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+from venue.units import price_text
+
+_NO_CLIENT_ID: Final = "\0"  # members cannot use NUL, so a side never takes the place of one of their orders
+
+
+def check_account(listing: Listing, member: Firm, code: str) -> str:
+    account = member.account(code)
+    if listing.market.rules.own_account_only and member.participant.accounts[account].capacity is Capacity.CLIENTS:
+        raise Refusal(Reason.ACCOUNT, f"in {listing.market.name} members trade on their own account only")
+    return account
+
+
+class Proposal:
+    """The sides that are still open."""
+
+    def __init__(self) -> None:
+        self.bid: Order | None = None
+        self.offer: Order | None = None
+
+    def sides(self) -> list[Order]:
+        return [order for order in (self.bid, self.offer) if order is not None]
+
+
+class Proposals:
+    def __init__(self, floor: Floor, matching: Matching, obligations: Obligations, screens: Screens) -> None:
+        self._floor = floor
+        self._matching = matching
+        self._obligations = obligations
+        self._screens = screens
+        self._by_maker: dict[str, dict[str, Proposal]] = {}
+        self._changing = ""  # the maker whose proposal is half changed
+        obligations.judges[System.PROPOSALS] = self._judge
+
+    def of(self, maker: str, symbol: str) -> Proposal:
+        own = self._by_maker.get(maker)
+        if own is None:
+            own = self._by_maker[maker] = {}
+        proposal = own.get(symbol)
+        if proposal is None:
+            proposal = own[symbol] = Proposal()
+        return proposal
+
+    def propose(self, quote: Propose) -> Listing:
+        """It replaces the maker's last. A side keeps its priority if its price stays and its size does not rise."""
+        floor, bid, offer = self._floor, quote.bid, quote.offer
+        listing = floor.listing(quote.symbol)
+        if listing.market.rules.system is not System.PROPOSALS:
+            raise Refusal(Reason.UNSUPPORTED, f"in {listing.market.name} a firm quote answers a request: give its id")
+        listing.check_trading(or_pre_market=True)
+        maker = floor.firms.principal(quote.trader, "", listing.market)
+        if listing.obstacle:
+            raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
+        if maker.status_in(listing.market) is not Status.MAKER:
+            raise Refusal(Reason.NOT_AUTHORISED, f"only a market maker of {listing.market.name} makes proposals")
+        if bid is None or offer is None:
+            raise Refusal(Reason.PRICE, "a proposal has both a bid and an offer")
+        bid_size, offer_size = quote.bid_size or 0, quote.offer_size or 0
+        self._check_side(listing, maker, Side.BUY, bid, bid_size)
+        self._check_side(listing, maker, Side.SELL, offer, offer_size)
+        self._check_spread(listing, bid, offer)
+        account, old = check_account(listing, maker, quote.account), self.of(maker.code, listing.symbol)
+        maker.check_exposure(bid_size + offer_size - sum([order.leaves for order in old.sides()]))
+
+        # Both old sides leave before either new one enters, or the maker would meet itself.
+        self._changing, special = maker.code, Special(quote.quote_id)
+        new_bid = self._renew(old.bid, quote, Side.BUY, bid, bid_size, account, special)
+        new_offer = self._renew(old.offer, quote, Side.SELL, offer, offer_size, account, special)
+        for order in (new_bid, new_offer):
+            if order is not None and listing.day.phase is Phase.OPEN:
+                self._matching.execute(order, listing, maker)
+            elif order is not None:
+                self._matching.rest(order, listing, maker)
+        self._changed(listing, maker.code)
+        self._changing = ""
+        return listing
+
+    def withdraw(self, maker: str, wanted: Callable[[str, str], bool]) -> None:
+        """`wanted` is given each proposal's quote id and symbol."""
+        for symbol, proposal in self._by_maker.get(maker, {}).items():
+            sides = proposal.sides()
+            if sides and wanted(_quote_id(sides[0]), symbol):
+                for order in sides:
+                    self._retire(order)
+                self._floor.events.append(ProposalWithdrawn(Audience(maker), _quote_id(sides[0]), symbol))
+
+    def uncross(self, listing: Listing) -> None:
+        """Proposals that crossed while they could not trade now do, at the earlier one's price (MEDIP, Annex E)."""
+        if listing.system != System.PROPOSALS or listing.day.phase is not Phase.OPEN or listing.halt_reason:
+            return
+        while (bid := listing.book.bids.best()) is not None and (
+            offer := listing.book.offers.first(bid.price)
+        ) is not None:
+            later, earlier = (bid, offer) if bid.priority > offer.priority else (offer, bid)
+            quantity = min(bid.leaves, offer.leaves)
+            self._matching.cross_resting(later, earlier, listing, quantity, earlier.price)
+
+    def moved(self, order: Order, listing: Listing) -> None:
+        proposal, standing = self.of(order.member, order.symbol), order if order.leaves else None
+        if order.side is Side.BUY:
+            proposal.bid = standing
+        else:
+            proposal.offer = standing
+        if order.member != self._changing and self._floor.restored:
+            self._changed(listing, order.member)
+
+    def _check_side(self, listing: Listing, maker: Firm, side: Side, price: int, size: int) -> None:
+        listing.check_price(price)
+        if listing.band is not None:
+            listing.band.check_limit(price, listing.book.own(side).sign)
+        listing.check_lots(size, "size")
+        listing.check_minimum(size)
+        maker.check_size(size)
+
+    def _check_spread(self, listing: Listing, bid: int, offer: int) -> None:
+        check_not_crossed(listing, bid, offer)
+        if listing.market.rules.binding_spread and not listing.day.state.spread_waived:
+            widest = obligation(listing)[0]
+            if widest is not None and abs(offer - bid) > widest:
+                raise Refusal(Reason.PRICE, f"the bid and the offer may be at most {price_text(widest)} apart")
+
+    def _renew(
+        self, old: Order | None, quote: Propose, side: Side, price: int, size: int, account: str, special: Special
+    ) -> Order | None:
+        """Returns the side that has to enter the book, unless the old one stays in its place."""
+        floor, trader = self._floor, quote.trader
+        if old is not None and old.session == trader.session and old.price == price and size <= old.leaves:
+            old.quantity, old.special, old.account = old.filled + size, special, account
+            self._matching.reduce(old, old.leaves - size)
+            self._matching.save(old)
+            return None
+        number = priority = floor.next_order_number()
+        if old is not None:
+            self._retire(old)
+            if not old.filled:
+                number = old.number  # nothing refers to it, so the journal need not keep one order for each update
+        client_id = f"{_NO_CLIENT_ID}{quote.symbol} {side}"
+        order = Order(
+            OrderStatus.OPEN, number, priority, 1, floor.now, trader.session, trader.firm, trader.firm, account,
+            client_id, quote.symbol, side, price, size, size, 0, 0, TimeInForce.DAY, special=special,
+        )  # fmt: skip
+        self._matching.save(order)
+        return order
+
+    def _retire(self, order: Order) -> None:
+        """Without an execution report: the maker is answered about the proposal as a whole."""
+        self._matching.reduce(order, order.leaves)
+        order.status = OrderStatus.CANCELLED
+        self._matching.save(order)
+
+    def _changed(self, listing: Listing, maker: str) -> None:
+        self._obligations.update(listing, maker)
+        if listing.market.rules.screen_minimum is None:
+            return
+        proposal = self.of(maker, listing.symbol)
+        bid, offer, sides = proposal.bid, proposal.offer, proposal.sides()
+        owner = (sides[0].session, _quote_id(sides[0]), sides[0].entered_at) if sides else ("", "", self._floor.now)
+        prices = bid.price if bid else None, offer.price if offer else None
+        sizes = bid.leaves if bid else 0, offer.leaves if offer else 0
+        self._screens.show(ScreenEntry(listing.symbol, maker, *owner, *prices, *sizes, firm_prices=True))
+
+    def _judge(self, listing: Listing, clock: Clock) -> Standing:
+        proposal = self.of(clock.member, listing.symbol)
+        bid, offer, spread = proposal.bid, proposal.offer, clock.spread
+        if bid is None or offer is None:
+            return Standing.ABSENT
+        if spread is not None and abs(offer.price - bid.price) > spread and not listing.day.state.spread_waived:
+            return Standing.DEFICIENT
+        if min(bid.leaves, offer.leaves) >= clock.size:
+            return Standing.MET
+        # A proposal that was large enough until it traded is only waiting to be filled up again.
+        was_sound = clock.standing is not Standing.DEFICIENT and self._changing != clock.member
+        return Standing.ABSENT if was_sound else Standing.DEFICIENT
+
+
+def _quote_id(order: Order) -> str:
+    return order.special.quote_id if order.special is not None else ""

@@ -1,0 +1,176 @@
+"""Orders that are put to particular firms before, or instead of, the book.
+
+An odd lot goes to the maker whose proposal it accepts (MEDIP 22.4). A remainder goes in turn to those who have just
+traded with it (AIAF 37.9). A timed order goes to all the makers (AIAF 40.3). Each firm gets it as a firm request.
+"""
+
+from functools import partial
+
+from venue.book.matching import Matching
+from venue.book.order import Order, OrderStatus, TimeInForce
+from venue.book.special import ORDINARY
+from venue.events import Audience
+from venue.firms import Firm
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.quotes.proposals import Proposals, check_account
+from venue.quotes.records import Referral, ReferralKind
+from venue.reference.participant import Trader
+from venue.refusal import Reason, Refusal
+from venue.rfq.request import Decline, News, Respond, RfqNotice
+from venue.side import Side
+from venue.units import SECOND, price_text
+
+
+class Referrals:
+    def __init__(self, floor: Floor, matching: Matching, proposals: Proposals) -> None:
+        self._floor = floor
+        self._matching = matching
+        self._proposals = proposals
+        self._table = floor.store.table("referral", Referral)
+        self.by_id = self._table.rows
+        self.by_order = {referral.order: referral for referral in self.by_id.values()}
+        for referral in sorted(self.by_id.values(), key=lambda referral: referral.order):
+            self._book_deadline(referral)
+
+    def refer(
+        self,
+        kind: ReferralKind,
+        order: Order,
+        member: Firm,
+        firms: list[str],
+        price: int | None,
+        deadline: int | None = None,
+    ) -> None:
+        """A remainder's firms are asked one at a time, and share the rulebook's seconds."""
+        listing = self._floor.listings[order.symbol]
+        referral = Referral(self._floor.next_reference("H"), kind, order.symbol, order.number, price, [], [], deadline)
+        self._matching.hold(order, listing, member)
+        self.by_order[order.number] = referral
+        if kind is ReferralKind.REMAINDER:
+            referral.queue, referral.turn = firms, listing.market.rules.remainder_seconds * SECOND // len(firms)
+            self._pass_on(referral, order)
+        else:
+            self._ask(referral, order, firms)
+
+    def accept(self, reply: Respond) -> None:
+        referral, order, listing = self._addressed_to(reply.trader, reply.id)
+        price, quantity = referral.price, reply.echo.quantity or order.leaves
+        listing.check_trading()
+        if reply.counter or price is None:
+            raise Refusal(Reason.UNSUPPORTED, f"this {referral.kind} is not negotiated: answer it with a proposal")
+        if reply.price not in (None, price) or reply.echo.symbol not in ("", order.symbol):
+            raise Refusal(Reason.PRICE, f"the {referral.kind} is in {order.symbol} at {price_text(price)}")
+        listing.check_lots(quantity)
+        if quantity > order.leaves or (referral.kind is ReferralKind.ODD_LOT and quantity != order.leaves):
+            raise Refusal(Reason.QUANTITY, f"the {referral.kind} is for {order.leaves}")
+        taker = self._floor.firms.principal(reply.trader, "", listing.market)
+        account = check_account(listing, taker, reply.account)
+        taker.check_size(quantity)
+
+        if quantity == order.leaves or referral.kind is ReferralKind.REMAINDER:
+            self._dismiss(referral, order, taker.code, but=reply.trader.session)
+        proposal = self._proposals.of(taker.code, order.symbol)
+        side = proposal.offer if order.side is Side.BUY else proposal.bid
+        if referral.kind is ReferralKind.ODD_LOT and side and side.price == price and side.leaves >= quantity:
+            self._matching.cross_resting(order, side, listing, quantity, price)  # MEDIP 21.2
+        else:
+            number, trader = self._floor.next_order_number(), reply.trader
+            own = Order(
+                OrderStatus.OPEN, number, number, 1, self._floor.now, trader.session, trader.firm, taker.code, account,
+                reply.client_id or reply.response_id, order.symbol, order.side.opposite, price, quantity, quantity,
+                0, 0, TimeInForce.IMMEDIATE_OR_CANCEL,
+            )  # fmt: skip
+            self._matching.cross(own, order, listing, quantity, price)
+        if order.leaves and not referral.asked:
+            self._pass_on(referral, order)
+
+    def decline(self, decline: Decline) -> None:
+        referral, order, _ = self._addressed_to(decline.trader, decline.request_id)
+        self._dismiss(referral, order, decline.trader.firm, but=decline.trader.session)
+        if not referral.asked and referral.kind is not ReferralKind.TIMED_ORDER:
+            self._pass_on(referral, order)
+
+    def ended(self, order: Order) -> None:
+        referral = self.by_order.pop(order.number, None)
+        if referral is not None:
+            for firm in list(referral.asked):
+                self._dismiss(referral, order, firm)
+            self._table.remove(referral.id)
+
+    def meet_proposals(self, listing: Listing) -> None:
+        """A timed order trades as soon as a proposal reaches it, at the proposal's price."""
+        for order in list(listing.held.values()):
+            referral = self.by_order.get(order.number)
+            if referral is None or referral.kind is not ReferralKind.TIMED_ORDER:
+                continue
+            opposite = listing.book.opposite(order.side)
+            while order.leaves and (side := opposite.best() if referral.price is None else opposite.first(order.price)):
+                if side.member == order.member:
+                    break
+                self._matching.cross_resting(order, side, listing, min(order.leaves, side.leaves), side.price)
+
+    def _ask(self, referral: Referral, order: Order, firms: list[str]) -> None:
+        referral.asked = firms
+        self._table.put(referral.id, referral)
+        self._book_deadline(referral)
+        for firm in firms:
+            self._tell(referral, order, Audience(firm), News.REQUESTED)
+
+    def _dismiss(self, referral: Referral, order: Order, firm: str, but: str = "") -> None:
+        referral.asked.remove(firm)
+        self._table.put(referral.id, referral)
+        self._tell(referral, order, Audience(firm, but=but), News.ENDED)
+
+    def _pass_on(self, referral: Referral, order: Order) -> None:
+        """To the next in the queue. With nobody left, a remainder is open to all, and an odd lot has been refused."""
+        floor, listing = self._floor, self._floor.listings[order.symbol]
+        if referral.queue and not listing.halt_reason:
+            referral.deadline = floor.now + referral.turn
+            self._ask(referral, order, [referral.queue.pop(0)])
+        elif referral.kind is ReferralKind.ODD_LOT:
+            self._matching.cancel(order, OrderStatus.CANCELLED, text="the market maker declined the odd lot")
+        elif listing.halt_reason:
+            self._matching.cancel(
+                order, OrderStatus.CANCELLED, text=f"{order.symbol} was halted during the negotiation"
+            )
+        else:
+            self._matching.lift(order)
+            self._table.put(referral.id, referral)
+            self.ended(order)
+            order.held, order.priority = False, floor.next_order_number()  # its priority counts from the screen
+            self._matching.save(order)
+            self._matching.execute(order, listing, floor.firms.by_code[order.member])
+
+    def _book_deadline(self, referral: Referral) -> None:
+        if referral.deadline is not None:
+            self._floor.schedule.at(referral.deadline, partial(self._time_up, referral.id, referral.deadline))
+
+    def _time_up(self, referral_id: str, deadline: int) -> None:
+        referral = self.by_id.get(referral_id)
+        if referral is None or referral.deadline != deadline:
+            return
+        order = self._floor.listings[referral.symbol].held[referral.order]
+        if referral.kind is ReferralKind.TIMED_ORDER:
+            self._matching.cancel(order, OrderStatus.EXPIRED, text="its time has ended")
+        else:
+            self._dismiss(referral, order, referral.asked[0])
+            self._pass_on(referral, order)
+
+    def _addressed_to(self, trader: Trader, referral_id: str) -> tuple[Referral, Order, Listing]:
+        referral = self.by_id.get(referral_id)
+        if referral is None or trader.firm not in referral.asked:
+            raise Refusal(Reason.NOT_FOUND, f"{referral_id} is not open to you: it may have ended or been replaced")
+        listing = self._floor.listings[referral.symbol]
+        return referral, listing.held[referral.order], listing
+
+    def _tell(self, referral: Referral, order: Order, to: Audience, news: News) -> None:
+        listing = self._floor.listings[order.symbol]
+        value_date = (order.special or ORDINARY).value_date or listing.value_date
+        notice = RfqNotice(
+            to, news, referral.id, referral.id, order.symbol, order.side, order.leaves or order.quantity, value_date
+        )
+        notice.counterparty = order.member if listing.market.rules.names_counterparties else ""
+        notice.price, notice.firm, notice.valid_until = referral.price, referral.price is not None, referral.deadline
+        notice.text = referral.kind if news is News.REQUESTED else f"the {referral.kind} is no longer open to you"
+        self._floor.events.append(notice)
