@@ -130,6 +130,9 @@ class WireReader:
         self._data = data
         self._connection: sqlite3.Connection | None = None
 
+    def oldest_batch(self) -> int:
+        return min((segment.first for segment in segments(self._data)), default=0)
+
     def read(self, batch: int, start: int, length: int) -> bytes:
         """Empty if that day's file has been taken away."""
         for fresh in (False, True):

@@ -126,10 +126,11 @@ class Recall:
     def sent(self, session: str, epoch: int, wanted: int) -> bytes:
         """The next stored messages of a session that reach a sequence number. Empty if there are none."""
         query = """SELECT batch, start, length, last FROM sent WHERE session = ? AND epoch = ? AND last >= ?
-            ORDER BY last LIMIT 100"""
+            AND batch >= ? ORDER BY last LIMIT 100"""
+        oldest = self._wire.oldest_batch()  # the files of earlier days may have been taken away
         pieces: list[bytes] = []
         size = 0
-        while not size and (rows := self._view.execute(query, (session, epoch, wanted)).fetchall()):
+        while not size and (rows := self._view.execute(query, (session, epoch, wanted, oldest)).fetchall()):
             for batch, start, length, last in rows:
                 pieces.append(self._wire.read(batch, start, length))
                 size, wanted = size + len(pieces[-1]), last + 1

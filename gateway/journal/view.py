@@ -67,7 +67,10 @@ def view_path(data: Path) -> Path:
 
 
 def read_head(connection: sqlite3.Connection) -> Head:
-    return Head(*connection.execute("SELECT batch, time, day FROM head").fetchall()[0])
+    rows = connection.execute("SELECT batch, time, day FROM head").fetchall()
+    if not rows:
+        raise sqlite3.DatabaseError("it has no head")
+    return Head(*rows[0])
 
 
 def copy_view(data: Path, target: Path) -> int:
