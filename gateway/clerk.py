@@ -2,9 +2,11 @@
 
 A settlement batch goes out once and only once: its files are staged, that is committed, one rename delivers them, and
 only then is the batch forgotten. A restart goes on from the last of those steps that the journal and the disk show.
+A leader with another staging folder cannot see whether the rename was made, so it delivers the batch again.
 """
 
 import asyncio
+import secrets
 import threading
 import time
 from collections import defaultdict
@@ -16,6 +18,7 @@ from pathlib import Path
 from typing import Final, TypeVar
 
 import structlog
+from msgspec import Struct
 from msgspec.structs import replace
 
 from gateway.engine import Engine, EngineStopped
@@ -49,6 +52,12 @@ class _Interrupted(Exception):
     pass
 
 
+class _Staged(Struct, array_like=True, frozen=True):
+    count: int  # once delivered, the instructions cannot be counted
+    staging_id: str
+    writer: str
+
+
 class _Clerk:
     def __init__(self, engine: Engine, data: Path) -> None:
         venue = engine.core.venue
@@ -57,7 +66,8 @@ class _Clerk:
         self._floor = venue.floor
         self._batches = venue.desks.settlement.waiting
         self._days = venue.trading_day.files_due
-        self._counts = venue.floor.store.table("staged instructions", int)  # once delivered, they cannot be counted
+        self._staged = venue.floor.store.table("staged batches", _Staged)
+        self._writer = secrets.token_hex(8)
         self._stopping = threading.Event()
         self._failed = False
 
@@ -77,27 +87,38 @@ class _Clerk:
         empty: list[SettlementBatch] = []
         for batch in sorted(batches, key=lambda batch: batch.due):
             with self._attempt(outbox.batch_folder(batch)):
-                if not batch.staged:
+                staged = self._staged.rows.get(batch.key)
+                if staged is None or staged.staging_id != await self._staging_id():
+                    if batch.staged:
+                        log.warning("staged elsewhere, so it may arrive twice", folder=outbox.batch_folder(batch))
                     scope = self._scope(journal, to_datetime(batch.until).date() + DAY)  # the last, in any time zone
-                    count = await self._in_thread(outbox.stage_instructions, scope, batch)
+                    count = await self._in_thread(outbox.stage_instructions, scope, batch, self._writer)
                     if not count:
                         empty.append(batch)
                         continue
-                    await self._engine.perform(partial(self._mark_staged, batch, count))
-                await self._in_thread(outbox.deliver_instructions, self._data, batch)
+                    staged = _Staged(count, await self._staging_id(), self._writer)
+                    await self._engine.perform(partial(self._mark_staged, batch, staged))
+                await self._in_thread(outbox.deliver_instructions, self._data, batch, staged.writer)
                 await self._engine.perform(partial(self._mark_delivered, batch))
                 log.info("settlement instructions delivered", folder=outbox.batch_folder(batch))
-        await self._engine.perform(partial(_remove, self._batches.remove, [batch.key for batch in empty]))
+        await self._engine.perform(partial(_remove, self._forget, [batch.key for batch in empty]))
 
-    def _mark_staged(self, batch: SettlementBatch, count: int) -> None:
+    async def _staging_id(self) -> str:
+        return await self._in_thread(outbox.staging_id, self._data)
+
+    def _mark_staged(self, batch: SettlementBatch, staged: _Staged) -> None:
         self._batches.put(batch.key, replace(batch, staged=True))
-        self._counts.put(batch.key, count)
+        self._staged.put(batch.key, staged)
 
     def _mark_delivered(self, batch: SettlementBatch) -> None:
-        count, folder = self._counts.rows[batch.key], f"{outbox.OUTBOX}/{outbox.batch_folder(batch)}"
-        self._batches.remove(batch.key)
-        self._counts.remove(batch.key)
+        count, folder = self._staged.rows[batch.key].count, f"{outbox.OUTBOX}/{outbox.batch_folder(batch)}"
+        self._forget(batch.key)
         self._floor.note(SETTLEMENT, {"market": batch.market, "due": batch.due, "count": count, "folder": folder})
+
+    def _forget(self, key: str) -> None:
+        self._batches.remove(key)
+        if key in self._staged.rows:
+            self._staged.remove(key)
 
     async def _close_days(self, journal: JournalReader, closes: list[str], now: int) -> None:
         by_day: defaultdict[date, dict[str, str]] = defaultdict(dict)
@@ -108,7 +129,8 @@ class _Clerk:
         done: list[str] = []
         for day, keys in sorted(by_day.items()):
             with self._attempt(f"the files of {day}"):
-                await self._in_thread(outbox.deliver_day_files, self._scope(journal, day), keys, now, day in ran)
+                scope = self._scope(journal, day)
+                await self._in_thread(outbox.deliver_day_files, scope, keys, now, day in ran, self._writer)
                 done += keys.values()
         await self._engine.perform(partial(_remove, self._days.remove, done))
 

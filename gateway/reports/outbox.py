@@ -1,8 +1,14 @@
-"""The folder from which back offices collect. Files are made in DATA/staging, and reach DATA/outbox only whole."""
+"""The folder from which back offices collect. Files are made in DATA/staging, and reach DATA/outbox only whole.
+
+Nodes may share both folders. Each spell as the leader therefore writes under a name of its own, `writer`, so that a
+leader that wakes up fenced cannot touch what its successor is making.
+"""
 
 import os
+import secrets
 import shutil
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Final
@@ -20,6 +26,7 @@ from venue.units import to_datetime
 
 OUTBOX: Final = "outbox"
 STAGING: Final = "staging"
+_ID: Final = ".id-"
 
 log: Final = structlog.get_logger()
 
@@ -29,9 +36,19 @@ def batch_folder(batch: SettlementBatch) -> str:
     return f"settlement-{batch.market}-{to_datetime(batch.due):%Y%m%dT%H%M%SZ}"
 
 
-def stage_instructions(scope: Scope, batch: SettlementBatch) -> int:
+def staging_id(data: Path) -> str:
+    """Tells this staging folder from another node's. The id is a file's name, so it is never half written."""
+    folder = data / STAGING
+    folder.mkdir(exist_ok=True)
+    if not any(folder.glob(f"{_ID}*")):
+        (folder / f"{_ID}{secrets.token_hex(8)}").touch()
+    _sync_folders(folder, data)
+    return min(folder.glob(f"{_ID}*")).name
+
+
+def stage_instructions(scope: Scope, batch: SettlementBatch, writer: str) -> int:
     """Returns how many there are. They are then on disk, and an empty batch has left nothing."""
-    folder, documents = _cleared(scope, batch_folder(batch)), instructions(scope, batch)
+    folder, documents = _cleared(scope, batch_folder(batch), writer), instructions(scope, batch)
     first = next(documents, None)
     if first is None:
         return 0
@@ -42,16 +59,20 @@ def stage_instructions(scope: Scope, batch: SettlementBatch) -> int:
     return _sync(scope, folder)
 
 
-def deliver_instructions(data: Path, batch: SettlementBatch) -> None:
-    """One rename. If a staged batch has no staging folder, that rename has been made already."""
-    staged, outbox = data / STAGING / batch_folder(batch), data / OUTBOX
+def deliver_instructions(data: Path, batch: SettlementBatch, writer: str) -> None:
+    """One rename. If a batch that was staged here is gone, that rename has been made already."""
+    staged, target = data / STAGING / batch_folder(batch) / writer, data / OUTBOX / batch_folder(batch)
     if staged.exists():
-        outbox.mkdir(exist_ok=True)
-        staged.rename(outbox / staged.name)
-        _sync_folders(outbox, staged.parent, data)
+        target.parent.mkdir(exist_ok=True)
+        if target.exists():  # from another staging folder, and perhaps partly collected
+            _move(list(staged.iterdir()), target)
+        else:
+            staged.rename(target)
+        _sync_folders(target.parent, staged.parent, data)
+    shutil.rmtree(staged.parent, ignore_errors=True)  # with what earlier writers left unfinished
 
 
-def deliver_day_files(scope: Scope, closed: Collection[str], now: int, venue_ran: bool) -> None:
+def deliver_day_files(scope: Scope, closed: Collection[str], now: int, venue_ran: bool, writer: str) -> None:
     """`closed` names the markets that have just closed. A file waits for the last of the markets that it covers."""
     config, data, day = scope.config, scope.journal.data, scope.day
 
@@ -61,7 +82,7 @@ def deliver_day_files(scope: Scope, closed: Collection[str], now: int, venue_ran
 
     if not venue_ran and next(executions(scope), None) is None:
         return
-    folder = _cleared(scope, str(day))
+    folder = _cleared(scope, str(day), writer)
     folder.mkdir(parents=True)
     if is_due(negsend.markets(config)):
         try:
@@ -72,13 +93,15 @@ def deliver_day_files(scope: Scope, closed: Collection[str], now: int, venue_ran
         with (folder / file_name(config, report, day, "csv")).open("wb") as out:
             write_report(out, config, data, report, day, "csv", advance=scope.advance)
     if _sync(scope, folder):
-        _move(list(folder.iterdir()), data / OUTBOX / folder.name)
+        _move(list(folder.iterdir()), data / OUTBOX / str(day))
     folder.rmdir()
+    with suppress(OSError):  # another writer's is there
+        folder.parent.rmdir()
 
 
-def _cleared(scope: Scope, name: str) -> Path:
+def _cleared(scope: Scope, name: str, writer: str) -> Path:
     """The path of a staging folder, without what an interrupted attempt left there."""
-    folder = scope.journal.data / STAGING / name
+    folder = scope.journal.data / STAGING / name / writer
     if folder.exists():
         shutil.rmtree(folder)
     return folder
@@ -93,7 +116,7 @@ def _sync(scope: Scope, folder: Path) -> int:
             with Path(entry).open("rb") as file:
                 os.fsync(file.fileno())
             count += 1
-    _sync_folders(folder, folder.parent, scope.journal.data)
+    _sync_folders(folder, folder.parent, folder.parent.parent, scope.journal.data)
     return count
 
 
