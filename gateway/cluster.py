@@ -141,6 +141,8 @@ class Cluster:
                 node.why_not_ready = trouble
                 if trouble and monotonic() - leader.acknowledged_at > _CUT_OFF_SECONDS:
                     node.engine.stop(Fenced(trouble))
+            elif trouble:
+                node.why_not_ready = trouble
             await asyncio.sleep(0.05)
 
     def _trouble(self) -> str:

@@ -76,6 +76,14 @@ class Child:
         if self.process:
             self.process.send_signal(number)
 
+    def pause(self) -> None:
+        """Returns once every thread has stopped."""
+        self.signal(signal.SIGSTOP)
+        os.waitpid(self.pid, os.WUNTRACED)
+
+    def resume(self) -> None:
+        self.signal(signal.SIGCONT)
+
     def kill(self) -> None:
         if self.process:
             self.process.kill()
@@ -84,7 +92,7 @@ class Child:
     def stop(self) -> None:
         """SIGTERM, and SIGKILL if that takes ten seconds."""
         self.signal(signal.SIGTERM)
-        self.signal(signal.SIGCONT)
+        self.resume()
         if self.process:
             with suppress(subprocess.TimeoutExpired):
                 self.process.wait(10)

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 import nats
 import structlog
 from nats.aio.client import Client
+from nats.errors import SecureConnWantedError
 
 from gateway.config.settings import JournalSettings
 from gateway.journal.database import JournalError
@@ -36,7 +37,8 @@ async def connect(url: str, settings: JournalSettings, name: str) -> Client:
     said: set[str] = set()
 
     async def failed(error: Exception) -> None:
-        if ("Authorization" in str(error) or isinstance(error, ssl.SSLError)) and not refused.done():
+        is_refusal = "Authorization" in str(error) or isinstance(error, ssl.SSLError | SecureConnWantedError)
+        if is_refusal and not refused.done():
             refused.set_result(error)
         if (text := str(error) or type(error).__name__) not in said:
             said.add(text)
@@ -74,6 +76,7 @@ def _credentials(settings: JournalSettings) -> dict[str, Any]:
     try:
         options["password"], options["token"] = _secret(settings.password_file), _secret(settings.token_file)
         if settings.credentials_file:
+            _secret(settings.credentials_file)  # the client would only find out while it connects
             options["user_credentials"] = str(settings.credentials_file)
         if settings.ca or settings.certificate:
             context = options["tls"] = ssl.create_default_context(cafile=settings.ca)

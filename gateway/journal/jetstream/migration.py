@@ -1,5 +1,6 @@
 """Moving an embedded journal into an empty stream."""
 
+import asyncio
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -10,13 +11,15 @@ from gateway.journal.batch import Batch
 from gateway.journal.database import JournalError
 from gateway.journal.jetstream.connection import connect
 from gateway.journal.jetstream.record import MIGRATION, Kind, Tip
-from gateway.journal.jetstream.replica import Cursor
+from gateway.journal.jetstream.replica import is_mid_migration
 from gateway.journal.jetstream.snapshots import Snapshots, first_kept_day
-from gateway.journal.jetstream.stream import UNAVAILABLE, Fenced, Stream, explain
+from gateway.journal.jetstream.stream import UNAVAILABLE, Fenced, Stream
 from gateway.journal.local import LocalJournal, locked
 from gateway.journal.log import read_batches, segments
 
 _COMMIT_BYTES: Final = 512 * 1024
+_CONNECT_SECONDS: Final = 5
+_APPEND_SECONDS: Final = 30  # long enough for NATS to elect a leader
 
 
 async def migrate(data: Path, url: str, settings: JournalSettings, progress: Callable[[int, int], None]) -> int:
@@ -24,13 +27,16 @@ async def migrate(data: Path, url: str, settings: JournalSettings, progress: Cal
     if not segments(data):
         raise JournalError(f"there is no journal in {data}")
     with locked(data), closing(LocalJournal(data)) as local:
-        client = await connect(url, settings, MIGRATION)
         try:
-            stream = Stream(client, settings.stream, MIGRATION)
+            client = await asyncio.wait_for(connect(url, settings, MIGRATION), _CONNECT_SECONDS)
+        except TimeoutError:
+            raise JournalError("the journal was not moved: no NATS server can be reached") from None
+        stream = Stream(client, settings.stream, MIGRATION)
+        try:
             await _make_empty(stream)
             await _copy(stream, local, settings.kept_days, progress)
         except (*UNAVAILABLE, Fenced) as error:
-            why = error if isinstance(error, Fenced) else explain(error)
+            why = error if isinstance(error, Fenced) else stream.trouble or stream.explain(error)
             raise JournalError(f"the journal was not moved, and is unchanged: {why}") from error
         finally:
             await client.close()
@@ -39,8 +45,8 @@ async def migrate(data: Path, url: str, settings: JournalSettings, progress: Cal
 
 async def _make_empty(stream: Stream) -> None:
     await stream.ensure()
-    if span := await stream.span():
-        if not Cursor(stream, span[-1], await stream.read(span[-1])).is_mid_migration:
+    if await stream.span():
+        if not await is_mid_migration(stream):
             raise JournalError(f"the stream {stream.name} already holds a journal: name another under [journal]")
         await stream.jetstream.delete_stream(stream.name)
         await stream.ensure()
@@ -51,13 +57,14 @@ async def _copy(stream: Stream, local: LocalJournal, kept_days: int, progress: C
     first_day = first_kept_day(str(found[-1].day), kept_days)
     first = next(segment for segment in found if str(segment.day) >= first_day)
     tip = Tip(first.first - 1, 0, str(first.day) if first.first > 1 else "")
+    claim = stream.append(stream.record(Kind.CLAIM, tip), (await stream.span()).start - 1)  # fenced unless empty
+    position = await asyncio.wait_for(claim, _APPEND_SECONDS)
     if tip.batch:
         await Snapshots(stream).upload(local.data)
-    position = await stream.append(stream.record(Kind.CLAIM, tip), (await stream.span()).stop - 1)
     for batches in _commits(read_batches(local.data, tip.batch)):
-        position, tip = await stream.commit(batches, position, tip)
+        position, tip = await asyncio.wait_for(stream.commit(batches, position, tip), _APPEND_SECONDS)
         progress(tip.batch - first.first + 1, local.last_batch - first.first + 1)
-    await stream.append(stream.record(Kind.RELEASE, tip), position)
+    await asyncio.wait_for(stream.append(stream.record(Kind.RELEASE, tip), position), _APPEND_SECONDS)
 
 
 def _commits(batches: Iterator[Batch]) -> Iterator[list[Batch]]:

@@ -1,5 +1,6 @@
 """A data folder that is kept the same as the stream."""
 
+import asyncio
 import shutil
 import tempfile
 from collections.abc import AsyncGenerator
@@ -15,10 +16,20 @@ from gateway.journal.jetstream.record import MIGRATION, Kind, Record, Tip, unpac
 from gateway.journal.jetstream.snapshots import Snapshots
 from gateway.journal.jetstream.stream import Stream
 from gateway.journal.local import LocalJournal
-from gateway.journal.log import LogWriter, last_checksum, log_folder
+from gateway.journal.log import LogWriter, last_checksum, log_folder, segments
 from gateway.journal.view import view_path
 
+_RESTORING: Final = "restoring"
+_RESTORED: Final = "restored"
+_SETTLE_SECONDS: Final = 2.0
+
 log: Final = structlog.get_logger()
+
+
+async def is_mid_migration(stream: Stream) -> bool:
+    span = await stream.span()
+    last = await stream.read(span[-1]) if span else None
+    return last is not None and last.node == MIGRATION and last.kind is not Kind.RELEASE
 
 
 class Cursor:
@@ -34,16 +45,18 @@ class Cursor:
     def tip(self) -> Tip:
         return self.last.tip if self.last else Tip()
 
-    @property
-    def is_mid_migration(self) -> bool:
-        return self.last is not None and self.last.node == MIGRATION and self.last.kind is not Kind.RELEASE
-
     async def batches(self) -> AsyncGenerator[list[Batch], None]:
+        """Whole commits, and never those of two days together, because the log has a file for each day."""
         async for records in self._stream.records_after(self.position):
             batches: list[Batch] = []
             for record in records:
+                if batches and record.tip.day != self.tip.day:
+                    yield batches
+                    batches = []
                 if record.kind is Kind.COMMIT:
                     batches += unpack(b"".join([*self._parts, record.payload]), self.tip.batch)
+                elif record.tip != self.tip:
+                    raise JournalError(f"the stream has changed its history since batch {self.tip.batch} was read")
                 self._parts = [*self._parts, record.payload] if record.kind is Kind.PART else []
                 self.position, self.last = self.position + 1, record._replace(payload=b"")
             yield batches
@@ -54,6 +67,7 @@ class Replica:
 
     def __init__(self, data: Path) -> None:
         self.data = data
+        _install_restored(data)
         self.local = LocalJournal(data)
 
     async def locate(self, stream: Stream) -> Cursor:
@@ -61,6 +75,9 @@ class Replica:
         span, own = await stream.span(), self.local.last_batch
         if not span and not own:
             return Cursor(stream, span.stop - 1)
+        if not span or (await stream.read(span[-1])).tip.batch < own:
+            await asyncio.sleep(_SETTLE_SECONDS)  # a NATS server that has just been elected may still be catching up
+            span = await stream.span()
         position = await stream.first_where(span, lambda tip: tip.batch >= own)
         if position not in span:
             raise JournalError(
@@ -85,7 +102,7 @@ class Replica:
     async def _restore(self, stream: Stream, cursor: Cursor) -> Cursor:
         """The stream has dropped what this folder lacks. The snapshot gives the view, and the stream the kept days."""
         log.info("restoring from a snapshot", data=str(self.data))
-        staging = self.data / "restoring"
+        staging = self.data / _RESTORING
         shutil.rmtree(staging, ignore_errors=True)
         log_folder(staging).mkdir(parents=True)
         snapshot = await Snapshots(stream).download(view_path(staging))
@@ -97,14 +114,26 @@ class Replica:
                         raise TimeoutError("the stream has not reached its snapshot")
                     if batches:
                         writer.append(batches)
-        had_batches = self.local.last_batch > 0
         self.local.close()
-        aside = Path(tempfile.mkdtemp(prefix="replaced-", dir=self.data if had_batches else staging))
-        for path in (*sorted(self.data.glob("view.db*"), reverse=True), log_folder(self.data)):
-            path.rename(aside / path.name)
-        log_folder(staging).rename(log_folder(self.data))
-        view_path(staging).rename(view_path(self.data))
-        sync_folder(self.data)
-        shutil.rmtree(staging)
+        sync_folder(staging)
+        staging.rename(self.data / _RESTORED)
+        _install_restored(self.data)
         self.local = LocalJournal(self.data)
         return cursor
+
+
+def _install_restored(data: Path) -> None:
+    """Puts a complete restoration in place, and keeps any earlier log. After a crash it goes on where it was."""
+    restored = data / _RESTORED
+    if not restored.exists():
+        return
+    if log_folder(restored).exists():
+        aside = Path(tempfile.mkdtemp(prefix="replaced-", dir=data if segments(data) else restored))
+        for path in (*sorted(data.glob("view.db*"), reverse=True), log_folder(data)):
+            if path.exists():
+                path.rename(aside / path.name)
+        log_folder(restored).rename(log_folder(data))
+    if view_path(restored).exists():
+        view_path(restored).rename(view_path(data))
+    sync_folder(data)
+    shutil.rmtree(restored)

@@ -1,6 +1,8 @@
 """Snapshots of the view, in an object store beside the stream. With one there, the stream can drop its older days."""
 
 import asyncio
+import os
+import shutil
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
@@ -28,13 +30,17 @@ class Snapshots:
     async def upload(self, data: Path) -> int:
         """Returns the snapshot's last batch, which is also its name. Earlier ones go once it is whole."""
         store = await self._store()
+        for leftover in data.glob("snapshot-*"):  # of a leader that was killed
+            shutil.rmtree(leftover, ignore_errors=True)
         with tempfile.TemporaryDirectory(prefix="snapshot-", dir=data) as scratch:
             batch = await asyncio.to_thread(copy_view, data, Path(scratch, "view.db"))
             options = api.ObjectMetaOptions(max_chunk_size=min(_CHUNK, self._stream.part_size))
             with Path(scratch, "view.db").open("rb") as file:
                 await store.put(str(batch), file, api.ObjectMeta(name=str(batch), options=options))
-        for name in await self._names(store):
-            if name < batch:
+        names = await self._names(store)
+        tip = (await self._stream.read((await self._stream.span())[-1])).tip
+        for name in names:
+            if name < batch or name > max(batch, tip.batch):  # the latter was left by a deleted stream of this name
                 await store.delete(str(name))
         return batch
 
@@ -44,6 +50,8 @@ class Snapshots:
         batch = max(await self._names(store))
         with target.open("wb") as file:
             await store.get(str(batch), file)
+            file.flush()
+            os.fsync(file.fileno())
         return batch
 
     async def trim(self, snapshot: int, first_day: str) -> None:
