@@ -39,6 +39,7 @@
    <field name="Account" required="N" />
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
+   <field name="ExecInst" required="N" />
    <field name="MinQty" required="N" />
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
@@ -52,6 +53,7 @@
    <field name="Currency" required="N" />
    <field name="TimeInForce" required="N" />
    <field name="ExpireDate" required="N" />
+   <field name="ExpireTime" required="N" />
   </message>
   <message name="OrderCancelReplaceRequest" msgtype="G" msgcat="app">
    <field name="OrderID" required="N" />
@@ -66,6 +68,7 @@
    <field name="Account" required="N" />
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
+   <field name="ExecInst" required="N" />
    <field name="MinQty" required="N" />
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
@@ -79,6 +82,7 @@
    <field name="Currency" required="N" />
    <field name="TimeInForce" required="N" />
    <field name="ExpireDate" required="N" />
+   <field name="ExpireTime" required="N" />
   </message>
   <message name="OrderCancelRequest" msgtype="F" msgcat="app">
    <field name="OrigClOrdID" required="N" />
@@ -160,6 +164,8 @@
    <field name="Price" required="N" />
    <field name="TimeInForce" required="N" />
    <field name="ExpireDate" required="N" />
+   <field name="ExpireTime" required="N" />
+   <field name="ExecInst" required="N" />
    <field name="LastQty" required="N" />
    <field name="LastPx" required="N" />
    <field name="LastParPx" required="N" />
@@ -304,10 +310,19 @@
     <field name="SecurityIDSource" required="N" />
    </group>
   </message>
+  <message name="QuoteStatusRequest" msgtype="a" msgcat="app">
+   <field name="QuoteStatusReqID" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="SubscriptionRequestType" required="N" />
+  </message>
   <message name="QuoteStatusReport" msgtype="AI" msgcat="app">
+   <field name="QuoteStatusReqID" required="N" />
    <field name="QuoteReqID" required="N" />
    <field name="QuoteID" required="N" />
    <field name="QuoteRespID" required="N" />
+   <field name="QuoteType" required="N" />
    <group name="NoPartyIDs" required="N">
     <field name="PartyID" required="N" />
     <field name="PartyIDSource" required="N" />
@@ -320,10 +335,35 @@
    <field name="OrderQty" required="N" />
    <field name="SettlDate" required="N" />
    <field name="PriceType" required="N" />
+   <field name="BidPx" required="N" />
+   <field name="OfferPx" required="N" />
+   <field name="BidSize" required="N" />
+   <field name="OfferSize" required="N" />
    <field name="ValidUntilTime" required="N" />
    <field name="TransactTime" required="N" />
    <field name="QuoteStatus" required="N" />
    <field name="Text" required="N" />
+  </message>
+  <message name="MassQuote" msgtype="i" msgcat="app">
+   <field name="QuoteID" required="Y" />
+   <field name="QuoteType" required="N" />
+   <field name="Account" required="N" />
+   <group name="NoQuoteSets" required="N">
+    <field name="QuoteSetID" required="Y" />
+    <field name="TotNoQuoteEntries" required="Y" />
+    <group name="NoQuoteEntries" required="N">
+     <field name="QuoteEntryID" required="Y" />
+     <field name="Symbol" required="N" />
+     <field name="SecurityID" required="N" />
+     <field name="SecurityIDSource" required="N" />
+     <field name="BidPx" required="N" />
+     <field name="OfferPx" required="N" />
+     <field name="BidSize" required="N" />
+     <field name="OfferSize" required="N" />
+     <field name="SettlDate" required="N" />
+     <field name="Currency" required="N" />
+    </group>
+   </group>
   </message>
   <message name="RFQRequest" msgtype="AH" msgcat="app">
    <field name="RFQReqID" required="Y" />
@@ -554,6 +594,9 @@
   <field number="14" name="CumQty" type="QTY" />
   <field number="15" name="Currency" type="CURRENCY" />
   <field number="17" name="ExecID" type="STRING" />
+  <field number="18" name="ExecInst" type="MULTIPLECHARVALUE">
+   <value enum="G" description="ALL_OR_NONE" />
+  </field>
   <field number="19" name="ExecRefID" type="STRING" />
   <field number="22" name="SecurityIDSource" type="STRING">
    <value enum="1" description="CUSIP" />
@@ -605,6 +648,7 @@
    <value enum="C" description="EXPIRED" />
   </field>
   <field number="40" name="OrdType" type="CHAR">
+   <value enum="1" description="MARKET" />
    <value enum="2" description="LIMIT" />
   </field>
   <field number="41" name="OrigClOrdID" type="STRING" />
@@ -733,6 +777,7 @@
    <value enum="5" description="CLOSING_PRICE" />
    <value enum="7" description="TRADING_SESSION_HIGH_PRICE" />
    <value enum="8" description="TRADING_SESSION_LOW_PRICE" />
+   <value enum="9" description="VWAP" />
    <value enum="B" description="TRADE_VOLUME" />
   </field>
   <field number="270" name="MDEntryPx" type="PRICE" />
@@ -749,23 +794,30 @@
    <value enum="0" description="UNKNOWN_SYMBOL" />
    <value enum="1" description="DUPLICATE_MD_REQ_ID" />
    <value enum="2" description="INSUFFICIENT_BANDWIDTH" />
+   <value enum="3" description="INSUFFICIENT_PERMISSIONS" />
    <value enum="5" description="UNSUPPORTED_MARKET_DEPTH" />
    <value enum="7" description="UNSUPPORTED_AGGREGATED_BOOK" />
    <value enum="8" description="UNSUPPORTED_MD_ENTRY_TYPE" />
   </field>
   <field number="290" name="MDEntryPositionNo" type="INT" />
   <field number="295" name="NoQuoteEntries" type="NUMINGROUP" />
+  <field number="296" name="NoQuoteSets" type="NUMINGROUP" />
   <field number="297" name="QuoteStatus" type="INT">
    <value enum="0" description="ACCEPTED" />
    <value enum="5" description="REJECTED" />
    <value enum="6" description="REMOVED_FROM_MARKET" />
    <value enum="7" description="EXPIRED" />
+   <value enum="8" description="QUERY" />
+   <value enum="9" description="QUOTE_NOT_FOUND" />
   </field>
   <field number="298" name="QuoteCancelType" type="INT">
    <value enum="1" description="CANCEL_FOR_ONE_OR_MORE_SECURITIES" />
    <value enum="4" description="CANCEL_ALL_QUOTES" />
    <value enum="5" description="CANCEL_SPECIFIED_SINGLE_QUOTE" />
   </field>
+  <field number="299" name="QuoteEntryID" type="STRING" />
+  <field number="302" name="QuoteSetID" type="STRING" />
+  <field number="304" name="TotNoQuoteEntries" type="INT" />
   <field number="320" name="SecurityReqID" type="STRING" />
   <field number="322" name="SecurityResponseID" type="STRING" />
   <field number="324" name="SecurityStatusReqID" type="STRING" />
@@ -792,8 +844,10 @@
    <value enum="7" description="HOLIDAY" />
   </field>
   <field number="340" name="TradSesStatus" type="INT">
+   <value enum="1" description="HALTED" />
    <value enum="2" description="OPEN" />
    <value enum="3" description="CLOSED" />
+   <value enum="4" description="PRE_OPEN" />
    <value enum="6" description="REQUEST_REJECTED" />
   </field>
   <field number="341" name="TradSesStartTime" type="UTCTIMESTAMP" />
@@ -824,6 +878,7 @@
   <field number="448" name="PartyID" type="STRING" />
   <field number="452" name="PartyRole" type="INT">
    <value enum="1" description="EXECUTING_FIRM" />
+   <value enum="3" description="CLIENT_ID" />
    <value enum="17" description="CONTRA_FIRM" />
    <value enum="24" description="CUSTOMER_ACCOUNT" />
   </field>
@@ -914,6 +969,7 @@
    <value enum="7" description="STATUS_FOR_ALL_ORDERS" />
   </field>
   <field number="644" name="RFQReqID" type="STRING" />
+  <field number="649" name="QuoteStatusReqID" type="STRING" />
   <field number="658" name="QuoteRequestRejectReason" type="INT">
    <value enum="1" description="UNKNOWN_SYMBOL" />
    <value enum="2" description="EXCHANGE" />
