@@ -26,8 +26,8 @@ Output = Annotated[
 _FORMATS_BY_SUFFIX = {".xlsx": "xlsx", ".dat": "negsend"}
 
 
-def _add(report: str, description: str, example: str) -> None:
-    example = f"lonja report {report} --config config/send --data data --date 2026-12-21 {example}"
+def _add(report: str, description: str, example: str, sample: str = "send") -> None:
+    example = f"lonja report {report} --config config/{sample} --data data --date 2026-12-21 {example}"
 
     @app.command(report, help=f"{description}\n\nExample: `{example}`")
     def command(
@@ -47,6 +47,15 @@ _add(
 )
 _add("summary", "Each instrument's official prices and turnover, as csv or xlsx.", "--output summary.xlsx")
 _add("orders", "The audit trail of every order event and refusal, as csv or xlsx.", "--member ALBA")
+_add("compliance", "How each maker met each quoting obligation on the day.", "--output day.xlsx", "medip")
+_add("monthly-compliance", "The same, from the first of the month until the date.", "--output month.xlsx", "medip")
+_add("breaches", "The duties that members failed to meet.", "--output breaches.csv", "aiaf")
+_add("statistics", "The daily list of prices, yields and volumes.", "--output statistics.xlsx", "medip")
+_add("supervisor", "Every trade with both its parties, for the market's supervisor.", "--output trades.csv", "medip")
+_add("debt-agency", "Activity in each security, without names, for the issuer.", "--output agency.csv", "medip")
+_add("bulletin", "The daily bulletin of trades from noon to noon.", "--output bulletin.xlsx", "aiaf")
+_add("net-settlement", "Each member's net securities and cash. The date is the value date.", "--format csv", "aiaf")
+_add("late-interest", "Interest on the late settlements that were recorded on the day.", "--format csv", "aiaf")
 
 
 def _read_day(text: str) -> date:

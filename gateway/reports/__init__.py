@@ -1,6 +1,5 @@
 """Files for back offices, made from the journal. The venue may be running."""
 
-from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import BinaryIO, Final
@@ -9,21 +8,21 @@ from gateway.config import Config
 from gateway.errors import LonjaError
 from gateway.journal.database import reading
 from gateway.journal.reader import JournalReader
-from gateway.reports import negsend, orders, summary, trades
+from gateway.reports import negsend
+from gateway.reports.catalogue import CATALOGUE, Report
 from gateway.reports.scope import Advance, Scope, firm_code
-from gateway.reports.sheets import sheet_formats
 
-__all__ = ["REPORTS", "file_name", "write_report"]
+__all__ = ["REPORTS", "file_name", "reports_of", "write_report"]
 
-_Writer = Callable[[BinaryIO, Scope], None]
-
-_WRITERS: Final[dict[str, dict[str, _Writer]]] = {
-    "trades": {negsend.FORMAT: negsend.write, **sheet_formats(trades.COLUMNS, trades.executions)},
-    "summary": sheet_formats(summary.COLUMNS, summary.lines),
-    "orders": sheet_formats(orders.COLUMNS, orders.events),
+# Those that every market has.
+REPORTS: Final[dict[str, tuple[str, ...]]] = {
+    name: tuple(CATALOGUE[name].writers) for name in ("trades", "summary", "orders")
 }
 
-REPORTS: Final[dict[str, tuple[str, ...]]] = {report: tuple(formats) for report, formats in _WRITERS.items()}
+
+def reports_of(config: Config) -> dict[str, tuple[str, ...]]:
+    """The reports that one of the markets has, with their formats."""
+    return {name: tuple(report.writers) for name, report in CATALOGUE.items() if report.markets(config)}
 
 
 def write_report(
@@ -37,23 +36,27 @@ def write_report(
     advance: Advance = lambda done, total: None,
 ) -> None:
     """Blocks, and streams. Without a member or broker, the report covers every firm. Raises LonjaError."""
-    write, firm = _writer(report, format), firm_code(config, member)
+    firm = firm_code(config, member)
+    found = _report(config, report, format, firm)
     with reading(data), JournalReader(data) as journal:
-        write(out, Scope(config, journal, day, firm, advance))
+        found.writers[format](out, Scope(config, journal, day, firm, advance, found.applies))
 
 
 def file_name(config: Config, report: str, day: date, format: str, member: str = "") -> str:
     """Raises LonjaError."""
-    _writer(report, format)
     firm = firm_code(config, member)
+    _report(config, report, format, firm)
     if format == negsend.FORMAT:
         return negsend.file_name(config, day, firm)
     return "-".join(filter(None, (report, str(day), firm))) + f".{format}"
 
 
-def _writer(report: str, format: str) -> _Writer:
-    if report not in REPORTS:
-        raise LonjaError(f"there is no report {report!r}: use one of {', '.join(REPORTS)}")
-    if format not in REPORTS[report]:
-        raise LonjaError(f"the {report} report has no format {format!r}: use one of {', '.join(REPORTS[report])}")
-    return _WRITERS[report][format]
+def _report(config: Config, name: str, format: str, firm: str) -> Report:
+    if name not in (offered := reports_of(config)):
+        missing = f"no market in {config.folder} has the" if name in CATALOGUE else "there is no"
+        raise LonjaError(f"{missing} report {name!r}: use one of {', '.join(offered)}")
+    if format not in offered[name]:
+        raise LonjaError(f"the {name} report has no format {format!r}: use one of {', '.join(offered[name])}")
+    if firm and not CATALOGUE[name].by_firm:
+        raise LonjaError(f"the {name} report is not for members: name none")
+    return CATALOGUE[name]

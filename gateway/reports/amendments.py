@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
-import msgspec
 from msgspec import Struct
 from msgspec.structs import replace
 
@@ -55,8 +54,7 @@ class Amendments:
 
     def _noted(self, first: date, last: date) -> Iterator[tuple[int, Amendment]]:
         for offset in range((last - first).days + 1):
-            for note in self._scope.journal.notes("amendment", first + offset * DAY):
-                yield note.time, msgspec.convert(note.body, Amendment)
+            yield from self._scope.notes("amendment", Amendment, first + offset * DAY)
 
     def _day_of(self, time: int) -> date:
         return to_datetime(time, self._scope.config.directory.zone).date()

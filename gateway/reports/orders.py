@@ -64,9 +64,9 @@ def _events(scope: Scope, traffic: Iterator[Logged]) -> Iterator[OrderEvent]:
         parts = logged.raw.decode("latin-1").split(SOH)
         if parts[2].partition("=")[2] not in _ABOUT_ORDERS:
             continue
-        fields = dict(part.split("=", 1) for part in parts[:-1])
+        fields = dict(part.split("=", 1) for part in parts[-2::-1])  # of a repeated tag, the first
         entered_by = sessions[logged.session].participant if logged.session in sessions else ""
-        member = fields.get(str(Tag.PARTY_ID), entered_by)  # only a broker's orders name a party
+        member = fields.get(str(Tag.PARTY_ID), entered_by)  # the order's member comes before its counterparty
         if scope.covers(member, entered_by) and (name := _name(fields)):
             time = to_datetime(read_timestamp(fields[str(Tag.TRANSACT_TIME)]), zone)
             if time.date() == scope.day:

@@ -1,10 +1,12 @@
 """What a report is about: one day of one journal, and perhaps one firm."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import date, time
-from functools import partial
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from functools import cached_property, partial
 from typing import Final, TypeVar
+
+import msgspec
 
 from gateway.config import Config
 from gateway.errors import LonjaError
@@ -13,7 +15,9 @@ from gateway.tables.notation import YEARS
 from venue.post_trade.trade import Deal, Party, Trade
 from venue.reference.calendar import DAY
 from venue.reference.market import Market
-from venue.reference.participant import Account
+from venue.reference.participant import Account, Capacity
+from venue.reference.rulebook import Rulebook
+from venue.units import to_datetime
 
 _REPORTED_EVERY: Final = 64  # items
 
@@ -21,17 +25,22 @@ Item = TypeVar("Item")
 Advance = Callable[[int, int], None]  # is told the work done and the work in all, and may raise to stop the job
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Scope:
     config: Config
     journal: JournalReader
     day: date
     firm: str  # a member or a broker, or empty for all
     advance: Advance
+    applies: Callable[[Rulebook], object] = lambda rules: True  # which markets have the report
 
     def __post_init__(self) -> None:
         if self.day.year not in YEARS:
             raise LonjaError(f"{self.day} is not between the years {YEARS[0]} and {YEARS[-1]}")
+
+    @cached_property
+    def markets(self) -> dict[str, Market]:
+        return {name: market for name, market in self.config.directory.markets.items() if self.applies(market.rules)}
 
     @property
     def span(self) -> tuple[int, int]:
@@ -41,6 +50,13 @@ class Scope:
 
     def covers(self, *firms: str) -> bool:
         return not self.firm or self.firm in firms
+
+    def local(self, time: int, market: str) -> datetime:
+        return to_datetime(time, self.markets[market].zone)
+
+    def notes(self, kind: str, shape: type[Item], day: date) -> Iterator[tuple[int, Item]]:
+        """Each with its time."""
+        return ((note.time, msgspec.convert(note.body, shape)) for note in self.journal.notes(kind, day))
 
     def trades(self, naming: str = "") -> Iterator[Trade]:
         """The day's trades as they stand now. `naming` is as in JournalReader.trades."""
@@ -71,7 +87,12 @@ def market_of(config: Config, deal: Deal) -> Market:
     return market
 
 
-def account_of(config: Config, party: Party) -> Account:
+def account_of(config: Config, market: Market, party: Party) -> Account:
     """An account that is no longer configured keeps its code, and nothing else."""
     member = config.directory.participants.get(party.member)
-    return (member and member.accounts.get(party.account)) or Account(code=party.account)
+    accounts = member.accounts if member else {}
+    account = accounts.get(party.account) or Account(code=party.account)
+    if market.rules.own_account_only and market.rules.settlement_batches:  # MEDIP, Annex I: one account settles all
+        only = next((each for each in accounts.values() if each.capacity is not Capacity.CLIENTS), account)
+        return replace(account, settlement_bic=only.settlement_bic, settlement_account=only.settlement_account)
+    return account

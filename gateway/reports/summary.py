@@ -4,19 +4,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Final
 
+from gateway.reports.prices import Turnover, is_public
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash, price
-from venue.post_trade.publication import public_print
 from venue.post_trade.statistics import Statistics, is_official
 from venue.post_trade.trade import Deal
 from venue.reference.instrument import Quotation
-
-
-@dataclass(slots=True)
-class Turnover:
-    trades: int = 0
-    volume: int = 0
-    cash: int = 0
 
 
 @dataclass(slots=True)
@@ -31,11 +24,8 @@ class Line:
     buy_backs: Turnover = field(default_factory=Turnover)
 
     def add(self, deal: Deal) -> None:
-        turnover = self.buy_backs if deal.buy_back else self.outright
-        turnover.trades += 1
-        turnover.volume += deal.quantity
-        turnover.cash += deal.figures.net
-        if is_official(deal):
+        (self.buy_backs if deal.buy_back else self.outright).add(deal)
+        if is_official(deal) or (deal.embargo and not deal.buy_back):  # a daily publication withholds no price for long
             if not self.official.trades:
                 self.first_price = deal.price
             self.official.add(deal)
@@ -52,8 +42,8 @@ def lines(scope: Scope) -> list[Line]:
         for symbol, instrument in directory.instruments.items()
     }
     for trade in scope.trades():
-        deal, public = trade.deal, public_print(trade.deal, scope.journal.last_time)
-        if not trade.cancelled and public is not None and public.quantity is not None:
+        if is_public(trade, scope.journal.last_time):
+            deal = trade.deal
             if deal.symbol not in by_symbol:  # no longer listed
                 by_symbol[deal.symbol] = Line(deal.market, deal.symbol, deal.isin, deal.in_yield)
             by_symbol[deal.symbol].add(deal)

@@ -51,24 +51,27 @@ def sides(scope: Scope, trade: Trade) -> Iterator[Execution]:
     time = to_datetime(deal.time, market.zone)
     for side, party in trade.sides():
         if scope.covers(party.member, party.entered_by):
-            other = trade.seller if side is Side.BUY else trade.buyer
-            counterparty = "" if deal.mode is Mode.BOOK else other.member  # the book is blind (SEND Smart 4.1)
-            account = account_of(scope.config, party)
+            account, counterparty = account_of(scope.config, market, party), trade.counterparty_of(side).member
             yield Execution(deal, market, time, side, party, account, counterparty, trade.cancelled)
 
 
 def executions(scope: Scope) -> Iterator[Execution]:
+    for trade in as_reported(scope):
+        yield from sides(scope, trade)
+
+
+def as_reported(scope: Scope) -> Iterator[Trade]:
     """A changed trade of an earlier day is reversed as the firm last saw it, and entered anew if it still stands."""
     amendments = Amendments(scope)
     for change in amendments.of_earlier_trades():
         if trade := scope.journal.trade(change.number):
             reversal = replace(change.before, type=TradeType.REVERSAL)
-            yield from sides(scope, replace(trade, deal=reversal, cancelled=True))
+            yield replace(trade, deal=reversal, cancelled=True)
             if not change.cancelled:
                 correction = replace(change.after, type=TradeType.CORRECTION)
-                yield from sides(scope, replace(trade, deal=correction, cancelled=False))
+                yield replace(trade, deal=correction, cancelled=False)
     for trade in scope.trades(naming=scope.firm):
-        yield from sides(scope, amendments.as_it_stood(trade))
+        yield amendments.as_it_stood(trade)
 
 
 COLUMNS: Final[Columns[Execution]] = {
@@ -96,6 +99,7 @@ COLUMNS: Final[Columns[Execution]] = {
     "end_cash": lambda e: cash(e.deal.buy_back.end_cash) if e.deal.buy_back else None,
     "member": lambda e: e.party.member,
     "entered_by": lambda e: e.party.entered_by,
+    "client": lambda e: e.party.client,  # AIAF 12.7: the register of trades for third parties
     "counterparty": lambda e: e.counterparty,
     "order": lambda e: e.party.order or None,
     "client_reference": lambda e: e.party.client_id,

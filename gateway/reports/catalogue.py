@@ -1,0 +1,91 @@
+"""Every report: its formats, the markets that have it, and who gets a file of it unasked."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from typing import BinaryIO, Final
+
+from gateway.config import Config
+from gateway.reports import (
+    authorities,
+    breaches,
+    bulletin,
+    clearing,
+    compliance,
+    negsend,
+    orders,
+    statistics,
+    summary,
+    trades,
+)
+from gateway.reports.scope import Scope
+from gateway.reports.sheets import sheet_formats
+from venue.reference.market import Market
+from venue.reference.participant import Status
+from venue.reference.rulebook import Rulebook
+
+Writer = Callable[[BinaryIO, Scope], None]
+
+BULLETIN: Final = "bulletin"
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    writers: Mapping[str, Writer]  # by format
+    applies: Callable[[Rulebook], object] = lambda rules: True
+    by_firm: bool = True  # it can be narrowed to what one firm may see
+    own_file: Callable[[Rulebook, Status], bool] = lambda rules, status: False  # who gets its own at the close
+    day_at_close: Callable[[Market, date], date | None] = lambda market, day: day  # the file that a close brings
+
+    def markets(self, config: Config) -> dict[str, Market]:
+        return {name: market for name, market in config.directory.markets.items() if self.applies(market.rules)}
+
+
+def _has_makers(rules: Rulebook) -> bool:
+    return bool(rules.obliged_to_quote)
+
+
+def _is_obliged(rules: Rulebook, status: Status) -> bool:
+    return status in rules.obliged_to_quote
+
+
+def _keeps_statistics(rules: Rulebook) -> bool:
+    """MEDIP 27 to 29 are one chapter: the market with the live statistics has the daily list and both authorities."""
+    return rules.statistics_hours is not None
+
+
+CATALOGUE: Final[dict[str, Report]] = {
+    "trades": Report(
+        {negsend.FORMAT: negsend.write, **sheet_formats(trades.COLUMNS, trades.executions)},
+        own_file=lambda rules, status: not rules.segment,  # the others have NEGSEND.DAT
+    ),
+    "summary": Report(sheet_formats(summary.COLUMNS, summary.lines)),
+    "orders": Report(sheet_formats(orders.COLUMNS, orders.events)),
+    "compliance": Report(sheet_formats(compliance.DAY_COLUMNS, compliance.days), _has_makers, own_file=_is_obliged),
+    "monthly-compliance": Report(
+        sheet_formats(compliance.MONTH_COLUMNS, compliance.months), _has_makers, own_file=_is_obliged
+    ),
+    "breaches": Report(sheet_formats(breaches.COLUMNS, breaches.lines), breaches.has_duties),
+    "statistics": Report(sheet_formats(statistics.COLUMNS, statistics.lines), _keeps_statistics),
+    "supervisor": Report(
+        sheet_formats(authorities.SUPERVISOR_COLUMNS, authorities.register), _keeps_statistics, by_firm=False
+    ),
+    "debt-agency": Report(
+        sheet_formats(authorities.AGENCY_COLUMNS, authorities.activity), _keeps_statistics, by_firm=False
+    ),
+    BULLETIN: Report(
+        sheet_formats(bulletin.COLUMNS, bulletin.lines),
+        lambda rules: rules.daily_publication is not None,
+        day_at_close=lambda market, day: None,  # it has its own hour
+    ),
+    "net-settlement": Report(
+        sheet_formats(clearing.BALANCE_COLUMNS, clearing.balances),
+        lambda rules: rules.net_settlement,
+        own_file=lambda rules, status: True,
+        day_at_close=clearing.next_value_date,
+    ),
+    "late-interest": Report(
+        sheet_formats(clearing.CLAIM_COLUMNS, clearing.claims),
+        lambda rules: rules.late_settlement_percent is not None,
+    ),
+}
