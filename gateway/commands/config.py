@@ -20,8 +20,11 @@ def check(config: ConfigFolder) -> None:
     Example: `lonja config check --config config/send`
     """
     from gateway.config import load_config
+    from gateway.config.checks import warnings
 
     loaded = load_config(config)
+    for warning in warnings(loaded):
+        print(f"warning: {warning}", file=sys.stderr)
     directory = loaded.directory
     counts: dict[str, Sized] = {
         "markets": directory.markets,

@@ -3,16 +3,19 @@
 Order matters: once a cell is refused, the later rules that read it are skipped for that row.
 """
 
-from collections.abc import Callable, Mapping
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 
 from gateway.config.columns import OwnedAccount
 from gateway.config.folder import TableFile
-from gateway.config.settings import Listener, SessionConfig, SessionKind
+from gateway.config.settings import Config, Listener, SessionConfig, SessionKind
 from gateway.config.values import ACCOUNT_CODE_WIDTH
+from gateway.tables.table import fold
 from venue.pricing.coupons import add_months
 from venue.reference.instrument import DISCOUNT_PRODUCTS, Instrument, Quotation
 from venue.reference.participant import Participant, Role
+from venue.reference.rulebook import Rulebook
 from venue.units import PRICE_SCALE
 
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)
@@ -21,6 +24,16 @@ YIELDS = range(-50 * PRICE_SCALE + 1, 1000 * PRICE_SCALE)
 # SEND Smart, Annex II: the widths of an account's fields.
 ACCOUNT_WIDTHS = {"account": ACCOUNT_CODE_WIDTH, "short_name": 10, "ccv": 20, "settlement_account": 35}
 RULEBOOKS_WITH_ACCOUNT_WIDTHS = frozenset({"send", "marf"})
+FIRM_CODE_WIDTH = 4  # SEND Smart, Annex I
+
+# How the rulebooks' own languages name the classes of security.
+_CLASS_WORDS = {
+    "benchmark": "benchmarks titulos_benchmark referencia de_referencia",
+    "liquid": "other_liquid liquido liquidos liquida outros_liquidos outros_titulos_liquidos",
+    "other": "others outro outros outros_titulos otro otros",
+    "compulsory": "mandatory obligatory obligatorio obligatoria",
+    "optional": "voluntary opcional voluntario voluntaria",
+}
 
 
 def check_instruments(file: TableFile[Instrument]) -> None:
@@ -101,6 +114,43 @@ def _last_period_too_long(bond: Instrument) -> bool:
     return add_months(last, 24 // bond.coupon_frequency, bond.end_of_month) < maturity
 
 
+def security_class(instrument: Instrument, rules: Rulebook) -> str:
+    """Its class as the rulebook spells it, or else as it stands."""
+    if not instrument.category:
+        return ""
+    word = fold(unicodedata.normalize("NFKD", instrument.category).encode("ascii", "ignore").decode())
+    names = [row.name for row in rules.classes]
+    meant = [name for name in names if name == fold(instrument.category)]
+    meant += [name for name in names if word in (name, *_CLASS_WORDS.get(name, "").split())]
+    return meant[0] if meant else instrument.category
+
+
+def check_listings(
+    file: TableFile[Instrument], participants: TableFile[Participant], markets: Mapping[str, Rulebook]
+) -> None:
+    """What an instrument needs of its market. A rulebook without classes ignores that column."""
+
+    def check_class(market: str, rules: Rulebook, in_yield: bool) -> None:
+        names = [row.name for row in rules.classes if row.bills in (None, in_yield)]
+
+        def wrong(instrument: Instrument) -> bool:
+            is_here = instrument.market == market and (instrument.quoted is Quotation.YIELD) == in_yield
+            return is_here and security_class(instrument, rules) not in ("", *names)
+
+        kind = f"instruments quoted in {'yield' if in_yield else 'price'}"
+        file.refuse("class", wrong, f"is not a class of {market}, which has {', '.join(names) or 'none'} for {kind}")
+
+    for market, rules in markets.items():
+        for in_yield in (False, True) if rules.classes else ():
+            check_class(market, rules, in_yield)
+    joined = {row.get(lambda p: p.code): row.get(lambda p: p.markets) for row in participants.rows}
+    file.refuse(
+        "lead_manager",
+        lambda i: (its_markets := joined.get(i.lead_manager)) is not None and i.market not in its_markets,
+        "is not a participant of this instrument's market",
+    )
+
+
 def check_participants(file: TableFile[Participant]) -> None:
     brokers = _codes(file, lambda p: p.role is Role.BROKER)
     file.unique("code", lambda p: p.code.casefold())
@@ -140,6 +190,14 @@ def check_sessions(
     without = _codes(participants, lambda p: p.role is Role.MEMBER) - owners
     reason = f"has a trading session, but no account in {accounts.table.file}"
     file.refuse("participant", lambda s: s.kind is SessionKind.TRADING and s.participant in without, reason)
+
+
+def warnings(config: Config) -> Iterator[str]:
+    """What a venue can run with, but will regret."""
+    with_negsend = {name for name, market in config.directory.markets.items() if market.rules.segment}
+    for firm in config.directory.participants.values():
+        if len(firm.code) > FIRM_CODE_WIDTH and firm.markets.keys() & with_negsend:
+            yield f"NEGSEND.DAT has {FIRM_CODE_WIDTH} characters for a firm's code, so {firm.code} will be asterisks"
 
 
 def _codes(participants: TableFile[Participant], chosen: Callable[[Participant], object]) -> set[str]:

@@ -51,6 +51,7 @@ def _load(folder: Path) -> Config:
 
     checks.check_instruments(instruments)
     checks.check_participants(participants)
+    checks.check_listings(instruments, participants, venue.markets)
     checks.check_accounts(accounts, participants, {name: rules.name for name, rules in venue.markets.items()})
     checks.check_sessions(sessions, participants, accounts, venue.fix)
     operators.unique("username", lambda operator: operator.username)
@@ -67,7 +68,10 @@ def _load(folder: Path) -> Config:
         environment=venue.environment,
         directory=Directory(
             markets={name: Market(name, rules) for name, rules in venue.markets.items()},
-            instruments={instrument.symbol: instrument for instrument in instruments.items},
+            instruments={
+                each.symbol: replace(each, category=checks.security_class(each, venue.markets[each.market]))
+                for each in instruments.items
+            },
             participants=_with_accounts(participants.items, accounts.items),
         ),
         sessions={session.comp_id: session for session in sessions.items},

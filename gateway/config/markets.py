@@ -2,18 +2,23 @@
 
 import re
 from collections.abc import Callable, Iterator
-from datetime import time
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Annotated, Any, get_type_hints
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 from stdnum import bic
 
-from gateway.config.values import price
+from gateway.config.values import STATUSES, price
 from gateway.tables.cells import one_of
+from gateway.tables.problem import reason_of
+from gateway.tables.table import fold
 from venue.reference.calendar import CLOSING_DAYS
-from venue.reference.rulebook import Rulebook
+from venue.reference.participant import Status
+from venue.reference.rulebook import Obliged, Rulebook, SecurityClass, System
+from venue.rulebooks import RULEBOOKS
+from venue.units import QUANTITY_LIMIT
 
 
 def _must(test: Callable[[Any], object], reason: str) -> AfterValidator:
@@ -33,48 +38,145 @@ def _is_zone(name: str) -> bool:
     return True
 
 
-def _is_ascending(times: tuple[time, ...]) -> bool:
-    return list(times) == sorted(set(times))
+def _is_ascending(items: tuple[Any, ...]) -> bool:
+    return list(items) == sorted(set(items))
 
 
 _CALENDAR = one_of({name: name for name in CLOSING_DAYS})
 _MIC = _must(re.compile("[A-Z0-9]{4}").fullmatch, "is not a MIC, which has four capital letters or digits")
-_BIC = _must(lambda code: not code or (bic.is_valid(code) and code == bic.compact(code)), "is not a valid BIC")
-_DAYS = Field(ge=0, le=366)
-_MINUTES = Field(ge=0, le=24 * 60)
+_PUBLISHED_BICS = {"", *(rules.market_bic for rules in RULEBOOKS.values())}  # MARF's has ten characters
+_BIC = _must(
+    lambda code: code in _PUBLISHED_BICS or (bic.is_valid(code) and code == bic.compact(code)), "is not a valid BIC"
+)
+_STEP = _must(lambda step: price(step) > 0, "should be greater than 0")
+_SIZE = Field(gt=0, lt=QUANTITY_LIMIT)
+_BASIS_POINTS = Field(gt=0, le=Decimal(10_000))
+_PERCENT = Field(ge=0, le=Decimal(1000))
 
-# What a key must satisfy besides its type.
+
+class _ClassTable(BaseModel):
+    """`[[markets.NAME.classes]]`."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    name: Annotated[str, AfterValidator(fold), _must(bool, "is empty")]
+    bills: Annotated[bool | None, Field(strict=True)] = None
+    minimum_size: Annotated[int, Field(strict=True, ge=0, lt=QUANTITY_LIMIT)] = 0
+    obliged: Annotated[Obliged, one_of(Obliged)] = Obliged.NEVER
+    spreads: tuple[Annotated[Decimal, _STEP], ...] = ()
+    sizes: tuple[Annotated[int, Field(strict=True), _SIZE], ...] = ()
+
+
+def _security_class(table: object) -> SecurityClass:
+    if not isinstance(table, dict):
+        raise ValueError("should be a table, with the name of a class and its figures")
+    figures = {
+        key: [value] if key in ("spreads", "sizes") and not isinstance(value, list) else value
+        for key, value in table.items()
+    }
+    try:
+        return SecurityClass(**dict(_ClassTable.model_validate(figures)))
+    except ValidationError as failure:
+        error = failure.errors()[0]
+        key = error["loc"][0]
+        if error["type"] == "extra_forbidden":
+            raise ValueError(f"has {key!r}, which is not one of {', '.join(_ClassTable.model_fields)}") from None
+        raise ValueError(
+            f"has no {key}" if error["type"] == "missing" else f"has {key} that {reason_of(error)}"
+        ) from None
+
+
+_STATUSES = tuple[Annotated[Status, one_of(STATUSES)], ...]
+# The keys that are not read by their field's type.
+_TYPES: dict[str, Any] = {
+    "system": Annotated[System, one_of(System)],
+    "classes": tuple[Annotated[SecurityClass, PlainValidator(_security_class)], ...],
+    "may_enter_orders": _STATUSES,
+    "obliged_to_quote": _STATUSES,
+}
+
+# What a key must satisfy besides its type: by its name, or else by the unit that its name ends in.
 _CONSTRAINTS: dict[str, object] = {
     "mic": _MIC,
     "rfq_mic": _MIC,
     "currency": _must(re.compile("[A-Z]{3}").fullmatch, "is not a currency code such as EUR"),
     "timezone": _must(_is_zone, "is not a time zone such as Europe/Madrid"),
-    "calendar": _CALENDAR,
-    "settlement_calendar": _CALENDAR,
-    "tick": _must(lambda tick: price(tick) > 0, "should be greater than 0"),
     "depth": Field(ge=1, le=1000),
-    "longest_validity_days": _DAYS,
     "band_percent": Field(gt=0, le=Decimal(100)),
-    "band_basis_points": Field(gt=0, le=Decimal(10_000)),
-    "deferred_price_business_days": _DAYS,
-    "deferred_volume_days": _DAYS,
-    "public_delay_minutes": _MINUTES,
-    "settlement_days": _DAYS,
+    "maturity_buckets": _must(
+        lambda years: _is_ascending(years) and all(0 < each <= 100 for each in years),
+        "should be years, above 0 and up to 100, in ascending order",
+    ),
+    "makers_per_security": Field(ge=1, le=1000),
+    "client_bid_limit": _SIZE,
+    "review_panel": Field(ge=0, le=100),
     "settlement_batches": _must(_is_ascending, "should be in ascending order"),
-    "holding_minutes": _MINUTES,
-    "market_bic": _BIC,
-    "depository_bic": _BIC,
+}
+_UNITS: dict[str, object] = {
+    "bic": _BIC,
+    "calendar": _CALENDAR,
+    "tick": _STEP,
+    "lot": _SIZE,
+    "minimum": _SIZE,
+    "percent": _PERCENT,
+    "points": _BASIS_POINTS,
+    "seconds": Field(ge=0, le=24 * 60 * 60),
+    "minutes": Field(ge=0, le=24 * 60),
+    "hours": Field(gt=0, le=24),
+    "days": Field(ge=0, le=366),
+    "weeks": Field(ge=0, le=520),
+    "months": Field(ge=1, le=120),
 }
 
 OVERRIDES: dict[str, Any] = {
-    key: Annotated[kind, _CONSTRAINTS.get(key)] for key, kind in get_type_hints(Rulebook).items() if key != "name"
+    key: Annotated[_TYPES.get(key, kind), _CONSTRAINTS.get(key) or _UNITS.get(key.rpartition("_")[2])]
+    for key, kind in get_type_hints(Rulebook).items()
+    if key != "name"
 }
 
+Contradiction = tuple[tuple[str, ...], str]  # the keys that disagree, and how
 
-def contradictions(rules: Rulebook) -> Iterator[tuple[tuple[str, ...], str]]:
-    """The keys that disagree, and how."""
-    if rules.opens >= rules.closes:
-        yield (
-            ("closes", "opens"),
-            f"leaves no trading hours: the market opens at {rules.opens} and closes at {rules.closes}",
-        )
+
+def contradictions(rules: Rulebook) -> Iterator[Contradiction]:
+    yield from _in_hours(rules)
+    yield from _in_classes(rules)
+    if rules.obliged_to_quote and rules.system not in (System.PROPOSALS, System.BLIND_BROKER):
+        yield ("obliged_to_quote", "system"), f"leaves a quoting obligation in a {rules.system} system, which has none"
+    if rules.allocation_least_notice_days > rules.allocation_notice_days:
+        yield ("allocation_least_notice_days", "allocation_notice_days"), "makes the least notice longer than the usual"
+    if rules.review_drops_extremes and rules.review_panel in (1, 2):
+        yield ("review_panel", "review_drops_extremes"), "leaves no quote once the best and the worst are dropped"
+    if rules.review_panel and rules.review_decision_minutes <= rules.review_answer_minutes:
+        yield ("review_decision_minutes", "review_answer_minutes"), "leaves no time for a poll before the decision"
+    cut_off, publication = rules.daily_cut_off, rules.daily_publication
+    if (cut_off is None) != (publication is None) or (cut_off and publication and publication < cut_off):
+        yield ("daily_publication", "daily_cut_off"), "needs both daily_cut_off and a daily_publication that follows it"
+    elif rules.nil_reports and publication is None:
+        yield ("nil_reports", "daily_publication"), "leaves nil reports without the daily publication that they are for"
+
+
+def _in_hours(rules: Rulebook) -> Iterator[Contradiction]:
+    """A figure that the market takes from its rulebook gives way to the market's own hours."""
+    usual, opens, closes = RULEBOOKS[rules.name], rules.opens, rules.closes
+    if opens >= closes:
+        yield ("closes", "opens"), f"leaves no trading hours: the market opens at {opens} and closes at {closes}"
+        return
+    if rules.pre_market and rules.pre_market != usual.pre_market and rules.pre_market > opens:
+        yield ("pre_market", "opens"), f"is after the open, at {opens}"
+    if rules.matches_from and rules.matches_from != usual.matches_from and not opens <= rules.matches_from <= closes:
+        yield ("matches_from", "opens", "closes"), f"is outside the trading hours, {opens} to {closes}"
+    session = datetime.combine(date.min, closes) - datetime.combine(date.min, opens)
+    if rules.quoting_hours != usual.quoting_hours and timedelta(hours=float(rules.quoting_hours or 0)) > session:
+        yield ("quoting_hours", "opens", "closes"), f"is more than the trading hours, {opens} to {closes}"
+
+
+def _in_classes(rules: Rulebook) -> Iterator[Contradiction]:
+    buckets = len(rules.maturity_buckets) + 1
+    for rank, row in enumerate(rules.classes):
+        if {len(row.spreads), len(row.sizes)} - {0, 1, buckets}:
+            reason = f"leaves class {row.name} with the wrong number of spreads or sizes: give one, or {buckets}"
+            yield ("classes", "maturity_buckets"), f"{reason} for the maturity buckets"
+        if any(size < row.minimum_size for size in row.sizes):
+            yield ("classes",), f"obliges class {row.name} to a size below its minimum_size"
+        if any(other.name == row.name and {other.bills, row.bills} != {True, False} for other in rules.classes[:rank]):
+            yield ("classes",), f"has class {row.name} twice for the same instruments"

@@ -19,10 +19,10 @@ from venue.units import PRICE_DECIMALS, PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT
 MARKETS = "markets"
 PARTICIPANTS = "participants"
 ACCOUNT_CODE_WIDTH = 5  # SEND Smart, Annex II
+STATUSES = {status.value: status for status in Status} | {"adherent": Status.ADHERENT}
 
 _IDENTIFIER = re.compile(r"(?!\.+$)(?:(?![/\\])[!-~]){1,64}")
 _LIST_MARKS = re.compile(r"[,;|:]")
-_STATUSES = {status.value: status for status in Status}
 
 
 def is_identifier(name: str) -> bool:
@@ -91,7 +91,7 @@ def _markets(cell: str, info: ValidationInfo) -> dict[str, Status]:
         name, colon, status = item.partition(":")
         market = _resolve(name, MARKETS, info)
         try:
-            return market, choose(status, _STATUSES) if colon else Status.MEMBER
+            return market, choose(status, STATUSES) if colon else Status.MEMBER
         except ValueError as error:
             raise ValueError(f"has a status that {error}") from None
 

@@ -27,8 +27,8 @@ MARKETS = '[markets.MARF]\nrulebook = "marf"\n[markets.SEND]\nrulebook = "send"\
 class Folder:
     """A copy of the sample, to spoil."""
 
-    def __init__(self, path):
-        self.path = shutil.copytree(sample_config(), path)
+    def __init__(self, path, sample="send"):
+        self.path = shutil.copytree(sample_config(sample), path)
 
     def rows(self, table):
         return list(csv.DictReader((self.path / f"{table}.csv").read_text("utf-8").splitlines()))
