@@ -15,7 +15,9 @@ from typing import Any, Final, TypeVar
 import structlog
 import uvloop
 
+from gateway.config import load_config
 from gateway.engine import EngineStopped
+from gateway.errors import LonjaError
 from gateway.journal.batch import Batch
 from gateway.journal.jetstream.connection import connect, servers
 from gateway.journal.jetstream.lease import Leader, Standby
@@ -114,6 +116,7 @@ class Cluster:
         ends: list[asyncio.Future[Any]] = [self._there(self._renew(leader)), self._there(leader.keep_stream_short())]
         ends.append(asyncio.create_task(self._stepping_down.wait()))
         try:
+            await self._read_config_again()
             async with self._node.leading(self._replica.local, self) as engine:
                 for ended in (await asyncio.wait([engine.stopped, *ends], return_when=asyncio.FIRST_COMPLETED))[0]:
                     if error := ended.exception():
@@ -123,9 +126,18 @@ class Cluster:
         finally:
             for work in ends:
                 work.cancel()
+            if self._standby:
+                self._standby.trouble = self._trouble()
             self._leader = None
             with suppress(Fenced, TimeoutError):
                 await asyncio.wait_for(self._there(leader.mark(Kind.RELEASE)), _RELEASE_SECONDS)
+
+    async def _read_config_again(self) -> None:
+        """The last leader may have reloaded it, and the journal may now need a session or instrument that it added."""
+        try:
+            self._node._config = await asyncio.to_thread(load_config, self._node.config.folder)
+        except LonjaError as error:
+            log.error("the configuration was not reloaded", why=str(error))
 
     async def _watch(self) -> None:
         """Keeps /healthz true, and gives up a lead that has been cut off from NATS for long."""

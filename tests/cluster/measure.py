@@ -10,7 +10,7 @@ from io import StringIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tests.cluster.support import Site, eventually, stream_details
+from tests.cluster.support import Site, eventually, nats_leader, stream_details
 from tests.support.member import serial, stamp
 from tools.cluster import NatsServers
 
@@ -91,7 +91,18 @@ def measure_takeovers(books):
             print(f"{book} open orders. Seconds to a logon after SIGKILL: {times[:-1]}, after SIGTERM: {times[-1]}")
 
 
+def measure_double_loss():
+    with new_cluster() as (nats, site):
+        leader, standby = site.start_pair()
+        server, began = nats.servers[nats_leader(nats, site)], time.monotonic()
+        server.pause(), leader.kill()
+        site.leader(standby), site.log_on("BRIO")
+        print(f"The leader and the stream's NATS leader together: {time.monotonic() - began:.1f} seconds")
+
+
 if __name__ == "__main__":
     for flow in ((2_000, 1, False), (20_000, 500, False), (20_000, 500, True)):
         measure_bytes(*flow)
+    for _ in range(KILLS):
+        measure_double_loss()
     measure_takeovers([int(word) for word in sys.argv[1:]] or [1000])

@@ -38,6 +38,17 @@ def stream_details(nats, number, name):
     return next((one for account in accounts for one in account.get("stream_detail", []) if one["name"] == name), None)
 
 
+def nats_leader(nats, site):
+    """The number of the server that leads a site's stream, once one does."""
+
+    def find():
+        running = (number for number, server in enumerate(nats.servers) if server.is_running)
+        said = {n: (stream_details(nats, n, site.stream) or {}).get("cluster", {}).get("leader") for n in running}
+        return [number for number, leader in said.items() if leader == nats.stores[number].name]
+
+    return eventually(find)[0]
+
+
 class Site(Harness):
     """Members and operators reach the node that `leader` last found."""
 

@@ -5,8 +5,9 @@ import signal
 import pytest
 import trustme
 
+from tests.cluster.support import eventually
 from tests.support.member import BUY
-from tools.cluster import NatsServers
+from tools.cluster import NatsServers, is_healthy
 
 SECRET, WRONG = "open-sesame", "open-barley"
 PASSWORD = f'authorization {{ user: venue, password: "{SECRET}" }}'
@@ -72,9 +73,9 @@ def test_a_node_that_cannot_get_in_stops_and_says_why(guarded, server, journal, 
     assert why in site.refusal(site.node())
 
 
-def test_a_node_whose_password_is_withdrawn_stops_and_says_why(guarded):
+def test_a_node_whose_password_is_withdrawn_says_so(guarded):
     site, nats = guarded(PASSWORD, 'user = "venue"\npassword_file = "DIR/right"')
     node, settings = site.start(), nats.stores[0].with_suffix(".conf")
     settings.write_text(settings.read_text().replace(SECRET, WRONG))
     nats.servers[0].signal(signal.SIGHUP)
-    assert "Authorization" in site.refusal(node)
+    eventually(lambda: "Authorization Violation" in node.log.read_text() and not is_healthy(node.http_port))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.cluster.support import eventually, open_orders, stream_details
+from tests.cluster.support import eventually, nats_leader, open_orders
 from tests.simulation.process import lonja
 from tests.support.member import BUY
 from tools.cluster import NatsServers
@@ -15,15 +15,6 @@ FLOW = 0.25  # seconds
 def own_nats(tmp_path):
     with NatsServers(tmp_path) as servers:
         yield servers
-
-
-def nats_leader(nats, site):
-    def find():
-        running = (number for number, server in enumerate(nats.servers) if server.is_running)
-        said = {n: (stream_details(nats, n, site.stream) or {}).get("cluster", {}).get("leader") for n in running}
-        return [number for number, leader in said.items() if leader == nats.stores[number].name]
-
-    return eventually(find)[0]
 
 
 def is_acknowledging(site):

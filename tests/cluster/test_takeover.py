@@ -81,6 +81,22 @@ def test_a_switchover_and_sigterm_hand_the_lease_over(new_site, nats):
     assert open_orders(site.reconnect(alba)) == {order[11]}
 
 
+def test_a_new_leader_reads_the_configuration_again_unless_it_is_broken(site):
+    leader, standby = site.start_pair()
+    sessions = site.config / "sessions.csv"
+    lines = sessions.read_text().splitlines()
+    sessions.write_text("\n".join([*lines, lines[1].replace("ALBA,ALBA", "LATE,ALBA").replace(",alba,", ",late,")]))
+    leader.signal(signal.SIGHUP)
+    eventually(lambda: "ReloadConfiguration" in leader.log.read_text())
+    order = site.connect("LATE").log_on(password="alba-secret").order(BUY, 1000, 99)
+    leader.kill()
+    site.leader(standby), leader.start(), site.wait_for_standby(leader)
+    sessions.write_text("half saved")
+    standby.kill()
+    site.leader(leader)
+    assert open_orders(site.connect("LATE").log_on(password="alba-secret")) == {order[11]}
+
+
 def test_scheduled_work_is_done_once(site):
     leader, standby = site.start_pair()
     alba, brio = site.log_on("ALBA", "BRIO")

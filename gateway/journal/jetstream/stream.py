@@ -147,7 +147,8 @@ class Stream:
         if self.client.is_closed:
             raise JournalError(f"NATS has closed the connection for good: {self.client.last_error}") from error
         if not self.client.is_connected:
-            return "no NATS server can be reached"
+            is_refused = "Authorization" in str(self.client.last_error)
+            return "NATS refuses this node's credentials" if is_refused else "no NATS server can be reached"
         if isinstance(error, APIError) and error.description and error.err_code != _UNAVAILABLE_FOR_NOW:
             return f"NATS says: {error.description}"
         return "NATS has no quorum, or JetStream does not answer"
