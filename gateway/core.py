@@ -203,11 +203,19 @@ class Core:
         copied = {seat.trader.firm for seat in self.seats.values() if seat.kind is SessionKind.DROP_COPY}
         for firm in self.venue.floor.firms.by_code.values():
             firm.takes_copies = firm.code in copied
+        for seat in reversed(self.seats.values()):
+            if seat.kind is SessionKind.TRADING:
+                self.venue.floor.firms.by_code[seat.firm].desk_session = seat.comp_id
 
     def _check_owners(self) -> None:
         for comp_id, blotter in self.venue.desks.matching.blotters.items():
             order = next(iter(blotter.by_client_id.values()), None)
-            if order and (comp_id not in self.seats or self.seats[comp_id].trader.firm != order.entered_by):
+            is_desk = " " in comp_id  # of a client without a session; no CompID has a space
+            if (
+                order
+                and not is_desk
+                and (comp_id not in self.seats or self.seats[comp_id].trader.firm != order.entered_by)
+            ):
                 raise LonjaError(
                     f"the configuration does not fit the journal: the session {comp_id} of {order.entered_by} has open "
                     "orders. Put it back in sessions.csv, and cancel them before removing it"

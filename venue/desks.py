@@ -3,15 +3,18 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
+from venue.auction.auctions import Auctions
 from venue.bilateral.desk import BilateralDesk
 from venue.book.desk import OrderDesk
-from venue.book.matching import Matching
+from venue.book.matching import AUCTION, Matching
 from venue.book.order import Order, OrderStatus
 from venue.book.restatement import restate
 from venue.floor import Floor
+from venue.post_trade.aggregates import Aggregates
 from venue.post_trade.amendment import Amendments
 from venue.post_trade.register import Register
 from venue.post_trade.review import Reviews
+from venue.post_trade.review_records import RequestReview
 from venue.post_trade.settlement import Settlement
 from venue.post_trade.trade import Party
 from venue.quotes.acceptances import Acceptances
@@ -23,9 +26,12 @@ from venue.quotes.records import Propose
 from venue.quotes.referrals import Referrals
 from venue.quotes.screens import Screens
 from venue.reference.rulebook import System
+from venue.refusal import Reason, Refusal
 from venue.rfq.desk import RfqDesk
 from venue.rfq.request import Decline, Quote, Respond, Withdraw, WithdrawQuotes
 from venue.rfq.return_prices import ReturnPrices
+from venue.voice.desk import VoiceDesk
+from venue.voice.incidents import Incidents
 
 
 class Desks:
@@ -48,6 +54,12 @@ class Desks:
         self.referrals = Referrals(floor, matching, self.proposals)
         matching.systems[System.PROPOSALS] = Acceptances(floor, matching, self.proposals, self.referrals)
         matching.systems[System.BLIND_BROKER] = BlindBroker(floor, matching, self.obligations, self.referrals)
+        self.voice = VoiceDesk(floor, matching, self.orders, self.bilateral)
+        self.incidents = Incidents(floor, self.register, self.amendments)
+        self.aggregates = Aggregates(floor)
+        matching.systems[System.VOICE] = self.voice.system
+        self.auctions = Auctions(floor, matching, self.register)
+        matching.systems[AUCTION] = self.auctions
         self.orders.restore(open_orders)
         floor.restored = True
 
@@ -75,8 +87,14 @@ class Desks:
     def propose(self, quote: Propose) -> None:
         if quote.indicative:
             self.screens.post(quote)
-        elif (listing := self.proposals.propose(quote)).held and listing.day.is_open:
+        elif (listing := self.proposals.propose(quote)).held and listing.day.is_open and not listing.auction:
             self.referrals.meet_proposals(listing)
+
+    def request_review(self, command: RequestReview) -> None:
+        trade, trader = self._floor.history.trade(command.number), command.trader
+        if trade and trade.deal.interposed and (trader is None or trader.firm in trade.firms()):  # CIMD 10.2
+            raise Refusal(Reason.UNSUPPORTED, "an auction's price is not reviewed")
+        self.reviews.request(command)
 
     def withdraw(self, command: Withdraw) -> None:
         self._withdraw_own(command.trader.firm, lambda quote_id, _: quote_id == command.id)
@@ -101,10 +119,16 @@ class Desks:
 
         for listing in floor.listed_in(market) if market else floor.listings.values():
             for order in listing.orders():
-                if order.leaves % listing.lot or order.price % listing.tick or has_lapsed(order, order.symbol):
+                off_tick = order.price % listing.tick and not (order.special and order.special.spread)
+                if order.leaves % listing.lot or off_tick or has_lapsed(order, order.symbol):
                     self.matching.cancel(order, OrderStatus.CANCELLED, text=text)
         self.rfq.end_where(lambda request: request.quantity % floor.listings[request.symbol].negotiated_lot != 0, text)
         self.rfq.pull(has_lapsed, text)
+        self.voice.interests.withdraw_where(
+            lambda each: (
+                each.symbol not in floor.listings or has_lapsed(Party(each.client, "", each.client), each.symbol)
+            )
+        )
         self.bilateral.end_where(lambda report: has_lapsed(report.reporter, report.terms.symbol), text)
         self.screens.clear(
             lambda entry: (

@@ -12,6 +12,7 @@ class Firm:
     def __init__(self, participant: Participant) -> None:
         self.code = participant.code
         self.open_quantity = 0  # what its orders in the books could still trade
+        self.desk_session = f"desk {participant.code}"  # for orders that a broker enters; its own, if it has one
         self.blocked = False
         self.suspended: set[str] = set()  # markets
         self.takes_copies = True  # the gateway clears it where no drop copy session would get them

@@ -146,11 +146,19 @@ class Floor:
 
     def next_reference(self, prefix: str) -> str:
         """An id that does not show how many others there are (SEND Smart 4.3.2)."""
+        reference = self.peek_reference(prefix)
+        self._counters.reference += 1
+        self._counter_table.put("venue", self._counters)
+        return reference
+
+    def peek_reference(self, prefix: str) -> str:
         counters = self._counters
-        counters.reference += 1
-        self._counter_table.put("venue", counters)
-        digest = blake2b(str(counters.reference).encode(), key=counters.salt.encode(), digest_size=9)
-        return prefix + digest.hexdigest().upper()
+        return (
+            prefix
+            + blake2b(str(counters.reference + 1).encode(), key=counters.salt.encode(), digest_size=9)
+            .hexdigest()
+            .upper()
+        )
 
     def save_counters(self) -> None:
         counters = self._counters

@@ -1,6 +1,7 @@
 """An instrument as it trades today: its state, its book, and the checks that every trading mode shares."""
 
 from datetime import date
+from typing import Protocol
 
 from venue.band import PriceBand
 from venue.book.book import Book, Depth
@@ -20,6 +21,10 @@ from venue.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to
 _LOWEST_YIELD = -50 * PRICE_SCALE  # far enough from -100% for every discount formula to hold
 
 
+class Screen(Protocol):
+    def depth(self, side: Side, count: int) -> Depth: ...
+
+
 class Listing:
     def __init__(self, instrument: Instrument, day: MarketDay, state: ListingState) -> None:
         self.symbol = instrument.symbol
@@ -29,6 +34,8 @@ class Listing:
         self.in_yield = instrument.quoted is Quotation.YIELD
         self.book = Book(self.in_yield)
         self.held: dict[int, Order] = {}  # open orders that wait outside the book
+        self.screen: Screen | None = None  # what is shown in place of the book
+        self.auction: Screen | None = None  # while one runs
         self.has_moved = False
         self.refresh(instrument)
 
@@ -42,6 +49,8 @@ class Listing:
         self.system = "" if rules.system is System.CONTINUOUS else rules.system.value
         self.security_class = rules.class_of(instrument.category, self.in_yield)
         self.minimum_size = self.security_class.minimum_size if self.security_class else 0
+        if rules.minimum_is_ssti and instrument.liquid:
+            self.minimum_size = instrument.ssti_pre or 0
         self.forbids_self_trades = rules.forbids_self_trades
         self.halt_reason = day.state.halt_reason or (self.state.halt_reason or "by supervision") * self.state.halted
         self.prevents_self_trades = rules.allows_self_trade_prevention
@@ -80,7 +89,9 @@ class Listing:
     def phase(self) -> str:
         if self.unlisted:
             return "unlisted"
-        return "halted" if self.halt_reason else "trading" if self.day.is_open else "closed"
+        if self.halt_reason:
+            return "halted"
+        return "auction" if self.auction else "trading" if self.day.is_open else "closed"
 
     def figures(self, price: int, quantity: int, value_date: date) -> Figures:
         if value_date != self.value_date:
@@ -94,6 +105,9 @@ class Listing:
 
     def depth(self, side: Side, count: int) -> Depth:
         """What others are shown. Proposals entered before the open are not (MEDIP 18.6)."""
+        screen = self.auction or self.screen
+        if screen is not None:
+            return screen.depth(side, count)
         return [] if self.day.phase is Phase.PRE_MARKET else self.book.own(side).depth(count)
 
     def check_trading(self, or_pre_market: bool = False) -> None:

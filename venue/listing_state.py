@@ -20,6 +20,7 @@ class ListingState(Struct, array_like=True):
     period: Statistics = field(default_factory=Statistics)  # where the live statistics cover less than the day
     halted_on: date | None = None
     excluded_from: date | None = None
+    last_traded: int | None = None  # of a deferred trade, where that is later than any official price; never shown
 
 
 class ListingChanged(Public):

@@ -112,6 +112,7 @@ class Supervision:
         self._desks.rfq.pull(lambda party, _: is_the_firm(party), text)
         self._desks.bilateral.end_where(lambda report: is_the_firm(report.reporter), text)
         self._desks.screens.clear(lambda entry: entry.firm == command.firm)
+        self._desks.voice.interests.withdraw_where(lambda indication: indication.client == command.firm)
 
     def cancel_on_disconnect(self, command: CancelOnDisconnect) -> None:
         text = "its session disconnected"
@@ -123,7 +124,7 @@ class Supervision:
         listing.refresh(listing.instrument)
         self._floor.save(listing)
         self._desks.orders.weed(listing)
-        self._desks.proposals.uncross(listing)
+        self._desks.matching.uncross(listing)
         for hook in self._floor.on_listing:
             hook(listing)
         self._floor.events.append(ListingChanged(listing.symbol))

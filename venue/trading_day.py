@@ -48,7 +48,7 @@ class TradingDay:
         else:
             for listing in listings:
                 self._desks.orders.weed(listing)
-                self._desks.proposals.uncross(listing)
+                self._desks.matching.uncross(listing)
                 floor.moved(listing)  # what was entered before the open comes into view
         if before is Phase.PRELIMINARY and day.phase is Phase.OPEN:  # MEDIP, Annex E
             floor.announce(day.market, f"{day.market.name} is open", "Proposals now trade with each other.")

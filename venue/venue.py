@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
+from venue.auction.records import CancelAuction, OpenAuction
 from venue.bilateral.report import AnswerReport, ReportTrade, WithdrawReport
 from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrder
 from venue.book.order import Order
@@ -40,6 +41,7 @@ from venue.supervision import (
     Supervision,
 )
 from venue.trading_day import TradingDay
+from venue.voice import records as voice
 
 
 class Venue:
@@ -77,10 +79,21 @@ class Venue:
             RequestClientBid: desks.client_bids.request,
             NilReport: desks.nil_reports.report,
             WaiveObligations: desks.obligations.waive,
-            RequestReview: desks.reviews.request,
+            RequestReview: desks.request_review,
             AnswerReview: desks.reviews.answer,
             SetPanel: desks.reviews.set_panel,
             EnterOpinion: desks.reviews.enter_opinion,
+            OpenAuction: desks.auctions.open,
+            CancelAuction: desks.auctions.cancel,
+            voice.Indicate: desks.voice.indicate,
+            voice.WithdrawIndication: desks.voice.withdraw_indication,
+            voice.EnterForClient: desks.voice.enter,
+            voice.Show: desks.voice.show,
+            voice.Hold: desks.voice.hold,
+            voice.Match: desks.voice.match,
+            voice.Remove: desks.voice.remove,
+            voice.RegisterVoiceTrade: desks.voice.register,
+            voice.Reassign: desks.incidents.reassign,
             HaltMarket: control.halt,
             SetHours: control.set_hours,
             DeclareFailure: control.declare_failure,

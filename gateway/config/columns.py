@@ -52,6 +52,8 @@ INSTRUMENTS = Schema(
     floating=YesNo,
     pool_factor=Annotated[Share, Field(gt=0, le=1)],
     liquid=YesNo,
+    sovereign=YesNo,
+    ssti_pre=v.Quantity,
     lis_pre=v.Quantity,
     ssti_post=v.Quantity,
     lis_post=v.Quantity,
@@ -109,5 +111,6 @@ OPERATORS = Schema(
     Operator,
     username=Text,
     role=Annotated[OperatorRole, one_of(OperatorRole)],
+    clients=v.Firms,
     password_hash=v.PasswordHash,
 )

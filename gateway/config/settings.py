@@ -27,6 +27,7 @@ class SessionKind(StrEnum):
 class OperatorRole(StrEnum):
     SUPERVISOR = "supervisor"
     VIEWER = "viewer"
+    BROKER = "broker"  # has the voice desk, and nothing else
 
 
 class Section(BaseModel):
@@ -96,6 +97,7 @@ class Operator:
     username: str
     role: OperatorRole
     password_hash: str
+    clients: frozenset[str] = frozenset()  # of a broker
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

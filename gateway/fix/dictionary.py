@@ -87,7 +87,8 @@ class Dictionary:
 
     def _read(self, row: list[str]) -> None:
         if row[0] == "field":
-            tag, values = int(row[1]), row[4:]
+            tag = int(row[1])
+            values = [] if tag == Tag.IOI_QTY else row[4:]  # FIX also allows it any number
             self.fields[tag] = Field(tag, row[2], row[3], _EXTRA_VALUES.get(tag, []) + values if values else [])
         elif row[0] == "block":
             self._sources[row[1]] = row[2]

@@ -10,8 +10,10 @@ from gateway.translate.deal_text import DealText
 from gateway.translate.fields import (
     CONTRA_FIRM,
     EXECUTING_FIRM,
+    PRICE_TYPE_SPREAD,
     PRICE_TYPE_YIELD,
     SIDE_CODES,
+    instructions_text,
     parties,
     party_text,
     price_text,
@@ -61,7 +63,9 @@ class Executions:
 
     def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str, others: str = "") -> None:
         listing = self._board.floor.listings.get(order.symbol)
-        if listing is not None and listing.in_yield:
+        if order.special is not None and order.special.spread:
+            more += "" if exec_type in "FGH" else field(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)  # a fill has its leg's price
+        elif listing is not None and listing.in_yield:
             more += _IN_YIELD
         if order.expire_date is not None:
             more += field(Tag.EXPIRE_DATE, date_text(order.expire_date))
@@ -111,7 +115,7 @@ class Executions:
             terms = self._board.deal_text(deal)
             exec_id, more = terms.execution_id(order.side), _fill(terms, order.side, text)
             other = event.counterparty
-            others = "" if other is None else party_text(other.member, CONTRA_FIRM)
+            others = "" if other is None else party_text(other.member, CONTRA_FIRM) + instructions_text(other)
         self.send(seat, order, exec_id, EXEC_TYPES[event.change], more, others)
 
     def _executed(self, event: Executed) -> None:

@@ -12,12 +12,14 @@ from gateway.translate.seat import Seat
 from venue import units
 from venue.floor import Floor
 from venue.listing import Listing
+from venue.post_trade.trade import Party
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
 NO_SYMBOL: Final = "[N/A]"
 NO_ID: Final = "NONE"
 ISIN: Final = "4"  # SecurityIDSource (22)
+PRICE_TYPE_SPREAD: Final = "6"  # PriceType (423)
 PRICE_TYPE_YIELD: Final = "9"
 
 # PartyRole (452)
@@ -29,6 +31,8 @@ CUSTOMER_ACCOUNT: Final = "24"
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL}
 SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 
+_SECURITIES_ACCOUNT: Final = "10"  # PartySubIDType (803)
+_BIC: Final = "16"
 _PROPRIETARY: Final = "D"  # PartyIDSource (447)
 _SETTLEMENT_DAYS: Final = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}  # by SettlType (63)
 _CACHED: Final = 1 << 14
@@ -178,6 +182,17 @@ def party_text(code: str, role: str) -> str:
     return f"{Tag.PARTY_ID}={code}{SOH}{Tag.PARTY_ID_SOURCE}={_PROPRIETARY}{SOH}{Tag.PARTY_ROLE}={role}{SOH}"
 
 
+def instructions_text(party: Party) -> str:
+    """Where a party settles, as sub-ids of the Parties entry before it."""
+    given = [
+        (value, kind)
+        for value, kind in ((party.settlement_bic, _BIC), (party.settlement_account, _SECURITIES_ACCOUNT))
+        if value
+    ]
+    entries = [f"{Tag.PARTY_SUB_ID}={value}{SOH}{Tag.PARTY_SUB_ID_TYPE}={kind}{SOH}" for value, kind in given]
+    return f"{Tag.NO_PARTY_SUB_IDS}={len(entries)}{SOH}{''.join(entries)}" if entries else ""
+
+
 def read_value_date(fields: Fields, listing: Listing) -> date | None:
     """SettlDate overrides SettlType, as FIX says."""
     kind = fields.get(Tag.SETTL_TYPE)
@@ -188,11 +203,11 @@ def read_value_date(fields: Fields, listing: Listing) -> date | None:
     return listing.market.settlement_calendar.add(listing.day.today, _SETTLEMENT_DAYS[kind])
 
 
-def check_units(fields: Fields, listing: Listing) -> None:
+def check_units(fields: Fields, listing: Listing, is_spread: bool = False) -> None:
     currency = listing.market.rules.currency
     if fields.get(Tag.CURRENCY) not in ("", currency):
         raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} trades in {currency}")
-    if fields.get(Tag.PRICE_TYPE) not in ("", PRICE_TYPE_YIELD if listing.in_yield else "1"):
+    if not is_spread and fields.get(Tag.PRICE_TYPE) not in ("", PRICE_TYPE_YIELD if listing.in_yield else "1"):
         unit = "yield: PriceType (423) must be 9" if listing.in_yield else "price: PriceType (423) must be 1"
         raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is quoted in {unit}")
 

@@ -221,13 +221,15 @@ class Orders:
 
 
 def _add_optional(terms: NewOrder, message: Message, listing: Listing) -> None:
-    fields.check_units(message, listing)
+    is_spread = message.get(Tag.PRICE_TYPE) == fields.PRICE_TYPE_SPREAD
+    fields.check_units(message, listing, is_spread)
     if message.get(Tag.EXEC_INST) not in ("", ALL_OR_NONE):
         raise Refusal(Reason.UNSUPPORTED, "ExecInst (18) is not supported, but for G where a market has all-or-none")
     value_date = fields.read_value_date(message, listing)
     special = Special(
         all_or_none=message.get(Tag.EXEC_INST) == ALL_OR_NONE,
         value_date=None if value_date == listing.value_date else value_date,
+        spread=is_spread,
         expire_time=fields.optional_time(message, Tag.EXPIRE_TIME),
     )
     terms.special = None if special == ORDINARY else special

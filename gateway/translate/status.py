@@ -17,7 +17,13 @@ from venue.market_day import MarketDay
 from venue.market_state import MarketPhaseChanged, Phase
 from venue.refusal import Reason, Refusal
 
-_TRADING_STATUSES: Final = {"trading": 17, "halted": 2, "closed": 18, "unlisted": 18}  # SecurityTradingStatus (326)
+_TRADING_STATUSES: Final = {
+    "trading": 17,
+    "halted": 2,
+    "auction": 21,
+    "closed": 18,
+    "unlisted": 18,
+}  # SecurityTradingStatus (326)
 _UNKNOWN_SECURITY: Final = 20
 _SESSION_STATUSES: Final = {Phase.CLOSED: 3, Phase.PRE_MARKET: 4, Phase.PRELIMINARY: 2, Phase.OPEN: 2}  # TradSesStatus
 _HALTED: Final = 1

@@ -31,7 +31,15 @@ _UNSUPPORTED_MESSAGE_TYPE: Final = 3
 _NOT_AUTHORISED: Final = 6
 _THROTTLE_LIMIT_EXCEEDED: Final = 8  # FIX 5.0 SP2 only
 
-_OWN_IDS: Final = (Tag.QUOTE_RESP_ID, Tag.TRADE_REPORT_ID, Tag.CL_ORD_ID, Tag.QUOTE_ID, Tag.QUOTE_REQ_ID, Tag.MD_REQ_ID)
+_OWN_IDS: Final = (
+    Tag.QUOTE_RESP_ID,
+    Tag.IOI_ID,
+    Tag.TRADE_REPORT_ID,
+    Tag.CL_ORD_ID,
+    Tag.QUOTE_ID,
+    Tag.QUOTE_REQ_ID,
+    Tag.MD_REQ_ID,
+)
 
 log: Final = structlog.get_logger()
 

@@ -99,6 +99,8 @@ def _side_text(is_fixt: bool, side: str, party: Party, terms: DealText, remark: 
         return ""
     ids = f"{Tag.ORDER_ID}={str(order) if order else fields.NO_ID}{SOH}{field(Tag.CL_ORD_ID, party.client_id)}"
     firm = fields.party_text(member, fields.EXECUTING_FIRM)
+    if party.settlement_bic or party.settlement_account:
+        firm += fields.instructions_text(party)
     client = fields.party_text(party.client, fields.CLIENT) if party.client else ""
     who = f"{Tag.NO_PARTY_IDS}={'2' if client else '1'}{SOH}{firm}{client}{field(Tag.ACCOUNT, party.account)}"
     if is_fixt:

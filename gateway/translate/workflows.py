@@ -5,6 +5,7 @@ from concurrent.futures import Executor
 from gateway.translate.bilateral import Bilateral
 from gateway.translate.credentials import Credentials
 from gateway.translate.executions import Executions
+from gateway.translate.indications import Indications
 from gateway.translate.market_data import MarketData
 from gateway.translate.mass_orders import MassOrders
 from gateway.translate.news import News
@@ -28,6 +29,7 @@ class Workflows:
         MassOrders(board, executions)
         Rfq(board, Proposals(board))
         News(board)
+        Indications(board)
         Bilateral(board)
         TradeCapture(board)
         TradeLookup(board)

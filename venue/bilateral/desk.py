@@ -14,7 +14,7 @@ from venue.listing import Listing
 from venue.post_trade.amendment import Amendments, CancelTrade, CorrectTrade
 from venue.post_trade.publication import defer, deferral_flag, report_deadline
 from venue.post_trade.register import Register
-from venue.post_trade.trade import Mode, Party, TradeType
+from venue.post_trade.trade import Mode, Party, Trade, TradeType
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 
@@ -51,7 +51,7 @@ class BilateralDesk:
         if floor.firms.represents(trader, terms.buyer):
             buyer = floor.party(trader, terms.buyer, command.buyer_account, command.client_id, listing, terms.quantity)
             buyer, seller = replace(buyer, client=command.buyer_client), replace(seller, client=command.seller_client)
-            self._register_trade(terms, listing, buyer, seller)
+            self.register_trade(terms, listing, buyer, seller)
             return
         if terms.deferred:
             deferral_flag(listing, terms.quantity, floor.firms.on_own_account(seller))
@@ -74,7 +74,7 @@ class BilateralDesk:
                 self._amend(terms)
             else:
                 buyer = floor.party(trader, "", command.account, command.client_id, listing, terms.quantity)
-                self._register_trade(complete(terms, listing, floor.now), listing, buyer, report.reporter)
+                self.register_trade(complete(terms, listing, floor.now), listing, buyer, report.reporter)
         self._remove(report)
 
     def withdraw(self, command: WithdrawReport) -> None:
@@ -90,7 +90,7 @@ class BilateralDesk:
             self._tell_counterparty(report, Outcome.WITHDRAWN, "the report has lapsed")
             self._remove(report)
 
-    def _register_trade(self, terms: Terms, listing: Listing, buyer: Party, seller: Party) -> None:
+    def register_trade(self, terms: Terms, listing: Listing, buyer: Party, seller: Party) -> Trade:
         rules, deferral = listing.market.rules, None
         if terms.deferred:
             own = self._floor.firms.on_own_account(buyer, seller)
@@ -114,6 +114,7 @@ class BilateralDesk:
         if 0 < deadline < (seller.entered_at or self._floor.now):
             text = f"trade {trade.deal.number} was reported after the daily publication that it belongs to"
             record_breach(self._floor, listing.market, seller.member, Breach.LATE_REPORT, text, listing.symbol)
+        return trade
 
     def _propose_amendment(self, command: ReportTrade) -> None:
         """Either party may propose to reverse or correct a negotiated trade. A book trade is for supervision alone."""
@@ -127,6 +128,8 @@ class BilateralDesk:
         trade = self._amendments.standing(terms.amends)
         deal, seller, buyer = trade.deal, trade.seller.member, trade.buyer.member
         listing = floor.listing(deal.symbol)
+        if not listing.market.rules.parties_may_amend:
+            raise Refusal(Reason.NOT_AUTHORISED, f"in {listing.market.name} only supervision amends a trade")
         days = listing.market.rules.amendment_business_days
         if days is not None and listing.day.today > listing.market.calendar.add(deal.trade_date, days):
             raise Refusal(Reason.TOO_LATE, f"the parties may amend a trade for {days} business days: call supervision")

@@ -26,6 +26,8 @@ def complete(terms: Terms, listing: Listing, now: int) -> Terms:
     """Checks the terms, and fills in their value date and type."""
     listing.check_trading()
     listing.check_quantity(terms.quantity)
+    if listing.market.rules.minimum_is_ssti:
+        listing.check_minimum(terms.quantity)
     value_date = listing.negotiated_value_date(terms.value_date, now)
     if buy_back := terms.buy_back:
         listing.check_price(terms.price)  # the cash is the parties' own affair, so the band has nothing to hold
@@ -45,7 +47,7 @@ def complete(terms: Terms, listing: Listing, now: int) -> Terms:
 
 def goes_to_rfq(terms: Terms, listing: Listing) -> bool:
     """A liquid issue trades bilaterally only in size. Below it, a flagged trade goes to RFQ, and no other stands."""
-    threshold = listing.instrument.lis_pre
+    threshold = listing.instrument.lis_pre if listing.market.rules.bilateral_needs_size else None
     if not listing.instrument.liquid or threshold is None or terms.quantity >= threshold:
         return False
     if terms.large_in_scale and listing.market.rules.rfq_mic:

@@ -27,7 +27,7 @@ class OrderDesk:
         listing = floor.listing(new.symbol)
         member = floor.firms.principal(trader, new.member, listing.market)
         system = self._matching.system(listing)
-        price = self._check(new, listing, floor.now)
+        price = self._check(new, listing, floor.now, system is None)
         special = None if system is None else system.admit(new, listing, member)
         if new.min_quantity:
             listing.check_lots(new.min_quantity, "minimum volume")
@@ -76,8 +76,9 @@ class OrderDesk:
             raise Refusal(Reason.UNSUPPORTED, "execution conditions apply only when an order is entered")
         listing = floor.listings[order.symbol]
         member = floor.firms.principal(new.trader, order.member, listing.market)
-        price = self._check(new, listing, order.entered_at)
-        if (system := self._matching.system(listing)) is not None:
+        system = self._matching.system(listing, order)
+        price = self._check(new, listing, order.entered_at, system is None)
+        if system is not None:
             system.check_change(order, False)
             if system.admit(new, listing, member) != order.special:
                 raise Refusal(Reason.UNSUPPORTED, "an order's type and special terms cannot change: enter a new order")
@@ -110,7 +111,7 @@ class OrderDesk:
         """Allowed at any hour, and during a halt."""
         order = command.order
         _check_open(order)
-        if order.held and (system := self._matching.system(self._floor.listings[order.symbol])) is not None:
+        if order.held and (system := self._matching.system(self._floor.listings[order.symbol], order)) is not None:
             system.check_change(order, True)
         self._matching.cancel(order, OrderStatus.CANCELLED, command.client_id)
 
@@ -160,21 +161,21 @@ class OrderDesk:
             self._matching.rest(order, listing, member)
 
     def _place(self, order: Order, listing: Listing, member: Firm) -> None:
-        system = self._matching.system(listing)
+        system = self._matching.system(listing, order)
         if system is None:
             self._matching.execute(order, listing, member)
         else:
             system.place(order, listing, member)
 
-    def _check(self, new: NewOrder, listing: Listing, entered_at: int) -> int:
+    def _check(self, new: NewOrder, listing: Listing, entered_at: int, plain: bool) -> int:
         price, special = new.price, new.special
         listing.check_trading()
         if listing.obstacle:
             raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
-        if not listing.system and (price is None or special is not None):
+        if plain and (price is None or special is not None):
             refuse_special(new, listing)
         listing.check_lots(new.quantity)
-        if price is not None:
+        if price is not None and (special is None or not special.spread):
             listing.check_price(price)
             if listing.band is not None:
                 listing.band.check_limit(price, listing.book.own(new.side).sign)
@@ -196,6 +197,7 @@ def refuse_special(new: NewOrder, listing: Listing, allowed: tuple[str, ...] = (
         "at_market": (new.price is None, "takes limit orders only: give a price"),
         "all_or_none": (special.all_or_none, "takes no all-or-none orders"),
         "value_date": (special.value_date is not None, f"settles on {listing.value_date}: negotiate any other date"),
+        "spread": (special.spread, "is not quoted as a spread"),
         "expire_time": (special.expire_time is not None, "takes no expiry time"),
     }
     for name, (wanted, text) in asked.items():

@@ -1,6 +1,7 @@
 """Continuous matching, and the one place where an open order changes (SEND Smart 4.3.1.1)."""
 
 from collections.abc import Iterator
+from typing import Final
 
 from venue.book.blotter import Blotter
 from venue.book.book import Ladder
@@ -11,10 +12,13 @@ from venue.book.system import TradingSystem
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
+from venue.market_state import Phase
 from venue.post_trade.register import Register
 from venue.post_trade.trade import Deal, Party, Trade
 from venue.reference.participant import SelfTrade
 from venue.side import Side
+
+AUCTION: Final = "auction"  # the system that stands in for a market's own while one runs
 
 
 class Matching:
@@ -36,7 +40,10 @@ class Matching:
         self.save(order)
         self._floor.events.append(OrderChanged(change, order.copy(), deal, previous_client_id, text))
 
-    def system(self, listing: Listing) -> TradingSystem | None:
+    def system(self, listing: Listing, order: Order | None = None) -> TradingSystem | None:
+        """The one that has an order, or would take a new one."""
+        if listing.auction is not None and (order is None or (order.special is not None and order.special.auction)):
+            return self.systems[AUCTION]
         return self.systems[listing.system] if listing.system else None
 
     def execute(self, order: Order, listing: Listing, member: Firm) -> None:
@@ -51,7 +58,7 @@ class Matching:
         met: list[str] = []
         if minimum and not _can_fill(order, opposite, minimum, self_trade, not listing.system):
             self.end(order, OrderStatus.CANCELLED, text=f"the book does not hold {minimum} at this price")
-        while order.leaves:
+        while order.leaves and listing.auction is None:
             resting = next(_fitting(order, opposite), None) if listing.system else opposite.first(order.price)
             if resting is None:
                 break
@@ -80,9 +87,7 @@ class Matching:
             listing.book.own(order.side).add(order)
         self.blotter(order.session).add(order)
         member.open_quantity += order.leaves
-        self._floor.moved(listing)
-        if listing.system:
-            self.systems[listing.system].moved(order, listing, order.leaves)
+        self._moved(order, listing, order.leaves)
 
     def hold(self, order: Order, listing: Listing, member: Firm) -> None:
         """Keeps an order open outside the book."""
@@ -102,9 +107,29 @@ class Matching:
         self._floor.firms.by_code[order.member].open_quantity -= quantity
         if not order.leaves:
             self.blotters[order.session].remove(order)
+        self._moved(order, listing, -quantity)
+
+    def _moved(self, order: Order, listing: Listing, quantity: int) -> None:
         self._floor.moved(listing)
         if listing.system:
-            self.systems[listing.system].moved(order, listing, -quantity)
+            self.systems[listing.system].moved(order, listing, quantity)
+        if listing.auction is not None:
+            self.systems[AUCTION].moved(order, listing, quantity)
+
+    def uncross(self, listing: Listing) -> None:
+        """Orders that crossed while they could not trade now do, at the earlier one's price."""
+        if listing.day.phase is not Phase.OPEN or listing.halt_reason or listing.auction is not None:
+            return
+        book = listing.book
+        while (bid := book.bids.best()) is not None and (offer := next(_fitting(bid, book.offers), None)) is not None:
+            later, earlier = (bid, offer) if bid.priority > offer.priority else (offer, bid)
+            if (
+                later.member == earlier.member
+                and self._floor.firms.by_code[later.member].self_trade(listing) is not SelfTrade.ALLOW
+            ):
+                self.cancel(later, OrderStatus.CANCELLED, text="self-trade prevention: it met your resting order")
+            else:
+                self.cross_resting(later, earlier, listing, min(bid.leaves, offer.leaves), earlier.price)
 
     def lift(self, order: Order) -> None:
         """Takes an order out whole and still open, so that it can trade as a newcomer would."""
@@ -156,13 +181,13 @@ class Matching:
         if not order.leaves:
             order.status = OrderStatus.FILLED
         self.save(order)
-        counterparty = trade.counterparty_of(order.side) if deal.named else None
+        counterparty = trade.counterparty_of(order.side) if deal.named or deal.interposed else None
         self._floor.events.append(OrderChanged(Change.FILLED, order.copy(), deal, "", "", counterparty))
         if not order.leaves:
             self._tell_system(order)
 
     def _tell_system(self, order: Order) -> None:
-        if order.held and (system := self.system(self._floor.listings[order.symbol])) is not None:
+        if order.held and (system := self.system(self._floor.listings[order.symbol], order)) is not None:
             system.ended(order)
 
 

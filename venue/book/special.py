@@ -11,6 +11,8 @@ class Special(Struct, array_like=True, frozen=True, gc=False):
     all_or_none: bool = False  # whole, and with one counterparty (AIAF 37.4)
     value_date: date | None = None  # other than the usual one
     expire_time: int | None = None
+    auction: bool = False  # it was entered for the auction that is running
+    spread: bool = False  # its price is in basis points
 
 
 ORDINARY = Special()

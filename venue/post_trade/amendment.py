@@ -66,9 +66,19 @@ class Amendments:
             raise Refusal(Reason.TOO_LATE, f"trade {number} settled on {trade.deal.value_date}")
         return trade
 
+    def legs(self, trade: Trade) -> list[Trade]:
+        """Both legs of a spread, or else the one trade."""
+        deal = trade.deal
+        other = (
+            self._floor.history.trade(deal.number + (-1 if deal.mode is Mode.LEG else 1)) if deal.interposed else None
+        )
+        if other is None or Mode.LEG not in (deal.mode, other.deal.mode):
+            return [trade]
+        return [other, trade] if deal.mode is Mode.LEG else [trade, other]
+
     def cancel(self, command: CancelTrade) -> None:
-        trade = self.standing(command.number)
-        self._amend(trade, trade.deal, command.reason, cancelled=True)
+        for leg in self.legs(self.standing(command.number)):
+            self._amend(leg, leg.deal, command.reason, cancelled=True)
 
     def corrected(self, command: CorrectTrade) -> tuple[Trade, Deal]:
         trade = self.standing(command.number)
@@ -79,6 +89,8 @@ class Amendments:
         value_date = command.value_date or deal.value_date
         if (price, quantity, value_date) == (deal.price, deal.quantity, deal.value_date):
             raise Refusal(Reason.OTHER, "a correction must change the price, the quantity or the value date")
+        if deal.interposed:  # CIMD 10.2
+            raise Refusal(Reason.UNSUPPORTED, "an auction trade is not corrected: reassign it, or cancel it")
         if deal.buy_back:
             raise Refusal(Reason.UNSUPPORTED, "a sell/buy-back is not corrected: reverse it, and report it again")
         if deal.mode is Mode.BOOK and (quantity > deal.quantity or value_date != deal.value_date):
@@ -125,12 +137,15 @@ class Amendments:
                 if not cancelled:
                     statistics.add(deal)
             floor.save(listing)
+        if listing and listing.state.last_traded == before.price:
+            listing.state.last_traded = None if cancelled else deal.price
+            floor.save(listing)
         trade = replace(trade, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
         floor.store.changes.trades[deal.number] = trade
         floor.note("amendment", {"number": deal.number, "cancelled": cancelled, "before": before, "after": deal})
         if deal.mode is Mode.BOOK:
             self._restate_orders(before, trade)
-        elif deal.mode is Mode.RFQ:
+        elif deal.mode in (Mode.RFQ, Mode.LEG):
             for side, party in trade.sides():
                 to = Audience(party.entered_by, party.session)
                 floor.events.append(Executed(to, trade.seen_by(party.entered_by), side))

@@ -12,7 +12,7 @@ from venue.listing import Listing
 from venue.post_trade.trade import Deal, Deferral, DeferralFlag, Trade, TradeType
 from venue.reference.market import Market
 from venue.refusal import Reason, Refusal
-from venue.units import MINUTE
+from venue.units import MINUTE, NEVER
 
 
 class Print(Struct, frozen=True, gc=False):
@@ -112,6 +112,22 @@ def defer(listing: Listing, flag: DeferralFlag) -> Deferral:
     return Deferral(flag, market.at(price_day, closes), market.at(max(price_day, _volume_day(listing)), closes))
 
 
+def automatic_deferral(listing: Listing, quantity: int, own_account: bool) -> Deferral | None:
+    """CIMD 5.5. The volume follows at the next open after its days, and in sovereign debt only within an aggregate."""
+    instrument, market = listing.instrument, listing.market
+    if not instrument.liquid:
+        flag = DeferralFlag.ILLIQUID
+    elif instrument.lis_post is not None and quantity >= instrument.lis_post:
+        flag = DeferralFlag.LARGE
+    elif instrument.ssti_post is not None and quantity > instrument.ssti_post and own_account:
+        flag = DeferralFlag.SIZE
+    else:
+        return None
+    price_due = defer(listing, flag).price_due
+    volume_due = max(price_due, market.at(market.calendar.add(_volume_day(listing), 1), market.rules.opens))
+    return Deferral(flag, price_due, NEVER if instrument.sovereign else volume_due)
+
+
 def _volume_day(listing: Listing) -> date:
     return listing.day.today + timedelta(days=listing.market.rules.deferred_volume_days)
 
@@ -138,7 +154,7 @@ class Publication:
         self._tell(Release.CANCELLED if trade.cancelled else Release.CHANGED, trade.deal)
 
     def _book(self, waiting: Deferred) -> None:
-        for due in sorted({waiting.deferral.price_due, waiting.deferral.volume_due}):
+        for due in sorted({waiting.deferral.price_due, waiting.deferral.volume_due} - {NEVER}):
             if due > self._floor.now:
                 self._floor.schedule.at(due, partial(self._release, waiting, due))
 
@@ -148,7 +164,7 @@ class Publication:
         if trade is None or key not in self.deferred.rows:
             return
         self._tell(Release.NEW if due == waiting.deferral.price_due else Release.CHANGED, trade.deal)
-        if due == waiting.deferral.volume_due:
+        if waiting.deferral.volume_due in (due, NEVER):
             self.deferred.remove(key)
 
     def _tell(self, release: Release, deal: Deal) -> None:

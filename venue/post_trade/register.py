@@ -2,10 +2,12 @@
 
 from datetime import date
 
+from msgspec.structs import replace
+
 from venue.events import Audience
 from venue.floor import Floor
 from venue.listing import Listing
-from venue.post_trade.publication import Publication, daily_publication
+from venue.post_trade.publication import Publication, automatic_deferral, daily_publication
 from venue.post_trade.statistics import is_official
 from venue.post_trade.trade import BuyBack, Deal, Deferral, DeferralFlag, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.pricing.figures import Figures
@@ -27,7 +29,10 @@ class Register:
     def book_trade(
         self, listing: Listing, quantity: int, price: int, value_date: date, buyer: Party, seller: Party
     ) -> Trade:
-        return self.add(listing, Mode.BOOK, TradeType.MARKET, listing.mic, quantity, price, value_date, buyer, seller)
+        mode, kind, in_auction = Mode.BOOK, TradeType.MARKET, listing.auction is not None
+        return self.add(
+            listing, mode, kind, listing.mic, quantity, price, value_date, buyer, seller, in_auction=in_auction
+        )
 
     def add(
         self,
@@ -43,14 +48,21 @@ class Register:
         deferral: Deferral | None = None,
         buy_back: BuyBack | None = None,
         agreed_at: int | None = None,
+        in_auction: bool = False,
     ) -> Trade:
         floor, instrument = self._floor, listing.instrument
         named, embargo = False, 0
+        interposed = listing.market.rules.interposed_counterparty if in_auction else ""
         if listing.system:
             rules = listing.market.rules
             named, embargo = rules.names_counterparties, daily_publication(listing.market, agreed_at, floor.now)
             if embargo and not (mode is Mode.BOOK and rules.live_book_trades):
                 deferral = Deferral(DeferralFlag.DAILY, embargo, embargo)
+            if rules.defers_automatically:
+                own_account = floor.firms.on_own_account(buyer) or floor.firms.on_own_account(seller)
+                deferral = automatic_deferral(listing, quantity, own_account)
+            if rules.gives_up_instructions:
+                buyer, seller = self._with_instructions(buyer), self._with_instructions(seller)
         deal = Deal(
             floor.next_trade_number(),
             listing.day.today,
@@ -73,6 +85,7 @@ class Register:
             0,
             named,
             embargo,
+            interposed,
         )
         trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
         if listing.is_conditional:
@@ -86,14 +99,24 @@ class Register:
             listing.state.statistics.add(trade.deal)
             if listing.system and listing.market.rules.statistics_hours:
                 listing.state.period.add(trade.deal)
+            listing.state.last_traded = None
+            self._floor.save(listing)
+        elif trade.deal.buy_back is None:
+            listing.state.last_traded = trade.deal.price
             self._floor.save(listing)
         self.publication.publish(trade.deal)
         if listing.system:
             for hook in self._floor.on_trade:
                 hook(trade, listing)
 
+    def _with_instructions(self, party: Party) -> Party:
+        account = self._floor.firms.by_code[party.member].participant.accounts.get(party.account)
+        if account is None:
+            return party
+        return replace(party, settlement_bic=account.settlement_bic, settlement_account=account.settlement_account)
+
     def copy_to_firms(self, trade: Trade) -> None:
-        no_fill = trade.deal.mode is Mode.BILATERAL
+        no_fill = trade.deal.mode is Mode.BILATERAL or trade.deal.mode is Mode.LEG
         firms = self._floor.firms.by_code
         for firm in trade.firms():
             if no_fill or (firm in firms and firms[firm].takes_copies):

@@ -16,6 +16,7 @@ class Mode(StrEnum):
     BOOK = "book"
     RFQ = "rfq"
     BILATERAL = "bilateral"
+    LEG = "leg"  # the second leg of a spread. The trade numbered just before it is the first.
 
 
 class TradeType(IntEnum):
@@ -80,6 +81,7 @@ class Deal(Struct, array_like=True, frozen=True, gc=False):
     revision: int = 0  # counts corrections, and a cancellation
     named: bool = False  # a book trade whose parties learn each other's names
     embargo: int = 0  # members may see it, but the public not before this time
+    interposed: str = ""  # each party settles with this firm, and learns no other name
 
 
 class Party(Struct, array_like=True, frozen=True, gc=False):
@@ -93,6 +95,8 @@ class Party(Struct, array_like=True, frozen=True, gc=False):
     external_reference: str = ""
     ccv: str = ""
     client: str = ""  # the member stands for this client of its own (AIAF 35)
+    settlement_bic: str = ""  # these two only where the market passes them on (CIMD 8)
+    settlement_account: str = ""
 
 
 class Trade(Struct, array_like=True, frozen=True, gc=False):
@@ -124,7 +128,11 @@ class Trade(Struct, array_like=True, frozen=True, gc=False):
         return party if firm in (party.member, party.entered_by) else self._to_others(party)
 
     def _to_others(self, party: Party) -> Party:
-        return ANONYMOUS if self.deal.mode is Mode.BOOK and not self.deal.named else Party(party.member)
+        if self.deal.interposed:
+            return Party(self.deal.interposed)
+        if self.deal.mode is Mode.BOOK and not self.deal.named:
+            return ANONYMOUS
+        return Party(party.member, settlement_bic=party.settlement_bic, settlement_account=party.settlement_account)
 
 
 ANONYMOUS = Party("")

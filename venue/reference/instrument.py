@@ -64,6 +64,8 @@ class Instrument:
     pool_factor: Decimal = Decimal(1)  # the share of the nominal that is still outstanding
 
     liquid: bool = False
+    sovereign: bool = False
+    ssti_pre: int | None = None  # size specific to the instrument, before the trade
     lis_pre: int | None = None  # large in scale, before the trade
     ssti_post: int | None = None  # size specific to the instrument, after the trade
     lis_post: int | None = None

@@ -14,6 +14,7 @@ class System(StrEnum):
     CONTINUOUS = "continuous"  # it trades, or rests in the book
     PROPOSALS = "proposals"  # makers' two-sided proposals are the book, and an order accepts them
     BLIND_BROKER = "blind-broker"  # continuous, with special positions and the offer of a remainder
+    VOICE = "voice"  # continuous, at the brokers' discretion
 
 
 class Obliged(StrEnum):
@@ -62,6 +63,8 @@ class Rulebook:
     forbids_self_trades: bool = False
     own_account_only: bool = False
     names_counterparties: bool = False  # after a book trade
+    gives_up_instructions: bool = False  # with the name, each side learns where the other settles
+    minimum_is_ssti: bool = False  # in a liquid instrument
     data_for_members_only: bool = False
     statistics_hours: int | None = None  # the live statistics start afresh this often
     excluded_after_halt_months: int | None = None
@@ -93,9 +96,19 @@ class Rulebook:
 
     rfq_mic: str | None = None  # None where the market has no RFQ system
     bilateral_reports: bool = True
+    bilateral_needs_size: bool = True  # in a liquid instrument, it must be large in scale
+    parties_may_amend: bool = True
+    reassignment_minutes: int | None = None
     negotiated_lot: int | None = None  # outside the book, in place of the instrument's lot
     same_day_cut_off: time | None = None  # None where there is no same-day value
     amendment_business_days: int | None = None  # None: the parties may amend until settlement
+
+    auction_tick: Decimal | None = None  # None for the instrument's own, as with the next
+    auction_short_tick: Decimal | None = None
+    auction_short_years: int = 0
+    auction_spread_tick: Decimal = Decimal("0.01")  # basis points
+    auction_minimum_is_lis: bool = False  # in a liquid instrument
+    interposed_counterparty: str = ""  # it settles every auction trade, so that the parties stay unnamed
 
     review_panel: int = 0  # members polled on a disputed price; 0 where the market has no such procedure
     review_request_minutes: int = 15  # from the trade
@@ -112,6 +125,7 @@ class Rulebook:
     deferred_price_business_days: int = 2
     deferred_volume_days: int = 28
     deferral_on_request: bool = True
+    defers_automatically: bool = False
     public_delay_minutes: int = 15
     daily_cut_off: time | None = None  # trades made until then are published at `daily_publication`
     daily_publication: time | None = None

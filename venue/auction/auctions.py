@@ -1,0 +1,264 @@
+"""Calling, running and resolving auctions (CIMD 6). While one runs, every new order in its instrument is for it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Final
+
+from venue.auction.call import Call
+from venue.auction.records import Auction, AuctionKind, CancelAuction, OpenAuction, Spread
+from venue.auction.terms import check_level, complete, first_leg_price, yield_at
+from venue.book.commands import NewOrder
+from venue.book.desk import refuse_special
+from venue.book.matching import Matching, party
+from venue.book.order import Order, OrderStatus, TimeInForce
+from venue.book.special import ORDINARY, Special
+from venue.events import Audience
+from venue.firms import Firm
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.listing_state import ListingChanged
+from venue.market_day import MarketDay
+from venue.market_state import Phase
+from venue.post_trade.register import Register
+from venue.post_trade.trade import Executed, Mode, TradeType
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+from venue.units import divide, price_text, to_datetime
+
+AUCTION: Final = "auction"  # the kind of note: one for each result
+
+
+class Auctions:
+    def __init__(self, floor: Floor, matching: Matching, register: Register) -> None:
+        self._floor = floor
+        self._matching = matching
+        self._register = register
+        self._table = floor.store.table("auction", Auction)
+        self.by_symbol = self._table.rows  # announced or running
+        self.calls: dict[str, Call] = {}  # running
+        for auction in list(self.by_symbol.values()):
+            if auction.symbol not in floor.listings:
+                self._table.remove(auction.symbol)
+                continue
+            if auction.started:
+                self._begin_call(auction)
+            self._book(auction)
+        floor.on_phase.append(self._turn)
+
+    def open(self, command: OpenAuction) -> None:
+        floor = self._floor
+        listing = floor.listing(command.symbol)
+        if listing.symbol in self.by_symbol:
+            raise Refusal(Reason.DUPLICATE, f"an auction of {listing.symbol} has been called already")
+        auction = complete(command, listing, floor)
+        self._table.put(auction.symbol, auction)
+        floor.announce(listing.market, f"Auction of {auction.symbol}", _announcement(auction, listing))
+        self._book(auction)
+        if auction.starts_at <= floor.now:
+            self._start(auction)
+
+    def cancel(self, command: CancelAuction) -> None:
+        auction = self.by_symbol.get(command.symbol)
+        if auction is None:
+            raise Refusal(Reason.NOT_FOUND, f"no auction of {command.symbol} has been called")
+        self._close(auction, f"cancelled by the operator. {command.reason}".strip())
+
+    def admit(self, new: NewOrder, listing: Listing, member: Firm) -> Special | None:
+        auction, special = self.by_symbol[listing.symbol], new.special or ORDINARY
+        refuse_special(new, listing, ("at_market", "value_date", "spread"))
+        if special.value_date not in (None, auction.value_date):
+            raise Refusal(Reason.UNSUPPORTED, f"this auction settles on {auction.value_date}")
+        if special.spread != (auction.spread is not None):
+            said = "is on a spread: say so with PriceType (423) 6" if auction.spread else "is not on a spread"
+            raise Refusal(Reason.UNSUPPORTED, f"this auction {said}")
+        if auction.kind is AuctionKind.FIXED and new.price is not None:
+            raise Refusal(
+                Reason.UNSUPPORTED, "a fixed-price auction takes a side and a volume only: send a market order"
+            )
+        lasting = new.time_in_force is TimeInForce.GOOD_TILL_DATE and auction.reopening and new.price is not None
+        if new.min_quantity or (new.time_in_force is not TimeInForce.DAY and not lasting):
+            raise Refusal(Reason.UNSUPPORTED, "an auction order has no conditions, and lasts until the auction ends")
+        if new.quantity < auction.minimum or new.quantity % auction.multiple:
+            raise Refusal(
+                Reason.QUANTITY, f"this auction takes {auction.minimum} or more, in multiples of {auction.multiple}"
+            )
+        if new.price is not None:
+            check_level(auction, listing, new.price)
+        value_date = None if auction.value_date == listing.value_date else auction.value_date
+        return Special(at_market=new.price is None, value_date=value_date, auction=True, spread=special.spread)
+
+    def place(self, order: Order, listing: Listing, member: Firm) -> None:
+        call = self.calls[listing.symbol]
+        self._matching.hold(order, listing, member)
+        level = call.auction.price
+        while level is not None and order.leaves and (other := call.oldest(order.side.opposite)):
+            try:
+                self._trade(call, order, other, level)
+            except Refusal as refusal:
+                self._close(call.auction, f"cancelled, because {refusal.text}")
+                return
+            if not call.auction.crossed:  # 6.2.1: the price is highlighted, and the volume stays unknown
+                call.auction.crossed = True
+                self._table.put(listing.symbol, call.auction)
+                self._floor.announce(
+                    listing.market, f"Auction of {listing.symbol}", f"Orders cross at {price_text(level)}."
+                )
+
+    def check_change(self, order: Order, is_cancel: bool) -> None:
+        """6.1: orders may be changed or withdrawn until the end."""
+
+    def moved(self, order: Order, listing: Listing, quantity: int) -> None:
+        call = self.calls[listing.symbol]
+        if call.takes_in(order):
+            call.moved(order, quantity)
+
+    def ended(self, order: Order) -> None:
+        """`moved` has seen it go."""
+
+    def _book(self, auction: Auction) -> None:
+        for due, work in ((auction.starts_at, self._start), (auction.ends_at, self._resolve)):
+            self._floor.schedule.at(due, partial(self._if_still_called, auction, work))
+
+    def _if_still_called(self, auction: Auction, work: Callable[[Auction], None]) -> None:
+        if self.by_symbol.get(auction.symbol) is auction:
+            work(auction)
+
+    def _start(self, auction: Auction) -> None:
+        if auction.started:
+            return
+        floor, listing = self._floor, self._floor.listings[auction.symbol]
+        auction.started = True
+        self._table.put(auction.symbol, auction)
+        call = self._begin_call(auction)
+        if auction.reopening:
+            listing.state.halted, listing.state.halt_reason, listing.state.halted_on = False, "", None
+            listing.refresh(listing.instrument)
+            floor.save(listing)
+            for order in filter(call.takes_in, listing.orders()):
+                call.moved(order, order.leaves)
+        self._changed(listing)
+
+    def _begin_call(self, auction: Auction) -> Call:
+        listing = self._floor.listings[auction.symbol]
+        call = listing.auction = self.calls[auction.symbol] = Call(auction, listing)
+        day, last = listing.state.statistics, listing.state.last_traded
+        last = last if last is not None else day.last_price if day.trades else listing.reference
+        if last is not None and auction.spread and (second := self._floor.listings.get(auction.spread.symbol)):
+            with suppress(Refusal):
+                own, other = (
+                    yield_at(listing, last, auction.value_date),
+                    yield_at(second, auction.spread.price, auction.value_date),
+                )
+                call.last = divide(100 * (own - other), auction.tick) * auction.tick
+        elif last is not None:
+            call.last = divide(last, auction.tick) * auction.tick
+        return call
+
+    def _resolve(self, auction: Auction) -> None:
+        call = self.calls.get(auction.symbol)
+        if call is None or auction.kind is AuctionKind.FIXED:
+            self._close(auction, "ended")
+        elif call.listing.halt_reason:
+            self._close(auction, "cancelled, because its instrument is halted")
+        elif (outcome := call.outcome()) is None:
+            self._close(auction, "void")
+        else:
+            level = outcome.rank * call.sign
+            buys, sells = call.in_turn(Side.BUY, outcome.rank)[::-1], call.in_turn(Side.SELL, outcome.rank)[::-1]
+            try:
+                while buys and sells:  # nothing changes between its trades, so only the first can be refused
+                    self._trade(call, buys[-1], sells[-1], level)
+                    for queue in (buys, sells):
+                        if not queue[-1].leaves:
+                            queue.pop()
+            except Refusal as refusal:
+                self._close(auction, f"cancelled, because {refusal.text}")
+            else:
+                self._close(auction, f"resolved at {price_text(level)}, for {outcome.volume}")
+
+    def _trade(self, call: Call, order: Order, other: Order, level: int) -> None:
+        """Refuses before anything changes, so a spread's legs register together or not at all."""
+        listing, spread, quantity = call.listing, call.auction.spread, min(order.leaves, other.leaves)
+        if spread is None:
+            if listing.band:
+                listing.band.check_trade(level)
+            self._matching.cross_resting(order, other, listing, quantity, level)
+            return
+        second = self._floor.listing(spread.symbol)
+        price = first_leg_price(call.auction, spread, level, listing, second)
+        self._matching.cross_resting(order, other, listing, quantity, price)
+        buy, sell = (order, other) if order.side is Side.BUY else (other, order)
+        self._second_leg(call.auction, spread, second, quantity, buy, sell)
+
+    def _second_leg(
+        self, auction: Auction, spread: Spread, second: Listing, quantity: int, buy: Order, sell: Order
+    ) -> None:
+        terms = quantity * spread.ratio_percent // 100, spread.price, auction.value_date, party(sell), party(buy)
+        trade = self._register.add(second, Mode.LEG, TradeType.MARKET, second.mic, *terms, in_auction=True)
+        for side, own in trade.sides():
+            self._floor.events.append(
+                Executed(Audience(own.entered_by, own.session), trade.seen_by(own.entered_by), side)
+            )
+        self._register.announce(trade, second)
+
+    def _close(self, auction: Auction, result: str) -> None:
+        floor, matching, listing = self._floor, self._matching, self._floor.listings[auction.symbol]
+        call = self.calls.get(auction.symbol)
+        joining: list[Order] = []
+        for order in call.orders() if call else ():
+            special = order.special or ORDINARY
+            if (
+                special.auction
+                and auction.reopening
+                and not special.at_market
+                and not listing.system
+                and listing.day.is_open
+            ):
+                matching.lift(order)
+                joining.append(order)
+            elif special.auction:
+                matching.cancel(order, OrderStatus.CANCELLED, text=f"the auction is over: {result}")
+        self._table.remove(auction.symbol)
+        self.calls.pop(auction.symbol, None)
+        listing.auction = None
+        for order in joining:
+            order.special, order.held = None, False
+            matching.save(order)
+            matching.rest(order, listing, floor.firms.by_code[order.member])
+        matching.uncross(listing)
+        floor.note(AUCTION, {"auction": auction, "result": result})
+        floor.announce(listing.market, f"Auction of {auction.symbol}", f"The auction is over: {result}.")
+        self._changed(listing)
+
+    def _changed(self, listing: Listing) -> None:
+        self._floor.moved(listing)
+        for hook in self._floor.on_listing:
+            hook(listing)
+        self._floor.events.append(ListingChanged(listing.symbol))
+
+    def _turn(self, day: MarketDay, before: Phase) -> None:
+        for auction in list(self.by_symbol.values()) if day.phase is Phase.CLOSED else ():
+            if self._floor.listings[auction.symbol].day is not day:
+                continue
+            if auction.ends_at <= self._floor.now:
+                self._resolve(auction)
+            else:
+                self._close(auction, "cancelled, because the market has closed")
+
+
+def _announcement(auction: Auction, listing: Listing) -> str:
+    """6.1."""
+    starts, ends = (to_datetime(time, listing.market.zone) for time in (auction.starts_at, auction.ends_at))
+    spread, price = auction.spread, auction.price
+    kind = "Reopening" if auction.reopening else f"{auction.kind.capitalize()}-price"
+    lines = [
+        f"{kind} auction from {starts:%H:%M:%S} to {ends:%H:%M:%S}",
+        f"In basis points against {spread.symbol} at {price_text(spread.price)}, {spread.ratio_percent}% of the nominal"
+        if spread
+        else "",
+        f"Price {price_text(price)}" if price is not None else f"Steps of {price_text(auction.tick)}",
+        f"Minimum {auction.minimum}, in multiples of {auction.multiple}",
+        f"Value date {auction.value_date}",
+    ]
+    return "\n".join(filter(None, lines))

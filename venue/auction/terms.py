@@ -1,0 +1,100 @@
+"""What an auction may be called on, and the prices of a spread's legs (CIMD 6.1 and 6.2)."""
+
+from dataclasses import replace
+from datetime import date
+
+from venue.auction.records import Auction, AuctionKind, OpenAuction, Spread
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.pricing.coupons import add_months
+from venue.pricing.pricer import Pricer
+from venue.reference.instrument import Quotation
+from venue.refusal import Reason, Refusal
+from venue.units import PRICE_SCALE, divide, price_text, to_price
+
+_WIDEST_SPREAD = 2_000 * PRICE_SCALE  # basis points
+
+
+def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
+    rules, day, starts_at = listing.market.rules, listing.day, max(call.starts_at or 0, floor.now)
+    if listing.obstacle:
+        raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
+    if (
+        listing.market.day_of(starts_at) != day.today
+        or not day.phase_at(starts_at).is_trading
+        or not starts_at < call.ends_at <= day.closes_at
+    ):
+        raise Refusal(Reason.MARKET_CLOSED, f"an auction starts and ends later today, from {day.hours}")
+    if call.reopening != bool(listing.halt_reason) or day.state.halt_reason:
+        raise Refusal(Reason.MARKET_CLOSED, "a halted instrument takes a reopening auction, and no other does")
+    if (call.kind is AuctionKind.FIXED) != (call.price is not None):
+        raise Refusal(Reason.PRICE, "a fixed-price auction has a price, and a variable-price auction none")
+    value_date = listing.negotiated_value_date(call.value_date, call.ends_at)
+    if call.reopening and (call.kind is AuctionKind.FIXED or call.spread or value_date != listing.value_date):
+        raise Refusal(Reason.OTHER, "a reopening is at a variable price, in one instrument, for the usual value date")
+    multiple = call.multiple or listing.lot
+    listing.check_lots(multiple, "multiple")
+    instrument = listing.instrument
+    least = (instrument.lis_post or 0) if rules.auction_minimum_is_lis and instrument.liquid else listing.minimum_size
+    minimum = max(call.minimum, 0 if call.reopening else least, multiple)
+    tick = listing.tick if call.reopening else _tick(listing, call.spread)
+    terms = call.price, minimum, multiple, tick, value_date, call.spread, call.reopening
+    auction = Auction(listing.symbol, call.kind, starts_at, call.ends_at, *terms)
+    if call.spread:
+        _check_spread(auction, call.spread, listing, floor.listing(call.spread.symbol), floor.now)
+    if call.price is not None:
+        check_level(auction, listing, call.price)
+        if listing.band and not call.spread:
+            listing.band.check_trade(call.price)
+    return auction
+
+
+def check_level(auction: Auction, listing: Listing, level: int) -> None:
+    if level % auction.tick:
+        raise Refusal(Reason.PRICE, f"this auction is quoted in steps of {price_text(auction.tick)}")
+    if auction.spread is None:
+        listing.check_price(level)
+    elif abs(level) > _WIDEST_SPREAD:
+        raise Refusal(Reason.PRICE, f"a spread is within {price_text(_WIDEST_SPREAD)} basis points")
+
+
+def yield_at(listing: Listing, price: int, value_date: date) -> int:
+    rate = listing.figures(price, listing.lot, value_date).yield_rate
+    if rate is None:
+        raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} has no yield, so it cannot be a leg of a spread")
+    return rate
+
+
+def first_leg_price(auction: Auction, spread: Spread, level: int, first: Listing, second: Listing) -> int:
+    """Refuses unless both legs can register."""
+    second.check_trading()
+    rate = yield_at(second, spread.price, auction.value_date) + level // 100
+    price = rate
+    if not first.in_yield:
+        pricer = Pricer(replace(first.instrument, quoted=Quotation.YIELD), auction.value_date)
+        price = pricer.figures(rate, first.lot).price
+    price = divide(price, first.tick) * first.tick
+    first.check_trade_price(price)
+    second.check_trade_price(spread.price)
+    return price
+
+
+def _tick(listing: Listing, spread: Spread | None) -> int:
+    """6.2.2.2."""
+    rules, maturity = listing.market.rules, listing.instrument.maturity_date or date.max
+    is_short = listing.in_yield or maturity < add_months(listing.day.today, 12 * rules.auction_short_years)
+    tick = rules.auction_spread_tick if spread else rules.auction_short_tick if is_short else rules.auction_tick
+    return listing.tick if tick is None else to_price(tick)
+
+
+def _check_spread(auction: Auction, spread: Spread, first: Listing, second: Listing, now: int) -> None:
+    if not first.market.rules.interposed_counterparty or second is first or second.day is not first.day:
+        raise Refusal(
+            Reason.UNSUPPORTED, "a spread is between two instruments of a market with an interposed counterparty"
+        )
+    if not 0 < spread.ratio_percent <= 10_000 or auction.multiple * spread.ratio_percent % (100 * second.lot):
+        raise Refusal(Reason.QUANTITY, f"the multiple times the ratio must make whole lots of {second.symbol}")
+    second.check_trade_price(spread.price)
+    second.negotiated_value_date(auction.value_date, now)
+    yield_at(second, spread.price, auction.value_date)
+    yield_at(first, first.reference or 100 * PRICE_SCALE, auction.value_date)

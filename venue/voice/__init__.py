@@ -1,0 +1,1 @@
+"""The voice desk: clients' indications and orders, and what brokers may do with them."""
