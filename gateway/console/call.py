@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from http import HTTPStatus
 from pathlib import Path
 from typing import TypeVar
@@ -10,11 +10,12 @@ from typing import TypeVar
 from aiohttp import web
 from prometheus_client import CollectorRegistry
 
+from gateway.clock import market_time
 from gateway.config.settings import Operator
 from gateway.console.access import Access
 from gateway.console.disclosure import Disclosure
 from gateway.console.errors import HttpError
-from gateway.console.inputs import Action
+from gateway.console.inputs import Action, OnDay
 from gateway.console.metrics import VenueCollector
 from gateway.console.monitor import Monitor
 from gateway.console.trades import Charts
@@ -26,6 +27,7 @@ from gateway.node import Node
 from gateway.operations import Operations
 from venue.desks import Desks
 from venue.floor import Floor
+from venue.records import Note
 from venue.refusal import Reason, Refusal
 from venue.units import to_datetime
 
@@ -110,6 +112,18 @@ class Call:
 
     def time(self, moment: int) -> datetime:
         return to_datetime(moment, self.zone)
+
+    def moment(self, text: str) -> int:
+        return market_time(text, self.zone)
+
+    def yesterday(self, market: str) -> date:
+        """As the last day of a suspension or a waiver, it ends it."""
+        return self.floor.day(market).today - timedelta(days=1)
+
+    async def notes(self, kind: str, query: OnDay) -> list[Note]:
+        """Latest first."""
+        day = query.date or self.floor.today
+        return await self.read(lambda reader: reader.notes(kind, day)[::-1])
 
     async def read(self, work: Callable[[JournalReader], Result], workers: Workers | None = None) -> Result:
         """The work runs on another thread, so it must not touch the venue's live state."""

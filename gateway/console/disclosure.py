@@ -16,9 +16,10 @@ from gateway.config.settings import MIB
 from gateway.console.trades import AMENDMENT
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
-from venue.post_trade.publication import Print, public_print
+from venue.post_trade.publication import Print, free_print
 from venue.post_trade.trade import DeferralFlag, TradeType
 from venue.reference.directory import Directory
+from venue.reference.market import Market
 from venue.rfq.request import PublicQuote
 from venue.side import Side
 from venue.units import MINUTE, NEVER, price_text, to_datetime
@@ -62,11 +63,13 @@ class Present(NamedTuple):
     today: date
     directory: Directory
 
-    def delay(self, market: str) -> int:
-        """A market that is no longer configured gets the longest delay."""
+    def market(self, name: str) -> Market:
+        """A market that is no longer configured is treated as the one with the longest delay."""
         markets = self.directory.markets
-        known = [markets[market]] if market in markets else markets.values()
-        return max(each.rules.public_delay_minutes for each in known) * MINUTE
+        return markets.get(name) or max(markets.values(), key=lambda market: market.rules.public_delay_minutes)
+
+    def delay(self, market: str) -> int:
+        return self.market(market).rules.public_delay_minutes * MINUTE
 
 
 class _Block(NamedTuple):
@@ -120,8 +123,8 @@ class Disclosure:
                 continue
             deal, delay = trade.deal, present.delay(trade.deal.market)
             dues = (deal.deferral.price_due, deal.deferral.volume_due) if deal.deferral else (deal.time,)
-            stale_at = min([stale_at, *(due + delay for due in dues if due + delay > present.now)])
-            if public := public_print(deal, present.now - delay):
+            stale_at = min([stale_at, *(due + delay for due in (*dues, deal.embargo) if due + delay > present.now)])
+            if public := free_print(deal, present.market(deal.market), present.now):
                 rows.append(_published(public, deal.isin, deal.in_yield, present))
         return _Block(numbers, stale_at, _encode(rows)[1:-1])
 

@@ -34,6 +34,7 @@ Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 StatedLine = Annotated[Line, AfterValidator(_stated)]
 Number = Annotated[int, Field(gt=0, lt=10**15)]
 Exact = Annotated[Decimal, Field(gt=-(10**9), lt=10**9, allow_inf_nan=False), AfterValidator(_exact)]
+Moment = Annotated[Name, Field(description="Local market time, such as 2026-12-21T17:31")]
 Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(2100, 1, 1))]
 
 
@@ -43,6 +44,10 @@ class Input(BaseModel):
 
 class Action(Input):
     reason: Line = Field("", description="Why, for the audit trail")
+
+
+class Explained(Action):
+    reason: StatedLine = Field(description="Why, for those concerned and the audit trail")
 
 
 class OnDay(Input):
@@ -56,3 +61,7 @@ class Page(Input):
     @property
     def stop(self) -> int:
         return self.offset + self.limit
+
+
+class DayPage(OnDay, Page):
+    pass

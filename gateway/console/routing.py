@@ -9,12 +9,13 @@ The second parameter, if there is one, is the body of a POST or the query of a G
 
 from collections.abc import Awaitable, Callable, Collection
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, Final, Generic, TypeVar, get_type_hints
 
 from msgspec import Struct
 
 from gateway.config.settings import OperatorRole
-from gateway.console.inputs import Input
+from gateway.console.inputs import Input, Page
 
 Roles = Collection[OperatorRole] | None
 
@@ -23,6 +24,7 @@ OPERATORS: Final[Roles] = (OperatorRole.SUPERVISOR, OperatorRole.VIEWER)
 SUPERVISORS: Final[Roles] = (OperatorRole.SUPERVISOR,)
 
 Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
+Record = TypeVar("Record")
 Row = TypeVar("Row")
 
 
@@ -37,6 +39,10 @@ class Rows(Struct, Generic[Row]):
 
     total: int
     rows: list[Row]
+
+
+def page_of(records: Collection[Record], page: Page, row: Callable[[Record], Row]) -> Rows[Row]:
+    return Rows(len(records), [row(record) for record in islice(records, page.offset, page.stop)])
 
 
 class Found(Struct, Generic[Row]):

@@ -20,6 +20,7 @@ from gateway.console.routing import Routes
 from gateway.node import Node
 
 _STATIC: Final = Path(__file__).with_name("static")
+_PAGES: Final = {"index.html": "/", "public.html": "/public"}
 _MEDIA_TYPES: Final = {".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _HEADERS: Final = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
@@ -77,7 +78,7 @@ def _application(console: Console) -> web.Application:
     # Each file has its own route, so no request ever names a path on the disk.
     for path in _STATIC.rglob("*"):
         if path.suffix in _MEDIA_TYPES:
-            url = "/" if path.name == "index.html" else f"/static/{path.relative_to(_STATIC).as_posix()}"
+            url = _PAGES.get(path.name, f"/static/{path.relative_to(_STATIC).as_posix()}")
             app.router.add_get(url, partial(_send_file, path))
     return app
 

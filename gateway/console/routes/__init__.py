@@ -5,16 +5,35 @@ from typing import Final
 from gateway.console.routes import (
     access,
     health,
+    incidents,
     instruments,
+    markets,
     messages,
+    orders,
     pending,
     public,
+    quoting,
     reports,
     sessions,
     trades,
     venue,
 )
 
-_MODULES: Final = (access, venue, instruments, trades, pending, sessions, messages, reports, health, public)
+_MODULES: Final = (
+    access,
+    venue,
+    markets,
+    instruments,
+    orders,
+    trades,
+    pending,
+    quoting,
+    incidents,
+    sessions,
+    messages,
+    reports,
+    health,
+    public,
+)
 
 ROUTES: Final = [route for module in _MODULES for route in module.routes]

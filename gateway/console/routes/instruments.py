@@ -13,6 +13,7 @@ from gateway.console.inputs import Action, Exact, Name, Page
 from gateway.console.routing import Done, Routes, Rows
 from venue.book.book import Ladder
 from venue.listing import Listing
+from venue.market_control import Exclude
 from venue.reference.instrument import Quotation
 from venue.refusal import Reason, Refusal
 from venue.supervision import Halt, RefuseAdmission, Resume, SetBand
@@ -48,6 +49,7 @@ class Listed(Struct, kw_only=True):
     phase: str
     why: str
     conditional: bool
+    excluded_from: date | None
     bid: Level | None
     offer: Level | None
     last: str | None
@@ -178,6 +180,13 @@ async def refuse_admission(call: Call, body: Action) -> Done:
     return Done()
 
 
+@routes.post("/api/instruments/{symbol}/exclude")
+async def exclude(call: Call, body: Action) -> Done:
+    """Announces that an instrument is excluded from the next trading day."""
+    await call.operations(body).execute(Exclude(call.path("symbol")))
+    return Done()
+
+
 def optional_price(price: int | None) -> str | None:
     return None if price is None else price_text(price)
 
@@ -210,8 +219,9 @@ def _listed(listing: Listing) -> Listed:
         coupon=instrument.coupon,
         maturity_date=instrument.maturity_date,
         phase=listing.phase,
-        why=listing.unlisted or listing.state.halt_reason or listing.obstacle,
+        why=listing.unlisted or listing.halt_reason or listing.obstacle,
         conditional=listing.is_conditional,
+        excluded_from=listing.state.excluded_from,
         bid=next(iter(_levels(listing.book.bids, 1)), None),
         offer=next(iter(_levels(listing.book.offers, 1)), None),
         last=price_text(day.last_price) if day.trades else None,

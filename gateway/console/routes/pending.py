@@ -1,26 +1,22 @@
-"""What is waiting: requests for quote, bilateral reports, deferred publications and settlement batches."""
+"""What is waiting: requests, referred orders, bilateral reports, deferred publications and settlement batches."""
 
-from collections.abc import Callable, Collection
 from datetime import date, datetime
-from itertools import islice
-from typing import Final, Literal, TypeVar
+from typing import Final, Literal
 
 from msgspec import Struct
 
 from gateway.clerk import SETTLEMENT
 from gateway.console.call import Call
-from gateway.console.inputs import OnDay, Page
+from gateway.console.inputs import Action, Name, Number, OnDay, Page, StatedLine
 from gateway.console.routes.instruments import optional_price
-from gateway.console.routing import Routes, Rows
+from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.bilateral.report import Report
 from venue.post_trade.publication import Deferred
 from venue.post_trade.trade import DeferralFlag
+from venue.quotes.records import ClientRequest, Referral, ReferralKind, RequestClientBid
 from venue.rfq.request import Request, State
 from venue.side import Side
 from venue.units import price_text
-
-Record = TypeVar("Record")
-Row = TypeVar("Row")
 
 routes: Final = Routes("Pending")
 
@@ -58,6 +54,41 @@ class PendingReport(Struct, kw_only=True):
     waits_for: str
 
 
+class Referred(Struct, kw_only=True):
+    """`asked` may take the order now, and `queue` will be asked next."""
+
+    id: str
+    kind: ReferralKind
+    order: int
+    symbol: str
+    member: str
+    side: Side
+    quantity: int
+    price: str | None
+    asked: list[str]
+    queue: list[str]
+    deadline: datetime | None
+
+
+class ClientBid(Struct):
+    """`binding` says whether the member must bid."""
+
+    id: str
+    member: str
+    client: str
+    symbol: str
+    quantity: int
+    binding: bool
+    answered: bool
+
+
+class NewClientBid(Action):
+    member: Name
+    client: StatedLine
+    symbol: Name
+    quantity: Number
+
+
 class Withheld(Struct):
     number: int
     symbol: str
@@ -83,7 +114,7 @@ async def open_requests(call: Call, page: Page) -> Rows[OpenRequest]:
         terms = request.symbol, request.side, request.quantity, request.value_date
         return OpenRequest(request.id, call.time(request.initiator.entered_at), request.initiator.member, *terms, legs)
 
-    return _page(call.desks.rfq.open.by_id.values(), page, row)
+    return page_of(call.desks.rfq.open.by_id.values(), page, row)
 
 
 @routes.get("/api/bilateral-reports", shared=True)
@@ -106,7 +137,49 @@ async def pending_reports(call: Call, page: Page) -> Rows[PendingReport]:
             waits_for=report.counterparty,
         )
 
-    return _page(call.desks.bilateral.pending(), page, row)
+    return page_of(call.desks.bilateral.pending(), page, row)
+
+
+@routes.get("/api/referrals", shared=True)
+async def referrals(call: Call, page: Page) -> Rows[Referred]:
+    """Odd lots, remainders and timed orders that wait for particular firms."""
+
+    def row(referral: Referral) -> Referred:
+        order = call.floor.listing(referral.symbol).held[referral.order]
+        return Referred(
+            id=referral.id,
+            kind=referral.kind,
+            order=order.number,
+            symbol=order.symbol,
+            member=order.member,
+            side=order.side,
+            quantity=order.leaves,
+            price=optional_price(referral.price),
+            asked=list(referral.asked),
+            queue=list(referral.queue),
+            deadline=call.time(referral.deadline) if referral.deadline else None,
+        )
+
+    return page_of(call.desks.referrals.by_id.values(), page, row)
+
+
+@routes.get("/api/client-bids", shared=True)
+async def client_bids(call: Call, page: Page) -> Rows[ClientBid]:
+    """Today's requests from clients for a bid on a small holding."""
+    bids = call.desks.client_bids
+
+    def row(request: ClientRequest) -> ClientBid:
+        terms = request.member, request.client, request.symbol, request.quantity
+        return ClientBid(request.id, *terms, bids.is_binding(request), request.answered)
+
+    return page_of([each for each in bids.by_id.values() if each.symbol in call.floor.listings], page, row)
+
+
+@routes.post("/api/client-bids")
+async def request_client_bid(call: Call, body: NewClientBid) -> Done:
+    """Passes a client's request for a bid on to the member that keeps its securities."""
+    await call.operations(body).execute(RequestClientBid(body.member, body.client, body.symbol, body.quantity))
+    return Done()
 
 
 @routes.get("/api/deferrals", shared=True)
@@ -118,7 +191,7 @@ async def deferrals(call: Call, page: Page) -> Rows[Withheld]:
         dues = call.time(deferral.price_due), call.time(deferral.volume_due)
         return Withheld(waiting.number, waiting.symbol, deferral.flag, *dues)
 
-    return _page(call.desks.register.publication.deferred.rows.values(), page, row)
+    return page_of(call.desks.register.publication.deferred.rows.values(), page, row)
 
 
 @routes.get("/api/settlement-batches", shared=True)
@@ -139,7 +212,3 @@ async def settlement_batches(call: Call, query: OnDay) -> list[Batch]:
         batches.append(Batch(body["market"], call.time(body["due"]), "written", body["count"], body["folder"]))
     latest = {(batch.due, batch.market): batch for batch in batches}  # one may have been written meanwhile
     return [latest[key] for key in sorted(latest)]
-
-
-def _page(records: Collection[Record], page: Page, row: Callable[[Record], Row]) -> Rows[Row]:
-    return Rows(len(records), [row(record) for record in islice(records, page.offset, page.stop)])

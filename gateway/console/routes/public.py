@@ -2,17 +2,23 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from datetime import datetime
 from functools import partial
 from typing import Final
 
 from aiohttp import web
+from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
 from gateway.console.disclosure import BLOCK, Present, PublishedQuote, PublishedTrade
-from gateway.console.inputs import OnDay
-from gateway.console.routing import ANYONE, Routes
+from gateway.console.features import Feature, features, features_of_all
+from gateway.console.inputs import OnDay, Page
+from gateway.console.routing import ANYONE, Routes, Rows, page_of
+from gateway.console.screens import Screen, screen
 from gateway.console.trades import numbers_of
+from venue.listing import Listing
+from venue.market_state import Phase
 
 _ROWS_A_PIECE: Final = 20 * BLOCK
 _PATIENCE_SECONDS: Final = 30  # with a client that has stopped reading
@@ -23,6 +29,22 @@ routes: Final = Routes("Public")
 
 class PublicTradeQuery(OnDay):
     after: int = Field(0, ge=0, lt=10**15, description="Only trades with a higher number")
+
+
+class PublicStatus(Struct):
+    """`delay_minutes` is the longest of any market."""
+
+    now: datetime
+    delay_minutes: int
+    features: list[Feature]
+
+
+@routes.get("/public/status", ANYONE, shared=True)
+async def public_status(call: Call) -> PublicStatus:
+    """The market clock, the delay of the free data, and the mechanisms that the markets use."""
+    markets = call.core.config.directory.markets.values()
+    delay = max(market.rules.public_delay_minutes for market in markets)
+    return PublicStatus(call.time(call.floor.now), delay, features_of_all(markets))
 
 
 @routes.get("/public/trades", ANYONE, gives=list[PublishedTrade])
@@ -54,6 +76,18 @@ async def public_quotes(call: Call, query: OnDay) -> web.StreamResponse:
             yield b",".join(rows[start : start + _ROWS_A_PIECE])
 
     return await _send_list(call, pieces())
+
+
+@routes.get("/public/screens", ANYONE, shared=True)
+async def public_screens(call: Call, page: Page) -> Rows[Screen]:
+    """Makers' named, firm prices, which are open to all without delay (AIAF 39.6)."""
+
+    def row(listing: Listing) -> Screen:
+        entries = [] if listing.day.phase is Phase.PRE_MARKET else call.desks.screens.of(listing.symbol)
+        return screen(call, listing, [entry for entry in entries if entry.firm_prices])
+
+    markets = [name for name, day in call.floor.days.items() if Feature.PUBLIC_SCREENS in features(day.market.rules)]
+    return page_of([each for name in markets for each in call.floor.listed_in(name) if not each.unlisted], page, row)
 
 
 def _present(call: Call) -> Present:

@@ -12,7 +12,7 @@ from gateway.config.settings import MIB
 from gateway.console.call import Call
 from gateway.console.inputs import Name, OnDay
 from gateway.console.routing import Routes
-from gateway.reports import REPORTS, file_name, write_report
+from gateway.reports import file_name, reports_of, write_report
 
 _FILE: Final = "application/octet-stream"
 
@@ -26,9 +26,8 @@ class ReportQuery(OnDay):
 
 @routes.get("/api/reports")
 async def reports(call: Call) -> dict[str, list[str]]:
-    """Each report, with its formats."""
-    _ = call.engine
-    return {report: list(formats) for report, formats in REPORTS.items()}
+    """Each report that the configured markets have, with its formats."""
+    return {report: list(formats) for report, formats in reports_of(call.core.config).items()}
 
 
 @routes.get("/api/reports/{report}", gives=_FILE)

@@ -8,7 +8,7 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.inputs import Action, Day, Exact, Name, Number, OnDay, StatedLine
+from gateway.console.inputs import Action, Day, Exact, Explained, Name, Number, OnDay, StatedLine
 from gateway.console.routes.instruments import optional_price
 from gateway.console.routing import Done, Found, Routes
 from gateway.console.search import BUDGET_SECONDS
@@ -47,6 +47,7 @@ class Registered(Struct, kw_only=True):
 
     number: int
     time: datetime
+    market: str
     symbol: str
     mic: str
     mode: Mode
@@ -67,11 +68,7 @@ class Registered(Struct, kw_only=True):
     reason: str
 
 
-class Amendment(Action):
-    reason: StatedLine = Field(description="Why, for the parties and the audit trail")
-
-
-class Correction(Amendment):
+class Correction(Explained):
     price: Exact | None = None
     quantity: Number | None = None
     value_date: Day | None = None
@@ -108,7 +105,7 @@ async def trade(call: Call) -> Registered:
 
 
 @routes.post("/api/trades/{number}/cancel")
-async def cancel_trade(call: Call, body: Amendment) -> Done:
+async def cancel_trade(call: Call, body: Explained) -> Done:
     """Cancels a trade. The reply has a warning if the trade has already gone to settlement."""
     operations, settlement, deal = call.operations(body), call.desks.settlement, (await _read(call)).deal
     await operations.execute(CancelTrade(deal.number, body.reason))
@@ -150,6 +147,7 @@ def _registered(call: Call, trade: Trade) -> Registered:
     return Registered(
         number=deal.number,
         time=call.time(deal.time),
+        market=deal.market,
         symbol=deal.symbol,
         mic=deal.mic,
         mode=deal.mode,

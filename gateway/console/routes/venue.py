@@ -1,29 +1,39 @@
 """The venue as a whole: its state, clock, news, configuration and audit trail."""
 
+from collections.abc import Callable
 from datetime import date, datetime, time
 from typing import Any, Final
 
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.clock import market_time
 from gateway.config.settings import Environment
 from gateway.console.alerts import Alert, alerts
 from gateway.console.call import Call
-from gateway.console.inputs import Action, Name, OnDay, Page, StatedLine
-from gateway.console.routing import Done, Routes, Rows
+from gateway.console.features import Feature, features, features_of_all
+from gateway.console.inputs import Action, DayPage, Moment, Name, StatedLine
+from gateway.console.routing import Done, Routes, Rows, page_of
 from gateway.operations import ACTION
 from venue.market_day import MarketDay
+from venue.market_state import Phase
+from venue.quotes.records import Waiver
 from venue.records import Note
 from venue.units import price_text
 
 routes: Final = Routes("Venue")
 
 
-class MarketStatus(Struct):
+class MarketStatus(Struct, kw_only=True):
+    """The hours are today's, in the market's own time zone. `halt_reason` is empty unless all of it is halted."""
+
     name: str
     title: str
+    features: list[Feature]
+    phase: Phase
     is_open: bool
+    halt_reason: str
+    failure_since: datetime | None
+    spread_waived: bool
     opens: time
     closes: time
     value_date: date
@@ -37,22 +47,19 @@ class Status(Struct):
     timezone: str
     why_not_ready: str
     now: datetime | None
+    features: list[Feature]
     markets: list[MarketStatus]
     alerts: list[Alert]
 
 
 class MoveClock(Action):
-    to: Name = Field(description="Local market time, such as 2026-12-21T17:31")
+    to: Moment
 
 
 class News(Action):
     headline: StatedLine
     text: str = Field("", max_length=4000)
     firm: Name = Field("", description="Every firm, if absent")
-
-
-class AuditQuery(OnDay, Page):
-    pass
 
 
 class Audited(Struct):
@@ -68,15 +75,16 @@ async def status(call: Call) -> Status:
     """The market clock, each market's phase, and the alerts. A standby answers too."""
     node, config = call.node, call.node.config
     now = call.time(call.floor.now) if node.engine else None
-    markets = [_market(day) for day in call.floor.days.values()] if node.engine else []
+    markets = [_market(call, day) for day in call.floor.days.values()] if node.engine else []
     found = alerts(node, call.console.monitor)
-    return Status(config.comp_id, config.environment, call.zone.key, node.why_not_ready, now, markets, found)
+    used = features_of_all(config.directory.markets.values())
+    return Status(config.comp_id, config.environment, call.zone.key, node.why_not_ready, now, used, markets, found)
 
 
 @routes.post("/api/clock")
 async def move_clock(call: Call, body: MoveClock) -> Done:
     """Moves the market clock forward, in training only, and answers when all that fell due has run."""
-    await call.operations(body).move_clock(market_time(body.to, call.zone))
+    await call.operations(body).move_clock(call.moment(body.to))
     return Done()
 
 
@@ -95,24 +103,38 @@ async def reload_config(call: Call, body: Action) -> Done:
 
 
 @routes.get("/api/audit", shared=True)
-async def audit(call: Call, query: AuditQuery) -> Rows[Audited]:
+async def audit(call: Call, query: DayPage) -> Rows[Audited]:
     """What operators did on one day, latest first: who, when and why."""
-    day = query.date or call.floor.today
-    notes = await call.read(lambda reader: reader.notes(ACTION, day)[::-1])
-    return Rows(len(notes), [_audited(call, note) for note in notes[query.offset : query.stop]])
+    return page_of(await call.notes(ACTION, query), query, lambda note: _audited(call, note))
 
 
-def _market(day: MarketDay) -> MarketStatus:
-    rules = day.market.rules
-    return MarketStatus(day.market.name, rules.title, day.is_open, rules.opens, rules.closes, day.value_date)
+def _market(call: Call, day: MarketDay) -> MarketStatus:
+    rules, state, (opens, closes) = day.market.rules, day.state, day.hours_on(day.today)
+    return MarketStatus(
+        name=day.market.name,
+        title=rules.title,
+        features=features(rules),
+        phase=day.phase,
+        is_open=day.is_open,
+        halt_reason=state.halt_reason,
+        failure_since=None if state.failure_since is None else call.time(state.failure_since),
+        spread_waived=state.spread_waived,
+        opens=opens,
+        closes=closes,
+        value_date=day.value_date,
+    )
 
 
 def _audited(call: Call, note: Note) -> Audited:
     """The journal keeps a command in the engine's units."""
-    body, readable = note.body, {"price": price_text, "reference": price_text, "to": call.time}
+    body, stored = note.body, dict(note.body["details"])
+    if "waiver" in stored:
+        stored = dict(zip(Waiver.__struct_fields__, stored["waiver"], strict=True))
+    readable: dict[str, Callable[[int], object]] = dict.fromkeys(("price", "reference", "bid", "offer"), price_text)
+    readable |= dict.fromkeys(("to", "since", "ends_at"), call.time)
     details = {
         name: readable[name](value) if name in readable and isinstance(value, int) else value
-        for name, value in body["details"].items()
-        if value not in (None, "") and name != "reason"
+        for name, value in stored.items()
+        if value not in (None, "", [], ()) and name != "reason"
     }
     return Audited(call.time(note.time), body["operator"], body["action"], details, body["reason"])

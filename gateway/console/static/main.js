@@ -3,25 +3,17 @@
 import { get, operator, signIn, signOut } from "./lib/api.js";
 import { notify } from "./lib/dialog.js";
 import { button, field, form, h, setText } from "./lib/dom.js";
-import { sentence, time } from "./lib/format.js";
+import { phase, phaseTone, sentence, time } from "./lib/format.js";
+import { inUse } from "./lib/lists.js";
+import { brand, themeButton } from "./lib/theme.js";
 import { PAGES } from "./pages/index.js";
 
 const REFRESH_MILLISECONDS = 1000;
-const THEME = "lonja.theme";
+const KEYS = [..."1234567890"];
 
 let leave = () => {};
 
 const interval = () => new Promise((resolve) => setTimeout(resolve, REFRESH_MILLISECONDS));
-const brand = () => h("span", { class: "brand" }, h("img", { src: "/static/icon.svg", alt: "" }), "Lonja");
-
-function setTheme(theme) {
-  document.documentElement.dataset.theme = theme;
-}
-
-function switchTheme() {
-  setTheme(document.documentElement.dataset.theme === "dark" ? "light" : "dark");
-  localStorage.setItem(THEME, document.documentElement.dataset.theme);
-}
 
 function showLogin(why = "") {
   leave();
@@ -32,7 +24,7 @@ function showLogin(why = "") {
     submit.disabled = true;
     try {
       await signIn(username, login.elements.password.value);
-      showConsole();
+      await showConsole();
     } catch (error) {
       setText(problem, sentence(error.message));
       submit.disabled = false;
@@ -61,8 +53,8 @@ function statusBar() {
   return {
     parts: [alerts, markets, clock, venue],
     show(status) {
-      const phases = status.markets.map(({ name, is_open: isOpen }) =>
-        h("span", { class: isOpen ? "state good" : "state quiet" }, `${name} ${isOpen ? "open" : "closed"}`),
+      const phases = status.markets.map((market) =>
+        h("span", { class: phaseTone(market) }, `${market.name} ${phase(market)}`),
       );
       const count = status.alerts.length;
       const level = status.alerts.some((alert) => alert.level === "critical") ? "critical" : "warning";
@@ -76,13 +68,17 @@ function statusBar() {
   };
 }
 
-function showConsole() {
+async function showConsole() {
   const { username, role } = operator();
-  const links = PAGES.map(({ name, title }, n) => h("a", { href: `#${name}`, title: `Key ${n + 1}` }, title));
+  let status = await get("/api/status");
+  const pages = inUse(PAGES, status);
+  const links = pages.map(({ name, title }, n) =>
+    h("a", { href: `#${name}`, title: KEYS[n] && `Key ${KEYS[n]}` }, title),
+  );
   const [bar, main] = [statusBar(), h("main")];
   const banner = h("p", { class: "banner", role: "alert", hidden: true });
   const who = h("span", { class: "quiet who" }, `${username} · ${role}`);
-  const tools = [button("Theme", switchTheme, "plain"), button("Sign out", signOut, "plain")];
+  const tools = [themeButton(), button("Sign out", signOut, "plain")];
   const top = h("header", { class: "top" }, brand(), h("nav", {}, links), h("div", {}, bar.parts, who, tools));
   document.body.dataset.role = role;
   document.body.replaceChildren(top, banner, main, h("div", { class: "notices", role: "status" }));
@@ -93,7 +89,7 @@ function showConsole() {
     let [trouble, isCurrent] = ["", false];
     clearTimeout(timer);
     try {
-      const status = await get("/api/status");
+      status = await get("/api/status");
       bar.show(status);
       if (status.why_not_ready) trouble = `this node is not trading: ${status.why_not_ready}`;
       const isShown = !trouble || Boolean(page.onStandby);
@@ -112,9 +108,9 @@ function showConsole() {
 
   function open() {
     const [name, query] = location.hash.slice(1).split("?");
-    page = PAGES.find((each) => each.name === name) ?? PAGES[0];
-    view = page.create(Object.fromEntries(new URLSearchParams(query)));
-    links.forEach((link, n) => (link.ariaCurrent = PAGES[n] === page ? "page" : null));
+    page = pages.find((each) => each.name === name) ?? pages[0];
+    view = page.create(Object.fromEntries(new URLSearchParams(query)), status);
+    links.forEach((link, n) => (link.ariaCurrent = pages[n] === page ? "page" : null));
     document.title = `${page.title} · Lonja`;
     main.className = page.name;
     main.replaceChildren(...view.parts);
@@ -129,7 +125,7 @@ function showConsole() {
     } else if (event.key === "/") {
       event.preventDefault();
       main.querySelector("[type=search]")?.focus();
-    } else links[Number(event.key) - 1]?.click();
+    } else links[KEYS.indexOf(event.key)]?.click();
   }
 
   const listening = new AbortController();
@@ -146,6 +142,5 @@ function showConsole() {
 
 addEventListener("signedout", (event) => showLogin(event.detail));
 addEventListener("unhandledrejection", (event) => notify(event.reason.message, true));
-setTheme(localStorage.getItem(THEME) ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"));
-if (operator()) showConsole();
+if (operator()) showConsole().catch((error) => showLogin(error.message));
 else showLogin();

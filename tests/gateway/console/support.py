@@ -19,6 +19,22 @@ def post(venue, path, **body):
     return reply
 
 
+def rows(venue, path, user="ops"):
+    return get(venue, path, user)["rows"]
+
+
+def refusal(venue, path, user="ops", **body):
+    status, reply = venue.http("POST", path, body, user)
+    assert status >= 400, reply
+    return status, reply["error"]
+
+
+def propose(maker, symbol, bid, offer, size=10_000_000, more=""):
+    own_id = f"Q{next(serial)}"
+    maker.send("S", f"117={own_id}|{more}|55={symbol}|132={bid}|133={offer}|134={size}|135={size}")
+    return maker.expect(f"35=AI|117={own_id}|297=0")
+
+
 def send_bytes(venue, method, path, body=None, headers=()):
     """The status, the headers and the JSON, for a request that `venue.http` is too well behaved to make."""
     token = venue.http("POST", "/api/login", {"username": "ops", "password": "ops-secret"}, None)[1]["token"]

@@ -1,6 +1,6 @@
 // Every action is confirmed here, with a reason for the audit trail.
 
-import { post } from "./api.js";
+import { pathOf, post } from "./api.js";
 import { button, field, form, h, setText } from "./dom.js";
 import { sentence } from "./format.js";
 
@@ -13,16 +13,32 @@ export function notify(text, isWarning = false) {
   if (!isWarning) setTimeout(close, 4000);
 }
 
-/** `fields` are as for `field`. The body is `fixed`, and what they hold. */
+/** For a field's `read`: several items, with spaces or commas between them. */
+export const listOf = (read) => (text) =>
+  text
+    .split(/[\s,;]+/)
+    .filter(Boolean)
+    .map(read);
+
+/** A path under the market that the dialog's `market` field names. */
+export const inMarket = (route) => (values) => {
+  const path = pathOf`/api/markets/${values.market}/${route}`;
+  delete values.market;
+  return path;
+};
+
+/** `fields` are as for `field`, and may `read` their text. The body is `fixed`, and what they hold. */
 export function confirmAction({ title, text, verb, path, fields = [], fixed = {}, danger = false }) {
   const problem = h("p", { class: "problem", role: "alert" });
   const submit = h("button", { type: "submit", class: danger ? "primary danger" : "primary" }, verb);
 
   async function send(values) {
-    for (const { name, type } of fields) if (type === "number" && name in values) values[name] = Number(values[name]);
+    for (const { name, type, read = type === "number" ? Number : String } of fields) {
+      if (name in values) values[name] = read(values[name]);
+    }
     submit.disabled = true;
     try {
-      const { warning } = await post(path, { ...fixed, ...values });
+      const { warning } = await post(typeof path === "string" ? path : path(values), { ...fixed, ...values });
       dialog.close();
       notify(warning ?? `Done: ${title}`, Boolean(warning));
       dispatchEvent(new Event("acted"));

@@ -33,7 +33,7 @@ export function panel(title, tools, ...content) {
 }
 
 /** `options`, as values or as [value, label] pairs, make it a choice. */
-export function field({ label, options, value, multiline, ...attributes }) {
+export function field({ label, options, value, multiline, read, ...attributes }) {
   const tag = options ? "select" : multiline ? "textarea" : "input";
   const choices = (options ?? []).map((each) => [each].flat()).map(([key, text]) => new Option(text ?? key, key));
   const control = h(tag, { autocomplete: "off", spellcheck: "false", ...attributes }, choices);
@@ -69,4 +69,27 @@ export function facts(readers, className = "") {
 
 export function go(page, parameters = {}) {
   location.hash = `${page}?${new URLSearchParams(parameters)}`;
+}
+
+/** Buttons that each show one of `views`, a map from labels to elements. */
+export function switcher(views, onSwitch) {
+  const buttons = Object.keys(views).map((label) => button(label, () => onSwitch(self.show(label))));
+  const self = {
+    element: h("span", { class: "switcher" }, buttons),
+    show(wanted) {
+      for (const each of buttons) {
+        each.ariaPressed = each.textContent === wanted;
+        views[each.textContent].hidden = each.textContent !== wanted;
+      }
+      return (self.current = wanted);
+    },
+  };
+  self.show(Object.keys(views)[0]);
+  return self;
+}
+
+/** A box in a panel's header that names a day. */
+export function dayPicker(onPick) {
+  const onchange = ({ target }) => target.reportValidity() && onPick({ date: target.value });
+  return h("input", { ...DAY, size: 11, "aria-label": "Date", onchange });
 }

@@ -23,6 +23,9 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const words = (name) => sentence(name.replace(/(?<=[a-z])(?=[A-Z])|_/g, " ").toLowerCase());
 export const mode = (name) => (name === "rfq" ? "RFQ" : words(name));
 
+export const phase = (market) => (market.halt_reason ? "halted" : market.phase);
+export const phaseTone = (market) => `state ${market.halt_reason ? "bad" : market.is_open ? "good" : "quiet"}`;
+
 export function bytes(size) {
   const power = Math.min(4, Math.floor(Math.log2(size || 1) / 10));
   return `${(size / 1024 ** power).toFixed(power ? 1 : 0)} ${["B", "KiB", "MiB", "GiB", "TiB"][power]}`;
@@ -30,3 +33,6 @@ export function bytes(size) {
 
 export const duration = (microseconds) =>
   microseconds == null ? "" : `${(microseconds / 1000).toFixed(microseconds < 10_000 ? 2 : 0)} ms`;
+
+export const hours = (seconds) =>
+  `${Math.floor(seconds / 3600)}:${String(Math.floor(seconds / 60) % 60).padStart(2, "0")}`;

@@ -1,8 +1,9 @@
 // The two ways that the API gives a long list, each with the footer that drives it.
 
 import { follower, get } from "./api.js";
-import { button, h, setText } from "./dom.js";
+import { button, h, panel, setText } from "./dom.js";
 import { number } from "./format.js";
+import { Table } from "./table.js";
 
 const PAGE = 100;
 const MOST_ROWS = 2000;
@@ -17,8 +18,9 @@ export class Paged {
   #follow = follower((page) => this.#show(page));
   footer = h("footer", { hidden: true }, this.#count, this.#back, this.#on);
 
-  constructor(path, table) {
-    Object.assign(this, { path, table });
+  /** `expand` makes the table's rows from one of the list's. */
+  constructor(path, table, expand = (row) => row) {
+    Object.assign(this, { path, table, expand });
   }
 
   refresh() {
@@ -38,13 +40,26 @@ export class Paged {
 
   #show({ total, rows }) {
     if (!rows.length) this.#offset = 0;
-    this.table.show(rows);
+    this.table.show(rows.flatMap(this.expand));
     setText(this.#count, `${number(this.#offset + 1)}–${number(this.#offset + rows.length)} of ${number(total)}`);
     this.footer.hidden = total <= PAGE;
     this.#back.disabled = !this.#offset;
     this.#on.disabled = this.#offset + PAGE >= total;
   }
 }
+
+/** A list in a panel of its own. `tools` go in the header, and the other options are the table's. */
+export function listPanel({ path, tools, expand, ...options }) {
+  const list = new Paged(path, new Table(options), expand);
+  return Object.assign(list, { element: panel(options.label, tools, list.table.element, list.footer) });
+}
+
+/** Those of `choices` that the configured markets use: each `needs` nothing, or any one of some features. */
+export const inUse = (choices, { features }) =>
+  choices.filter(({ needs }) => !needs || [needs].flat().some((each) => features.includes(each)));
+
+export const marketsWith = (feature, { markets }) =>
+  markets.filter((market) => market.features.includes(feature)).map((market) => market.name);
 
 /** By cursor, for the journal. It stays live until the operator looks further, or holds it to read a row. */
 export class Searched {

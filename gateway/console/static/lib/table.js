@@ -1,11 +1,30 @@
 // A table that is updated in place, so that focus, selection and scroll survive live data.
 
 import { h, setText } from "./dom.js";
+import { price, words } from "./format.js";
 
 let serial = 0;
 
 /** A column: `kind` is its CSS classes, and `tone` gives a cell more of them. */
 export const column = (title, value, kind = "", tone = () => "") => ({ title, value, kind, tone });
+
+export const SIDE = column(
+  "Side",
+  (row) => words(row.side),
+  "",
+  (row) => (row.side === "buy" ? "bid" : "offer"),
+);
+
+export const screenLines = (screen) => screen.lines.map((line) => ({ ...line, screen }));
+
+/** A price on a quotation screen, marked if it is the best. */
+export const screenPrice = (title, side) =>
+  column(
+    title,
+    (line) => price(line[side]),
+    "number",
+    (line) => (line.screen[`best_${side}`] === line.firm ? `strong ${side}` : ""),
+  );
 
 export class Table {
   selected = null;

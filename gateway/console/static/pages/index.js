@@ -1,15 +1,18 @@
 // The pages, in the order of their tabs and keys.
 //
-// A page has a `name`, a `title`, and `create(parameters)`, which returns its `parts` and a `refresh(status)` that is
-// called every second. With `onStandby` it is refreshed on a node that is not trading too.
+// A page has a `name`, a `title`, and `create(parameters, status)`, which returns its `parts` and a `refresh(status)`
+// that is called every second. With `onStandby` it is refreshed on a node that is not trading too. With `needs` it is
+// there only if a market has one of those features.
 
 import api from "./api.js";
 import health from "./health.js";
+import incidents from "./incidents.js";
 import market from "./market.js";
 import messages from "./messages.js";
 import pending from "./pending.js";
+import quoting from "./quoting.js";
 import sessions from "./sessions.js";
 import trades from "./trades.js";
 import venue from "./venue.js";
 
-export const PAGES = [market, trades, pending, sessions, messages, health, venue, api];
+export const PAGES = [market, trades, pending, quoting, incidents, sessions, messages, health, venue, api];

@@ -5,6 +5,7 @@ import { action, facts, go, h, panel, setText } from "../lib/dom.js";
 import { change, count, mode, number, price, time, words } from "../lib/format.js";
 import { Paged } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
+import { bookViews } from "./market/book.js";
 
 const YEAR_MILLISECONDS = 365.25 * 86_400_000;
 const PHASE_TONES = { trading: "state good", halted: "state bad" };
@@ -13,6 +14,11 @@ const inYield = (row) => row.quoted === "yield";
 
 /** A rising yield is a falling price. */
 const direction = (row) => ["bad", "quiet", "good"][Math.sign(row.change) * (inYield(row) ? -1 : 1) + 1];
+
+function notice({ phase, why, excluded_from: excludedFrom }) {
+  if (phase === "halted") return `Halted: ${why}`;
+  return why || (excludedFrom ? `Excluded from ${excludedFrom}` : "");
+}
 
 const INSTRUMENTS = [
   column("Symbol", (row) => row.symbol, "strong"),
@@ -41,34 +47,6 @@ const TAPE = [
   column("Price", (trade) => price(trade.price), "number"),
   column("Mode", (trade) => mode(trade.mode) + (trade.deferral ? ` ${trade.deferral}` : ""), "quiet"),
 ];
-
-function ladder() {
-  const table = new Table({
-    label: "Depth",
-    empty: "The book is empty",
-    columns: [
-      column("Orders", ({ bid }) => bid?.orders, "number quiet"),
-      column("Size", ({ bid }) => number(bid?.quantity), "number"),
-      column("Bid", ({ bid }) => price(bid?.price), "number bid"),
-      column("Offer", ({ offer }) => price(offer?.price), "offer"),
-      column("Size", ({ offer }) => number(offer?.quantity), "number"),
-      column("Orders", ({ offer }) => offer?.orders, "number quiet"),
-    ],
-    decorate(line, { bid, offer, largest }) {
-      line.style.setProperty("--bid-share", `${(50 * (bid?.quantity ?? 0)) / largest}%`);
-      line.style.setProperty("--offer-share", `${(50 * (offer?.quantity ?? 0)) / largest}%`);
-    },
-  });
-  table.element.classList.add("ladder");
-  return {
-    element: table.element,
-    show({ bids, offers }) {
-      const largest = Math.max(...[...bids, ...offers].map((level) => level.quantity));
-      const length = Math.max(bids.length, offers.length);
-      table.show(Array.from({ length }, (_, n) => ({ bid: bids[n], offer: offers[n], largest })));
-    },
-  };
-}
 
 function supervision(current) {
   const ask = (route, dialog) => () => {
@@ -101,22 +79,30 @@ function supervision(current) {
     verb: "Refuse admission",
     danger: true,
   }));
+  const exclude = ask("exclude", (symbol) => ({
+    title: `Exclude ${symbol}`,
+    text: "Members are told now, and it no longer trades from the next trading day. This cannot be undone.",
+    verb: "Exclude",
+    danger: true,
+  }));
+  const exclusion = action("Exclude", exclude, "danger");
   const isHalted = () => current().instrument.phase === "halted";
   const toggle = action("Halt", () => (isHalted() ? resume() : halt()));
   const admission = action("Refuse admission", refuse, "danger");
-  const element = h("span", { class: "tools", hidden: true }, admission, action("Band", setBand), toggle);
+  const element = h("span", { class: "tools", hidden: true }, admission, exclusion, action("Band", setBand), toggle);
   return {
     element,
     show() {
       element.hidden = !current();
       if (!current()) return;
       setText(toggle, isHalted() ? "Resume" : "Halt", isHalted() ? "action" : "action danger");
+      exclusion.hidden = Boolean(current().instrument.excluded_from);
       admission.hidden = !current().instrument.conditional;
     },
   };
 }
 
-function create(parameters) {
+function create(parameters, status) {
   let [depth, today, symbol] = [null, Date.now(), null];
   const [title, chartTitle, curveTitle] = [
     h("span", {}, "Depth"),
@@ -124,7 +110,7 @@ function create(parameters) {
     h("span", { class: "note" }),
   ];
   const why = h("p", { class: "banner", hidden: true });
-  const [book, actions] = [ladder(), supervision(() => depth)];
+  const [book, actions] = [bookViews(status, () => follow()), supervision(() => depth)];
   const summary = facts({
     ISIN: (d) => d.instrument.isin,
     Coupon: (d) => Number(d.instrument.coupon) && `${d.instrument.coupon}%`,
@@ -145,7 +131,7 @@ function create(parameters) {
     setText(title, instrument.symbol);
     setText(chartTitle, `${instrument.symbol}, ${inYield(instrument) ? "yield" : `${instrument.quoted} price`}`);
     setText(curveTitle, instrument.issuer);
-    setText(why, instrument.phase === "halted" ? `Halted: ${instrument.why || "by supervision"}` : instrument.why);
+    setText(why, notice(instrument));
     why.hidden = !why.textContent;
     for (const part of [summary, book, actions]) part.show(depth);
   });
@@ -167,7 +153,12 @@ function create(parameters) {
   function follow() {
     if (symbol === null) return null;
     const path = pathOf`/api/instruments/${symbol}`;
-    return Promise.all([followDepth(path), followPrices(`${path}/prices`), followCurve(`${path}/curve`)]);
+    return Promise.all([
+      followDepth(path),
+      followPrices(`${path}/prices`),
+      followCurve(`${path}/curve`),
+      book.follow(path),
+    ]);
   }
 
   const instruments = new Table({
@@ -178,6 +169,7 @@ function create(parameters) {
     onSelect(row) {
       [symbol, depth] = [row.symbol, null]; // so that no action can reach the instrument that was selected before
       actions.show();
+      book.clear();
       prices.clear();
       history.replaceState(null, "", `#market?${new URLSearchParams({ symbol })}`);
       follow();
@@ -205,7 +197,7 @@ function create(parameters) {
   return {
     parts: [
       panel("Instruments", search, instruments.element, list.footer),
-      panel(title, actions.element, why, summary.element, book.element),
+      panel(title, actions.element, why, summary.element, ...book.parts),
       panel("Price", chartTitle, prices.element),
       panel("Yield curve", curveTitle, curve.element),
       panel("Tape", null, tape.element),

@@ -1,14 +1,30 @@
 import { follower } from "../lib/api.js";
-import { go, panel } from "../lib/dom.js";
+import { confirmAction } from "../lib/dialog.js";
+import { action, go, panel } from "../lib/dom.js";
 import { dayAndTime, number, price, sentence, time, words } from "../lib/format.js";
-import { Paged } from "../lib/lists.js";
-import { column, Table } from "../lib/table.js";
+import { inUse, listPanel } from "../lib/lists.js";
+import { column, SIDE, Table } from "../lib/table.js";
 
 const leg = ({ member, state, price: at }) => `${member} ${state}${at ? ` at ${price(at)}` : ""}`;
+
+const requestBid = () =>
+  confirmAction({
+    path: "/api/client-bids",
+    title: "Pass on a client's request",
+    text: "The member that keeps the securities must bid for a small holding before the close.",
+    verb: "Pass on",
+    fields: [
+      { label: "Member", name: "member", required: true },
+      { label: "Client", name: "client", required: true },
+      { label: "Symbol", name: "symbol", required: true },
+      { label: "Nominal", name: "quantity", type: "number", min: 1, required: true },
+    ],
+  });
 
 const LISTS = [
   {
     label: "Requests for quote",
+    needs: "rfq",
     path: "/api/rfqs",
     empty: "No request is open",
     key: (row) => row.id,
@@ -16,18 +32,14 @@ const LISTS = [
       column("Time", (row) => time(row.time), "quiet"),
       column("Symbol", (row) => row.symbol, "strong"),
       column("Initiator", (row) => row.initiator),
-      column(
-        "Side",
-        (row) => words(row.side),
-        "",
-        (row) => (row.side === "buy" ? "bid" : "offer"),
-      ),
+      SIDE,
       column("Nominal", (row) => number(row.quantity), "number"),
       column("Destinations", (row) => row.destinations.map(leg).join("\n"), "wrapped"),
     ],
   },
   {
     label: "Bilateral reports",
+    needs: "bilateral",
     path: "/api/bilateral-reports",
     empty: "No report waits for an answer",
     key: (row) => row.id,
@@ -40,6 +52,43 @@ const LISTS = [
       column("Seller", (row) => row.seller),
       column("Waits for", (row) => row.waits_for, "warning"),
       column("Type", (row) => sentence(row.type) + (row.amends ? ` of ${row.amends}` : ""), "wide quiet"),
+    ],
+  },
+  {
+    label: "Referred orders",
+    needs: "referrals",
+    path: "/api/referrals",
+    empty: "No order waits for a firm's answer",
+    key: (row) => row.id,
+    columns: [
+      column("Kind", (row) => sentence(row.kind), "quiet"),
+      column("Symbol", (row) => row.symbol, "strong"),
+      column("Member", (row) => row.member),
+      SIDE,
+      column("Nominal", (row) => number(row.quantity), "number"),
+      column("Price", (row) => price(row.price) || "Market", "number"),
+      column("Until", (row) => time(row.deadline), "quiet"),
+      column("Waits for", (row) => [row.asked.join(" "), ...row.queue].join(", then "), "wide warning"),
+    ],
+  },
+  {
+    label: "Bids for clients",
+    needs: "client-bids",
+    path: "/api/client-bids",
+    empty: "No client has asked for a bid today",
+    key: (row) => row.id,
+    actions: { "Pass on a request": requestBid },
+    columns: [
+      column("Member", (row) => row.member),
+      column("Client", (row) => row.client, "clipped"),
+      column("Symbol", (row) => row.symbol, "strong"),
+      column("Nominal", (row) => number(row.quantity), "number"),
+      column(
+        "State",
+        (row) => (row.answered ? "Answered" : row.binding ? "Must bid" : "May bid"),
+        "wide",
+        (row) => `state ${row.answered ? "good" : row.binding ? "warning" : "quiet"}`,
+      ),
     ],
   },
   {
@@ -60,8 +109,10 @@ const LISTS = [
 
 const BATCH_TONES = { written: "state good", writing: "state warning", coming: "state quiet" };
 
-function create() {
-  const lists = LISTS.map(({ path, ...options }) => new Paged(path, new Table(options)));
+function create(_, status) {
+  const lists = inUse(LISTS, status).map(({ actions = {}, ...options }) =>
+    listPanel({ ...options, tools: Object.entries(actions).map(([label, ask]) => action(label, ask)) }),
+  );
   const batches = new Table({
     label: "Settlement batches",
     empty: "No batch today",
@@ -80,10 +131,7 @@ function create() {
   });
   const followBatches = follower((rows) => batches.show(rows));
   return {
-    parts: [
-      ...lists.map((list, n) => panel(LISTS[n].label, null, list.table.element, list.footer)),
-      panel("Settlement batches", null, batches.element),
-    ],
+    parts: [...lists.map((list) => list.element), panel("Settlement batches", null, batches.element)],
     refresh: () => Promise.all([...lists.map((list) => list.refresh()), followBatches("/api/settlement-batches")]),
   };
 }

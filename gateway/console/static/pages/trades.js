@@ -2,7 +2,7 @@ import { follower, get, pathOf } from "../lib/api.js";
 import { confirmAction } from "../lib/dialog.js";
 import { action, button, DAY, facts, field, form, go, h, panel, setText } from "../lib/dom.js";
 import { dayAndTime, mode, number, price, time } from "../lib/format.js";
-import { Searched } from "../lib/lists.js";
+import { marketsWith, Searched } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
 
 const flags = (trade) =>
@@ -29,7 +29,16 @@ const COLUMNS = [
   column("Flags", flags, "warning"),
 ];
 
-function amendments(current) {
+const sideField = (label, trade) => ({
+  label,
+  name: "side",
+  options: [
+    ["buy", `Buyer: ${party(trade.buyer)}`],
+    ["sell", `Seller: ${party(trade.seller)}`],
+  ],
+});
+
+function amendments(current, status) {
   const ask = (route, dialog) => () => {
     const trade = current();
     const terms = `${number(trade.quantity)} ${trade.symbol} at ${price(trade.price)}`;
@@ -41,17 +50,7 @@ function amendments(current) {
     title: `Change an account of trade ${trade.number}`,
     text: "This is possible until the trade goes to settlement.",
     verb: "Change",
-    fields: [
-      {
-        label: "Side",
-        name: "side",
-        options: [
-          ["buy", party(trade.buyer)],
-          ["sell", party(trade.seller)],
-        ],
-      },
-      { label: "New account", name: "account", required: true },
-    ],
+    fields: [sideField("Side", trade), { label: "New account", name: "account", required: true }],
   }));
   const correct = ask("correct", (trade) => ({
     title: `Correct trade ${trade.number}`,
@@ -70,13 +69,41 @@ function amendments(current) {
     danger: true,
   }));
   const buttons = [action("Account", account), action("Correct", correct), action("Cancel trade", cancel, "danger")];
-  return h("span", { class: "tools", hidden: true }, buttons);
+  const review = ask("review", (trade) => ({
+    title: `Review the price of trade ${trade.number}`,
+    text: "The other party is asked to agree to cancel it. The Incidents page follows the review.",
+    verb: "Open review",
+    fields: [sideField("Asked by", trade)],
+  }));
+  const late = ask("late-settlement", (trade) => ({
+    title: `Record that trade ${trade.number} settled late`,
+    text: `It was due on ${trade.value_date}. Both are told the interest that is owed.`,
+    verb: "Record",
+    fields: [
+      sideField("Late party", trade),
+      { label: "Settled on", name: "settled_on", ...DAY, value: status.now?.slice(0, 10), required: true },
+    ],
+  }));
+  const incidents = { reviews: action("Review price", review), "late-settlement": action("Settled late", late) };
+  const element = h("span", { class: "tools" }, buttons);
+  const footer = h("footer", { class: "action" }, Object.values(incidents));
+  return {
+    element,
+    footer,
+    show(trade) {
+      element.hidden = !trade || trade.cancelled;
+      for (const [feature, each] of Object.entries(incidents)) {
+        each.hidden = element.hidden || !marketsWith(feature, status).includes(trade.market);
+      }
+      footer.hidden = Object.values(incidents).every((each) => each.hidden);
+    },
+  };
 }
 
-function create(parameters) {
+function create(parameters, status) {
   let [wanted, trade] = [parameters.number, null];
   const [title, hint] = [h("span", {}, "Trade"), h("p", { class: "empty" }, "Select a trade")];
-  const actions = amendments(() => trade);
+  const actions = amendments(() => trade, status);
   const detail = facts(
     {
       Time: (t) => dayAndTime(t.time),
@@ -109,7 +136,7 @@ function create(parameters) {
     detail.show(trade);
     hint.hidden = Boolean(trade);
     detail.element.hidden = links.hidden = !trade;
-    actions.hidden = !trade || trade.cancelled;
+    actions.show(trade);
     for (const each of orders) each.hidden = !trade?.buyer.order;
   }
 
@@ -150,7 +177,7 @@ function create(parameters) {
   return {
     parts: [
       panel("Trades", null, filters, table.element, list.footer),
-      panel(title, actions, hint, detail.element, links),
+      panel(title, actions.element, hint, detail.element, actions.footer, links),
     ],
     refresh: () => Promise.all([list.refresh(), wanted && follow(pathOf`/api/trades/${wanted}`)]),
   };

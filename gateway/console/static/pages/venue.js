@@ -1,13 +1,14 @@
 import { download, get, pathOf } from "../lib/api.js";
 import { confirmAction } from "../lib/dialog.js";
-import { action, DAY, field, form, h, panel } from "../lib/dom.js";
+import { action, DAY, dayPicker, field, form, h, panel } from "../lib/dom.js";
 import { time, words } from "../lib/format.js";
 import { Paged } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
+import { marketControl } from "./venue/markets.js";
 
 const details = (row) =>
   Object.entries(row.details)
-    .map(([name, value]) => `${name.replace("_", " ")} ${value}`)
+    .map(([name, value]) => `${name.replaceAll("_", " ")} ${value}`)
     .join(" · ");
 
 const AUDIT = [
@@ -16,19 +17,6 @@ const AUDIT = [
   column("Action", (row) => words(row.action)),
   column("Details", details, "wrapped"),
   column("Reason", (row) => row.reason, "wrapped"),
-];
-
-const MARKETS = [
-  column("Market", (row) => row.name, "strong"),
-  column(
-    "Phase",
-    (row) => (row.is_open ? "Open" : "Closed"),
-    "",
-    (row) => (row.is_open ? "state good" : "state quiet"),
-  ),
-  column("Hours", (row) => `${row.opens.slice(0, 5)}–${row.closes.slice(0, 5)}`),
-  column("Value date", (row) => row.value_date),
-  column("Rulebook", (row) => row.title, "wide quiet"),
 ];
 
 const sendNews = () =>
@@ -65,7 +53,7 @@ const moveClock = (now) =>
 
 function reportForm(reports) {
   const choices = Object.entries(reports).flatMap(([report, formats]) =>
-    formats.map((format) => [`${report} ${format}`, `${words(report)}, ${format.toUpperCase()}`]),
+    formats.map((format) => [`${report} ${format}`, `${words(report.replaceAll("-", " "))}, ${format.toUpperCase()}`]),
   );
   const submit = h("button", { type: "submit", class: "primary" }, "Download");
 
@@ -87,25 +75,30 @@ function reportForm(reports) {
 
 function create() {
   let now = "";
-  const markets = new Table({ label: "Markets", columns: MARKETS, empty: "No markets" });
+  const markets = marketControl();
   const key = (row) => `${row.time} ${row.action}`;
   const audit = new Paged(
     "/api/audit",
     new Table({ label: "Audit trail", columns: AUDIT, key, empty: "No operator acted on this day" }),
   );
-  const day = h("input", { ...DAY, size: 11, "aria-label": "Date", onchange: () => audit.filter({ date: day.value }) });
+  const day = dayPicker((query) => audit.filter(query));
   const [clock, reports] = [action("Move clock", () => moveClock(now)), h("div", { class: "scroll" })];
   clock.hidden = true;
   return {
     parts: [
-      panel("Markets", [clock, action("Reload configuration", reload), action("Send News", sendNews)], markets.element),
+      panel(
+        "Markets",
+        [clock, action("Reload configuration", reload), action("Send News", sendNews)],
+        ...markets.parts,
+      ),
       panel("Reports", null, reports),
       panel("Audit trail", day, audit.table.element, audit.footer),
+      markets.suspensions,
     ],
     async refresh(status) {
       now = status.now;
       clock.hidden = status.environment !== "training";
-      markets.show(status.markets);
+      await markets.refresh(status);
       if (!reports.firstChild) reports.replaceChildren(reportForm(await get("/api/reports")));
       await audit.refresh();
     },

@@ -1,0 +1,42 @@
+"""Which mechanisms a market uses, so that the page shows only those."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from venue.reference.market import Market
+from venue.reference.rulebook import Obliged, Rulebook, System
+
+
+class Feature(StrEnum):
+    RFQ = "rfq"
+    BILATERAL = "bilateral"
+    OBLIGATIONS = "obligations"
+    ALLOCATIONS = "allocations"
+    MAXIMUM_SPREAD = "maximum-spread"
+    SCREENS = "screens"
+    PUBLIC_SCREENS = "public-screens"
+    REFERRALS = "referrals"
+    CLIENT_BIDS = "client-bids"
+    REVIEWS = "reviews"
+    LATE_SETTLEMENT = "late-settlement"
+
+
+def features(rules: Rulebook) -> list[Feature]:
+    used = {
+        Feature.RFQ: rules.rfq_mic is not None,
+        Feature.BILATERAL: rules.bilateral_reports,
+        Feature.OBLIGATIONS: bool(rules.obliged_to_quote),
+        Feature.ALLOCATIONS: any(row.obliged is Obliged.WHEN_ALLOCATED for row in rules.classes),
+        Feature.MAXIMUM_SPREAD: rules.binding_spread,
+        Feature.SCREENS: rules.screen_minimum is not None,
+        Feature.PUBLIC_SCREENS: rules.screen_minimum is not None and rules.system is System.PROPOSALS,
+        Feature.REFERRALS: rules.odd_lots or rules.timed_orders or rules.system is System.BLIND_BROKER,
+        Feature.CLIENT_BIDS: rules.client_bid_limit is not None,
+        Feature.REVIEWS: rules.review_panel > 0,
+        Feature.LATE_SETTLEMENT: rules.late_settlement_percent is not None,
+    }
+    return [feature for feature, is_used in used.items() if is_used]
+
+
+def features_of_all(markets: Iterable[Market]) -> list[Feature]:
+    return sorted({each for market in markets for each in features(market.rules)})

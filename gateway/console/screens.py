@@ -1,0 +1,42 @@
+"""A quotation screen, as operators and the public are given it (AIAF 27 and 39)."""
+
+from datetime import datetime
+
+from msgspec import Struct
+
+from gateway.console.call import Call
+from gateway.console.routes.instruments import optional_price
+from venue.listing import Listing
+from venue.quotes.records import ScreenEntry
+from venue.quotes.screens import best
+from venue.side import Side
+
+
+class ScreenLine(Struct):
+    """Unless `binding`, the prices are indicative."""
+
+    firm: str
+    time: datetime
+    bid: str | None
+    bid_size: int
+    offer: str | None
+    offer_size: int
+    binding: bool
+
+
+class Screen(Struct):
+    """`best_bid` and `best_offer` name the firms on the composite screen."""
+
+    symbol: str
+    lines: list[ScreenLine]
+    best_bid: str | None
+    best_offer: str | None
+
+
+def screen(call: Call, listing: Listing, entries: list[ScreenEntry]) -> Screen:
+    def line(entry: ScreenEntry) -> ScreenLine:
+        sides = optional_price(entry.bid), entry.bid_size, optional_price(entry.offer), entry.offer_size
+        return ScreenLine(entry.firm, call.time(entry.time), *sides, entry.firm_prices)
+
+    bid, offer = (best(listing, entries, side) for side in (Side.BUY, Side.SELL))
+    return Screen(listing.symbol, list(map(line, entries)), bid.firm if bid else None, offer.firm if offer else None)

@@ -1,0 +1,171 @@
+import { pathOf } from "../lib/api.js";
+import { confirmAction, listOf } from "../lib/dialog.js";
+import { action, dayPicker, go, h } from "../lib/dom.js";
+import { number, price, sentence, time } from "../lib/format.js";
+import { inUse, listPanel } from "../lib/lists.js";
+import { column } from "../lib/table.js";
+
+const opinion = ({ member, bid, offer }) => `${member} ${bid ? `${price(bid)} / ${price(offer)}` : "has not quoted"}`;
+const openTrade = (row) => go("trades", { number: (row.review ?? row).number });
+const PRICES = ["Bid", "Offer"].map((label) => ({
+  label,
+  name: label.toLowerCase(),
+  required: true,
+  inputmode: "decimal",
+}));
+
+const REVIEWS = [
+  column("Trade", (row) => row.number, "number quiet"),
+  column("Symbol", (row) => row.symbol, "strong"),
+  column("Asked by", (row) => `${row.firm} (${row.side}er)`),
+  column("Other party", (row) => row.counterparty),
+  column("Stage", (row) => `${sentence(row.stage)}\nuntil ${time(row.deadline)}`, "wrapped warning"),
+  column("Decide by", (row) => time(row.decision_due), "quiet"),
+  column("Panel", (row) => row.panel.map(opinion).join("\n"), "wrapped"),
+];
+
+const RECORDS = [
+  {
+    label: "Decisions",
+    needs: "reviews",
+    path: "/api/review-decisions",
+    empty: "No review was decided on this day",
+    onOpen: openTrade,
+    columns: [
+      column("Time", (row) => time(row.time), "quiet"),
+      column("Trade", (row) => row.review.number, "number quiet"),
+      column("Symbol", (row) => row.review.symbol, "strong"),
+      column("Asked by", (row) => row.review.firm),
+      column(
+        "Outcome",
+        (row) => (row.cancelled ? "Cancelled" : "Stands"),
+        "",
+        (row) => (row.cancelled ? "warning" : ""),
+      ),
+      column("Why", (row) => sentence(row.why), "wide quiet"),
+    ],
+  },
+  {
+    label: "Late settlements",
+    needs: "late-settlement",
+    path: "/api/late-settlements",
+    empty: "No late settlement was recorded on this day",
+    onOpen: openTrade,
+    columns: [
+      column("Trade", (row) => row.number, "number quiet"),
+      column("Payer", (row) => row.payer, "strong"),
+      column("Payee", (row) => row.payee),
+      column("Days", (row) => row.days, "number"),
+      column("Cash", (row) => number(row.cash), "number"),
+      column("Interest", (row) => number(row.interest), "number"),
+    ],
+  },
+  {
+    label: "System failures",
+    path: "/api/failures",
+    empty: "No failure ended on this day",
+    columns: [
+      column("Market", (row) => row.market, "strong"),
+      column("From", (row) => time(row.since)),
+      column("To", (row) => time(row.ended)),
+      column("Trades cancelled", (row) => row.cancelled.join(", ") || "None", "wide"),
+    ],
+  },
+];
+
+/** Each gives the dialog that suits a review as it stands, or nothing. */
+const STEPS = {
+  Agrees: (review) => ({
+    route: "answer",
+    title: `${review.counterparty} agrees to cancel trade ${review.number}`,
+    text: "The trade is cancelled. This cannot be undone.",
+    verb: "Cancel trade",
+    fixed: { agrees: true },
+    danger: true,
+  }),
+  Refuses: (review) =>
+    review.stage === "awaiting the counterparty" && {
+      route: "answer",
+      title: `${review.counterparty} refuses to cancel trade ${review.number}`,
+      text: review.contestable ? "The panel is polled." : "The request came too late for a poll, so the trade stands.",
+      verb: "Record",
+      fixed: { agrees: false },
+    },
+  Panel: (review) =>
+    review.contestable && {
+      route: "panel",
+      title: `Name the panel for trade ${review.number}`,
+      text: "Without this, members are taken in rotation. Neither party may sit on it.",
+      verb: "Name",
+      fields: [
+        {
+          label: "Members",
+          name: "members",
+          required: true,
+          value: review.panel.map((each) => each.member).join(" "),
+          read: listOf(String),
+        },
+      ],
+    },
+  Quote: (review) =>
+    review.stage !== "awaiting the counterparty" &&
+    review.panel.length > 0 && {
+      route: "opinion",
+      title: `Enter a panellist's quote for trade ${review.number}`,
+      text: "Its opinion of the market when the trade was made. The last quote decides the review.",
+      verb: "Enter",
+      fields: [{ label: "Member", name: "member", options: review.panel.map((each) => each.member) }, ...PRICES],
+    },
+  "Theoretical prices": (review) =>
+    review.stage === "awaiting supervision" && {
+      route: "opinion",
+      title: `Decide trade ${review.number} on theoretical prices`,
+      text: "The poll is short of quotes. The trade is cancelled if its price is off the market that you give.",
+      verb: "Decide",
+      fields: PRICES,
+      danger: true,
+    },
+};
+
+function openReviews() {
+  const buttons = Object.entries(STEPS).map(([label, step]) =>
+    action(label, () => {
+      const { route, ...dialog } = step(list.table.selected);
+      confirmAction({ path: pathOf`/api/reviews/${list.table.selected.id}/${route}`, ...dialog });
+    }),
+  );
+  const offer = () =>
+    Object.values(STEPS).forEach(
+      (step, n) => (buttons[n].hidden = !(list.table.selected && step(list.table.selected))),
+    );
+  const list = listPanel({
+    label: "Price reviews",
+    path: "/api/reviews",
+    columns: REVIEWS,
+    key: (row) => row.id,
+    empty: "No trade is under review. Open one from the Trades page.",
+    tools: h("span", { class: "tools" }, buttons),
+    onSelect: offer,
+    onOpen: openTrade,
+  });
+  offer();
+  return {
+    element: list.element,
+    async refresh() {
+      await list.refresh();
+      list.table.selectFirst();
+      offer();
+    },
+  };
+}
+
+function create(_, status) {
+  const lists = inUse(RECORDS, status).map((options) => {
+    const list = listPanel({ ...options, tools: dayPicker((query) => list.filter(query)) });
+    return list;
+  });
+  if (status.features.includes("reviews")) lists.unshift(openReviews());
+  return { parts: lists.map((list) => list.element), refresh: () => Promise.all(lists.map((list) => list.refresh())) };
+}
+
+export default { name: "incidents", title: "Incidents", needs: ["reviews", "late-settlement"], create };

@@ -1,0 +1,124 @@
+// The free page over the delayed feed. It needs no login, and reads only /public.
+
+import { follower, get } from "./lib/api.js";
+import { dayPicker, h, panel, setText } from "./lib/dom.js";
+import { count, dayAndTime, number, price, sentence, time } from "./lib/format.js";
+import { inUse, listPanel } from "./lib/lists.js";
+import { column, screenLines, screenPrice, SIDE, Table } from "./lib/table.js";
+import { brand, themeButton } from "./lib/theme.js";
+
+const REFRESH_MILLISECONDS = 15_000;
+const MOST_ROWS = 500;
+const FLAGS = { LRGS: "Large in scale", SIZE: "Above the specific size", ILQD: "Illiquid", DALY: "Daily publication" };
+
+const DAILY = [
+  {
+    label: "Trades",
+    path: "/public/trades",
+    empty: "No trade of this day has been published yet",
+    columns: [
+      column("Time", (row) => time(row.time), "quiet"),
+      column("Symbol", (row) => row.symbol, "strong"),
+      column("ISIN", (row) => row.isin, "quiet minor"),
+      column("Price", (row) => price(row.price) + (row.in_yield ? "%" : ""), "number price"),
+      column(
+        "Nominal",
+        (row) => number(row.quantity) || "Deferred",
+        "number amount",
+        (row) => (row.quantity ? "" : "quiet"),
+      ),
+      column("Venue", (row) => row.mic, "quiet"),
+      column("Deferral", (row) => FLAGS[row.deferral] ?? row.deferral, "wide quiet"),
+    ],
+  },
+  {
+    label: "Pre-trade prices",
+    path: "/public/quotes",
+    empty: "No price of this day has been published yet",
+    columns: [
+      column("Time", (row) => time(row.time), "quiet"),
+      column("Symbol", (row) => row.symbol, "strong"),
+      SIDE,
+      column("Price", (row) => price(row.price), "number price"),
+      column("Nominal", (row) => number(row.quantity), "number amount"),
+      column("Value date", (row) => row.value_date, "wide quiet"),
+    ],
+  },
+];
+
+const SCREENS = {
+  label: "Makers' firm prices",
+  needs: "public-screens",
+  path: "/public/screens",
+  empty: "No maker is quoting",
+  tools: h("span", { class: "note" }, "Live"),
+  expand: screenLines,
+  columns: [
+    column("Symbol", (line) => line.screen.symbol, "strong"),
+    column("Maker", (line) => line.firm),
+    column("Size", (line) => count(line.bid_size), "number"),
+    screenPrice("Bid", "bid"),
+    screenPrice("Offer", "offer"),
+    column("Size", (line) => count(line.offer_size), "number"),
+  ],
+};
+
+/** A whole day comes at once, so it is searched here, and only the latest of it is drawn. */
+function dailyPanel({ path, ...options }, wanted) {
+  let rows = [];
+  const [table, note] = [new Table(options), h("span", { class: "note" })];
+  const link = h("a", { href: path }, "JSON");
+
+  function show() {
+    const found = rows.filter((row) => `${row.symbol} ${row.isin ?? ""}`.toUpperCase().includes(wanted.search));
+    table.show(found.slice(-MOST_ROWS).reverse());
+    setText(note, found.length > MOST_ROWS ? `The latest ${MOST_ROWS} of ${number(found.length)}` : "");
+  }
+
+  const follow = follower((answer) => show((rows = answer)));
+  return {
+    element: panel(options.label, [note, link], table.element),
+    show,
+    refresh() {
+      link.search = new URLSearchParams({ date: wanted.date });
+      return follow(path, { date: wanted.date });
+    },
+  };
+}
+
+const wanted = { date: "", search: "" };
+const daily = DAILY.map((options) => dailyPanel(options, wanted));
+const [terms, clock, main] = [h("span", { class: "quiet" }), h("time"), h("main", { class: "public" })];
+const banner = h("p", { class: "banner", role: "alert", hidden: true });
+let lists = null;
+
+async function refresh() {
+  let trouble = "";
+  try {
+    const status = await get("/public/status");
+    if (!lists) {
+      lists = [...daily, ...inUse([SCREENS], status).map(listPanel)];
+      main.replaceChildren(...lists.map((list) => list.element));
+    }
+    setText(clock, dayAndTime(status.now));
+    setText(terms, `Free market data${status.delay_minutes ? `, delayed by ${status.delay_minutes} minutes` : ""}`);
+    await Promise.all(lists.map((list) => list.refresh()));
+  } catch (error) {
+    trouble = `not up to date: ${error.message}`;
+  }
+  setText(banner, sentence(trouble));
+  banner.hidden = !trouble;
+  main.classList.toggle("stale", Boolean(trouble));
+}
+
+function oninput({ target }) {
+  wanted.search = target.value.trim().toUpperCase();
+  for (const each of daily) each.show();
+}
+
+const search = h("input", { type: "search", placeholder: "Symbol or ISIN", "aria-label": "Filter", oninput });
+const day = dayPicker(({ date }) => refresh((wanted.date = date)));
+const tools = h("div", {}, search, day, clock, themeButton());
+document.body.replaceChildren(h("header", { class: "top" }, brand(), terms, tools), banner, main);
+setInterval(() => document.hidden || refresh(), REFRESH_MILLISECONDS);
+refresh();
