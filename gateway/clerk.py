@@ -24,10 +24,11 @@ from msgspec.structs import replace
 from gateway.engine import Engine, EngineStopped
 from gateway.journal.log import segments
 from gateway.journal.reader import JournalReader
-from gateway.reports import outbox
+from gateway.reports import day_files, outbox
 from gateway.reports.scope import Scope
 from venue.post_trade.settlement import SettlementBatch
 from venue.reference.calendar import DAY
+from venue.reference.market import Market
 from venue.units import to_datetime
 
 SETTLEMENT: Final = "settlement"  # the kind of note
@@ -67,6 +68,8 @@ class _Clerk:
         self._batches = venue.desks.settlement.waiting
         self._days = venue.trading_day.files_due
         self._staged = venue.floor.store.table("staged batches", _Staged)
+        self._bulletins = venue.floor.store.table("bulletins", date)  # the days whose bulletin is still to be written
+        self._watched_until = venue.floor.store.table("publications", int)  # by market
         self._writer = secrets.token_hex(8)
         self._stopping = threading.Event()
         self._failed = False
@@ -74,14 +77,46 @@ class _Clerk:
     async def catch_up(self) -> bool:
         """False if something has to be tried again."""
         self._failed = False
-        if self._batches.rows or self._days.rows:
-            batches, closes, now = await self._engine.perform(
-                lambda: (list(self._batches.rows.values()), list(self._days.rows), self._floor.now)
-            )
+        if self._publications():
+            await self._engine.perform(self._note_publications)
+        if self._batches.rows or self._days.rows or self._bulletins.rows:
+            batches, bulletins, closes, now = await self._engine.perform(self._due)
             with self._attempt("reading the journal"), await self._in_thread(JournalReader, self._data) as journal:
                 await self._settle(journal, batches)
+                await self._publish(journal, bulletins)
                 await self._close_days(journal, closes, now)
         return not self._failed
+
+    def _due(self) -> tuple[list[SettlementBatch], list[date], list[str], int]:
+        batches, bulletins = list(self._batches.rows.values()), sorted(self._bulletins.rows.values())
+        return batches, bulletins, list(self._days.rows), self._floor.now
+
+    def _publications(self) -> list[tuple[Market, int | None]]:
+        """Each market's next daily publication, if its time has come. None for a market that is not watched yet."""
+        found: list[tuple[Market, int | None]] = []
+        for name, day in self._floor.days.items():
+            if (hour := day.market.rules.daily_publication) is not None:
+                since = self._watched_until.rows.get(name)
+                due = None if since is None else day.market.next_at(hour, since)
+                if due is None or due <= self._floor.now:
+                    found.append((day.market, due))
+        return found
+
+    def _note_publications(self) -> None:
+        """The commit also takes the journal past the embargo, however quiet the venue is."""
+        while found := self._publications():
+            for market, due in found:
+                self._watched_until.put(market.name, self._floor.now if due is None else due)
+                if due is not None:
+                    self._bulletins.put(str(market.day_of(due)), market.day_of(due))
+
+    async def _publish(self, journal: JournalReader, days: list[date]) -> None:
+        ran, done = await self._days_run(), list[str]()
+        for day in days:
+            with self._attempt(f"the bulletin of {day}"):
+                await self._deliver(journal, day, partial(day_files.write_at_publication, venue_ran=day in ran))
+                done.append(str(day))
+        await self._engine.perform(partial(_remove, self._bulletins.remove, done))
 
     async def _settle(self, journal: JournalReader, batches: list[SettlementBatch]) -> None:
         empty: list[SettlementBatch] = []
@@ -125,14 +160,19 @@ class _Clerk:
         for key in closes:
             market, day_text = key.split()
             by_day[date.fromisoformat(day_text)][market] = key
-        ran = {segment.day for segment in await self._in_thread(segments, self._data)}
-        done: list[str] = []
+        ran, done = await self._days_run(), list[str]()
         for day, keys in sorted(by_day.items()):
             with self._attempt(f"the files of {day}"):
-                scope = self._scope(journal, day)
-                await self._in_thread(outbox.deliver_day_files, scope, keys, now, day in ran, self._writer)
+                write = partial(day_files.write_at_close, closed=keys, now=now, venue_ran=day in ran)
+                await self._deliver(journal, day, write)
                 done += keys.values()
         await self._engine.perform(partial(_remove, self._days.remove, done))
+
+    async def _days_run(self) -> set[date]:
+        return {segment.day for segment in await self._in_thread(segments, self._data)}
+
+    async def _deliver(self, journal: JournalReader, day: date, write: Callable[[Path, Scope], None]) -> None:
+        await self._in_thread(outbox.deliver_day_files, self._scope(journal, day), write, self._writer)
 
     def _scope(self, journal: JournalReader, day: date) -> Scope:
         return Scope(self._engine.core.config, journal, day, "", self._give_way)

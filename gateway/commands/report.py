@@ -56,6 +56,7 @@ _add("debt-agency", "Activity in each security, without names, for the issuer.",
 _add("bulletin", "The daily bulletin of trades from noon to noon.", "--output bulletin.xlsx", "aiaf")
 _add("net-settlement", "Each member's net securities and cash. The date is the value date.", "--format csv", "aiaf")
 _add("late-interest", "Interest on the late settlements that were recorded on the day.", "--format csv", "aiaf")
+_add("weekly-aggregates", "The latest weekly totals of deferred trades in sovereign debt.", "--format csv", "cimd")
 
 
 def _read_day(text: str) -> date:

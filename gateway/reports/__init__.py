@@ -2,7 +2,7 @@
 
 from datetime import date
 from pathlib import Path
-from typing import BinaryIO, Final
+from typing import BinaryIO
 
 from gateway.config import Config
 from gateway.errors import LonjaError
@@ -12,12 +12,7 @@ from gateway.reports import negsend
 from gateway.reports.catalogue import CATALOGUE, Report
 from gateway.reports.scope import Advance, Scope, firm_code
 
-__all__ = ["REPORTS", "file_name", "reports_of", "write_report"]
-
-# Those that every market has.
-REPORTS: Final[dict[str, tuple[str, ...]]] = {
-    name: tuple(CATALOGUE[name].writers) for name in ("trades", "summary", "orders")
-}
+__all__ = ["file_name", "reports_of", "write_report"]
 
 
 def reports_of(config: Config) -> dict[str, tuple[str, ...]]:

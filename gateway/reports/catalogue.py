@@ -7,6 +7,7 @@ from typing import BinaryIO, Final
 
 from gateway.config import Config
 from gateway.reports import (
+    aggregates,
     authorities,
     breaches,
     bulletin,
@@ -87,5 +88,10 @@ CATALOGUE: Final[dict[str, Report]] = {
     "late-interest": Report(
         sheet_formats(clearing.CLAIM_COLUMNS, clearing.claims),
         lambda rules: rules.late_settlement_percent is not None,
+    ),
+    "weekly-aggregates": Report(
+        sheet_formats(aggregates.COLUMNS, aggregates.lines),
+        lambda rules: rules.defers_automatically,
+        day_at_close=aggregates.day_at_close,
     ),
 }

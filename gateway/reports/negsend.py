@@ -75,7 +75,7 @@ LAYOUT: Final[tuple[Alpha[Execution] | Numeric[Execution], ...]] = (
     N("Número de orden de mercado", 9, 0, lambda e: e.party.order),
     A("Referencia del cliente de la orden", 16, lambda e: e.party.client_id, cut=True),
     A("Referencia externa de la orden", 15, lambda e: e.party.external_reference, cut=True),
-    A("Miembro negociador contrapartida", 4, lambda e: e.counterparty),
+    A("Miembro negociador contrapartida", 4, lambda e: e.counterparty.member),
     A("Fecha liquidación vuelta", 8, lambda e: date_text(e.deal.buy_back.end_date) if e.deal.buy_back else ""),
     N("Efectivo vuelta", 13, 2, lambda e: e.deal.buy_back.end_cash if e.deal.buy_back else 0, CENTS),
     A("Número de cuenta", 5, lambda e: e.account.code),

@@ -7,28 +7,21 @@ leader that wakes up fenced cannot touch what its successor is making.
 import os
 import secrets
 import shutil
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import chain
 from pathlib import Path
 from typing import Final
 
-import structlog
-
 from gateway.journal.database import sync_folder
-from gateway.reports import REPORTS, file_name, negsend, write_report
 from gateway.reports.instructions import instructions
 from gateway.reports.scope import Scope
-from gateway.reports.trades import executions
 from venue.post_trade.settlement import SettlementBatch
-from venue.reference.market import Market
 from venue.units import to_datetime
 
 OUTBOX: Final = "outbox"
 STAGING: Final = "staging"
 _ID: Final = ".id-"
-
-log: Final = structlog.get_logger()
 
 
 def batch_folder(batch: SettlementBatch) -> str:
@@ -72,26 +65,12 @@ def deliver_instructions(data: Path, batch: SettlementBatch, writer: str) -> Non
     shutil.rmtree(staged.parent, ignore_errors=True)  # with what earlier writers left unfinished
 
 
-def deliver_day_files(scope: Scope, closed: Collection[str], now: int, venue_ran: bool, writer: str) -> None:
-    """`closed` names the markets that have just closed. A file waits for the last of the markets that it covers."""
-    config, data, day = scope.config, scope.journal.data, scope.day
-
-    def is_due(markets: Collection[Market]) -> bool:
-        closes = [market.at(day, market.rules.closes) for market in markets if market.calendar.is_business_day(day)]
-        return any(market.name in closed for market in markets) and all(close <= now for close in closes)
-
-    if not venue_ran and next(executions(scope), None) is None:
-        return
+def deliver_day_files(scope: Scope, write: Callable[[Path, Scope], None], writer: str) -> None:
+    """`write` fills an empty folder, whose files then join the day's others."""
+    data, day = scope.journal.data, scope.day
     folder = _cleared(scope, str(day), writer)
     folder.mkdir(parents=True)
-    if is_due(negsend.markets(config)):
-        try:
-            negsend.write_for_each_firm(folder, scope)
-        except negsend.DoesNotFit as error:  # another try would give the same
-            log.error("a value does not fit its field", day=str(day), why=str(error))
-    for report in REPORTS if is_due(config.directory.markets.values()) else ():
-        with (folder / file_name(config, report, day, "csv")).open("wb") as out:
-            write_report(out, config, data, report, day, "csv", advance=scope.advance)
+    write(folder, scope)
     if _sync(scope, folder):
         _move(list(folder.iterdir()), data / OUTBOX / str(day))
     folder.rmdir()

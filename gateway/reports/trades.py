@@ -19,7 +19,7 @@ from venue.units import to_datetime
 
 @dataclass(slots=True)
 class Execution:
-    """One side of a trade. Of the other side it holds the member's code at most."""
+    """One side of a trade. Of the other side it holds only what this one may know."""
 
     deal: Deal
     market: Market
@@ -27,7 +27,7 @@ class Execution:
     side: Side
     party: Party
     account: Account
-    counterparty: str
+    counterparty: Party
     cancelled: bool
 
     @property
@@ -51,7 +51,7 @@ def sides(scope: Scope, trade: Trade) -> Iterator[Execution]:
     time = to_datetime(deal.time, market.zone)
     for side, party in trade.sides():
         if scope.covers(party.member, party.entered_by):
-            account, counterparty = account_of(scope.config, market, party), trade.counterparty_of(side).member
+            account, counterparty = account_of(scope.config, market, party), trade.counterparty_of(side)
             yield Execution(deal, market, time, side, party, account, counterparty, trade.cancelled)
 
 
@@ -100,7 +100,9 @@ COLUMNS: Final[Columns[Execution]] = {
     "member": lambda e: e.party.member,
     "entered_by": lambda e: e.party.entered_by,
     "client": lambda e: e.party.client,  # AIAF 12.7: the register of trades for third parties
-    "counterparty": lambda e: e.counterparty,
+    "counterparty": lambda e: e.counterparty.member,
+    "counterparty_bic": lambda e: e.counterparty.settlement_bic,  # CIMD 8
+    "counterparty_account": lambda e: e.counterparty.settlement_account,
     "order": lambda e: e.party.order or None,
     "client_reference": lambda e: e.party.client_id,
     "external_reference": lambda e: e.party.external_reference,

@@ -4,6 +4,7 @@ import csv
 import io
 import time
 from datetime import date
+from xml.etree import ElementTree
 
 from gateway.config import load_config
 from gateway.journal.reader import JournalReader
@@ -11,6 +12,8 @@ from gateway.reports import write_report
 from tests.support.member import BUY, SELL
 
 MONDAY, TUESDAY, WEDNESDAY = date(2026, 12, 21), date(2026, 12, 22), date(2026, 12, 23)
+MILLION = 1_000_000
+NAMESPACE = "{urn:iso:std:iso:20022:tech:xsd:sese.023.001.11}"
 
 # SEND Smart, Annex I, column L, in the annex's order.
 ANNEX = {
@@ -53,10 +56,35 @@ def pick(table, names):
     return [tuple(row[name] for name in names.split()) for row in table]
 
 
+def leaves(file):
+    """Each path under the message with its text, in the document's order."""
+
+    def walk(element, path):
+        for child in element:
+            name = path + child.tag.removeprefix(NAMESPACE)
+            yield from (
+                walk(child, name + "/") if len(child) else [(name, " ".join([*child.attrib.values(), child.text]))]
+            )
+
+    document = ElementTree.parse(file).getroot()
+    assert [document.tag, document[0].tag] == [NAMESPACE + "Document", NAMESPACE + "SctiesSttlmTxInstr"]
+    return dict(walk(document[0], ""))
+
+
 def trade(seller, buyer, selling="", buying="", quantity=1_000_000, price=99.5, symbol="OB36"):
     """One book trade, with more fields on either order. Returns its number."""
     seller.order(SELL, quantity, price, symbol, selling)
     return int(buyer.expect(f"150=F|11={buyer.order(BUY, quantity, price, symbol, buying)[11]}")[527])
+
+
+def propose(maker, symbol, bid, offer, size, quote_id="Q"):
+    maker.send("S", f"117={quote_id}|55={symbol}|537=1|132={bid}|133={offer}|134={size}|135={size}")
+    assert "297=0" in maker.expect(f"35=AI|117={quote_id}")
+
+
+def accept(member, side, quantity, price, symbol, more=""):
+    """Returns the trade's number."""
+    return int(member.expect(f"150=F|11={member.order(side, quantity, price, symbol, f'59=3|{more}')[11]}")[527])
 
 
 def sell_buy_back(broker, start_cash, end_cash, more=""):
@@ -86,6 +114,10 @@ def outbox(venue):
     """Its files, once nothing is due."""
     eventually(lambda: not due(venue))
     return sorted(path for path in (venue.data / "outbox").rglob("*") if path.is_file())
+
+
+def day_files(venue, day="2026-12-21"):
+    return {file.name: file.read_bytes() for file in outbox(venue) if file.parent.name == day}
 
 
 def settlement_notes(venue, day=MONDAY):

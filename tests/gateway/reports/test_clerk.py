@@ -3,6 +3,7 @@ import shutil
 import pytest
 
 from tests.gateway.reports.back_office import (
+    day_files,
     due,
     eventually,
     outbox,
@@ -18,10 +19,6 @@ from venue.post_trade.amendment import CancelTrade
 
 BATCH = "settlement-SEND-20261221T100000Z"
 NOTE = {"market": "SEND", "due": 1_797_847_200_000_000, "count": 2, "folder": f"outbox/{BATCH}"}  # 10:00 UTC
-
-
-def day_files(venue, day="2026-12-21"):
-    return {file.name: file.read_bytes() for file in outbox(venue) if file.parent.name == day}
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from gateway.cli import app
 from gateway.errors import LonjaError
-from gateway.reports import REPORTS
+from gateway.reports.catalogue import CATALOGUE
 from tests.gateway.reports.back_office import records, report, sell_buy_back, trade
 
 
@@ -26,11 +26,20 @@ def run(venue, name, *more):
     return CliRunner().invoke(app, arguments(venue, name, *more), catch_exceptions=False).stdout_bytes
 
 
-def test_every_report_has_a_command_and_every_format_goes_to_standard_output(traded):
-    for name, formats in REPORTS.items():
-        for format in formats:
-            content = run(traded, name, "--format", format.upper())
-            assert content.startswith(b"PK") if format == "xlsx" else content == report(traded, name, format)
+def test_every_report_has_a_command_and_every_format_goes_to_standard_output(unstarted):
+    for rulebook in ("medip", "aiaf-blind", "cimd"):
+        unstarted.add_settings(f'[markets.{rulebook[:4].upper()}]\nrulebook = "{rulebook}"')
+    unstarted.restart("2026-12-21T13:00")
+    trade(*unstarted.log_on("ALBA", "BRIO"))
+    for name, entry in CATALOGUE.items():
+        for format in entry.writers:
+            content = run(unstarted, name, "--format", format.upper())
+            assert content.startswith(b"PK") if format == "xlsx" else content == report(unstarted, name, format)
+
+
+def test_a_report_that_no_market_has_is_refused(traded):
+    with pytest.raises(LonjaError, match="has the report 'bulletin': use one of trades, summary, orders"):
+        run(traded, "bulletin")
 
 
 def test_the_files_of_a_venue_that_never_shut_down_give_the_same_report(traded, tmp_path):

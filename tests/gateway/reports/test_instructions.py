@@ -1,26 +1,7 @@
-from xml.etree import ElementTree
-
-from tests.gateway.reports.back_office import outbox, settlement_notes, trade
+from tests.gateway.reports.back_office import leaves, outbox, settlement_notes, trade
 from tests.support.member import party
 from venue.post_trade.amendment import CancelTrade, ChangeAccount
 from venue.side import Side
-
-NAMESPACE = "{urn:iso:std:iso:20022:tech:xsd:sese.023.001.11}"
-
-
-def leaves(file):
-    """Each path under the message with its text, in the document's order."""
-
-    def walk(element, path):
-        for child in element:
-            name = path + child.tag.removeprefix(NAMESPACE)
-            yield from (
-                walk(child, name + "/") if len(child) else [(name, " ".join([*child.attrib.values(), child.text]))]
-            )
-
-    document = ElementTree.parse(file).getroot()
-    assert [document.tag, document[0].tag] == [NAMESPACE + "Document", NAMESPACE + "SctiesSttlmTxInstr"]
-    return dict(walk(document[0], ""))
 
 
 def test_each_side_is_instructed_and_a_general_account_on_hold(venue):
