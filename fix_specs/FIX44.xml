@@ -395,6 +395,8 @@
    <field name="QuoteID" required="Y" />
    <field name="QuoteType" required="N" />
    <field name="Account" required="N" />
+   <field name="DefBidSize" required="N" />
+   <field name="DefOfferSize" required="N" />
    <group name="NoQuoteSets" required="Y">
     <field name="QuoteSetID" required="Y" />
     <field name="TotNoQuoteEntries" required="Y" />
@@ -878,6 +880,8 @@
    <value enum="8" description="UNSUPPORTED_MD_ENTRY_TYPE" />
   </field>
   <field number="290" name="MDEntryPositionNo" type="INT" />
+  <field number="293" name="DefBidSize" type="QTY" />
+  <field number="294" name="DefOfferSize" type="QTY" />
   <field number="295" name="NoQuoteEntries" type="NUMINGROUP" />
   <field number="296" name="NoQuoteSets" type="NUMINGROUP" />
   <field number="297" name="QuoteStatus" type="INT">

@@ -348,6 +348,8 @@
    <field name="QuoteID" required="Y" />
    <field name="QuoteType" required="N" />
    <field name="Account" required="N" />
+   <field name="DefBidSize" required="N" />
+   <field name="DefOfferSize" required="N" />
    <group name="NoQuoteSets" required="N">
     <field name="QuoteSetID" required="Y" />
     <field name="TotNoQuoteEntries" required="Y" />
@@ -362,6 +364,19 @@
      <field name="OfferSize" required="N" />
      <field name="SettlDate" required="N" />
      <field name="Currency" required="N" />
+    </group>
+   </group>
+  </message>
+  <message name="MassQuoteAck" msgtype="b" msgcat="app">
+   <field name="QuoteID" required="N" />
+   <field name="QuoteStatus" required="Y" />
+   <field name="QuoteRejectReason" required="N" />
+   <field name="Text" required="N" />
+   <group name="NoQuoteSets" required="N">
+    <field name="QuoteSetID" required="N" />
+    <group name="NoQuoteEntries" required="N">
+     <field name="QuoteEntryID" required="N" />
+     <field name="QuoteEntryRejectReason" required="N" />
     </group>
    </group>
   </message>
@@ -800,6 +815,8 @@
    <value enum="8" description="UNSUPPORTED_MD_ENTRY_TYPE" />
   </field>
   <field number="290" name="MDEntryPositionNo" type="INT" />
+  <field number="293" name="DefBidSize" type="QTY" />
+  <field number="294" name="DefOfferSize" type="QTY" />
   <field number="295" name="NoQuoteEntries" type="NUMINGROUP" />
   <field number="296" name="NoQuoteSets" type="NUMINGROUP" />
   <field number="297" name="QuoteStatus" type="INT">
@@ -816,6 +833,14 @@
    <value enum="5" description="CANCEL_SPECIFIED_SINGLE_QUOTE" />
   </field>
   <field number="299" name="QuoteEntryID" type="STRING" />
+  <field number="300" name="QuoteRejectReason" type="INT">
+   <value enum="1" description="UNKNOWN_SYMBOL" />
+   <value enum="2" description="EXCHANGE" />
+   <value enum="3" description="QUOTE_REQUEST_EXCEEDS_LIMIT" />
+   <value enum="8" description="INVALID_PRICE" />
+   <value enum="9" description="NOT_AUTHORIZED_TO_QUOTE_SECURITY" />
+   <value enum="99" description="OTHER" />
+  </field>
   <field number="302" name="QuoteSetID" type="STRING" />
   <field number="304" name="TotNoQuoteEntries" type="INT" />
   <field number="320" name="SecurityReqID" type="STRING" />
@@ -853,6 +878,7 @@
   <field number="341" name="TradSesStartTime" type="UTCTIMESTAMP" />
   <field number="344" name="TradSesCloseTime" type="UTCTIMESTAMP" />
   <field number="346" name="NumberOfOrders" type="INT" />
+  <field number="368" name="QuoteEntryRejectReason" type="INT" />
   <field number="372" name="RefMsgType" type="STRING" />
   <field number="379" name="BusinessRejectRefID" type="STRING" />
   <field number="380" name="BusinessRejectReason" type="INT">

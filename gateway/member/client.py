@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from typing import Final
 
 from rich.console import Console
 from rich.live import Live
@@ -21,6 +22,8 @@ from gateway.member.quotes import Quotes
 from gateway.member.readable import printable
 from gateway.member.wording import describe, refusal
 
+_TRADE_CANCELLED: Final = "H"  # ExecType (150)
+
 
 class Client:
     """A refusal raises LonjaError."""
@@ -36,6 +39,15 @@ class Client:
         for reply in replies:
             self._show(reply)
         return replies
+
+    async def order(self, order: Outgoing, wait: float) -> None:
+        """An odd lot is still open after the venue's answer, until its maker gives one."""
+
+        def ends(reply: Message) -> bool:
+            return reply.get(Tag.CL_ORD_ID) == order.body[Tag.CL_ORD_ID] and reply.get(Tag.LEAVES_QTY) == "0"
+
+        if not await self._ask_until(order, ends, wait) and wait:
+            self._say("The order waits for an answer: `lonja client orders` shows whether it is still open.")
 
     async def cancel(self, order_id: str) -> None:
         """A cancel repeats its order's terms, so they are looked up first."""
@@ -79,13 +91,28 @@ class Client:
                 raise LonjaError("the trade was not registered")
             return True
 
-        if any(map(settles, await self.ask(report))):
-            return
-        async for reply in self._session.during(wait):
-            self._show(reply)
-            if settles(reply):
-                return
-        self._say("The buyer has not answered yet. The report waits for it until the close.")
+        if not await self._ask_until(report, settles, wait):
+            self._say("The buyer has not answered yet. The report waits for it until the close.")
+
+    async def dispute(self, number: str, wait: float) -> None:
+        """Of the firm's trades of today, the one with this number, or else the latest that stands."""
+        trades = {
+            report.get(Tag.SECONDARY_EXEC_ID): report
+            for report in await self._fetch(messages.trades_request())
+            if report.get(Tag.TRADE_REQUEST_ID) and report.get(Tag.MATCH_STATUS) == "0"
+            if report.get(Tag.EXEC_TYPE) != _TRADE_CANCELLED
+        }
+        number = number or max(trades, key=int, default="")
+        if number not in trades:
+            raise LonjaError("your firm has no such trade today: `lonja client trades` lists them")
+        request = messages.reversal(number, messages.Deal.of(trades[number]))
+
+        def decides(reply: Message) -> bool:
+            is_cancelled = (reply.get(Tag.EXEC_TYPE), reply.get(Tag.SECONDARY_EXEC_ID)) == (_TRADE_CANCELLED, number)
+            return is_cancelled or reply.get(Tag.TRADE_REPORT_REF_ID) == request.body[Tag.TRADE_REPORT_ID]
+
+        if not await self._ask_until(request, decides, wait):
+            self._say("There is no decision yet: `lonja client trades` will show whether the trade stands.")
 
     async def watch(self, symbol: str, depth: int, once: bool) -> None:
         listed = await self._fetch(messages.security_list_request(symbol))
@@ -109,6 +136,15 @@ class Client:
             async for close_behind in self._session.during(0.1):
                 ladder.update(close_behind)
             draw(ladder.lines())
+
+    async def _ask_until(self, request: Outgoing, is_last: Callable[[Message], bool], wait: float) -> bool:
+        if any(map(is_last, await self.ask(request))):
+            return True
+        async for reply in self._session.during(wait):
+            self._show(reply)
+            if is_last(reply):
+                return True
+        return False
 
     async def _fetch(self, *requests: Outgoing) -> list[Message]:
         for request in requests:

@@ -3,7 +3,7 @@
 import re
 from contextlib import suppress
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Annotated
 
 import typer
@@ -34,6 +34,7 @@ Price = Annotated[str, typer.Argument(parser=client_options.price, help="A yield
 OneSymbol = Annotated[str, typer.Option(help="In this instrument only.")]
 Account = Annotated[str, typer.Option(help="In place of the firm's first.")]
 OnBehalf = Annotated[str, typer.Option("--for", metavar="FIRM", help="The member that a broker acts for.")]
+ValueDate = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="In place of the usual.")]
 Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="The longest wait for answers.")]
 
 
@@ -44,20 +45,29 @@ def order(
     side: Direction,
     quantity: Quantity,
     symbol: Symbol,
-    price: Price,
+    price: Annotated[str, typer.Argument(parser=client_options.limit, help="A price, a yield, or `market`.")],
     ioc: Annotated[bool, typer.Option("--ioc", help="Immediate or cancel.")] = False,
     fok: Annotated[bool, typer.Option("--fok", help="Fill or kill.")] = False,
     until: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Good till this date.")] = None,
     minimum: Annotated[int | None, typer.Option(parser=client_options.quantity, help="The least to trade.")] = None,
+    all_or_none: Annotated[bool, typer.Option("--all-or-none", help="A position that trades only whole.")] = False,
+    value_date: ValueDate = None,
+    expires: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%dT%H:%M"], help="The end of a timed order, in your own zone.")
+    ] = None,
+    wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="For a maker to answer an odd lot.")] = 5,
     account: Account = "",
     member: OnBehalf = "",
 ) -> None:
-    """Send a limit order, and show what comes of it at once. What does not trade stays in the book for the day.
+    """Send an order, and show what comes of it at once. What does not trade stays in the book for the day.
 
     Example: `lonja client order buy 1000 OB36 101`
     """
+    from gateway.fix.timestamps import timestamp
     from gateway.member import messages
+    from gateway.translate.executions import ALL_OR_NONE
     from gateway.translate.fields import EXECUTING_FIRM, parties
+    from venue.units import to_time
 
     flags = {messages.IMMEDIATE_OR_CANCEL: ioc, messages.FILL_OR_KILL: fok, messages.GOOD_TILL_DATE: bool(until)}
     chosen = [code for code, given in flags.items() if given]
@@ -65,11 +75,15 @@ def order(
         raise LonjaError("give only one of --ioc, --fok and --until")
     more = {
         Tag.EXPIRE_DATE: until and until.date(),
+        Tag.EXPIRE_TIME: expires and timestamp(to_time(expires.astimezone(UTC))),
         Tag.MIN_QTY: minimum,
+        Tag.EXEC_INST: ALL_OR_NONE if all_or_none else None,
+        Tag.SETTL_DATE: value_date and value_date.date(),
         Tag.ACCOUNT: account,
         Tag.NO_PARTY_IDS: parties(member, EXECUTING_FIRM),
     }
-    connection.visit(lambda client: client.ask(messages.order(side, quantity, symbol, price, *chosen).adding(more)))
+    new = messages.order(side, quantity, symbol, price, *chosen).adding(more)
+    connection.visit(lambda client: client.order(new, wait if ioc or fok else 0))
 
 
 @app.command()
@@ -105,6 +119,51 @@ def orders(connection: Connection, symbol: OneSymbol = "") -> None:
 
 @app.command()
 @with_connection
+def quote(
+    connection: Connection,
+    size: Quantity,
+    symbol: Symbol,
+    bid: Price,
+    offer: Price,
+    indicative: Annotated[bool, typer.Option("--indicative", help="For the screen: it binds nobody.")] = False,
+    account: Account = "",
+) -> None:
+    """Make a market maker's two-sided proposal, which replaces the firm's last in that instrument.
+
+    Example: `lonja client quote 10m OT36 99.9 100.1 --session ALBA`
+    """
+    from gateway.member import messages
+
+    prices = messages.two_way_quote(messages.TwoWay(symbol, size, bid, offer), indicative)
+    connection.visit(lambda client: client.ask(prices.adding({Tag.ACCOUNT: account})))
+
+
+@app.command()
+@with_connection
+def withdraw(connection: Connection) -> None:
+    """Withdraw all the firm's proposals and entries on the screen, and the session's quotes.
+
+    Example: `lonja client withdraw --session ALBA`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.ask(messages.withdraw_quotes()))
+
+
+@app.command()
+@with_connection
+def screen(connection: Connection, symbol: OneSymbol = "") -> None:
+    """Show the named quotes on the screens, and how the firm stands with its quoting obligations.
+
+    Example: `lonja client screen --symbol BOREAL34`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.ask(messages.screen_request(symbol)))
+
+
+@app.command()
+@with_connection
 def rfq(
     connection: Connection,
     side: Direction,
@@ -134,11 +193,11 @@ def report(
     quantity: Quantity,
     symbol: Symbol,
     price: Price,
-    buyer: Annotated[str, typer.Option(metavar="FIRM", help="The member that is to accept it.")],
+    buyer: Annotated[str, typer.Option(metavar="FIRM", help="The member that is to accept it, or client:ID.")],
     seller: Annotated[
         str, typer.Option(metavar="FIRM", help="Your firm, or a broker's client.", show_default="the session")
     ] = "",
-    value_date: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="In place of the usual.")] = None,
+    value_date: ValueDate = None,
     large_in_scale: Annotated[bool, typer.Option("--large-in-scale", help="Claim that waiver.")] = False,
     defer: Annotated[bool, typer.Option("--defer", help="Ask for deferred publication.")] = False,
     wait: Wait = 5,
@@ -152,6 +211,23 @@ def report(
     deal = messages.Deal(symbol, quantity, price, seller or connection.sender, buyer)
     sale = messages.trade_report(deal, large_in_scale, defer).adding({Tag.SETTL_DATE: value_date and value_date.date()})
     connection.visit(lambda client: client.report(sale, wait))
+
+
+@app.command()
+@with_connection
+def dispute(
+    connection: Connection,
+    number: Annotated[str, typer.Argument(metavar="[TRADE]", help="Its number.")] = "",
+    last: Annotated[bool, typer.Option("--last", help="The firm's latest trade.")] = False,
+    wait: Wait = 5,
+) -> None:
+    """Ask for one of today's trades to be cancelled. The other party decides or, in some markets, a poll.
+
+    Example: `lonja client dispute 214`
+    """
+    if bool(number) == last:
+        raise LonjaError("give either a trade's number, or --last")
+    connection.visit(lambda client: client.dispute(number, wait))
 
 
 @app.command()

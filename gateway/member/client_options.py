@@ -100,6 +100,10 @@ def quantity(text: str) -> int:
     return int(number)
 
 
+def limit(text: str) -> str:
+    return "market" if text.lower() == "market" else price(text)
+
+
 def price(text: str) -> str:
     if not re.fullmatch(r"-?[0-9]{1,9}(\.[0-9]{1,12})?", text):
         raise typer.BadParameter(f"{text!r} is not a price or a yield such as 99.85")

@@ -13,14 +13,18 @@ from gateway.fix.writer import Body
 from gateway.translate import trade_capture
 from gateway.translate.feed import BID, OFFER, TRADE
 from gateway.translate.fields import (
+    CLIENT,
     CONTRA_FIRM,
     EXECUTING_FIRM,
     NO_ID,
+    NO_SYMBOL,
     SIDE_CODES,
     parties,
     read_party,
     read_side,
 )
+from gateway.translate.rfq import INDICATIVE, TRADEABLE
+from venue.post_trade.trade import TradeType
 from venue.side import Side
 
 DAY: Final = "0"  # TimeInForce (59)
@@ -28,7 +32,12 @@ IMMEDIATE_OR_CANCEL: Final = "3"
 FILL_OR_KILL: Final = "4"
 GOOD_TILL_DATE: Final = "6"
 
-_LIMIT: Final = "2"  # OrdType (40)
+AT_MARKET: Final = "market"  # in place of a price
+CLIENT_MARK: Final = "client:"  # before a client's id, in place of a firm's code, which has no colon
+PASS: Final = "10"  # QuoteRequestRejectReason (658): a destination declines
+
+_MARKET: Final = "1"  # OrdType (40)
+_LIMIT: Final = "2"
 _ONE_INSTRUMENT: Final = "1"  # MassCancelRequestType (530) and MassStatusReqType (585)
 _ALL_ORDERS: Final = "7"
 _SNAPSHOT: Final = "0"  # SubscriptionRequestType (263)
@@ -54,9 +63,22 @@ class Deal(NamedTuple):
 
     @classmethod
     def of(cls, report: Fields) -> "Deal":
-        firms = {read_side(side): read_party(side, EXECUTING_FIRM) for side in report.group(Tag.NO_SIDES)}
+        firms = {read_side(side): _named_in(side) for side in report.group(Tag.NO_SIDES)}
         terms = report.get(Tag.SYMBOL), int(report.get(Tag.LAST_QTY)), report.get(Tag.LAST_PX)
         return cls(*terms, firms.get(Side.SELL, ""), firms.get(Side.BUY, ""))
+
+
+class TwoWay(NamedTuple):
+    """A bid and an offer, of one size."""
+
+    symbol: str
+    size: int
+    bid: str
+    offer: str
+
+    def fields(self) -> Body:
+        prices: Body = {Tag.SYMBOL: self.symbol, Tag.BID_PX: self.bid, Tag.OFFER_PX: self.offer}
+        return prices | {Tag.BID_SIZE: self.size, Tag.OFFER_SIZE: self.size}
 
 
 def new_id() -> str:
@@ -65,7 +87,8 @@ def new_id() -> str:
 
 
 def order(side: Side, quantity: int, symbol: str, price: str, time_in_force: str = DAY) -> Outgoing:
-    terms: Body = {Tag.ORD_TYPE: _LIMIT, Tag.PRICE: price, Tag.TIME_IN_FORCE: time_in_force}
+    terms: Body = {Tag.ORD_TYPE: _MARKET} if price == AT_MARKET else {Tag.ORD_TYPE: _LIMIT, Tag.PRICE: price}
+    terms[Tag.TIME_IN_FORCE] = time_in_force
     return _stamped(MsgType.NEW_ORDER_SINGLE, Tag.CL_ORD_ID, _wish(side, quantity, symbol) | terms)
 
 
@@ -101,6 +124,31 @@ def quote(request_id: str, side: Side, quantity: int, symbol: str, price: str) -
     return _stamped(MsgType.QUOTE, Tag.QUOTE_ID, body)
 
 
+def two_way_quote(prices: TwoWay, indicative: bool = False, request_id: str = "") -> Outgoing:
+    """A maker's proposal, an entry on the screen, or with `request_id` an opinion for a poll."""
+    body: Body = {Tag.QUOTE_REQ_ID: request_id, Tag.QUOTE_TYPE: INDICATIVE if indicative else TRADEABLE}
+    return _stamped(MsgType.QUOTE, Tag.QUOTE_ID, body | prices.fields())
+
+
+def mass_quote(proposals: Iterable[TwoWay]) -> Outgoing:
+    entries = [{Tag.QUOTE_ENTRY_ID: new_id()} | prices.fields() for prices in proposals]
+    quote_set: Body = {Tag.QUOTE_SET_ID: 1, Tag.TOT_NO_QUOTE_ENTRIES: len(entries), Tag.NO_QUOTE_ENTRIES: entries}
+    return _stamped(MsgType.MASS_QUOTE, Tag.QUOTE_ID, {Tag.NO_QUOTE_SETS: [quote_set]})
+
+
+def withdraw_quotes() -> Outgoing:
+    return _stamped(MsgType.QUOTE_CANCEL, Tag.QUOTE_ID, {Tag.QUOTE_CANCEL_TYPE: 4})
+
+
+def screen_request(symbol: str = "") -> Outgoing:
+    return _stamped(MsgType.QUOTE_STATUS_REQUEST, Tag.QUOTE_STATUS_REQ_ID, {Tag.SYMBOL: symbol or NO_SYMBOL})
+
+
+def decline_request(request_id: str, symbol: str) -> Outgoing:
+    body: Body = {Tag.QUOTE_REQ_ID: request_id, Tag.QUOTE_REQUEST_REJECT_REASON: PASS}
+    return Outgoing(MsgType.QUOTE_REQUEST_REJECT, body | {Tag.NO_RELATED_SYM: [{Tag.SYMBOL: symbol}]})
+
+
 def accept_quote(quote_id: str, symbol: str) -> Outgoing:
     body: Body = {Tag.QUOTE_ID: quote_id, Tag.QUOTE_RESP_TYPE: 1, Tag.SYMBOL: symbol}
     return _stamped(MsgType.QUOTE_RESPONSE, Tag.QUOTE_RESP_ID, body)
@@ -112,7 +160,7 @@ def withdraw_request(venue_id: str) -> Outgoing:
 
 def trade_report(deal: Deal, large_in_scale: bool = False, deferred: bool = False) -> Outgoing:
     sides = [
-        {Tag.SIDE: SIDE_CODES[side], Tag.ORDER_ID: NO_ID, Tag.NO_PARTY_IDS: parties(firm, EXECUTING_FIRM)}
+        {Tag.SIDE: SIDE_CODES[side], Tag.ORDER_ID: NO_ID, Tag.NO_PARTY_IDS: _party(firm)}
         for side, firm in ((Side.SELL, deal.seller), (Side.BUY, deal.buyer))
     ]
     body: Body = {
@@ -132,6 +180,12 @@ def trade_report(deal: Deal, large_in_scale: bool = False, deferred: bool = Fals
 def answer_report(report_id: str, deal: Deal, accept: bool) -> Outgoing:
     kind = trade_capture.ACCEPT if accept else trade_capture.DECLINE
     return trade_report(deal).adding({Tag.TRADE_REPORT_TYPE: kind, Tag.TRADE_REPORT_REF_ID: report_id})
+
+
+def reversal(number: str, deal: Deal) -> Outgoing:
+    """Where a market reviews erroneous trades, it asks for that review."""
+    kind = trade_capture.AMENDMENTS[TradeType.REVERSAL]
+    return trade_report(deal).adding({Tag.EXEC_TYPE: kind, Tag.SECONDARY_EXEC_ID: number})
 
 
 def trades_request(symbol: str = "", day: date | None = None, unanswered: bool = False) -> Outgoing:
@@ -162,6 +216,16 @@ def market_data_request(symbol: str, depth: int, updates: bool = True) -> Outgoi
         Tag.NO_RELATED_SYM: [{Tag.SYMBOL: symbol}],
     }
     return _stamped(MsgType.MARKET_DATA_REQUEST, Tag.MD_REQ_ID, body)
+
+
+def _party(name: str) -> list[Body]:
+    client = name.removeprefix(CLIENT_MARK)
+    return parties(name, EXECUTING_FIRM) if client == name else parties(client, CLIENT)
+
+
+def _named_in(side: Fields) -> str:
+    client = read_party(side, CLIENT)
+    return CLIENT_MARK + client if client else read_party(side, EXECUTING_FIRM)
 
 
 def _wish(side: Side, quantity: int, symbol: str) -> Body:

@@ -7,11 +7,12 @@ from typing import Final
 from gateway.fix.explain import explain
 from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
-from gateway.member.messages import Deal
+from gateway.member.messages import AT_MARKET, PASS, Deal
 from gateway.member.quotes import quoted_price
 from gateway.member.readable import one_line
 from gateway.translate import trade_capture
-from gateway.translate.fields import CONTRA_FIRM, PRICE_TYPE_YIELD, SIDES, read_party
+from gateway.translate.fields import CONTRA_FIRM, EXECUTING_FIRM, PRICE_TYPE_YIELD, SIDES, read_party
+from gateway.translate.rfq import INDICATIVE
 
 _ORDER_NEWS: Final = {"0": "Accepted", "4": "Cancelled", "5": "Replaced", "C": "Expired", "I": "Open"}  # by ExecType
 _TRADE_NEWS: Final = {"F": "Trade", "G": "Corrected trade", "H": "Cancelled trade"}
@@ -27,7 +28,7 @@ _REFUSED_BY: Final = {
     MsgType.TRADE_CAPTURE_REPORT_ACK: (Tag.TRD_RPT_STATUS, "1"),
     MsgType.TRADE_CAPTURE_REPORT_REQUEST_ACK: (Tag.TRADE_REQUEST_STATUS, "2"),
 }
-_PASS: Final = "10"  # QuoteRequestRejectReason (658): a destination declines, which is no refusal by the venue
+_NO_QUOTES: Final = "9"  # QuoteStatus (297)
 
 
 def refusal(message: Message) -> str:
@@ -36,7 +37,9 @@ def refusal(message: Message) -> str:
     if message.type == MsgType.SECURITY_LIST and message.get(Tag.SECURITY_REQUEST_RESULT) != "0":
         return next((entry.get(Tag.TEXT) for entry in message.group(Tag.NO_RELATED_SYM)), "nothing is listed")
     if message.type == MsgType.QUOTE_REQUEST_REJECT:
-        return "" if message.get(Tag.QUOTE_REQUEST_REJECT_REASON) == _PASS else text
+        return "" if message.get(Tag.QUOTE_REQUEST_REJECT_REASON) == PASS else text
+    if message.type == MsgType.MASS_QUOTE_ACKNOWLEDGEMENT:
+        return message.get(Tag.TEXT)
     if message.type in _REFUSED_BY:
         tag, value = _REFUSED_BY[message.type]
         return text if message.get(tag) and value in (None, message.get(tag)) else ""
@@ -67,11 +70,14 @@ def _execution(report: Message) -> list[str]:
         left = "" if report.get(Tag.LEAVES_QTY) == "0" else f"{amount(report.get(Tag.LEAVES_QTY))} left"
         title = f"{_TRADE_NEWS[kind]} {report.get(Tag.SECONDARY_EXEC_ID)}: {terms}"
         return [_joined(title, other and f"with {other}", left, report.get(Tag.TEXT)), _settlement(report, report)]
-    terms = f"{side} {amount(report.get(Tag.ORDER_QTY))} {symbol} at {_price(report, report.get(Tag.PRICE))}"
+    limit = _price(report, report.get(Tag.PRICE)) if report.get(Tag.PRICE) else AT_MARKET
+    terms = f"{side} {amount(report.get(Tag.ORDER_QTY))} {symbol} at {limit}"
+    whole = report.get(Tag.EXEC_INST) and "all or none"
+    value = report.get(Tag.SETTL_DATE) and f"for value {day(report.get(Tag.SETTL_DATE))}"
     filled = "" if report.get(Tag.CUM_QTY) == "0" else f"{amount(report.get(Tag.CUM_QTY))} filled"
     until = report.get(Tag.EXPIRE_DATE) and f"until {day(report.get(Tag.EXPIRE_DATE))}"
     title = f"{_ORDER_NEWS.get(kind, 'Changed')} order {report.get(Tag.ORDER_ID)}: {terms}"
-    return [_joined(title, filled, until, report.get(Tag.TEXT))]
+    return [_joined(title, filled, whole, value, until, report.get(Tag.TEXT))]
 
 
 def _trade_capture(report: Message) -> list[str]:
@@ -104,9 +110,26 @@ def _quote(quote: Message) -> list[str]:
     return [f"Quote {quote.get(Tag.QUOTE_ID)}: {read_party(quote, CONTRA_FIRM)} {verb} {terms}"]
 
 
+def _screen_line(report: Message) -> list[str]:
+    if report.get(Tag.QUOTE_STATUS) == _NO_QUOTES:
+        return ["No quotes"]
+    sides = [
+        f"{verb} {amount(report.get(size))} at {report.get(price)}"
+        for verb, price, size in (("bids", Tag.BID_PX, Tag.BID_SIZE), ("offers", Tag.OFFER_PX, Tag.OFFER_SIZE))
+        if report.get(price)
+    ]
+    title = f"{report.get(Tag.SYMBOL)}: {read_party(report, EXECUTING_FIRM) or 'your firm'}"
+    kind = "indicative" if report.get(Tag.QUOTE_TYPE) == INDICATIVE else ""
+    return [_joined(f"{title} {' and '.join(sides)}".strip(), kind, report.get(Tag.TEXT))]
+
+
 def _quote_status(report: Message) -> list[str]:
+    if report.get(Tag.QUOTE_STATUS_REQ_ID):
+        return _screen_line(report)
     firm = read_party(report, CONTRA_FIRM)
     subject = f"{report.get(Tag.QUOTE_ID)} with {firm}" if firm else f"Request {report.get(Tag.QUOTE_ID)}"
+    if not report.get(Tag.QUOTE_REQ_ID):
+        subject = f"Quote {report.get(Tag.QUOTE_ID)} in {report.get(Tag.SYMBOL)}"
     return [_joined(f"{subject} {_QUOTE_NEWS.get(report.get(Tag.QUOTE_STATUS), 'has changed')}", report.get(Tag.TEXT))]
 
 
@@ -128,6 +151,10 @@ def _joined(*parts: str) -> str:
 
 _WORDINGS: Final[dict[str, Callable[[Message], list[str]]]] = {
     MsgType.EXECUTION_REPORT: _execution,
+    MsgType.NEWS: lambda news: [
+        news.get(Tag.HEADLINE),
+        *(f"  {line.get(Tag.TEXT)}" for line in news.group(Tag.NO_LINES_OF_TEXT)),
+    ],
     MsgType.ORDER_MASS_CANCEL_REPORT: lambda report: [f"Orders to cancel: {report.get(Tag.TOTAL_AFFECTED_ORDERS)}"],
     MsgType.QUOTE: _quote,
     MsgType.QUOTE_STATUS_REPORT: _quote_status,

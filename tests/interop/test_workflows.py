@@ -1,42 +1,14 @@
 """Each workflow from real QuickFIX, on both versions, with its stock dictionaries and with ours."""
 
-import itertools
 from decimal import Decimal
 
 import pytest
 
-from tests.interop.engine import BEGIN_STRINGS, DICTIONARIES, Initiator
 from tests.support.member import BUY, SELL, cross, party, serial
-from tests.support.venue import Harness
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.supervision import Halt, Resume
 
 SESSIONS = ["ALBA", "BRIO", "CIMA", "FARO", "NOVA", "NOVACOPY", "NOVAFEED"]
-
-
-@pytest.fixture(scope="module", params=itertools.product(BEGIN_STRINGS, DICTIONARIES), ids="-".join)
-def initiator(request, tmp_path_factory):
-    (version, dictionaries), folder = request.param, tmp_path_factory.mktemp("interop")
-    venue = Harness(folder)
-    for comp_id in SESSIONS:
-        venue.edit("sessions", comp_id, version=version, rulebook_codes="yes" if dictionaries == "ours" else "no")
-    with venue, Initiator(folder, venue.fix_port, version, dictionaries, SESSIONS) as initiator:
-        initiator.venue, initiator.opted_in = venue, dictionaries == "ours"
-        yield initiator
-
-
-@pytest.fixture
-def members(initiator):
-    """Each test starts with empty books, and ends with no Reject or BusinessMessageReject either way."""
-    yield lambda names: [initiator.members[name] for name in names.split()]
-    for member in initiator.members.values():
-        if member.comp_id not in ("NOVACOPY", "NOVAFEED"):
-            member.send("q", f"11={new_id()}|530=7|60=<now>")
-        member.drain()
-    for member in initiator.members.values():
-        member.drain()
-    rejects, initiator.rejects = initiator.rejects, []
-    assert not rejects
 
 
 def new_id():

@@ -41,12 +41,13 @@ class Robot:
 
     def __init__(self, stage: Stage, comp_id: str) -> None:
         config, session = stage.config, stage.config.sessions[comp_id]
+        markets = config.directory.participants[session.participant].markets
         self.firm = session.participant
         self.random = stage.random
         self.ready = asyncio.Event()  # once the venue has taken its first messages
         self.trading: dict[str, tuple[int, int]] = {}  # the symbols that trade now, with their price bands
         self._pause = stage.pause
-        self._symbols = list(config.directory.instruments)
+        self._symbols = [symbol for symbol, each in config.directory.instruments.items() if each.market in markets]
         self._clock_offset = 0
         self._session: Initiator | None = None
         self._login = Login(

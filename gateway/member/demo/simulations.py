@@ -2,7 +2,11 @@
 
 from typing import Final
 
-from gateway.member.demo import send
+from gateway.member.demo import aiaf, medip, send
 from gateway.member.demo.robot import Simulation
 
-SIMULATIONS: Final[dict[str, Simulation]] = {"send": send.SIMULATION}
+SIMULATIONS: Final[dict[str, Simulation]] = {
+    "send": send.SIMULATION,
+    "medip": medip.SIMULATION,
+    "aiaf": aiaf.SIMULATION,
+}

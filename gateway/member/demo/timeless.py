@@ -9,7 +9,13 @@ from gateway.member.samples import copy_sample, editing
 from venue.pricing.coupons import add_months
 from venue.reference.calendar import EVERY_DAY
 
-_ALWAYS_OPEN: Final = {"opens": "00:00", "closes": "23:59:59", "calendar": EVERY_DAY}
+_ALWAYS_OPEN: Final = {
+    "opens": '"00:00"',
+    "closes": '"23:59:59"',
+    "calendar": f'"{EVERY_DAY}"',
+    "pre_market": "false",
+    "matches_from": "false",
+}
 _OWN_HOURS: Final = re.compile(rf"^({'|'.join(_ALWAYS_OPEN)}|holidays) *=.*\n", re.MULTILINE)
 _MARKET: Final = re.compile(r"^\[markets\.[^.\]]+\].*\n", re.MULTILINE)
 _SHORTEST_LIFE: Final = timedelta(days=60)
@@ -18,7 +24,7 @@ _SHORTEST_LIFE: Final = timedelta(days=60)
 def write_timeless(sample: str, folder: Path, today: date) -> None:
     copy_sample(sample, folder)
     venue_file = folder / "venue.toml"
-    hours = "".join(f'{key} = "{value}"\n' for key, value in _ALWAYS_OPEN.items())
+    hours = "".join(f"{key} = {value}\n" for key, value in _ALWAYS_OPEN.items())
     venue_file.write_text(_MARKET.sub(rf"\g<0>{hours}", _OWN_HOURS.sub("", venue_file.read_text("utf-8"))), "utf-8")
     with editing(folder / "instruments.csv") as rows:
         _keep_young(rows, today)

@@ -16,8 +16,9 @@ from gateway.journal.reader import JournalReader
 from gateway.member.demo.curve import Curve
 from gateway.member.demo.robot import Stage
 from gateway.member.demo.run import choose_port
-from gateway.member.demo.send import SIMULATION
+from gateway.member.demo.simulations import SIMULATIONS
 from gateway.member.demo.timeless import write_timeless
+from gateway.member.messages import screen_request
 from gateway.member.wording import refusal
 from gateway.resources import sample_config
 from tests.gateway.member.tools import MANUAL, client, read_until, spawn
@@ -36,6 +37,11 @@ def demo(*options, env=None):
             yield process, read_until(process, "Ctrl-C")
         finally:
             process.kill()
+
+
+def ending(process):
+    """The exit code, and what was logged. A source tree that is not compiled says so, which is no fault."""
+    return process.wait(20), [line for line in process.stderr if "slow path" not in line]
 
 
 def deals(data):
@@ -62,14 +68,32 @@ def test_the_demo_trades_in_all_three_ways_and_its_suggestions_work(tmp_path):
         for line in re.findall(r"^lonja client ([^#\n]*)", MANUAL, re.MULTILINE):
             assert client(port, line)[0] == 0, line
         process.send_signal(signal.SIGINT)
-        assert (process.wait(20), process.stderr.read()) == (0, "")
+        assert ending(process) == (0, [])
+
+
+SUGGESTED = {
+    "medip": ["Trade", "Bid", "Trade", "the trade stands: by the panel's quotes", "NOVA sells 500,000 OT36"],
+    "aiaf": ["Trade", "Bid", "BOREAL34: ALBA bids", "with ", "in RIOS33 is open", "to client:C1", "Found"],
+}
+
+
+@pytest.mark.parametrize("sample", SUGGESTED)
+def test_the_suggestions_of_each_further_market_work(sample):
+    with demo("--market", sample) as (process, welcome):
+        port = re.search(r"FIX +127.0.0.1:(\d+)", welcome)[1]
+        suggested = re.findall(rf" client (.*--port {port}) ", welcome)
+        for command, words in zip(suggested, SUGGESTED[sample], strict=True):
+            code, output = client(port, command + " --once" * command.startswith("watch"))
+            assert code == 0 and words in output, output
+        process.send_signal(signal.SIGINT)
+        assert ending(process) == (0, [])
 
 
 def test_sigterm_stops_it_and_leaves_nothing_behind(tmp_path):
     with demo(env={"TMPDIR": str(tmp_path)}) as (process, welcome):
         assert Path(re.search(r"Data +(\S+)", welcome)[1]).is_relative_to(tmp_path)
         process.terminate()
-        assert (process.wait(20), process.stderr.read()) == (0, "")
+        assert ending(process) == (0, [])
     assert list(tmp_path.iterdir()) == []
 
 
@@ -81,13 +105,14 @@ def test_a_taken_port_gives_way_unless_it_was_asked_for():
 
 
 @pytest.mark.parametrize("today", [TODAY, date(2027, 9, 9), date(2027, 12, 25), date(2032, 2, 29), date(2061, 11, 6)])
-def test_the_sample_is_open_and_young_in_any_year(tmp_path, today):
-    write_timeless("send", tmp_path, today)
+@pytest.mark.parametrize(("sample", "ten_year"), [("send", "OB36"), ("medip", "OT36"), ("aiaf", "VIAS36")])
+def test_the_sample_is_open_and_young_in_any_year(tmp_path, today, sample, ten_year):
+    write_timeless(sample, tmp_path, today)
     directory = load_config(tmp_path).directory
     night = to_time(datetime(today.year, today.month, today.day, 3, tzinfo=directory.zone))
     assert all(market.is_open(night) for market in directory.markets.values())
     assert all(bond.issue_date <= today < bond.maturity_date for bond in directory.instruments.values())
-    assert 8.5 < (directory.instruments["OB36"].maturity_date - today).days / 365 < 10
+    assert 8 < (directory.instruments[ten_year].maturity_date - today).days / 365 < 10
 
 
 def test_the_curve_moves_but_the_first_trade_always_works():
@@ -101,9 +126,9 @@ def test_the_curve_moves_but_the_first_trade_always_works():
 class Play:
     """The simulated members at a fast pace, with all that they hear."""
 
-    def __init__(self, venue):
+    def __init__(self, venue, sample):
         self.heard = []
-        self.robots = SIMULATION.cast(Stage(load_config(venue.config), venue.fix_port, Random(7), pause=0.03))
+        self.robots = SIMULATIONS[sample].cast(Stage(load_config(venue.config), venue.fix_port, Random(7), pause=0.03))
         for robot in self.robots:
             robot.react = lambda message, react=robot.react: (self.heard.append(message), react(message))
 
@@ -119,10 +144,15 @@ class Play:
 
 
 @pytest.fixture
-async def play(unstarted):
-    write_timeless("send", unstarted.config, TODAY)
+def sample():
+    return "send"
+
+
+@pytest.fixture
+async def play(unstarted, sample):
+    write_timeless(sample, unstarted.config, TODAY)
     unstarted.start()
-    play = Play(unstarted)
+    play = Play(unstarted, sample)
     play.tasks = [asyncio.create_task(robot.run()) for robot in play.robots]
     await play.until(lambda: all(robot.ready.is_set() for robot in play.robots))
     yield play
@@ -163,3 +193,33 @@ async def test_they_answer_nova(play, unstarted):
             assert nova.expect(f"35=AE|31={price}|{answer}")
 
     await asyncio.to_thread(negotiate)
+
+
+def refusals(play):
+    """At this pace, what a member answers may have ended meanwhile."""
+    return {why for why in map(refusal, play.heard) if why and "is not open to you" not in why}
+
+
+@pytest.mark.parametrize("sample", ["medip"])
+async def test_medip_makers_meet_their_obligations_and_odd_lots_and_polls_are_answered(play, unstarted):
+    def texts():
+        return " ".join(message.raw.decode() for message in play.heard if message.type in ("R", "AE"))
+
+    await play.until(lambda: all(words in texts() for words in ("odd lot", "poll: ", "by the panel's quotes")))
+    assert refusals(play) == set()
+    assert any(int(quantity) < 2_500_000 for quantity in play.fills(32))
+    play.robots[0].send(screen_request())
+    await play.until(lambda: sum(bool(message.get(649)) for message in play.heard) == 8)
+    standings = [message.get(58) for message in play.heard if message.get(649) and message.get(58)]
+    assert len(standings) >= 3 and not [text for text in standings if "deficient" in text]
+
+
+@pytest.mark.parametrize("sample", ["aiaf"])
+async def test_aiaf_members_trade_in_every_way_and_answer_remainders(play, unstarted):
+    def is_done():
+        with_client = any(b"\x01452=3\x01" in message.raw for message in play.heard)
+        return with_client and len(play.fills(527)) > 150 and any(each.get(58) == "remainder" for each in play.heard)
+
+    await play.until(is_done)
+    assert refusals(play) == set()
+    assert {"RIOS33", "BOREAL34"} <= play.fills(55)

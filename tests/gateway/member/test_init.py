@@ -3,10 +3,13 @@ import stat
 from pathlib import Path
 
 import pytest
+from argon2 import PasswordHasher
 
 from gateway.config import load_config
 from gateway.embedded import EmbeddedVenue
+from gateway.member import scaffold
 from gateway.passwords import verify_password
+from gateway.resources import sample_config, sample_configs
 from tests.gateway.member.tools import client, lonja
 from tests.support.member import Member
 
@@ -59,3 +62,13 @@ def test_nothing_is_overwritten(tmp_path, name):
 def test_an_unknown_sample_creates_nothing(tmp_path):
     code, output = lonja("init", tmp_path / "venue", "--market", "nowhere")
     assert (code, "send" in output, list(tmp_path.iterdir())) == (1, True, [])
+
+
+@pytest.mark.parametrize("sample", [name for name in sample_configs() if name != "send"])
+def test_any_sample_can_be_the_start(tmp_path, sample, monkeypatch):
+    monkeypatch.setattr(scaffold, "hash_password", PasswordHasher(1, 8, 1).hash)
+    assert lonja("init", tmp_path, "--market", sample)[0] == 0
+    made, original = load_config(tmp_path), load_config(sample_config(sample))
+    assert made.directory.instruments == original.directory.instruments
+    assert {path.stem for path in tmp_path.glob("quickfix/*.cfg")} == set(original.sessions)
+    assert not verify_password(made.sessions["NOVA"].password_hash, b"nova-secret")
