@@ -195,6 +195,10 @@
     <field name="PartyID" required="N" />
     <field name="PartyIDSource" required="N" />
     <field name="PartyRole" required="N" />
+    <group name="NoPartySubIDs" required="N">
+     <field name="PartySubID" required="N" />
+     <field name="PartySubIDType" required="N" />
+    </group>
    </group>
    <field name="ExecID" required="Y" />
    <field name="ExecRefID" required="N" />
@@ -249,6 +253,22 @@
    <field name="MassCancelRejectReason" required="N" />
    <field name="TotalAffectedOrders" required="N" />
    <field name="Text" required="N" />
+  </message>
+  <message name="IOI" msgtype="6" msgcat="app">
+   <field name="IOIID" required="Y" />
+   <field name="IOITransType" required="Y" />
+   <field name="IOIRefID" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Side" required="Y" />
+   <field name="OrderQty" required="N" />
+   <field name="IOIQty" required="Y" />
+   <field name="Currency" required="N" />
+   <field name="PriceType" required="N" />
+   <field name="Price" required="N" />
+   <field name="Text" required="N" />
+   <field name="TransactTime" required="N" />
   </message>
   <message name="QuoteRequest" msgtype="R" msgcat="app">
    <field name="QuoteReqID" required="Y" />
@@ -475,6 +495,10 @@
      <field name="PartyID" required="N" />
      <field name="PartyIDSource" required="N" />
      <field name="PartyRole" required="N" />
+     <group name="NoPartySubIDs" required="N">
+      <field name="PartySubID" required="N" />
+      <field name="PartySubIDType" required="N" />
+     </group>
     </group>
     <field name="Account" required="N" />
     <field name="Currency" required="N" />
@@ -677,6 +701,14 @@
    <value enum="H" description="CLEARING_HOUSE" />
    <value enum="I" description="ISDA_FP_ML_SPECIFICATION" />
    <value enum="J" description="OPTION_PRICE_REPORTING_AUTHORITY" />
+  </field>
+  <field number="23" name="IOIID" type="STRING" />
+  <field number="26" name="IOIRefID" type="STRING" />
+  <field number="27" name="IOIQty" type="STRING" />
+  <field number="28" name="IOITransType" type="CHAR">
+   <value enum="N" description="NEW" />
+   <value enum="C" description="CANCEL" />
+   <value enum="R" description="REPLACE" />
   </field>
   <field number="30" name="LastMkt" type="EXCHANGE" />
   <field number="31" name="LastPx" type="PRICE" />
@@ -919,6 +951,7 @@
    <value enum="17" description="READY_TO_TRADE" />
    <value enum="18" description="NOT_AVAILABLE_FOR_TRADING" />
    <value enum="20" description="UNKNOWN_OR_INVALID" />
+   <value enum="21" description="PRE_OPEN" />
   </field>
   <field number="332" name="HighPx" type="PRICE" />
   <field number="333" name="LowPx" type="PRICE" />
@@ -968,6 +1001,7 @@
   <field number="393" name="TotNoRelatedSym" type="INT" />
   <field number="423" name="PriceType" type="INT">
    <value enum="1" description="PERCENTAGE" />
+   <value enum="6" description="SPREAD" />
    <value enum="9" description="YIELD" />
   </field>
   <field number="432" name="ExpireDate" type="LOCALMKTDATE" />
@@ -987,6 +1021,7 @@
   </field>
   <field number="453" name="NoPartyIDs" type="NUMINGROUP" />
   <field number="487" name="TradeReportTransType" type="INT" />
+  <field number="523" name="PartySubID" type="STRING" />
   <field number="526" name="SecondaryClOrdID" type="STRING" />
   <field number="527" name="SecondaryExecID" type="STRING" />
   <field number="530" name="MassCancelRequestType" type="CHAR">
@@ -1098,6 +1133,11 @@
   </field>
   <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM" />
   <field number="790" name="OrdStatusReqID" type="STRING" />
+  <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
+  <field number="803" name="PartySubIDType" type="INT">
+   <value enum="10" description="SECURITIES_ACCOUNT_NUMBER" />
+   <value enum="16" description="BIC" />
+  </field>
   <field number="828" name="TrdType" type="INT">
    <value enum="0" description="REGULAR_TRADE" />
    <value enum="1" description="BLOCK_TRADE" />

@@ -61,7 +61,7 @@ def test_every_message_that_the_venue_handles_is_published(venue):
     [
         (LEVEL + "|546=1", "fix_specs.*tag 546 has no place"),
         (LEVEL.replace("269=0", "269=3"), "fix_specs.*tag 269 has no value 3"),
-        ("35=6|23=I|28=N|54=1|27=S", "fix_specs.*no message 6"),
+        ("35=7|2=I|5=N|4=B|53=1", "fix_specs.*no message 7"),
         (LEVEL.replace("270=99.5|271=1000", "271=1000|270=99.5"), "standard.*group 268 are out of order"),
         (LEVEL.replace("268=1", "268=2"), "standard.*followed by 1 entries"),
         (LEVEL + "|5001=X", "standard.*tag 5001"),
