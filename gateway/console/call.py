@@ -5,7 +5,7 @@ from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from http import HTTPStatus
 from pathlib import Path
-from typing import TypeVar
+from typing import Final, TypeVar
 
 from aiohttp import web
 from prometheus_client import CollectorRegistry
@@ -31,6 +31,8 @@ from venue.records import Note
 from venue.refusal import Reason, Refusal
 from venue.units import to_datetime
 
+_BODY_SECONDS: Final = 10
+
 Result = TypeVar("Result")
 
 
@@ -47,6 +49,7 @@ class Console:
         self.queries = Workers("queries", 3, 64, self.pace)
         self.public = Workers("public requests", 1, 32, self.pace)
         self.reports = Workers("reports", 1, 4, self.pace)
+        self.imports = Workers("imports", 1, 4, self.pace)
         self.charts = Charts(self.pace)
         self.disclosure = Disclosure(self.pace)
         self._sampling = asyncio.create_task(self.monitor.run())
@@ -54,7 +57,7 @@ class Console:
     def close(self) -> None:
         self._sampling.cancel()
         self.pace.stop()
-        for workers in (self.queries, self.public, self.reports):
+        for workers in (self.queries, self.public, self.reports, self.imports):
             workers.close()
 
 
@@ -100,6 +103,14 @@ class Call:
 
     def operations(self, action: Action) -> Operations:
         return Operations(self.engine, self.operator.username, action.reason)
+
+    async def body(self, largest: int) -> bytes:
+        try:
+            return await asyncio.wait_for(self.request.clone(client_max_size=largest).read(), _BODY_SECONDS)
+        except web.HTTPRequestEntityTooLarge:
+            raise HttpError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"a body may have at most {largest} bytes") from None
+        except TimeoutError:
+            raise HttpError(HTTPStatus.REQUEST_TIMEOUT, f"the body did not arrive in {_BODY_SECONDS} seconds") from None
 
     def path(self, name: str) -> str:
         return self.request.match_info[name]

@@ -6,13 +6,15 @@ falls due, or when one of its trades is amended. One worker thread does all of t
 
 from bisect import bisect_right
 from collections import OrderedDict
+from collections.abc import Callable
 from datetime import date, datetime
-from typing import Final, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import msgspec
 from msgspec import Struct
 
 from gateway.config.settings import MIB
+from gateway.console.levels import Level, levels
 from gateway.console.trades import AMENDMENT
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
@@ -23,11 +25,13 @@ from venue.reference.market import Market
 from venue.rfq.request import PublicQuote
 from venue.side import Side
 from venue.units import MINUTE, NEVER, price_text, to_datetime
+from venue.voice.transparency import PRE_TRADE
 
+QUOTE: Final = "quote"  # the kind of note
 BLOCK: Final = 250
 _CACHED_BYTES: Final = 64 * MIB
 _BLOCK_OVERHEAD: Final = 500  # bytes, so that empty blocks count too
-_DAYS_OF_QUOTES: Final = 4
+_DAYS_OF_NOTES: Final = 8
 
 _encode: Final = msgspec.json.Encoder().encode
 
@@ -58,6 +62,15 @@ class PublishedQuote(Struct):
     value_date: date
 
 
+class PublishedPrices(Struct):
+    """An instrument's best levels, from `time` on. One of no quantity is the average price of larger orders."""
+
+    symbol: str
+    time: datetime
+    bids: list[Level]
+    offers: list[Level]
+
+
 class Present(NamedTuple):
     now: int
     today: date
@@ -78,7 +91,7 @@ class _Block(NamedTuple):
     rows: bytes
 
 
-class _Quotes(NamedTuple):
+class _Notes(NamedTuple):
     stale_at: int
     dues: list[int]
     rows: list[bytes]
@@ -90,7 +103,7 @@ class Disclosure:
         self._blocks: OrderedDict[tuple[date, int], _Block] = OrderedDict()
         self._size = 0
         self._amendments_seen = date.min, 0
-        self._quotes: OrderedDict[date, _Quotes] = OrderedDict()
+        self._notes: OrderedDict[tuple[str, date], _Notes] = OrderedDict()
 
     def trades(self, reader: JournalReader, present: Present, day: date, numbers: range) -> bytes:
         """The members of a JSON array, without its brackets."""
@@ -105,14 +118,15 @@ class Disclosure:
             pieces.append(block.rows)
         return b",".join(filter(None, pieces))
 
-    def quotes(self, reader: JournalReader, present: Present, day: date) -> list[bytes]:
-        quotes = self._quotes.pop(day, None)
-        if quotes is None or quotes.stale_at <= present.now:
-            quotes = self._read_quotes(reader, present, day)
-        self._quotes[day] = quotes
-        if len(self._quotes) > _DAYS_OF_QUOTES:
-            self._quotes.popitem(last=False)
-        return quotes.rows[: bisect_right(quotes.dues, present.now)]
+    def notes(self, reader: JournalReader, present: Present, kind: str, day: date) -> list[bytes]:
+        """Those of one day whose delay has passed, each encoded."""
+        notes = self._notes.pop((kind, day), None)
+        if notes is None or notes.stale_at <= present.now:
+            notes = self._read_notes(reader, present, kind, day)
+        self._notes[kind, day] = notes
+        if len(self._notes) > _DAYS_OF_NOTES:
+            self._notes.popitem(last=False)
+        return notes.rows[: bisect_right(notes.dues, present.now)]
 
     def _read(self, reader: JournalReader, present: Present, day: date, numbers: range) -> _Block:
         rows, stale_at = [], NEVER
@@ -128,19 +142,17 @@ class Disclosure:
                 rows.append(_published(public, deal.isin, deal.in_yield, present))
         return _Block(numbers, stale_at, _encode(rows)[1:-1])
 
-    def _read_quotes(self, reader: JournalReader, present: Present, day: date) -> _Quotes:
+    def _read_notes(self, reader: JournalReader, present: Present, kind: str, day: date) -> _Notes:
         directory, found = present.directory, []
-        for note in reader.notes("quote", day):
+        for note in reader.notes(kind, day):
             self._pace.rest()
-            quote = msgspec.convert(note.body, PublicQuote)
-            instrument, time = directory.instruments.get(quote.symbol), to_datetime(note.time, directory.zone)
-            price = price_text(quote.price)
-            row = PublishedQuote(quote.id, quote.symbol, time, quote.side, price, quote.quantity, quote.value_date)
+            row = _PUBLISHERS[kind](note.body, to_datetime(note.time, directory.zone))
+            instrument = directory.instruments.get(row.symbol)
             found.append((note.time + present.delay(instrument.market if instrument else ""), _encode(row)))
         found.sort(key=lambda pair: pair[0])
-        # A quote made from now on is not due for a whole delay. Half of it leaves room for one being committed.
+        # A note made from now on is not due for a whole delay. Half of it leaves room for one being committed.
         stale_at = present.now + min(map(present.delay, directory.markets)) // 2
-        return _Quotes(stale_at, [due for due, _ in found], [row for _, row in found])
+        return _Notes(stale_at, [due for due, _ in found], [row for _, row in found])
 
     def _forget_amended(self, reader: JournalReader, today: date) -> None:
         day, seen = self._amendments_seen
@@ -177,3 +189,19 @@ def _published(public: Print, isin: str, in_yield: bool, present: Present) -> Pu
         deferral=public.deferral,
         conditional=public.conditional,
     )
+
+
+def _quote(body: Any, time: datetime) -> PublishedQuote:
+    quote = msgspec.convert(body, PublicQuote)
+    price = price_text(quote.price)
+    return PublishedQuote(quote.id, quote.symbol, time, quote.side, price, quote.quantity, quote.value_date)
+
+
+def _prices(body: Any, time: datetime) -> PublishedPrices:
+    return PublishedPrices(body["symbol"], time, levels(body[Side.BUY]), levels(body[Side.SELL]))
+
+
+_PUBLISHERS: Final[dict[str, Callable[[Any, datetime], PublishedQuote | PublishedPrices]]] = {
+    QUOTE: _quote,
+    PRE_TRADE: _prices,
+}

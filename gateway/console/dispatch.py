@@ -9,11 +9,10 @@ import msgspec
 from aiohttp import web
 
 from gateway.console.call import Call, Console
-from gateway.console.errors import HttpError
+from gateway.console.errors import LARGEST_BODY, HttpError
 from gateway.console.inputs import Input
 from gateway.console.routing import Route
 
-_BODY_SECONDS: Final = 10
 _SHARED_SECONDS: Final = 0.9  # just under the page's interval
 _SHARED_SECONDS_WHEN_BUSY: Final = 3.0
 _MOST_SHARED: Final = 128
@@ -32,7 +31,7 @@ class Dispatcher:
             _check_origin(request)
         if route.roles is not None and (role := call.operator.role) not in route.roles:
             raise HttpError(HTTPStatus.FORBIDDEN, f"a {role} may not do this")
-        inputs = [await _read(route, route.takes, request)] if route.takes else []
+        inputs = [await _read(route, route.takes, call)] if route.takes else []
         if route.shared and "max-stale" in request.headers.get("Cache-Control", ""):
             return _json(await self._share(route, call, inputs))
         result = await route.handler(call, *inputs)
@@ -46,7 +45,7 @@ class Dispatcher:
         async def answer() -> bytes:
             return _encode(await route.handler(call, *inputs))
 
-        key, now = call.request.path_qs, monotonic()
+        key, now = f"{route.roles and call.operator.role} {call.request.path_qs}", monotonic()
         oldest = now - (_SHARED_SECONDS_WHEN_BUSY if self._console.monitor.busy else _SHARED_SECONDS)
         asked_at, task = self._shared.pop(key, (now, None))
         if task is None or (task.done() and asked_at < oldest):
@@ -65,14 +64,10 @@ def _check_origin(request: web.Request) -> None:
         raise HttpError(HTTPStatus.FORBIDDEN, "requests from other sites are refused")
 
 
-async def _read(route: Route, model: type[Input], request: web.Request) -> Input:
-    if route.method == "GET":
-        return model.model_validate({name: value for name, value in request.query.items() if value})
-    try:
-        body = await asyncio.wait_for(request.read(), _BODY_SECONDS)
-    except TimeoutError:
-        raise HttpError(HTTPStatus.REQUEST_TIMEOUT, f"the body did not arrive in {_BODY_SECONDS} seconds") from None
-    return model.model_validate_json(body or b"{}", strict=True)
+async def _read(route: Route, model: type[Input], call: Call) -> Input:
+    if route.method == "GET" or route.takes_file:
+        return model.model_validate({name: value for name, value in call.request.query.items() if value})
+    return model.model_validate_json(await call.body(LARGEST_BODY) or b"{}", strict=True)
 
 
 def _json(body: bytes) -> web.Response:

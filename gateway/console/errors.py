@@ -55,8 +55,6 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
         return _reply(HTTPStatus.SERVICE_UNAVAILABLE, "the journal cannot be read: the venue's log says why")
     except LonjaError as error:
         return _reply(HTTPStatus.BAD_REQUEST, str(error))
-    except web.HTTPRequestEntityTooLarge as error:
-        return _reply(error.status, f"a body may have at most {LARGEST_BODY} bytes")
     except web.HTTPMethodNotAllowed as error:
         allowed = ", ".join(sorted(error.allowed_methods))
         reply = _reply(error.status, f"this route takes {allowed}")

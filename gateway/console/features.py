@@ -17,6 +17,10 @@ class Feature(StrEnum):
     PUBLIC_SCREENS = "public-screens"
     REFERRALS = "referrals"
     CLIENT_BIDS = "client-bids"
+    VOICE = "voice"
+    AUCTIONS = "auctions"
+    AGGREGATES = "aggregates"
+    REASSIGNMENT = "reassignment"
     REVIEWS = "reviews"
     LATE_SETTLEMENT = "late-settlement"
 
@@ -32,6 +36,10 @@ def features(rules: Rulebook) -> list[Feature]:
         Feature.PUBLIC_SCREENS: rules.screen_minimum is not None and rules.system is System.PROPOSALS,
         Feature.REFERRALS: rules.odd_lots or rules.timed_orders or rules.system is System.BLIND_BROKER,
         Feature.CLIENT_BIDS: rules.client_bid_limit is not None,
+        Feature.VOICE: rules.system is System.VOICE,
+        Feature.AUCTIONS: bool(rules.interposed_counterparty),
+        Feature.AGGREGATES: rules.defers_automatically,
+        Feature.REASSIGNMENT: rules.reassignment_minutes is not None,
         Feature.REVIEWS: rules.review_panel > 0,
         Feature.LATE_SETTLEMENT: rules.late_settlement_percent is not None,
     }

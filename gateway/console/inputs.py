@@ -7,7 +7,7 @@ from typing import Annotated, Final
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from venue.units import PRICE_DECIMALS
+from venue.units import PRICE_DECIMALS, to_price
 
 _CONTROL: Final = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -22,18 +22,22 @@ def _stated(text: str) -> str:
     return text
 
 
-def _exact(value: Decimal) -> Decimal:
+def exact(value: Decimal) -> Decimal:
     rounded = round(value, PRICE_DECIMALS)
     if value != rounded:
         raise ValueError(f"it has more than {PRICE_DECIMALS} decimals")
     return Decimal(f"{rounded.normalize():f}")
 
 
+def price_of(value: Decimal | None) -> int | None:
+    return None if value is None else to_price(value)
+
+
 Name = Annotated[str, Field(max_length=256)]
 Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 StatedLine = Annotated[Line, AfterValidator(_stated)]
 Number = Annotated[int, Field(gt=0, lt=10**15)]
-Exact = Annotated[Decimal, Field(gt=-(10**9), lt=10**9, allow_inf_nan=False), AfterValidator(_exact)]
+Exact = Annotated[Decimal, Field(gt=-(10**9), lt=10**9, allow_inf_nan=False), AfterValidator(exact)]
 Moment = Annotated[Name, Field(description="Local market time, such as 2026-12-21T17:31")]
 Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(2100, 1, 1))]
 
@@ -48,6 +52,10 @@ class Action(Input):
 
 class Explained(Action):
     reason: StatedLine = Field(description="Why, for those concerned and the audit trail")
+
+
+class Upload(Input):
+    """The body is a file, so the fields come in the query."""
 
 
 class OnDay(Input):
@@ -65,3 +73,8 @@ class Page(Input):
 
 class DayPage(OnDay, Page):
     pass
+
+
+class Search(OnDay):
+    limit: int = Field(100, ge=1, le=1000)
+    cursor: Number | None = None

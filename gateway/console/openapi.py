@@ -56,10 +56,11 @@ def _inputs(route: Route, schemas: Json) -> Json:
     schema = route.takes.model_json_schema(ref_template=_REFERENCE.format(name="{model}"))
     schemas.update(schema.pop("$defs", {}))
     required = schema.get("required", ())
-    if route.method == "POST":
+    if route.method == "POST" and not route.takes_file:
         return {"parameters": parameters, "requestBody": {"required": bool(required), "content": _content(schema)}}
     query = [_parameter(name, "query", name in required, each) for name, each in schema["properties"].items()]
-    return {"parameters": parameters + query}
+    file = {"requestBody": {"required": True, "content": {"application/octet-stream": {}}}} if route.takes_file else {}
+    return {"parameters": parameters + query, **file}
 
 
 def _parameter(name: str, place: str, required: bool, schema: Json) -> Json:

@@ -15,13 +15,15 @@ from typing import Any, Final, Generic, TypeVar, get_type_hints
 from msgspec import Struct
 
 from gateway.config.settings import OperatorRole
-from gateway.console.inputs import Input, Page
+from gateway.console.inputs import Input, Page, Upload
 
 Roles = Collection[OperatorRole] | None
 
 ANYONE: Final[Roles] = None
+SIGNED_IN: Final[Roles] = tuple(OperatorRole)
 OPERATORS: Final[Roles] = (OperatorRole.SUPERVISOR, OperatorRole.VIEWER)
 SUPERVISORS: Final[Roles] = (OperatorRole.SUPERVISOR,)
+BROKERS: Final[Roles] = (OperatorRole.SUPERVISOR, OperatorRole.BROKER)
 
 Handler = TypeVar("Handler", bound=Callable[..., Awaitable[Any]])
 Record = TypeVar("Record")
@@ -61,7 +63,11 @@ class Route:
     handler: Callable[..., Awaitable[Any]]
     takes: type[Input] | None
     gives: Any  # a type for JSON, or else a media type
-    shared: bool  # the answer is the same whoever asks, so several consoles may be given one
+    shared: bool  # the answer is the same for all who have one role, so they may be given one
+
+    @property
+    def takes_file(self) -> bool:
+        return self.takes is not None and issubclass(self.takes, Upload)
 
 
 class Routes(list[Route]):

@@ -5,7 +5,7 @@ from datetime import datetime
 from msgspec import Struct
 
 from gateway.console.call import Call
-from gateway.console.routes.instruments import optional_price
+from gateway.console.levels import optional_price
 from venue.listing import Listing
 from venue.quotes.records import ScreenEntry
 from venue.quotes.screens import best

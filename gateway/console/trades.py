@@ -2,14 +2,18 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date
 from itertools import islice
+from time import monotonic
 from typing import Final, NamedTuple
 
+from gateway.console.inputs import Search
+from gateway.console.search import BUDGET_SECONDS
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
 from venue.post_trade.statistics import is_official
+from venue.post_trade.trade import Trade
 
 AMENDMENT: Final = "amendment"  # the kind of note
 CHARTED_TRADES: Final = 1_000
@@ -20,6 +24,21 @@ def numbers_of(reader: JournalReader, day: date) -> range:
     """From the day's first trade to its last. Markets in other time zones may put another day's among them."""
     first, last = (next(reader.trades(day, day, latest_first=back), None) for back in (False, True))
     return range(first.deal.number, last.deal.number + 1) if first and last else range(0)
+
+
+def search_trades(
+    reader: JournalReader, pace: Pace, day: date, query: Search, keeps: Callable[[Trade], bool]
+) -> tuple[list[Trade], str | None]:
+    """Latest first, and the cursor to go on from."""
+    numbers, deadline, found = numbers_of(reader, day), monotonic() + BUDGET_SECONDS, list[Trade]()
+    for number in range(min(numbers.stop - 1, query.cursor or numbers.stop), numbers.start - 1, -1):
+        if len(found) == query.limit or monotonic() > deadline:
+            return found, str(number)
+        pace.rest()
+        trade = reader.trade(number)
+        if trade and trade.deal.trade_date == day and keeps(trade):
+            found.append(trade)
+    return found, None
 
 
 class Point(NamedTuple):

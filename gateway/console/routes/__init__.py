@@ -4,6 +4,9 @@ from typing import Final
 
 from gateway.console.routes import (
     access,
+    auctions,
+    blotter,
+    desk,
     health,
     incidents,
     instruments,
@@ -28,6 +31,9 @@ _MODULES: Final = (
     trades,
     pending,
     quoting,
+    auctions,
+    blotter,
+    desk,
     incidents,
     sessions,
     messages,

@@ -8,7 +8,7 @@ from pydantic import Field
 from gateway.config.settings import OperatorRole
 from gateway.console.call import Call, bearer_token
 from gateway.console.inputs import Input, Name
-from gateway.console.routing import ANYONE, Done, Routes
+from gateway.console.routing import ANYONE, SIGNED_IN, Done, Routes
 
 routes: Final = Routes("Access")
 
@@ -32,7 +32,7 @@ async def log_in(call: Call, body: Login) -> SignedIn:
     return SignedIn(token, body.username, access.operator(token).role)
 
 
-@routes.post("/api/logout", tuple(OperatorRole))
+@routes.post("/api/logout", SIGNED_IN)
 async def log_out(call: Call) -> Done:
     """Ends the caller's token."""
     call.console.access.sign_out(bearer_token(call.request))

@@ -1,4 +1,4 @@
-"""Disputed prices, system failures and late settlements."""
+"""Disputed prices, wrong participants, system failures and late settlements."""
 
 from datetime import datetime
 from typing import Final
@@ -8,7 +8,7 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.inputs import Action, Day, DayPage, Exact, Name, Page
+from gateway.console.inputs import Action, Day, DayPage, Exact, Explained, Name, Page
 from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.market_control import RecordLateSettlement
 from venue.post_trade.review import REVIEW
@@ -16,6 +16,7 @@ from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestR
 from venue.records import Note
 from venue.side import Side
 from venue.units import cash_text, price_text, to_price
+from venue.voice.records import Reassign
 
 routes: Final = Routes("Incidents")
 
@@ -65,6 +66,19 @@ class LateSettlement(Struct):
     days: int
     cash: str
     interest: str
+
+
+class Reassigned(Struct):
+    time: datetime
+    number: int
+    new_number: int
+    reason: str
+
+
+class RightParty(Explained):
+    side: Side
+    member: Name
+    account: Name = Field("", description="The member's default, if absent")
 
 
 class Claim(Action):
@@ -134,6 +148,21 @@ async def review_decisions(call: Call, query: DayPage) -> Rows[Decision]:
         return Decision(call.time(note.time), review, note.body["cancelled"], note.body["why"])
 
     return page_of(await call.notes(REVIEW, query), query, row)
+
+
+@routes.post("/api/trades/{number}/reassign")
+async def reassign(call: Call, body: RightParty) -> Done:
+    """Cancels a trade that was given to the wrong participant, and registers it again for the right one."""
+    command = Reassign(call.number("trade"), body.side, body.member, body.reason, body.account)
+    await call.operations(body).execute(command)
+    return Done()
+
+
+@routes.get("/api/reassignments", shared=True)
+async def reassignments(call: Call, query: DayPage) -> Rows[Reassigned]:
+    """The trades that were reassigned on one day, each with the trade that took its place."""
+    notes = await call.notes("reassignment", query)
+    return page_of(notes, query, lambda note: Reassigned(call.time(note.time), **note.body))
 
 
 @routes.get("/api/failures", shared=True)

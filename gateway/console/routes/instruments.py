@@ -8,16 +8,18 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
+from gateway.console.auctions import Running, running
 from gateway.console.call import Call
-from gateway.console.inputs import Action, Exact, Name, Page
+from gateway.console.inputs import Action, Exact, Moment, Name, Page, price_of
+from gateway.console.levels import Level, levels, optional_price
 from gateway.console.routing import Done, Routes, Rows
-from venue.book.book import Ladder
+from venue.auction.records import AuctionKind, OpenAuction
 from venue.listing import Listing
 from venue.market_control import Exclude
 from venue.reference.instrument import Quotation
 from venue.refusal import Reason, Refusal
 from venue.supervision import Halt, RefuseAdmission, Resume, SetBand
-from venue.units import price_text, to_price
+from venue.units import price_text
 
 _CURVE_POINTS: Final = 60
 
@@ -27,12 +29,6 @@ routes: Final = Routes("Instruments")
 class InstrumentQuery(Page):
     search: Name = Field("", description="Part of a symbol, an ISIN or an issuer's name")
     market: Name = ""
-
-
-class Level(Struct):
-    price: str
-    quantity: int
-    orders: int
 
 
 class Listed(Struct, kw_only=True):
@@ -73,6 +69,7 @@ class Depth(Struct):
     lot: int
     tick: str
     value_date: date
+    auction: Running | None
 
 
 class Charted(Struct):
@@ -85,6 +82,10 @@ class CurvePoint(Struct):
     symbol: str
     maturity_date: date
     rate: str
+
+
+class Resumption(Action):
+    auction_ends_at: Moment | None = Field(None, description="Orders are collected until then, and meet at one price")
 
 
 class Band(Action):
@@ -105,11 +106,12 @@ async def instruments(call: Call, query: InstrumentQuery) -> Rows[Listed]:
 async def depth(call: Call) -> Depth:
     """One instrument, with its book by price level and its band."""
     listing = _listing(call)
-    book, band, levels = listing.book, listing.band, listing.market.rules.depth
+    book, band, count = listing.book, listing.band, listing.market.rules.depth
     low, high = (price_text(band.minimum), price_text(band.maximum)) if band else (None, None)
-    sides = _levels(book.bids, levels), _levels(book.offers, levels)
-    tick = price_text(listing.tick)
-    return Depth(_listed(listing), *sides, listing.band_width, low, high, listing.lot, tick, listing.value_date)
+    sides = levels(book.bids.depth(count)), levels(book.offers.depth(count))
+    called = call.desks.auctions.by_symbol.get(listing.symbol)
+    terms = listing.lot, price_text(listing.tick), listing.value_date, running(call, called) if called else None
+    return Depth(_listed(listing), *sides, listing.band_width, low, high, *terms)
 
 
 @routes.get("/api/instruments/{symbol}/prices", shared=True)
@@ -157,9 +159,11 @@ async def halt(call: Call, body: Action) -> Done:
 
 
 @routes.post("/api/instruments/{symbol}/resume")
-async def resume(call: Call, body: Action) -> Done:
-    """Ends a halt."""
-    await call.operations(body).execute(Resume(call.path("symbol")))
+async def resume(call: Call, body: Resumption) -> Done:
+    """Ends a halt, at once or through a reopening auction."""
+    symbol, until = call.path("symbol"), body.auction_ends_at
+    reopening = None if until is None else OpenAuction(symbol, AuctionKind.VARIABLE, call.moment(until), reopening=True)
+    await call.operations(body).execute(reopening or Resume(symbol))
     return Done()
 
 
@@ -168,8 +172,7 @@ async def set_band(call: Call, body: Band) -> Done:
     """Changes the reference price, the band's width, or both."""
     if body.reference is None and body.width is None:
         raise Refusal(Reason.OTHER, "give a reference, a width, or both")
-    reference = None if body.reference is None else to_price(body.reference)
-    await call.operations(body).execute(SetBand(call.path("symbol"), reference, body.width))
+    await call.operations(body).execute(SetBand(call.path("symbol"), price_of(body.reference), body.width))
     return Done()
 
 
@@ -187,10 +190,6 @@ async def exclude(call: Call, body: Action) -> Done:
     return Done()
 
 
-def optional_price(price: int | None) -> str | None:
-    return None if price is None else price_text(price)
-
-
 def _listing(call: Call) -> Listing:
     return call.floor.listing(call.path("symbol"))
 
@@ -201,10 +200,6 @@ def _names(listing: Listing) -> str:
 
 def _has_a_yield(listing: Listing) -> bool:
     return not listing.obstacle and not listing.instrument.floating
-
-
-def _levels(ladder: Ladder, count: int) -> list[Level]:
-    return [Level(price_text(price), quantity, orders) for price, quantity, orders in ladder.depth(count)]
 
 
 def _listed(listing: Listing) -> Listed:
@@ -222,8 +217,8 @@ def _listed(listing: Listing) -> Listed:
         why=listing.unlisted or listing.halt_reason or listing.obstacle,
         conditional=listing.is_conditional,
         excluded_from=listing.state.excluded_from,
-        bid=next(iter(_levels(listing.book.bids, 1)), None),
-        offer=next(iter(_levels(listing.book.offers, 1)), None),
+        bid=next(iter(levels(listing.book.bids.depth(1))), None),
+        offer=next(iter(levels(listing.book.offers.depth(1))), None),
         last=price_text(day.last_price) if day.trades else None,
         change=price_text(day.last_price - reference) if day.trades and reference is not None else None,
         high=price_text(day.high) if day.trades else None,

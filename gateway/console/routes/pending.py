@@ -8,7 +8,7 @@ from msgspec import Struct
 from gateway.clerk import SETTLEMENT
 from gateway.console.call import Call
 from gateway.console.inputs import Action, Name, Number, OnDay, Page, StatedLine
-from gateway.console.routes.instruments import optional_price
+from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.bilateral.report import Report
 from venue.post_trade.publication import Deferred
@@ -16,7 +16,7 @@ from venue.post_trade.trade import DeferralFlag
 from venue.quotes.records import ClientRequest, Referral, ReferralKind, RequestClientBid
 from venue.rfq.request import Request, State
 from venue.side import Side
-from venue.units import price_text
+from venue.units import NEVER, price_text
 
 routes: Final = Routes("Pending")
 
@@ -90,11 +90,13 @@ class NewClientBid(Action):
 
 
 class Withheld(Struct):
+    """`volume_due` is null where the volume is published only within a weekly aggregate."""
+
     number: int
     symbol: str
     flag: DeferralFlag
     price_due: datetime
-    volume_due: datetime
+    volume_due: datetime | None
 
 
 class Batch(Struct):
@@ -188,7 +190,7 @@ async def deferrals(call: Call, page: Page) -> Rows[Withheld]:
 
     def row(waiting: Deferred) -> Withheld:
         deferral = waiting.deferral
-        dues = call.time(deferral.price_due), call.time(deferral.volume_due)
+        dues = call.time(deferral.price_due), None if deferral.volume_due == NEVER else call.time(deferral.volume_due)
         return Withheld(waiting.number, waiting.symbol, deferral.flag, *dues)
 
     return page_of(call.desks.register.publication.deferred.rows.values(), page, row)

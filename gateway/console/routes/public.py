@@ -1,27 +1,34 @@
 """Delayed data, free to anyone. However long a day's list is, it is sent a piece at a time."""
 
 import asyncio
+from calendar import TUESDAY
 from collections.abc import AsyncIterator
-from datetime import datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Final
 
+import msgspec
 from aiohttp import web
 from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.disclosure import BLOCK, Present, PublishedQuote, PublishedTrade
+from gateway.console.disclosure import BLOCK, QUOTE, Present, PublishedPrices, PublishedQuote, PublishedTrade
 from gateway.console.features import Feature, features, features_of_all
-from gateway.console.inputs import OnDay, Page
+from gateway.console.inputs import DayPage, OnDay, Page
 from gateway.console.routing import ANYONE, Routes, Rows, page_of
 from gateway.console.screens import Screen, screen
 from gateway.console.trades import numbers_of
+from gateway.journal.reader import JournalReader
 from venue.listing import Listing
 from venue.market_state import Phase
+from venue.post_trade.aggregates import AGGREGATE, Aggregate
+from venue.units import price_text
+from venue.voice.transparency import PRE_TRADE
 
 _ROWS_A_PIECE: Final = 20 * BLOCK
 _PATIENCE_SECONDS: Final = 30  # with a client that has stopped reading
+_WEEKS: Final = 53
 _PAUSE_WHEN_BUSY: Final = 0.1
 
 routes: Final = Routes("Public")
@@ -29,6 +36,17 @@ routes: Final = Routes("Public")
 
 class PublicTradeQuery(OnDay):
     after: int = Field(0, ge=0, lt=10**15, description="Only trades with a higher number")
+
+
+class WeeklyAggregate(Struct):
+    """Of the deferred trades in the week that began on `monday`. The price is weighted by volume, and as quoted."""
+
+    symbol: str
+    isin: str
+    monday: date
+    trades: int
+    volume: int
+    average_price: str
 
 
 class PublicStatus(Struct):
@@ -67,15 +85,32 @@ async def public_trades(call: Call, query: PublicTradeQuery) -> web.StreamRespon
 @routes.get("/public/quotes", ANYONE, gives=list[PublishedQuote])
 async def public_quotes(call: Call, query: OnDay) -> web.StreamResponse:
     """One day's firm prices in requests for quote, after the same delay."""
-    console, present = call.console, _present(call)
-    read = partial(console.disclosure.quotes, present=present, day=query.date or present.today)
-    rows = await call.read(read, console.public)
+    return await _send_notes(call, QUOTE, query)
 
-    async def pieces() -> AsyncIterator[bytes]:
-        for start in range(0, len(rows), _ROWS_A_PIECE):
-            yield b",".join(rows[start : start + _ROWS_A_PIECE])
 
-    return await _send_list(call, pieces())
+@routes.get("/public/prices", ANYONE, gives=list[PublishedPrices])
+async def public_prices(call: Call, query: OnDay) -> web.StreamResponse:
+    """Each change in one day's published prices of voice orders, after the same delay (CIMD 5.2)."""
+    return await _send_notes(call, PRE_TRADE, query)
+
+
+@routes.get("/public/aggregates", ANYONE, shared=True)
+async def public_aggregates(call: Call, query: DayPage) -> Rows[WeeklyAggregate]:
+    """The weekly aggregates of sovereign debt that were published in the year up to a day, latest first (CIMD 5.5)."""
+    present, last = _present(call), query.date or call.floor.today
+    tuesday = last - timedelta(days=(last.weekday() - TUESDAY) % 7)
+
+    def read(reader: JournalReader) -> list[Aggregate]:
+        notes = (note for n in range(_WEEKS) for note in reader.notes(AGGREGATE, tuesday - timedelta(weeks=n)))
+        found = ((note.time, msgspec.convert(note.body, Aggregate)) for note in notes)
+        return [each for time, each in found if time + present.delay(each.market) <= present.now]
+
+    def row(each: Aggregate) -> WeeklyAggregate:
+        return WeeklyAggregate(
+            each.symbol, each.isin, each.monday, each.trades, each.volume, price_text(each.average_price)
+        )
+
+    return page_of(await call.read(read, call.console.public), query, row)
 
 
 @routes.get("/public/screens", ANYONE, shared=True)
@@ -88,6 +123,18 @@ async def public_screens(call: Call, page: Page) -> Rows[Screen]:
 
     markets = [name for name, day in call.floor.days.items() if Feature.PUBLIC_SCREENS in features(day.market.rules)]
     return page_of([each for name in markets for each in call.floor.listed_in(name) if not each.unlisted], page, row)
+
+
+async def _send_notes(call: Call, kind: str, query: OnDay) -> web.StreamResponse:
+    console, present = call.console, _present(call)
+    read = partial(console.disclosure.notes, present=present, kind=kind, day=query.date or present.today)
+    rows = await call.read(read, console.public)
+
+    async def pieces() -> AsyncIterator[bytes]:
+        for start in range(0, len(rows), _ROWS_A_PIECE):
+            yield b",".join(rows[start : start + _ROWS_A_PIECE])
+
+    return await _send_list(call, pieces())
 
 
 def _present(call: Call) -> Present:

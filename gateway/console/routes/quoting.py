@@ -9,7 +9,7 @@ from pydantic import Field
 
 from gateway.console.call import Call
 from gateway.console.inputs import Action, Day, DayPage, Name, Page
-from gateway.console.routes.instruments import optional_price
+from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.breaches import BREACH, Breach
 from venue.quotes.obligations import COMPLIANCE

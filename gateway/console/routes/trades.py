@@ -1,33 +1,28 @@
 """The register of trades, and supervision's amendments to it."""
 
 from datetime import date, datetime
-from time import monotonic
 from typing import Final
 
 from msgspec import Struct
-from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.inputs import Action, Day, Exact, Explained, Name, Number, OnDay, StatedLine
-from gateway.console.routes.instruments import optional_price
+from gateway.console.inputs import Action, Day, Exact, Explained, Name, Number, Search, StatedLine, price_of
+from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Found, Routes
-from gateway.console.search import BUDGET_SECONDS
-from gateway.console.trades import numbers_of
+from gateway.console.trades import search_trades
 from gateway.journal.reader import JournalReader
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
 from venue.post_trade.trade import DeferralFlag, Mode, Party, Trade, TradeType
 from venue.refusal import Reason, Refusal
 from venue.side import Side
-from venue.units import cash_text, price_text, to_price
+from venue.units import cash_text, price_text
 
 routes: Final = Routes("Trades")
 
 
-class TradeQuery(OnDay):
+class TradeQuery(Search):
     symbol: Name = ""
     firm: Name = ""
-    limit: int = Field(100, ge=1, le=1000)
-    cursor: Number | None = None
 
     def keeps(self, trade: Trade) -> bool:
         return self.symbol in ("", trade.deal.symbol) and self.firm in ("", *trade.firms())
@@ -85,15 +80,8 @@ async def trades(call: Call, query: TradeQuery) -> Found[Registered]:
     day = query.date or call.floor.today
 
     def search(reader: JournalReader) -> Found[Registered]:
-        numbers, deadline, rows = numbers_of(reader, day), monotonic() + BUDGET_SECONDS, list[Registered]()
-        for number in range(min(numbers.stop - 1, query.cursor or numbers.stop), numbers.start - 1, -1):
-            if len(rows) == query.limit or monotonic() > deadline:
-                return Found(rows, str(number))
-            call.console.pace.rest()
-            trade = reader.trade(number)
-            if trade and trade.deal.trade_date == day and query.keeps(trade):
-                rows.append(_registered(call, trade))
-        return Found(rows, None)
+        found, cursor = search_trades(reader, call.console.pace, day, query, query.keeps)
+        return Found([_registered(call, trade) for trade in found], cursor)
 
     return await call.read(search)
 
@@ -117,8 +105,7 @@ async def cancel_trade(call: Call, body: Explained) -> Done:
 @routes.post("/api/trades/{number}/correct")
 async def correct_trade(call: Call, body: Correction) -> Done:
     """Corrects a trade's price, quantity or value date."""
-    price = None if body.price is None else to_price(body.price)
-    command = CorrectTrade(call.number("trade"), body.reason, price, body.quantity, body.value_date)
+    command = CorrectTrade(call.number("trade"), body.reason, price_of(body.price), body.quantity, body.value_date)
     await call.operations(body).execute(command)
     return Done()
 

@@ -7,12 +7,12 @@ from typing import Any, Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.config.settings import Environment
+from gateway.config.settings import Environment, OperatorRole
 from gateway.console.alerts import Alert, alerts
 from gateway.console.call import Call
 from gateway.console.features import Feature, features, features_of_all
 from gateway.console.inputs import Action, DayPage, Moment, Name, StatedLine
-from gateway.console.routing import Done, Routes, Rows, page_of
+from gateway.console.routing import SIGNED_IN, Done, Routes, Rows, page_of
 from gateway.operations import ACTION
 from venue.market_day import MarketDay
 from venue.market_state import Phase
@@ -70,13 +70,13 @@ class Audited(Struct):
     reason: str
 
 
-@routes.get("/api/status", shared=True)
+@routes.get("/api/status", SIGNED_IN, shared=True)
 async def status(call: Call) -> Status:
-    """The market clock, each market's phase, and the alerts. A standby answers too."""
+    """The market clock, each market's phase, and the alerts. A standby answers too. A broker gets no alerts."""
     node, config = call.node, call.node.config
     now = call.time(call.floor.now) if node.engine else None
     markets = [_market(call, day) for day in call.floor.days.values()] if node.engine else []
-    found = alerts(node, call.console.monitor)
+    found = [] if call.operator.role is OperatorRole.BROKER else alerts(node, call.console.monitor)
     used = features_of_all(config.directory.markets.values())
     return Status(config.comp_id, config.environment, call.zone.key, node.why_not_ready, now, used, markets, found)
 
@@ -130,11 +130,13 @@ def _audited(call: Call, note: Note) -> Audited:
     body, stored = note.body, dict(note.body["details"])
     if "waiver" in stored:
         stored = dict(zip(Waiver.__struct_fields__, stored["waiver"], strict=True))
+    if isinstance(leg := stored.get("spread"), list | tuple):
+        stored["spread"] = f"against {leg[0]} at {price_text(leg[1])}"
     readable: dict[str, Callable[[int], object]] = dict.fromkeys(("price", "reference", "bid", "offer"), price_text)
-    readable |= dict.fromkeys(("to", "since", "ends_at"), call.time)
+    readable |= dict.fromkeys(("to", "since", "starts_at", "ends_at"), call.time)
     details = {
         name: readable[name](value) if name in readable and isinstance(value, int) else value
         for name, value in stored.items()
-        if value not in (None, "", [], ()) and name != "reason"
+        if value not in (None, "", [], ()) and name not in ("reason", "by", "key")
     }
     return Audited(call.time(note.time), body["operator"], body["action"], details, body["reason"])
