@@ -91,6 +91,7 @@ class MarketControl:
         self._desks = desks
         self._supervision = supervision
         self._trading_day = trading_day
+        self._charged = floor.store.table("late settlement", date)  # "number side", to the day on which it settled
 
     def halt(self, command: HaltMarket) -> None:
         day = self._floor.day(command.market)
@@ -110,6 +111,8 @@ class MarketControl:
             raise Refusal(Reason.OTHER, "give two local times, the open before the close")
         if command.day == day.today and day.is_open and day.market.at(command.day, command.opens) > self._floor.now:
             raise Refusal(Reason.TOO_LATE, f"{command.market} has opened already: halt it instead")
+        if command.day == day.today and self._floor.now >= day.closes_at:
+            raise Refusal(Reason.TOO_LATE, f"{command.market} has closed, and the day's figures are final")
         day.state.hours[command.day] = command.opens, command.closes
         self._floor.save_market(day)
         text = f"On {command.day} it trades from {command.opens:%H:%M} to {command.closes:%H:%M}."
@@ -141,6 +144,8 @@ class MarketControl:
                     break
                 if not trade.cancelled and trade.deal.value_date >= floor.today:
                     affected.add(trade.deal.number)
+        if strays := sorted(set(command.spared) - affected):  # a mistyped number would cancel the trade that it meant
+            raise Refusal(Reason.NOT_FOUND, f"trade {strays[0]} is not among those that the failure would cancel")
         cancelled = sorted(affected - set(command.spared))
         for number in cancelled:
             self._desks.amendments.cancel(CancelTrade(number, "affected by a serious system failure"))
@@ -163,6 +168,11 @@ class MarketControl:
         floor.save_market(day)
         floor.tell(command.firm, f"{command.market}: your admission", text)
         self._desks.end_lapsed("your firm is suspended from the market", command.market)
+        if command.firm in day.state.suspended:
+            self._desks.referrals.decline_all(command.firm, command.market)
+        self._desks.obligations.start(day)
+        for listing in floor.listed_in(command.market):
+            self._desks.obligations.update(listing, command.firm)
 
     def exclude(self, command: Exclude) -> None:
         listing = self._floor.listing(command.symbol)
@@ -194,6 +204,10 @@ class MarketControl:
             raise Refusal(Reason.UNSUPPORTED, f"{market.name} charges no interest on late settlement")
         if not deal.value_date < command.settled_on <= floor.today:
             raise Refusal(Reason.OTHER, f"a late settlement falls after {deal.value_date}, and no later than today")
+        key = f"{deal.number} {command.side}"
+        if key in self._charged.rows:
+            raise Refusal(Reason.DUPLICATE, f"that side is on record as settled on {self._charged.rows[key]}")
+        self._charged.put(key, command.settled_on)
         late, harmed = (trade.buyer, trade.seller) if command.side is Side.BUY else (trade.seller, trade.buyer)
         days = (command.settled_on - deal.value_date).days
         interest = late_interest(deal.figures.net, market.rules.late_settlement_percent, days)

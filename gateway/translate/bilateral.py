@@ -67,11 +67,14 @@ class Bilateral:
         reviews, reference = self._board.venue.desks.reviews, message.get(Tag.TRADE_REPORT_REF_ID)
         if kind in (codes.ACCEPT, codes.DECLINE) and reference in reviews.by_id:
             return AnswerReview(reference, kind == codes.ACCEPT, seat.trader)
+        if kind == codes.CANCEL:
+            own = (each.id for each in reviews.by_id.values() if (each.firm, each.client_id) == (seat.firm, reference))
+            return AnswerReview(found, False, seat.trader) if reference and (found := next(own, "")) else None
         if kind != codes.SUBMIT or _trade_type(message) is not TradeType.REVERSAL:
             return None
         symbol = fields.read_listing(self._board.floor, seat, message).symbol
         number = fields.optional_number(message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID))
-        return RequestReview(number, seat.trader, client_id) if reviews.covers(symbol) else None
+        return RequestReview(number, seat.trader, client_id, symbol=symbol) if reviews.covers(symbol) else None
 
     def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:
         listing = fields.read_listing(self._board.floor, seat, message)

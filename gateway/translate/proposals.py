@@ -14,6 +14,8 @@ from venue.quotes.records import ProposalWithdrawn, Propose
 from venue.refusal import Reason, Refusal
 
 _INDICATIVE: Final = "0"  # QuoteType (537)
+_TRADEABLE: Final = "1"
+_MOST_TEXTS: Final = 20  # of refused entries, in one acknowledgement
 _ACCEPTED: Final = "0"  # QuoteStatus (297)
 _REJECTED: Final = "5"
 _REMOVED: Final = "6"
@@ -25,7 +27,22 @@ _REJECT_REASONS: Final = {
     Reason.PRICE: 8,
     Reason.NOT_AUTHORISED: 9,
 }
-_UNSUPPORTED: Final = frozenset({Tag.VALID_UNTIL_TIME, Tag.MIN_QTY, Tag.END_DATE, Tag.SETTL_DATE2})
+_DEF_BID_SIZE: Final = 293
+_DEF_OFFER_SIZE: Final = 294
+_QUOTE_SET_VALID_UNTIL_TIME: Final = 367
+_MIN_BID_SIZE: Final = 647
+_MIN_OFFER_SIZE: Final = 648
+_UNSUPPORTED: Final = frozenset(
+    {
+        Tag.END_DATE,
+        _MIN_BID_SIZE,
+        _MIN_OFFER_SIZE,
+        Tag.MIN_QTY,
+        _QUOTE_SET_VALID_UNTIL_TIME,
+        Tag.SETTL_DATE2,
+        Tag.VALID_UNTIL_TIME,
+    }
+)
 _OPTIONAL: Final = _UNSUPPORTED | {Tag.CURRENCY, Tag.PRICE_TYPE, Tag.SETTL_DATE, Tag.SETTL_TYPE}
 
 
@@ -55,7 +72,13 @@ class Proposals:
             for entry in quote_set.group(Tag.NO_QUOTE_ENTRIES):
                 entry_id = entry.get(Tag.QUOTE_ENTRY_ID)[:LONGEST_ID]
                 try:
-                    events += board.venue.execute(self._command(seat, message, entry, entry_id))
+                    fields.refuse_tags(seat, quote_set, _UNSUPPORTED)
+                    command = self._command(seat, message, entry, entry_id)
+                    if command.bid_size is None:
+                        command.bid_size = fields.optional_quantity(message, _DEF_BID_SIZE)
+                    if command.offer_size is None:
+                        command.offer_size = fields.optional_quantity(message, _DEF_OFFER_SIZE)
+                    events += board.venue.execute(command)
                     accepted += 1
                 except Refusal as refusal:
                     reason = _REJECT_REASONS.get(refusal.reason, 99)
@@ -65,7 +88,7 @@ class Proposals:
                 refused_sets.append({Tag.QUOTE_SET_ID: quote_set.get(Tag.QUOTE_SET_ID), Tag.NO_QUOTE_ENTRIES: refused})
         outcome: Body = {
             Tag.NO_QUOTE_SETS: refused_sets,
-            Tag.TEXT: plain("; ".join(texts) or "it has no entries" * (not accepted)),
+            Tag.TEXT: plain("; ".join(texts[:_MOST_TEXTS]) or "it has no entries" * (not accepted)),
         }
         self._acknowledge(seat, message, _ACCEPTED if accepted else _REJECTED, outcome)
         board.deliver(events)
@@ -78,6 +101,8 @@ class Proposals:
             if fields.read_value_date(entry, listing) not in (None, listing.value_date):
                 raise Refusal(Reason.UNSUPPORTED, f"a quote is for the usual value date, {listing.value_date}")
         kind = message.get(Tag.QUOTE_TYPE)
+        if kind and kind != _TRADEABLE and kind != _INDICATIVE:
+            raise Refusal(Reason.UNSUPPORTED, "QuoteType (537) must be 1 (firm) or 0 (indicative)")
         return Propose(
             seat.trader,
             quote_id,

@@ -33,7 +33,8 @@ _REQUEST_REJECT_REASONS: Final = {
 }
 _HIT: Final = "1"  # QuoteRespType (694)
 _COUNTER: Final = "2"
-_ALL_QUOTES: Final = "4"  # QuoteCancelType (298)
+_BY_INSTRUMENT: Final = "1"  # QuoteCancelType (298)
+_ALL_QUOTES: Final = "4"
 # FIX 4.4 has no field with which a request asks for deferred publication, so a free-text stipulation does.
 _DEFER: Final = {Tag.STIPULATION_TYPE: "TEXT", Tag.STIPULATION_VALUE: "DEFER"}
 _UNSUPPORTED: Final = frozenset({Tag.CASH_ORDER_QTY, Tag.END_DATE, Tag.ORDER_QTY2, Tag.PRICE2, Tag.SETTL_DATE2})
@@ -144,7 +145,7 @@ class Rfq:
 
     def _cancel(self, seat: Seat, message: Message) -> None:
         quote_id, every = message.get(Tag.QUOTE_ID), message.get(Tag.QUOTE_CANCEL_TYPE) == _ALL_QUOTES
-        if quote_id and not every:
+        if quote_id and not every and not self._cancels_by_instrument(seat, message):
             self._board.execute(Withdraw(seat.trader, quote_id))
             return
         entries = [] if every else message.group(Tag.NO_QUOTE_ENTRIES)
@@ -157,6 +158,17 @@ class Rfq:
             self._board.deliver(events)
         else:
             raise Refusal(Reason.NOT_FOUND, "this session has no such live quote")
+
+    def _cancels_by_instrument(self, seat: Seat, message: Message) -> bool:
+        """FIX 4.4 requires a QuoteID even then, so where makers propose it counts only if it belongs to a request."""
+        requests, quote_id = self._board.venue.desks.rfq.open, message.get(Tag.QUOTE_ID)
+        if quote_id in requests.by_id or (seat.comp_id, quote_id) in requests.by_own_quote_id:
+            return False
+        entries = message.group(Tag.NO_QUOTE_ENTRIES) if message.get(Tag.QUOTE_CANCEL_TYPE) == _BY_INSTRUMENT else []
+        for entry in entries:
+            if not fields.names_instrument(entry) or not fields.read_listing(self._board.floor, seat, entry).system:
+                return False
+        return bool(entries)
 
     def _decline(self, seat: Seat, message: Message) -> None:
         self._board.execute(Decline(seat.trader, message.get(Tag.QUOTE_REQ_ID), plain(message.get(Tag.TEXT))))

@@ -33,7 +33,9 @@ MARKET = "HOME"
 OWN, CLIENTS = "00001", "00002"
 LIS_PRE, SSTI_POST, LIS_POST = 5_000_000, 10_000_000, 25_000_000
 
-encode = msgspec.json.Encoder(enc_hook=Order.record, order="sorted").encode
+
+def encode(value):
+    return msgspec.json.encode(msgspec.to_builtins(value, str_keys=True, enc_hook=Order.record), order="sorted")
 
 
 def px(value):
@@ -172,10 +174,14 @@ class Bench:
     def state(self):
         """All that the venue holds in memory about its business."""
         floor, desks = self.venue.floor, self.venue.desks
-        listings = {symbol: (each.state, each.book.orders()) for symbol, each in floor.listings.items()}
+        listings = {symbol: (each.state, each.orders()) for symbol, each in floor.listings.items()}
         firms = {code: (firm.open_quantity, firm.blocked) for code, firm in floor.firms.by_code.items()}
         reports = {report.id: report for report in desks.bilateral.pending()}
-        return encode((listings, firms, reports, desks.rfq.open.by_id, floor.last_order_number))
+        markets = {name: (day.phase, day.state) for name, day in floor.days.items()}
+        waiting = desks.rfq.open.by_id, desks.referrals.by_id, desks.reviews.by_id, desks.client_bids.by_id
+        clocks = {f"{row.symbol} {row.member}": row for row in desks.obligations.compliance()}
+        quoting = clocks, desks.obligations.allocations.table.rows, {each: desks.screens.of(each) for each in listings}
+        return encode((listings, firms, reports, markets, waiting, quoting, floor.last_order_number))
 
     def _start(self, now):
         journal = self.journal
@@ -205,6 +211,9 @@ class Bench:
     @property
     def trades(self):
         return [self.journal.trade(number) for number in sorted(self.journal.trades)]
+
+    def notes(self, kind):
+        return [body for noted, _, _, body in self.journal.notes if noted == kind]
 
     def listing(self, symbol="BOND"):
         return self.venue.floor.listings[symbol]

@@ -6,7 +6,7 @@ import pytest
 
 from tests.venue.support import BUY, SELL, Bench, bill, bond, px, refused
 from venue.book.order import OrderStatus
-from venue.market_day import MarketPhaseChanged
+from venue.market_state import MarketPhaseChanged
 from venue.post_trade.publication import Release, TradePublished
 from venue.refusal import Reason
 from venue.supervision import Halt, RefuseAdmission, Resume

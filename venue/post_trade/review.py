@@ -27,6 +27,9 @@ class Reviews:
         self._amendments = amendments
         self._table = floor.store.table("review", Review)
         self.by_id = self._table.rows
+        for review in [review for review in self.by_id.values() if review.symbol not in floor.listings]:
+            self._table.remove(review.id)
+        self._by_number = {review.number: review for review in self.by_id.values()}
         self.by_poll_id = {review.poll_id: review for review in self.by_id.values() if review.poll_id}
         self._decided = floor.store.table("reviewed", int)  # polled trades, until another request would be too late
         for review in sorted(self.by_id.values(), key=lambda review: review.number):
@@ -53,8 +56,13 @@ class Reviews:
         rules = listing.market.rules
         if not rules.review_panel:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no review of erroneous trades")
-        if any(review.number == command.number for review in self.by_id.values()):
-            raise Refusal(Reason.DUPLICATE, f"trade {command.number} is under review already")
+        if command.symbol not in ("", listing.symbol):
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"trade {command.number} is in {listing.symbol}")
+        if earlier := self._by_number.get(command.number):
+            if earlier.claimant is side:
+                raise Refusal(Reason.DUPLICATE, f"trade {command.number} is under review already")
+            self._decide(earlier, True, "both parties ask")  # the annex's bilateral request
+            return
         agree_by = listing.day.closes_at + rules.review_agreement_minutes * MINUTE
         in_time = now <= trade.deal.time + rules.review_request_minutes * MINUTE
         if not in_time and (
@@ -70,19 +78,23 @@ class Reviews:
             floor.next_reference("V"), command.number, listing.symbol, side, *firms, command.client_id, contestable,
             Stage.AWAITING_COUNTERPARTY, deadline, due,
         )  # fmt: skip
+        self._by_number[review.number] = review
         self._move(review, Stage.AWAITING_COUNTERPARTY, deadline)
         self._tell(review, trade, review.counterparty, Outcome.ALLEGED, "the other party asks to cancel this trade")
 
     def answer(self, command: AnswerReview) -> None:
         review = self._find(command.id)
-        if command.trader and command.trader.firm != review.counterparty:
+        firm = command.trader.firm if command.trader else review.counterparty
+        if firm != review.counterparty and (firm != review.firm or command.agrees):
             raise Refusal(Reason.NOT_FOUND, f"no report {command.id} waits for your answer")
         if command.agrees:
             self._decide(review, True, "both parties agree")
-        elif review.stage is Stage.AWAITING_COUNTERPARTY:
+        elif review.stage is not Stage.AWAITING_COUNTERPARTY:
+            raise Refusal(Reason.TOO_LATE, f"the review is {review.stage}")
+        elif firm == review.counterparty:
             self._contest(review)
         else:
-            raise Refusal(Reason.TOO_LATE, f"the review is {review.stage}")
+            self._decide(review, False, "the request is withdrawn")
 
     def set_panel(self, command: SetPanel) -> None:
         review = self._find(command.id)
@@ -109,6 +121,8 @@ class Reviews:
 
     def decline(self, decline: Decline) -> None:
         review = self._polled(decline.request_id, decline.trader.firm)
+        review.panel.remove(decline.trader.firm)  # supervision may name another
+        self._table.put(review.id, review)
         self._tell_panel(review, [decline.trader.firm], News.ENDED)
 
     def enter_opinion(self, command: EnterOpinion) -> None:
@@ -124,11 +138,14 @@ class Reviews:
             self._judge(review, [(command.bid, command.offer)], "supervision's theoretical prices")
 
     def _contest(self, review: Review) -> None:
+        floor, listing = self._floor, self._floor.listings[review.symbol]
+        rules, trade = listing.market.rules, floor.history.trade(review.number)
+        if trade is None or trade.cancelled:
+            self._decide(review, True, "supervision has cancelled it")
+            return
         if not review.contestable:
             self._decide(review, False, "the other party has not agreed")
             return
-        floor, listing = self._floor, self._floor.listings[review.symbol]
-        rules = listing.market.rules
         review.panel = review.panel or self._eligible(review, listing)[: rules.review_panel]
         review.poll_id = floor.next_reference("V")
         self.by_poll_id[review.poll_id] = review
@@ -170,6 +187,7 @@ class Reviews:
         floor = self._floor
         trade = floor.history.trade(review.number)
         self._table.remove(review.id)
+        del self._by_number[review.number]
         if self.by_poll_id.pop(review.poll_id, None):
             self._tell_panel(review, [member for member in review.panel if member not in review.quotes], News.ENDED)
             self._remember(review)
@@ -202,10 +220,7 @@ class Reviews:
         review = self.by_id.get(review_id)
         if review is None or review.stage is not stage:
             return
-        if review.symbol not in self._floor.listings:
-            self.by_poll_id.pop(review.poll_id, None)
-            self._table.remove(review.id)
-        elif stage is Stage.AWAITING_COUNTERPARTY:
+        if stage is Stage.AWAITING_COUNTERPARTY:
             self._contest(review)
         elif stage is Stage.POLLING:
             self._move(review, Stage.AWAITING_SUPERVISION, review.decision_due)

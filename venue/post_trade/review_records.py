@@ -37,9 +37,12 @@ class RequestReview(Command):
     trader: Trader | None = None  # None where supervision takes the request by telephone, and then names the side
     client_id: str = ""
     side: Side | None = None
+    symbol: str = ""  # if given, the trade's: a check against a mistyped number
 
 
 class AnswerReview(Command):
+    """From the other party. A no from the claimant withdraws its request."""
+
     id: str
     agrees: bool
     trader: Trader | None = None

@@ -16,6 +16,7 @@ from venue.quotes.records import ReferralKind
 from venue.quotes.referrals import Referrals
 from venue.reference.participant import Status
 from venue.refusal import Reason, Refusal
+from venue.units import HOUR
 
 _IMMEDIATE = (TimeInForce.IMMEDIATE_OR_CANCEL, TimeInForce.FILL_OR_KILL)
 
@@ -48,7 +49,8 @@ class Acceptances:
             return
         special = order.special or ORDINARY
         makers = [firm.code for firm in self._floor.firms.members_of(listing.market, Status.MAKER)]
-        deadline = special.expire_time if (special.expire_time or 0) < listing.day.closes_at else None
+        # The close ends it anyway, but supervision may yet put the close off.
+        deadline = special.expire_time if (special.expire_time or 0) < self._floor.now + 24 * HOUR else None
         price = None if special.at_market else order.price
         self._referrals.refer(ReferralKind.TIMED_ORDER, order, member, makers, price, deadline)
 
@@ -70,7 +72,9 @@ class Acceptances:
         return listing.minimum_size if rules.odd_lots else 0
 
     def _put_to_maker(self, order: Order, listing: Listing, member: Firm) -> None:
-        levels = listing.book.opposite(order.side).levels(order.price)
+        levels = listing.book.opposite(order.side).levels(
+            None if (order.special or ORDINARY).at_market else order.price
+        )
         sides = (side for level in levels for side in level.orders())
         side = next((side for side in sides if side.member != order.member and side.leaves >= order.leaves), None)
         if side is None:

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
-from itertools import cycle, islice
+from itertools import chain, cycle, islice
 
 from venue.floor import Floor
 from venue.listing import Listing
@@ -53,33 +53,38 @@ class Allocations:
     def binds(self, listing: Listing, maker: str) -> bool:
         today = listing.day.today
         current = self.table.rows.get(f"{listing.market.name} {today.replace(day=1)}")
-        return bool(current and today >= current.binding_from and listing.symbol in current.securities.get(maker, ()))
+        if current is None or listing.symbol not in current.securities.get(maker, ()):
+            return False
+        return today >= current.added.get(listing.symbol, current.binding_from)
 
     def _make(self, day: MarketDay, month: date) -> None:
+        """Once made, an allocation only grows, by securities that have been listed since (17.4)."""
         floor, market, rules = self._floor, day.market, day.market.rules
         key = f"{market.name} {month}"
-        if key in self.table.rows:
-            return
-        buckets: defaultdict[int, list[str]] = defaultdict(list)
-        for listing in sorted(floor.listed_in(market.name), key=lambda listing: listing.symbol):
-            if (
-                listing.security_class
-                and listing.security_class.obliged is Obliged.WHEN_ALLOCATED
-                and not listing.unlisted
-            ):
-                maturity = listing.instrument.maturity_date
-                buckets[-1 if listing.in_yield else bucket(maturity, month, rules.maturity_buckets)].append(
-                    listing.symbol
-                )
-        if not buckets:
-            return
+        old = self.table.rows.get(key)
+        buckets = self._unallocated(day, month, old)
         makers = [firm.code for firm in floor.firms.members_of(market, *rules.obliged_to_quote)]
-        securities = allocate(makers, list(buckets.values()), rules.makers_per_security, month)
-        binding_from = max(month, market.calendar.add(day.today, rules.allocation_least_notice_days))
-        self.table.put(key, Allocation(market.name, month, binding_from, securities))
-        for maker, symbols in securities.items():  # 17.2: none may learn another's
-            floor.tell(
-                maker,
-                f"{market.name}: your securities for {month:%Y-%m}",
-                f"From {binding_from}:\n" + "\n".join(symbols),
-            )
+        if not buckets or not makers:
+            return
+        dealt = allocate(makers, buckets, rules.makers_per_security, month)
+        notice = rules.allocation_notice_days if old else rules.allocation_least_notice_days
+        binding_from = max(month, market.calendar.add(day.today, notice))
+        allocation = old or Allocation(market.name, month, binding_from, {})
+        if old:
+            old.added.update(dict.fromkeys(chain(*buckets), binding_from))
+        for maker, symbols in dealt.items():  # 17.2: none may learn another's
+            allocation.securities.setdefault(maker, []).extend(symbols)
+            headline = f"{market.name}: your {'further ' if old else ''}securities for {month:%Y-%m}"
+            floor.tell(maker, headline, "\n".join([f"From {binding_from}:", *symbols]))
+        self.table.put(key, allocation)
+
+    def _unallocated(self, day: MarketDay, month: date, old: Allocation | None) -> list[list[str]]:
+        """By maturity bucket. Bills are one bucket."""
+        taken = set(chain(*old.securities.values())) if old else set()
+        buckets: defaultdict[int, list[str]] = defaultdict(list)
+        for listing in sorted(self._floor.listed_in(day.market.name), key=lambda listing: listing.symbol):
+            row = listing.security_class
+            if row and row.obliged is Obliged.WHEN_ALLOCATED and not listing.unlisted and listing.symbol not in taken:
+                index = bucket(listing.instrument.maturity_date, month, day.market.rules.maturity_buckets)
+                buckets[-1 if listing.in_yield else index].append(listing.symbol)
+        return list(buckets.values())

@@ -26,8 +26,10 @@ def is_off_market(listing: Listing, side: Side, price: int) -> bool:
     if limit is None or reference is None:
         return False
     own, last = (listing.figures(each, listing.lot, listing.value_date).yield_rate for each in (price, reference))
-    if own is None or last is None:
+    if last is None:
         return False
+    if own is None:  # so far from par that no yield gives it
+        return (price > reference) == (side is Side.BUY)
     return (last - own if side is Side.BUY else own - last) > limit * PRICE_SCALE / 100
 
 
@@ -58,7 +60,8 @@ class BlindBroker:
         return new.special
 
     def place(self, order: Order, listing: Listing, member: Firm) -> None:
-        met = self._matching.sweep(order, listing, member, minimum_of(order))
+        met = self._referrals.take_remainders(order, listing) if listing.held else []
+        met += self._matching.sweep(order, listing, member, minimum_of(order))
         rests = order.leaves and order.time_in_force is not TimeInForce.IMMEDIATE_OR_CANCEL
         if met and rests and listing.market.rules.remainder_seconds:
             self._referrals.refer(ReferralKind.REMAINDER, order, member, list(dict.fromkeys(met)), order.price)

@@ -1,5 +1,6 @@
 """Two duties that have no clock: a bid for a client's small holding (AIAF 32), and the nil report (AIAF 44.2)."""
 
+from collections import Counter
 from functools import partial
 
 from venue.breaches import Breach, record_breach
@@ -28,6 +29,13 @@ class ClientBids:
         self._obligations = obligations
         self._table = floor.store.table("client request", ClientRequest)
         self.by_id = self._table.rows
+        self._per_member: Counter[str] = Counter()
+        self._per_client: Counter[tuple[str, str]] = Counter()  # nominal
+        self._unanswered: dict[tuple[str, str, str], list[ClientRequest]] = {}
+        for request in list(self.by_id.values()):
+            if request.symbol not in floor.listings or request.member not in floor.firms.by_code:
+                self._table.remove(request.id)
+        self._index_all()
         floor.on_phase.append(self._turn)
         floor.on_trade.append(self._traded)
 
@@ -40,20 +48,20 @@ class ClientBids:
         member = member or floor.firms.member(ask.member, listing.market)
         listing.check_trading()
         listing.check_quantity(ask.quantity)
-        if len(self.by_id) >= floor.limits.open_requests:
-            raise Refusal(Reason.LIMIT, f"the venue keeps {floor.limits.open_requests} clients' requests a day")
+        if not ask.client:
+            raise Refusal(Reason.PARTY, "name the client")
+        if self._per_member[member.code] >= floor.limits.open_requests:
+            raise Refusal(Reason.LIMIT, f"a member may have {floor.limits.open_requests} clients' requests a day")
         request = ClientRequest(floor.next_reference("C"), member.code, ask.client, listing.symbol, ask.quantity)
         self._table.put(request.id, request)
+        self._index(request)
         duty = "you must bid" if self.is_binding(request) else "you may bid"
         self._tell(request, Audience(member.code), News.REQUESTED, request.id, f"client {ask.client} sells: {duty}")
 
     def is_binding(self, request: ClientRequest) -> bool:
         """All of a client's requests of the day count towards the limit."""
-        listing = self._floor.listings[request.symbol]
-        own = (
-            other for other in self.by_id.values() if (other.member, other.client) == (request.member, request.client)
-        )
-        return sum(other.quantity for other in own) <= (listing.market.rules.client_bid_limit or 0)
+        limit = self._floor.listings[request.symbol].market.rules.client_bid_limit
+        return self._per_client[request.member, request.client] <= (limit or 0)
 
     def bid(self, quote: Quote) -> None:
         request = self.by_id[quote.request_id]
@@ -67,22 +75,32 @@ class ClientBids:
         self._answer(request, quote.bid)
         self._tell(request, Audience(request.member, quote.trader.session), News.ACKNOWLEDGED, quote.client_id, "")
 
+    def _index(self, request: ClientRequest) -> None:
+        self._per_member[request.member] += 1
+        self._per_client[request.member, request.client] += request.quantity
+        self._unanswered.setdefault((request.member, request.client, request.symbol), []).append(request)
+
+    def _index_all(self) -> None:
+        for index in (self._per_member, self._per_client, self._unanswered):
+            index.clear()
+        for request in self.by_id.values():
+            self._index(request)
+
     def _answer(self, request: ClientRequest, price: int) -> None:
         request.answered = True
         self._table.put(request.id, request)
         self._floor.note("client bid", {"request": request, "price": price})
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
-        key = trade.buyer.member, trade.seller.client, listing.symbol
-        for request in self.by_id.values() if trade.seller.client else ():
-            if (request.member, request.client, request.symbol) == key and not request.answered:
+        for request in self._unanswered.pop((trade.buyer.member, trade.seller.client, listing.symbol), ()):
+            if not request.answered:
                 self._answer(request, trade.deal.price)
 
     def _turn(self, day: MarketDay, before: Phase) -> None:
-        listings = self._floor.listings
-        ended = [each for each in self.by_id.values() if each.symbol in listings and listings[each.symbol].day is day]
         if day.phase is not Phase.CLOSED:
             return
+        listings = self._floor.listings
+        ended = [request for request in self.by_id.values() if listings[request.symbol].day is day]
         for request in ended:
             listing = listings[request.symbol]
             entries = self._screens.of(request.symbol)
@@ -91,8 +109,8 @@ class ClientBids:
             if not (request.answered or on_screen or excused) and self.is_binding(request):
                 text = f"client {request.client} had no bid for {request.quantity} by the close"
                 record_breach(self._floor, day.market, request.member, Breach.CLIENT_BID, text, request.symbol)
-        for request in ended:
             self._table.remove(request.id)
+        self._index_all()
 
     def _tell(self, request: ClientRequest, to: Audience, news: News, quote_id: str, text: str) -> None:
         terms = request.symbol, Side.SELL, request.quantity, self._floor.listings[request.symbol].value_date

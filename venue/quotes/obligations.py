@@ -15,6 +15,7 @@ from venue.quotes.allocation import Allocations, bucket
 from venue.quotes.records import Clock, Compliance, Standing, WaiveObligations, Waiver
 from venue.reference.calendar import national_holidays
 from venue.reference.rulebook import Obliged
+from venue.refusal import Reason, Refusal
 from venue.units import HOUR, SECOND, to_price
 
 COMPLIANCE: Final = "compliance"  # the kind of note: one for each clock, at the close
@@ -71,6 +72,8 @@ class Obligations:
         if clock is None:
             return
         standing = Standing.EXCUSED if listing.halt_reason else self.judges[listing.market.rules.system](listing, clock)
+        if standing is Standing.ABSENT and listing.market.name in self._floor.firms.by_code[member].suspended:
+            standing = Standing.EXCUSED
         if standing is clock.standing:
             return
         now, counts = self._floor.now, _counts(standing)
@@ -98,10 +101,14 @@ class Obligations:
         market = floor.day(waiver.market).market
         if waiver.member:
             floor.firms.member(waiver.member, market)
-        if waiver.symbol:
-            floor.listing(waiver.symbol)
-        self.waivers.put(f"{waiver.market} {waiver.member} {waiver.symbol}", waiver)
-        text = f"Quoting obligations in {waiver.symbol or market.name} are waived until {waiver.last_day}."
+        if waiver.symbol and floor.listing(waiver.symbol).market is not market:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"{waiver.symbol} is not listed in {market.name}")
+        key, text = f"{market.name} {waiver.member} {waiver.symbol}", f"are waived until {waiver.last_day}"
+        self.waivers.put(key, waiver)
+        if waiver.last_day < floor.day(market.name).today:
+            self.waivers.remove(key)
+            text = "apply again"
+        text = f"Quoting obligations in {waiver.symbol or market.name} {text}."
         if waiver.member:
             floor.tell(waiver.member, f"{market.name}: waiver", text)
         else:
@@ -137,6 +144,9 @@ class Obligations:
         required = max(listing.day.closes_at, now) - clock.started
         required = required if hours is None else min(required, int(hours * HOUR))
         waiver = self.waiver(listing, clock.member)
+        status = self._floor.firms.by_code[clock.member].status_in(listing.market)
+        if not waiver and status not in listing.market.rules.obliged_to_quote:
+            waiver = "no longer obliged to quote"
         met = bool(waiver) or (not clock.lapses if hours is None else earned >= required)
         terms = clock.standing, clock.spread, clock.size, earned // SECOND, required // SECOND, clock.lapses
         return Compliance(listing.market.name, clock.symbol, clock.member, *terms, waiver, met)

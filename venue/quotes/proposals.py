@@ -36,6 +36,7 @@ class Proposal:
     def __init__(self) -> None:
         self.bid: Order | None = None
         self.offer: Order | None = None
+        self.size = 0  # of its smaller side, as it was entered. After a restart the orders' quantities stand in
 
     def sides(self) -> list[Order]:
         return [order for order in (self.bid, self.offer) if order is not None]
@@ -65,7 +66,9 @@ class Proposals:
         floor, bid, offer = self._floor, quote.bid, quote.offer
         listing = floor.listing(quote.symbol)
         if listing.market.rules.system is not System.PROPOSALS:
-            raise Refusal(Reason.UNSUPPORTED, f"in {listing.market.name} a firm quote answers a request: give its id")
+            screen = "" if listing.market.rules.screen_minimum is None else ", or mark it indicative for the screen"
+            text = f"in {listing.market.name} a firm quote answers a request: give its id{screen}"
+            raise Refusal(Reason.UNSUPPORTED, text)
         listing.check_trading(or_pre_market=True)
         maker = floor.firms.principal(quote.trader, "", listing.market)
         if listing.obstacle:
@@ -83,6 +86,7 @@ class Proposals:
 
         # Both old sides leave before either new one enters, or the maker would meet itself.
         self._changing, special = maker.code, Special(quote.quote_id)
+        old.size = min(bid_size, offer_size)
         new_bid = self._renew(old.bid, quote, Side.BUY, bid, bid_size, account, special)
         new_offer = self._renew(old.offer, quote, Side.SELL, offer, offer_size, account, special)
         for order in (new_bid, new_offer):
@@ -99,8 +103,11 @@ class Proposals:
         for symbol, proposal in self._by_maker.get(maker, {}).items():
             sides = proposal.sides()
             if sides and wanted(_quote_id(sides[0]), symbol):
+                self._changing = maker
                 for order in sides:
                     self._retire(order)
+                self._changed(self._floor.listings[symbol], maker)
+                self._changing = ""
                 self._floor.events.append(ProposalWithdrawn(Audience(maker), _quote_id(sides[0]), symbol))
 
     def uncross(self, listing: Listing) -> None:
@@ -188,8 +195,8 @@ class Proposals:
         if min(bid.leaves, offer.leaves) >= clock.size:
             return Standing.MET
         # A proposal that was large enough until it traded is only waiting to be filled up again.
-        was_sound = clock.standing is not Standing.DEFICIENT and self._changing != clock.member
-        return Standing.ABSENT if was_sound else Standing.DEFICIENT
+        entered = proposal.size or min(bid.quantity, offer.quantity)
+        return Standing.ABSENT if entered >= clock.size else Standing.DEFICIENT
 
 
 def _quote_id(order: Order) -> str:

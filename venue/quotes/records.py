@@ -3,7 +3,7 @@
 from datetime import date
 from enum import StrEnum
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from venue.events import Command, Event, Private
 from venue.reference.participant import Trader
@@ -53,7 +53,7 @@ class Standing(StrEnum):
     MET = "met"
     ABSENT = "absent"  # withdrawn, or traded away
     DEFICIENT = "deficient"  # entered too wide or too small
-    EXCUSED = "excused"  # the instrument is halted
+    EXCUSED = "excused"  # the instrument is halted, or the member suspended
 
 
 class Clock(Struct, array_like=True, gc=False):
@@ -106,6 +106,7 @@ class Allocation(Struct, array_like=True, frozen=True):
     month: date  # its first day
     binding_from: date
     securities: dict[str, list[str]]  # by maker
+    added: dict[str, date] = field(default_factory=dict)  # securities listed since, and when each binds
 
 
 class ReferralKind(StrEnum):
@@ -126,6 +127,7 @@ class Referral(Struct, array_like=True):
     queue: list[str]  # to be asked next, one at a time
     deadline: int | None = None
     turn: int = 0  # the time that each of the queue gets
+    quantity: int = 0  # as it was offered: what the order has traded with others is its owner's business
 
 
 class RequestClientBid(Command):

@@ -4,9 +4,10 @@ An odd lot goes to the maker whose proposal it accepts (MEDIP 22.4). A remainder
 traded with it (AIAF 37.9). A timed order goes to all the makers (AIAF 40.3). Each firm gets it as a firm request.
 """
 
+from datetime import date
 from functools import partial
 
-from venue.book.matching import Matching
+from venue.book.matching import Matching, minimum_of
 from venue.book.order import Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY
 from venue.events import Audience
@@ -47,6 +48,7 @@ class Referrals:
         referral = Referral(self._floor.next_reference("H"), kind, order.symbol, order.number, price, [], [], deadline)
         self._matching.hold(order, listing, member)
         self.by_order[order.number] = referral
+        self._table.put(referral.id, referral)
         if kind is ReferralKind.REMAINDER:
             referral.queue, referral.turn = firms, listing.market.rules.remainder_seconds * SECOND // len(firms)
             self._pass_on(referral, order)
@@ -61,6 +63,9 @@ class Referrals:
             raise Refusal(Reason.UNSUPPORTED, f"this {referral.kind} is not negotiated: answer it with a proposal")
         if reply.price not in (None, price) or reply.echo.symbol not in ("", order.symbol):
             raise Refusal(Reason.PRICE, f"the {referral.kind} is in {order.symbol} at {price_text(price)}")
+        if reply.echo.value_date not in (None, _value_date(order, listing)):
+            raise Refusal(Reason.OTHER, f"the {referral.kind}'s value date is {_value_date(order, listing)}")
+        listing.check_trade_price(price)
         listing.check_lots(quantity)
         if quantity > order.leaves or (referral.kind is ReferralKind.ODD_LOT and quantity != order.leaves):
             raise Refusal(Reason.QUANTITY, f"the {referral.kind} is for {order.leaves}")
@@ -85,11 +90,33 @@ class Referrals:
         if order.leaves and not referral.asked:
             self._pass_on(referral, order)
 
+    def take_remainders(self, order: Order, listing: Listing) -> list[str]:
+        """A new position answers the remainders that its member is being offered. Returns the members that it met."""
+        met = []
+        opposite = listing.book.opposite(order.side)
+        for held in [] if minimum_of(order) else _by_priority(listing):
+            referral = self.by_order[held.number]
+            offered = order.member in referral.asked and held.side is not order.side and held.special == order.special
+            in_limit = (held.price - order.price) * opposite.sign >= 0
+            bettered = opposite.first(held.price + opposite.sign) is not None  # 37.5
+            if order.leaves and offered and in_limit and not bettered:
+                met.append(held.member)
+                self._dismiss(referral, held, order.member)
+                self._matching.cross(order, held, listing, min(order.leaves, held.leaves), held.price)
+                if held.leaves:
+                    self._pass_on(referral, held)
+        return met
+
     def decline(self, decline: Decline) -> None:
         referral, order, _ = self._addressed_to(decline.trader, decline.request_id)
-        self._dismiss(referral, order, decline.trader.firm, but=decline.trader.session)
-        if not referral.asked and referral.kind is not ReferralKind.TIMED_ORDER:
-            self._pass_on(referral, order)
+        self._drop(referral, order, decline.trader.firm, but=decline.trader.session)
+
+    def decline_all(self, firm: str, market: str = "") -> None:
+        """For a firm that may no longer trade, so that nobody waits for its answer."""
+        for number, referral in sorted(self.by_order.items()):
+            listing = self._floor.listings[referral.symbol]
+            if firm in referral.asked and market in ("", listing.market.name):
+                self._drop(referral, listing.held[number], firm)
 
     def ended(self, order: Order) -> None:
         referral = self.by_order.pop(order.number, None)
@@ -100,9 +127,9 @@ class Referrals:
 
     def meet_proposals(self, listing: Listing) -> None:
         """A timed order trades as soon as a proposal reaches it, at the proposal's price."""
-        for order in list(listing.held.values()):
-            referral = self.by_order.get(order.number)
-            if referral is None or referral.kind is not ReferralKind.TIMED_ORDER:
+        for order in _by_priority(listing) if listing.market.rules.timed_orders else ():
+            referral = self.by_order[order.number]
+            if referral.kind is not ReferralKind.TIMED_ORDER:
                 continue
             opposite = listing.book.opposite(order.side)
             while order.leaves and (side := opposite.best() if referral.price is None else opposite.first(order.price)):
@@ -111,7 +138,7 @@ class Referrals:
                 self._matching.cross_resting(order, side, listing, min(order.leaves, side.leaves), side.price)
 
     def _ask(self, referral: Referral, order: Order, firms: list[str]) -> None:
-        referral.asked = firms
+        referral.asked, referral.quantity = firms, order.leaves
         self._table.put(referral.id, referral)
         self._book_deadline(referral)
         for firm in firms:
@@ -122,21 +149,25 @@ class Referrals:
         self._table.put(referral.id, referral)
         self._tell(referral, order, Audience(firm, but=but), News.ENDED)
 
+    def _drop(self, referral: Referral, order: Order, firm: str, but: str = "") -> None:
+        self._dismiss(referral, order, firm, but)
+        if not referral.asked and referral.kind is not ReferralKind.TIMED_ORDER:
+            self._pass_on(referral, order)
+
     def _pass_on(self, referral: Referral, order: Order) -> None:
         """To the next in the queue. With nobody left, a remainder is open to all, and an odd lot has been refused."""
         floor, listing = self._floor, self._floor.listings[order.symbol]
-        if referral.queue and not listing.halt_reason:
+        trading = listing.phase == "trading"
+        if referral.queue and trading:
             referral.deadline = floor.now + referral.turn
             self._ask(referral, order, [referral.queue.pop(0)])
         elif referral.kind is ReferralKind.ODD_LOT:
             self._matching.cancel(order, OrderStatus.CANCELLED, text="the market maker declined the odd lot")
-        elif listing.halt_reason:
-            self._matching.cancel(
-                order, OrderStatus.CANCELLED, text=f"{order.symbol} was halted during the negotiation"
-            )
+        elif not trading and listing.book.opposite(order.side).first(order.price) is not None:
+            text = f"its remainder would cross the book while {order.symbol} is {listing.phase}"
+            self._matching.cancel(order, OrderStatus.CANCELLED, text=text)
         else:
             self._matching.lift(order)
-            self._table.put(referral.id, referral)
             self.ended(order)
             order.held, order.priority = False, floor.next_order_number()  # its priority counts from the screen
             self._matching.save(order)
@@ -154,8 +185,7 @@ class Referrals:
         if referral.kind is ReferralKind.TIMED_ORDER:
             self._matching.cancel(order, OrderStatus.EXPIRED, text="its time has ended")
         else:
-            self._dismiss(referral, order, referral.asked[0])
-            self._pass_on(referral, order)
+            self._drop(referral, order, referral.asked[0])
 
     def _addressed_to(self, trader: Trader, referral_id: str) -> tuple[Referral, Order, Listing]:
         referral = self.by_id.get(referral_id)
@@ -166,11 +196,23 @@ class Referrals:
 
     def _tell(self, referral: Referral, order: Order, to: Audience, news: News) -> None:
         listing = self._floor.listings[order.symbol]
-        value_date = (order.special or ORDINARY).value_date or listing.value_date
-        notice = RfqNotice(
-            to, news, referral.id, referral.id, order.symbol, order.side, order.leaves or order.quantity, value_date
-        )
+        terms = order.symbol, order.side, referral.quantity, _value_date(order, listing)
+        notice = RfqNotice(to, news, referral.id, referral.id, *terms)
         notice.counterparty = order.member if listing.market.rules.names_counterparties else ""
         notice.price, notice.firm, notice.valid_until = referral.price, referral.price is not None, referral.deadline
         notice.text = referral.kind if news is News.REQUESTED else f"the {referral.kind} is no longer open to you"
         self._floor.events.append(notice)
+
+
+def _value_date(order: Order, listing: Listing) -> date:
+    return (order.special or ORDINARY).value_date or listing.value_date
+
+
+def _by_priority(listing: Listing) -> list[Order]:
+    """The held orders: those without a limit, then by price, then by time."""
+
+    def rank(order: Order) -> tuple[bool, int, int]:
+        limited = not (order.special or ORDINARY).at_market
+        return limited, -order.price * listing.book.own(order.side).sign, order.priority
+
+    return sorted(listing.held.values(), key=rank)

@@ -58,7 +58,8 @@ class Screens:
             if (size or 0) < rules.screen_minimum and not for_clients:
                 raise Refusal(Reason.QUANTITY, f"the minimum size on the screen is {rules.screen_minimum}")
         check_not_crossed(listing, quote.bid, quote.offer)
-        trader, sizes = quote.trader, (quote.bid_size or 0, quote.offer_size or 0)
+        trader = quote.trader
+        sizes = 0 if quote.bid is None else quote.bid_size or 0, 0 if quote.offer is None else quote.offer_size or 0
         self.show(
             ScreenEntry(
                 listing.symbol, trader.firm, trader.session, quote.quote_id, floor.now, quote.bid, quote.offer, *sizes

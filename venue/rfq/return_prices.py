@@ -5,7 +5,7 @@ from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_day import MarketDay
 from venue.market_state import Phase
-from venue.post_trade.trade import Mode, Trade
+from venue.post_trade.trade import Mode, Party, Trade
 from venue.reference.market import Market
 from venue.reference.participant import Status
 from venue.rfq.request import Leg, Request
@@ -37,8 +37,8 @@ class ReturnPrices:
         if day.phase is not Phase.CLOSED or not day.market.rules.return_price:
             return
         for request in requests:
-            listing = self._floor.listings[request.symbol]
-            for leg in request.legs.values() if listing.day is day and not listing.halt_reason else ():
+            listing = self._floor.listings.get(request.symbol)
+            for leg in request.legs.values() if listing and listing.day is day and not listing.halt_reason else ():
                 if leg.owed:
                     text = f"{request.initiator.member} asked for a return price, and had none by the close"
                     record_breach(self._floor, day.market, leg.member, Breach.RETURN_PRICE, text, request.symbol)
@@ -47,5 +47,10 @@ class ReturnPrices:
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
         if trade.deal.mode is Mode.BOOK and listing.market.rules.return_price:
-            giver, receiver = sorted((trade.buyer, trade.seller), key=lambda party: party.order)
+            giver, receiver = sorted((trade.buyer, trade.seller), key=self._priority)
             self.given(listing.market, giver.member, receiver.member)
+
+    def _priority(self, party: Party) -> int:
+        """The price that stood first was the one given. A renewed proposal keeps its number, so that cannot tell."""
+        order = self._floor.history.order(party.order)
+        return order.priority if order else party.order

@@ -97,10 +97,10 @@ def test_a_deferred_trade_shows_in_no_public_event_statistic_or_closing_price(be
     assert (bench.told(Public), bench.listing().state.statistics) == ([], Statistics())
     bench.cross(price=101)
     bench.do(CancelTrade(2, "the search for the last price must pass over the deferred trade"))
-    assert bench.listing().state.statistics == Statistics()
+    assert bench.listing().state.statistics == Statistics(first_number=2)
     for clock in ("2026-12-22T10:00", "2026-12-24T10:00", "2027-02-01T10:00"):
         bench.restart(clock)
-        assert (bench.listing().reference, bench.listing().state.statistics) == (px(100), Statistics())
+        assert (bench.listing().reference, bench.listing().state.statistics) == (px(100), Statistics(first_number=2))
 
 
 def test_amending_a_deferred_trade_shows_no_more_than_is_due(bench):

@@ -1,0 +1,171 @@
+from datetime import date, time
+
+from tests.venue.quotes.support import TEN, M, maker, matador
+from tests.venue.support import BUY, MARKET, SELL, bond, px, refused, trader
+from venue.book.commands import OrderChanged
+from venue.book.order import Change, OrderStatus
+from venue.book.special import Special
+from venue.breaches import Breach
+from venue.market_control import SetHours, WaiveSpread
+from venue.quotes.records import NilReport, ScreenChanged
+from venue.quotes.screens import best
+from venue.refusal import Reason
+from venue.rfq.request import Echo
+
+
+def test_a_matador_quote_is_a_makers_two_sided_of_100_million_pesetas_and_at_most_a_point_wide():
+    bench = matador()
+    with refused(Reason.NOT_AUTHORISED):
+        bench.propose("CIMA")
+    with refused(Reason.UNSUPPORTED):
+        bench.propose("ALBA", indicative=True)
+    with refused(Reason.PRICE, "both"):
+        bench.propose("ALBA", offer=None)
+    with refused(Reason.QUANTITY):
+        bench.propose("ALBA", size=599_000)
+    with refused(Reason.PRICE, "at most 1 apart"):
+        bench.propose("ALBA", 99.5, 100.5001)
+    bench.propose("ALBA", 99.5125, 100.5125, 600_000)
+    assert bench.depth(SELL) == [(px(100.5125), 600_000, 1)]
+
+
+def test_supervision_suspends_the_maximum_spread_and_restores_it():
+    bench = matador()
+    bench.do(WaiveSpread(MARKET))
+    assert "suspended" in bench.news("CIMA")
+    bench.restart()
+    bench.propose("ALBA", 95, 105)
+    bench.do(WaiveSpread(MARKET, False))
+    with refused(Reason.PRICE):
+        bench.propose("BRIO", 95, 105)
+
+
+def test_the_matador_screen_names_the_makers_of_the_best_prices_and_follows_their_proposals():
+    bench = matador()
+    bench.propose("ALBA", 99.9, 100.2)
+    bench.propose("BRIO", 99.8, 100.1)
+    bench.take("CIMA", BUY, M)
+    bench.restart()
+    screens = bench.venue.desks.screens
+    bid, offer = (best(bench.listing(), screens.of("BOND"), side) for side in (BUY, SELL))
+    assert (bid.firm, offer.firm, offer.offer_size) == ("ALBA", "BRIO", 9 * M) and screens.may_see("FARO", bid)
+    bench.withdraw("ALBA")
+    assert [(event.entry.bid, event.entry.offer) for event in bench.told(ScreenChanged)] == [(None, None)]
+    bench.move_to("17:30")
+    assert screens.of("BOND") == []
+
+
+def test_a_matador_trade_names_both_parties_and_settles_in_seven_business_days():
+    bench = matador()
+    bench.propose("ALBA")
+    bench.take("CIMA", BUY, M)
+    fills = bench.told(OrderChanged, change=Change.FILLED)
+    assert {fill.order.member: fill.counterparty.member for fill in fills} == {"CIMA": "ALBA", "ALBA": "CIMA"}
+    assert fills[0].counterparty.account == "" and fills[0].deal.value_date == date(2026, 12, 31)
+
+
+def test_makers_quote_the_compulsory_issues_and_a_lead_manager_its_own_for_six_weeks():
+    new = bond("NEW", issue_date=date(2026, 11, 10), lead_manager="BRIO")
+    bench = matador(bond("BOND", category="compulsory"), new)
+    bench.propose("ALBA")
+    bench.move_to("17:30")
+    assert bench.breaches(Breach.QUOTING) == [("BRIO", "BOND"), ("BRIO", "NEW")]
+    bench.move_to("2026-12-22T09:00")
+    assert bench.compliance("BRIO", "NEW") is None
+
+
+def test_a_maker_that_has_had_a_price_owes_one_in_return_and_may_not_decline():
+    bench = matador()
+    bench.quote("BRIO", bench.request("ALBA", "BRIO"))
+    bench.restart()
+    returned = bench.request("BRIO", "ALBA")
+    with refused(Reason.NOT_AUTHORISED, "return price"):
+        bench.decline("ALBA", returned)
+    bench.quote("ALBA", returned)
+    for asker, asked in (("ALBA", "BRIO"), ("BRIO", "ALBA")):  # the two are even
+        bench.decline(asked, bench.request(asker, asked))
+    bench.move_to("17:30")
+    assert bench.breaches(Breach.RETURN_PRICE) == []
+
+
+def test_the_maker_that_takes_a_standing_price_owes_the_return_and_silence_is_a_breach():
+    bench = matador()
+    bench.propose("ALBA", 99, 99.5)
+    bench.propose("ALBA", 99.9, 100.3)
+    bench.propose("BRIO")
+    bench.propose("ALBA", 100.1, 100.3)
+    bench.request("BRIO", "ALBA")
+    bench.request("ALBA", "BRIO")
+    bench.restart("17:30")
+    assert bench.breaches(Breach.RETURN_PRICE) == [("ALBA", "BOND")]
+
+
+def test_no_return_price_is_owed_by_or_to_a_member_that_is_no_maker():
+    bench = matador()
+    bench.quote("ALBA", bench.request("CIMA", "ALBA"))
+    assert bench.decline("CIMA", bench.request("ALBA", "CIMA"))
+
+
+def timed(bench, price=100, until="11:00", firm="CIMA", quantity=3 * M):
+    return bench.order(firm, BUY, quantity, price, special=Special(expire_time=bench.time(until)))
+
+
+def test_a_timed_order_goes_to_every_maker_until_it_is_filled_or_its_time_ends():
+    bench = matador(maker("DUNA"))
+    with refused(Reason.UNSUPPORTED):
+        timed(bench, firm="ALBA")
+    with refused(Reason.OTHER, "later today"):
+        timed(bench, until="10:00")
+    order = timed(bench)
+    asked = bench.asked()
+    assert {firm: each.counterparty for firm, each in asked.items()} == dict.fromkeys(("ALBA", "BRIO", "DUNA"), "CIMA")
+    bench.decline("DUNA", asked["DUNA"].request_id)
+    bench.accept("BRIO", asked["BRIO"].request_id, echo=Echo(quantity=M))
+    bench.restart("10:59:59")
+    assert (bench.current(order).leaves, bench.depth(BUY)) == (2 * M, [])
+    bench.restart("11:00")
+    assert bench.current(order).status is OrderStatus.EXPIRED and bench.deals() == [("BRIO", "CIMA", M, px(100))]
+
+
+def test_a_proposal_fills_the_timed_orders_that_it_reaches_by_price_and_then_time():
+    bench = matador()
+    for firm, price in (("CIMA", 100.1), ("CIMA", 100), ("DUNA", 100.2), ("DUNA", None)):
+        timed(bench, price, firm=firm, quantity=M if price else 2 * M)
+    bench.propose("ALBA")
+    assert bench.deals() == [
+        ("ALBA", firm, size, px(100.1)) for firm, size in (("DUNA", 2 * M), ("DUNA", M), ("CIMA", M))
+    ]
+    assert bench.depth(SELL) == [(px(100.1), TEN - 4 * M, 1)]
+
+
+def test_a_timed_order_can_be_cancelled_until_it_is_filled():
+    bench = matador()
+    order = timed(bench)
+    request = bench.asked()["ALBA"].request_id
+    bench.cancel(order)
+    with refused(Reason.NOT_FOUND):
+        bench.accept("ALBA", request)
+
+
+def test_a_timed_order_keeps_its_time_when_the_close_is_put_off():
+    bench = matador()
+    order = timed(bench, until="17:45")
+    bench.do(SetHours(MARKET, date(2026, 12, 21), time(9), time(18)))
+    bench.move_to("17:45")
+    assert bench.current(order).status is OrderStatus.EXPIRED
+
+
+def test_each_maker_accounts_for_every_period_by_a_trade_or_a_nil_report():
+    bench = matador(maker("DUNA"))
+    with refused(Reason.NOT_AUTHORISED):
+        bench.do(NilReport(trader("CIMA")))
+    bench.propose("ALBA")
+    bench.take("CIMA", BUY, M)
+    bench.move_to("12:15")
+    bench.do(NilReport(trader("BRIO")))
+    bench.propose("DUNA", offer=100)
+    bench.take("CIMA", BUY, M)  # after noon, so it belongs to tomorrow
+    bench.restart("12:30")
+    assert bench.breaches(Breach.NIL_REPORT) == [("DUNA", "")]
+    bench.restart("2026-12-22T12:30")
+    assert bench.breaches(Breach.NIL_REPORT) == [("ALBA", ""), ("BRIO", ""), ("DUNA", "")]

@@ -1,0 +1,124 @@
+from datetime import date, time
+
+import pytest
+
+from tests.venue.quotes.support import TEN, M, medip
+from tests.venue.support import BUY, MARKET, refused
+from venue.book.order import OrderStatus
+from venue.market_control import DeclareFailure, EndFailure, Exclude, HaltMarket, SetHours, Suspend
+from venue.refusal import Reason
+from venue.supervision import Halt
+
+TODAY, TOMORROW = date(2026, 12, 21), date(2026, 12, 22)
+
+
+def test_a_halted_market_keeps_its_proposals_and_resumes_without_lifting_a_securitys_own_halt():
+    bench = medip()
+    bench.propose("ALBA")
+    bench.do(Halt("BILL"))
+    bench.do(HaltMarket(MARKET, "disorderly prices"))
+    assert "disorderly prices" in bench.news("DUNA")
+    bench.restart()
+    with refused(Reason.MARKET_CLOSED, "disorderly prices"):
+        bench.take("CIMA", BUY)
+    bench.do(HaltMarket(MARKET, ""))
+    assert bench.take("CIMA", BUY).filled == TEN and bench.listing("BILL").phase == "halted"
+
+
+def test_the_board_puts_off_the_open_or_the_close_of_one_day():
+    bench = medip()
+    bench.propose("ALBA")
+    bench.do(SetHours(MARKET, TOMORROW, time(11), time(17, 30)))
+    bench.do(SetHours(MARKET, TODAY, time(8), time(18)))
+    assert "18:00" in bench.news("CIMA")
+    bench.restart("17:59")
+    assert bench.take("CIMA", BUY).filled == TEN
+    phases = []
+    for clock in ("18:00", "2026-12-22T10:59", "11:00", "2026-12-23T08:00"):
+        bench.restart(clock)
+        phases.append(bench.listing().day.phase)
+    assert phases == ["closed", "pre-market", "open", "preliminary"]
+
+
+@pytest.mark.parametrize(
+    ("clock", "day", "opens", "reason"),
+    [
+        ("10:00", date(2026, 12, 18), 8, Reason.OTHER),
+        ("10:00", date(2026, 12, 25), 8, Reason.OTHER),
+        ("10:00", TOMORROW, 19, Reason.OTHER),
+        ("10:00", TODAY, 11, Reason.TOO_LATE),
+        ("17:30", TODAY, 8, Reason.TOO_LATE),
+    ],
+)
+def test_hours_change_only_for_a_session_that_is_still_to_come(clock, day, opens, reason):
+    with refused(reason):
+        medip(clock=f"2026-12-21T{clock}").do(SetHours(MARKET, day, time(opens), time(19)))
+
+
+def test_a_serious_failure_halts_the_market_and_cancels_the_trades_that_the_board_finds_affected():
+    bench = medip()
+    bench.propose("ALBA", size=5 * TEN)
+    for clock in ("10:01", "10:02", "10:03", "10:04"):
+        bench.move_to(clock)
+        bench.take("CIMA", BUY)
+    with refused(Reason.OTHER):
+        bench.do(DeclareFailure(MARKET, bench.time("10:05")))
+    bench.do(DeclareFailure(MARKET, bench.time("10:03")))
+    assert "serious system failure" in bench.news("DUNA")
+    bench.restart()
+    with refused(Reason.MARKET_CLOSED):
+        bench.take("CIMA", BUY)
+    with refused(Reason.OTHER):
+        bench.do(HaltMarket(MARKET, ""))
+    for mistyped in ({"spared": (44,)}, {"also": (11,)}):
+        with refused(Reason.NOT_FOUND):
+            bench.do(EndFailure(MARKET, **mistyped))
+    bench.do(EndFailure(MARKET, spared=(4,), also=(1,)))
+    assert [trade.cancelled for trade in bench.trades] == [True, False, True, False]
+    assert "resumes" in bench.news("DUNA") and bench.take("CIMA", BUY).filled == TEN
+
+
+def test_a_suspended_maker_loses_its_proposals_and_its_odd_lots_until_its_last_day():
+    bench = medip()
+    bench.propose("ALBA")
+    odd_lot = bench.take("CIMA", BUY, M)
+    bench.do(Suspend(MARKET, "ALBA", TOMORROW))
+    assert bench.listing().orders() == [] and bench.current(odd_lot).status is OrderStatus.CANCELLED
+    assert not bench.news("BRIO")
+    bench.restart("2026-12-22T17:00")
+    with refused(Reason.NOT_AUTHORISED, "suspended"):
+        bench.propose("ALBA")
+    bench.move_to("2026-12-23T08:00")
+    bench.propose("ALBA")
+    assert bench.compliance().standing == "met"
+
+
+def test_an_excluded_participant_stays_out_until_it_is_readmitted():
+    bench = medip()
+    bench.do(Suspend(MARKET, "ALBA"))
+    bench.restart("2027-01-11T10:00")
+    with refused(Reason.NOT_AUTHORISED):
+        bench.take("ALBA", BUY)
+    bench.do(Suspend(MARKET, "ALBA", TODAY))
+    bench.propose("ALBA")
+    assert bench.compliance().standing == "met"
+
+
+def test_the_exclusion_of_a_security_is_announced_and_takes_effect_on_the_next_trading_day():
+    bench = medip()
+    bench.do(Exclude("BOND"))
+    assert "2026-12-22" in bench.news("CIMA")
+    bench.propose("ALBA")
+    bench.restart("2026-12-22T10:00")
+    with refused(Reason.MARKET_CLOSED, "excluded"):
+        bench.propose("ALBA")
+    assert bench.compliance() is None
+
+
+def test_a_security_that_has_been_halted_for_six_months_is_excluded_at_the_next_quarterly_review():
+    bench = medip()
+    bench.do(Halt("BOND"))
+    bench.restart("2027-06-30T23:59")
+    assert bench.listing().phase == "halted"
+    bench.move_to("2027-07-01T00:00")
+    assert bench.listing().phase == "unlisted" and "excluded" in bench.news("CIMA")
