@@ -63,8 +63,8 @@ class Executions:
 
     def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str, others: str = "") -> None:
         listing = self._board.floor.listings.get(order.symbol)
-        if order.special is not None and order.special.spread:
-            more += "" if exec_type in "FGH" else field(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)  # a fill has its leg's price
+        if order.special is not None and order.special.spread and exec_type not in "FGH":  # a fill has its leg's price
+            more += field(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)
         elif listing is not None and listing.in_yield:
             more += _IN_YIELD
         if order.expire_date is not None:

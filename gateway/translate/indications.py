@@ -50,6 +50,7 @@ class Indications:
         self._board.execute(command)
 
     def _shown(self, event: InterestShown) -> None:
+        listing = self._board.floor.listings.get(event.symbol)
         body: Body = {
             Tag.IOI_ID: f"{event.id}.C" if event.withdrawn else event.id,
             Tag.IOI_TRANS_TYPE: _CANCEL if event.withdrawn else _NEW,
@@ -58,7 +59,9 @@ class Indications:
             Tag.SIDE: fields.SIDE_CODES[event.side],
             Tag.ORDER_QTY: event.quantity,  # stock dictionaries allow IOIQty only its letters
             Tag.IOI_QTY: "L" if event.quantity else "M",
+            Tag.PRICE_TYPE: fields.PRICE_TYPE_YIELD if listing and listing.in_yield else None,
             Tag.PRICE: None if event.price is None else fields.price_text(event.price),
+            Tag.TEXT: f"value date {event.value_date}" if event.value_date else None,  # an IOI has no SettlDate
             Tag.TRANSACT_TIME: self._board.transact_time(),
         }
         for seat in self._board.audience(event.to):

@@ -1,13 +1,12 @@
 """Calling, running and resolving auctions (CIMD 6). While one runs, every new order in its instrument is for it."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from functools import partial
 from typing import Final
 
 from venue.auction.call import Call
 from venue.auction.records import Auction, AuctionKind, CancelAuction, OpenAuction, Spread
-from venue.auction.terms import check_level, complete, first_leg_price, yield_at
+from venue.auction.terms import announcement, check_level, complete, first_leg_price, last_level
 from venue.book.commands import NewOrder
 from venue.book.desk import refuse_special
 from venue.book.matching import Matching, party
@@ -22,9 +21,10 @@ from venue.market_day import MarketDay
 from venue.market_state import Phase
 from venue.post_trade.register import Register
 from venue.post_trade.trade import Executed, Mode, TradeType
+from venue.reference.participant import SelfTrade
 from venue.refusal import Reason, Refusal
 from venue.side import Side
-from venue.units import divide, price_text, to_datetime
+from venue.units import price_text
 
 AUCTION: Final = "auction"  # the kind of note: one for each result
 
@@ -53,7 +53,7 @@ class Auctions:
             raise Refusal(Reason.DUPLICATE, f"an auction of {listing.symbol} has been called already")
         auction = complete(command, listing, floor)
         self._table.put(auction.symbol, auction)
-        floor.announce(listing.market, f"Auction of {auction.symbol}", _announcement(auction, listing))
+        floor.announce(listing.market, f"Auction of {auction.symbol}", announcement(auction, listing))
         self._book(auction)
         if auction.starts_at <= floor.now:
             self._start(auction)
@@ -62,7 +62,9 @@ class Auctions:
         auction = self.by_symbol.get(command.symbol)
         if auction is None:
             raise Refusal(Reason.NOT_FOUND, f"no auction of {command.symbol} has been called")
-        self._close(auction, f"cancelled by the operator. {command.reason}".strip())
+        if auction.reopening and auction.started:
+            self._set_halt(self._floor.listings[auction.symbol], "its reopening auction was cancelled")
+        self._close(auction, "cancelled by the operator" + (f": {command.reason}" if command.reason else ""))
 
     def admit(self, new: NewOrder, listing: Listing, member: Firm) -> Special | None:
         auction, special = self.by_symbol[listing.symbol], new.special or ORDINARY
@@ -89,7 +91,14 @@ class Auctions:
         return Special(at_market=new.price is None, value_date=value_date, auction=True, spread=special.spread)
 
     def place(self, order: Order, listing: Listing, member: Firm) -> None:
-        call = self.calls[listing.symbol]
+        call, self_trade = self.calls[listing.symbol], member.self_trade(listing)
+        for own in call.own_opposites(order) if self_trade is not SelfTrade.ALLOW else ():
+            if self_trade is SelfTrade.CANCEL_INCOMING:
+                self._matching.end(
+                    order, OrderStatus.CANCELLED, text="self-trade prevention: it met your resting order"
+                )
+                return
+            self._matching.cancel(own, OrderStatus.CANCELLED, text="self-trade prevention: it met your newer order")
         self._matching.hold(order, listing, member)
         level = call.auction.price
         while level is not None and order.leaves and (other := call.oldest(order.side.opposite)):
@@ -127,32 +136,26 @@ class Auctions:
     def _start(self, auction: Auction) -> None:
         if auction.started:
             return
-        floor, listing = self._floor, self._floor.listings[auction.symbol]
+        listing = self._floor.listings[auction.symbol]
         auction.started = True
         self._table.put(auction.symbol, auction)
         call = self._begin_call(auction)
         if auction.reopening:
-            listing.state.halted, listing.state.halt_reason, listing.state.halted_on = False, "", None
-            listing.refresh(listing.instrument)
-            floor.save(listing)
+            self._set_halt(listing, "")
             for order in filter(call.takes_in, listing.orders()):
                 call.moved(order, order.leaves)
         self._changed(listing)
 
+    def _set_halt(self, listing: Listing, reason: str) -> None:
+        state = listing.state
+        state.halted, state.halt_reason, state.halted_on = bool(reason), reason, listing.day.today if reason else None
+        listing.refresh(listing.instrument)
+        self._floor.save(listing)
+
     def _begin_call(self, auction: Auction) -> Call:
         listing = self._floor.listings[auction.symbol]
-        call = listing.auction = self.calls[auction.symbol] = Call(auction, listing)
-        day, last = listing.state.statistics, listing.state.last_traded
-        last = last if last is not None else day.last_price if day.trades else listing.reference
-        if last is not None and auction.spread and (second := self._floor.listings.get(auction.spread.symbol)):
-            with suppress(Refusal):
-                own, other = (
-                    yield_at(listing, last, auction.value_date),
-                    yield_at(second, auction.spread.price, auction.value_date),
-                )
-                call.last = divide(100 * (own - other), auction.tick) * auction.tick
-        elif last is not None:
-            call.last = divide(last, auction.tick) * auction.tick
+        call = Call(auction, listing, partial(last_level, auction, self._floor))
+        listing.auction = self.calls[auction.symbol] = call
         return call
 
     def _resolve(self, auction: Auction) -> None:
@@ -205,16 +208,12 @@ class Auctions:
     def _close(self, auction: Auction, result: str) -> None:
         floor, matching, listing = self._floor, self._matching, self._floor.listings[auction.symbol]
         call = self.calls.get(auction.symbol)
+        # A reopening's limit orders join the book, and those that were there take their turn among them.
+        reopens = auction.reopening and not listing.system and listing.day.is_open
         joining: list[Order] = []
         for order in call.orders() if call else ():
             special = order.special or ORDINARY
-            if (
-                special.auction
-                and auction.reopening
-                and not special.at_market
-                and not listing.system
-                and listing.day.is_open
-            ):
+            if reopens and not special.at_market:
                 matching.lift(order)
                 joining.append(order)
             elif special.auction:
@@ -245,20 +244,3 @@ class Auctions:
                 self._resolve(auction)
             else:
                 self._close(auction, "cancelled, because the market has closed")
-
-
-def _announcement(auction: Auction, listing: Listing) -> str:
-    """6.1."""
-    starts, ends = (to_datetime(time, listing.market.zone) for time in (auction.starts_at, auction.ends_at))
-    spread, price = auction.spread, auction.price
-    kind = "Reopening" if auction.reopening else f"{auction.kind.capitalize()}-price"
-    lines = [
-        f"{kind} auction from {starts:%H:%M:%S} to {ends:%H:%M:%S}",
-        f"In basis points against {spread.symbol} at {price_text(spread.price)}, {spread.ratio_percent}% of the nominal"
-        if spread
-        else "",
-        f"Price {price_text(price)}" if price is not None else f"Steps of {price_text(auction.tick)}",
-        f"Minimum {auction.minimum}, in multiples of {auction.multiple}",
-        f"Value date {auction.value_date}",
-    ]
-    return "\n".join(filter(None, lines))

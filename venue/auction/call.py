@@ -1,6 +1,7 @@
 """The orders of one auction while it runs."""
 
-from collections import Counter, OrderedDict
+from collections import Counter, OrderedDict, defaultdict
+from collections.abc import Callable
 
 from venue.auction.price import Interest, Outcome, auction_price
 from venue.auction.records import Auction, AuctionKind
@@ -12,13 +13,14 @@ from venue.side import Side
 
 
 class Call:
-    def __init__(self, auction: Auction, listing: Listing) -> None:
+    def __init__(self, auction: Auction, listing: Listing, last_level: Callable[[], int | None]) -> None:
         self.auction = auction
         self.listing = listing
         self.sign = -1 if listing.in_yield or auction.spread else 1
-        self.last: int | None = None  # the last traded level
+        self._last_level = last_level
         self._orders: dict[Side, OrderedDict[int, Order]] = {side: OrderedDict() for side in Side}
         self._volumes: dict[Side, Counter[int | None]] = {side: Counter() for side in Side}  # by rank; None at market
+        self._by_member: defaultdict[tuple[str, Side], dict[int | None, dict[int, Order]]] = defaultdict(dict)
 
     def takes_in(self, order: Order) -> bool:
         """Its own orders, and in a reopening the ordinary ones of the book."""
@@ -31,10 +33,23 @@ class Call:
         volumes[rank] += quantity
         if not volumes[rank]:
             del volumes[rank]
+        own = self._by_member[order.member, order.side]
         if quantity > 0:
-            self._orders[order.side][order.number] = order
+            self._orders[order.side][order.number] = own.setdefault(rank, {})[order.number] = order
         elif not order.leaves:
-            del self._orders[order.side][order.number]
+            del self._orders[order.side][order.number], own[rank][order.number]
+            if not own[rank]:
+                del own[rank]
+
+    def own_opposites(self, order: Order) -> list[Order]:
+        """The orders of the same member that this one could trade with, at some auction price."""
+        rank, towards = self._rank(order), 1 if order.side is Side.BUY else -1
+        return [
+            other
+            for limit, level in self._by_member[order.member, order.side.opposite].items()
+            if rank is None or limit is None or (rank - limit) * towards >= 0
+            for other in level.values()
+        ]
 
     def orders(self) -> list[Order]:
         return sorted(
@@ -45,11 +60,12 @@ class Call:
         return next(iter(self._orders[side].values()), None)
 
     def outcome(self) -> Outcome | None:
-        last = None if self.last is None else self.last * self.sign
-        return auction_price(self._interest(Side.BUY), self._interest(Side.SELL), last)
+        level = self._last_level()
+        last = None if level is None else level * self.sign
+        return auction_price(self._interest(Side.BUY), self._interest(Side.SELL), last, self.auction.reopening)
 
     def in_turn(self, side: Side, rank: int) -> list[Order]:
-        """CIMD 6.2.2.3: market orders, then better limits, then limits at the auction price; each in time order."""
+        """CIMD 6.2.2.3: market orders, then limits from the best to the auction price. Equals go in time order."""
         towards = 1 if side is Side.BUY else -1
 
         def distance(order: Order) -> float:

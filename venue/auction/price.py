@@ -20,8 +20,11 @@ class Outcome(NamedTuple):
     volume: int
 
 
-def auction_price(buys: Interest, sells: Interest, last: int | None) -> Outcome | None:
-    """None where the auction is void. The candidates are the orders' limits, or the last price if there are none."""
+def auction_price(buys: Interest, sells: Interest, last: int | None, reopening: bool = False) -> Outcome | None:
+    """None where the auction is void. The candidates are the orders' limits, or the last price if there are none.
+
+    A reopening exists to find a price that has moved, so a last price outside the candidates does not void it.
+    """
     ranks = sorted(buys.by_rank.keys() | sells.by_rank.keys()) or ([] if last is None else [last])
     demand = list(accumulate((buys.by_rank.get(rank, 0) for rank in reversed(ranks)), initial=buys.at_market))[:0:-1]
     supply = list(accumulate((sells.by_rank.get(rank, 0) for rank in ranks), initial=sells.at_market))[1:]
@@ -45,7 +48,7 @@ def auction_price(buys: Interest, sells: Interest, last: int | None) -> Outcome 
         return Outcome(left[-1], volume)
 
     # 4th: the nearest to the last price, if that is within their range. Midway between two, it is the price itself.
-    if last is None or not left[0] <= last <= left[-1]:
+    if last is None or not (reopening or left[0] <= last <= left[-1]):
         return None
     distance = min(abs(rank - last) for rank in left)
     nearest = [rank for rank in left if abs(rank - last) == distance]

@@ -10,13 +10,13 @@ from venue.pricing.coupons import add_months
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Quotation
 from venue.refusal import Reason, Refusal
-from venue.units import PRICE_SCALE, divide, price_text, to_price
+from venue.units import PRICE_SCALE, divide, price_text, to_datetime, to_price
 
 _WIDEST_SPREAD = 2_000 * PRICE_SCALE  # basis points
 
 
 def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
-    rules, day, starts_at = listing.market.rules, listing.day, max(call.starts_at or 0, floor.now)
+    day, starts_at = listing.day, max(call.starts_at or 0, floor.now)
     if listing.obstacle:
         raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
     if (
@@ -34,19 +34,36 @@ def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
         raise Refusal(Reason.OTHER, "a reopening is at a variable price, in one instrument, for the usual value date")
     multiple = call.multiple or listing.lot
     listing.check_lots(multiple, "multiple")
-    instrument = listing.instrument
-    least = (instrument.lis_post or 0) if rules.auction_minimum_is_lis and instrument.liquid else listing.minimum_size
-    minimum = max(call.minimum, 0 if call.reopening else least, multiple)
+    minimum = max(call.minimum, 0 if call.reopening else _least(listing), multiple)
     tick = listing.tick if call.reopening else _tick(listing, call.spread)
     terms = call.price, minimum, multiple, tick, value_date, call.spread, call.reopening
     auction = Auction(listing.symbol, call.kind, starts_at, call.ends_at, *terms)
     if call.spread:
-        _check_spread(auction, call.spread, listing, floor.listing(call.spread.symbol), floor.now)
+        second = floor.listing(call.spread.symbol)
+        _check_spread(auction, call.spread, listing, second, floor.now)
+        auction.minimum = max(minimum, -(-100 * _least(second) // call.spread.ratio_percent))
     if call.price is not None:
         check_level(auction, listing, call.price)
         if listing.band and not call.spread:
             listing.band.check_trade(call.price)
     return auction
+
+
+def announcement(auction: Auction, listing: Listing) -> str:
+    """6.1."""
+    starts, ends = (to_datetime(time, listing.market.zone) for time in (auction.starts_at, auction.ends_at))
+    spread, price = auction.spread, auction.price
+    kind = "Reopening" if auction.reopening else f"{auction.kind.capitalize()}-price"
+    lines = [
+        f"{kind} auction from {starts:%H:%M:%S} to {ends:%H:%M:%S}",
+        f"In basis points against {spread.symbol} at {price_text(spread.price)}, {spread.ratio_percent}% of the nominal"
+        if spread
+        else "",
+        f"Price {price_text(price)}" if price is not None else f"Steps of {price_text(auction.tick)}",
+        f"Minimum {auction.minimum}, in multiples of {auction.multiple}",
+        f"Value date {auction.value_date}",
+    ]
+    return "\n".join(filter(None, lines))
 
 
 def check_level(auction: Auction, listing: Listing, level: int) -> None:
@@ -65,6 +82,23 @@ def yield_at(listing: Listing, price: int, value_date: date) -> int:
     return rate
 
 
+def last_level(auction: Auction, floor: Floor) -> int | None:
+    """The last traded price, or else the reference, in the auction's own unit and steps."""
+    listing, spread = floor.listings[auction.symbol], auction.spread
+    day, last = listing.state.statistics, listing.state.last_traded
+    if last is None:
+        last = day.last_price if day.trades else listing.reference
+    if last is None:
+        return None
+    if spread:
+        try:
+            second = yield_at(floor.listing(spread.symbol), spread.price, auction.value_date)
+            last = 100 * (yield_at(listing, last, auction.value_date) - second)
+        except Refusal:
+            return None
+    return divide(last, auction.tick) * auction.tick
+
+
 def first_leg_price(auction: Auction, spread: Spread, level: int, first: Listing, second: Listing) -> int:
     """Refuses unless both legs can register."""
     second.check_trading()
@@ -77,6 +111,14 @@ def first_leg_price(auction: Auction, spread: Spread, level: int, first: Listing
     first.check_trade_price(price)
     second.check_trade_price(spread.price)
     return price
+
+
+def _least(listing: Listing) -> int:
+    """6.1: in a liquid instrument each order is large in scale."""
+    instrument = listing.instrument
+    if listing.market.rules.auction_minimum_is_lis and instrument.liquid:
+        return instrument.lis_post or 0
+    return listing.minimum_size
 
 
 def _tick(listing: Listing, spread: Spread | None) -> int:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from venue.bilateral.report import Terms
 from venue.listing import Listing
 from venue.post_trade.trade import TradeType
+from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
 # By sell/buy-back, one firm on both sides, and same-day value.
@@ -30,6 +31,8 @@ def complete(terms: Terms, listing: Listing, now: int) -> Terms:
         listing.check_minimum(terms.quantity)
     value_date = listing.negotiated_value_date(terms.value_date, now)
     if buy_back := terms.buy_back:
+        if listing.market.rules.system is System.VOICE:  # CIMD 5.6
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} takes outright trades only")
         listing.check_price(terms.price)  # the cash is the parties' own affair, so the band has nothing to hold
         if buy_back.start_cash <= 0 or buy_back.end_cash <= 0:
             raise Refusal(Reason.OTHER, "both legs of a sell/buy-back need a positive cash amount")

@@ -106,6 +106,8 @@ class OrderDesk:
         self._matching.report(Change.REPLACED, order, None, previous)
         if not keeps_priority:
             self._place(order, listing, member)
+        elif system is not None:
+            system.moved(order, listing, 0)  # its whole size has changed, on which a waiver may rest
 
     def cancel(self, command: CancelOrder) -> None:
         """Allowed at any hour, and during a halt."""

@@ -114,6 +114,8 @@ class Amendments:
         trade = self.standing(command.number)
         if trade.deal.mode is not Mode.BOOK:
             raise Refusal(Reason.OTHER, "only book trades are held: members instruct the others themselves")
+        if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
+            raise Refusal(Reason.UNSUPPORTED, "its instructions have been confirmed: reassign the trade to the account")
         self._check_held(trade.deal)
         if not command.account:
             raise Refusal(Reason.ACCOUNT, "name the account that the trade moves to")

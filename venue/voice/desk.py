@@ -89,29 +89,33 @@ class VoiceDesk:
         self._record(command.by, "enter", [command.client], {"order": number, "symbol": listing.symbol})
 
     def show(self, command: Show) -> None:
-        floor, by = self._floor, command.by
+        floor, by = self._floor, _with_reason(command.by)
         orders = [self._order(by, number) for number in dict.fromkeys(command.orders)]
         indications = [self._indication(by, each) for each in dict.fromkeys(command.indications)]
-        kinds = {(each.symbol, each.side) for each in orders} | {(each.symbol, each.side) for each in indications}
-        if len(kinds) != 1 or any((order.special or ORDINARY).auction for order in orders):
-            raise Refusal(Reason.OTHER, "show one or more voice orders or indications, for one instrument and side")
-        symbol, side = kinds.pop()
+        kinds = {(each.symbol, each.side, each.special or ORDINARY) for each in orders}
+        kinds |= {(each.symbol, each.side, ORDINARY) for each in indications}
+        if len(kinds) != 1 or any(special.auction for _, _, special in kinds):
+            raise Refusal(Reason.OTHER, "show voice orders or indications of one instrument, side and value date")
+        symbol, side, special = kinds.pop()
         listing = voice_listing(floor, symbol)
         listing.check_trading()
         clients = {order.member for order in orders} | {each.client for each in indications}
         to = [floor.firms.member(code, listing.market) for code in dict.fromkeys(command.to)]
         firms = tuple(firm.code for firm in to or floor.firms.members_of(listing.market) if firm.code not in clients)
+        if not firms:
+            raise Refusal(Reason.PARTY, "show it to someone other than the clients that it comes from")
         prices = [order.price for order in orders] + [each.price for each in indications if each.price is not None]
         sign = listing.book.own(side).sign
         price = min(prices, key=lambda price: price * sign, default=None)  # the one that suits the whole group
         quantity = sum(order.leaves for order in orders) + sum(each.quantity or 0 for each in indications)
         sources = (*(str(order.number) for order in orders), *(each.id for each in indications))
-        interest = Interest(floor.next_reference("S"), symbol, side, quantity or None, price, sources, firms)
+        terms = symbol, side, quantity or None, price, sources, firms, special.value_date
+        interest = Interest(floor.next_reference("S"), *terms)
         self.interests.show(interest)
         self._record(by, "group" if len(sources) > 1 else "show", clients, interest)
 
     def hold(self, command: Hold) -> None:
-        floor, order = self._floor, self._order(command.by, command.order)
+        floor, order = self._floor, self._order(_with_reason(command.by), command.order)
         listing, client = self._outside_auction(order.symbol), floor.firms.by_code[order.member]
         if order.held == command.held:
             raise Refusal(Reason.OTHER, f"order {order.number} is {'already' if order.held else 'not'} held")
@@ -128,9 +132,8 @@ class VoiceDesk:
         self._record(command.by, "hold" if command.held else "release", [order.member], {"order": order.number})
 
     def match(self, command: Match) -> None:
-        orders = sorted(
-            (self._order(command.by, number) for number in set(command.orders)), key=lambda order: order.priority
-        )
+        by = _with_reason(command.by)
+        orders = sorted((self._order(by, number) for number in set(command.orders)), key=lambda order: order.priority)
         buys, sells = ([order for order in orders if order.side is side] for side in (Side.BUY, Side.SELL))
         if not buys or not sells or len({(order.symbol, order.special) for order in orders}) != 1:
             raise Refusal(Reason.OTHER, "match buy orders with sell orders, for one instrument and one value date")
@@ -157,7 +160,7 @@ class VoiceDesk:
         self._record(command.by, "match", [order.member for order in orders], details)
 
     def remove(self, command: Remove) -> None:
-        order, elsewhere = self._order(command.by, command.order), command.route_to
+        order, elsewhere = self._order(_with_reason(command.by), command.order), command.route_to
         details = {"order": order.number, "quantity": order.leaves, "to": elsewhere}
         text = f"routed by the desk to {elsewhere}" if elsewhere else "withdrawn by the desk"
         self._matching.cancel(order, OrderStatus.CANCELLED, text=text)
@@ -217,6 +220,12 @@ class VoiceDesk:
         self.interests.withdraw_where(lambda each: each.symbol not in listings or listings[each.symbol].day is day)
         for key in [key for key, booked in self.booked.rows.items() if booked.day + KEYS_KEPT < day.today]:
             self.booked.remove(key)
+
+
+def _with_reason(by: Broker) -> Broker:
+    if not by.reason.strip():
+        raise Refusal(Reason.OTHER, "give a reason: it is recorded with each use of the desk's discretion")
+    return by
 
 
 def _is_client(by: Broker, firm: str) -> bool:

@@ -1,4 +1,4 @@
-"""A trade that was given to the wrong participant, or is to settle elsewhere (CIMD 8, 10.1 a and 10.2)."""
+"""A trade that was given to the wrong participant, or is to settle in another account (CIMD 8, 10.1 a and 10.2)."""
 
 from venue.floor import Floor
 from venue.post_trade.amendment import Amendments, CancelTrade

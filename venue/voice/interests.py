@@ -83,5 +83,13 @@ class Interests:
             self._by_source[source].append(interest.id)
 
     def _tell(self, interest: Interest, withdrawn: bool) -> None:
-        terms = interest.id, interest.symbol, interest.side, interest.quantity, interest.price
-        self._floor.events += [InterestShown(Audience(firm), *terms, withdrawn) for firm in interest.to]
+        terms = (
+            interest.id,
+            interest.symbol,
+            interest.side,
+            interest.quantity,
+            interest.price,
+            withdrawn,
+            interest.value_date,
+        )
+        self._floor.events += [InterestShown(Audience(firm), *terms) for firm in interest.to]

@@ -1,5 +1,6 @@
 """Firm voice orders: the shared book, in price and time priority, unless a broker decides otherwise (CIMD 5.4)."""
 
+from venue.book.book import Depth
 from venue.book.commands import NewOrder
 from venue.book.desk import refuse_special
 from venue.book.matching import Matching
@@ -47,13 +48,16 @@ class VoiceOrders:
             listing.screen = self._published[listing.symbol] = PreTrade(listing)
         published = self._published[listing.symbol]
         # A held order, or one for another value date, would not trade with whoever accepted the published price.
-        changed = not order.held and special.value_date is None and published.moved(order, quantity)
-        if not self._floor.restored:
-            return
-        self._interests.source_changed(str(order.number))
-        if changed:
-            depth = {side.value: published.depth(side, _NOTED_LEVELS) for side in Side}
-            self._floor.note(PRE_TRADE, {"market": listing.market.name, "symbol": listing.symbol, **depth})
+        if not order.held and special.value_date is None:
+            before = self._noted(published)
+            published.moved(order)
+            if (after := self._noted(published)) != before:
+                self._floor.note(PRE_TRADE, {"market": listing.market.name, "symbol": listing.symbol, **after})
+        if self._floor.restored:
+            self._interests.source_changed(str(order.number))
 
     def ended(self, order: Order) -> None:
         """`moved` has seen it go."""
+
+    def _noted(self, published: PreTrade) -> dict[str, Depth]:
+        return {side.value: published.depth(side, _NOTED_LEVELS) for side in Side} if self._floor.restored else {}

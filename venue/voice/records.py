@@ -137,6 +137,7 @@ class Interest(Struct, array_like=True, frozen=True):
     price: int | None
     sources: tuple[str, ...]
     to: tuple[str, ...]
+    value_date: date | None = None  # other than the usual one
 
 
 class InterestShown(Private):
@@ -146,3 +147,4 @@ class InterestShown(Private):
     quantity: int | None
     price: int | None
     withdrawn: bool = False
+    value_date: date | None = None

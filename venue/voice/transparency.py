@@ -20,24 +20,17 @@ class PreTrade:
         self._volumes: dict[Side, Counter[int]] = {side: Counter() for side in Side}
         self._counts: dict[Side, Counter[int]] = {side: Counter() for side in Side}
         self._averaged: dict[Side, list[int]] = {side: [0, 0] for side in Side}  # the sum of prices, and how many
-        self._is_shown: dict[int, bool] = {}  # as it is, or else averaged; by its size when it came to rest
+        self._counted: dict[int, tuple[bool, int, int]] = {}  # by order: shown as it is, its price, its volume
 
-    def moved(self, order: Order, quantity: int) -> bool:
-        """Whether the order is one of those that are published."""
-        instrument, arrived = self._listing.instrument, quantity > 0
-        if arrived and instrument.liquid and (instrument.lis_pre is None or order.quantity < instrument.lis_pre):
-            self._is_shown[order.number] = instrument.ssti_pre is None or order.quantity <= instrument.ssti_pre
-        shown = self._is_shown.get(order.number) if order.leaves else self._is_shown.pop(order.number, None)
-        count = 1 if arrived else 0 if order.leaves else -1
-        if shown:
-            self._volumes[order.side][order.price] += quantity
-            self._counts[order.side][order.price] += count
-            if not self._counts[order.side][order.price]:
-                del self._volumes[order.side][order.price], self._counts[order.side][order.price]
-        elif shown is not None:
-            self._averaged[order.side][0] += count * order.price
-            self._averaged[order.side][1] += count
-        return shown is not None
+    def moved(self, order: Order) -> None:
+        """The waiver goes by the order's whole size, so what a large order leaves after a fill stays unpublished."""
+        instrument = self._listing.instrument
+        if before := self._counted.pop(order.number, None):
+            self._count(order.side, *before, -1)
+        if order.leaves and instrument.liquid and (instrument.lis_pre is None or order.quantity < instrument.lis_pre):
+            shown = instrument.ssti_pre is None or order.quantity <= instrument.ssti_pre
+            self._counted[order.number] = shown, order.price, order.leaves
+            self._count(order.side, shown, order.price, order.leaves, 1)
 
     def depth(self, side: Side, count: int) -> Depth:
         listing, (total, averaged) = self._listing, self._averaged[side]
@@ -46,3 +39,13 @@ class PreTrade:
             levels.setdefault(divide(total, averaged * listing.tick) * listing.tick, (0, 0))
         best = sorted(levels, key=lambda price: -price * listing.book.own(side).sign)[:count]
         return [(price, *levels[price]) for price in best]
+
+    def _count(self, side: Side, shown: bool, price: int, volume: int, change: int) -> None:
+        if not shown:
+            self._averaged[side][0] += change * price
+            self._averaged[side][1] += change
+            return
+        self._volumes[side][price] += change * volume
+        self._counts[side][price] += change
+        if not self._counts[side][price]:
+            del self._volumes[side][price], self._counts[side][price]

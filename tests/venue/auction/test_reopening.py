@@ -1,0 +1,89 @@
+"""The same auction reopens a halted instrument of another market."""
+
+from datetime import date
+
+import pytest
+
+from tests.venue.support import BUY, MARKET, SELL, member, px, refused, trader
+from tests.venue.voice.support import CimdBench, M
+from venue.auction.records import CancelAuction
+from venue.book.order import OrderStatus
+from venue.quotes.records import Propose
+from venue.reference.participant import Status
+from venue.refusal import Reason
+from venue.rulebooks.medip import MEDIP
+from venue.rulebooks.send import SEND
+from venue.supervision import Halt
+
+
+@pytest.fixture
+def bench():
+    return CimdBench(rules=SEND)
+
+
+def reopen(bench):
+    bench.do(Halt("BOND", "news is pending"))
+    bench.call(reopening=True)
+
+
+def test_only_a_halted_instrument_reopens_and_it_takes_no_other_auction(bench):
+    with refused(Reason.MARKET_CLOSED):
+        bench.call(reopening=True)
+    bench.do(Halt("BOND"))
+    with refused(Reason.MARKET_CLOSED):
+        bench.call()
+    bench.call(reopening=True, starts_at=bench.time("10:15"))
+    assert bench.listing().phase == "halted"
+    bench.move_to("10:15")
+    assert bench.listing().phase == "auction"
+
+
+@pytest.mark.parametrize("restarts", [False, True])
+def test_a_reopening_takes_in_the_book_and_leaves_its_limit_orders_there(bench, restarts):
+    bench.order("ALBA", SELL, 2 * M, 100.1)
+    reopen(bench)
+    bench.order("BRIO", BUY, 3 * M, 100.2, expire_date=date(2026, 12, 22)), bench.order("CIMA", BUY, M, None)
+    assert not bench.trades
+    (bench.restart if restarts else bench.move_to)("10:30")
+    assert bench.standing() == [("CIMA", "ALBA", M, px(100.2)), ("BRIO", "ALBA", M, px(100.2))]
+    assert [price for _, price, _ in bench.prints()] == [px(100.2)] * 2
+    assert bench.trades[0].seen_by("ALBA").buyer.member == ""  # the market's own book is blind
+    bench.restart("2026-12-22T10:00")
+    bench.order("DUNA", SELL, 2 * M, 100.2)
+    assert bench.standing()[-1] == ("BRIO", "DUNA", 2 * M, px(100.2))
+
+
+def test_a_reopening_is_not_void_because_the_price_has_moved(bench):
+    reopen(bench)
+    bench.order("ALBA", BUY, M, 101), bench.order("BRIO", SELL, M, 100.5)  # the last price is 100
+    bench.move_to("10:30")
+    assert bench.standing() == [("ALBA", "BRIO", M, px(100.5))]
+
+
+def test_time_priority_runs_through_a_reopening(bench):
+    older = bench.order("ALBA", BUY, M, 99)
+    reopen(bench)
+    bench.order("BRIO", BUY, M, 99), bench.replace(older, 2 * M)
+    at_market = bench.order("CIMA", BUY, M, None)
+    bench.move_to("10:30")
+    bench.order("DUNA", SELL, M, 99)
+    assert bench.standing() == [("BRIO", "DUNA", M, px(99))]
+    assert bench.current(at_market).status is OrderStatus.CANCELLED
+
+
+def test_a_cancelled_reopening_leaves_the_instrument_halted(bench):
+    reopen(bench)
+    bench.order("ALBA", BUY, M, 101), bench.order("BRIO", SELL, M, 100)
+    bench.do(CancelAuction("BOND"))
+    bench.restart()
+    assert bench.listing().phase == "halted" and not bench.trades
+
+
+def test_a_makers_proposal_takes_part_in_a_reopening():
+    bench = CimdBench(member("ALBA", markets={MARKET: Status.MAKER}), rules=MEDIP)
+    bench.restart()
+    bench.do(Propose(trader("ALBA"), "Q", "BOND", px(99.9), px(100.1), 10 * M, 10 * M))
+    reopen(bench)
+    bench.order("BRIO", BUY, 5 * M, None)
+    bench.move_to("10:30")
+    assert bench.standing() == [("BRIO", "ALBA", 5 * M, px(100.1))]
