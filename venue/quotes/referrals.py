@@ -94,7 +94,7 @@ class Referrals:
         """A new position answers the remainders that its member is being offered. Returns the members that it met."""
         met = []
         opposite = listing.book.opposite(order.side)
-        for held in [] if minimum_of(order) else _by_priority(listing):
+        for held in [] if minimum_of(order) else self._by_priority(listing):
             referral = self.by_order[held.number]
             offered = order.member in referral.asked and held.side is not order.side and held.special == order.special
             in_limit = (held.price - order.price) * opposite.sign >= 0
@@ -127,7 +127,7 @@ class Referrals:
 
     def meet_proposals(self, listing: Listing) -> None:
         """A timed order trades as soon as a proposal reaches it, at the proposal's price."""
-        for order in _by_priority(listing) if listing.market.rules.timed_orders else ():
+        for order in self._by_priority(listing) if listing.market.rules.timed_orders else ():
             referral = self.by_order[order.number]
             if referral.kind is not ReferralKind.TIMED_ORDER:
                 continue
@@ -136,6 +136,15 @@ class Referrals:
                 if side.member == order.member:
                     break
                 self._matching.cross_resting(order, side, listing, min(order.leaves, side.leaves), side.price)
+
+    def _by_priority(self, listing: Listing) -> list[Order]:
+        """The referred orders: those without a limit, then by price, then by time."""
+
+        def rank(order: Order) -> tuple[bool, int, int]:
+            limited = not (order.special or ORDINARY).at_market
+            return limited, -order.price * listing.book.own(order.side).sign, order.priority
+
+        return sorted((order for order in listing.held.values() if order.number in self.by_order), key=rank)
 
     def _ask(self, referral: Referral, order: Order, firms: list[str]) -> None:
         referral.asked, referral.quantity = firms, order.leaves
@@ -206,13 +215,3 @@ class Referrals:
 
 def _value_date(order: Order, listing: Listing) -> date:
     return (order.special or ORDINARY).value_date or listing.value_date
-
-
-def _by_priority(listing: Listing) -> list[Order]:
-    """The held orders: those without a limit, then by price, then by time."""
-
-    def rank(order: Order) -> tuple[bool, int, int]:
-        limited = not (order.special or ORDINARY).at_market
-        return limited, -order.price * listing.book.own(order.side).sign, order.priority
-
-    return sorted(listing.held.values(), key=rank)
