@@ -108,10 +108,10 @@ async def depth(call: Call) -> Depth:
     listing = _listing(call)
     book, band, count = listing.book, listing.band, listing.market.rules.depth
     low, high = (price_text(band.minimum), price_text(band.maximum)) if band else (None, None)
-    sides = levels(book.bids.depth(count)), levels(book.offers.depth(count))
+    bids, offers = levels(book.bids.depth(count)), levels(book.offers.depth(count))
     called = call.desks.auctions.by_symbol.get(listing.symbol)
     terms = listing.lot, price_text(listing.tick), listing.value_date, running(call, called) if called else None
-    return Depth(_listed(listing), *sides, listing.band_width, low, high, *terms)
+    return Depth(_listed(listing), bids, offers, listing.band_width, low, high, *terms)
 
 
 @routes.get("/api/instruments/{symbol}/prices", shared=True)

@@ -71,7 +71,7 @@ function statusBar() {
 async function showConsole() {
   const { username, role } = operator();
   let status = await get("/api/status");
-  const pages = inUse(PAGES, status);
+  const pages = role === "broker" ? PAGES.filter((each) => each.forBrokers) : inUse(PAGES, status);
   const links = pages.map(({ name, title }, n) =>
     h("a", { href: `#${name}`, title: KEYS[n] && `Key ${KEYS[n]}` }, title),
   );

@@ -11,6 +11,9 @@ const REFRESH_MILLISECONDS = 15_000;
 const MOST_ROWS = 500;
 const FLAGS = { LRGS: "Large in scale", SIZE: "Above the specific size", ILQD: "Illiquid", DALY: "Daily publication" };
 
+const prices = (levels) => levels.map((level) => price(level.price)).join("\n");
+const sizes = (levels) => levels.map((level) => count(level.quantity) || "Indicative").join("\n");
+
 const DAILY = [
   {
     label: "Trades",
@@ -32,7 +35,8 @@ const DAILY = [
     ],
   },
   {
-    label: "Pre-trade prices",
+    label: "Prices in requests for quote",
+    needs: "rfq",
     path: "/public/quotes",
     empty: "No price of this day has been published yet",
     columns: [
@@ -44,7 +48,36 @@ const DAILY = [
       column("Value date", (row) => row.value_date, "wide quiet"),
     ],
   },
+  {
+    label: "Pre-trade prices",
+    needs: "voice",
+    path: "/public/prices",
+    empty: "No price of this day has been published yet",
+    columns: [
+      column("Time", (row) => time(row.time), "quiet"),
+      column("Symbol", (row) => row.symbol, "strong"),
+      column("Size", (row) => sizes(row.bids), "number amount lines"),
+      column("Bid", (row) => prices(row.bids), "number price lines bid"),
+      column("Offer", (row) => prices(row.offers), "number price lines offer"),
+      column("Size", (row) => sizes(row.offers), "number amount lines"),
+    ],
+  },
 ];
+
+const AGGREGATES = {
+  label: "Sovereign debt by the week",
+  needs: "aggregates",
+  path: "/public/aggregates",
+  empty: "None yet. A week's deferred trades are summed up on the Tuesday of the fifth week after it.",
+  columns: [
+    column("Week of", (row) => row.monday, "quiet"),
+    column("Symbol", (row) => row.symbol, "strong"),
+    column("ISIN", (row) => row.isin, "quiet"),
+    column("Trades", (row) => number(row.trades), "number"),
+    column("Nominal", (row) => number(row.volume), "number amount"),
+    column("Average price", (row) => price(row.average_price), "number price"),
+  ],
+};
 
 const SCREENS = {
   label: "Makers' firm prices",
@@ -87,17 +120,17 @@ function dailyPanel({ path, ...options }, wanted) {
 }
 
 const wanted = { date: "", search: "" };
-const daily = DAILY.map((options) => dailyPanel(options, wanted));
 const [terms, clock, main] = [h("span", { class: "quiet" }), h("time"), h("main", { class: "public" })];
 const banner = h("p", { class: "banner", role: "alert", hidden: true });
-let lists = null;
+let [daily, lists] = [[], null];
 
 async function refresh() {
   let trouble = "";
   try {
     const status = await get("/public/status");
     if (!lists) {
-      lists = [...daily, ...inUse([SCREENS], status).map(listPanel)];
+      daily = inUse(DAILY, status).map((options) => dailyPanel(options, wanted));
+      lists = [...daily, ...inUse([SCREENS, AGGREGATES], status).map(listPanel)];
       main.replaceChildren(...lists.map((list) => list.element));
     }
     setText(clock, dayAndTime(status.now));

@@ -13,8 +13,8 @@ def get(venue, path, user="ops"):
     return reply
 
 
-def post(venue, path, **body):
-    status, reply = venue.http("POST", path, body)
+def post(venue, path, user="ops", **body):
+    status, reply = venue.http("POST", path, body, user)
     assert status == 200, reply
     return reply
 
@@ -35,9 +35,9 @@ def propose(maker, symbol, bid, offer, size=10_000_000, more=""):
     return maker.expect(f"35=AI|117={own_id}|297=0")
 
 
-def send_bytes(venue, method, path, body=None, headers=()):
+def send_bytes(venue, method, path, body=None, headers=(), user="ops"):
     """The status, the headers and the JSON, for a request that `venue.http` is too well behaved to make."""
-    token = venue.http("POST", "/api/login", {"username": "ops", "password": "ops-secret"}, None)[1]["token"]
+    token = venue.http("POST", "/api/login", {"username": user, "password": f"{user}-secret"}, None)[1]["token"]
     connection = http.client.HTTPConnection("127.0.0.1", venue.http_port, timeout=10)
     try:
         connection.request(method, path, body, {"Authorization": f"Bearer {token}", **dict(headers)})

@@ -1,6 +1,5 @@
 """The page in a real browser."""
 
-
 from playwright.sync_api import expect
 
 from tests.gateway.console.support import TwoNodes, get, request_quote

@@ -35,6 +35,9 @@ export async function post(path, body = {}) {
   return (await request(path, {}, options)).json();
 }
 
+export const upload = async (path, query, body) =>
+  (await request(path, query, { method: "POST", headers: {}, body })).json();
+
 /** A `get` that is not repeated while it is under way, and whose answer is dropped if another has been asked for. */
 export function follower(show) {
   let awaited = null;

@@ -20,15 +20,32 @@ export const listOf = (read) => (text) =>
     .filter(Boolean)
     .map(read);
 
-/** A path under the market that the dialog's `market` field names. */
-export const inMarket = (route) => (values) => {
-  const path = pathOf`/api/markets/${values.market}/${route}`;
-  delete values.market;
-  return path;
+export const REASON = { label: "Reason", name: "reason", required: true, pattern: ".*\\S.*", maxlength: 200 };
+export const MOMENT = { type: "datetime-local", step: 1 };
+
+/** As brokers write one: 2500000, 2,500,000, 2500k or 2.5m. */
+export const NOMINAL = {
+  pattern: "\\d+|\\d{1,3}(,\\d{3})+|\\d+(\\.\\d{1,3})?[kKmM]",
+  title: "Such as 2,500,000 or 2.5m",
+  read: (text) => Number(text.replaceAll(",", "").replace(/k/i, "e3").replace(/m/i, "e6")),
 };
 
-/** `fields` are as for `field`, and may `read` their text. The body is `fixed`, and what they hold. */
-export function confirmAction({ title, text, verb, path, fields = [], fixed = {}, danger = false }) {
+/** For a dialog whose `market` field completes its path. */
+export const inMarket = (route) => ({
+  path: ({ market }) => pathOf`/api/markets/${market}/${route}`,
+  shape: ({ market, ...body }) => body,
+});
+
+export function openDialog(title, kind, onSubmit, content) {
+  const attributes = { class: kind, "aria-label": title, onclose: () => dialog.remove() };
+  const dialog = h("dialog", attributes, form("stack", onSubmit, h("h2", {}, title), ...content));
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+/** `fields` are as for `field`, and may `read` their text. The body is `fixed` and what they hold, in any `shape`. */
+export function confirmAction({ title, text, verb, path, fields = [], fixed = {}, shape, danger, wide, onDone }) {
   const problem = h("p", { class: "problem", role: "alert" });
   const submit = h("button", { type: "submit", class: danger ? "primary danger" : "primary" }, verb);
 
@@ -36,11 +53,13 @@ export function confirmAction({ title, text, verb, path, fields = [], fixed = {}
     for (const { name, type, read = type === "number" ? Number : String } of fields) {
       if (name in values) values[name] = read(values[name]);
     }
+    const body = { ...fixed, ...values };
     submit.disabled = true;
     try {
-      const { warning } = await post(typeof path === "string" ? path : path(values), { ...fixed, ...values });
+      const { warning } = await post(typeof path === "string" ? path : path(body), shape?.(body) ?? body);
       dialog.close();
       notify(warning ?? `Done: ${title}`, Boolean(warning));
+      onDone?.();
       dispatchEvent(new Event("acted"));
     } catch (error) {
       setText(problem, sentence(error.message));
@@ -48,15 +67,12 @@ export function confirmAction({ title, text, verb, path, fields = [], fixed = {}
     }
   }
 
-  const reason = { label: "Reason", name: "reason", required: true, pattern: ".*\\S.*", maxlength: 200 };
-  const buttons = h(
-    "div",
-    { class: "buttons" },
-    button("Back", () => dialog.close()),
-    submit,
-  );
-  const content = [h("h2", {}, title), h("p", {}, text), ...[...fields, reason].map(field), problem, buttons];
-  const dialog = h("dialog", { "aria-label": title, onclose: () => dialog.remove() }, form("stack", send, ...content));
-  document.body.append(dialog);
-  dialog.showModal();
+  const back = button("Back", () => dialog.close());
+  const content = [
+    h("p", {}, text),
+    ...[...fields, REASON].map(field),
+    problem,
+    h("div", { class: "buttons" }, back, submit),
+  ];
+  const dialog = openDialog(title, wide && "paired", send, content);
 }

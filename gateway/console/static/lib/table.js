@@ -48,6 +48,10 @@ export class Table {
     if (selectable) this.table.addEventListener("keydown", (event) => this.#onKey(event));
   }
 
+  get rows() {
+    return [...this.#lines.values()].map((line) => line.row);
+  }
+
   show(rows) {
     const { key, empty } = this.options;
     const before = this.#lines;

@@ -46,6 +46,19 @@ const RECORDS = [
     ],
   },
   {
+    label: "Reassignments",
+    needs: "reassignment",
+    path: "/api/reassignments",
+    empty: "No trade was reassigned on this day",
+    onOpen: (row) => go("trades", { number: row.new_number }),
+    columns: [
+      column("Time", (row) => time(row.time), "quiet"),
+      column("Trade", (row) => row.number, "number"),
+      column("Became", (row) => row.new_number, "number strong"),
+      column("Reason", (row) => row.reason, "wide quiet"),
+    ],
+  },
+  {
     label: "Late settlements",
     needs: "late-settlement",
     path: "/api/late-settlements",
@@ -168,4 +181,4 @@ function create(_, status) {
   return { parts: lists.map((list) => list.element), refresh: () => Promise.all(lists.map((list) => list.refresh())) };
 }
 
-export default { name: "incidents", title: "Incidents", needs: ["reviews", "late-settlement"], create };
+export default { name: "incidents", title: "Incidents", needs: ["reviews", "reassignment", "late-settlement"], create };

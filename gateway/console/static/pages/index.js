@@ -2,9 +2,11 @@
 //
 // A page has a `name`, a `title`, and `create(parameters, status)`, which returns its `parts` and a `refresh(status)`
 // that is called every second. With `onStandby` it is refreshed on a node that is not trading too. With `needs` it is
-// there only if a market has one of those features.
+// there only if a market has one of those features. A broker gets only those that are `forBrokers`.
 
 import api from "./api.js";
+import auctions from "./auctions.js";
+import desk from "./desk.js";
 import health from "./health.js";
 import incidents from "./incidents.js";
 import market from "./market.js";
@@ -15,4 +17,17 @@ import sessions from "./sessions.js";
 import trades from "./trades.js";
 import venue from "./venue.js";
 
-export const PAGES = [market, trades, pending, quoting, incidents, sessions, messages, health, venue, api];
+export const PAGES = [
+  market,
+  trades,
+  pending,
+  desk,
+  auctions,
+  quoting,
+  incidents,
+  sessions,
+  messages,
+  health,
+  venue,
+  api,
+];

@@ -1,6 +1,7 @@
 import { follower, pathOf } from "../lib/api.js";
+import { cancelAuction, summary as auctionSummary } from "../lib/auction.js";
 import { Chart, clockValue, plainAxis } from "../lib/chart.js";
-import { confirmAction } from "../lib/dialog.js";
+import { confirmAction, MOMENT } from "../lib/dialog.js";
 import { action, facts, go, h, panel, setText } from "../lib/dom.js";
 import { change, count, mode, number, price, time, words } from "../lib/format.js";
 import { Paged } from "../lib/lists.js";
@@ -8,15 +9,16 @@ import { column, Table } from "../lib/table.js";
 import { bookViews } from "./market/book.js";
 
 const YEAR_MILLISECONDS = 365.25 * 86_400_000;
-const PHASE_TONES = { trading: "state good", halted: "state bad" };
+const PHASE_TONES = { trading: "state good", auction: "state accent", halted: "state bad" };
 
 const inYield = (row) => row.quoted === "yield";
 
 /** A rising yield is a falling price. */
 const direction = (row) => ["bad", "quiet", "good"][Math.sign(row.change) * (inYield(row) ? -1 : 1) + 1];
 
-function notice({ phase, why, excluded_from: excludedFrom }) {
+function notice({ instrument: { phase, why, excluded_from: excludedFrom }, auction }) {
   if (phase === "halted") return `Halted: ${why}`;
+  if (auction) return auctionSummary(auction);
   return why || (excludedFrom ? `Excluded from ${excludedFrom}` : "");
 }
 
@@ -61,8 +63,9 @@ function supervision(current) {
   }));
   const resume = ask("resume", (symbol) => ({
     title: `Resume ${symbol}`,
-    text: "It trades again at once.",
+    text: "It trades again at once, or after an auction that collects orders and meets them at one price.",
     verb: "Resume",
+    fields: [{ label: "Reopening auction until (empty for none)", name: "auction_ends_at", ...MOMENT }],
   }));
   const setBand = ask("band", (symbol, { instrument, band_width: width }) => ({
     title: `Change the band of ${symbol}`,
@@ -86,17 +89,27 @@ function supervision(current) {
     danger: true,
   }));
   const exclusion = action("Exclude", exclude, "danger");
+  const cancel = action("Cancel auction", () => cancelAuction(current().auction), "danger");
   const isHalted = () => current().instrument.phase === "halted";
   const toggle = action("Halt", () => (isHalted() ? resume() : halt()));
   const admission = action("Refuse admission", refuse, "danger");
-  const element = h("span", { class: "tools", hidden: true }, admission, exclusion, action("Band", setBand), toggle);
+  const element = h(
+    "span",
+    { class: "tools", hidden: true },
+    admission,
+    cancel,
+    exclusion,
+    action("Band", setBand),
+    toggle,
+  );
   return {
     element,
     show() {
       element.hidden = !current();
       if (!current()) return;
       setText(toggle, isHalted() ? "Resume" : "Halt", isHalted() ? "action" : "action danger");
-      exclusion.hidden = Boolean(current().instrument.excluded_from);
+      cancel.hidden = !current().auction;
+      exclusion.hidden = Boolean(current().instrument.excluded_from || current().auction);
       admission.hidden = !current().instrument.conditional;
     },
   };
@@ -131,7 +144,7 @@ function create(parameters, status) {
     setText(title, instrument.symbol);
     setText(chartTitle, `${instrument.symbol}, ${inYield(instrument) ? "yield" : `${instrument.quoted} price`}`);
     setText(curveTitle, instrument.issuer);
-    setText(why, notice(instrument));
+    setText(why, notice(depth));
     why.hidden = !why.textContent;
     for (const part of [summary, book, actions]) part.show(depth);
   });

@@ -1,5 +1,5 @@
 import { follower } from "../lib/api.js";
-import { confirmAction } from "../lib/dialog.js";
+import { confirmAction, NOMINAL } from "../lib/dialog.js";
 import { action, go, panel } from "../lib/dom.js";
 import { dayAndTime, number, price, sentence, time, words } from "../lib/format.js";
 import { inUse, listPanel } from "../lib/lists.js";
@@ -17,7 +17,7 @@ const requestBid = () =>
       { label: "Member", name: "member", required: true },
       { label: "Client", name: "client", required: true },
       { label: "Symbol", name: "symbol", required: true },
-      { label: "Nominal", name: "quantity", type: "number", min: 1, required: true },
+      { label: "Nominal", name: "quantity", ...NOMINAL, required: true },
     ],
   });
 
@@ -102,7 +102,7 @@ const LISTS = [
       column("Symbol", (row) => row.symbol, "strong"),
       column("Ground", (row) => row.flag),
       column("Price due", (row) => dayAndTime(row.price_due)),
-      column("Volume due", (row) => dayAndTime(row.volume_due), "wide"),
+      column("Volume due", (row) => dayAndTime(row.volume_due) || "Within the weekly aggregate", "wide"),
     ],
   },
 ];

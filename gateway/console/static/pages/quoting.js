@@ -72,7 +72,7 @@ const ALLOCATIONS = {
 
 const waive = (markets) =>
   confirmAction({
-    path: inMarket("waive-obligations"),
+    ...inMarket("waive-obligations"),
     title: "Waive quoting obligations",
     text: "Those concerned are told. Their clocks still run, but no day counts against them.",
     verb: "Waive",

@@ -84,7 +84,21 @@ function amendments(current, status) {
       { label: "Settled on", name: "settled_on", ...DAY, value: status.now?.slice(0, 10), required: true },
     ],
   }));
-  const incidents = { reviews: action("Review price", review), "late-settlement": action("Settled late", late) };
+  const reassign = ask("reassign", (trade) => ({
+    title: `Reassign trade ${trade.number}`,
+    text: "It is cancelled, and registered again under a new number for the right participant.",
+    verb: "Reassign",
+    fields: [
+      sideField("Wrong party", trade),
+      { label: "Right participant", name: "member", required: true },
+      { label: "Account", name: "account", placeholder: "Its default" },
+    ],
+  }));
+  const incidents = {
+    reassignment: action("Reassign", reassign),
+    reviews: action("Review price", review),
+    "late-settlement": action("Settled late", late),
+  };
   const element = h("span", { class: "tools" }, buttons);
   const footer = h("footer", { class: "action" }, Object.values(incidents));
   return {

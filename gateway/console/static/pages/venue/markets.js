@@ -1,7 +1,7 @@
 // What supervision does to a whole market, and to who is admitted to it.
 
 import { follower, pathOf } from "../../lib/api.js";
-import { confirmAction, inMarket, listOf } from "../../lib/dialog.js";
+import { confirmAction, inMarket, listOf, MOMENT } from "../../lib/dialog.js";
 import { action, DAY, h, panel, setText } from "../../lib/dom.js";
 import { dayAndTime, phase, phaseTone, sentence } from "../../lib/format.js";
 import { column, Table } from "../../lib/table.js";
@@ -72,9 +72,7 @@ const CONTROLS = [
           route: "declare-failure",
           title: `Declare a serious system failure in ${name}`,
           text: "The market halts. Trades made since the first effect are cancelled when you end the failure.",
-          fields: [
-            { label: "First effect", name: "since", type: "datetime-local", step: 1, required: true, value: now },
-          ],
+          fields: [{ label: "First effect", name: "since", ...MOMENT, required: true, value: now }],
           danger: true,
         },
   ({ name, halt_reason: halted, failure_since: failed }) =>
@@ -91,7 +89,7 @@ const CONTROLS = [
 
 const suspend = (markets) =>
   confirmAction({
-    path: inMarket("suspend"),
+    ...inMarket("suspend"),
     title: "Suspend a firm",
     text: "Its orders and quotes in the market end. Without a last day, it is excluded until you reinstate it.",
     verb: "Suspend",
