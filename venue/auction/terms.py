@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 from datetime import date
+from fractions import Fraction
+from math import ceil
 
 from venue.auction.records import Auction, AuctionKind, OpenAuction, Spread
 from venue.floor import Floor
@@ -41,7 +43,8 @@ def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
     if call.spread:
         second = floor.listing(call.spread.symbol)
         _check_spread(auction, call.spread, listing, second, floor.now)
-        auction.minimum = max(minimum, -(-100 * _least(second) // call.spread.ratio_percent))
+        multiples = ceil(Fraction(100 * _least(second), call.spread.ratio_percent * multiple))
+        auction.minimum = max(minimum, multiples * multiple)  # so that the second leg meets its own
     if call.price is not None:
         check_level(auction, listing, call.price)
         if listing.band and not call.spread:
@@ -52,7 +55,7 @@ def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
 def announcement(auction: Auction, listing: Listing) -> str:
     """6.1."""
     starts, ends = (to_datetime(time, listing.market.zone) for time in (auction.starts_at, auction.ends_at))
-    spread, price = auction.spread, auction.price
+    spread, price, rules = auction.spread, auction.price, listing.market.rules
     kind = "Reopening" if auction.reopening else f"{auction.kind.capitalize()}-price"
     lines = [
         f"{kind} auction from {starts:%H:%M:%S} to {ends:%H:%M:%S}",
@@ -62,6 +65,9 @@ def announcement(auction: Auction, listing: Listing) -> str:
         f"Price {price_text(price)}" if price is not None else f"Steps of {price_text(auction.tick)}",
         f"Minimum {auction.minimum}, in multiples of {auction.multiple}",
         f"Value date {auction.value_date}",
+        f"Settlement against {rules.interposed_counterparty} {rules.interposed_instructions}".strip()
+        if rules.interposed_counterparty
+        else "",
     ]
     return "\n".join(filter(None, lines))
 

@@ -109,6 +109,7 @@ class Rulebook:
     auction_spread_tick: Decimal = Decimal("0.01")  # basis points
     auction_minimum_is_lis: bool = False  # in a liquid instrument
     interposed_counterparty: str = ""  # it settles every auction trade, so that the parties stay unnamed
+    interposed_instructions: str = ""  # where that firm settles, as each auction's announcement words it
 
     review_panel: int = 0  # members polled on a disputed price; 0 where the market has no such procedure
     review_request_minutes: int = 15  # from the trade

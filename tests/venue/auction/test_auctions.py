@@ -1,5 +1,6 @@
 """CIMD 6: calling an auction, its orders, and the two kinds."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -10,11 +11,13 @@ from venue.auction.records import AuctionKind, CancelAuction, OpenAuction
 from venue.book.order import OrderStatus, TimeInForce
 from venue.reference.participant import SelfTrade
 from venue.refusal import Reason
+from venue.rulebooks.cimd import CIMD
 from venue.supervision import Halt
 from venue.voice.records import Match, Remove
 
 
-def test_an_auction_is_announced_to_every_participant_with_its_terms(bench):
+def test_an_auction_is_announced_to_every_participant_with_its_terms():
+    bench = CimdBench(rules=replace(CIMD, interposed_instructions="at CIMDESM0XXX, account 1"))
     bench.call(price=100.25, starts_at=bench.time("10:15"), minimum=2 * M, multiple=M)
     for firm in FIRMS:
         assert bench.news(firm).splitlines() == [
@@ -22,6 +25,7 @@ def test_an_auction_is_announced_to_every_participant_with_its_terms(bench):
             "Price 100.25",
             "Minimum 2000000, in multiples of 1000000",
             "Value date 2026-12-23",
+            "Settlement against CIMD at CIMDESM0XXX, account 1",
         ]
     bench.restart("10:14:59")
     assert bench.listing().phase == "trading"
