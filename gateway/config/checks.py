@@ -9,7 +9,7 @@ from datetime import date
 
 from gateway.config.columns import OwnedAccount
 from gateway.config.folder import TableFile
-from gateway.config.settings import Config, Listener, SessionConfig, SessionKind
+from gateway.config.settings import Config, Listener, Operator, OperatorRole, SessionConfig, SessionKind
 from gateway.config.values import ACCOUNT_CODE_WIDTH
 from gateway.tables.table import fold
 from venue.pricing.coupons import add_months
@@ -42,6 +42,7 @@ def check_instruments(file: TableFile[Instrument]) -> None:
     _check_quotation(file)
     _check_dates(file)
     _check_coupons(file)
+    file.refuse("ssti_pre", lambda i: i.ssti_pre and i.lis_pre and i.ssti_pre > i.lis_pre, "is larger than lis_pre")
 
 
 def _check_quotation(file: TableFile[Instrument]) -> None:
@@ -190,6 +191,11 @@ def check_sessions(
     without = _codes(participants, lambda p: p.role is Role.MEMBER) - owners
     reason = f"has a trading session, but no account in {accounts.table.file}"
     file.refuse("participant", lambda s: s.kind is SessionKind.TRADING and s.participant in without, reason)
+
+
+def check_operators(file: TableFile[Operator]) -> None:
+    file.unique("username", lambda o: o.username)
+    file.refuse("clients", lambda o: o.clients and o.role is not OperatorRole.BROKER, "is only for a broker")
 
 
 def warnings(config: Config) -> Iterator[str]:

@@ -54,7 +54,7 @@ def _load(folder: Path) -> Config:
     checks.check_listings(instruments, participants, venue.markets)
     checks.check_accounts(accounts, participants, {name: rules.name for name, rules in venue.markets.items()})
     checks.check_sessions(sessions, participants, accounts, venue.fix)
-    operators.unique("username", lambda operator: operator.username)
+    checks.check_operators(operators)
     if venue.environment is Environment.PRODUCTION:
         refuse_sample_passwords(sessions)
         refuse_sample_passwords(operators)

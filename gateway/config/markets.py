@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 from stdnum import bic
 
-from gateway.config.values import STATUSES, price
+from gateway.config.values import STATUSES, listed_name, price
 from gateway.tables.cells import one_of
 from gateway.tables.problem import reason_of
 from gateway.tables.table import fold
@@ -109,6 +109,7 @@ _CONSTRAINTS: dict[str, object] = {
     ),
     "makers_per_security": Field(ge=1, le=1000),
     "client_bid_limit": _SIZE,
+    "interposed_counterparty": _must(lambda code: not code or listed_name(code), "is not a firm's code"),
     "review_panel": Field(ge=0, le=100),
     "settlement_batches": _must(_is_ascending, "should be in ascending order"),
 }
@@ -125,6 +126,7 @@ _UNITS: dict[str, object] = {
     "hours": Field(gt=0, le=24),
     "days": Field(ge=0, le=366),
     "weeks": Field(ge=0, le=520),
+    "years": Field(ge=0, le=100),
     "months": Field(ge=1, le=120),
 }
 

@@ -41,13 +41,13 @@ class Client:
         return replies
 
     async def order(self, order: Outgoing, wait: float) -> None:
-        """An odd lot is still open after the venue's answer, until its maker gives one."""
+        """An odd lot, or an order at the market, may still be open after the venue's answer."""
 
         def ends(reply: Message) -> bool:
             return reply.get(Tag.CL_ORD_ID) == order.body[Tag.CL_ORD_ID] and reply.get(Tag.LEAVES_QTY) == "0"
 
         if not await self._ask_until(order, ends, wait) and wait:
-            self._say("The order waits for an answer: `lonja client orders` shows whether it is still open.")
+            self._say("The order waits: `lonja client orders` shows whether it is still open.")
 
     async def cancel(self, order_id: str) -> None:
         """A cancel repeats its order's terms, so they are looked up first."""
@@ -113,6 +113,14 @@ class Client:
 
         if not await self._ask_until(request, decides, wait):
             self._say("There is no decision yet: `lonja client trades` will show whether the trade stands.")
+
+    async def indicate(self, indication: Outgoing) -> None:
+        await self.ask(indication)  # only a refusal is answered
+        self._say(f"The desk has your indication {indication.body[Tag.IOI_ID]}")
+
+    async def listen(self, seconds: float) -> None:
+        async for message in self._session.during(seconds):
+            self._say(*describe(message))
 
     async def watch(self, symbol: str, depth: int, once: bool) -> None:
         listed = await self._fetch(messages.security_list_request(symbol))

@@ -1,5 +1,6 @@
 """The command line of `lonja client`."""
 
+import math
 import re
 from contextlib import suppress
 from dataclasses import replace
@@ -51,11 +52,14 @@ def order(
     until: Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Good till this date.")] = None,
     minimum: Annotated[int | None, typer.Option(parser=client_options.quantity, help="The least to trade.")] = None,
     all_or_none: Annotated[bool, typer.Option("--all-or-none", help="A position that trades only whole.")] = False,
+    spread: Annotated[bool, typer.Option("--spread", help="For an auction on a spread, in basis points.")] = False,
     value_date: ValueDate = None,
     expires: Annotated[
         datetime | None, typer.Option(formats=["%Y-%m-%dT%H:%M"], help="The end of a timed order, in your own zone.")
     ] = None,
-    wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="For a maker to answer an odd lot.")] = 5,
+    wait: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="For an odd lot or a market order to trade.")
+    ] = 5,
     account: Account = "",
     member: OnBehalf = "",
 ) -> None:
@@ -66,7 +70,7 @@ def order(
     from gateway.fix.timestamps import timestamp
     from gateway.member import messages
     from gateway.translate.executions import ALL_OR_NONE
-    from gateway.translate.fields import EXECUTING_FIRM, parties
+    from gateway.translate.fields import EXECUTING_FIRM, PRICE_TYPE_SPREAD, parties
     from venue.units import to_time
 
     flags = {messages.IMMEDIATE_OR_CANCEL: ioc, messages.FILL_OR_KILL: fok, messages.GOOD_TILL_DATE: bool(until)}
@@ -77,13 +81,14 @@ def order(
         Tag.EXPIRE_DATE: until and until.date(),
         Tag.EXPIRE_TIME: expires and timestamp(to_time(expires.astimezone(UTC))),
         Tag.MIN_QTY: minimum,
+        Tag.PRICE_TYPE: PRICE_TYPE_SPREAD if spread else None,
         Tag.EXEC_INST: ALL_OR_NONE if all_or_none else None,
         Tag.SETTL_DATE: value_date and value_date.date(),
         Tag.ACCOUNT: account,
         Tag.NO_PARTY_IDS: parties(member, EXECUTING_FIRM),
     }
     new = messages.order(side, quantity, symbol, price, *chosen).adding(more)
-    connection.visit(lambda client: client.order(new, wait if ioc or fok else 0))
+    connection.visit(lambda client: client.order(new, wait if ioc or fok or price == messages.AT_MARKET else 0))
 
 
 @app.command()
@@ -160,6 +165,38 @@ def screen(connection: Connection, symbol: OneSymbol = "") -> None:
     from gateway.member import messages
 
     connection.visit(lambda client: client.ask(messages.screen_request(symbol)))
+
+
+@app.command()
+@with_connection
+def indicate(
+    connection: Connection,
+    side: Direction,
+    symbol: Symbol,
+    quantity: Annotated[int | None, typer.Option(parser=client_options.quantity, help="Nominal.")] = None,
+    price: Annotated[str | None, typer.Option(parser=client_options.price, help="A price, or a yield.")] = None,
+) -> None:
+    """Give the voice desk an indication of interest, which cannot trade and lasts for the day.
+
+    Example: `lonja client indicate sell OB36 --quantity 20m`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.indicate(messages.indication(side, symbol, quantity, price or "")))
+
+
+@app.command()
+@with_connection
+def listen(
+    connection: Connection,
+    wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Stop after this long.")] = math.inf,
+) -> None:
+    """Show what the venue sends unasked, such as news, auctions and fills, until Ctrl-C.
+
+    Example: `lonja client listen --session NOVA5 --fix 5.0SP2`
+    """
+    with suppress(KeyboardInterrupt):
+        connection.visit(lambda client: client.listen(wait))
 
 
 @app.command()

@@ -12,7 +12,7 @@ from gateway.translate.feed import BID, OFFER, TRADE
 
 _DELETE: Final = "2"  # MDUpdateAction (279)
 _TRADE_NOTES: Final = {"1": "changed", _DELETE: "cancelled"}
-_PHASES: Final = {"17": "trading", "2": "halted", "18": "closed"}  # SecurityTradingStatus (326)
+_PHASES: Final = {"17": "trading", "2": "halted", "18": "closed", "21": "in an auction"}  # SecurityTradingStatus (326)
 _TAPE_LENGTH: Final = 10
 _ROW: Final = "{:>6} {:>13} {:>10} | {:<10} {:>13} {:>6}"
 
@@ -57,6 +57,8 @@ class Ladder:
         levels = sorted(self._levels[kind].items(), reverse=(kind == BID) != self._in_yield)
         return [
             (_price(entry), amount(entry.get(Tag.MD_ENTRY_SIZE)), entry.get(Tag.NUMBER_OF_ORDERS))
+            if entry.get(Tag.MD_ENTRY_SIZE) != "0"
+            else (_price(entry), "indicative", "")  # an average of large orders (CIMD 5.2)
             for _, entry in levels
         ]
 

@@ -108,6 +108,12 @@ def mass_status(symbol: str = "") -> Outgoing:
     return _stamped(MsgType.ORDER_MASS_STATUS_REQUEST, Tag.MASS_STATUS_REQ_ID, scope)
 
 
+def indication(side: Side, symbol: str, quantity: int | None, price: str, replaces: str = "") -> Outgoing:
+    """The amount goes in OrderQty, because stock dictionaries allow IOIQty only its letters."""
+    body: Body = {Tag.IOI_TRANS_TYPE: "R" if replaces else "N", Tag.IOI_REF_ID: replaces, Tag.IOI_QTY: "M"}
+    return _stamped(MsgType.IOI, Tag.IOI_ID, body | _wish(side, quantity, symbol) | {Tag.PRICE: price})
+
+
 def quote_request(
     side: Side, quantity: int, symbol: str, destinations: Iterable[str], member: str = "", more: Body | None = None
 ) -> Outgoing:
@@ -228,7 +234,7 @@ def _named_in(side: Fields) -> str:
     return CLIENT_MARK + client if client else read_party(side, EXECUTING_FIRM)
 
 
-def _wish(side: Side, quantity: int, symbol: str) -> Body:
+def _wish(side: Side, quantity: int | None, symbol: str) -> Body:
     return {Tag.SIDE: SIDE_CODES[side], Tag.ORDER_QTY: quantity, Tag.SYMBOL: symbol}
 
 

@@ -11,7 +11,7 @@ from gateway.member.messages import AT_MARKET, PASS, Deal
 from gateway.member.quotes import quoted_price
 from gateway.member.readable import one_line
 from gateway.translate import trade_capture
-from gateway.translate.fields import CONTRA_FIRM, EXECUTING_FIRM, PRICE_TYPE_YIELD, SIDES, read_party
+from gateway.translate.fields import CONTRA_FIRM, EXECUTING_FIRM, PRICE_TYPE_SPREAD, PRICE_TYPE_YIELD, SIDES, read_party
 from gateway.translate.rfq import INDICATIVE
 
 _ORDER_NEWS: Final = {"0": "Accepted", "4": "Cancelled", "5": "Replaced", "C": "Expired", "I": "Open"}  # by ExecType
@@ -133,6 +133,14 @@ def _quote_status(report: Message) -> list[str]:
     return [_joined(f"{subject} {_QUOTE_NEWS.get(report.get(Tag.QUOTE_STATUS), 'has changed')}", report.get(Tag.TEXT))]
 
 
+def _interest(shown: Message) -> list[str]:
+    if shown.get(Tag.IOI_REF_ID):
+        return [f"Interest {shown.get(Tag.IOI_REF_ID)} is withdrawn"]
+    size, price = shown.get(Tag.ORDER_QTY), shown.get(Tag.PRICE)
+    terms = SIDES[shown.get(Tag.SIDE)], size and amount(size), shown.get(Tag.SYMBOL), price and f"at {price}"
+    return [f"Interest {shown.get(Tag.IOI_ID)}: a client would {' '.join(filter(None, terms))}"]
+
+
 def _security_list(message: Message) -> list[str]:
     return [
         f"{entry.get(Tag.SYMBOL):10} {entry.get(Tag.SECURITY_ID)}  {day(entry.get(Tag.MATURITY_DATE)):10}  "
@@ -142,6 +150,8 @@ def _security_list(message: Message) -> list[str]:
 
 
 def _price(message: Message, price: str) -> str:
+    if message.get(Tag.PRICE_TYPE) == PRICE_TYPE_SPREAD:
+        return f"a spread of {price} basis points"
     return f"a yield of {price}%" if message.get(Tag.PRICE_TYPE) == PRICE_TYPE_YIELD else price
 
 
@@ -151,6 +161,7 @@ def _joined(*parts: str) -> str:
 
 _WORDINGS: Final[dict[str, Callable[[Message], list[str]]]] = {
     MsgType.EXECUTION_REPORT: _execution,
+    MsgType.IOI: _interest,
     MsgType.NEWS: lambda news: [
         news.get(Tag.HEADLINE),
         *(f"  {line.get(Tag.TEXT)}" for line in news.group(Tag.NO_LINES_OF_TEXT)),

@@ -146,4 +146,5 @@ class Dealer(Trader):
                 self.send(messages.answer_report(waiting, self._tray.pop(waiting), accept=True))
             self._tray[report_id] = deal
         else:
-            self.send(messages.answer_report(report_id, deal, self.is_reasonable(deal)))
+            agrees = deal.symbol in self.trading and self.is_reasonable(deal)
+            self.send(messages.answer_report(report_id, deal, agrees))

@@ -6,10 +6,10 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.member import messages
 from gateway.member.demo.maker import Maker
+from gateway.member.demo.panellist import Panellist
 from gateway.member.demo.robot import Robot, Simulation, Stage
 from gateway.member.demo.trader import Outlook
 from gateway.member.messages import Deal
-from gateway.translate import trade_capture
 from gateway.translate.fields import read_side
 from venue.side import Side
 
@@ -19,7 +19,7 @@ BENCHMARK: Final = "OT36"
 _DISPUTED: Final = 0.02  # the share of a dealer's trades that it asks to cancel
 
 
-class Member(Maker):
+class Member(Maker, Panellist):
     def begin(self) -> None:
         self.propose_all()
 
@@ -37,20 +37,11 @@ class Member(Maker):
 
     def react(self, message: Message) -> None:
         self.keep_proposals(message)
+        self.answer_review(message)
         if message.type == MsgType.QUOTE_REQUEST:
-            if not self.answer_referral(message):
-                self._give_opinion(message)
-        elif message.get(Tag.TRADE_REPORT_TYPE) == trade_capture.ALLEGED:
-            deal = Deal.of(message)  # it defends a reasonable price, which leaves the decision to a poll
-            self.send(messages.answer_report(message.get(Tag.TRADE_REPORT_ID), deal, not self.is_reasonable(deal)))
+            self.answer_referral(message)
         elif message.get(Tag.EXEC_TYPE) == "F" and not self.made() and self.random.random() < _DISPUTED:
             self._dispute(message)
-
-    def _give_opinion(self, poll: Message) -> None:
-        symbol = poll.group(Tag.NO_RELATED_SYM)[0].get(Tag.SYMBOL)
-        if symbol in self.trading:
-            opinion = self.two_way(symbol, self.random.uniform(1, 3))
-            self.send(messages.two_way_quote(opinion, indicative=True, request_id=poll.get(Tag.QUOTE_REQ_ID)))
 
     def _dispute(self, fill: Message) -> None:
         firms = (self.firm, "") if read_side(fill) is Side.SELL else ("", self.firm)

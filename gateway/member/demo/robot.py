@@ -1,7 +1,7 @@
 """What every simulated member does, whatever its market: stay logged on, follow what can trade, and take turns."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from random import Random
 from typing import Final, NamedTuple, NoReturn
 
@@ -9,6 +9,7 @@ import structlog
 
 from gateway.clock import wall_time
 from gateway.config.settings import Config
+from gateway.engine import Engine
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import read_timestamp, timestamp
@@ -19,6 +20,8 @@ from gateway.member.wording import refusal
 from gateway.passwords import SAMPLE_SUFFIX
 from gateway.translate.fields import optional_price
 from venue.units import PRICE_LIMIT, SECOND
+
+NO_BAND: Final = (-PRICE_LIMIT, PRICE_LIMIT)
 
 _READY_TO_TRADE: Final = "17"  # SecurityTradingStatus (326)
 _FIRST_RETRY: Final = 1.0  # seconds
@@ -113,7 +116,7 @@ class Robot:
             self.trading.pop(message.get(Tag.SYMBOL), None)
             if message.get(Tag.SECURITY_TRADING_STATUS) == _READY_TO_TRADE:
                 low, high = optional_price(message, Tag.LOW_PX), optional_price(message, Tag.HIGH_PX)
-                band = (-PRICE_LIMIT, PRICE_LIMIT) if low is None or high is None else (low, high)
+                band = NO_BAND if low is None or high is None else (low, high)
                 self.trading[message.get(Tag.SYMBOL)] = band
         elif message.type in (MsgType.REJECT, MsgType.BUSINESS_MESSAGE_REJECT):
             log.warning("a simulated member's message was rejected", session=self._login.sender, why=refusal(message))
@@ -124,3 +127,4 @@ class Simulation(NamedTuple):
     cast: Callable[[Stage], Sequence[Robot]]
     free_firm: str  # left for the user
     suggestions: dict[str, str]  # arguments of `lonja client`, and what they do
+    staff: Callable[[Stage, Engine], Coroutine[None, None, None]] | None = None  # the venue's own people

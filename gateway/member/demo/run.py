@@ -32,7 +32,8 @@ def run_demo(sample: str, fix_port: int | None, http_port: int | None, data: Pat
         config = load_config(Path(scratch, "config"))
 
         async def play(node: Node) -> None:
-            robots = simulation.cast(Stage(config, node.fix.port, Random()))
+            stage = Stage(config, node.fix.port, Random())
+            robots = simulation.cast(stage)
             async with asyncio.TaskGroup() as members:
                 for robot in robots:
                     members.create_task(robot.run())
@@ -40,6 +41,8 @@ def run_demo(sample: str, fix_port: int | None, http_port: int | None, data: Pat
                     async with asyncio.timeout(_LONGEST_OPENING):
                         for robot in robots:
                             await robot.ready.wait()
+                if simulation.staff and node.engine:
+                    members.create_task(simulation.staff(stage, node.engine))
                 with suppress(BrokenPipeError):
                     print(welcome(node, simulation, robots, config.fix.port, data is not None), flush=True)
                 await asyncio.Event().wait()

@@ -2,11 +2,12 @@
 
 from typing import Final
 
-from gateway.member.demo import aiaf, medip, send
+from gateway.member.demo import aiaf, cimd, medip, send
 from gateway.member.demo.robot import Simulation
 
 SIMULATIONS: Final[dict[str, Simulation]] = {
     "send": send.SIMULATION,
     "medip": medip.SIMULATION,
     "aiaf": aiaf.SIMULATION,
+    "cimd": cimd.SIMULATION,
 }

@@ -5,7 +5,7 @@ from typing import Final, NamedTuple
 
 from gateway.member import messages
 from gateway.member.demo.curve import Curve
-from gateway.member.demo.robot import Robot, Stage
+from gateway.member.demo.robot import NO_BAND, Robot, Stage
 from gateway.member.messages import IMMEDIATE_OR_CANCEL, Deal, TwoWay
 from gateway.translate.fields import read_price
 from venue.reference.instrument import Quotation
@@ -53,7 +53,7 @@ class Trader(Robot):
 
     def price(self, symbol: str, side: Side = Side.BUY, half_spreads: float = 0.0, step: int = _STEP) -> str:
         """So far from fair value in the favour of `side`, but within the band."""
-        bond, (low, high) = self.bonds[symbol], self.trading[symbol]
+        bond, (low, high) = self.bonds[symbol], self.trading.get(symbol, NO_BAND)
         margin = half_spreads * _HALF_SPREAD * (1 if bond.liquid else 3)
         fair, price = (self.curve.quotation(bond, x) for x in (0, margin if side is Side.BUY else -margin))
         if not low < fair < high:  # supervision has moved the band, so the market follows it
@@ -70,6 +70,8 @@ class Trader(Robot):
         bond = self.bonds[symbol]
         if row := self.rules(symbol).class_of(bond.category, bond.quoted is Quotation.YIELD):
             return max(bond.lot, row.minimum_size, *row.sizes) * self.random.randint(1, 3)
+        if bond.ssti_pre:  # the minimum, and the only size that is shown in full (CIMD 5.1 and 5.2)
+            return bond.ssti_pre * self.random.choice((1, 1, 1, 2, 6))
         return max(bond.lot, 250_000 if bond.liquid else 100_000) * self.random.randint(1, 8)
 
     def take(self, symbol: str, quantity: int, time_in_force: str = IMMEDIATE_OR_CANCEL) -> None:
@@ -90,8 +92,6 @@ class Trader(Robot):
         return (read_price(self.price(symbol)) - read_price(price)) * (1 if wants_low else -1) >= 0
 
     def is_reasonable(self, deal: Deal) -> bool:
-        if deal.symbol not in self.trading:
-            return False
         fair = read_price(self.price(deal.symbol))
         in_yield = self.bonds[deal.symbol].quoted is Quotation.YIELD
         tolerance = _REASONABLE_YIELD if in_yield else fair * _REASONABLE_PERCENT // 100

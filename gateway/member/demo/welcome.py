@@ -13,6 +13,8 @@ from gateway.resources import fix_specs
 def welcome(node: Node, simulation: Simulation, robots: Sequence[Robot], usual_port: int, keeps_data: bool) -> str:
     config = node.config
     operator = next(name for name, each in config.operators.items() if each.role is OperatorRole.SUPERVISOR)
+    brokers = [name for name, each in config.operators.items() if each.role is OperatorRole.BROKER]
+    logins = ", or ".join(f"{name} / {name}{SAMPLE_SUFFIX}" for name in (operator, *brokers))
     simulated = ", ".join(dict.fromkeys(robot.firm for robot in robots))
     sessions = [("SenderCompID", "Version", "Kind", "Username", "Password")] + [
         (each.comp_id, each.version, each.kind.replace("_", " "), each.username, each.username + SAMPLE_SUFFIX)
@@ -26,7 +28,7 @@ def welcome(node: Node, simulation: Simulation, robots: Sequence[Robot], usual_p
         "Lonja is open. Its firms and instruments are fictional.",
         f"Simulated members are trading: {simulated}." if robots else "This sample has no simulated members.",
         "",
-        f"  Console       http://{node.http.host}:{node.http.port}/  (sign in: {operator} / {operator}{SAMPLE_SUFFIX})",
+        f"  Console       http://{node.http.host}:{node.http.port}/  (sign in: {logins})",
         f"  FIX           {node.fix.host}:{node.fix.port}  (TargetCompID {config.comp_id})",
         f"  Dictionaries  {fix_specs()}",
         f"  Data          {node.data}" + ("" if keeps_data else "  (removed on exit)"),

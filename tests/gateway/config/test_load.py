@@ -190,6 +190,8 @@ def test_workbooks_give_the_same_venue(folder):
         ("sessions", 2, {"version": "FIX.4.2"}, "not one of FIX.4.4"),
         ("sessions", 2, {"allowed_addresses": "192.0.2.7/24"}, "not an address"),
         ("sessions", 2, {"client_certificate": "alba"}, "needs client_ca"),
+        ("instruments", 2, {"ssti_pre": "6000000"}, "larger than lis_pre"),
+        ("operators", 2, {"clients": "ALBA"}, "only for a broker"),
         ("operators", 3, {"username": "ops"}, "already in row 2"),
     ],
 )

@@ -74,6 +74,7 @@ def test_the_demo_trades_in_all_three_ways_and_its_suggestions_work(tmp_path):
 SUGGESTED = {
     "medip": ["Trade", "Bid", "Trade", "the trade stands: by the panel's quotes", "NOVA sells 500,000 OT36"],
     "aiaf": ["Trade", "Bid", "BOREAL34: ALBA bids", "with ", "in RIOS33 is open", "to client:C1", "Found"],
+    "cimd": ["with ", "Bid", "The desk has", "OB56 at market", "", "to NOVA"],
 }
 
 
@@ -83,7 +84,8 @@ def test_the_suggestions_of_each_further_market_work(sample):
         port = re.search(r"FIX +127.0.0.1:(\d+)", welcome)[1]
         suggested = re.findall(rf" client (.*--port {port}) ", welcome)
         for command, words in zip(suggested, SUGGESTED[sample], strict=True):
-            code, output = client(port, command + " --once" * command.startswith("watch"))
+            brief = " --wait 0.1" if command.startswith("listen") or "--wait" in command else ""
+            code, output = client(port, command + (" --once" if command.startswith("watch") else brief))
             assert code == 0 and words in output, output
         process.send_signal(signal.SIGINT)
         assert ending(process) == (0, [])
@@ -105,7 +107,9 @@ def test_a_taken_port_gives_way_unless_it_was_asked_for():
 
 
 @pytest.mark.parametrize("today", [TODAY, date(2027, 9, 9), date(2027, 12, 25), date(2032, 2, 29), date(2061, 11, 6)])
-@pytest.mark.parametrize(("sample", "ten_year"), [("send", "OB36"), ("medip", "OT36"), ("aiaf", "VIAS36")])
+@pytest.mark.parametrize(
+    ("sample", "ten_year"), [("send", "OB36"), ("medip", "OT36"), ("aiaf", "VIAS36"), ("cimd", "OB36")]
+)
 def test_the_sample_is_open_and_young_in_any_year(tmp_path, today, sample, ten_year):
     write_timeless(sample, tmp_path, today)
     directory = load_config(tmp_path).directory
@@ -128,7 +132,8 @@ class Play:
 
     def __init__(self, venue, sample):
         self.heard = []
-        self.robots = SIMULATIONS[sample].cast(Stage(load_config(venue.config), venue.fix_port, Random(7), pause=0.03))
+        self.stage = Stage(load_config(venue.config), venue.fix_port, Random(7), pause=0.03)
+        self.robots = SIMULATIONS[sample].cast(self.stage)
         for robot in self.robots:
             robot.react = lambda message, react=robot.react: (self.heard.append(message), react(message))
 
@@ -223,3 +228,22 @@ async def test_aiaf_members_trade_in_every_way_and_answer_remainders(play, unsta
     await play.until(is_done)
     assert refusals(play) == set()
     assert {"RIOS33", "BOREAL34"} <= play.fills(55)
+
+
+@pytest.mark.parametrize("sample", ["cimd"])
+async def test_cimd_clients_are_shown_interests_and_trade_in_each_kind_of_auction(play, unstarted):
+    def is_done():
+        news = {f"{m.get(148)}: {line.get(58)}" for m in play.heard if m.type == "B" for line in m.group(33)}
+        results = ("OB56: Orders cross", "OB56: The auction is over: resolved", "BO29: The auction is over: resolved")
+        return any(m.type == "6" for m in play.heard) and all(result in " ".join(news) for result in results)
+
+    staff = asyncio.run_coroutine_threadsafe(SIMULATIONS["cimd"].staff(play.stage, unstarted._engine), unstarted._loop)
+    try:
+        await play.until(lambda: is_done() or staff.done())
+        assert not staff.done(), staff.result()
+    finally:
+        staff.cancel()
+    at_the_turn = ("this auction", "a fixed-price auction", "an auction order", "the book of")  # just begun, or ended
+    assert not [why for why in refusals(play) if not why.startswith(at_the_turn)]
+    for command, words in (("order buy 1m RIOS33 105", "Trade"), ("dispute --last", "by the panel's quotes")):
+        assert words in (await asyncio.to_thread(client, unstarted.fix_port, command))[1]

@@ -1,0 +1,180 @@
+"""The simulation of the `cimd` sample: five clients, and a desk that shows their interests and calls auctions."""
+
+import asyncio
+import re
+from contextlib import suppress
+from datetime import UTC, datetime
+from itertools import cycle
+from typing import Final, NamedTuple
+
+from gateway.engine import Engine
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.member import messages
+from gateway.member.demo.panellist import Panellist
+from gateway.member.demo.robot import Robot, Simulation, Stage
+from gateway.member.demo.trader import Outlook
+from gateway.operations import Operations
+from gateway.translate.fields import PRICE_TYPE_SPREAD, read_price
+from venue.auction.records import AuctionKind, OpenAuction, Spread
+from venue.pricing.pricer import Pricer
+from venue.refusal import Refusal
+from venue.side import Side
+from venue.units import PRICE_SCALE, SECOND, price_text
+from venue.voice.records import Broker, Show
+
+CLIENTS: Final = ("ALBA", "BRIO", "CIMA", "DUNA", "EBRO")
+BENCHMARK: Final = "OB36"
+AUCTIONED: Final = "OB56"  # one auction follows another, so that a visitor always finds one
+FIRST_LEG: Final = "BO29"  # of the spread against the benchmark
+
+_AUCTION_TURNS: Final = 15  # an auction lasts for about so many of a client's turns
+_HUNDREDTH: Final = PRICE_SCALE // 100
+_ANNOUNCEMENT: Final = re.compile(
+    r"\S+ auction .*\n(In basis points against (?P<against>\S+) at (?P<at>\S+),.*\n)?"
+    r"(Steps of (?P<step>\S+)|Price .*)\nMinimum (?P<minimum>\d+), in multiples of (?P<multiple>\d+)"
+)
+
+
+class _Call(NamedTuple):
+    """An auction, as its announcement describes it."""
+
+    size: int
+    step: int | None  # None at a fixed price
+    second_leg: tuple[str, int] | None
+
+
+class Client(Panellist):
+    def __init__(self, stage: Stage, comp_id: str, outlook: Outlook) -> None:
+        super().__init__(stage, comp_id, outlook)
+        self._calls: dict[str, _Call] = {}
+        self._indication = ""
+
+    def begin(self) -> None:
+        self._calls, self._indication = {}, ""
+        for symbol in self._books():
+            self._leave_orders(symbol)
+
+    def take_turn(self) -> None:
+        self.curve.drift()
+        for symbol, call in self._calls.items():
+            if self.random.random() < 0.3:
+                self._bid(symbol, call)
+        if books := self._books():
+            luck, symbol = self.random.random(), self.pick(books)
+            if luck < 0.1:
+                self._indicate(symbol)
+            else:
+                self._leave_orders(symbol, take=luck < 0.35)
+
+    def react(self, message: Message) -> None:
+        self.answer_review(message)
+        if message.type == MsgType.NEWS and (symbol := message.get(Tag.HEADLINE).partition("Auction of ")[2]):
+            self._read(symbol, "\n".join(line.get(Tag.TEXT) for line in message.group(Tag.NO_LINES_OF_TEXT)))
+        elif message.type == MsgType.BUSINESS_MESSAGE_REJECT or not self.trading:
+            self._indication = ""  # it was refused, or has lapsed at the close
+
+    def _books(self) -> list[str]:
+        return [symbol for symbol in self.trading if symbol != AUCTIONED and symbol not in self._calls]
+
+    def _leave_orders(self, symbol: str, take: bool = False) -> None:
+        self.send(messages.mass_cancel(symbol))
+        if take:
+            self.take(symbol, self.size(symbol))
+        for side in Side:
+            price = self.price(symbol, side, self.random.uniform(1, 4))
+            self.send(messages.order(side, self.size(symbol), symbol, price))
+
+    def _indicate(self, symbol: str) -> None:
+        side = self.random.choice(list(Side))
+        price = self.random.choice(("", self.price(symbol, side, 1)))
+        indication = messages.indication(side, symbol, 10 * self.size(symbol), price, self._indication)
+        self._indication = indication.body[Tag.IOI_ID]
+        self.send(indication)
+
+    def _read(self, symbol: str, news: str) -> None:
+        if "is over" in news:
+            self._calls.pop(symbol, None)
+        elif terms := _ANNOUNCEMENT.match(news):
+            multiple = int(terms["multiple"])
+            size = -(-max(int(terms["minimum"]), 1_000_000) // multiple) * multiple
+            second_leg = (terms["against"], read_price(terms["at"])) if terms["against"] else None
+            self._calls[symbol] = _Call(size, read_price(terms["step"]) if terms["step"] else None, second_leg)
+
+    def _bid(self, symbol: str, call: _Call) -> None:
+        """A client keeps to one side of an auction, so that it does not meet itself."""
+        side = Side.BUY if CLIENTS.index(self.firm) % 2 else Side.SELL
+        caution, limit = self.random.uniform(-3, 1), messages.AT_MARKET
+        if call.step:
+            limit = self.price(symbol, side, caution, 1 if call.second_leg else call.step)
+        if call.step and call.second_leg:
+            level = 100 * (self._yield(symbol, read_price(limit)) - self._yield(*call.second_leg))
+            limit = price_text(level // call.step * call.step)
+        order = messages.order(side, call.size * self.random.randint(1, 3), symbol, limit)
+        self.send(order.adding({Tag.PRICE_TYPE: PRICE_TYPE_SPREAD if call.second_leg else None}))
+
+    def _yield(self, symbol: str, price: int) -> int:
+        bond = self.bonds[symbol]
+        return Pricer(bond, datetime.now(UTC).date()).figures(price, bond.lot).yield_rate or 0
+
+
+async def _staff(stage: Stage, engine: Engine) -> None:
+    async with asyncio.TaskGroup() as desk:
+        desk.create_task(_call_auctions(stage, engine))
+        desk.create_task(_show_indications(stage, engine))
+
+
+async def _call_auctions(stage: Stage, engine: Engine) -> None:
+    """An auction that would not end by midnight is refused, as is one in an instrument that has been halted."""
+    operations, venue = Operations(engine, "ops", "simulated"), engine.core.venue
+
+    def last_price(symbol: str) -> int:
+        listing = venue.floor.listings[symbol]
+        return (listing.state.last_traded or listing.reference or 100 * PRICE_SCALE) // _HUNDREDTH * _HUNDREDTH
+
+    for kind, with_spread in zip(cycle(AuctionKind), cycle((False, True, False)), strict=False):
+        ends_at = venue.floor.now + round(_AUCTION_TURNS * stage.pause * SECOND)
+        calls = [OpenAuction(AUCTIONED, kind, ends_at, last_price(AUCTIONED) if kind is AuctionKind.FIXED else None)]
+        if with_spread:
+            spread = Spread(BENCHMARK, last_price(BENCHMARK))
+            calls.append(OpenAuction(FIRST_LEG, AuctionKind.VARIABLE, ends_at, spread=spread))
+        for call in calls:
+            with suppress(Refusal):
+                await operations.execute(call)
+        await asyncio.sleep(stage.pause)
+        while AUCTIONED in venue.desks.auctions.by_symbol:
+            await asyncio.sleep(stage.pause / 30)
+
+
+async def _show_indications(stage: Stage, engine: Engine) -> None:
+    """Those of the sample broker's clients, to everyone."""
+    operator, interests = stage.config.operators["desk"], engine.core.venue.desks.voice.interests
+    broker = Broker(operator.username, "simulated: looking for the other side", operator.clients)
+    operations = Operations(engine, broker.operator, broker.reason)
+    while True:
+        await asyncio.sleep(stage.pause)
+        shown = {source for interest in interests.shown.values() for source in interest.sources}
+        own = [each.id for each in interests.indications.values() if each.client in operator.clients]
+        for indication in sorted(set(own) - shown):
+            with suppress(Refusal):
+                await operations.execute(Show(broker, indications=(indication,)))
+
+
+def _cast(stage: Stage) -> list[Robot]:
+    outlook = Outlook.of(stage, (), BENCHMARK)
+    return [Client(stage, firm, outlook) for firm in CLIENTS]
+
+
+SIMULATION: Final = Simulation(
+    _cast,
+    free_firm="NOVA",
+    suggestions={
+        f"order buy 1m {BENCHMARK} 101": "a first trade, which names the other side",
+        f"watch {BENCHMARK}": "what is published of the desk's orders, live",
+        f"indicate sell {BENCHMARK} --quantity 20m": "an interest, for the console's desk page",
+        f"order buy 1m {AUCTIONED} market --wait 60": "join the auction that is running",
+        "listen": "auctions and the interests that the desk shows, live",
+        "trades": "what you have traded today",
+    },
+    staff=_staff,
+)
