@@ -58,7 +58,7 @@ def test_special_positions_timed_orders_and_clients(market):
 
 @pytest.mark.parametrize("sample", ["cimd"])
 def test_an_indication_and_an_order_on_a_spread(market):
-    assert "lot" in says(market, "indicate sell OB36 --quantity 1500", code=1)
+    assert "multiple of 1000" in says(market, "indicate sell OB36 --quantity 1500", code=1)
     market.execute(OpenAuction("BO29", AuctionKind.VARIABLE, to_time(NOON), spread=Spread("OB36", 100_000_000)))
     assert "at a spread of -60.5 basis points" in says(market, "order buy 10m BO29 --spread -- -60.5")
     assert "in an auction" in says(market, "watch BO29 --once")

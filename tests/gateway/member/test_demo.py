@@ -171,7 +171,7 @@ async def test_they_trade_unrefused_with_a_bounded_number_of_orders(play, unstar
         return {(message.type, message.get(30)) for message in play.heard if message.get(150) == "F"}
 
     await play.until(lambda: len(play.fills(527)) > 60 and kinds() >= {("8", "SEND"), ("8", "XDRF"), ("AE", "SEND")})
-    assert [why for why in map(refusal, play.heard) if why] == []
+    assert refusals(play) == set()
     left = {message.get(37): message.get(151) for message in play.heard if message.type == "8"}
     assert 100 < sum(leaves != "0" for leaves in left.values()) <= 4 * (13 * 4 + 1) < len(left)
 
