@@ -135,7 +135,7 @@ class Cluster:
     async def _read_config_again(self) -> None:
         """The last leader may have reloaded it, and the journal may now need a session or instrument that it added."""
         try:
-            self._node._config = await asyncio.to_thread(load_config, self._node.config.folder)
+            self._node.lead_next_with(await asyncio.to_thread(load_config, self._node.config.folder))
         except LonjaError as error:
             log.error("the configuration was not reloaded", why=str(error))
 

@@ -56,6 +56,9 @@ class Node:
     def config(self) -> Config:
         return self.engine.core.config if self.engine else self._config
 
+    def lead_next_with(self, config: Config) -> None:
+        self._config = config
+
     @asynccontextmanager
     async def alone(self) -> AsyncIterator[Engine]:
         """Runs on the embedded journal."""
