@@ -39,9 +39,12 @@ def extensions() -> list[Extension]:
 
     # The libraries are not installed while the wheel is built, and the hot modules only call them.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    return mypycify(
-        [*flags, *(f"{name}.py" for name in HOT.split())], opt_level="2", debug_level="0", group_name="lonja"
-    )
+    paths = [f"{name}.py" for name in HOT.split()]
+    modules = mypycify([*flags, *paths], opt_level="2", debug_level="0", group_name="lonja")
+    if sys.platform == "linux":  # otherwise each call goes through the linker's table, and none can be inlined
+        for module in modules:
+            module.extra_compile_args = [*module.extra_compile_args, "-fno-semantic-interposition", "-fno-plt"]
+    return modules
 
 
 class BuildIfPossible(build_ext):

@@ -8,10 +8,11 @@ SOH: Final = "\x01"
 
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
 _LONGEST_HEAD: Final = 42
+_USUAL_DIGITS: Final = 6
+_ZERO: Final = 48
 _TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
 _TRAILER_LENGTH: Final = 7
 _adler32: Final = adler32
-_find_head: Final = _HEAD.search
 
 
 class Oversized(Exception):
@@ -44,6 +45,7 @@ class Framer:
         self._buffer = b""
         self._position = 0
         self._skipped = 0  # since the last sound message
+        self._opening = b"8=FIX.4.4\x019="  # as the last head had it
 
     @property
     def buffered(self) -> int:
@@ -60,15 +62,10 @@ class Framer:
         buffer = self._buffer
         size = len(buffer)
         while self._position < size:
-            head = _find_head(buffer, self._position)
-            if head is None:
-                self._skip_to(max(self._position, size - _LONGEST_HEAD))
+            end = self._usual_end() or self._search()
+            if not end:
                 break
-            start = head.start()
-            if start != self._position:
-                self._skip_to(start)
-            end = head.end() + int(head[1])
-            stop = end + _TRAILER_LENGTH
+            start, stop = self._position, end + _TRAILER_LENGTH
             if self._skipped + stop - start > self._limit:
                 raise Oversized
             if stop > size:
@@ -88,6 +85,30 @@ class Framer:
         if self._skipped + size - self._position > self._limit:
             raise Oversized
         return None
+
+    def _usual_end(self) -> int:
+        """Where the body ends, if the next message follows at once and opens as the last did. Otherwise 0."""
+        buffer = self._buffer
+        first = self._position + len(self._opening)
+        if buffer[self._position : first] != self._opening:
+            return 0
+        length = 0
+        for at in range(first, min(first + _USUAL_DIGITS + 1, len(buffer))):
+            digit = buffer[at] - _ZERO
+            if not 0 <= digit <= 9:
+                return at + 1 + length if buffer[at] == 1 and at > first else 0
+            length = 10 * length + digit
+        return 0
+
+    def _search(self) -> int:
+        """Skips to the next head, and gives the end of its body. Without one, 0."""
+        head = _HEAD.search(self._buffer, self._position)
+        if head is None:
+            self._skip_to(max(self._position, len(self._buffer) - _LONGEST_HEAD))
+            return 0
+        self._skip_to(head.start())
+        self._opening = self._buffer[head.start() : head.start(1)]
+        return head.end() + int(head[1])
 
     def _skip_to(self, position: int) -> None:
         self._skipped += position - self._position

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-_BITS: Final = 28  # 32 MiB. With ten million ids in a day, about one new id in 150 costs a look-up.
+_BITS: Final = 26  # 8 MiB, to stay in the cache. At ten million ids in a day, one new id in 15 costs a look-up.
 _MASK: Final = (1 << _BITS) - 1
 
 

@@ -145,11 +145,12 @@ class Switchboard:
         self._delivering = False
 
     def audience(self, to: Audience) -> list[Seat]:
-        return [
-            seat
-            for seat in self._by_firm.get(to.firm, [])
-            if (seat.comp_id == to.session if to.session else _wants(seat, to))
-        ]
+        seats, session = self._by_firm.get(to.firm, []), to.session
+        if session:
+            return [seat for seat in seats if seat.comp_id == session]
+        trading = SessionKind.TRADING if to.trading else None
+        copy, but = SessionKind.DROP_COPY if to.drop_copy else None, to.but
+        return [seat for seat in seats if seat.kind is copy or (seat.kind is trading and seat.comp_id != but)]
 
     def claim(self, seat: Seat, message: Message, tag: int, once: bool = True) -> str:
         """The sender's own id for a message, which counts as used for the day whatever becomes of the message."""
@@ -195,9 +196,3 @@ class Switchboard:
             Tag.TEXT: plain(text),
         }
         seat.session.refuse(message, MsgType.BUSINESS_MESSAGE_REJECT, body)
-
-
-def _wants(seat: Seat, to: Audience) -> bool:
-    if seat.kind is SessionKind.TRADING:
-        return to.trading and seat.comp_id != to.but
-    return to.drop_copy and seat.kind is SessionKind.DROP_COPY

@@ -1,6 +1,7 @@
 """The register: every trading mode hands its trades in here."""
 
 from datetime import date
+from typing import Final
 
 from msgspec.structs import replace
 
@@ -12,6 +13,8 @@ from venue.post_trade.statistics import is_official
 from venue.post_trade.trade import BuyBack, Deal, Deferral, DeferralFlag, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.pricing.figures import Figures
 from venue.units import PRICE_SCALE, divide
+
+_WITHOUT_FILLS: Final = (Mode.BILATERAL, Mode.LEG)  # their trade report is all that the parties get
 
 
 def figures_of(listing: Listing, price: int, quantity: int, value_date: date, buy_back: BuyBack | None) -> Figures:
@@ -116,7 +119,7 @@ class Register:
         return replace(party, settlement_bic=account.settlement_bic, settlement_account=account.settlement_account)
 
     def copy_to_firms(self, trade: Trade) -> None:
-        no_fill = trade.deal.mode is Mode.BILATERAL or trade.deal.mode is Mode.LEG
+        no_fill = trade.deal.mode in _WITHOUT_FILLS
         firms = self._floor.firms.by_code
         for firm in trade.firms():
             if no_fill or (firm in firms and firms[firm].takes_copies):

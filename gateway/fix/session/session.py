@@ -14,6 +14,7 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
 _LONGEST_RUN: Final = 512  # messages: a resend reads one run at a time
+_HEADER_REST: Final = len("35=\x0152=\x01")
 _ROUTES: Final = (
     (Tag.ON_BEHALF_OF_COMP_ID, Tag.DELIVER_TO_COMP_ID),
     (Tag.ON_BEHALF_OF_SUB_ID, Tag.DELIVER_TO_SUB_ID),
@@ -59,8 +60,10 @@ class Session:
 
     def send(self, msg_type: str, body: str, store: bool = True) -> None:
         """Numbers a message and keeps it for resend, whether or not the member is there to receive it."""
-        header = f"35={msg_type}{self._ids}{self.next_out}\x0152={self.turn.stamp}\x01"
-        raw = f"{self._start}{len(header) + len(body)}\x01{header}{body}".encode("latin-1", "replace")
+        number, stamp = str(self.next_out), self.turn.stamp
+        length = len(msg_type) + len(self._ids) + len(number) + len(stamp) + len(body) + _HEADER_REST
+        text = f"{self._start}{length}\x0135={msg_type}{self._ids}{number}\x0152={stamp}\x01{body}"
+        raw = text.encode("latin-1", "replace")
         raw += trailer(raw)
         if store:
             self._sent.append(raw)
