@@ -10,6 +10,7 @@ from venue.book.matching import AUCTION, Matching
 from venue.book.order import Order, OrderStatus
 from venue.book.restatement import restate
 from venue.floor import Floor
+from venue.listing import Listing
 from venue.post_trade.aggregates import Aggregates
 from venue.post_trade.amendment import Amendments
 from venue.post_trade.register import Register
@@ -25,6 +26,7 @@ from venue.quotes.proposals import Proposals
 from venue.quotes.records import Propose
 from venue.quotes.referrals import Referrals
 from venue.quotes.screens import Screens
+from venue.reference.participant import Status
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 from venue.rfq.desk import RfqDesk
@@ -117,10 +119,16 @@ class Desks:
             name = floor.listings[symbol].market.name
             return not floor.firms.still_entitled(party.member, party.entered_by, party.account, name)
 
+        def demoted(order: Order, listing: Listing) -> bool:
+            status = floor.firms.by_code[order.member].status_in(listing.market)
+            if order.special and order.special.quote_id and listing.system == System.PROPOSALS:
+                return status is not Status.MAKER
+            return listing.system == System.BLIND_BROKER and status not in listing.market.rules.may_enter_orders
+
         for listing in floor.listed_in(market) if market else floor.listings.values():
             for order in listing.orders():
                 off_tick = order.price % listing.tick and not (order.special and order.special.spread)
-                if order.leaves % listing.lot or off_tick or has_lapsed(order, order.symbol):
+                if order.leaves % listing.lot or off_tick or has_lapsed(order, order.symbol) or demoted(order, listing):
                     self.matching.cancel(order, OrderStatus.CANCELLED, text=text)
         self.rfq.end_where(lambda request: request.quantity % floor.listings[request.symbol].negotiated_lot != 0, text)
         self.rfq.pull(has_lapsed, text)

@@ -66,6 +66,8 @@ class Listing:
         self.value_date = max(
             self.market.value_date(day.today, True) if self.in_yield else day.value_date, self.first_value_date
         )
+        if rules.when_issued_on_issue and day.today < (instrument.issue_date or date.min):
+            self.value_date = self.first_value_date
         self.is_conditional = day.today < (instrument.admission_date or date.min)
         self.unlisted = self._why_unlisted()
         self.obstacle = self.unlisted  # why the book takes no orders today, if it takes none

@@ -109,6 +109,7 @@ class Supervision:
 
         text = f"the kill switch of {command.firm} is on"
         self._desks.orders.cancel_all(CancelOrders(text, firm=command.firm))
+        self._desks.referrals.decline_all(command.firm)
         self._desks.rfq.pull(lambda party, _: is_the_firm(party), text)
         self._desks.bilateral.end_where(lambda report: is_the_firm(report.reporter), text)
         self._desks.screens.clear(lambda entry: entry.firm == command.firm)

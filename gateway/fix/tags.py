@@ -120,6 +120,8 @@ class Tag:
     MD_UPDATE_ACTION: Final = 279
     MD_REQ_REJ_REASON: Final = 281
     MD_ENTRY_POSITION_NO: Final = 290
+    DEF_BID_SIZE: Final = 293
+    DEF_OFFER_SIZE: Final = 294
     NO_QUOTE_ENTRIES: Final = 295
     NO_QUOTE_SETS: Final = 296
     QUOTE_STATUS: Final = 297
@@ -142,6 +144,7 @@ class Tag:
     TRAD_SES_START_TIME: Final = 341
     TRAD_SES_CLOSE_TIME: Final = 344
     NUMBER_OF_ORDERS: Final = 346
+    QUOTE_SET_VALID_UNTIL_TIME: Final = 367
     QUOTE_ENTRY_REJECT_REASON: Final = 368
     REF_TAG_ID: Final = 371
     REF_MSG_TYPE: Final = 372
@@ -195,6 +198,8 @@ class Tag:
     OFFER_YIELD: Final = 634
     PRICE2: Final = 640
     RFQ_REQ_ID: Final = 644
+    MIN_BID_SIZE: Final = 647
+    MIN_OFFER_SIZE: Final = 648
     QUOTE_STATUS_REQ_ID: Final = 649
     QUOTE_REQUEST_REJECT_REASON: Final = 658
     LAST_PAR_PX: Final = 669

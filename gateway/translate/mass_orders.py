@@ -10,7 +10,7 @@ from gateway.translate.executions import Executions
 from gateway.translate.orders import STATUS
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard, always
-from venue.book.commands import CancelOrders
+from venue.book.commands import CancelOrders, OrderChanged
 from venue.book.order import Order
 from venue.refusal import Reason, Refusal
 
@@ -32,7 +32,8 @@ class MassOrders:
         self._board.claim(seat, message, Tag.CL_ORD_ID)
         events = self._board.venue.execute(self._filter(seat, message, Tag.MASS_CANCEL_REQUEST_TYPE))
         scope = message.get(Tag.MASS_CANCEL_REQUEST_TYPE)
-        self._report(seat, message, {Tag.MASS_CANCEL_RESPONSE: scope, Tag.TOTAL_AFFECTED_ORDERS: len(events)})
+        count = sum(isinstance(event, OrderChanged) for event in events)
+        self._report(seat, message, {Tag.MASS_CANCEL_RESPONSE: scope, Tag.TOTAL_AFFECTED_ORDERS: count})
         self._board.deliver(events)
 
     def _refuse_cancel(self, seat: Seat, message: Message, refusal: Refusal) -> None:

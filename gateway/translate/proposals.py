@@ -27,18 +27,13 @@ _REJECT_REASONS: Final = {
     Reason.PRICE: 8,
     Reason.NOT_AUTHORISED: 9,
 }
-_DEF_BID_SIZE: Final = 293
-_DEF_OFFER_SIZE: Final = 294
-_QUOTE_SET_VALID_UNTIL_TIME: Final = 367
-_MIN_BID_SIZE: Final = 647
-_MIN_OFFER_SIZE: Final = 648
 _UNSUPPORTED: Final = frozenset(
     {
         Tag.END_DATE,
-        _MIN_BID_SIZE,
-        _MIN_OFFER_SIZE,
+        Tag.MIN_BID_SIZE,
+        Tag.MIN_OFFER_SIZE,
         Tag.MIN_QTY,
-        _QUOTE_SET_VALID_UNTIL_TIME,
+        Tag.QUOTE_SET_VALID_UNTIL_TIME,
         Tag.SETTL_DATE2,
         Tag.VALID_UNTIL_TIME,
     }
@@ -75,9 +70,9 @@ class Proposals:
                     fields.refuse_tags(seat, quote_set, _UNSUPPORTED)
                     command = self._command(seat, message, entry, entry_id)
                     if command.bid_size is None:
-                        command.bid_size = fields.optional_quantity(message, _DEF_BID_SIZE)
+                        command.bid_size = fields.optional_quantity(message, Tag.DEF_BID_SIZE)
                     if command.offer_size is None:
-                        command.offer_size = fields.optional_quantity(message, _DEF_OFFER_SIZE)
+                        command.offer_size = fields.optional_quantity(message, Tag.DEF_OFFER_SIZE)
                     events += board.venue.execute(command)
                     accepted += 1
                 except Refusal as refusal:

@@ -108,6 +108,8 @@ class OrderDesk:
             self._place(order, listing, member)
         elif system is not None:
             system.moved(order, listing, 0)  # its whole size has changed, on which a waiver may rest
+            if order.special is not None and order.special.all_or_none and not order.held:
+                self._matching.refit(order, listing)
 
     def cancel(self, command: CancelOrder) -> None:
         """Allowed at any hour, and during a halt."""

@@ -116,6 +116,13 @@ class Matching:
         if listing.auction is not None:
             self.systems[AUCTION].moved(order, listing, quantity)
 
+    def refit(self, order: Order, listing: Listing) -> None:
+        """An all-or-none order that has shrunk may fit one that it had to pass over."""
+        for resting in _fitting(order, listing.book.opposite(order.side)):
+            if resting.member != order.member:
+                self.cross_resting(order, resting, listing, order.leaves, resting.price)
+                return
+
     def uncross(self, listing: Listing) -> None:
         """Orders that crossed while they could not trade now do, at the earlier one's price."""
         if listing.day.phase is not Phase.OPEN or listing.halt_reason or listing.auction is not None:

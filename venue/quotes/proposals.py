@@ -110,17 +110,6 @@ class Proposals:
                 self._changing = ""
                 self._floor.events.append(ProposalWithdrawn(Audience(maker), _quote_id(sides[0]), symbol))
 
-    def uncross(self, listing: Listing) -> None:
-        """Proposals that crossed while they could not trade now do, at the earlier one's price (MEDIP, Annex E)."""
-        if listing.system != System.PROPOSALS or listing.day.phase is not Phase.OPEN or listing.halt_reason:
-            return
-        while (bid := listing.book.bids.best()) is not None and (
-            offer := listing.book.offers.first(bid.price)
-        ) is not None:
-            later, earlier = (bid, offer) if bid.priority > offer.priority else (offer, bid)
-            quantity = min(bid.leaves, offer.leaves)
-            self._matching.cross_resting(later, earlier, listing, quantity, earlier.price)
-
     def moved(self, order: Order, listing: Listing) -> None:
         proposal, standing = self.of(order.member, order.symbol), order if order.leaves else None
         if order.side is Side.BUY:

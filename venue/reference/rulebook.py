@@ -135,6 +135,7 @@ class Rulebook:
     settlement_calendar: str = "TARGET"
     settlement_days: int = 2
     bill_settlement_days: int | None = None
+    when_issued_on_issue: bool = False  # a trade before the issue date settles on it, however soon that is
     settlement_batches: tuple[time, ...] = ()  # the last one takes every trade that is still held
     holding_minutes: int = 0
     net_settlement: bool = False

@@ -81,5 +81,6 @@ MEDIP = Rulebook(
     review_decision_minutes=45,  # Annex O, g
     settlement_days=3,  # Annex J
     bill_settlement_days=2,  # Annex J
+    when_issued_on_issue=True,  # article 21.4
     settlement_batches=(time(18, 30),),  # Annex I: at the end of the day, once cancellations are known (Annex O)
 )

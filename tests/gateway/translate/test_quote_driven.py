@@ -193,3 +193,10 @@ def test_a_member_records_a_clients_request_for_a_bid_and_reports_its_trade_with
     alba.expect("35=AE|573=0|448=K1|452=3|64=20261222")
     aiaf.move_clock("2026-12-21T17:30")
     assert not alba.drain("148=BLIND: bid for a client not met")
+
+
+def test_a_mass_cancel_counts_a_proposal_as_its_two_sides(aiaf):
+    alba = aiaf.log_on("ALBA")
+    propose(alba, size=M, symbol="BOREAL34")
+    alba.send("q", "11=M1|530=7|60=<now>")
+    assert alba.expect("35=r")[533] == "2"

@@ -199,3 +199,11 @@ def test_a_compulsory_bid_that_leaves_the_screen_must_be_replaced_within_five_mi
     bench.order("BRIO", BUY, M, 99)
     bench.restart("17:30")
     assert bench.breaches(Breach.QUOTING) == [("BRIO", "BOND"), ("CIMA", "BOND")]
+
+
+def test_an_all_or_none_position_that_is_reduced_trades_with_one_that_it_now_fits():
+    bench = blind()
+    whole = bench.order("ALBA", SELL, 3 * M, 100, special=WHOLE)
+    bench.order("BRIO", BUY, 2 * M, 100)
+    bench.replace(whole, M, special=WHOLE)
+    assert bench.deals() == [("ALBA", "BRIO", M, px(100))]

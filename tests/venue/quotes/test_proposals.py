@@ -210,6 +210,9 @@ def test_a_when_issued_security_trades_from_its_announcement_and_settles_on_its_
     bench.take("CIMA", BUY, symbol="NEW")
     deal = bench.trades[0].deal
     assert (deal.value_date, deal.figures.net) == (date(2027, 1, 6), 10_010_000_00)
+    for today, value_date in ((5, 6), (6, 11)):
+        bench.move_to(f"2027-01-0{today}T10:00")
+        assert bench.listing("NEW").value_date == date(2027, 1, value_date)
 
 
 def test_the_live_statistics_cover_two_hours_at_most():
@@ -287,3 +290,17 @@ def test_the_odd_lot_threshold_is_lower_in_the_preliminary_phase(clock, least):
     bench = medip(clock=f"2026-12-21T{clock}")
     bench.propose("ALBA")
     assert [bench.take("CIMA", BUY, size).filled for size in (least - 1000, least)] == [0, least]
+
+
+def test_a_maker_that_becomes_a_dealer_loses_its_proposals():
+    bench = medip()
+    bench.propose("ALBA")
+    bench.reconfigure(dealer("ALBA"))
+    assert bench.listing().orders() == []
+
+
+def test_an_odd_lot_does_not_wait_for_a_maker_whose_kill_switch_is_on():
+    bench = medip()
+    order, _ = odd_lot(bench)
+    bench.do(KillSwitch("ALBA"))
+    assert bench.current(order).status is OrderStatus.CANCELLED
