@@ -128,7 +128,12 @@ class Matching:
         if listing.day.phase is not Phase.OPEN or listing.halt_reason or listing.auction is not None:
             return
         book = listing.book
-        while (bid := book.bids.best()) is not None and (offer := next(_fitting(bid, book.offers), None)) is not None:
+        if (best := book.offers.best()) is not None:
+            for bid in [bid for level in book.bids.levels(best.price) for bid in level.orders()]:
+                self._uncross_bid(bid, listing)
+
+    def _uncross_bid(self, bid: Order, listing: Listing) -> None:
+        while bid.leaves and (offer := next(_fitting(bid, listing.book.offers), None)) is not None:
             later, earlier = (bid, offer) if bid.priority > offer.priority else (offer, bid)
             if (
                 later.member == earlier.member

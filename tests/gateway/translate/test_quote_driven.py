@@ -1,8 +1,11 @@
 """MEDIP's and AIAF's dialogues, on their sample configurations."""
 
+from contextlib import contextmanager
+
 import pytest
 
 from tests.gateway.translate.dialogues import change, never_read, respond, watch
+from tests.simulation.process import Process
 from tests.support.member import BUY, SELL, party, serial
 from tests.support.venue import Harness
 
@@ -104,6 +107,41 @@ def test_proposals_odd_lots_and_obligation_clocks_outlive_a_restart(medip):
     (own,) = status(alba, "OT36")
     assert f"133=100.1|135={9 * M}" in own and int(own[58].split("earned ")[1].split()[0]) in range(3500, 3700)
     assert "297=9" in status(duna, "OT36")[0]
+
+
+@contextmanager
+def killed_after(harness, *firms):
+    """The firms' sessions with a real process on the harness's journal, which then gets SIGKILL."""
+    harness.stop()
+    process = Process(harness.config, harness.data)
+    try:
+        process.start()
+        harness.members += [process.connect(firm).log_on() for firm in firms]
+        yield harness.members[-len(firms) :]
+    finally:
+        process.kill()
+
+
+@pytest.mark.parametrize("version", ["FIX.4.4"])
+def test_proposals_and_obligation_clocks_survive_kill_9(medip, version):
+    with killed_after(medip, "ALBA") as (alba,):
+        propose(alba)
+    medip.restart("2026-12-21T11:00")
+    (own,) = status(medip.log_on("ALBA"), "OT36")
+    assert f"133=100.1|135={TEN}" in own and int(own[58].split("earned ")[1].split()[0]) in range(3500, 3700)
+
+
+@pytest.mark.parametrize("version", ["FIX.4.4"])
+def test_a_remainders_timer_survives_kill_9(aiaf, version):
+    with killed_after(aiaf, "ALBA", "BRIO") as (alba, brio):
+        alba.order(SELL, M, 100, "RIOS33")
+        brio.order(BUY, 4 * M, 100, "RIOS33")
+        alba.expect(f"35=R|38={3 * M}")
+    aiaf.restart("2026-12-21T10:00")
+    cima = aiaf.log_on("CIMA")
+    assert levels(cima, "RIOS33") == []
+    aiaf.move_clock("2026-12-21T10:02")
+    assert levels(cima, "RIOS33") == [("0", 100, 3 * M)]
 
 
 def test_a_review_is_asked_for_withdrawn_contested_and_polled_over_fix(medip):

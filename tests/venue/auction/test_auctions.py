@@ -208,6 +208,15 @@ def test_voice_orders_wait_out_an_auction(bench):
     assert bench.standing() == [("ALBA", "BRIO", M, bid.price)] and not bench.trades[0].deal.interposed
 
 
+def test_a_forward_bid_on_top_does_not_keep_the_rest_crossed_after_an_auction(bench):
+    bench.enter("CIMA", BUY, M, 100, value_date=date(2027, 1, 15))
+    bid, offer = bench.order("ALBA", BUY, M, 99), bench.order("BRIO", SELL, M, 101)
+    bench.call()
+    bench.replace(offer, price=98)
+    bench.move_to("10:30")
+    assert bench.standing() == [("ALBA", "BRIO", M, bid.price)]
+
+
 def test_a_halt_stops_orders_and_cancels_an_auction_that_ends_during_it(bench):
     bench.call()
     bench.order("ALBA", BUY, M, 100), bench.order("BRIO", SELL, M, 100)
