@@ -232,7 +232,9 @@ def _details(action: str, stored: Any) -> dict[str, Any]:
     """The journal keeps an indication, or what was shown, as a bare record, and prices in the engine's units."""
     if not isinstance(stored, dict):
         record = msgspec.convert(stored, Interest if action in ("show", "group") else Indication)
-        stored = {name: getattr(record, name, None) for name in ("symbol", "side", "quantity", "price", "to")}
+        stored = {
+            name: getattr(record, name, None) for name in ("symbol", "side", "quantity", "price", "value_date", "to")
+        }
     return {
         name: price_text(value) if name == "price" else value
         for name, value in stored.items()

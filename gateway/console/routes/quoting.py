@@ -47,11 +47,14 @@ class Obligation(Struct, kw_only=True):
 
 
 class Allocated(Struct):
+    """`added` has the securities that were listed since, each with the day from which it binds."""
+
     market: str
     month: date
     binding_from: date
     member: str
     symbols: list[str]
+    added: dict[str, date]
 
 
 class Waived(Struct):
@@ -99,7 +102,14 @@ async def compliance(call: Call, query: ComplianceQuery) -> Rows[Obligation]:
 async def allocations(call: Call, page: Page) -> Rows[Allocated]:
     """The securities allocated to each maker for this month, and for the next once notice has been given."""
     rows = [
-        Allocated(each.market, each.month, each.binding_from, member, symbols)
+        Allocated(
+            each.market,
+            each.month,
+            each.binding_from,
+            member,
+            symbols,
+            {symbol: each.added[symbol] for symbol in symbols if symbol in each.added},
+        )
         for _, each in sorted(call.desks.obligations.allocations.table.rows.items())
         for member, symbols in each.securities.items()
     ]

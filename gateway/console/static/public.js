@@ -11,7 +11,7 @@ const REFRESH_MILLISECONDS = 15_000;
 const MOST_ROWS = 500;
 const FLAGS = { LRGS: "Large in scale", SIZE: "Above the specific size", ILQD: "Illiquid", DALY: "Daily publication" };
 
-const prices = (levels) => levels.map((level) => price(level.price)).join("\n");
+const prices = (levels) => levels.map((level) => price(level.price)).join("\n") || "–";
 const sizes = (levels) => levels.map((level) => count(level.quantity) || "Indicative").join("\n");
 
 const DAILY = [

@@ -76,5 +76,6 @@ def test_every_report_is_offered_and_downloads(console, venue):
     options = console.page.get_by_role("combobox", name="Report").get_by_role("option")
     expect(options).to_have_count(sum(map(len, reports.values())))
     assert len(reports) > 3
+    venue.move_clock("2026-12-21T18:00")
     for report, formats in reports.items():
         get(venue, f"/api/reports/{report}?format={formats[-1]}")

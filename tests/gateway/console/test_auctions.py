@@ -28,7 +28,7 @@ def test_optional_terms_are_kept_and_bad_ones_refused(venue):
     assert refusal(venue, "/api/auctions", symbol="OB56", kind="dutch", ends_at=ENDS)[0] == 400
     assert refusal(venue, "/api/auctions", symbol="OB56", kind="fixed", ends_at=ENDS)[0] == 422
     assert refusal(venue, "/api/auctions", symbol="OB56", kind="variable", ends_at="2026-12-21T09:00")[0] == 409
-    terms = {"minimum": 4 * M, "multiple": 2 * M, "value_date": "2026-12-28"}
+    terms = {"minimum": 12 * M, "multiple": 2 * M, "value_date": "2026-12-28"}
     terms["spread"] = {"symbol": "OB36", "price": "100", "ratio_percent": 150}
     post(venue, "/api/auctions", symbol="OB56", kind="variable", starts_at="2026-12-21T10:10", ends_at=ENDS, **terms)
     (row,) = rows(venue, "/api/auctions")
@@ -69,10 +69,19 @@ def test_theoretical_prices_decide_when_the_poll_fails(console, venue):
 def test_the_page_calls_and_cancels_an_auction(console, venue):
     console.open("Auctions")
     console.press("Auction a spread")
-    for label, text in {"First leg": "OB56", "Second leg": "OB36", "Its price": "100", "Minimum": "2m"}.items():
+    for label, text in {"First leg": "OB56", "Second leg": "OB36", "Its price": "100", "Minimum": "12m"}.items():
         console.page.get_by_label(label, exact=True).fill(text)
     console.confirm("client demand")
-    console.rows("Auctions", "OB56 against OB36").filter(has_text="2,000,000").click()
+    console.rows("Auctions", "OB56 against OB36").filter(has_text="12,000,000").click()
     console.press("Cancel auction")
     console.confirm("stale")
     expect(console.rows("Results")).to_contain_text("stale")
+
+
+def test_the_page_resumes_through_an_auction(console, venue):
+    post(venue, "/api/instruments/OB36/halt")
+    console.sign_in()
+    console.press("Resume")
+    console.page.get_by_label("Reopening auction until").fill("10:30")
+    console.confirm("the news is out")
+    expect(console.page.locator("main")).to_contain_text("Auction until 10:30:00")

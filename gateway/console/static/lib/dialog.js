@@ -21,7 +21,13 @@ export const listOf = (read) => (text) =>
     .map(read);
 
 export const REASON = { label: "Reason", name: "reason", required: true, pattern: ".*\\S.*", maxlength: 200 };
-export const MOMENT = { type: "datetime-local", step: 1 };
+
+/** A time on the day that the market clock shows `now`. */
+export const timeToday = (now) => ({
+  pattern: "\\d\\d:\\d\\d(:\\d\\d)?",
+  title: "Such as 10:30 or 10:30:15",
+  read: (text) => `${now.slice(0, 10)}T${text}`,
+});
 
 /** As brokers write one: 2500000, 2,500,000, 2500k or 2.5m. */
 export const NOMINAL = {

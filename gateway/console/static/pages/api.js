@@ -5,7 +5,7 @@ import { column, Table } from "../lib/table.js";
 const DOCUMENT = "/api/openapi.json";
 
 function inputs({ parameters, requestBody }) {
-  const body = requestBody?.content["application/json"].schema.properties ?? {};
+  const body = requestBody ? (requestBody.content["application/json"]?.schema.properties ?? { "a file": true }) : {};
   return [...parameters.filter((each) => each.in === "query").map((each) => each.name), ...Object.keys(body)].join(
     ", ",
   );

@@ -1,5 +1,5 @@
 import { cancelAuction, kind, level, standing, subject } from "../lib/auction.js";
-import { confirmAction, MOMENT, NOMINAL } from "../lib/dialog.js";
+import { confirmAction, NOMINAL, timeToday } from "../lib/dialog.js";
 import { action, DAY, dayPicker } from "../lib/dom.js";
 import { number, price, sentence, time } from "../lib/format.js";
 import { listPanel } from "../lib/lists.js";
@@ -19,7 +19,8 @@ const TERMS = [
 ];
 
 const secondLeg = ({ terms: { spread } }) => spread && `${spread.ratio_percent}% at ${price(spread.price)}`;
-const later = (now) => new Date(Date.parse(`${now.slice(0, 16)}Z`) + USUAL_MINUTES * 60_000).toISOString().slice(0, 16);
+const later = (now) =>
+  new Date(Date.parse(`${now.slice(0, 16)}Z`) + USUAL_MINUTES * 60_000).toISOString().slice(11, 16);
 
 const callAuction = (now, onSpread) =>
   confirmAction({
@@ -53,8 +54,8 @@ const callAuction = (now, onSpread) =>
         placeholder: "If it is fixed",
         inputmode: "decimal",
       },
-      { label: "Starts (empty for now)", name: "starts_at", ...MOMENT },
-      { label: "Ends", name: "ends_at", ...MOMENT, required: true, value: later(now) },
+      { label: "Starts at", name: "starts_at", ...timeToday(now), placeholder: "At once" },
+      { label: "Ends at", name: "ends_at", ...timeToday(now), required: true, value: later(now) },
       { label: "Minimum", name: "minimum", ...NOMINAL, placeholder: "The rulebook's" },
       { label: "Multiple", name: "multiple", ...NOMINAL, placeholder: "One lot" },
       ...(onSpread

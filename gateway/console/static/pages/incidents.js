@@ -88,7 +88,7 @@ const RECORDS = [
 
 /** Each gives the dialog that suits a review as it stands, or nothing. */
 const STEPS = {
-  Agrees: (review) => ({
+  "Record agreement": (review) => ({
     route: "answer",
     title: `${review.counterparty} agrees to cancel trade ${review.number}`,
     text: "The trade is cancelled. This cannot be undone.",
@@ -96,7 +96,7 @@ const STEPS = {
     fixed: { agrees: true },
     danger: true,
   }),
-  Refuses: (review) =>
+  "Record refusal": (review) =>
     review.stage === "awaiting the counterparty" && {
       route: "answer",
       title: `${review.counterparty} refuses to cancel trade ${review.number}`,
@@ -104,7 +104,7 @@ const STEPS = {
       verb: "Record",
       fixed: { agrees: false },
     },
-  Panel: (review) =>
+  "Name panel": (review) =>
     review.contestable && {
       route: "panel",
       title: `Name the panel for trade ${review.number}`,
@@ -120,7 +120,7 @@ const STEPS = {
         },
       ],
     },
-  Quote: (review) =>
+  "Enter quote": (review) =>
     review.stage !== "awaiting the counterparty" &&
     review.panel.length > 0 && {
       route: "opinion",

@@ -1,7 +1,7 @@
 import { follower, pathOf } from "../lib/api.js";
 import { cancelAuction, summary as auctionSummary } from "../lib/auction.js";
 import { Chart, clockValue, plainAxis } from "../lib/chart.js";
-import { confirmAction, MOMENT } from "../lib/dialog.js";
+import { confirmAction, timeToday } from "../lib/dialog.js";
 import { action, facts, go, h, panel, setText } from "../lib/dom.js";
 import { change, count, mode, number, price, time, words } from "../lib/format.js";
 import { Paged } from "../lib/lists.js";
@@ -50,7 +50,7 @@ const TAPE = [
   column("Mode", (trade) => mode(trade.mode) + (trade.deferral ? ` ${trade.deferral}` : ""), "quiet"),
 ];
 
-function supervision(current) {
+function supervision(current, now) {
   const ask = (route, dialog) => () => {
     const { symbol } = current().instrument;
     confirmAction({ path: pathOf`/api/instruments/${symbol}/${route}`, ...dialog(symbol, current()) });
@@ -65,7 +65,9 @@ function supervision(current) {
     title: `Resume ${symbol}`,
     text: "It trades again at once, or after an auction that collects orders and meets them at one price.",
     verb: "Resume",
-    fields: [{ label: "Reopening auction until (empty for none)", name: "auction_ends_at", ...MOMENT }],
+    fields: [
+      { label: "Reopening auction until", name: "auction_ends_at", ...timeToday(now()), placeholder: "No auction" },
+    ],
   }));
   const setBand = ask("band", (symbol, { instrument, band_width: width }) => ({
     title: `Change the band of ${symbol}`,
@@ -123,7 +125,13 @@ function create(parameters, status) {
     h("span", { class: "note" }),
   ];
   const why = h("p", { class: "banner", hidden: true });
-  const [book, actions] = [bookViews(status, () => follow()), supervision(() => depth)];
+  const [book, actions] = [
+    bookViews(status, () => follow()),
+    supervision(
+      () => depth,
+      () => status.now,
+    ),
+  ];
   const summary = facts({
     ISIN: (d) => d.instrument.isin,
     Coupon: (d) => Number(d.instrument.coupon) && `${d.instrument.coupon}%`,
@@ -215,7 +223,8 @@ function create(parameters, status) {
       panel("Yield curve", curveTitle, curve.element),
       panel("Tape", null, tape.element),
     ],
-    async refresh(status) {
+    async refresh(latest) {
+      status = latest;
       today = Date.parse(status.now);
       await Promise.all([list.refresh().then(selectAtFirst), follow(), followTape("/api/trades", { limit: 40 })]);
     },

@@ -9,7 +9,7 @@ const STANDINGS = {
   met: ["Quoting", "good"],
   absent: ["Absent", "bad"],
   deficient: ["Deficient", "warning"],
-  excused: ["Halted", "quiet"],
+  excused: ["Excused", "quiet"],
 };
 
 const standing = (row) => (row.final ? ["Closed", "quiet"] : STANDINGS[row.standing]);
@@ -66,7 +66,11 @@ const ALLOCATIONS = {
     column("Market", (row) => row.market, "strong"),
     column("From", (row) => row.binding_from, "quiet"),
     column("Maker", (row) => row.member),
-    column("Securities", (row) => row.symbols.join(" "), "wide"),
+    column(
+      "Securities",
+      (row) => row.symbols.map((each) => (row.added[each] ? `${each} (from ${row.added[each]})` : each)).join(", "),
+      "wide",
+    ),
   ],
 };
 

@@ -12,7 +12,7 @@ const HELP =
   "date, trade date and reference. A row that was booked before is left alone.";
 
 const outcome = (row) =>
-  row.errors.map(sentence).join("\n") || sentence(row.state) + (row.trade ? ` as trade ${row.trade}` : "");
+  row.errors.map(sentence).join(". ") || sentence(row.state) + (row.trade ? ` as trade ${row.trade}` : "");
 
 const COLUMNS = [
   column("Row", (row) => row.row, "number quiet"),

@@ -115,7 +115,7 @@ export function positions() {
     Object.entries(USES).forEach(([verb, use], n) => {
       const dialog = use(chosen());
       buttons[n].disabled = !dialog;
-      setText(buttons[n], dialog?.verb ?? verb);
+      setText(buttons[n], dialog?.verb ?? verb, dialog?.danger ? "action danger" : "action");
     });
   }
 

@@ -109,6 +109,7 @@ export function ticket() {
     const { uses, verb } = KINDS[tabs.current];
     const listed = instrument();
     for (const [name, label] of Object.entries(optional)) label.hidden = controls[name].disabled = !uses.includes(name);
+    if (auction()) optional.held.hidden = controls.held.disabled = true;
     controls.quantity.required = tabs.current !== "Indication";
     controls.price.required = controls.quantity.required && !auction();
     controls.price.disabled = auction()?.kind === "fixed";

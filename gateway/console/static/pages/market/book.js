@@ -3,7 +3,7 @@
 import { follower, pathOf } from "../../lib/api.js";
 import { confirmAction } from "../../lib/dialog.js";
 import { action, h, switcher } from "../../lib/dom.js";
-import { count, number, price, time } from "../../lib/format.js";
+import { count, number, price } from "../../lib/format.js";
 import { Paged } from "../../lib/lists.js";
 import { column, screenLines, screenPrice, SIDE, Table } from "../../lib/table.js";
 
@@ -15,7 +15,7 @@ const ORDERS = [
   SIDE,
   column("Left", (order) => number(order.leaves), "number"),
   column("Price", (order) => price(order.price) || "Market", "number"),
-  column("Entered", (order) => terms(order) || time(order.time), "wide quiet"),
+  column("Terms", terms, "wide quiet"),
 ];
 
 const SCREEN = [

@@ -1,9 +1,9 @@
 // What supervision does to a whole market, and to who is admitted to it.
 
 import { follower, pathOf } from "../../lib/api.js";
-import { confirmAction, inMarket, listOf, MOMENT } from "../../lib/dialog.js";
+import { confirmAction, inMarket, listOf, timeToday } from "../../lib/dialog.js";
 import { action, DAY, h, panel, setText } from "../../lib/dom.js";
-import { dayAndTime, phase, phaseTone, sentence } from "../../lib/format.js";
+import { dayAndTime, phase, phaseTone, sentence, time } from "../../lib/format.js";
 import { column, Table } from "../../lib/table.js";
 
 const CLOCK = { pattern: "\\d\\d:\\d\\d", title: "Such as 17:30", required: true };
@@ -60,7 +60,7 @@ const CONTROLS = [
           verb: "End failure",
           route: "end-failure",
           title: `End the failure in ${name}`,
-          text: `Every trade made since ${since.slice(11, 19)} is cancelled, and the market resumes.`,
+          text: `Every trade made since ${time(since)} is cancelled, and the market resumes.`,
           fields: [
             { label: "Trades that stand", name: "spared", ...TRADES },
             { label: "Earlier trades to cancel too", name: "also", ...TRADES },
@@ -72,7 +72,9 @@ const CONTROLS = [
           route: "declare-failure",
           title: `Declare a serious system failure in ${name}`,
           text: "The market halts. Trades made since the first effect are cancelled when you end the failure.",
-          fields: [{ label: "First effect", name: "since", ...MOMENT, required: true, value: now }],
+          fields: [
+            { label: "First effect, today at", name: "since", ...timeToday(now), required: true, value: time(now) },
+          ],
           danger: true,
         },
   ({ name, halt_reason: halted, failure_since: failed }) =>
@@ -126,7 +128,7 @@ export function marketControl() {
     empty: "No firm is suspended",
     onSelect: offer,
   });
-  const dialogOf = (control) => markets.selected && control(markets.selected, status.now.slice(0, 19));
+  const dialogOf = (control) => markets.selected && control(markets.selected, status.now);
   const buttons = CONTROLS.map((control) =>
     action("", () => {
       const { route, ...dialog } = dialogOf(control);
