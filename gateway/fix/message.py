@@ -24,26 +24,26 @@ class Places:
 
 
 class Fields:
-    def __init__(self, parts: list[str], places: Places) -> None:
-        self.parts = parts  # tag, value, tag, value...
+    def __init__(self, values: list[str], places: Places) -> None:
+        self.values = values
         self.places = places
 
     def get(self, tag: int) -> str:
         """No sound field is empty, so an absent one reads as the empty string."""
         position = self.places.index.get(tag)
-        return "" if position is None else self.parts[position]
+        return "" if position is None else self.values[position]
 
     def group(self, count_tag: int) -> "list[Fields]":
-        return [Fields(self.parts, entry) for entry in self.places.groups.get(count_tag, [])]
+        return [Fields(self.values, entry) for entry in self.places.groups.get(count_tag, [])]
 
     def has_any(self, tags: frozenset[int]) -> bool:
         return not tags.isdisjoint(self.places.tags)
 
 
 class Message(Fields):
-    def __init__(self, parts: list[str], places: Places, raw: bytes) -> None:
-        super().__init__(parts, places)
-        self.type = parts[5]
+    def __init__(self, values: list[str], places: Places, raw: bytes) -> None:
+        super().__init__(values, places)
+        self.type = values[2]
         self.raw = raw  # with its secrets masked, and so fit for the journal
         self.number = -1  # MsgSeqNum, if it has a sound one
         self.fault: Fault | None = None

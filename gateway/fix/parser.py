@@ -11,22 +11,58 @@ from gateway.fix.tags import Tag
 from gateway.fix.tokens import tokenize
 from gateway.fix.values import ValueRule, is_free_text
 
-_ALL_BUT_SEPARATORS: Final = bytes(byte for byte in range(256) if byte not in b"=\x01")
 _CHECKED_ELSEWHERE: Final = (Tag.BODY_LENGTH, Tag.CHECK_SUM, Tag.MSG_SEQ_NUM)
 _REMEMBERED_PLANS: Final = 2_000
 _LONGEST_REMEMBERED: Final = 200  # fields
+_LONGEST_KEPT: Final = 64  # characters of one field
+_MOST_CANDIDATES: Final = 8  # of one type and length
 _MASK: Final = "***"
+
+
+class _Slot:
+    """One place in a shape, and the last sound field that stood there."""
+
+    def __init__(self, tag: int, rule: ValueRule | None) -> None:
+        self.tag = tag
+        self.prefix = f"{tag}="
+        self.rule = rule
+        self.field = SOH  # which no field equals
+        self.value = ""
+
+    def fault(self, value: str, dictionary: Dictionary) -> Fault | None:
+        if not value and self.tag not in _CHECKED_ELSEWHERE:
+            return Fault(RejectReason.TAG_SPECIFIED_WITHOUT_A_VALUE, self.tag, dictionary.describe(self.tag))
+        rule = self.rule
+        return None if rule is None or value in rule.accepted else rule.check(value)
 
 
 class _Plan:
     """A shape, and the check that each of its values needs."""
 
-    def __init__(self, shape: Shape, rules: list[tuple[int, ValueRule | None]]) -> None:
+    def __init__(self, shape: Shape, slots: list[_Slot], is_plain: bool) -> None:
         self.shape = shape
-        self.rules = rules
-        self.separators = b"=\x01" * len(shape.tags)
-        self.number_at = shape.places.index.get(Tag.MSG_SEQ_NUM, 0)
-        self.version_at = shape.places.index.get(Tag.APPL_VER_ID, 0)
+        self.slots = slots
+        self.is_plain = is_plain  # a split at each delimiter gives its fields, and they may be remembered
+        self.number_at = shape.places.index.get(Tag.MSG_SEQ_NUM, -1)
+        self.version_at = shape.places.index.get(Tag.APPL_VER_ID, -1)
+
+    def read(self, fields: list[str], dictionary: Dictionary) -> list[str] | None:
+        """The values, if the fields have this shape and are all sound. One that repeats needs no second check."""
+        values: list[str] = []
+        for n, slot in enumerate(self.slots):
+            field = fields[n]
+            if field == slot.field:
+                values.append(slot.value)
+            else:
+                if not field.startswith(slot.prefix):
+                    return None
+                value = field[len(slot.prefix) :]
+                if slot.fault(value, dictionary) is not None:
+                    return None
+                if len(field) <= _LONGEST_KEPT:
+                    slot.field, slot.value = field, value
+                values.append(value)
+        return values
 
 
 class Parser:
@@ -34,81 +70,92 @@ class Parser:
         self.dictionary = dictionary
         self._group_limit = group_limit
         self._plans: dict[str, _Plan] = {}
+        self._candidates: dict[int, dict[str, list[_Plan]]] = {}  # by the number of fields, then by the third
         self._rules: dict[int, ValueRule] = {}
 
     def parse(self, raw: bytes) -> Message | None:
         """None if the message is garbled, because its third field is not MsgType. Any other flaw is its `fault`."""
         text = raw.decode("latin-1")
-        parts = text.replace("=", SOH).split(SOH)
-        plan = self._plans.get(_key(parts))
-        fault: Fault | None = None
-        if plan is None or plan.separators != raw.translate(None, _ALL_BUT_SEPARATORS):
-            parts, fault = tokenize(text, self.dictionary)
-            if len(parts) < 8 or parts[4] != "35":
-                return None
-            parts.append("")  # as the quick split leaves it
-            plan = self._plans.get(_key(parts)) or self._plan(parts)
-        message = Message(parts, plan.shape.places, self._masked(parts) if plan.shape.has_secret else raw)
-        number = parts[plan.number_at]
-        if plan.number_at and len(number) <= 18 and number.isdecimal():
-            message.number = int(number)
-        message.fault = fault or plan.shape.fault or self._check_values(parts, plan)
-        return message
+        fields = text.split(SOH)
+        by_type = self._candidates.get(len(fields) - 1)
+        plans = None if by_type is None else by_type.get(fields[2])
+        if plans is not None:
+            for plan in plans:
+                values = plan.read(fields, self.dictionary)
+                if values is not None:
+                    return _message(values, plan, raw, self._check_whole(values, plan))
+        return self._parse_with_care(text, raw)
 
-    def _check_values(self, parts: list[str], plan: _Plan) -> Fault | None:
+    def _parse_with_care(self, text: str, raw: bytes) -> Message | None:
+        parts, fault = tokenize(text, self.dictionary)
+        if len(parts) < 8 or parts[4] != "35":
+            return None
+        names, values = parts[::2], parts[1::2]
+        key = SOH.join([*names, values[2]])
+        plan = self._plans.get(key) or self._plan(key, [int(name) for name in names], values[2])
+        fault = fault or plan.shape.fault or self._check_whole(values, plan) or self._check_each(values, plan)
+        if plan.is_plain and fault is None:
+            plans = self._candidates.setdefault(len(values), {}).setdefault(f"35={values[2]}", [])
+            plans[:] = [plan, *plans[: _MOST_CANDIDATES - 1]]
+        return _message(values, plan, self._masked(plan.shape.tags, values) if plan.shape.has_secret else raw, fault)
+
+    def _check_whole(self, values: list[str], plan: _Plan) -> Fault | None:
         for tag, position, entries in plan.shape.counts:
-            count = parts[position]
+            count = values[position]
             if count.isdecimal() and len(count) < 10 and int(count) != entries:
                 detail = f"{self.dictionary.describe(tag)} is followed by {entries} entries"
                 return Fault(RejectReason.INCORRECT_NUM_IN_GROUP_COUNT, tag, detail)
             if len(count) >= 10:
                 return Fault(RejectReason.INCORRECT_NUM_IN_GROUP_COUNT, tag, self.dictionary.describe(tag))
-        if plan.version_at and parts[plan.version_at] not in (APPL_VER_ID, ""):
+        if plan.version_at >= 0 and values[plan.version_at] not in (APPL_VER_ID, ""):
             return Fault(
                 RejectReason.UNSUPPORTED_APPLICATION_VERSION, Tag.APPL_VER_ID, "only FIX 5.0 SP2 (9) is spoken"
             )
-        for position, rule in plan.rules:
-            value = parts[position]
-            if not value:
-                tag = int(parts[position - 1])
-                return Fault(RejectReason.TAG_SPECIFIED_WITHOUT_A_VALUE, tag, self.dictionary.describe(tag))
-            if rule is not None and value not in rule.accepted:
-                fault = rule.check(value)
-                if fault is not None:
-                    return fault
         return None
 
-    def _plan(self, parts: list[str]) -> _Plan:
-        tags = [int(name) for name in parts[:-1:2]]
-        shape = Shape(self.dictionary, parts[5], tags, self._group_limit)
-        checked = [] if shape.fault else [(n, tag) for n, tag in enumerate(tags) if tag not in _CHECKED_ELSEWHERE]
-        plan = _Plan(shape, [(2 * n + 1, self._rule(tag)) for n, tag in checked])
-        # The quick split cannot be trusted with a data field, so no such shape is kept for it to find.
-        if not shape.fault and len(tags) <= _LONGEST_REMEMBERED and self.dictionary.length_tags.keys().isdisjoint(tags):
+    def _check_each(self, values: list[str], plan: _Plan) -> Fault | None:
+        for slot, value in zip(plan.slots, values, strict=False):
+            fault = slot.fault(value, self.dictionary)
+            if fault is not None:
+                return fault
+        return None
+
+    def _plan(self, key: str, tags: list[int], msg_type: str) -> _Plan:
+        shape = Shape(self.dictionary, msg_type, tags, self._group_limit)
+        if shape.fault:
+            return _Plan(shape, [], False)
+        is_short = len(tags) <= _LONGEST_REMEMBERED
+        is_plain = is_short and not shape.has_secret and self.dictionary.length_tags.keys().isdisjoint(tags)
+        plan = _Plan(shape, [_Slot(tag, self._rule(tag)) for tag in tags], is_plain)
+        if is_short:
             if len(self._plans) >= _REMEMBERED_PLANS:
                 self._plans.clear()
-            self._plans[_key(parts)] = plan
+                self._candidates.clear()
+            self._plans[key] = plan
         return plan
 
     def _rule(self, tag: int) -> ValueRule | None:
         field = self.dictionary.fields[tag]
-        if is_free_text(field):
+        if tag in _CHECKED_ELSEWHERE or is_free_text(field):
             return None
         if tag not in self._rules:
             self._rules[tag] = ValueRule(field)
         return self._rules[tag]
 
-    def _masked(self, parts: list[str]) -> bytes:
+    def _masked(self, tags: list[int], values: list[str]) -> bytes:
         hidden = SECRET_TAGS | {self.dictionary.length_tags.get(tag) for tag in SECRET_TAGS}
         fields = []
-        for n in range(4, len(parts) - 3, 2):
-            tag = int(parts[n])
-            value = _MASK if tag in SECRET_TAGS else str(len(_MASK)) if tag in hidden else parts[n + 1]
+        for tag, given in zip(tags[2:-1], values[2:-1], strict=True):
+            value = _MASK if tag in SECRET_TAGS else str(len(_MASK)) if tag in hidden else given
             fields.append(f"{tag}={value}{SOH}")
-        return frame(parts[1], "".join(fields))
+        return frame(values[0], "".join(fields))
 
 
-def _key(parts: list[str]) -> str:
-    names = parts[::2]
-    names.append(parts[5] if len(parts) > 5 else "")
-    return SOH.join(names)
+def _message(values: list[str], plan: _Plan, raw: bytes, fault: Fault | None) -> Message:
+    message = Message(values, plan.shape.places, raw)
+    message.fault = fault
+    if plan.number_at >= 0:
+        number = values[plan.number_at]
+        if len(number) <= 18 and number.isdecimal():
+            message.number = int(number)
+    return message

@@ -56,7 +56,7 @@ class Shape:
             self._check_required(layout, self.places)
 
     def _take(self, layout: Layout, places: Places) -> None:
-        tag, position = self.tags[self._next], 2 * self._next + 1
+        tag, position = self.tags[self._next], self._next
         places.add(tag, position)
         self._next += 1
         group = layout.members[tag]

@@ -10,6 +10,7 @@ import msgspec
 
 from gateway.fix.session.session import Run
 from gateway.journal.records import RunPlace
+from venue.post_trade.trade import Trade
 from venue.store import Changes
 
 # A turn such as the close can be larger than a database row, so it is cut into batches that commit together.
@@ -17,6 +18,7 @@ _MOST_RECORDS: Final = 2_000
 _MOST_WIRE: Final = 512 * 1024
 
 _encode: Final = msgspec.json.Encoder().encode
+_decode_trades: Final = msgspec.json.Decoder(dict[int, Trade]).decode
 
 
 class Batch(NamedTuple):
@@ -49,11 +51,19 @@ class Sealed:
         self.ids = ids
         self.runs = runs
         self.last_batch = 0
+        self._packed_trades: list[bytes] = []
+
+    def trades(self) -> dict[int, Trade]:
+        """They are seldom asked for, and as objects they would crowd the processor's cache."""
+        while self._packed_trades:
+            self.changes.trades.update(_decode_trades(self._packed_trades.pop()))
+        return self.changes.trades
 
     def pack(self, number: int) -> list[Batch]:
         changes = self.changes
         order_records = {number: order.record() for number, order in changes.orders.items()}
         facts = [_pieces(records) for records in (changes.live, order_records, changes.trades, self.ids)]
+        self._packed_trades, changes.trades = facts[2][::-1], {}
         traffic = list(self._traffic(number))
         batches = []
         for n in range(max(1, len(traffic), *map(len, facts))):

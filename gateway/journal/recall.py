@@ -108,15 +108,15 @@ class Recall:
         return _decode_order(rows[0][0]) if rows else None
 
     def trade(self, number: int) -> Trade | None:
-        for changes in reversed(self._recent()):
-            if number in changes.trades:
-                return changes.trades[number]
+        for trades in reversed(self._recent_trades()):
+            if number in trades:
+                return trades[number]
         return read_trade(self._view, number)
 
     def trade_pages(self, first: date, last: date, naming: str, latest_first: bool = False) -> Iterator[list[Trade]]:
         recent: dict[int, Trade] = {}
-        for changes in self._recent():
-            recent.update(changes.trades)
+        for trades in self._recent_trades():
+            recent.update(trades)
         return trade_pages(self._view, recent, first, last, naming, latest_first)
 
     def latest_trades(self, day: date, symbol: str) -> Iterator[Trade]:
@@ -149,8 +149,8 @@ class Recall:
         self._view.close()
         self._wire.close()
 
-    def _recent(self) -> list[Changes]:
-        return [*(sealed.changes for sealed in self._unindexed), self.store.changes]
+    def _recent_trades(self) -> list[dict[int, Trade]]:
+        return [*(sealed.trades() for sealed in self._unindexed), self.store.changes.trades]
 
     def _find(self, key: str) -> tuple[date, int] | None:
         number = self._ids.get(key)

@@ -63,7 +63,7 @@ def frames(pieces, limit):
 
 
 def reading(message):
-    return message and (message.parts, message.number, message.raw, message.fault and vars(message.fault))
+    return message and (message.values, message.number, message.raw, message.fault and vars(message.fault))
 
 
 @settings(max_examples=200)
