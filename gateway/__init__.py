@@ -1,1 +1,3 @@
 """All input and output: FIX, HTTP, the journal, configuration and files."""
+
+__version__ = "0.1.0"

@@ -1,11 +1,11 @@
 """The `lonja` command."""
 
 import sys
-from importlib.metadata import version
 from typing import Annotated
 
 import typer
 
+from gateway import __version__
 from gateway.commands import certify, config, demo, journal, member, report, serve
 from gateway.errors import LonjaError
 from gateway.runtime import is_compiled
@@ -28,7 +28,7 @@ app.add_typer(journal.app, name="journal")
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        print("lonja", version("lonja"), "(compiled)" if is_compiled() else "(not compiled: on the slow path)")
+        print("lonja", __version__, "(compiled)" if is_compiled() else "(not compiled: on the slow path)")
         raise typer.Exit
 
 

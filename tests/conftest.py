@@ -1,8 +1,12 @@
 import logging
+import os
+import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
+import gateway
 from gateway.logs import configure_logs
 from tests.support.dictionary import check
 from tests.support.member import Member
@@ -12,6 +16,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 configure_logs(logging.INFO)
 Member.checks = (check,)  # whatever a test reads must pass our dictionaries and the standard
+
+
+def pytest_configure():
+    """A child process runs the same code as the tests from any folder, and hears Ctrl-C even in a background job."""
+    os.environ["PYTHONPATH"] = str(Path(gateway.__file__).parent.parent)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

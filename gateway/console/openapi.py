@@ -3,12 +3,12 @@
 import inspect
 import re
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any, Final
 
 import msgspec
 from msgspec import Struct
 
+from gateway import __version__
 from gateway.console.routing import Route
 
 _REFERENCE: Final = "#/components/schemas/{name}"
@@ -43,7 +43,7 @@ def document(routes: Sequence[Route]) -> Json:
         }
     return {
         "openapi": "3.1.0",
-        "info": {"title": "Lonja", "version": version("lonja")},
+        "info": {"title": "Lonja", "version": __version__},
         "paths": paths,
         "components": {"schemas": schemas, "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}}},
     }
