@@ -67,7 +67,7 @@ clean:
 	@touch $@
 
 .venv/installed: .venv/created requirements.lock $(SOURCES)
-	@echo "Installing Lonja. Compiling its hot modules takes a minute or two."
+	@echo "Installing Lonja. Compiling its hot modules takes a few minutes."
 	@rm -rf build/lib* *.egg-info
 	$(PIP) -c requirements.lock '.[nats]'
 	@$(BIN)/lonja --version

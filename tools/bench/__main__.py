@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[2]))
 
 from tools.bench import scale_rows, size_rows, speed_rows
 from tools.bench.errors import BenchError
-from tools.bench.machine import describe_machine, output_of
+from tools.bench.machine import busy_and_stolen, describe_machine, output_of
 from tools.bench.report import Report
 from tools.bench.rig import QUICK, Rig, Sizes
 from tools.bench.setting import ROOT
@@ -53,6 +53,7 @@ def read_options() -> argparse.Namespace:
 def run(rig: Rig, rows: list[str]) -> Report:
     rig.out.mkdir(parents=True, exist_ok=True)
     report = Report(rig.sizes, {"Lonja": output_of(rig.program, "--version"), **describe_machine(rig.out)})
+    ticks = busy_and_stolen()
     for row in rows:
         began = monotonic()
         print(f"{row}...", end=" ", file=sys.stderr, flush=True)
@@ -62,6 +63,8 @@ def run(rig: Rig, rows: list[str]) -> Report:
             report.failures[row] = str(error)
         print("failed" if row in report.failures else f"{monotonic() - began:.0f} s", file=sys.stderr)
         report.about["Python"] = rig.python
+        busy, stolen = (now - before for now, before in zip(busy_and_stolen(), ticks, strict=True))
+        report.about["Stolen by the hypervisor"] = f"{stolen / max(1, busy + stolen):.0%} of the processor time wanted"
         report.write(rig.out)  # after each row, so that an interrupted run keeps what it has
         gc.collect()
     return report

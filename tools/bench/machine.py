@@ -54,3 +54,9 @@ def _sync_pairs(descriptor: int, count: int) -> Iterator[int]:
             os.write(descriptor, _RECORD)
             os.fdatasync(descriptor)
         yield perf_counter_ns() - began
+
+
+def busy_and_stolen() -> tuple[int, int]:
+    """Ticks since boot in which the processors worked, and in which a hypervisor kept them waiting (proc_stat(5))."""
+    user, nice, system, _, _, irq, softirq, steal = map(int, Path("/proc/stat").read_text().split()[1:9])
+    return user + nice + system + irq + softirq, steal
