@@ -63,7 +63,8 @@ def frames(pieces, limit):
 
 
 def reading(message):
-    return message and (message.values, message.number, message.raw, message.fault and vars(message.fault))
+    fault = message and message.fault and (message.fault.reason, message.fault.tag, message.fault.text)
+    return message and (message.values, message.number, message.raw, fault)
 
 
 @settings(max_examples=200)
