@@ -42,7 +42,7 @@ def test_a_new_node_and_one_long_away_start_from_the_snapshot(new_site, nats):
     site = new_site(nats.url, journal=ONE_DAY)
     site.edit("sessions", "ALBA", reset="never")
     leader, away = site.start(), site.node()
-    away.start(), site.wait_for_standby(away), away.kill()
+    away.start(), site.wait_for_standby(away), eventually(lambda: segments(away.data)), away.kill()
     alba, orders = trade_for_three_days(site)
     eventually(lambda: "snapshot taken" in leader.log.read_text())
     eventually(lambda: stream_details(nats, 0, site.stream)["state"]["first_seq"] > 1)

@@ -136,5 +136,6 @@ def check_console(url, static):
     files = files_in(static)
     assert "index.html" in files
     for name, content in files.items():
-        with get(url if name == "index.html" else f"{url}static/{name}", timeout=PATIENCE) as reply:
+        path = {"index.html": "", "public.html": "public"}.get(name, f"static/{name}")
+        with get(url + path, timeout=PATIENCE) as reply:
             assert reply.read() == content, name
