@@ -1,7 +1,5 @@
 """The thread that brings committed batches into the view."""
 
-import os
-import sys
 import threading
 from typing import Final
 
@@ -11,7 +9,6 @@ from gateway.journal.view import ViewWriter
 _GATHER_SECONDS: Final = 0.05
 _MOST_AT_ONCE: Final = 2 * 1024 * 1024  # bytes of facts in one transaction
 _MOST_WAITING: Final = 32 * 1024 * 1024  # beyond this, trading waits for the view
-_NICENESS: Final = 10
 
 
 def facts_size(batch: Batch) -> int:
@@ -54,8 +51,6 @@ class Indexer:
         self._view.close()
 
     def _run(self) -> None:
-        if sys.platform == "linux":  # where each thread has a priority: this one gives way to trading and commits
-            os.nice(_NICENESS)
         try:
             while batches := self._take():
                 self._view.apply(batches)
