@@ -4,7 +4,7 @@ import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 
 from tests.support.member import Member
 from tests.support.venue import MONDAY
@@ -52,3 +52,16 @@ class Process:
 
     def connect(self, comp_id, seq=1):
         return Member(self.port, comp_id, seq=seq)
+
+
+@contextmanager
+def killed_after(harness, *firms):
+    """The firms' sessions with a real process on the harness's journal, which then gets SIGKILL."""
+    harness.stop()
+    process = Process(harness.config, harness.data)
+    try:
+        process.start()
+        harness.members += [process.connect(firm).log_on() for firm in firms]
+        yield harness.members[-len(firms) :]
+    finally:
+        process.kill()

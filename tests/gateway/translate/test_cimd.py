@@ -5,7 +5,7 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from tests.simulation.process import Process
+from tests.simulation.process import killed_after
 from tests.support.member import BUY, SELL, serial
 from tests.support.venue import Harness
 from tests.venue.support import px
@@ -161,16 +161,9 @@ def test_a_sovereign_volume_reaches_members_only_in_the_weekly_aggregate(venue):
 def test_an_auction_in_progress_survives_a_restart_and_kill_9(venue):
     call(venue)
     first = venue.log_on("ALBA").order(BUY, 2 * M, 102.1, ILLIQUID)
-    venue.stop()
-    process = Process(venue.config, venue.data)
-    try:
-        process.start()
-        venue.members += [process.connect(firm).log_on() for firm in ("BRIO", "CIMA")]
-        brio, cima = venue.members[-2:]
+    with killed_after(venue, "BRIO", "CIMA") as (brio, cima):
         second = brio.order(BUY, 2 * M, 102.1, ILLIQUID)
         at_market(cima, SELL, 3 * M)
-    finally:
-        process.kill()
     venue.start()
     alba, brio = venue.log_on("ALBA", "BRIO")
     assert f"270=102.1|271={3 * M}" in watch(alba, ILLIQUID)

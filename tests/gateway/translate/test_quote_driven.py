@@ -1,11 +1,9 @@
 """MEDIP's and AIAF's dialogues, on their sample configurations."""
 
-from contextlib import contextmanager
-
 import pytest
 
 from tests.gateway.translate.dialogues import change, never_read, respond, watch
-from tests.simulation.process import Process
+from tests.simulation.process import killed_after
 from tests.support.member import BUY, SELL, party, serial
 from tests.support.venue import Harness
 
@@ -107,19 +105,6 @@ def test_proposals_odd_lots_and_obligation_clocks_outlive_a_restart(medip):
     (own,) = status(alba, "OT36")
     assert f"133=100.1|135={9 * M}" in own and int(own[58].split("earned ")[1].split()[0]) in range(3500, 3700)
     assert "297=9" in status(duna, "OT36")[0]
-
-
-@contextmanager
-def killed_after(harness, *firms):
-    """The firms' sessions with a real process on the harness's journal, which then gets SIGKILL."""
-    harness.stop()
-    process = Process(harness.config, harness.data)
-    try:
-        process.start()
-        harness.members += [process.connect(firm).log_on() for firm in firms]
-        yield harness.members[-len(firms) :]
-    finally:
-        process.kill()
 
 
 @pytest.mark.parametrize("version", ["FIX.4.4"])
