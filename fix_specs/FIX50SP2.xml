@@ -533,6 +533,7 @@
     <field name="MDEntryTime" required="N" />
     <field name="NumberOfOrders" required="N" />
     <field name="MDEntryPositionNo" required="N" />
+    <field name="Text" required="N" />
    </group>
   </message>
   <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">

@@ -11,6 +11,7 @@ from venue.book.order import Order, OrderStatus
 from venue.book.restatement import restate
 from venue.floor import Floor
 from venue.listing import Listing
+from venue.mass_cancel import MassCancels
 from venue.post_trade.aggregates import Aggregates
 from venue.post_trade.amendment import Amendments
 from venue.post_trade.register import Register
@@ -34,6 +35,7 @@ from venue.rfq.request import Decline, Quote, Respond, Withdraw, WithdrawQuotes
 from venue.rfq.return_prices import ReturnPrices
 from venue.voice.desk import VoiceDesk
 from venue.voice.incidents import Incidents
+from venue.voice.instructions import NewInstructions
 
 
 class Desks:
@@ -53,11 +55,13 @@ class Desks:
         self.nil_reports = NilReports(floor)
         floor.on_phase.append(self.screens.turn)  # after the client bids, which a screen's last state may answer
         self.proposals = Proposals(floor, matching, self.obligations, self.screens)
+        self.mass_cancels = MassCancels(floor, matching, self.orders, self.proposals)
         self.referrals = Referrals(floor, matching, self.proposals)
         matching.systems[System.PROPOSALS] = Acceptances(floor, matching, self.proposals, self.referrals)
         matching.systems[System.BLIND_BROKER] = BlindBroker(floor, matching, self.obligations, self.referrals)
         self.voice = VoiceDesk(floor, matching, self.orders, self.bilateral)
         self.incidents = Incidents(floor, self.register, self.amendments)
+        self.instructions = NewInstructions(floor, self.amendments)
         self.aggregates = Aggregates(floor)
         matching.systems[System.VOICE] = self.voice.system
         self.auctions = Auctions(floor, matching, self.register)

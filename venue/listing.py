@@ -34,6 +34,7 @@ class Listing:
         self.in_yield = instrument.quoted is Quotation.YIELD
         self.book = Book(self.in_yield)
         self.held: dict[int, Order] = {}  # open orders that wait outside the book
+        self.special_positions: dict[tuple[Side, int], dict[int, Order]] = {}  # in the book, by side and price
         self.screen: Screen | None = None  # what is shown in place of the book
         self.auction: Screen | None = None  # while one runs
         self.has_moved = False

@@ -21,6 +21,7 @@ class ListingState(Struct, array_like=True):
     halted_on: date | None = None
     excluded_from: date | None = None
     last_traded: int | None = None  # of a deferred trade, where that is later than any official price; never shown
+    published_from: date | None = None  # the earliest day of a trade in a daily publication since the last close
 
 
 class ListingChanged(Public):

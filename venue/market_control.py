@@ -1,14 +1,15 @@
 """What supervision can do to a whole market, and to who and what is admitted to it."""
 
 from datetime import date, time
+from typing import Final
 
 from venue.book.order import OrderStatus
 from venue.breaches import Breach, record_breach
 from venue.desks import Desks
-from venue.events import Command
+from venue.events import Audience, Command
 from venue.floor import Floor
 from venue.market_day import MarketDay
-from venue.market_state import MarketPhaseChanged
+from venue.market_state import AdmissionLost, MarketPhaseChanged
 from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.netting import late_interest
 from venue.refusal import Reason, Refusal
@@ -16,6 +17,10 @@ from venue.side import Side
 from venue.supervision import Supervision
 from venue.trading_day import TradingDay
 from venue.units import cash_text, to_datetime
+
+# The kinds of note
+FAILURE: Final = "failure"
+LATE_SETTLEMENT: Final = "late settlement"
 
 
 class HaltMarket(Command):
@@ -149,7 +154,7 @@ class MarketControl:
         cancelled = sorted(affected - set(command.spared))
         for number in cancelled:
             self._desks.amendments.cancel(CancelTrade(number, "affected by a serious system failure"))
-        floor.note("failure", {"market": command.market, "since": since, "cancelled": cancelled})
+        floor.note(FAILURE, {"market": command.market, "since": since, "cancelled": cancelled})
         day.state.failure_since = None
         self._set_halt(day, "")
 
@@ -170,6 +175,7 @@ class MarketControl:
         self._desks.end_lapsed("your firm is suspended from the market", command.market)
         if command.firm in day.state.suspended:
             self._desks.referrals.decline_all(command.firm, command.market)
+            floor.events.append(AdmissionLost(Audience(command.firm)))
         self._desks.obligations.start(day)
         for listing in floor.listed_in(command.market):
             self._desks.obligations.update(listing, command.firm)
@@ -215,7 +221,7 @@ class MarketControl:
             f"trade {deal.number} settled {days} days late: interest of {cash_text(interest)} {market.rules.currency}"
         )
         facts = {"number": deal.number, "market": market.name, "payer": late.member, "payee": harmed.member}
-        floor.note("late settlement", facts | {"days": days, "cash": deal.figures.net, "interest": interest})
+        floor.note(LATE_SETTLEMENT, facts | {"days": days, "cash": deal.figures.net, "interest": interest})
         record_breach(floor, market, late.member, Breach.LATE_SETTLEMENT, text, deal.symbol)
         floor.tell(harmed.member, f"{market.name}: interest is due to you", text)
 

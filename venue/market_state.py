@@ -5,7 +5,7 @@ from enum import StrEnum
 
 from msgspec import Struct, field
 
-from venue.events import Public
+from venue.events import Private, Public
 
 
 class Phase(StrEnum):
@@ -34,3 +34,7 @@ class MarketState(Struct, array_like=True):
 class MarketPhaseChanged(Public):
     market: str
     is_open: bool
+
+
+class AdmissionLost(Private):
+    """The firm has been suspended from a market, or is no longer admitted to one."""

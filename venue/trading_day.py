@@ -116,6 +116,7 @@ class TradingDay:
         """Day orders (SEND Smart 4.3.1.1) and requests (4.3.2) end with the session, and so do unanswered reports."""
         for listing in listings:
             self._desks.orders.expire(listing)
+            self._desks.register.publication.fix_close(listing)
         self._desks.end_negotiations({listing.symbol for listing in listings}.__contains__, "the market has closed")
         self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
 

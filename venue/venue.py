@@ -8,7 +8,7 @@ from venue.bilateral.report import AnswerReport, ReportTrade, WithdrawReport
 from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrder
 from venue.book.order import Order
 from venue.desks import Desks
-from venue.events import Command, Event
+from venue.events import Audience, Command, Event
 from venue.floor import Floor, VenueLimits
 from venue.listing_state import ListingChanged
 from venue.market_control import (
@@ -23,8 +23,10 @@ from venue.market_control import (
     WaiveSpread,
     WithdrawOrder,
 )
+from venue.market_state import AdmissionLost
+from venue.mass_cancel import MassCancel
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, SetPanel
+from venue.post_trade.review_records import AnswerReview, EnterOpinion, ExtendReview, RequestReview, SetPanel
 from venue.quotes.records import NilReport, Propose, RequestClientBid, WaiveObligations
 from venue.reference.directory import Directory
 from venue.refusal import Reason, Refusal
@@ -66,6 +68,7 @@ class Venue:
             ReplaceOrder: desks.orders.replace,
             CancelOrder: desks.orders.cancel,
             CancelOrders: desks.orders.cancel_all,
+            MassCancel: desks.mass_cancels.cancel,
             RequestQuote: desks.rfq.request,
             Quote: desks.quote,
             Decline: desks.decline,
@@ -83,6 +86,7 @@ class Venue:
             AnswerReview: desks.reviews.answer,
             SetPanel: desks.reviews.set_panel,
             EnterOpinion: desks.reviews.enter_opinion,
+            ExtendReview: desks.reviews.extend,
             OpenAuction: desks.auctions.open,
             CancelAuction: desks.auctions.cancel,
             voice.Indicate: desks.voice.indicate,
@@ -94,6 +98,8 @@ class Venue:
             voice.Remove: desks.voice.remove,
             voice.RegisterVoiceTrade: desks.voice.register,
             voice.Reassign: desks.incidents.reassign,
+            voice.AskNewInstructions: desks.instructions.ask,
+            voice.AnswerNewInstructions: desks.instructions.answer,
             HaltMarket: control.halt,
             SetHours: control.set_hours,
             DeclareFailure: control.declare_failure,
@@ -151,6 +157,11 @@ class Venue:
             if (before.market, before.quoted, before.isin) != (after.market, after.quoted, after.isin):
                 raise Refusal(Reason.UNSUPPORTED, f"{symbol} keeps its market, ISIN and quotation: list a new symbol")
         changed = [symbol for symbol, each in floor.listings.items() if each.instrument != new.instruments[symbol]]
+        floor.events += [
+            AdmissionLost(Audience(code))
+            for code, firm in floor.firms.by_code.items()
+            if firm.participant.markets.keys() - new.participants[code].markets.keys()
+        ]
         floor.configure(new)
         floor.events += map(ListingChanged, changed)
         self.desks.end_negotiations(lambda symbol: symbol not in floor.listings, "the instrument is no longer listed")

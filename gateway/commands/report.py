@@ -53,6 +53,7 @@ _add("breaches", "The duties that members failed to meet.", "--output breaches.c
 _add("statistics", "The daily list of prices, yields and volumes.", "--output statistics.xlsx", "medip")
 _add("supervisor", "Every trade with both its parties, for the market's supervisor.", "--output trades.csv", "medip")
 _add("debt-agency", "Activity in each security, without names, for the issuer.", "--output agency.csv", "medip")
+_add("participants", "The participants' codes, and who settles for each.", "--member ALBA", "medip")
 _add("bulletin", "The daily bulletin of trades from noon to noon.", "--output bulletin.xlsx", "aiaf")
 _add("net-settlement", "Each member's net securities and cash. The date is the value date.", "--format csv", "aiaf")
 _add("late-interest", "Interest on the late settlements that were recorded on the day.", "--format csv", "aiaf")

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Annotated, Any, get_type_hints
@@ -137,6 +138,17 @@ OVERRIDES: dict[str, Any] = {
 }
 
 Contradiction = tuple[tuple[str, ...], str]  # the keys that disagree, and how
+
+
+def overridden(usual: Rulebook, overrides: dict[str, Any]) -> Rulebook:
+    """Some keys follow the others that a market states, unless it states them too."""
+    rules, implied = replace(usual, **overrides), dict[str, Any]()
+    if "statistics_hours" in overrides:
+        reports = "statistics_report", "supervisor_report", "debt_agency_report"
+        implied |= dict.fromkeys(reports, rules.statistics_hours is not None)
+    if overrides.keys() & {"own_account_only", "settlement_batches"}:
+        implied["one_settlement_account"] = rules.own_account_only and bool(rules.settlement_batches)
+    return replace(rules, **implied | overrides)
 
 
 def contradictions(rules: Rulebook) -> Iterator[Contradiction]:

@@ -3,7 +3,6 @@
 import re
 import tomllib
 from collections.abc import Mapping
-from dataclasses import replace
 from datetime import date, time
 from decimal import Decimal
 from pathlib import Path
@@ -154,7 +153,7 @@ class VenueFile:
         overrides = self._keys(f"{where}.", table, _MARKET, ("rulebook",))
         if "rulebook" not in overrides:
             return None
-        rules = replace(RULEBOOKS[overrides.pop("rulebook")], **overrides)
+        rules = markets.overridden(RULEBOOKS[overrides.pop("rulebook")], overrides)
         for keys, reason in markets.contradictions(rules):
             if not any(f"{where}.{key}" in self._bad for key in keys):
                 key = next((key for key in keys if key in table), keys[0])

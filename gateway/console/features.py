@@ -15,12 +15,14 @@ class Feature(StrEnum):
     MAXIMUM_SPREAD = "maximum-spread"
     SCREENS = "screens"
     PUBLIC_SCREENS = "public-screens"
+    PUBLIC_BEST_PRICES = "public-best-prices"
     REFERRALS = "referrals"
     CLIENT_BIDS = "client-bids"
     VOICE = "voice"
     AUCTIONS = "auctions"
     AGGREGATES = "aggregates"
     REASSIGNMENT = "reassignment"
+    NEW_INSTRUCTIONS = "new-instructions"
     REVIEWS = "reviews"
     LATE_SETTLEMENT = "late-settlement"
 
@@ -34,12 +36,14 @@ def features(rules: Rulebook) -> list[Feature]:
         Feature.MAXIMUM_SPREAD: rules.binding_spread,
         Feature.SCREENS: rules.screen_minimum is not None,
         Feature.PUBLIC_SCREENS: rules.screen_minimum is not None and rules.system is System.PROPOSALS,
+        Feature.PUBLIC_BEST_PRICES: rules.public_best_prices,
         Feature.REFERRALS: rules.odd_lots or rules.timed_orders or rules.system is System.BLIND_BROKER,
         Feature.CLIENT_BIDS: rules.client_bid_limit is not None,
         Feature.VOICE: rules.system is System.VOICE,
         Feature.AUCTIONS: bool(rules.interposed_counterparty),
         Feature.AGGREGATES: rules.defers_automatically,
         Feature.REASSIGNMENT: rules.reassignment_minutes is not None,
+        Feature.NEW_INSTRUCTIONS: rules.new_instructions_minutes is not None,
         Feature.REVIEWS: rules.review_panel > 0,
         Feature.LATE_SETTLEMENT: rules.late_settlement_percent is not None,
     }

@@ -35,6 +35,7 @@ class Line:
     last_price: Decimal | None = None
     previous_yield: Decimal | None = None
     share: Decimal | None = None
+    outstanding: int | None = None
 
 
 def lines(scope: Scope) -> Iterator[Line]:
@@ -82,12 +83,26 @@ def _by_term(scope: Scope, market: Market, day: date) -> dict[tuple[int, str | N
 def _paper(scope: Scope, market: Market) -> Iterator[Line]:
     today, before = (_by_term(scope, market, day) for day in (scope.day, market.calendar.add(scope.day, -1)))
     volume = sum(turnover.volume for (_, issuer), turnover in today.items() if issuer is None)
+    outstanding = _outstanding(scope, market)
     for term, issuer in sorted(today, key=lambda key: (key[1] is None, key)):
         turnover = today[term, issuer]
         line = Line(market.name, "term" if issuer is None else "paper", turnover, issuer or "", term)
         line.previous_yield = before.get((term, issuer), Turnover()).yields.average
         line.share = percent(turnover.volume, volume)
+        line.outstanding = outstanding.get(line.issuer)
         yield line
+
+
+def _outstanding(scope: Scope, market: Market) -> dict[str, int | None]:
+    """Each issuer's paper in circulation on the day (46.1 a). It is unknown if that of any one issue is."""
+    totals: dict[str, int | None] = {}
+    for each in scope.config.directory.instruments.values():
+        circulates = (each.issue_date or date.min) <= scope.day < (each.maturity_date or date.max)
+        if each.market == market.name and circulates and term_of(each, scope.day):
+            issuer = each.issuer or each.symbol
+            total = totals.get(issuer, 0)
+            totals[issuer] = None if total is None or each.outstanding is None else total + each.outstanding
+    return totals
 
 
 def _bonds(scope: Scope, market: Market) -> Iterator[Line]:
@@ -136,4 +151,5 @@ COLUMNS: Final[Columns[Line]] = {
     "average_yield": lambda line: line.turnover.yields.average,
     "previous_yield": lambda line: line.previous_yield,
     "yield_change": lambda line: _change(line.turnover.yields.average, line.previous_yield),
+    "issuer_outstanding": lambda line: line.outstanding,
 }

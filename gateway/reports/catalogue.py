@@ -15,6 +15,7 @@ from gateway.reports import (
     compliance,
     negsend,
     orders,
+    participants,
     statistics,
     summary,
     trades,
@@ -50,11 +51,6 @@ def _is_obliged(rules: Rulebook, status: Status) -> bool:
     return status in rules.obliged_to_quote
 
 
-def _keeps_statistics(rules: Rulebook) -> bool:
-    """MEDIP 27 to 29 are one chapter: the market with the live statistics has the daily list and both authorities."""
-    return rules.statistics_hours is not None
-
-
 CATALOGUE: Final[dict[str, Report]] = {
     "trades": Report(
         {negsend.FORMAT: negsend.write, **sheet_formats(trades.COLUMNS, trades.executions)},
@@ -67,12 +63,21 @@ CATALOGUE: Final[dict[str, Report]] = {
         sheet_formats(compliance.MONTH_COLUMNS, compliance.months), _has_makers, own_file=_is_obliged
     ),
     "breaches": Report(sheet_formats(breaches.COLUMNS, breaches.lines), breaches.has_duties),
-    "statistics": Report(sheet_formats(statistics.COLUMNS, statistics.lines), _keeps_statistics),
+    "statistics": Report(sheet_formats(statistics.COLUMNS, statistics.lines), lambda rules: rules.statistics_report),
     "supervisor": Report(
-        sheet_formats(authorities.SUPERVISOR_COLUMNS, authorities.register), _keeps_statistics, by_firm=False
+        sheet_formats(authorities.SUPERVISOR_COLUMNS, authorities.register),
+        lambda rules: rules.supervisor_report,
+        by_firm=False,
     ),
     "debt-agency": Report(
-        sheet_formats(authorities.AGENCY_COLUMNS, authorities.activity), _keeps_statistics, by_firm=False
+        sheet_formats(authorities.AGENCY_COLUMNS, authorities.activity),
+        lambda rules: rules.debt_agency_report,
+        by_firm=False,
+    ),
+    "participants": Report(
+        sheet_formats(participants.COLUMNS, participants.lines),
+        lambda rules: rules.participants_report,
+        own_file=lambda rules, status: True,
     ),
     BULLETIN: Report(
         sheet_formats(bulletin.COLUMNS, bulletin.lines),

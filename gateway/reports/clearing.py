@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash
+from venue.market_control import LATE_SETTLEMENT
 from venue.post_trade.netting import Net, net_positions
 from venue.post_trade.trade import Deal, Trade
 from venue.reference.market import Market
@@ -62,7 +63,7 @@ def _settling(scope: Scope, market: Market) -> Iterator[Trade]:
 
 def claims(scope: Scope) -> Iterator[Claim]:
     """Those recorded on the day. A firm learns no name here that the trade kept from it."""
-    for time, late in scope.notes("late settlement", _Late, scope.day):
+    for time, late in scope.notes(LATE_SETTLEMENT, _Late, scope.day):
         trade = scope.journal.trade(late.number)
         if trade and late.market in scope.markets and scope.covers(late.payer, late.payee):
             known = (trade.seen_by(scope.firm) if scope.firm else trade).firms()

@@ -94,7 +94,7 @@ def account_of(config: Config, market: Market, party: Party) -> Account:
     account = accounts.get(party.account) or Account(code=party.account)
     if party.settlement_bic or party.settlement_account:  # CIMD 8: as they were given to the other side
         return replace(account, settlement_bic=party.settlement_bic, settlement_account=party.settlement_account)
-    if market.rules.own_account_only and market.rules.settlement_batches:  # MEDIP, Annex I: one account settles all
+    if market.rules.one_settlement_account:  # MEDIP, Annex I
         only = next((each for each in accounts.values() if each.capacity is not Capacity.CLIENTS), account)
         return replace(account, settlement_bic=only.settlement_bic, settlement_account=only.settlement_account)
     return account

@@ -15,12 +15,14 @@ from venue.post_trade.review_records import AnswerReview, RequestReview
 from venue.post_trade.trade import BuyBack, TradeType
 from venue.refusal import Reason, Refusal
 from venue.side import Side
+from venue.voice.records import AnswerNewInstructions, AskNewInstructions
 
 _TYPES: Final = {code: kind for kind, code in codes.SUB_TYPES.items()}
 _AMENDMENTS: Final = {code: kind for kind, code in codes.AMENDMENTS.items()}
 _PRIVATELY_NEGOTIATED: Final = "22"  # TrdType (828)
 _NEW: Final = "0"  # TradeReportTransType (487)
 _CANCEL: Final = "1"
+_ADDENDUM: Final = "4"  # TradeReportType (856)
 _REJECT_REASONS: Final = {
     Reason.PARTY: 1,
     Reason.UNKNOWN_INSTRUMENT: 2,
@@ -41,9 +43,11 @@ class Bilateral:
 
     def _command(self, seat: Seat, message: Message) -> Command:
         kind, reference = _report_type(message), message.get(Tag.TRADE_REPORT_REF_ID)
-        client_id = self._board.claim(seat, message, Tag.TRADE_REPORT_ID, once=kind == codes.SUBMIT)
-        if review := self._review(seat, message, kind, client_id):
-            return review
+        client_id = self._board.claim(seat, message, Tag.TRADE_REPORT_ID, once=kind in (codes.SUBMIT, _ADDENDUM))
+        if incident := self._review(seat, message, kind, client_id) or self._instructions(
+            seat, message, kind, client_id
+        ):
+            return incident
         if kind == codes.CANCEL:
             return WithdrawReport(seat.trader, reference)
         if kind == codes.DECLINE:
@@ -73,8 +77,26 @@ class Bilateral:
         if kind != codes.SUBMIT or _trade_type(message) is not TradeType.REVERSAL:
             return None
         symbol = fields.read_listing(self._board.floor, seat, message).symbol
-        number = fields.optional_number(message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID))
+        number = _trade_number(message)
         return RequestReview(number, seat.trader, client_id, symbol=symbol) if reviews.covers(symbol) else None
+
+    def _instructions(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
+        """CIMD 8: an addendum asks to settle the sender's side in another account, and is answered as a report is."""
+        waiting, reference = self._board.venue.desks.instructions.by_id, message.get(Tag.TRADE_REPORT_REF_ID)
+        if kind in (codes.ACCEPT, codes.DECLINE) and reference in waiting:
+            return AnswerNewInstructions(reference, kind == codes.ACCEPT, seat.trader)
+        if kind == codes.CANCEL:
+            own = (each.id for each in waiting.values() if (each.firm, each.client_id) == (seat.firm, reference))
+            return AnswerNewInstructions(found, False, seat.trader) if reference and (found := next(own, "")) else None
+        if kind != _ADDENDUM:
+            return None
+        if fields.read_listing(self._board.floor, seat, message).market.rules.new_instructions_minutes is None:
+            return None
+        sides = [side for side in message.group(Tag.NO_SIDES) if side.get(Tag.ACCOUNT)]
+        if len(sides) != 1:
+            raise Refusal(Reason.ACCOUNT, "give the new Account (1) on your own side, and on no other")
+        side, account = fields.read_side(sides[0]), sides[0].get(Tag.ACCOUNT)
+        return AskNewInstructions(_trade_number(message), side, account, seat.trader, client_id)
 
     def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:
         listing = fields.read_listing(self._board.floor, seat, message)
@@ -84,7 +106,6 @@ class Bilateral:
         publication = message.get(Tag.TRADE_PUBLISH_INDICATOR)
         if publication not in ("", "1", codes.DEFERRED_PUBLICATION):
             raise Refusal(Reason.UNSUPPORTED, "every trade is published: TradePublishIndicator (1390) must be 1 or 2")
-        number = message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID)
         return Terms(
             listing.symbol,
             fields.read_quantity(message.get(Tag.LAST_QTY)),
@@ -96,7 +117,7 @@ class Bilateral:
             kind,
             large_in_scale=message.get(Tag.SECONDARY_TRD_TYPE) == codes.BLOCK_TRADE,
             deferred=message.get(Tag.PUBLISH_TRD_INDICATOR) == "N" or publication == codes.DEFERRED_PUBLICATION,
-            amends=fields.optional_number(number) if kind in codes.AMENDMENTS else 0,
+            amends=_trade_number(message) if kind in codes.AMENDMENTS else 0,
             agreed_at=fields.optional_time(message, Tag.TRANSACT_TIME),
         )
 
@@ -120,6 +141,10 @@ def _report_type(message: Message) -> str:
     is_amendment = message.get(Tag.TRD_TYPE) == codes.ERROR_TRADE or message.get(Tag.EXEC_TYPE) in _AMENDMENTS
     cancels = kind == codes.SUBMIT and message.get(Tag.TRADE_REPORT_TRANS_TYPE) == _CANCEL and not is_amendment
     return codes.CANCEL if cancels else kind
+
+
+def _trade_number(message: Message) -> int:
+    return fields.optional_number(message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID))
 
 
 def _takes_back(message: Message) -> bool:

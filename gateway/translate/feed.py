@@ -1,5 +1,6 @@
 """One view of one book, and the messages that keep its subscribers' copies the same. It reads public data only."""
 
+from itertools import islice
 from typing import Final
 
 from gateway.fix.tags import MsgType, Tag
@@ -8,6 +9,8 @@ from gateway.fix.writer import template
 from gateway.translate.fields import price_text
 from gateway.translate.seat import Seat
 from venue.book.book import Depth
+from venue.book.order import Order
+from venue.book.special import ORDINARY
 from venue.listing import Listing
 from venue.post_trade.publication import Release, TradePublished
 from venue.post_trade.trade import TradeType
@@ -33,6 +36,7 @@ _DELETE: Final = "2"
 _ACTIONS: Final = {Release.NEW: _NEW, Release.CHANGED: _CHANGE, Release.CANCELLED: _DELETE}
 
 _ENTRIES_A_MESSAGE: Final = 200  # keeps a refresh well under 64 KiB
+_SPECIALS_A_LEVEL: Final = 5  # likewise
 _REQUEST: Final = template(Tag.MD_REQ_ID)
 _COUNT: Final = template(Tag.NO_MD_ENTRIES)
 _TYPE: Final = template(Tag.MD_ENTRY_TYPE)
@@ -42,6 +46,8 @@ _WHEN: Final = template(Tag.MD_ENTRY_DATE, Tag.MD_ENTRY_TIME)
 _LEVEL: Final = _PRICE + _SIZE + template(Tag.NUMBER_OF_ORDERS)
 _UPDATE: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.SYMBOL)
 _PRINT: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.MD_ENTRY_ID, Tag.SYMBOL, Tag.MD_ENTRY_PX)
+
+Marks = dict[tuple[str, int], str]  # the Text (58) field of a level, by entry type and price
 
 
 class Feed:
@@ -55,6 +61,7 @@ class Feed:
         self._bids = self._levels(BID)
         self._offers = self._levels(OFFER)
         self._figures = self._statistics()
+        self._marks = self._special_terms(self._bids, self._offers)
 
     def subscribe(self, seat: Seat, request_id: str) -> None:
         self.subscribers[seat, request_id] = _REQUEST % request_id
@@ -67,7 +74,10 @@ class Feed:
         symbol = self.listing.symbol
         bids, offers, figures = self._levels(BID), self._levels(OFFER), self._statistics()
         entries = [_print(published) for published in prints] if TRADE in self._types else []
-        entries += _changes(BID, symbol, self._bids, bids) + _changes(OFFER, symbol, self._offers, offers)
+        if self._marks or self.listing.special_positions:
+            entries += self._marked_changes(bids, offers)
+        else:
+            entries += _changes(BID, symbol, self._bids, bids) + _changes(OFFER, symbol, self._offers, offers)
         for kind in sorted(self._figures.keys() | figures.keys()) if figures != self._figures else []:
             if self._figures.get(kind) != figures.get(kind):
                 action = _DELETE if kind not in figures else _CHANGE if kind in self._figures else _NEW
@@ -84,9 +94,35 @@ class Feed:
             for (seat, _), request in self.subscribers.items():
                 seat.session.send(MsgType.MARKET_DATA_INCREMENTAL_REFRESH, request + body, False)
 
+    def _marked_changes(self, bids: Depth, offers: Depth) -> list[str]:
+        """A level also changes when only its special terms do."""
+        old, new, entries = self._marks, self._special_terms(bids, offers), list[str]()
+        for kind, before, after in ((BID, self._bids, bids), (OFFER, self._offers, offers)):
+            known = [
+                each if old.get((kind, each[0])) == new.get((kind, each[0])) else (each[0], 0, 0) for each in before
+            ]
+            entries += _changes(kind, self.listing.symbol, known, after, new)
+        self._marks = new
+        return entries
+
+    def _special_terms(self, bids: Depth, offers: Depth) -> Marks:
+        """AIAF 37.3. An auction's levels are not the book's."""
+        specials = self.listing.special_positions
+        if not specials or self.listing.auction is not None:
+            return {}
+        return {
+            (kind, price): _special_text(specials[side, price])
+            for kind, side, levels in ((BID, Side.BUY, bids), (OFFER, Side.SELL, offers))
+            for price, _, _ in levels
+            if (side, price) in specials
+        }
+
     def _snapshot(self) -> str:
         entries = [
-            _TYPE % kind + _LEVEL % (price_text(price), volume, orders) + template(Tag.MD_ENTRY_POSITION_NO) % position
+            _TYPE % kind
+            + _LEVEL % (price_text(price), volume, orders)
+            + template(Tag.MD_ENTRY_POSITION_NO) % position
+            + self._marks.get((kind, price), "")
             for kind, levels in ((BID, self._bids), (OFFER, self._offers))
             for position, (price, volume, orders) in enumerate(levels, 1)
         ]
@@ -118,7 +154,7 @@ class Feed:
         return {kind: value for kind, value in figures.items() if kind in self._types}
 
 
-def _changes(kind: str, symbol: str, before: Depth, after: Depth) -> list[str]:
+def _changes(kind: str, symbol: str, before: Depth, after: Depth, marks: Marks | None = None) -> list[str]:
     if before == after:
         return []
     known = {level[0]: level for level in before}
@@ -127,8 +163,21 @@ def _changes(kind: str, symbol: str, before: Depth, after: Depth) -> list[str]:
         old = known.pop(level[0], None)
         if old is None or old != level:
             action = _NEW if old is None else _CHANGE
-            changed.append(_UPDATE % (action, kind, symbol) + _LEVEL % (price_text(level[0]), level[1], level[2]))
+            entry = _UPDATE % (action, kind, symbol) + _LEVEL % (price_text(level[0]), level[1], level[2])
+            changed.append(entry + marks.get((kind, level[0]), "") if marks else entry)
     return [_UPDATE % (_DELETE, kind, symbol) + _PRICE % price_text(price) for price in known] + changed
+
+
+def _special_text(positions: dict[int, Order]) -> str:
+    """In their priority. FIX 4.4 has no value date in market data, and a level may mix terms, so they go as text."""
+    words = []
+    for order in islice(positions.values(), _SPECIALS_A_LEVEL):
+        special = order.special or ORDINARY
+        value_date = f" VALUE {special.value_date:%Y%m%d}" if special.value_date else ""
+        words.append(f"{order.leaves}{' AON' if special.all_or_none else ''}{value_date}")
+    if len(positions) > _SPECIALS_A_LEVEL:
+        words.append(f"{len(positions) - _SPECIALS_A_LEVEL} MORE")
+    return template(Tag.TEXT) % "; ".join(words)
 
 
 def _print(published: TradePublished) -> str:

@@ -13,6 +13,7 @@ from gateway.translate.seat import Job, Seat
 from gateway.translate.subscriptions import Subscriptions, is_unsubscription
 from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.listing import Listing
+from venue.market_state import AdmissionLost
 from venue.post_trade.publication import TradePublished
 from venue.refusal import Reason, Refusal
 
@@ -29,6 +30,7 @@ class MarketData:
         self._prints: dict[str, list[TradePublished]] = {}
         board.route(MsgType.MARKET_DATA_REQUEST, self._request, self._refuse, WATCHING, is_unsubscription)
         board.on(TradePublished, self._published)
+        board.on(AdmissionLost, self._admission_lost)
 
     def flush(self) -> None:
         prints = self._prints
@@ -52,6 +54,25 @@ class MarketData:
         if symbol in self._feeds:
             self._prints.setdefault(symbol, []).append(event)
 
+    def _admission_lost(self, event: AdmissionLost) -> None:
+        """A subscription that covers a market which is now closed to the firm ends whole."""
+        barred: dict[tuple[Seat, str], Listing] = {}
+        for feeds in self._feeds.values():
+            for feed in feeds.values():
+                if self._is_closed_to(event.to.firm, feed.listing):
+                    barred.update({key: feed.listing for key in feed.subscribers if key[0].firm == event.to.firm})
+        for (seat, request_id), listing in barred.items():
+            self._bar(seat, request_id, listing, True)
+
+    def _is_closed_to(self, firm: str, listing: Listing) -> bool:
+        market = listing.market
+        return market.rules.data_for_members_only and self._board.floor.firms.by_code[firm].status_in(market) is None
+
+    def _bar(self, seat: Seat, request_id: str, listing: Listing, is_live: bool) -> None:
+        if is_live:
+            self._subscriptions.end(seat, Tag.MD_REQ_ID, request_id)
+        self._reject(seat, request_id, "3", f"the data of {listing.market.name} is for its participants only")
+
     def _request(self, seat: Seat, message: Message) -> None:
         if self._subscriptions.ended(seat, message, Tag.MD_REQ_ID):
             return
@@ -59,18 +80,17 @@ class MarketData:
         named = (fields.read_listing(floor, seat, entry) for entry in message.group(Tag.NO_RELATED_SYM))
         listings = list(dict.fromkeys(named))
         types = ENTRY_TYPES.intersection(entry.get(Tag.MD_ENTRY_TYPE) for entry in message.group(Tag.NO_MD_ENTRY_TYPES))
-        closed = [listing.market for listing in listings if listing.market.rules.data_for_members_only]
-        closed = [market for market in closed if floor.firms.by_code[seat.firm].status_in(market) is None]
-        if closed:
-            self._reject(seat, message, "3", f"the data of {closed[0].name} is for its participants only")
+        request_id = message.get(Tag.MD_REQ_ID)
+        if closed := [listing for listing in listings if self._is_closed_to(seat.firm, listing)]:
+            self._bar(seat, request_id, closed[0], False)
         elif not listings:
-            self._reject(seat, message, "0", "name at least one instrument")
+            self._reject(seat, request_id, "0", "name at least one instrument")
         elif depth < 0:
-            self._reject(seat, message, "5", "MarketDepth (264) must be 0 for the whole visible book, or a level count")
+            self._reject(seat, request_id, "5", "MarketDepth (264) must be 0 for all visible levels, or a level count")
         elif message.get(Tag.AGGREGATED_BOOK) == "N":
-            self._reject(seat, message, "7", "the book is shown by price level only")
+            self._reject(seat, request_id, "7", "the book is shown by price level only")
         elif not types:
-            self._reject(seat, message, "8", f"MDEntryType (269) must be among {', '.join(sorted(ENTRY_TYPES))}")
+            self._reject(seat, request_id, "8", f"MDEntryType (269) must be among {', '.join(sorted(ENTRY_TYPES))}")
         else:
             ends = self._subscriptions.begin(seat, message, Tag.MD_REQ_ID, len(listings))
             seat.job = self._snapshots(seat, message, listings, depth, types, ends)
@@ -86,6 +106,9 @@ class MarketData:
     ) -> Job:
         request_id, full_refresh = request.get(Tag.MD_REQ_ID), request.get(Tag.MD_UPDATE_TYPE) == _FULL_REFRESH
         for count, listing in enumerate(listings, 1):
+            if self._is_closed_to(seat.firm, listing):  # since an earlier turn
+                self._bar(seat, request_id, listing, ends is not None)
+                return
             self._prints.setdefault(listing.symbol, [])  # the day's figures may have turned over unprompted
             self.flush()  # so that the snapshot is where this feed's updates go on from
             visible = listing.market.rules.depth
@@ -97,6 +120,8 @@ class MarketData:
                 ends.append(partial(self._unsubscribe, feed, seat, request_id))
             if count % _SNAPSHOTS_A_TURN == 0:
                 yield True
+                if ends is not None and not ends:  # the subscription has been ended meanwhile
+                    return
 
     def _unsubscribe(self, feed: Feed, seat: Seat, request_id: str) -> None:
         del feed.subscribers[seat, request_id]
@@ -107,8 +132,8 @@ class MarketData:
             del self._feeds[feed.listing.symbol]
 
     def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
-        self._reject(seat, message, _REJECT_REASONS.get(refusal.reason, ""), refusal.text)
+        self._reject(seat, message.get(Tag.MD_REQ_ID), _REJECT_REASONS.get(refusal.reason, ""), refusal.text)
 
-    def _reject(self, seat: Seat, message: Message, reason: str, text: str) -> None:
-        body: Body = {Tag.MD_REQ_ID: message.get(Tag.MD_REQ_ID), Tag.MD_REQ_REJ_REASON: reason, Tag.TEXT: plain(text)}
+    def _reject(self, seat: Seat, request_id: str, reason: str, text: str) -> None:
+        body: Body = {Tag.MD_REQ_ID: request_id, Tag.MD_REQ_REJ_REASON: reason, Tag.TEXT: plain(text)}
         seat.session.write(MsgType.MARKET_DATA_REQUEST_REJECT, body)

@@ -12,6 +12,8 @@ from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard, always
 from venue.book.commands import CancelOrders, OrderChanged
 from venue.book.order import Order
+from venue.mass_cancel import MassCancel
+from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
 _ONE_INSTRUMENT: Final = "1"  # MassCancelRequestType (530) and MassStatusReqType (585)
@@ -25,15 +27,20 @@ class MassOrders:
         self._board = board
         self._executions = executions
         self._desk = board.venue.desks.orders
+        self._locks = any(day.market.rules.system is System.BLIND_BROKER for day in board.floor.days.values())
         board.route(MsgType.ORDER_MASS_CANCEL_REQUEST, self._cancel, self._refuse_cancel, is_cancel=always)
         board.route(MsgType.ORDER_MASS_STATUS_REQUEST, self._status, board.refuse_business)
 
     def _cancel(self, seat: Seat, message: Message) -> None:
         self._board.claim(seat, message, Tag.CL_ORD_ID)
-        events = self._board.venue.execute(self._filter(seat, message, Tag.MASS_CANCEL_REQUEST_TYPE))
+        wanted = self._filter(seat, message, Tag.MASS_CANCEL_REQUEST_TYPE)
+        events = self._board.venue.execute(MassCancel(wanted))
         scope = message.get(Tag.MASS_CANCEL_REQUEST_TYPE)
         count = sum(isinstance(event, OrderChanged) for event in events)
-        self._report(seat, message, {Tag.MASS_CANCEL_RESPONSE: scope, Tag.TOTAL_AFFECTED_ORDERS: count})
+        outcome: Body = {Tag.MASS_CANCEL_RESPONSE: scope, Tag.TOTAL_AFFECTED_ORDERS: count}
+        if self._locks and (locked := self._desk.select(wanted)):
+            outcome[Tag.TEXT] = f"{len(locked)} left open: a position stays while its remainder is negotiated"
+        self._report(seat, message, outcome)
         self._board.deliver(events)
 
     def _refuse_cancel(self, seat: Seat, message: Message, refusal: Refusal) -> None:

@@ -17,7 +17,7 @@ UNSUBSCRIBE: Final = "2"
 class Subscriptions:
     def __init__(self, limit: int) -> None:
         self._limit = limit
-        self._ends: dict[Seat, dict[tuple[int, str], list[Callable[[], object]]]] = {}
+        self._ends: dict[Seat, dict[tuple[int, str], tuple[int, list[Callable[[], object]]]]] = {}
 
     def begin(self, seat: Seat, message: Message, id_tag: int, count: int) -> list[Callable[[], object]] | None:
         """For a request with updates: the list in which its owner puts one way to end each of its `count` parts."""
@@ -32,24 +32,28 @@ class Subscriptions:
         if seat.subscriptions + count > self._limit:
             raise Refusal(Reason.LIMIT, f"a session may follow {self._limit} instruments in all: unsubscribe first")
         seat.subscriptions += count
-        own[key] = []
-        return own[key]
+        own[key] = count, []
+        return own[key][1]
 
     def ended(self, seat: Seat, message: Message, id_tag: int) -> bool:
         """Ends a subscription, if that is what the message asks."""
         if message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) != UNSUBSCRIBE:
             return False
-        ends = self._ends.get(seat, {}).pop((id_tag, message.get(id_tag)), None)
-        if ends is None:
+        if (id_tag, message.get(id_tag)) not in self._ends.get(seat, {}):
             raise Refusal(Reason.NOT_FOUND, "no live subscription has this id")
-        seat.subscriptions -= len(ends)
-        for end in ends:
-            end()
+        self.end(seat, id_tag, message.get(id_tag))
         return True
+
+    def end(self, seat: Seat, id_tag: int, request_id: str) -> None:
+        """Empties the subscription's list, which tells an owner that is still filling it to stop."""
+        count, ends = self._ends[seat].pop((id_tag, request_id))
+        seat.subscriptions -= count
+        while ends:
+            ends.pop()()
 
     def end_all(self, seat: Seat) -> None:
         seat.subscriptions = 0
-        for ends in self._ends.pop(seat, {}).values():
+        for _, ends in self._ends.pop(seat, {}).values():
             for end in ends:
                 end()
 

@@ -5,8 +5,8 @@ from enum import StrEnum
 
 from msgspec import Struct
 
-from venue.events import Command, Private
-from venue.post_trade.trade import BuyBack, Party, TradeType
+from venue.events import Audience, Command, Private
+from venue.post_trade.trade import BuyBack, Party, Trade, TradeType
 from venue.reference.participant import Trader
 
 
@@ -70,3 +70,14 @@ class ReportNotice(Private):
     terms: Terms
     trade_date: date
     text: str = ""
+
+
+def amendment_notice(
+    trade: Trade, kind: TradeType, firm: str, outcome: Outcome, request_id: str, client_id: str, text: str
+) -> ReportNotice:
+    """About a request to reverse or correct a trade. Only the firm that asked is declined, and knows `client_id`."""
+    seen, deal = trade.seen_by(firm), trade.deal
+    parties = seen.seller.member, seen.buyer.member
+    terms = Terms(deal.symbol, deal.quantity, deal.price, *parties, deal.value_date, type=kind, amends=deal.number)
+    known_as = client_id if outcome is Outcome.DECLINED else request_id
+    return ReportNotice(Audience(firm), outcome, request_id, known_as, terms, deal.trade_date, text)

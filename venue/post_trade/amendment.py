@@ -12,7 +12,7 @@ from venue.post_trade.publication import check_still_deferred
 from venue.post_trade.register import Register, figures_of
 from venue.post_trade.settlement import Settlement
 from venue.post_trade.statistics import is_official
-from venue.post_trade.trade import Deal, Executed, Mode, Trade, TradeType
+from venue.post_trade.trade import Deal, Executed, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
@@ -115,7 +115,7 @@ class Amendments:
         if trade.deal.mode is not Mode.BOOK:
             raise Refusal(Reason.OTHER, "only book trades are held: members instruct the others themselves")
         if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
-            raise Refusal(Reason.UNSUPPORTED, "its instructions have been confirmed: reassign the trade to the account")
+            raise Refusal(Reason.UNSUPPORTED, "its instructions are confirmed: ask for new ones, or reassign the trade")
         self._check_held(trade.deal)
         if not command.account:
             raise Refusal(Reason.ACCOUNT, "name the account that the trade moves to")
@@ -123,6 +123,14 @@ class Amendments:
         party = replace(party, account=self._floor.firms.get(party.member).account(command.account), ccv="")
         trade = replace(trade, buyer=party) if command.side is Side.BUY else replace(trade, seller=party)
         self._floor.store.changes.trades[command.number] = trade
+
+    def change_party(self, trade: Trade, side: Side, party: Party, reason: str) -> None:
+        """A correction that leaves the terms as they are, and confirms the trade again to both sides."""
+        changed = replace(trade, buyer=party) if side is Side.BUY else replace(trade, seller=party)
+        self._amend(changed, trade.deal, reason, cancelled=False)
+        if trade.deal.mode is Mode.BOOK:  # a corrected fill does not repeat the parties
+            changed = self.standing(trade.deal.number)
+            self._floor.events += [TradeCaptured(Audience(firm), changed.seen_by(firm)) for firm in changed.firms()]
 
     def _check_held(self, deal: Deal) -> None:
         if self._settlement.is_instructed(deal):

@@ -153,6 +153,20 @@ class Publication:
             self.deferred.remove(key)
         self._tell(Release.CANCELLED if trade.cancelled else Release.CHANGED, trade.deal)
 
+    def fix_close(self, listing: Listing) -> None:
+        """Where no trade is live (AIAF 47.3), the latest outright one that has been published makes the close."""
+        floor, state, today = self._floor, listing.state, listing.day.today
+        if state.published_from is None:
+            return
+        days = (today - timedelta(days=back) for back in range((today - state.published_from).days + 1))
+        for trade in (trade for day in days for trade in floor.history.latest_trades(day, listing.symbol)):
+            if not trade.cancelled and trade.deal.buy_back is None and trade.deal.embargo <= floor.now:
+                state.reference = trade.deal.price
+                break
+        state.published_from = None
+        listing.refresh(listing.instrument)
+        floor.save(listing)
+
     def _book(self, waiting: Deferred) -> None:
         for due in sorted({waiting.deferral.price_due, waiting.deferral.volume_due} - {NEVER}):
             if due > self._floor.now:
@@ -166,6 +180,13 @@ class Publication:
         self._tell(Release.NEW if due == waiting.deferral.price_due else Release.CHANGED, trade.deal)
         if waiting.deferral.volume_due in (due, NEVER):
             self.deferred.remove(key)
+        listing = self._floor.listings.get(waiting.symbol)
+        makes_close = (
+            listing and waiting.deferral.flag is DeferralFlag.DAILY and not listing.market.rules.live_book_trades
+        )
+        if listing and makes_close and trade.deal.trade_date < (listing.state.published_from or date.max):
+            listing.state.published_from = trade.deal.trade_date
+            self._floor.save(listing)
 
     def _tell(self, release: Release, deal: Deal) -> None:
         public = public_print(deal, self._floor.now)

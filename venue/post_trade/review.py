@@ -3,13 +3,21 @@
 from functools import partial
 from typing import Final
 
-from venue.bilateral.report import Outcome, ReportNotice, Terms
+from venue.bilateral.report import Outcome, amendment_notice
 from venue.events import Audience
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.post_trade.amendment import Amendments, CancelTrade
 from venue.post_trade.fair_value import is_off_market
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, Review, SetPanel, Stage
+from venue.post_trade.review_records import (
+    AnswerReview,
+    EnterOpinion,
+    ExtendReview,
+    RequestReview,
+    Review,
+    SetPanel,
+    Stage,
+)
 from venue.post_trade.trade import Trade, TradeType
 from venue.quotes.screens import check_not_crossed
 from venue.reference.participant import Status
@@ -83,7 +91,7 @@ class Reviews:
         self._tell(review, trade, review.counterparty, Outcome.ALLEGED, "the other party asks to cancel this trade")
 
     def answer(self, command: AnswerReview) -> None:
-        review = self._find(command.id)
+        review = self.find(command.id)
         firm = command.trader.firm if command.trader else review.counterparty
         if firm != review.counterparty and (firm != review.firm or command.agrees):
             raise Refusal(Reason.NOT_FOUND, f"no report {command.id} waits for your answer")
@@ -97,7 +105,7 @@ class Reviews:
             self._decide(review, False, "the request is withdrawn")
 
     def set_panel(self, command: SetPanel) -> None:
-        review = self._find(command.id)
+        review = self.find(command.id)
         listing, panel = self._floor.listings[review.symbol], list(dict.fromkeys(command.members))
         size = listing.market.rules.review_panel
         if len(panel) != size or not set(panel) <= set(self._eligible(review, listing)):
@@ -126,7 +134,7 @@ class Reviews:
         self._tell_panel(review, [decline.trader.firm], News.ENDED)
 
     def enter_opinion(self, command: EnterOpinion) -> None:
-        review = self._find(command.id)
+        review = self.find(command.id)
         if review.stage is Stage.AWAITING_COUNTERPARTY or (not command.member and review.stage is Stage.POLLING):
             raise Refusal(Reason.OTHER, f"the review is still {review.stage}")
         if command.member and command.member not in review.panel:
@@ -136,6 +144,22 @@ class Reviews:
             self._take_opinion(review, command.member, command.bid, command.offer)
         else:
             self._judge(review, [(command.bid, command.offer)], "supervision's theoretical prices")
+
+    def extend(self, command: ExtendReview) -> None:
+        review = self.find(command.id)
+        market = self._floor.listings[review.symbol].market
+        if not market.rules.review_may_be_extended or not review.contestable:
+            raise Refusal(Reason.UNSUPPORTED, f"in {market.name} the time for this decision is fixed")
+        due, until = (to_datetime(time, market.zone) for time in (review.decision_due, command.until))
+        if until <= due or until.date() != due.date():
+            raise Refusal(Reason.OTHER, f"a decision is put off to a time after {due:%H:%M:%S} on the same day")
+        review.decision_due = command.until
+        self._table.put(review.id, review)
+        if review.stage is Stage.AWAITING_SUPERVISION:
+            self._move(review, review.stage, command.until)
+        text = f"It will be decided by {until:%H:%M:%S}: {command.reason}"
+        for firm in dict.fromkeys((review.firm, review.counterparty)):
+            self._floor.tell(firm, f"The review of trade {review.number} is extended", text)
 
     def _contest(self, review: Review) -> None:
         floor, listing = self._floor, self._floor.listings[review.symbol]
@@ -218,7 +242,7 @@ class Reviews:
 
     def _time_up(self, review_id: str, stage: Stage) -> None:
         review = self.by_id.get(review_id)
-        if review is None or review.stage is not stage:
+        if review is None or review.stage is not stage or self._floor.now < review.deadline:
             return
         if stage is Stage.AWAITING_COUNTERPARTY:
             self._contest(review)
@@ -227,7 +251,7 @@ class Reviews:
         else:
             self._decide(review, False, "no fair price was established in time")
 
-    def _find(self, review_id: str) -> Review:
+    def find(self, review_id: str) -> Review:
         if review_id not in self.by_id:
             raise Refusal(Reason.NOT_FOUND, f"no review {review_id} is open")
         return self.by_id[review_id]
@@ -239,21 +263,8 @@ class Reviews:
         return review
 
     def _tell(self, review: Review, trade: Trade, firm: str, outcome: Outcome, text: str) -> None:
-        seen, deal = trade.seen_by(firm), trade.deal
-        terms = Terms(
-            deal.symbol,
-            deal.quantity,
-            deal.price,
-            seen.seller.member,
-            seen.buyer.member,
-            deal.value_date,
-            type=TradeType.REVERSAL,
-            amends=deal.number,
-        )
-        known_as = review.client_id if outcome is Outcome.DECLINED else review.id
-        self._floor.events.append(
-            ReportNotice(Audience(firm), outcome, review.id, known_as, terms, deal.trade_date, text)
-        )
+        notice = amendment_notice(trade, TradeType.REVERSAL, firm, outcome, review.id, review.client_id, text)
+        self._floor.events.append(notice)
 
     def _tell_panel(self, review: Review, members: list[str], news: News, quote_id: str = "") -> None:
         """A panellist learns the instrument and the moment, and neither the parties nor the price."""

@@ -62,3 +62,11 @@ class EnterOpinion(Command):
     bid: int
     offer: int
     member: str = ""
+
+
+class ExtendReview(Command):
+    """CIMD 10.1 b 7: exceptional circumstances put the decision off. Both parties are told which."""
+
+    id: str
+    until: int
+    reason: str

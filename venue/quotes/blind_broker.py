@@ -6,7 +6,7 @@ from venue.book.commands import NewOrder
 from venue.book.desk import refuse_special
 from venue.book.matching import Matching, minimum_of
 from venue.book.order import Order, TimeInForce
-from venue.book.special import Special
+from venue.book.special import ORDINARY, Special
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
@@ -31,6 +31,18 @@ def is_off_market(listing: Listing, side: Side, price: int) -> bool:
     if own is None:  # so far from par that no yield gives it
         return (price > reference) == (side is Side.BUY)
     return (last - own if side is Side.BUY else own - last) > limit * PRICE_SCALE / 100
+
+
+def _index_special(order: Order, listing: Listing) -> None:
+    """37.3: the screen shows special terms. They are kept by level, so that showing them walks no queue."""
+    special, level = order.special or ORDINARY, (order.side, order.price)
+    if special.all_or_none or special.value_date:
+        positions = listing.special_positions.setdefault(level, {})
+        positions[order.number] = order
+        if not order.leaves:
+            del positions[order.number]
+        if not positions:
+            del listing.special_positions[level]
 
 
 class BlindBroker:
@@ -75,6 +87,8 @@ class BlindBroker:
             raise Refusal(Reason.OTHER, f"its remainder is being negotiated, which takes at most {seconds} seconds")
 
     def moved(self, order: Order, listing: Listing, quantity: int) -> None:
+        if order.special is not None and not order.held:
+            _index_special(order, listing)
         if order.side is Side.BUY and not order.held:
             self._bids[order.symbol, order.member] += quantity
             if self._floor.restored:

@@ -62,6 +62,7 @@ class Instrument:
     day_count: DayCount | None = None
     floating: bool = False
     pool_factor: Decimal = Decimal(1)  # the share of the nominal that is still outstanding
+    outstanding: int | None = None  # the nominal in circulation (AIAF 46.1 a)
 
     liquid: bool = False
     sovereign: bool = False

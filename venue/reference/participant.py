@@ -62,6 +62,7 @@ class Participant:
     role: Role = Role.MEMBER
     lei: str = ""
     country: str = ""  # whose national holidays excuse a maker (MEDIP, Annex F)
+    settlement_agent: str = ""  # the direct member of the depository that settles for it, if any (MEDIP 27.4 b)
     markets: dict[str, Status] = field(default_factory=dict)
     acts_for: frozenset[str] = frozenset()
     accounts: dict[str, Account] = field(default_factory=dict)  # the first is the default

@@ -66,6 +66,7 @@ class Rulebook:
     gives_up_instructions: bool = False  # with the name, each side learns where the other settles
     minimum_is_ssti: bool = False  # in a liquid instrument
     data_for_members_only: bool = False
+    public_best_prices: bool = False  # even so, anyone may read the best bid and offer, live
     statistics_hours: int | None = None  # the live statistics start afresh this often
     excluded_after_halt_months: int | None = None
 
@@ -99,6 +100,7 @@ class Rulebook:
     bilateral_needs_size: bool = True  # in a liquid instrument, it must be large in scale
     parties_may_amend: bool = True
     reassignment_minutes: int | None = None
+    new_instructions_minutes: int | None = None  # from the trade, to ask to settle elsewhere; as long again to consent
     negotiated_lot: int | None = None  # outside the book, in place of the instrument's lot
     same_day_cut_off: time | None = None  # None where there is no same-day value
     amendment_business_days: int | None = None  # None: the parties may amend until settlement
@@ -117,11 +119,14 @@ class Rulebook:
     review_poll_minutes: int = 15
     review_decision_minutes: int = 45
     review_decision_from_trade: bool = False  # or else from the request
+    review_may_be_extended: bool = False  # by supervision, in exceptional circumstances
     review_agreement_minutes: int = 30  # after the close, in which both parties may still agree to cancel
     review_drops_extremes: bool = False
     review_claimant_side_only: bool = False
     review_margin_percent: Decimal = Decimal(50)  # of the polled spread
     review_bill_margin_percent: Decimal = Decimal(50)
+    theoretical_curve_days: int = 5  # trading days before a disputed trade's own, whose prices make the curve
+    theoretical_spread_basis_points: Decimal = Decimal(5)  # of yield, between the theoretical bid and offer
 
     deferred_price_business_days: int = 2
     deferred_volume_days: int = 28
@@ -138,11 +143,17 @@ class Rulebook:
     when_issued_on_issue: bool = False  # a trade before the issue date settles on it, however soon that is
     settlement_batches: tuple[time, ...] = ()  # the last one takes every trade that is still held
     holding_minutes: int = 0
+    one_settlement_account: bool = False  # a member's first own account settles all its trades
     net_settlement: bool = False
     late_settlement_percent: Decimal | None = None  # a year
     market_bic: str = ""
     depository_bic: str = ""
     segment: str = ""
+
+    statistics_report: bool = False
+    supervisor_report: bool = False
+    debt_agency_report: bool = False
+    participants_report: bool = False
 
     def class_of(self, name: str, is_bill: bool) -> SecurityClass | None:
         rows = [row for row in self.classes if row.bills in (None, is_bill) and name in ("", row.name)]

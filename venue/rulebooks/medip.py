@@ -35,6 +35,7 @@ MEDIP = Rulebook(
     forbids_self_trades=True,
     own_account_only=True,  # article 19
     data_for_members_only=True,  # article 27.2
+    public_best_prices=True,  # article 27.6
     statistics_hours=2,  # article 27.2 c
     excluded_after_halt_months=6,  # article 16.2
     maturity_buckets=(Decimal(1), Decimal("3.5"), Decimal("6.5"), Decimal("11.5")),  # Annex A
@@ -83,4 +84,9 @@ MEDIP = Rulebook(
     bill_settlement_days=2,  # Annex J
     when_issued_on_issue=True,  # article 21.4
     settlement_batches=(time(18, 30),),  # Annex I: at the end of the day, once cancellations are known (Annex O)
+    one_settlement_account=True,  # Annex I
+    participants_report=True,  # article 27.4 b
+    statistics_report=True,  # article 27.5
+    supervisor_report=True,  # article 28
+    debt_agency_report=True,  # article 29
 )

@@ -1,5 +1,7 @@
 """A trade that was given to the wrong participant, or is to settle in another account (CIMD 8, 10.1 a and 10.2)."""
 
+from typing import Final
+
 from venue.floor import Floor
 from venue.post_trade.amendment import Amendments, CancelTrade
 from venue.post_trade.register import Register
@@ -9,6 +11,8 @@ from venue.refusal import Reason, Refusal
 from venue.side import Side
 from venue.units import MINUTE
 from venue.voice.records import Reassign
+
+REASSIGNMENT: Final = "reassignment"  # the kind of note
 
 
 class Incidents:
@@ -46,9 +50,7 @@ class Incidents:
             terms = deal.type, deal.mic, deal.quantity, deal.price, deal.value_date, buyer, seller
             again = self._register.add(listed, mode, *terms, in_auction=bool(deal.interposed))
             self._register.announce(again, listed)
-            floor.note(
-                "reassignment", {"number": deal.number, "new_number": again.deal.number, "reason": command.reason}
-            )
+            floor.note(REASSIGNMENT, {"number": deal.number, "new_number": again.deal.number, "reason": command.reason})
 
 
 def _parties(trade: Trade, side: Side, right: Party) -> tuple[Party, Party]:

@@ -127,6 +127,35 @@ class Reassign(Command):
     account: str = ""
 
 
+class AskNewInstructions(Command):
+    """8: one side of a trade asks to settle it in another of its accounts."""
+
+    number: int
+    side: Side
+    account: str
+    trader: Trader | None = None  # None where supervision takes the request by telephone
+    client_id: str = ""
+
+
+class AnswerNewInstructions(Command):
+    """From the counterparty. A no from the firm that asked withdraws its request."""
+
+    id: str
+    agrees: bool
+    trader: Trader | None = None
+
+
+class InstructionRequest(Struct, array_like=True, frozen=True):
+    id: str
+    number: int
+    side: Side
+    account: str
+    firm: str
+    counterparty: str
+    client_id: str
+    deadline: int
+
+
 class Interest(Struct, array_like=True, frozen=True):
     """What has been shown. It is withdrawn as soon as any of its sources changes."""
 

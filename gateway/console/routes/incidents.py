@@ -1,6 +1,6 @@
 """Disputed prices, wrong participants, system failures and late settlements."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Final
 
 import msgspec
@@ -8,15 +8,26 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.inputs import Action, Day, DayPage, Exact, Explained, Name, Page
+from gateway.console.inputs import Action, Day, DayPage, Exact, Explained, Moment, Name, Page
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.market_control import RecordLateSettlement
+from gateway.journal.reader import JournalReader
+from venue.market_control import FAILURE, LATE_SETTLEMENT, RecordLateSettlement
 from venue.post_trade.review import REVIEW
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, Review, SetPanel, Stage
+from venue.post_trade.review_records import (
+    AnswerReview,
+    EnterOpinion,
+    ExtendReview,
+    RequestReview,
+    Review,
+    SetPanel,
+    Stage,
+)
+from venue.post_trade.theoretical import Theoretical, curve, theoretical
 from venue.records import Note
 from venue.side import Side
 from venue.units import cash_text, price_text, to_price
-from venue.voice.records import Reassign
+from venue.voice.incidents import REASSIGNMENT
+from venue.voice.records import AnswerNewInstructions, AskNewInstructions, InstructionRequest, Reassign
 
 routes: Final = Routes("Incidents")
 
@@ -41,6 +52,37 @@ class Reviewed(Struct, kw_only=True):
     deadline: datetime
     decision_due: datetime
     panel: list[Panellist]
+    extendable: bool
+
+
+class CurveTrade(Struct):
+    number: int
+    symbol: str
+    time: datetime
+    maturity_date: date
+    rate: str
+
+
+class TheoreticalPrices(Struct):
+    """As quoted, around the yield `rate`. They are null without a recent trade in a comparable issue."""
+
+    bid: str | None
+    offer: str | None
+    rate: str | None
+    extrapolated: bool
+    trades: list[CurveTrade]
+
+
+class AskedInstructions(Struct):
+    """`firm` asks to settle its `side` of the trade in `account`."""
+
+    id: str
+    number: int
+    side: Side
+    account: str
+    firm: str
+    counterparty: str
+    deadline: datetime
 
 
 class Decision(Struct):
@@ -99,6 +141,15 @@ class Opinion(Action):
     member: Name = Field("", description="A panellist. If absent, these are supervision's theoretical prices")
 
 
+class Extension(Explained):
+    until: Moment
+
+
+class OtherAccount(Action):
+    side: Side = Field(description="Of the party that asks")
+    account: Name
+
+
 class Late(Action):
     side: Side = Field(description="Of the party that paid or delivered late")
     settled_on: Day
@@ -139,6 +190,37 @@ async def enter_opinion(call: Call, body: Opinion) -> Done:
     return Done()
 
 
+@routes.get("/api/reviews/{id}/theoretical", shared=True)
+async def theoretical_prices(call: Call) -> TheoreticalPrices:
+    """A bid and an offer from the curve of the issuer's trades before the disputed one. It decides nothing."""
+    reviews, instruments = call.desks.reviews, call.core.config.directory.instruments
+    disputed = call.desks.amendments.standing(reviews.find(call.path("id")).number).deal
+    market, doubted = call.floor.day(disputed.market).market, {each.number for each in reviews.by_id.values()}
+    first = market.calendar.add(disputed.trade_date, -market.rules.theoretical_curve_days)
+
+    def read(reader: JournalReader) -> Theoretical | None:
+        trades = reader.trades(first, disputed.trade_date, market.name)
+        points = curve(disputed, instruments, (trade for trade in trades if trade.deal.number not in doubted))
+        return theoretical(instruments[disputed.symbol], disputed.value_date, points, market.rules)
+
+    found = await call.read(read)
+    if found is None:
+        return TheoreticalPrices(None, None, None, False, [])
+    trades = [
+        CurveTrade(deal.number, deal.symbol, call.time(deal.time), maturity, price_text(rate))
+        for maturity, rate, deal in found.points
+    ]
+    prices = price_text(found.bid), price_text(found.offer), price_text(found.rate)
+    return TheoreticalPrices(*prices, found.extrapolated, trades)
+
+
+@routes.post("/api/reviews/{id}/extend")
+async def extend_review(call: Call, body: Extension) -> Done:
+    """Puts the decision off, in exceptional circumstances. Both parties are told the reason."""
+    await call.operations(body).execute(ExtendReview(call.path("id"), call.moment(body.until), body.reason))
+    return Done()
+
+
 @routes.get("/api/review-decisions", shared=True)
 async def review_decisions(call: Call, query: DayPage) -> Rows[Decision]:
     """The reviews that were decided on one day, latest first."""
@@ -161,8 +243,33 @@ async def reassign(call: Call, body: RightParty) -> Done:
 @routes.get("/api/reassignments", shared=True)
 async def reassignments(call: Call, query: DayPage) -> Rows[Reassigned]:
     """The trades that were reassigned on one day, each with the trade that took its place."""
-    notes = await call.notes("reassignment", query)
+    notes = await call.notes(REASSIGNMENT, query)
     return page_of(notes, query, lambda note: Reassigned(call.time(note.time), **note.body))
+
+
+@routes.post("/api/trades/{number}/instructions")
+async def ask_new_instructions(call: Call, body: OtherAccount) -> Done:
+    """Asks the counterparty to accept new settlement instructions, for a party that asked by other means than FIX."""
+    await call.operations(body).execute(AskNewInstructions(call.number("trade"), body.side, body.account))
+    return Done()
+
+
+@routes.get("/api/instruction-requests", shared=True)
+async def instruction_requests(call: Call, page: Page) -> Rows[AskedInstructions]:
+    """New settlement instructions that wait for the counterparty's consent."""
+
+    def row(each: InstructionRequest) -> AskedInstructions:
+        firms = each.firm, each.counterparty
+        return AskedInstructions(each.id, each.number, each.side, each.account, *firms, call.time(each.deadline))
+
+    return page_of(call.desks.instructions.by_id.values(), page, row)
+
+
+@routes.post("/api/instruction-requests/{id}/answer")
+async def answer_new_instructions(call: Call, body: Answer) -> Done:
+    """Enters the counterparty's answer. With its consent, the trade is confirmed again to both sides."""
+    await call.operations(body).execute(AnswerNewInstructions(call.path("id"), body.agrees))
+    return Done()
 
 
 @routes.get("/api/failures", shared=True)
@@ -173,7 +280,7 @@ async def failures(call: Call, query: DayPage) -> Rows[PastFailure]:
         body = note.body
         return PastFailure(body["market"], call.time(body["since"]), call.time(note.time), body["cancelled"])
 
-    return page_of(await call.notes("failure", query), query, row)
+    return page_of(await call.notes(FAILURE, query), query, row)
 
 
 @routes.post("/api/trades/{number}/late-settlement")
@@ -191,7 +298,7 @@ async def late_settlements(call: Call, query: DayPage) -> Rows[LateSettlement]:
         amounts = {name: cash_text(note.body[name]) for name in ("cash", "interest")}
         return LateSettlement(call.time(note.time), **note.body | amounts)
 
-    return page_of(await call.notes("late settlement", query), query, row)
+    return page_of(await call.notes(LATE_SETTLEMENT, query), query, row)
 
 
 def _reviewed(call: Call, review: Review) -> Reviewed:
@@ -199,6 +306,7 @@ def _reviewed(call: Call, review: Review) -> Reviewed:
         quote = review.quotes.get(member)
         return Panellist(member, *map(price_text, quote)) if quote else Panellist(member, None, None)
 
+    listing = call.floor.listings.get(review.symbol)
     return Reviewed(
         id=review.id,
         number=review.number,
@@ -211,4 +319,5 @@ def _reviewed(call: Call, review: Review) -> Reviewed:
         deadline=call.time(review.deadline),
         decision_due=call.time(review.decision_due),
         panel=list(map(panellist, review.panel)),
+        extendable=bool(listing and listing.market.rules.review_may_be_extended and review.contestable),
     )

@@ -16,6 +16,7 @@ from gateway.console.call import Call
 from gateway.console.disclosure import BLOCK, QUOTE, Present, PublishedPrices, PublishedQuote, PublishedTrade
 from gateway.console.features import Feature, features, features_of_all
 from gateway.console.inputs import DayPage, OnDay, Page
+from gateway.console.levels import Level, levels
 from gateway.console.routing import ANYONE, Routes, Rows, page_of
 from gateway.console.screens import Screen, screen
 from gateway.console.trades import numbers_of
@@ -23,6 +24,7 @@ from gateway.journal.reader import JournalReader
 from venue.listing import Listing
 from venue.market_state import Phase
 from venue.post_trade.aggregates import AGGREGATE, Aggregate
+from venue.side import Side
 from venue.units import price_text
 from venue.voice.transparency import PRE_TRADE
 
@@ -47,6 +49,16 @@ class WeeklyAggregate(Struct):
     trades: int
     volume: int
     average_price: str
+
+
+class BestPrices(Struct):
+    """Prices are yields where `in_yield` is true."""
+
+    symbol: str
+    isin: str
+    in_yield: bool
+    bid: Level | None
+    offer: Level | None
 
 
 class PublicStatus(Struct):
@@ -121,8 +133,23 @@ async def public_screens(call: Call, page: Page) -> Rows[Screen]:
         entries = [] if listing.day.phase is Phase.PRE_MARKET else call.desks.screens.of(listing.symbol)
         return screen(call, listing, [entry for entry in entries if entry.firm_prices])
 
-    markets = [name for name, day in call.floor.days.items() if Feature.PUBLIC_SCREENS in features(day.market.rules)]
-    return page_of([each for name in markets for each in call.floor.listed_in(name) if not each.unlisted], page, row)
+    return page_of(_listed_with(call, Feature.PUBLIC_SCREENS), page, row)
+
+
+@routes.get("/public/best-prices", ANYONE, shared=True)
+async def public_best_prices(call: Call, page: Page) -> Rows[BestPrices]:
+    """Each security's best bid and offer with their sizes, without names or delay (MEDIP 27.6)."""
+
+    def row(listing: Listing) -> BestPrices:
+        bid, offer = (next(iter(levels(listing.depth(side, 1))), None) for side in (Side.BUY, Side.SELL))
+        return BestPrices(listing.symbol, listing.instrument.isin, listing.in_yield, bid, offer)
+
+    return page_of(_listed_with(call, Feature.PUBLIC_BEST_PRICES), page, row)
+
+
+def _listed_with(call: Call, feature: Feature) -> list[Listing]:
+    markets = [name for name, day in call.floor.days.items() if feature in features(day.market.rules)]
+    return [each for name in markets for each in call.floor.listed_in(name) if not each.unlisted]
 
 
 async def _send_notes(call: Call, kind: str, query: OnDay) -> web.StreamResponse:

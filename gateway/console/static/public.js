@@ -96,6 +96,24 @@ const SCREENS = {
   ],
 };
 
+const bestPrice = (row, level) => (level ? price(level.price) + (row.in_yield ? "%" : "") : "–");
+
+const BEST_PRICES = {
+  label: "Best prices",
+  needs: "public-best-prices",
+  path: "/public/best-prices",
+  empty: "No security is listed",
+  tools: h("span", { class: "note" }, "Live"),
+  columns: [
+    column("Symbol", (row) => row.symbol, "strong"),
+    column("ISIN", (row) => row.isin, "quiet minor"),
+    column("Size", (row) => row.bid && count(row.bid.quantity), "number amount"),
+    column("Bid", (row) => bestPrice(row, row.bid), "number price bid"),
+    column("Offer", (row) => bestPrice(row, row.offer), "number price offer"),
+    column("Size", (row) => row.offer && count(row.offer.quantity), "number amount"),
+  ],
+};
+
 /** A whole day comes at once, so it is searched here, and only the latest of it is drawn. */
 function dailyPanel({ path, ...options }, wanted) {
   let rows = [];
@@ -130,7 +148,7 @@ async function refresh() {
     const status = await get("/public/status");
     if (!lists) {
       daily = inUse(DAILY, status).map((options) => dailyPanel(options, wanted));
-      lists = [...daily, ...inUse([SCREENS, AGGREGATES], status).map(listPanel)];
+      lists = [...daily, ...inUse([BEST_PRICES, SCREENS, AGGREGATES], status).map(listPanel)];
       main.replaceChildren(...lists.map((list) => list.element));
     }
     setText(clock, dayAndTime(status.now));

@@ -1,11 +1,10 @@
 """The simulation of the `cimd` sample: five clients, and a desk that shows their interests and calls auctions."""
 
 import asyncio
-import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import cycle
-from typing import Final, NamedTuple
+from typing import Final
 
 from gateway.engine import Engine
 from gateway.fix.message import Message
@@ -16,7 +15,7 @@ from gateway.member.demo.robot import Robot, Simulation, Stage
 from gateway.member.demo.trader import Outlook
 from gateway.operations import Operations
 from gateway.translate.fields import PRICE_TYPE_SPREAD, read_price
-from venue.auction.records import AuctionKind, OpenAuction, Spread
+from venue.auction.records import Auction, AuctionKind, OpenAuction, Spread
 from venue.pricing.pricer import Pricer
 from venue.refusal import Refusal
 from venue.side import Side
@@ -30,36 +29,24 @@ FIRST_LEG: Final = "BO29"  # of the spread against the benchmark
 
 _AUCTION_TURNS: Final = 15  # an auction lasts for about so many of a client's turns
 _HUNDREDTH: Final = PRICE_SCALE // 100
-_ANNOUNCEMENT: Final = re.compile(
-    r"\S+ auction .*\n(In basis points against (?P<against>\S+) at (?P<at>\S+),.*\n)?"
-    r"(Steps of (?P<step>\S+)|Price .*)\nMinimum (?P<minimum>\d+), in multiples of (?P<multiple>\d+)"
-)
-
-
-class _Call(NamedTuple):
-    """An auction, as its announcement describes it."""
-
-    size: int
-    step: int | None  # None at a fixed price
-    second_leg: tuple[str, int] | None
 
 
 class Client(Panellist):
     def __init__(self, stage: Stage, comp_id: str, outlook: Outlook) -> None:
         super().__init__(stage, comp_id, outlook)
-        self._calls: dict[str, _Call] = {}
+        self._stage = stage
         self._indication = ""
 
     def begin(self) -> None:
-        self._calls, self._indication = {}, ""
+        self._indication = ""
         for symbol in self._books():
             self._leave_orders(symbol)
 
     def take_turn(self) -> None:
         self.curve.drift()
-        for symbol, call in self._calls.items():
+        for auction in self._stage.auctions:
             if self.random.random() < 0.3:
-                self._bid(symbol, call)
+                self._bid(auction)
         if books := self._books():
             luck, symbol = self.random.random(), self.pick(books)
             if luck < 0.1:
@@ -69,13 +56,11 @@ class Client(Panellist):
 
     def react(self, message: Message) -> None:
         self.answer_review(message)
-        if message.type == MsgType.NEWS and (symbol := message.get(Tag.HEADLINE).partition("Auction of ")[2]):
-            self._read(symbol, "\n".join(line.get(Tag.TEXT) for line in message.group(Tag.NO_LINES_OF_TEXT)))
-        elif message.type == MsgType.BUSINESS_MESSAGE_REJECT or not self.trading:
+        if message.type == MsgType.BUSINESS_MESSAGE_REJECT or not self.trading:
             self._indication = ""  # it was refused, or has lapsed at the close
 
     def _books(self) -> list[str]:
-        return [symbol for symbol in self.trading if symbol != AUCTIONED and symbol not in self._calls]
+        return [symbol for symbol in self.trading if symbol != AUCTIONED]
 
     def _leave_orders(self, symbol: str, take: bool = False) -> None:
         self.send(messages.mass_cancel(symbol))
@@ -92,26 +77,19 @@ class Client(Panellist):
         self._indication = indication.body[Tag.IOI_ID]
         self.send(indication)
 
-    def _read(self, symbol: str, news: str) -> None:
-        if "is over" in news:
-            self._calls.pop(symbol, None)
-        elif terms := _ANNOUNCEMENT.match(news):
-            multiple = int(terms["multiple"])
-            size = -(-max(int(terms["minimum"]), 1_000_000) // multiple) * multiple
-            second_leg = (terms["against"], read_price(terms["at"])) if terms["against"] else None
-            self._calls[symbol] = _Call(size, read_price(terms["step"]) if terms["step"] else None, second_leg)
-
-    def _bid(self, symbol: str, call: _Call) -> None:
+    def _bid(self, auction: Auction) -> None:
         """A client keeps to one side of an auction, so that it does not meet itself."""
+        symbol, spread, tick = auction.symbol, auction.spread, auction.tick
         side = Side.BUY if CLIENTS.index(self.firm) % 2 else Side.SELL
-        caution, limit = self.random.uniform(-3, 1), messages.AT_MARKET
-        if call.step:
-            limit = self.price(symbol, side, caution, 1 if call.second_leg else call.step)
-        if call.step and call.second_leg:
-            level = 100 * (self._yield(symbol, read_price(limit)) - self._yield(*call.second_leg))
-            limit = price_text(level // call.step * call.step)
-        order = messages.order(side, call.size * self.random.randint(1, 3), symbol, limit)
-        self.send(order.adding({Tag.PRICE_TYPE: PRICE_TYPE_SPREAD if call.second_leg else None}))
+        limit = messages.AT_MARKET
+        if auction.kind is AuctionKind.VARIABLE:
+            limit = self.price(symbol, side, self.random.uniform(-3, 1), 1 if spread else tick)
+            if spread:
+                level = 100 * (self._yield(symbol, read_price(limit)) - self._yield(spread.symbol, spread.price))
+                limit = price_text(level // tick * tick)
+        size = -(-max(auction.minimum, 1_000_000) // auction.multiple) * auction.multiple
+        order = messages.order(side, size * self.random.randint(1, 3), symbol, limit)
+        self.send(order.adding({Tag.PRICE_TYPE: PRICE_TYPE_SPREAD if spread else None}))
 
     def _yield(self, symbol: str, price: int) -> int:
         bond = self.bonds[symbol]
@@ -121,6 +99,7 @@ class Client(Panellist):
 async def _staff(stage: Stage, engine: Engine) -> None:
     async with asyncio.TaskGroup() as desk:
         desk.create_task(_call_auctions(stage, engine))
+        desk.create_task(_post_auctions(stage, engine))
         desk.create_task(_show_indications(stage, engine))
 
 
@@ -144,6 +123,13 @@ async def _call_auctions(stage: Stage, engine: Engine) -> None:
         await asyncio.sleep(stage.pause)
         while AUCTIONED in venue.desks.auctions.by_symbol:
             await asyncio.sleep(stage.pause / 30)
+
+
+async def _post_auctions(stage: Stage, engine: Engine) -> None:
+    """News words an auction's terms for people, so the simulated clients are handed its record. A visitor's too."""
+    while True:
+        stage.auctions = tuple(each for each in engine.core.venue.desks.auctions.by_symbol.values() if each.started)
+        await asyncio.sleep(stage.pause / 30)
 
 
 async def _show_indications(stage: Stage, engine: Engine) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import dataclass
 from random import Random
 from typing import Final, NamedTuple, NoReturn
 
@@ -19,6 +20,7 @@ from gateway.member.messages import Outgoing
 from gateway.member.wording import refusal
 from gateway.passwords import SAMPLE_SUFFIX
 from gateway.translate.fields import optional_price
+from venue.auction.records import Auction
 from venue.units import PRICE_LIMIT, SECOND
 
 NO_BAND: Final = (-PRICE_LIMIT, PRICE_LIMIT)
@@ -30,13 +32,15 @@ _LAST_RETRY: Final = 30.0
 log: Final = structlog.get_logger()
 
 
-class Stage(NamedTuple):
+@dataclass
+class Stage:
     """Where simulated members play."""
 
     config: Config
     port: int
     random: Random
     pause: float = 3.0  # the mean seconds between a member's turns
+    auctions: tuple[Auction, ...] = ()  # those that are running, as the venue's staff last posted them
 
 
 class Robot:

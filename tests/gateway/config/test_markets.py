@@ -145,3 +145,22 @@ def test_a_code_too_long_for_negsend_is_a_warning(tmp_path):
         (warning,) = process.stderr.read().splitlines()
     assert process.returncode == 0
     assert warning.startswith("warning: NEGSEND.DAT") and "LARGO" in warning
+
+
+@pytest.mark.parametrize(
+    ("text", "reports", "one_account"),
+    [
+        ("", [True, True, True], True),
+        ("supervisor_report = false\none_settlement_account = false", [True, False, True], False),
+        ("statistics_hours = false\nown_account_only = false", [False, False, False], False),
+        ("statistics_hours = false\nstatistics_report = true\nsettlement_batches = []", [True, False, False], False),
+        ("statistics_hours = 1\nown_account_only = false\none_settlement_account = true", [True, True, True], True),
+    ],
+)
+def test_reports_have_keys_of_their_own_which_otherwise_follow_the_keys_that_a_market_states(
+    medip, text, reports, one_account
+):
+    override(medip, text)
+    rules = medip.load().directory.markets["OT"].rules
+    assert [rules.statistics_report, rules.supervisor_report, rules.debt_agency_report] == reports
+    assert rules.one_settlement_account is one_account

@@ -137,3 +137,22 @@ def test_the_page_waives_halts_and_suspends(console, venue):
     console.page.get_by_role("textbox", name="Firm").fill("DUNA")
     console.confirm("unpaid fees")
     expect(console.rows("Suspensions")).to_contain_text("Excluded")
+
+
+def test_anyone_reads_the_best_bid_and_offer_live_but_not_before_the_open(venue):
+    def best():
+        (row,) = [row for row in rows(venue, "/public/best-prices", None) if row["symbol"] == "OT36"]
+        return [level and (level["price"], level["quantity"]) for level in (row["bid"], row["offer"])]
+
+    venue.move_clock("2026-12-22T07:45")
+    alba, brio = venue.log_on("ALBA", "BRIO")
+    propose(alba, "OT36", 99.9, 100.1), propose(brio, "OT36", 99.9, 100.05)
+    assert best() == [None, None]
+    venue.move_clock("2026-12-22T08:00")
+    assert best() == [("99.9", 2 * SIZE), ("100.05", SIZE)]
+
+
+def test_the_page_for_the_public_has_the_best_prices(console, venue):
+    propose(venue.log_on("ALBA"), "OT36", 99.9, 100.15)
+    console.page.goto(f"{console.url}public")
+    expect(console.rows("Best prices", "OT36")).to_contain_text("100.15")

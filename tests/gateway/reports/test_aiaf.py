@@ -172,3 +172,14 @@ def test_the_close_brings_the_next_days_balances_even_if_it_comes_early(venue):
         *("trades", "summary", "orders", "compliance", "monthly-compliance"),
         *("breaches", "net-settlement", "late-interest"),
     }
+
+
+@pytest.mark.parametrize(("second_issue", "total"), [("50000000", "200000000"), ("", "")])
+def test_the_bulletin_adds_up_an_issuers_outstanding_paper_if_all_of_it_is_known(unstarted, second_issue, total):
+    issuer = "Conservas Marea (fictional)"  # with 150 million of PG0628
+    unstarted.edit("instruments", "VELA31", issuer=issuer, outstanding=second_issue)
+    unstarted.edit("instruments", "VIAS36", issuer=issuer, outstanding="900000000")  # a bond is no paper
+    unstarted.start()
+    trade(*unstarted.log_on("ALBA", "BRIO"), price=3.4, symbol="PG0628")
+    publish(unstarted, MONDAY)
+    assert pick(rows(unstarted, "bulletin"), "section issuer_outstanding") == [("paper", total), ("term", "")]

@@ -131,9 +131,20 @@ def test_the_close_brings_this_markets_reports_and_each_makers_own(traded):
     traded.move_clock("2026-12-21T17:30")
     makers, others = ["ALBA", "BRIO", "CIMA", "EBRO", "GAIA"], ["DUNA", "HAYA", "NOVA", "ISLA"]
     expected = {"trades": makers + others, "compliance": makers, "monthly-compliance": makers}
+    expected["participants"] = makers + others
     expected |= {name: [] for name in ("summary", "orders", "breaches", "statistics", "supervisor", "debt-agency")}
     assert day_files(traded) == {
         f"{name}-2026-12-21{firm and '-'}{firm}.csv": report(traded, name, "csv", firm)
         for name, firms in expected.items()
         for firm in ("", *firms)
     }
+
+
+def test_each_participant_gets_the_table_of_its_segments_with_who_settles_indirectly(unstarted):
+    unstarted.edit("participants", "HAYA", markets="BT:dealer")
+    unstarted.start()
+    table = rows(unstarted, "participants", "HAYA")
+    assert {row["market"] for row in table} == {"BT"} and len(table) == 9
+    found = pick([row for row in table if row["code"] in ("ALBA", "ISLA")], "code status settlement settlement_agent")
+    assert found == [("ALBA", "maker", "direct", ""), ("ISLA", "aderente", "indirect", "Banco Alba (fictional)")]
+    assert len(rows(unstarted, "participants")) == 17

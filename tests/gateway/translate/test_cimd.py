@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from tests.simulation.process import killed_after
-from tests.support.member import BUY, SELL, serial
+from tests.support.member import BUY, SELL, cross, serial
 from tests.support.venue import Harness
 from tests.venue.support import px
 from venue.auction.records import AuctionKind, OpenAuction, Spread
@@ -170,3 +170,26 @@ def test_an_auction_in_progress_survives_a_restart_and_kill_9(venue):
     venue.move_clock(HALF_PAST)
     alba.expect(f"150=F|37={first[37]}|31=102.1|32={2 * M}")
     brio.expect(f"150=F|37={second[37]}|32={M}"), brio.expect(f"150=4|14={M}")
+
+
+@pytest.mark.parametrize(("asker", "other"), [("ALBA", "DUNA"), ("DUNA", "ALBA")])
+def test_new_instructions_are_asked_for_withdrawn_and_accepted_over_fix(venue, asker, other):
+    buyer, seller = venue.log_on(asker, other)
+    number = cross(seller, buyer, M, 102, ILLIQUID)[527]
+
+    def say(member, more, side="54=1|37=NONE"):
+        own_id = f"B{next(serial)}"
+        terms = f"570=N|55={ILLIQUID}|32={M}|31=102|75=20261221|60=<now>"
+        member.send("AE", f"571={own_id}|{more}|{terms}|552=1|{side}")
+        return member.expect(f"35=AR|571={own_id}")
+
+    assert "Account (1)" in say(buyer, f"856=4|527={number}")[58]
+    asked = say(buyer, f"856=4|527={number}", "54=1|37=NONE|1=00002")
+    first = seller.expect(f"35=AE|856=1|150=G|527={number}")
+    assert f"{asker}-TERCEROS" in first[58]
+    assert "939=0" in say(buyer, f"856=6|572={asked[571]}")
+    seller.expect(f"35=AE|856=6|572={first[571]}")
+    say(buyer, f"856=4|527={number}", "54=1|37=NONE|1=00002")
+    assert "939=0" in say(seller, f"856=2|572={seller.expect('35=AE|856=1')[571]}")
+    for member in (buyer, seller):
+        member.expect(f"35=AE|150=G|573=0|527={number}|523={asker}-TERCEROS")

@@ -6,6 +6,7 @@ from tests.gateway.translate.dialogues import change, never_read, respond, watch
 from tests.simulation.process import killed_after
 from tests.support.member import BUY, SELL, party, serial
 from tests.support.venue import Harness
+from venue.market_control import Suspend
 
 M, TEN = 1_000_000, 10_000_000
 FIRMS = ("ALBA", "BRIO", "CIMA", "DUNA", "NOVA", "ISLA")
@@ -223,3 +224,55 @@ def test_a_mass_cancel_counts_a_proposal_as_its_two_sides(aiaf):
     propose(alba, size=M, symbol="BOREAL34")
     alba.send("q", "11=M1|530=7|60=<now>")
     assert alba.expect("35=r")[533] == "2"
+
+
+def test_a_mass_cancel_says_that_it_left_a_locked_position(aiaf):
+    alba, brio = aiaf.log_on("ALBA", "BRIO")
+    alba.order(SELL, M, 100, "RIOS33")
+    brio.order(BUY, 3 * M, 100, "RIOS33")
+    brio.send("q", "11=M1|530=7|60=<now>")
+    assert brio.expect("35=r|533=0")[58].startswith("1 left open") and not brio.drain("150=4")
+
+
+def test_market_data_marks_special_positions_on_their_price_level(aiaf):
+    alba, brio, cima = aiaf.log_on("ALBA", "BRIO", "CIMA")
+
+    def update():
+        (entry,) = cima.drain("35=X")[-1].entries(279)
+        return entry[279], entry[271], entry[58]
+
+    watch(cima, "RIOS33", types="01")
+    alba.order(SELL, M, 100, "RIOS33")
+    assert update() == ("0", "1000000", None)
+    whole = brio.order(SELL, 2 * M, 100, "RIOS33", "18=G")
+    later = brio.order(SELL, 3 * M, 100, "RIOS33", "64=20261229")
+    assert update() == ("1", "6000000", "2000000 AON; 3000000 VALUE 20261229")
+    assert f"268=1|271={6 * M}|346=3|58=2000000 AON; 3000000 VALUE 20261229" in watch(alba, "RIOS33", updates=False)
+    change(brio, "F", whole)
+    assert update() == ("1", "4000000", "3000000 VALUE 20261229")
+    cancel = brio.encode("F", f"11=C|41={later[11]}|55=RIOS33|54=2|60=<now>")
+    brio.socket.sendall(cancel + brio.encode("D", f"11=D|55=RIOS33|54=2|60=<now>|38={3 * M}|40=2|44=100"))
+    brio.expect("11=D")
+    assert update() == ("1", "4000000", None)  # in one turn, only the terms have changed
+    for _ in range(7):
+        brio.order(BUY, M, 99.9, "RIOS33", "18=G|64=20261229")
+    aiaf.restart()
+    marked = watch(aiaf.log_on("CIMA"), "RIOS33", types="0")[58]
+    assert marked == "1000000 AON VALUE 20261229; " * 5 + "2 MORE"
+
+
+@pytest.mark.parametrize("how", ["suspended", "no longer admitted"])
+def test_a_participant_that_loses_its_admission_loses_its_market_data(medip, how):
+    alba, duna, nova = medip.log_on("ALBA", "DUNA", "NOVA")
+    bonds, bills = watch(duna, "OT36"), watch(duna, "BT1227")
+    watch(nova, "OT36")
+    if how == "suspended":
+        medip.execute(Suspend("OT", "DUNA"))
+    else:
+        medip.edit("participants", "DUNA", markets="BT:dealer")
+        assert medip.http("POST", "/api/config/reload", {})[0] == 200
+    duna.expect(f"35=Y|262={bonds[262]}|281=3")
+    propose(alba)
+    propose(alba, 2.52, 2.5, symbol="BT1227")
+    assert [update[262] for update in duna.drain("35=X")] == [bills[262]] and nova.drain("35=X")
+    assert "281=3" in watch(duna, "OT36")

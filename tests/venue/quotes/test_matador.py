@@ -7,6 +7,7 @@ from venue.book.order import Change, OrderStatus
 from venue.book.special import Special
 from venue.breaches import Breach
 from venue.market_control import SetHours, WaiveSpread
+from venue.post_trade.amendment import CancelTrade
 from venue.quotes.records import NilReport, ScreenChanged
 from venue.quotes.screens import best
 from venue.refusal import Reason
@@ -169,3 +170,26 @@ def test_each_maker_accounts_for_every_period_by_a_trade_or_a_nil_report():
     assert bench.breaches(Breach.NIL_REPORT) == [("DUNA", "")]
     bench.restart("2026-12-22T12:30")
     assert bench.breaches(Breach.NIL_REPORT) == [("ALBA", ""), ("BRIO", ""), ("DUNA", "")]
+
+
+def test_the_last_published_matador_trade_that_stands_makes_the_close():
+    bench = matador()
+
+    def trade(price):
+        bench.propose("ALBA", price - 0.5, price)
+        bench.take("CIMA", BUY, M, price)
+        return bench.trades[-1].deal.number
+
+    trade(100.5), trade(101)
+    wrong = trade(109)
+    bench.move_to("12:10")
+    trade(102)  # for tomorrow's publication
+    bench.restart("17:29")
+    bench.do(CancelTrade(wrong, "an error"))
+    assert bench.listing().reference == px(100)
+    bench.restart("17:30")
+    assert bench.listing().reference == px(101)
+    bench.restart("2026-12-22T17:29")
+    assert bench.listing().reference == px(101)
+    bench.move_to("2026-12-24T10:00")
+    assert (bench.listing().reference, bench.listing("LIQUID").reference) == (px(102), px(100))

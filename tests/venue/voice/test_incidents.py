@@ -1,15 +1,18 @@
 """CIMD 8 and 10: the wrong participant, a trade that cannot settle, and evident errors of price."""
 
+from dataclasses import replace
+
 import pytest
 
 from tests.venue.support import BUY, CLIENTS, SELL, px, refused, trader
-from tests.venue.voice.support import M
+from tests.venue.voice.support import CimdBench, M
 from venue.bilateral.report import Outcome, ReportNotice
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview
+from venue.post_trade.review_records import AnswerReview, EnterOpinion, ExtendReview, RequestReview
 from venue.post_trade.trade import TradeCaptured, TradeType
 from venue.refusal import Reason
 from venue.rfq.request import News, Quote, RfqNotice
+from venue.rulebooks.cimd import CIMD
 from venue.voice.records import Reassign
 
 
@@ -134,3 +137,28 @@ def test_a_review_is_decided_within_60_minutes_of_the_trade(bench):
     assert bench.venue.desks.reviews.by_id
     bench.move_to("11:00")
     assert {notice.to.firm for notice in bench.told(ReportNotice)} == {"ALBA", "BRIO"} and bench.standing()
+
+
+@pytest.mark.parametrize("asked_at", ["10:01", "10:59"])
+def test_exceptional_circumstances_extend_a_review_and_both_parties_hear_why(bench, asked_at):
+    bench.register()
+    review, _ = contest(bench)
+    bench.move_to(asked_at)
+    for until in ("11:00", "2026-12-22T09:00"):
+        with refused(Reason.OTHER, "after 11:00:00"):
+            bench.do(ExtendReview(review, bench.time(until), "no prices"))
+    bench.do(ExtendReview(review, bench.time("12:00"), "no prices"))
+    assert bench.news("ALBA") == bench.news("BRIO") == "It will be decided by 12:00:00: no prices"
+    bench.move_to("11:30")
+    bench.restart("11:59:59")
+    assert bench.venue.desks.reviews.by_id
+    bench.move_to("12:00")
+    assert not bench.venue.desks.reviews.by_id and bench.standing()
+
+
+def test_a_review_is_extended_only_where_the_rulebook_allows():
+    bench = CimdBench(rules=replace(CIMD, review_may_be_extended=False))
+    bench.register()
+    review = claim(bench)
+    with refused(Reason.UNSUPPORTED):
+        bench.do(ExtendReview(review, bench.time("12:00"), "no prices"))

@@ -1,5 +1,5 @@
-import { pathOf } from "../lib/api.js";
-import { confirmAction, listOf } from "../lib/dialog.js";
+import { get, pathOf } from "../lib/api.js";
+import { confirmAction, listOf, notify, timeToday } from "../lib/dialog.js";
 import { action, dayPicker, go, h } from "../lib/dom.js";
 import { number, price, sentence, time } from "../lib/format.js";
 import { inUse, listPanel } from "../lib/lists.js";
@@ -133,30 +133,84 @@ const STEPS = {
     review.stage === "awaiting supervision" && {
       route: "opinion",
       title: `Decide trade ${review.number} on theoretical prices`,
-      text: "The poll is short of quotes. The trade is cancelled if its price is off the market that you give.",
       verb: "Decide",
-      fields: PRICES,
       danger: true,
+      async load() {
+        const curve = await get(pathOf`/api/reviews/${review.id}/theoretical`);
+        return {
+          text: `${curveInWords(curve)} The trade is cancelled if its price is off the market that you give.`,
+          fields: PRICES.map((each) => ({ ...each, value: curve[each.name] ?? "" })),
+        };
+      },
+    },
+  Extend: (review) =>
+    review.extendable && {
+      route: "extend",
+      title: `Extend the review of trade ${review.number}`,
+      text: "Only in exceptional circumstances. Both parties are told the new time and the reason.",
+      verb: "Extend",
+      fields: [{ label: "Decide by", name: "until", required: true, ...timeToday(review.decision_due) }],
     },
 };
 
-function openReviews() {
-  const buttons = Object.entries(STEPS).map(([label, step]) =>
-    action(label, () => {
-      const { route, ...dialog } = step(list.table.selected);
-      confirmAction({ path: pathOf`/api/reviews/${list.table.selected.id}/${route}`, ...dialog });
+function curveInWords({ rate, extrapolated, trades }) {
+  if (!rate) return "No comparable issue has traded lately, so the venue has no curve.";
+  const sources = trades.map((each) => `${each.symbol} at ${price(each.rate)}%`).join(" and ");
+  return `The curve gives ${price(rate)}%, from ${sources}.${extrapolated ? " It does not reach this maturity." : ""}`;
+}
+
+const consent = (agrees) => (request) => ({
+  route: "answer",
+  title: `${request.counterparty} ${agrees ? "accepts" : "declines"} new instructions for trade ${request.number}`,
+  text: agrees ? "The trade is confirmed again to both sides." : "The instructions stay as they are.",
+  verb: "Record",
+  fixed: { agrees },
+});
+
+const WAITING = [
+  {
+    label: "Price reviews",
+    needs: "reviews",
+    path: "/api/reviews",
+    empty: "No trade is under review. Open one from the Trades page.",
+    columns: REVIEWS,
+    steps: STEPS,
+  },
+  {
+    label: "New settlement instructions",
+    needs: "new-instructions",
+    path: "/api/instruction-requests",
+    empty: "None waits for a counterparty's consent",
+    columns: [
+      column("Trade", (row) => row.number, "number quiet"),
+      column("Asked by", (row) => `${row.firm} (${row.side}er)`, "strong"),
+      column("Account", (row) => row.account),
+      column("Other party", (row) => row.counterparty),
+      column("Until", (row) => time(row.deadline), "wide quiet"),
+    ],
+    steps: { "Record consent": consent(true), "Record objection": consent(false) },
+  },
+];
+
+function waitingPanel({ steps, ...options }) {
+  const buttons = Object.entries(steps).map(([label, step]) =>
+    action(label, async () => {
+      const { route, load, ...dialog } = step(list.table.selected);
+      const path = options.path + pathOf`/${list.table.selected.id}/${route}`;
+      try {
+        confirmAction({ path, ...dialog, ...(load && (await load())) });
+      } catch (error) {
+        notify(error.message, true);
+      }
     }),
   );
   const offer = () =>
-    Object.values(STEPS).forEach(
+    Object.values(steps).forEach(
       (step, n) => (buttons[n].hidden = !(list.table.selected && step(list.table.selected))),
     );
   const list = listPanel({
-    label: "Price reviews",
-    path: "/api/reviews",
-    columns: REVIEWS,
+    ...options,
     key: (row) => row.id,
-    empty: "No trade is under review. Open one from the Trades page.",
     tools: h("span", { class: "tools" }, buttons),
     onSelect: offer,
     onOpen: openTrade,
@@ -177,8 +231,10 @@ function create(_, status) {
     const list = listPanel({ ...options, tools: dayPicker((query) => list.filter(query)) });
     return list;
   });
-  if (status.features.includes("reviews")) lists.unshift(openReviews());
+  lists.unshift(...inUse(WAITING, status).map(waitingPanel));
   return { parts: lists.map((list) => list.element), refresh: () => Promise.all(lists.map((list) => list.refresh())) };
 }
 
-export default { name: "incidents", title: "Incidents", needs: ["reviews", "reassignment", "late-settlement"], create };
+const needs = ["reviews", "reassignment", "new-instructions", "late-settlement"];
+
+export default { name: "incidents", title: "Incidents", needs, create };

@@ -94,7 +94,14 @@ function amendments(current, status) {
       { label: "Account", name: "account", placeholder: "Its default" },
     ],
   }));
+  const instructions = ask("instructions", (trade) => ({
+    title: `New settlement instructions for trade ${trade.number}`,
+    text: "The other party is asked. Nothing changes without its consent.",
+    verb: "Ask",
+    fields: [sideField("Party that asks", trade), { label: "Account", name: "account", required: true }],
+  }));
   const incidents = {
+    "new-instructions": action("New instructions", instructions),
     reassignment: action("Reassign", reassign),
     reviews: action("Review price", review),
     "late-settlement": action("Settled late", late),

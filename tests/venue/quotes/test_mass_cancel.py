@@ -1,0 +1,46 @@
+import pytest
+
+from tests.venue.quotes.support import M, blind, medip
+from tests.venue.support import BUY, SELL
+from venue.book.commands import CancelOrders, OrderChanged
+from venue.mass_cancel import MassCancel
+from venue.supervision import CancelOnDisconnect, KillSwitch
+
+
+def negotiating():
+    """BRIO has a remainder of two million that is offered to ALBA, and a position in another issue."""
+    bench = blind()
+    bench.order("BRIO", BUY, M, 99.9, "LIQUID")
+    bench.order("ALBA", SELL, M, 100)
+    bench.order("BRIO", BUY, 3 * M, 100)
+    return bench
+
+
+def left(bench):
+    return [order.leaves for order in bench.venue.desks.orders.select(CancelOrders("", session="BRIO"))]
+
+
+def test_a_mass_cancel_leaves_a_position_whose_remainder_is_negotiated():
+    bench, everything = negotiating(), MassCancel(CancelOrders("asked", session="BRIO"))
+    bench.do(everything)
+    assert left(bench) == [2 * M]
+    bench.move_to("10:00:30")
+    bench.do(everything)
+    assert left(bench) == []
+
+
+@pytest.mark.parametrize("command", [KillSwitch("BRIO"), CancelOnDisconnect("BRIO"), CancelOrders("", firm="BRIO")])
+def test_the_kill_switch_a_disconnect_and_supervision_remove_even_a_locked_position(command):
+    bench = negotiating()
+    bench.do(command)
+    assert left(bench) == []
+
+
+@pytest.mark.parametrize("side", [BUY, SELL, None])
+def test_a_mass_cancel_takes_a_proposal_whole_whichever_side_it_names(side):
+    bench = medip()
+    bench.propose("ALBA"), bench.propose("ALBA", symbol="LIQUID"), bench.propose("BRIO")
+    bench.do(MassCancel(CancelOrders("asked", session="ALBA", symbol="BOND", side=side)))
+    assert [each.order.side for each in bench.told(OrderChanged)] == [BUY, SELL]
+    assert [order.member for order in bench.listing().orders()] == ["BRIO", "BRIO"]
+    assert len(bench.listing("LIQUID").orders()) == 2
