@@ -37,4 +37,4 @@ class MarketPhaseChanged(Public):
 
 
 class AdmissionLost(Private):
-    """The firm has been suspended from a market, or is no longer admitted to one."""
+    """The firm has been suspended from a market, or no longer has the status that it had in one."""

@@ -160,7 +160,7 @@ class Venue:
         floor.events += [
             AdmissionLost(Audience(code))
             for code, firm in floor.firms.by_code.items()
-            if firm.participant.markets.keys() - new.participants[code].markets.keys()
+            if firm.participant.markets.items() - new.participants[code].markets.items()
         ]
         floor.configure(new)
         floor.events += map(ListingChanged, changed)

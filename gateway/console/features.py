@@ -9,6 +9,7 @@ from venue.reference.rulebook import Obliged, Rulebook, System
 
 class Feature(StrEnum):
     RFQ = "rfq"
+    PUBLIC_QUOTES = "public-quotes"
     BILATERAL = "bilateral"
     OBLIGATIONS = "obligations"
     ALLOCATIONS = "allocations"
@@ -30,6 +31,7 @@ class Feature(StrEnum):
 def features(rules: Rulebook) -> list[Feature]:
     used = {
         Feature.RFQ: rules.rfq_mic is not None,
+        Feature.PUBLIC_QUOTES: rules.rfq_mic is not None and rules.daily_publication is None,
         Feature.BILATERAL: rules.bilateral_reports,
         Feature.OBLIGATIONS: bool(rules.obliged_to_quote),
         Feature.ALLOCATIONS: any(row.obliged is Obliged.WHEN_ALLOCATED for row in rules.classes),

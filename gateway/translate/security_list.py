@@ -9,6 +9,7 @@ from gateway.translate import fields
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.listing import Listing
+from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
 _BY_SYMBOL: Final = "0"  # SecurityListRequestType (559)
@@ -55,6 +56,7 @@ class SecurityList:
 
 def _entry(listing: Listing) -> Body:
     instrument, rules = listing.instrument, listing.market.rules
+    least = listing.minimum_size if rules.system in (System.BLIND_BROKER, System.VOICE) else 0  # of an order
     return {
         Tag.SYMBOL: listing.symbol,
         Tag.SECURITY_ID: instrument.isin,
@@ -67,6 +69,6 @@ def _entry(listing: Listing) -> Body:
         Tag.ISSUER: instrument.issuer,
         Tag.CURRENCY: rules.currency,
         Tag.ROUND_LOT: instrument.lot,
-        Tag.MIN_TRADE_VOL: instrument.lot,
+        Tag.MIN_TRADE_VOL: max(instrument.lot, least),
         Tag.TEXT: f"{instrument.product} quoted {instrument.quoted}",
     }

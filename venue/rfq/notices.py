@@ -31,7 +31,8 @@ class Notices:
 
     def public(self, request: Request, leg: Leg) -> None:
         """Every firm price is public before it can be accepted, unless that would give a deferred trade away."""
-        if request.deferred or leg.price is None:
+        waits = self._floor.listings[request.symbol].market.rules.daily_publication  # AIAF 47
+        if request.deferred or waits or leg.price is None:
             return
         side = request.side if leg.state is State.FIRM_BY_INITIATOR else request.side.opposite
         reference = self._floor.next_reference("P")

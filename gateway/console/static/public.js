@@ -36,7 +36,7 @@ const DAILY = [
   },
   {
     label: "Prices in requests for quote",
-    needs: "rfq",
+    needs: "public-quotes",
     path: "/public/quotes",
     empty: "No price of this day has been published yet",
     columns: [

@@ -276,3 +276,18 @@ def test_a_participant_that_loses_its_admission_loses_its_market_data(medip, how
     propose(alba, 2.52, 2.5, symbol="BT1227")
     assert [update[262] for update in duna.drain("35=X")] == [bills[262]] and nova.drain("35=X")
     assert "281=3" in watch(duna, "OT36")
+
+
+def test_only_specialised_members_see_the_blind_brokers_screen(aiaf):
+    isla, duna = aiaf.log_on("ISLA", "DUNA")
+    assert "35=Y|281=3" in watch(isla, "RIOS33") and "35=W" in watch(isla, "BOREAL34")
+    assert "35=W" in watch(duna, "RIOS33")
+    aiaf.edit("participants", "DUNA", markets="BLIND:dealer MATADOR")
+    assert aiaf.http("POST", "/api/config/reload", {})[0] == 200
+    duna.expect("35=Y|281=3")
+
+
+def test_the_security_list_gives_the_smallest_position(aiaf):
+    alba = aiaf.log_on("ALBA")
+    alba.send("x", "320=L|559=0|55=RIOS33")
+    assert "561=100000|562=600000" in alba.expect("35=y")

@@ -13,7 +13,7 @@ from venue.post_trade.trade import TradeType
 from venue.quotes.records import RequestClientBid, WaiveObligations, Waiver
 from venue.quotes.screens import best
 from venue.refusal import Reason
-from venue.rfq.request import Quote
+from venue.rfq.request import Quote, QuotePublished
 
 
 def post(bench, session, bid=99.9, offer=100.1, size=M):
@@ -158,3 +158,9 @@ def test_a_trade_that_is_reported_after_its_deadline_registers_as_a_breach(repor
     bench = blind(clock=f"2026-12-21T{reported}")
     buy_from_client(bench, agreed_at=bench.time("11:59"))
     assert len(bench.deals()) == 1 and bench.breaches(Breach.LATE_REPORT) == [("ALBA", "BOND")] * late
+
+
+def test_a_price_between_two_members_is_not_public_before_the_daily_publication():
+    bench = blind()
+    bench.quote("BRIO", bench.request("ALBA", "BRIO", quantity=M))
+    assert not bench.told(QuotePublished) and not bench.notes("quote")
