@@ -16,6 +16,7 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
+    gateway/fix/draft gateway/fix/octets gateway/fix/session/tape gateway/journal/order_json
     gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/link
@@ -27,7 +28,7 @@ HOT = """
     gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture
     venue/band venue/firms venue/floor venue/listing venue/refusal venue/schedule venue/side venue/units venue/venue
     venue/market_day venue/store venue/book/blotter venue/book/book venue/book/desk venue/book/order venue/book/matching
-    venue/post_trade/register venue/pricing/pricer
+    venue/book/commands venue/post_trade/register venue/pricing/coupons venue/pricing/pricer venue/pricing/yields
     venue/quotes/acceptances venue/quotes/obligations venue/quotes/proposals venue/reference/market
 """
 

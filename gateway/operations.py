@@ -11,7 +11,7 @@ from gateway.config.settings import Environment
 from gateway.engine import Engine
 from gateway.translate.news import send_news
 from gateway.translate.seat import Seat
-from venue.events import Command
+from venue.book.commands import AnyCommand
 from venue.refusal import Reason, Refusal
 from venue.units import HOUR
 
@@ -32,7 +32,7 @@ class Operations:
         self._operator = operator
         self._reason = reason
 
-    async def execute(self, command: Command) -> None:
+    async def execute(self, command: AnyCommand) -> None:
         await self._act(type(command).__name__, command, lambda: self._core.board.execute(command))
 
     async def move_clock(self, moment: int) -> None:

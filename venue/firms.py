@@ -1,11 +1,15 @@
 """Who may act for whom, and the pre-trade risk limits of each firm."""
 
+from typing import Final
+
 from venue.listing import Listing
 from venue.post_trade.trade import Party
 from venue.reference.market import Market
 from venue.reference.participant import Capacity, Participant, Role, SelfTrade, Status, Trader
 from venue.refusal import Reason, Refusal
 from venue.store import Store
+
+ALLOW: Final = SelfTrade.ALLOW  # named once, because looking up a member of an enumeration is slow
 
 
 class Firm:
@@ -56,9 +60,9 @@ class Firm:
             raise Refusal(Reason.LIMIT, text)
 
     def self_trade(self, listing: Listing) -> SelfTrade:
-        if listing.forbids_self_trades and self._self_trade is SelfTrade.ALLOW:
+        if listing.forbids_self_trades and self._self_trade is ALLOW:
             return SelfTrade.CANCEL_INCOMING
-        return self._self_trade if listing.prevents_self_trades else SelfTrade.ALLOW
+        return self._self_trade if listing.prevents_self_trades else ALLOW
 
 
 class Firms:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from hashlib import blake2b
 
-from venue.events import Announcement, Audience, Event
+from venue.book.commands import AnyEvent
+from venue.events import Announcement, Audience
 from venue.firms import Firms
 from venue.listing import Listing
 from venue.listing_state import ListingState
@@ -39,7 +40,7 @@ class Floor:
         self.history = history
         self.limits = limits
         self.schedule = Schedule()
-        self.events: list[Event] = []
+        self.events: list[AnyEvent] = []
         self.firms = Firms(store)
         self._market_states = store.table("market", MarketState)
         self.days = {

@@ -11,6 +11,7 @@ from typing import Final
 PRICE_DECIMALS: Final = 6
 PRICE_SCALE: Final = 1_000_000
 PRICE_LIMIT: Final = 1_000_000 * PRICE_SCALE
+CASH_SCALE: Final = 100
 QUANTITY_LIMIT: Final = 10**13
 
 SECOND: Final = 1_000_000

@@ -5,10 +5,10 @@ from typing import Any
 
 from venue.auction.records import CancelAuction, OpenAuction
 from venue.bilateral.report import AnswerReport, ReportTrade, WithdrawReport
-from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrder
+from venue.book.commands import AnyCommand, AnyEvent, CancelOrder, CancelOrders, NewOrder, ReplaceOrder
 from venue.book.order import Order
 from venue.desks import Desks
-from venue.events import Audience, Command, Event
+from venue.events import Audience
 from venue.floor import Floor, VenueLimits
 from venue.listing_state import ListingChanged
 from venue.market_control import (
@@ -63,7 +63,7 @@ class Venue:
         self.trading_day = TradingDay(floor, desks)
         supervision = Supervision(floor, desks)
         control = MarketControl(floor, desks, supervision, self.trading_day)
-        self._handlers: dict[type[Command], Callable[[Any], None]] = {
+        self._handlers: dict[type[AnyCommand], Callable[[Any], None]] = {
             NewOrder: desks.orders.enter,
             ReplaceOrder: desks.orders.replace,
             CancelOrder: desks.orders.cancel,
@@ -121,7 +121,7 @@ class Venue:
             Reconfigure: self._reconfigure,
         }
 
-    def advance(self, now: int) -> Iterator[list[Event]]:
+    def advance(self, now: int) -> Iterator[list[AnyEvent]]:
         """Runs what has fallen due, in order and each at its own time, then moves the clock on. It never goes back."""
         floor = self.floor
         while floor.schedule.next_due <= now:
@@ -130,7 +130,7 @@ class Venue:
             yield self._take_events()
         floor.now = max(floor.now, now)
 
-    def execute(self, command: Command) -> list[Event]:
+    def execute(self, command: AnyCommand) -> list[AnyEvent]:
         """Raises a Refusal, and changes nothing, if the command breaks a rule."""
         self._handlers[type(command)](command)
         return self._take_events()
@@ -139,7 +139,7 @@ class Venue:
         self.floor.save_counters()
         return self.floor.store.take_changes()
 
-    def _take_events(self) -> list[Event]:
+    def _take_events(self) -> list[AnyEvent]:
         events = self.floor.events
         self.floor.events = []
         return events

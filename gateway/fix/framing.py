@@ -2,17 +2,18 @@
 
 import re
 from typing import Final
-from zlib import adler32
+
+from gateway.fix.octets import byte_sum, stands_at
 
 SOH: Final = "\x01"
+
+TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
 
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
 _LONGEST_HEAD: Final = 42
 _USUAL_DIGITS: Final = 6
 _ZERO: Final = 48
-_TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
 _TRAILER_LENGTH: Final = 7
-_adler32: Final = adler32
 
 
 class Oversized(Exception):
@@ -20,14 +21,7 @@ class Oversized(Exception):
 
 
 def trailer(raw: bytes) -> bytes:
-    """Adler-32 adds bytes in C, modulo 65521. Over 256 bytes, or 512 of ASCII, the sum never reaches that."""
-    size = len(raw)
-    if size <= 256 or (size <= 512 and raw.isascii()):
-        return _TRAILERS[_adler32(raw, 0) & 255]
-    total = 0
-    for start in range(0, size, 256):
-        total += _adler32(raw[start : start + 256], 0) & 255
-    return _TRAILERS[total & 255]
+    return TRAILERS[byte_sum(raw, 0, len(raw))]
 
 
 def frame(begin_string: str, body: str) -> bytes:
@@ -70,11 +64,9 @@ class Framer:
                 raise Oversized
             if stop > size:
                 break
-            raw = buffer[start:end]
-            checksum = trailer(raw)
-            if buffer[end:stop] == checksum and buffer[end - 1] == 1:
+            if stands_at(buffer, end, TRAILERS[byte_sum(buffer, start, end)]) and buffer[end - 1] == 1:
                 self._position, self._skipped = stop, 0
-                return raw + checksum
+                return buffer[start:stop]
             # Like QuickFIX, give up everything as far as the first CheckSum at or after the declared end.
             found = buffer.find(b"\x0110=", end - 1)
             found = buffer.find(b"\x01", found + 1) if found >= 0 else -1
@@ -90,7 +82,7 @@ class Framer:
         """Where the body ends, if the next message follows at once and opens as the last did. Otherwise 0."""
         buffer = self._buffer
         first = self._position + len(self._opening)
-        if buffer[self._position : first] != self._opening:
+        if not stands_at(buffer, self._position, self._opening):
             return 0
         length = 0
         for at in range(first, min(first + _USUAL_DIGITS + 1, len(buffer))):

@@ -2,12 +2,15 @@
 
 from typing import Final
 
+from mypy_extensions import mypyc_attr
+
 from gateway.fix.faults import Fault
 from gateway.fix.tags import Tag
 
 SECRET_TAGS: Final = frozenset(
     {Tag.PASSWORD, Tag.NEW_PASSWORD, Tag.RAW_DATA, Tag.SECURE_DATA, Tag.ENCRYPTED_PASSWORD, Tag.ENCRYPTED_NEW_PASSWORD}
 )
+_TABULATED: Final = 256  # tags below this, at positions below this
 
 
 class Places:
@@ -17,12 +20,25 @@ class Places:
         self.index: dict[int, int] = {}
         self.groups: dict[int, list[Places]] = {}
         self.tags: set[int] = set()
+        self.table = b""
+        self._asked: frozenset[int] = frozenset()
+        self._answer = False
 
     def add(self, tag: int, position: int) -> None:
         self.index[tag] = position
         self.tags.add(tag)
 
+    def tabulate(self) -> None:
+        """For a shape that is met often: each common tag's position plus one, which is quicker read than `index`."""
+        self.table = bytes([self.index.get(tag, -1) + 1 for tag in range(_TABULATED)])
 
+    def has_any(self, tags: frozenset[int]) -> bool:
+        if tags is not self._asked:
+            self._asked, self._answer = tags, not tags.isdisjoint(self.tags)
+        return self._answer
+
+
+@mypyc_attr(acyclic=True)
 class Fields:
     def __init__(self, values: list[str], places: Places) -> None:
         self.values = values
@@ -30,6 +46,9 @@ class Fields:
 
     def get(self, tag: int) -> str:
         """No sound field is empty, so an absent one reads as the empty string."""
+        table = self.places.table
+        if 0 <= tag < len(table):
+            return self.values[table[tag] - 1] if table[tag] else ""
         position = self.places.index.get(tag)
         return "" if position is None else self.values[position]
 
@@ -37,9 +56,10 @@ class Fields:
         return [Fields(self.values, entry) for entry in self.places.groups.get(count_tag, [])]
 
     def has_any(self, tags: frozenset[int]) -> bool:
-        return not tags.isdisjoint(self.places.tags)
+        return self.places.has_any(tags)
 
 
+@mypyc_attr(acyclic=True)
 class Message(Fields):
     def __init__(self, values: list[str], places: Places, raw: bytes) -> None:
         super().__init__(values, places)

@@ -2,10 +2,13 @@
 
 from typing import Final
 
+from mypy_extensions import i64
+
 from gateway.fix.dictionary import APPL_VER_ID, Dictionary
 from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import SOH, frame
 from gateway.fix.message import SECRET_TAGS, Message
+from gateway.fix.octets import field_end, stands_at
 from gateway.fix.shape import Shape
 from gateway.fix.tags import Tag
 from gateway.fix.tokens import tokenize
@@ -14,8 +17,8 @@ from gateway.fix.values import ValueRule, is_free_text
 _CHECKED_ELSEWHERE: Final = (Tag.BODY_LENGTH, Tag.CHECK_SUM, Tag.MSG_SEQ_NUM)
 _REMEMBERED_PLANS: Final = 2_000
 _LONGEST_REMEMBERED: Final = 200  # fields
-_LONGEST_KEPT: Final = 64  # characters of one field
-_MOST_CANDIDATES: Final = 8  # of one type and length
+_LONGEST_KEPT: Final = 128  # bytes of one value
+_MOST_CANDIDATES: Final = 32  # whose types start with one character
 _MASK: Final = "***"
 
 
@@ -24,10 +27,10 @@ class _Slot:
 
     def __init__(self, tag: int, rule: ValueRule | None) -> None:
         self.tag = tag
-        self.prefix = f"{tag}="
+        self.prefix = f"{tag}=".encode()
         self.rule = rule
-        self.field = SOH  # which no field equals
-        self.value = ""
+        self.field = b""  # with its delimiter
+        self.recurs = tag not in _CHECKED_ELSEWHERE
 
     def fault(self, value: str, dictionary: Dictionary) -> Fault | None:
         if not value and self.tag not in _CHECKED_ELSEWHERE:
@@ -39,30 +42,36 @@ class _Slot:
 class _Plan:
     """A shape, and the check that each of its values needs."""
 
-    def __init__(self, shape: Shape, slots: list[_Slot], is_plain: bool) -> None:
+    def __init__(self, shape: Shape, slots: list[_Slot], msg_type: str, is_plain: bool) -> None:
         self.shape = shape
         self.slots = slots
-        self.is_plain = is_plain  # a split at each delimiter gives its fields, and they may be remembered
+        self.type_field = f"{Tag.MSG_TYPE}={msg_type}{SOH}".encode("latin-1")
+        self.is_plain = is_plain  # each delimiter ends a field, and the fields may be remembered
         self.number_at = shape.places.index.get(Tag.MSG_SEQ_NUM, -1)
         self.version_at = shape.places.index.get(Tag.APPL_VER_ID, -1)
+        self._values = [""] * len(slots)  # those of the slots' last fields
+        if is_plain:
+            shape.places.tabulate()
 
-    def read(self, fields: list[str], dictionary: Dictionary) -> list[str] | None:
-        """The values, if the fields have this shape and are all sound. One that repeats needs no second check."""
-        values: list[str] = []
+    def read(self, raw: bytes, dictionary: Dictionary) -> list[str] | None:
+        """The values, if the message has this shape and all are sound. One that repeats needs no second check."""
+        values = self._values
+        position: i64 = 0
         for n, slot in enumerate(self.slots):
-            field = fields[n]
-            if field == slot.field:
-                values.append(slot.value)
-            else:
-                if not field.startswith(slot.prefix):
-                    return None
-                value = field[len(slot.prefix) :]
+            if len(slot.field) > 0 and stands_at(raw, position, slot.field):
+                position += len(slot.field)
+                continue
+            start = position + len(slot.prefix)
+            end = field_end(raw, start)
+            if not stands_at(raw, position, slot.prefix) or not start <= end <= start + _LONGEST_KEPT:
+                return None
+            value = raw[start:end].decode("latin-1")
+            if slot.recurs:
                 if slot.fault(value, dictionary) is not None:
                     return None
-                if len(field) <= _LONGEST_KEPT:
-                    slot.field, slot.value = field, value
-                values.append(value)
-        return values
+                slot.field = raw[position : end + 1]
+            values[n], position = value, end + 1
+        return values.copy() if position == len(raw) else None
 
 
 class Parser:
@@ -70,21 +79,18 @@ class Parser:
         self.dictionary = dictionary
         self._group_limit = group_limit
         self._plans: dict[str, _Plan] = {}
-        self._candidates: dict[int, dict[str, list[_Plan]]] = {}  # by the number of fields, then by the third
+        self._candidates: list[list[_Plan]] = [[] for _ in range(256)]  # by the first byte of MsgType
         self._rules: dict[int, ValueRule] = {}
 
     def parse(self, raw: bytes) -> Message | None:
         """None if the message is garbled, because its third field is not MsgType. Any other flaw is its `fault`."""
-        text = raw.decode("latin-1")
-        fields = text.split(SOH)
-        by_type = self._candidates.get(len(fields) - 1)
-        plans = None if by_type is None else by_type.get(fields[2])
-        if plans is not None:
-            for plan in plans:
-                values = plan.read(fields, self.dictionary)
+        third = field_end(raw, field_end(raw, 0) + 1) + 1
+        if third + len("35=") < len(raw):
+            for plan in self._candidates[raw[third + len("35=")]]:
+                values = plan.read(raw, self.dictionary) if stands_at(raw, third, plan.type_field) else None
                 if values is not None:
                     return _message(values, plan, raw, self._check_whole(values, plan))
-        return self._parse_with_care(text, raw)
+        return self._parse_with_care(raw.decode("latin-1"), raw)
 
     def _parse_with_care(self, text: str, raw: bytes) -> Message | None:
         parts, fault = tokenize(text, self.dictionary)
@@ -95,8 +101,9 @@ class Parser:
         plan = self._plans.get(key) or self._plan(key, [int(name) for name in names], values[2])
         fault = fault or plan.shape.fault or self._check_whole(values, plan) or self._check_each(values, plan)
         if plan.is_plain and fault is None:
-            plans = self._candidates.setdefault(len(values), {}).setdefault(f"35={values[2]}", [])
-            plans[:] = [plan, *plans[: _MOST_CANDIDATES - 1]]
+            plans = self._candidates[ord(values[2][0])]
+            if plan not in plans:
+                plans[:] = [plan, *plans[: _MOST_CANDIDATES - 1]]
         return _message(values, plan, self._masked(plan.shape.tags, values) if plan.shape.has_secret else raw, fault)
 
     def _check_whole(self, values: list[str], plan: _Plan) -> Fault | None:
@@ -123,14 +130,15 @@ class Parser:
     def _plan(self, key: str, tags: list[int], msg_type: str) -> _Plan:
         shape = Shape(self.dictionary, msg_type, tags, self._group_limit)
         if shape.fault:
-            return _Plan(shape, [], False)
+            return _Plan(shape, [], msg_type, False)
         is_short = len(tags) <= _LONGEST_REMEMBERED
         is_plain = is_short and not shape.has_secret and self.dictionary.length_tags.keys().isdisjoint(tags)
-        plan = _Plan(shape, [_Slot(tag, self._rule(tag)) for tag in tags], is_plain)
+        plan = _Plan(shape, [_Slot(tag, self._rule(tag)) for tag in tags], msg_type, is_plain)
         if is_short:
             if len(self._plans) >= _REMEMBERED_PLANS:
                 self._plans.clear()
-                self._candidates.clear()
+                for plans in self._candidates:
+                    plans.clear()
             self._plans[key] = plan
         return plan
 

@@ -9,6 +9,7 @@ from zlib import crc32
 import msgspec
 
 from gateway.fix.session.session import Run
+from gateway.journal.order_json import encode_orders
 from gateway.journal.records import RunPlace
 from venue.post_trade.trade import Trade
 from venue.store import Changes
@@ -61,8 +62,9 @@ class Sealed:
 
     def pack(self, number: int) -> list[Batch]:
         changes = self.changes
-        order_records = {number: order.record() for number, order in changes.orders.items()}
-        facts = [_pieces(records) for records in (changes.live, order_records, changes.trades, self.ids)]
+        changed = list(changes.orders.values())
+        written = [encode_orders(changed[at : at + _MOST_RECORDS]) for at in range(0, len(changed), _MOST_RECORDS)]
+        facts = [_pieces(changes.live), written, _pieces(changes.trades), _pieces(self.ids)]
         self._packed_trades, changes.trades = facts[2][::-1], {}
         traffic = list(self._traffic(number))
         batches = []

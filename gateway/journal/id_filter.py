@@ -3,7 +3,8 @@
 from typing import Final
 
 _BITS: Final = 26  # 8 MiB, to stay in the cache. At ten million ids in a day, one new id in 15 costs a look-up.
-_MASK: Final = (1 << _BITS) - 1
+_LINE: Final = 511  # the bits within one cache line
+_LINES: Final = (1 << _BITS) - 1 - _LINE
 
 
 class IdFilter:
@@ -12,10 +13,9 @@ class IdFilter:
 
     def add(self, key: str) -> bool:
         """False if the key is certainly new. Python's hash is salted for each process, as is this filter's life."""
-        code = hash(key)
-        position = code & _MASK
-        # Both bits lie in one cache line, because a miss costs more than all the rest.
-        first, second = self._set(position), self._set(position ^ ((code >> _BITS) & 511 or 1))
+        # A cache miss costs more than all the rest. So a key's bits lie in one line, and ids that count up share it.
+        line, code = hash(key[:-1]) & _LINES, hash(key)
+        first, second = self._set(line | code & _LINE), self._set(line | code >> 9 & _LINE)
         return first and second
 
     def _set(self, position: int) -> bool:

@@ -42,6 +42,7 @@ class Recall:
         self._next_batch = head.batch + 1
         self._unindexed: deque[Sealed] = deque()
         self._ids: dict[str, int] = {}
+        self._claimed = ""
         self._filter = IdFilter()
         for (key,) in self._view.execute("SELECT key FROM ids WHERE day = ?", (head.day,)):
             self._filter.add(key)
@@ -85,12 +86,16 @@ class Recall:
             found = self._find(key)
             if found is not None and found[0] == self.day:
                 return False
-        self._ids[key] = 0
+        self._ids[key], self._claimed = 0, key
         return True
 
     def bind(self, key: str, number: int) -> None:
         """Says which order a claimed id belongs to."""
         self._ids[key] = number
+
+    def bind_claimed(self, number: int) -> None:
+        """The same, for the id that was claimed last."""
+        self._ids[self._claimed] = number
 
     def order_named(self, key: str) -> Order | None:
         found = self._find(key)

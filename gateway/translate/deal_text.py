@@ -2,16 +2,17 @@
 
 from typing import Final
 
-from gateway.fix.framing import SOH
+from gateway.fix.draft import Draft
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import date_text
 from gateway.fix.writer import field, plain
-from gateway.translate.fields import ISIN, execution_id, price_text
+from gateway.translate.fields import ISIN, execution_id
 from venue.post_trade.trade import Deal
 from venue.side import Side
-from venue.units import cash_text
+from venue.units import CASH_SCALE, PRICE_SCALE, cash_text
 
 _CONDITIONAL: Final = "conditional on the issue's admission to trading"  # SEND Smart 4.5
+_draft: Final = Draft()
 
 
 class DealText:
@@ -21,21 +22,23 @@ class DealText:
         self.deal = deal
         self.number = str(deal.number)
         self.revision = deal.revision
-        self.shared = (
-            f"{Tag.SECONDARY_EXEC_ID}={self.number}{SOH}"
-            f"{Tag.SECURITY_ID}={deal.isin}{SOH}"
-            f"{Tag.SECURITY_ID_SOURCE}={ISIN}{SOH}"
-            f"{Tag.LAST_QTY}={deal.quantity}{SOH}"
-            f"{Tag.LAST_PX}={price_text(deal.price)}{SOH}"
-            f"{Tag.LAST_MKT}={deal.mic}{SOH}"
-            f"{Tag.TRADE_DATE}={date_text(deal.trade_date)}{SOH}"
-            f"{Tag.SETTL_DATE}={date_text(deal.value_date)}{SOH}"
-            f"{'' if rate is None else field(Tag.YIELD, price_text(rate))}"
-            f"{field(Tag.LAST_PAR_PX, price_text(figures.price)) if deal.in_yield else ''}"
-        )
-        self.gross = f"{Tag.GROSS_TRADE_AMT}={cash_text(principal)}{SOH}"
-        self.accrued = "" if accrued is None else f"{Tag.ACCRUED_INTEREST_AMT}={cash_text(accrued)}{SOH}"
-        self.net = f"{Tag.NET_MONEY}={cash_text(principal + (accrued or 0))}{SOH}"
+        _draft.text(Tag.SECONDARY_EXEC_ID, self.number)
+        _draft.text(Tag.SECURITY_ID, deal.isin)
+        _draft.text(Tag.SECURITY_ID_SOURCE, ISIN)
+        _draft.number(Tag.LAST_QTY, deal.quantity)
+        _draft.decimal(Tag.LAST_PX, deal.price, PRICE_SCALE)
+        _draft.text(Tag.LAST_MKT, deal.mic)
+        _draft.text(Tag.TRADE_DATE, date_text(deal.trade_date))
+        _draft.text(Tag.SETTL_DATE, date_text(deal.value_date))
+        if rate is not None:
+            _draft.decimal(Tag.YIELD, rate, PRICE_SCALE)
+        if deal.in_yield:
+            _draft.decimal(Tag.LAST_PAR_PX, figures.price, PRICE_SCALE)
+        self.shared = _draft.take().decode("latin-1")
+        self.gross = _cash(Tag.GROSS_TRADE_AMT, principal)
+        self.accrued = "" if accrued is None else _cash(Tag.ACCRUED_INTEREST_AMT, accrued)
+        self.net = _cash(Tag.NET_MONEY, principal + (accrued or 0))
+        self.fill = f"{self.shared}{self.gross}{self.accrued}{self.net}".encode("latin-1")
         self.legs = ""
         if buy_back is not None:
             start, end = cash_text(buy_back.start_cash), cash_text(buy_back.end_cash)
@@ -50,3 +53,8 @@ class DealText:
 
     def remark(self, text: str) -> str:
         return field(Tag.TEXT, plain(text) if text else self._remark)
+
+
+def _cash(tag: int, cents: int) -> str:
+    _draft.decimal(tag, cents, CASH_SCALE, False)
+    return _draft.take().decode("latin-1")

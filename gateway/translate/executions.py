@@ -1,11 +1,11 @@
-"""ExecutionReports. They are most of what the venue sends, so each is one string, which the compiler folds."""
+"""ExecutionReports. They are most of what the venue sends, so their fields go straight into bytes."""
 
 from typing import Final
 
-from gateway.fix.framing import SOH
+from gateway.fix.draft import Draft
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import date_text, timestamp
-from gateway.fix.writer import Body, field, plain, write
+from gateway.fix.writer import Body, plain, write
 from gateway.translate.deal_text import DealText
 from gateway.translate.fields import (
     CONTRA_FIRM,
@@ -25,7 +25,7 @@ from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.book.special import Special
 from venue.post_trade.trade import Executed
 from venue.side import Side
-from venue.units import divide
+from venue.units import PRICE_SCALE, divide
 
 TIME_IN_FORCE_CODES: Final = {
     TimeInForce.DAY: "0",
@@ -45,8 +45,6 @@ EXEC_TYPES: Final = {
 _ORD_STATUSES: Final = {OrderStatus.FILLED: "2", OrderStatus.CANCELLED: "4", OrderStatus.EXPIRED: "C"}
 
 ALL_OR_NONE: Final = "G"  # ExecInst (18)
-_PRICE: Final = f"{Tag.PRICE}="
-_IN_YIELD: Final = field(Tag.PRICE_TYPE, PRICE_TYPE_YIELD)
 
 
 def ord_status(order: Order) -> str:
@@ -62,61 +60,73 @@ class Executions:
         board.on(Executed, self._executed)
 
     def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str, others: str = "") -> None:
-        listing = self._board.floor.listings.get(order.symbol)
-        if order.special is not None and order.special.spread and exec_type not in "FGH":  # a fill has its leg's price
-            more += field(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)
-        elif listing is not None and listing.in_yield:
-            more += _IN_YIELD
-        if order.expire_date is not None:
-            more += field(Tag.EXPIRE_DATE, date_text(order.expire_date))
-        if order.min_quantity:
-            more += field(Tag.MIN_QTY, str(order.min_quantity))
-        if order.external_reference:
-            more += field(Tag.SECONDARY_CL_ORD_ID, order.external_reference)
-        if others:
-            more += field(Tag.NO_PARTY_IDS, "2") + party_text(order.member, EXECUTING_FIRM) + others
-        elif order.entered_by != order.member:
-            more += field(Tag.NO_PARTY_IDS, "1") + party_text(order.member, EXECUTING_FIRM)
-        kind, price, special = "2", price_text(order.price), order.special
-        if special is not None:
-            more += _special_text(special, exec_type)
-            kind, price = ("1", "") if special.at_market else (kind, price)
-        average = price_text(divide(order.turnover, order.filled)) if order.filled else "0"
-        body = (
-            f"{Tag.ORDER_ID}={order.number}{SOH}"
-            f"{Tag.SECONDARY_ORDER_ID}={order.history}{SOH}"
-            f"{Tag.CL_ORD_ID}={order.own_id}{SOH}"
-            f"{Tag.EXEC_ID}={exec_id}{SOH}"
-            f"{Tag.EXEC_TYPE}={exec_type}{SOH}"
-            f"{Tag.ORD_STATUS}={ord_status(order)}{SOH}"
-            f"{Tag.ACCOUNT}={order.account}{SOH}"
-            f"{Tag.SYMBOL}={order.symbol}{SOH}"
-            f"{Tag.SIDE}={SIDE_CODES[order.side]}{SOH}"
-            f"{Tag.ORDER_QTY}={order.quantity}{SOH}"
-            f"{Tag.ORD_TYPE}={kind}{SOH}"
-            f"{_PRICE if price else ''}{price}{SOH if price else ''}"
-            f"{Tag.TIME_IN_FORCE}={TIME_IN_FORCE_CODES[order.time_in_force]}{SOH}"
-            f"{Tag.LEAVES_QTY}={order.leaves}{SOH}"
-            f"{Tag.CUM_QTY}={order.filled}{SOH}"
-            f"{Tag.AVG_PX}={average}{SOH}"
-            f"{Tag.TRANSACT_TIME}={self._board.transact_time()}{SOH}{more}"
-        )
-        seat.session.send(MsgType.EXECUTION_REPORT, body)
+        draft = self._begin(seat, order, exec_id, exec_type)
+        draft.fields(more)
+        self._finish(seat, draft, order, exec_type, others)
 
     def _order_changed(self, event: OrderChanged) -> None:
         order, deal, text, others = event.order, event.deal, event.text, ""
-        seat = self._board.seats.get(order.session)
+        seat, exec_type = self._board.seats.get(order.session), EXEC_TYPES[event.change]
         if seat is None or seat.firm != order.entered_by:
             return  # the session has since been removed, or given to another firm
         if deal is None:
-            exec_id = str(self._board.serial())
-            more = field(Tag.ORIG_CL_ORD_ID, event.previous_client_id) + (field(Tag.TEXT, plain(text)) if text else "")
+            draft = self._begin(seat, order, "", exec_type)
+            draft.text(Tag.ORIG_CL_ORD_ID, event.previous_client_id)
+            draft.text(Tag.TEXT, plain(text) if text else "")
         else:
             terms = self._board.deal_text(deal)
-            exec_id, more = terms.execution_id(order.side), _fill(terms, order.side, text)
+            draft = self._begin(seat, order, terms.execution_id(order.side), exec_type)
+            _fill(draft, terms, order.side, text)
             other = event.counterparty
             others = "" if other is None else party_text(other.member, CONTRA_FIRM) + instructions_text(other)
-        self.send(seat, order, exec_id, EXEC_TYPES[event.change], more, others)
+        self._finish(seat, draft, order, exec_type, others)
+
+    def _begin(self, seat: Seat, order: Order, exec_id: str, exec_type: str) -> Draft:
+        """What every report on an order holds. Without an ExecID, it takes the next serial number."""
+        draft = seat.session.begin(MsgType.EXECUTION_REPORT)
+        draft.number(Tag.ORDER_ID, order.number)
+        draft.number(Tag.SECONDARY_ORDER_ID, order.history)
+        draft.text(Tag.CL_ORD_ID, order.own_id)
+        if exec_id:
+            draft.text(Tag.EXEC_ID, exec_id)
+        else:
+            draft.number(Tag.EXEC_ID, self._board.serial())
+        draft.text(Tag.EXEC_TYPE, exec_type)
+        draft.text(Tag.ORD_STATUS, ord_status(order))
+        draft.text(Tag.ACCOUNT, order.account)
+        draft.text(Tag.SYMBOL, order.symbol)
+        draft.text(Tag.SIDE, "1" if order.side is Side.BUY else "2")
+        draft.number(Tag.ORDER_QTY, order.quantity)
+        if order.special is not None and order.special.at_market:
+            draft.text(Tag.ORD_TYPE, "1")
+        else:
+            draft.text(Tag.ORD_TYPE, "2")
+            draft.decimal(Tag.PRICE, order.price, PRICE_SCALE)
+        draft.text(Tag.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.time_in_force])
+        draft.number(Tag.LEAVES_QTY, order.leaves)
+        draft.number(Tag.CUM_QTY, order.filled)
+        draft.decimal(Tag.AVG_PX, divide(order.turnover, order.filled) if order.filled else 0, PRICE_SCALE)
+        draft.text(Tag.TRANSACT_TIME, self._board.transact_time())
+        return draft
+
+    def _finish(self, seat: Seat, draft: Draft, order: Order, exec_type: str, others: str) -> None:
+        """What only some orders have."""
+        listing, special = self._board.floor.listings.get(order.symbol), order.special
+        if special is not None and special.spread and exec_type not in "FGH":  # a fill has its leg's price
+            draft.text(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)
+        elif listing is not None and listing.in_yield:
+            draft.text(Tag.PRICE_TYPE, PRICE_TYPE_YIELD)
+        if order.expire_date is not None:
+            draft.text(Tag.EXPIRE_DATE, date_text(order.expire_date))
+        if order.min_quantity:
+            draft.number(Tag.MIN_QTY, order.min_quantity)
+        draft.text(Tag.SECONDARY_CL_ORD_ID, order.external_reference)
+        if others or order.entered_by != order.member:
+            draft.number(Tag.NO_PARTY_IDS, 2 if others else 1)
+            draft.fields(party_text(order.member, EXECUTING_FIRM) + others)
+        if special is not None:
+            _special(draft, special, exec_type)
+        seat.session.finish()
 
     def _executed(self, event: Executed) -> None:
         trade, terms = event.trade, self._board.deal_text(event.trade.deal)
@@ -141,16 +151,22 @@ class Executions:
             Tag.TRANSACT_TIME: self._board.transact_time(),
         }
         for seat in self._board.audience(event.to):
-            text = write(seat.session.dictionary, MsgType.EXECUTION_REPORT, body)
-            seat.session.send(MsgType.EXECUTION_REPORT, text + _fill(terms, event.side, trade.reason))
+            draft = seat.session.begin(MsgType.EXECUTION_REPORT)
+            draft.fields(write(seat.session.dictionary, MsgType.EXECUTION_REPORT, body))
+            _fill(draft, terms, event.side, trade.reason)
+            seat.session.finish()
 
 
-def _fill(terms: DealText, side: Side, text: str) -> str:
-    return f"{terms.shared}{terms.gross}{terms.accrued}{terms.net}{terms.earlier_execution(side)}{terms.remark(text)}"
+def _fill(draft: Draft, terms: DealText, side: Side, text: str) -> None:
+    draft.encoded(terms.fill)
+    draft.fields(terms.earlier_execution(side))
+    draft.fields(terms.remark(text))
 
 
-def _special_text(special: Special, exec_type: str) -> str:
-    text = field(Tag.EXEC_INST, ALL_OR_NONE) if special.all_or_none else ""
+def _special(draft: Draft, special: Special, exec_type: str) -> None:
+    if special.all_or_none:
+        draft.text(Tag.EXEC_INST, ALL_OR_NONE)
     if special.value_date is not None and exec_type not in "FGH":  # a trade's terms have the date already
-        text += field(Tag.SETTL_DATE, date_text(special.value_date))
-    return text if special.expire_time is None else text + field(Tag.EXPIRE_TIME, timestamp(special.expire_time))
+        draft.text(Tag.SETTL_DATE, date_text(special.value_date))
+    if special.expire_time is not None:
+        draft.text(Tag.EXPIRE_TIME, timestamp(special.expire_time))

@@ -100,13 +100,13 @@ class Orders:
         client_id = board.claim(seat, message, Tag.CL_ORD_ID)
         number = board.floor.last_order_number + 1
         board.execute(self._terms(seat, message, client_id))
-        self._bind(seat, client_id, number)
+        board.recall.bind_claimed(number)
 
     def _replace(self, seat: Seat, message: Message) -> None:
         client_id = self._board.claim(seat, message, Tag.CL_ORD_ID)
         order = self._target(seat, message)
         self._board.execute(ReplaceOrder(order, self._terms(seat, message, client_id)))
-        self._bind(seat, client_id, order.number)
+        self._board.recall.bind_claimed(order.number)
 
     def _cancel(self, seat: Seat, message: Message) -> None:
         client_id = self._board.claim(seat, message, Tag.CL_ORD_ID)
@@ -117,7 +117,7 @@ class Orders:
         ):
             raise Refusal(Reason.OTHER, f"that order is to {order.side} {order.symbol}")
         self._board.execute(CancelOrder(order, client_id))
-        self._bind(seat, client_id, order.number)
+        self._board.recall.bind_claimed(order.number)
 
     def _status(self, seat: Seat, message: Message) -> None:
         order = self._find(seat, message, Tag.CL_ORD_ID)
@@ -127,9 +127,6 @@ class Orders:
         self._executions.send(
             seat, order, "0", STATUS, template(Tag.ORD_STATUS_REQ_ID) % request_id if request_id else ""
         )
-
-    def _bind(self, seat: Seat, client_id: str, number: int) -> None:
-        self._board.recall.bind(id_key(seat.comp_id, Tag.CL_ORD_ID, client_id), number)
 
     def _find(self, seat: Seat, message: Message, tag: int) -> Order | None:
         """By any ClOrdID that the order has had, or by its OrderID alone."""

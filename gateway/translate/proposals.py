@@ -9,7 +9,7 @@ from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import LONGEST_ID, Switchboard
-from venue.events import Event
+from venue.book.commands import AnyEvent
 from venue.quotes.records import ProposalWithdrawn, Propose
 from venue.refusal import Reason, Refusal
 
@@ -58,7 +58,7 @@ class Proposals:
         board = self._board
         board.claim(seat, message, Tag.QUOTE_ID, once=False)
         fields.refuse_tags(seat, message, _UNSUPPORTED)
-        events: list[Event] = []
+        events: list[AnyEvent] = []
         refused_sets: list[Body] = []
         texts: list[str] = []
         accepted = 0

@@ -13,7 +13,8 @@ from gateway.fix.writer import Body, plain
 from gateway.journal.recall import Recall
 from gateway.translate.deal_text import DealText
 from gateway.translate.seat import Seat
-from venue.events import Audience, Command, Event
+from venue.book.commands import AnyCommand, AnyEvent
+from venue.events import Audience
 from venue.post_trade.trade import Deal
 from venue.refusal import Reason, Refusal
 from venue.venue import Venue
@@ -24,6 +25,9 @@ Refuser = Callable[[Seat, Message, Refusal], None]
 TRADING: Final = frozenset({SessionKind.TRADING})
 WATCHING: Final = frozenset({SessionKind.TRADING, SessionKind.MARKET_DATA})
 LONGEST_ID: Final = 128
+
+_TRADING: Final = SessionKind.TRADING
+_DROP_COPY: Final = SessionKind.DROP_COPY
 
 # BusinessRejectReason (380)
 _OTHER: Final = 0
@@ -79,7 +83,7 @@ class Switchboard:
         self.seats: dict[str, Seat] = {}
         self._by_firm: dict[str, list[Seat]] = {}
         self._routes: dict[str, _Route] = {}
-        self._writers: dict[type[Event], Callable[[Any], None]] = {}
+        self._writers: dict[type[AnyEvent], Callable[[Any], None]] = {}
         self._serials = recall.store.table("serial", int)
         self._serial = self._serials.rows.get("gateway", 0)
         self._delivering = False
@@ -104,7 +108,7 @@ class Switchboard:
         for seat in self.seats.values():
             seat.session.dictionary.body(msg_type)  # read now, and not while a member waits
 
-    def on(self, kind: type[Event], write: Callable[[Any], None]) -> None:
+    def on(self, kind: type[AnyEvent], write: Callable[[Any], None]) -> None:
         self._writers[kind] = write
 
     def receive(self, seat: Seat, message: Message) -> None:
@@ -135,10 +139,10 @@ class Switchboard:
         """For a message whose workflow has no refusal of its own."""
         self._reject(seat, message, _OTHER, refusal.text)
 
-    def execute(self, command: Command) -> None:
+    def execute(self, command: AnyCommand) -> None:
         self.deliver(self.venue.execute(command))
 
-    def deliver(self, events: list[Event]) -> None:
+    def deliver(self, events: list[AnyEvent]) -> None:
         self._delivering = True
         for event in events:
             self._writers[type(event)](event)
@@ -148,8 +152,8 @@ class Switchboard:
         seats, session = self._by_firm.get(to.firm, []), to.session
         if session:
             return [seat for seat in seats if seat.comp_id == session]
-        trading = SessionKind.TRADING if to.trading else None
-        copy, but = SessionKind.DROP_COPY if to.drop_copy else None, to.but
+        trading = _TRADING if to.trading else None
+        copy, but = _DROP_COPY if to.drop_copy else None, to.but
         return [seat for seat in seats if seat.kind is copy or (seat.kind is trading and seat.comp_id != but)]
 
     def claim(self, seat: Seat, message: Message, tag: int, once: bool = True) -> str:

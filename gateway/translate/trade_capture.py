@@ -41,6 +41,7 @@ SUB_TYPES: Final = {
 AMENDMENTS: Final = {TradeType.REVERSAL: "H", TradeType.CORRECTION: "G"}  # as ExecType (150)
 DEFERRED_PUBLICATION: Final = "2"  # TradePublishIndicator (1390)
 
+_MARKET: Final = TradeType.MARKET
 _REPORT_TYPES: Final = {Outcome.ALLEGED: ALLEGED, Outcome.DECLINED: DECLINE, Outcome.WITHDRAWN: CANCEL}
 
 
@@ -149,7 +150,7 @@ def _side(side: Side, member: str, buy_back: BuyBack | None) -> Body:
 def _type_codes(seat: Seat, kind: TradeType | None, amendment: TradeType | None) -> tuple[str, str]:
     """A stock dictionary lacks 828=24 in FIX 4.4, and the rulebook's 829 in 5.0 SP2. A session may opt in to both."""
     opted_in, is_fixt = seat.config.rulebook_codes, seat.session.is_fixt
-    trd_type = REGULAR_TRADE if kind is TradeType.MARKET else BLOCK_TRADE
+    trd_type = REGULAR_TRADE if kind is _MARKET else BLOCK_TRADE
     if amendment and (opted_in or is_fixt):
         trd_type, kind = ERROR_TRADE, amendment
     return trd_type, SUB_TYPES.get(kind, "") if kind and (opted_in or not is_fixt) else ""

@@ -1,6 +1,5 @@
 """One instrument's resting orders, in price and time priority (SEND Smart 4.3.1, d and e)."""
 
-from bisect import bisect_left, insort
 from collections.abc import Iterator
 
 from venue.book.order import Order
@@ -53,48 +52,57 @@ class Ladder:
 
     def __init__(self, sign: int) -> None:
         self.sign = sign
-        self._levels: dict[int, Level] = {}
-        self._ranks: list[int] = []  # ascending, so that the busy end is the cheap one to change
+        self._levels: list[Level] = []  # by ascending rank, so that the busy end is the cheap one to change
 
     def add(self, order: Order) -> None:
-        rank = order.price * self.sign
-        level = self._levels.get(rank)
-        if level is None:
-            level = self._levels[rank] = Level(order.price)
-            insort(self._ranks, rank)
+        levels, at = self._levels, self._place(order.price)
+        if at == len(levels) or levels[at].price != order.price:
+            levels.insert(at, Level(order.price))
+        level = levels[at]
         level.append(order)
         level.volume += order.leaves
 
     def reduce(self, order: Order, quantity: int) -> None:
         """Takes quantity off a resting order, which keeps its place until nothing is left."""
-        rank = order.price * self.sign
-        level = self._levels[rank]
+        at = self._place(order.price)
+        level = self._levels[at]
         level.volume -= quantity
         order.leaves -= quantity
         if not order.leaves:
             level.unlink(order)
             if not level.volume:
-                del self._levels[rank]
-                del self._ranks[bisect_left(self._ranks, rank)]
+                self._levels.pop(at)
 
     def best(self) -> Order | None:
-        return self._levels[self._ranks[-1]].first if self._ranks else None
+        return self._levels[-1].first if self._levels else None
 
     def first(self, limit: int) -> Order | None:
         """The order that an opposite order with this limit meets next."""
-        if self._ranks and self._ranks[-1] >= limit * self.sign:
-            return self._levels[self._ranks[-1]].first
+        if self._levels and self._levels[-1].price * self.sign >= limit * self.sign:
+            return self._levels[-1].first
         return None
 
     def levels(self, limit: int | None = None) -> Iterator[Level]:
-        for rank in reversed(self._ranks):
-            if limit is not None and rank < limit * self.sign:
+        for level in reversed(self._levels):
+            if limit is not None and level.price * self.sign < limit * self.sign:
                 return
-            yield self._levels[rank]
+            yield level
 
     def depth(self, count: int) -> Depth:
-        best = [self._levels[rank] for rank in self._ranks[: -count - 1 : -1]]
-        return [(level.price, level.volume, level.count) for level in best]
+        return [(level.price, level.volume, level.count) for level in self._levels[: -count - 1 : -1]]
+
+    def _place(self, price: int) -> int:
+        """Where a price's level stands, or would. Compiled, this search is several times as fast as `bisect`."""
+        levels, rising = self._levels, self.sign > 0
+        low, high = 0, len(levels)
+        while low < high:
+            middle = (low + high) >> 1
+            found = levels[middle].price
+            if found < price if rising else found > price:
+                low = middle + 1
+            else:
+                high = middle
+        return low
 
 
 class Book:

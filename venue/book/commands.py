@@ -1,8 +1,14 @@
-"""What can be asked of the book, and what it answers."""
+"""What can be asked of the book, and what it answers.
+
+These pass with every order, so they are plain classes, whose fields compiled code reads far faster than a record's.
+"""
 
 from datetime import date
 
+from mypy_extensions import mypyc_attr
+
 from venue.book.order import Change, Order, TimeInForce
+from venue.book.selection import CancelOrders as CancelOrders
 from venue.book.special import Special
 from venue.events import Command, Event
 from venue.post_trade.trade import Deal, Party
@@ -10,50 +16,59 @@ from venue.reference.participant import Trader
 from venue.side import Side
 
 
-class NewOrder(Command):
-    trader: Trader
-    client_id: str
-    symbol: str
-    side: Side
-    quantity: int
-    price: int | None  # None asks for a market order
-    time_in_force: TimeInForce = TimeInForce.DAY
-    account: str = ""
-    expire_date: date | None = None
-    min_quantity: int = 0
-    member: str = ""  # whom a broker acts for
-    external_reference: str = ""
-    ccv: str = ""
-    special: Special | None = None
+@mypyc_attr(acyclic=True)
+class NewOrder:
+    def __init__(
+        self, trader: Trader, client_id: str, symbol: str, side: Side, quantity: int, price: int | None,
+        time_in_force: TimeInForce = TimeInForce.DAY, account: str = "", expire_date: date | None = None,
+        min_quantity: int = 0, member: str = "", external_reference: str = "", ccv: str = "",
+        special: Special | None = None,
+    ) -> None:  # fmt: skip
+        self.trader = trader
+        self.client_id = client_id
+        self.symbol = symbol
+        self.side = side
+        self.quantity = quantity
+        self.price = price  # None asks for a market order
+        self.time_in_force = time_in_force
+        self.account = account
+        self.expire_date = expire_date
+        self.min_quantity = min_quantity
+        self.member = member  # whom a broker acts for
+        self.external_reference = external_reference
+        self.ccv = ccv
+        self.special = special
 
 
-class ReplaceOrder(Command):
-    order: Order
-    terms: NewOrder
+@mypyc_attr(acyclic=True)
+class ReplaceOrder:
+    def __init__(self, order: Order, terms: NewOrder) -> None:
+        self.order = order
+        self.terms = terms
 
 
-class CancelOrder(Command):
-    order: Order
-    client_id: str
+@mypyc_attr(acyclic=True)
+class CancelOrder:
+    def __init__(self, order: Order, client_id: str) -> None:
+        self.order = order
+        self.client_id = client_id
 
 
-class CancelOrders(Command):
-    """Every open order that fits all the given filters."""
-
-    reason: str
-    session: str = ""
-    firm: str = ""  # as the member, or as the broker that entered it
-    symbol: str = ""
-    side: Side | None = None
-    member: str = ""
-
-
-class OrderChanged(Event):
+@mypyc_attr(acyclic=True)
+class OrderChanged:
     """For the session that owns the order, and nobody else. `order` is a copy, as it stood at that moment."""
 
-    change: Change
-    order: Order
-    deal: Deal | None = None
-    previous_client_id: str = ""
-    text: str = ""
-    counterparty: Party | None = None  # only where the market names it
+    def __init__(
+        self, change: Change, order: Order, deal: Deal | None = None, previous_client_id: str = "", text: str = "",
+        counterparty: Party | None = None,
+    ) -> None:  # fmt: skip
+        self.change = change
+        self.order = order
+        self.deal = deal
+        self.previous_client_id = previous_client_id
+        self.text = text
+        self.counterparty = counterparty  # only where the market names it
+
+
+AnyCommand = Command | NewOrder | ReplaceOrder | CancelOrder
+AnyEvent = Event | OrderChanged

@@ -23,7 +23,7 @@ class OrderDesk:
         self._most_open = floor.limits.open_orders
 
     def enter(self, new: NewOrder) -> None:
-        floor, trader = self._floor, new.trader
+        floor, trader, session = self._floor, new.trader, new.trader.session
         listing = floor.listing(new.symbol)
         member = floor.firms.principal(trader, new.member, listing.market)
         system = self._matching.system(listing)
@@ -36,7 +36,7 @@ class OrderDesk:
         account = member.account(new.account)
         floor.firms.check_size(trader, member, new.quantity)
         member.check_exposure(new.quantity)
-        if len(self._matching.blotter(trader.session).by_client_id) >= self._most_open:
+        if len(self._matching.blotter(session).by_client_id) >= self._most_open:
             raise Refusal(Reason.LIMIT, f"a session may have {self._most_open} open orders: cancel some")
         number = floor.next_order_number()
         order = Order(
@@ -45,7 +45,7 @@ class OrderDesk:
             number,
             1,
             floor.now,
-            trader.session,
+            session,
             trader.firm,
             member.code,
             account,

@@ -9,7 +9,7 @@ from venue.book.commands import OrderChanged
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY
 from venue.book.system import TradingSystem
-from venue.firms import Firm
+from venue.firms import ALLOW, Firm
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_state import Phase
@@ -62,7 +62,7 @@ class Matching:
             resting = next(_fitting(order, opposite), None) if listing.system else opposite.first(order.price)
             if resting is None:
                 break
-            if resting.member != order.member or self_trade is SelfTrade.ALLOW:
+            if resting.member != order.member or self_trade is ALLOW:
                 met.append(resting.member)
                 self.cross(order, resting, listing, min(order.leaves, resting.leaves), resting.price)
             elif self_trade is SelfTrade.CANCEL_RESTING:
@@ -137,7 +137,7 @@ class Matching:
             later, earlier = (bid, offer) if bid.priority > offer.priority else (offer, bid)
             if (
                 later.member == earlier.member
-                and self._floor.firms.by_code[later.member].self_trade(listing) is not SelfTrade.ALLOW
+                and self._floor.firms.by_code[later.member].self_trade(listing) is not ALLOW
             ):
                 self.cancel(later, OrderStatus.CANCELLED, text="self-trade prevention: it met your resting order")
             else:
@@ -239,7 +239,7 @@ def _fitting(order: Order, opposite: Ladder) -> Iterator[Order]:
 def _can_fill(order: Order, opposite: Ladder, minimum: int, self_trade: SelfTrade, plain: bool) -> bool:
     found = 0
     for level in opposite.levels(_limit(order)):
-        if plain and self_trade is SelfTrade.ALLOW:
+        if plain and self_trade is ALLOW:
             found += level.volume
         else:
             for resting in level.orders():
@@ -247,7 +247,7 @@ def _can_fill(order: Order, opposite: Ladder, minimum: int, self_trade: SelfTrad
                     break
                 if not _fits(order, order.leaves - found, resting):
                     continue
-                if resting.member != order.member or self_trade is SelfTrade.ALLOW:
+                if resting.member != order.member or self_trade is ALLOW:
                     found += resting.leaves
                 elif self_trade is SelfTrade.CANCEL_INCOMING:
                     return False

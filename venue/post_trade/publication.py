@@ -35,6 +35,9 @@ class Release(StrEnum):
     CANCELLED = "cancelled"
 
 
+_NEW = Release.NEW  # named once, because each trade needs it
+
+
 class TradePublished(Public):
     release: Release
     print: Print
@@ -145,7 +148,7 @@ class Publication:
             self.deferred.put(str(deal.number), waiting)
             self._book(waiting)
         else:
-            self._tell(Release.NEW, deal)
+            self._tell(_NEW, deal)
 
     def amend(self, trade: Trade) -> None:
         key = str(trade.deal.number)

@@ -15,6 +15,9 @@ from venue.pricing.figures import Figures
 from venue.units import PRICE_SCALE, divide
 
 _WITHOUT_FILLS: Final = (Mode.BILATERAL, Mode.LEG)  # their trade report is all that the parties get
+# Looking up a member of an enumeration is slow, so those that each trade needs are named once.
+_BOOK: Final = Mode.BOOK
+_MARKET: Final = TradeType.MARKET
 
 
 def figures_of(listing: Listing, price: int, quantity: int, value_date: date, buy_back: BuyBack | None) -> Figures:
@@ -32,9 +35,9 @@ class Register:
     def book_trade(
         self, listing: Listing, quantity: int, price: int, value_date: date, buyer: Party, seller: Party
     ) -> Trade:
-        mode, kind, in_auction = Mode.BOOK, TradeType.MARKET, listing.auction is not None
+        auction = listing.auction is not None
         return self.add(
-            listing, mode, kind, listing.mic, quantity, price, value_date, buyer, seller, in_auction=in_auction
+            listing, _BOOK, _MARKET, listing.mic, quantity, price, value_date, buyer, seller, in_auction=auction
         )
 
     def add(
@@ -98,16 +101,17 @@ class Register:
     def announce(self, trade: Trade, listing: Listing) -> None:
         """Follows the fills: the firms' copies first, then the public."""
         self.copy_to_firms(trade)
-        if is_official(trade.deal):
-            listing.state.statistics.add(trade.deal)
+        deal, state = trade.deal, listing.state
+        if is_official(deal):
+            state.statistics.add(deal)
             if listing.system and listing.market.rules.statistics_hours:
-                listing.state.period.add(trade.deal)
-            listing.state.last_traded = None
+                state.period.add(deal)
+            state.last_traded = None
             self._floor.save(listing)
-        elif trade.deal.buy_back is None:
-            listing.state.last_traded = trade.deal.price
+        elif deal.buy_back is None:
+            state.last_traded = deal.price
             self._floor.save(listing)
-        self.publication.publish(trade.deal)
+        self.publication.publish(deal)
         if listing.system:
             for hook in self._floor.on_trade:
                 hook(trade, listing)
@@ -119,8 +123,10 @@ class Register:
         return replace(party, settlement_bic=account.settlement_bic, settlement_account=account.settlement_account)
 
     def copy_to_firms(self, trade: Trade) -> None:
-        no_fill = trade.deal.mode in _WITHOUT_FILLS
-        firms = self._floor.firms.by_code
-        for firm in trade.firms():
-            if no_fill or (firm in firms and firms[firm].takes_copies):
-                self._floor.events.append(TradeCaptured(Audience(firm, "", no_fill, True), trade.seen_by(firm)))
+        no_fill, buyer, seller = trade.deal.mode in _WITHOUT_FILLS, trade.buyer, trade.seller
+        told: list[str] = []
+        for code in [seller.member, buyer.member, seller.entered_by, buyer.entered_by]:
+            firm = self._floor.firms.by_code.get(code)
+            if (no_fill or (firm is not None and firm.takes_copies)) and code not in told:
+                told.append(code)
+                self._floor.events.append(TradeCaptured(Audience(code, "", no_fill, True), trade.seen_by(code)))

@@ -1,18 +1,25 @@
 """Coupon periods, and the share of a year's interest that each earns."""
 
-import calendar
 from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
+from typing import Final
 
 from venue.reference.instrument import DayCount, Instrument
 
+_DAYS: Final = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+
+
+def _days_in(year: int, month: int) -> int:
+    return _DAYS[month - 1] + (month == 2 and year % 4 == 0 and (year % 100 != 0 or year % 400 == 0))
+
 
 def add_months(day: date, months: int, end_of_month: bool = False) -> date:
-    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
-    last = calendar.monthrange(year, month + 1)[1]
-    stays_last = end_of_month and day.day == calendar.monthrange(day.year, day.month)[1]
-    return date(year, month + 1, last if stays_last else min(day.day, last))
+    count = day.year * 12 + day.month - 1 + months
+    year, month = count // 12, count % 12 + 1
+    last = _days_in(year, month)
+    stays_last = end_of_month and day.day == _days_in(day.year, day.month)
+    return date(year, month, last if stays_last else min(day.day, last))
 
 
 class Coupons:
@@ -25,6 +32,8 @@ class Coupons:
         self.bond = bond
         self._anchor = anchor
         self._months = 12 // bond.coupon_frequency
+        self._basis = bond.basis
+        self._dates: dict[int, date] = {}
 
     def period(self, day: date) -> tuple[date, date]:
         """The coupon period that is running on a day. A coupon date starts a new one."""
@@ -44,13 +53,17 @@ class Coupons:
             yield start, day
 
     def years(self, start: date, end: date) -> Fraction:
-        basis = self.bond.basis
-        if basis is DayCount.ACT_ACT:  # ICMA: each day weighs by the regular period that holds it
-            return (self._position(end) - self._position(start)) / self.bond.coupon_frequency
-        if basis is DayCount.THIRTY_E_360:
+        return Fraction(*self.year_ratio(start, end))
+
+    def year_ratio(self, start: date, end: date) -> tuple[int, int]:
+        """The same as a numerator and a denominator, which cost a twentieth as much."""
+        if self._basis is DayCount.ACT_ACT:  # ICMA: each day weighs by the regular period that holds it
+            (first, first_days), (last, last_days) = self._position(start), self._position(end)
+            return last * first_days - first * last_days, first_days * last_days * (12 // self._months)
+        if self._basis is DayCount.THIRTY_E_360:
             months = (end.year - start.year) * 12 + end.month - start.month
-            return Fraction(30 * months + min(end.day, 30) - min(start.day, 30), 360)
-        return Fraction((end - start).days, 360 if basis is DayCount.ACT_360 else 365)
+            return 30 * months + min(end.day, 30) - min(start.day, 30), 360
+        return (end - start).days, 360 if self._basis is DayCount.ACT_360 else 365
 
     def accrued(self, day: date) -> Fraction:
         """In percent of the nominal, from the start of the period to the value date (SEND Smart 5.1)."""
@@ -58,13 +71,20 @@ class Coupons:
         return Fraction(self.bond.coupon) * self.years(start, max(start, day))
 
     def _grid(self, index: int) -> date:
-        return add_months(self._anchor, index * self._months, self.bond.end_of_month)
+        day = self._dates.get(index)
+        if day is None:
+            day = self._dates[index] = add_months(self._anchor, index * self._months, self.bond.end_of_month)
+        return day
 
     def _index(self, day: date) -> int:
         index = ((day.year - self._anchor.year) * 12 + day.month - self._anchor.month) // self._months
         return index if self._grid(index) <= day else index - 1
 
-    def _position(self, day: date) -> Fraction:
+    def _position(self, day: date) -> tuple[int, int]:
+        """In periods from the anchor, as a ratio."""
         index = self._index(day)
-        start, end = self._grid(index), self._grid(index + 1)
-        return index + Fraction((day - start).days, (end - start).days)
+        start = self._grid(index)
+        if start == day:
+            return index, 1
+        days = (self._grid(index + 1) - start).days
+        return index * days + (day - start).days, days

@@ -2,6 +2,7 @@
 
 from datetime import date
 from fractions import Fraction
+from math import gcd
 from typing import Final
 
 from venue.pricing.coupons import Coupons
@@ -14,8 +15,9 @@ _YIELD_STEP: Final = PRICE_SCALE // 10_000  # four decimals (5.1)
 _CACHED_PRICES: Final = 4096
 
 
-def _scaled(value: Fraction, step: int = 1) -> int:
-    return divide(value.numerator * PRICE_SCALE, value.denominator * step) * step
+def _scaled(value: Fraction | float, step: int = 1) -> int:
+    numerator, denominator = value.as_integer_ratio()
+    return divide(numerator * PRICE_SCALE, denominator * step) * step
 
 
 class Pricer:
@@ -38,11 +40,18 @@ class Pricer:
             self._curve = Discount(instrument, value_date, maturity)
         self._accrues = instrument.quoted is Quotation.CLEAN or bool(self._accrued)
         self._accrued_cash = (self._accrued * self._pool).as_integer_ratio()
+        self._accrued_ratio = self._accrued.as_integer_ratio()
+        self._usual = self._curve if instrument.quoted is Quotation.CLEAN else None
         self._accrued_percent = _scaled(self._accrued)
         self._known: dict[int, tuple[int, int, int, int | None]] = {}
 
     def figures(self, quote: int, quantity: int) -> Figures:
-        numerator, denominator, price, rate = self._known.get(quote) or self._work_out(quote)
+        known = self._known.get(quote)
+        if known is None:
+            if len(self._known) >= _CACHED_PRICES:
+                self._known.clear()
+            known = self._known[quote] = self._work_out(quote)
+        numerator, denominator, price, rate = known
         principal = divide(quantity * numerator, denominator)  # a percentage of euros is a number of cents
         if not self._accrues:
             return Figures(price, principal, None, None, rate)
@@ -50,14 +59,17 @@ class Pricer:
         return Figures(price, principal, accrued, self._accrued_percent, rate)
 
     def _work_out(self, quote: int) -> tuple[int, int, int, int | None]:
+        """The cash of one unit as a ratio, the price, and the yield."""
+        if isinstance(self._usual, CashFlows):  # a plain bond, spared the cost of fractions
+            interest, scale = self._accrued_ratio
+            found = self._usual.solve((quote * scale + interest * PRICE_SCALE) / (scale * PRICE_SCALE))
+            common = gcd(quote, PRICE_SCALE)
+            return quote // common, PRICE_SCALE // common, quote, None if found is None else _scaled(found, _YIELD_STEP)
         price = Fraction(quote, PRICE_SCALE)
         rate: int | None = None
         if self._curve and self._instrument.quoted is Quotation.YIELD:
             price, rate = self._curve.price(price) - self._accrued, quote
         elif self._curve and (exact := self._curve.rate(price + self._accrued)) is not None:
             rate = _scaled(exact, _YIELD_STEP)
-        if len(self._known) >= _CACHED_PRICES:
-            self._known.clear()
         cash = price * self._pool
-        known = self._known[quote] = (cash.numerator, cash.denominator, _scaled(price), rate)
-        return known
+        return cash.numerator, cash.denominator, _scaled(price), rate

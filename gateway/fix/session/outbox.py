@@ -1,6 +1,7 @@
 """What one connection is to be sent once the turn is on disk."""
 
 from gateway.fix.session.replay import Replay
+from gateway.fix.session.tape import Tape
 from gateway.fix.session.turn import Turn
 
 Output = bytes | Replay | None  # None closes the connection
@@ -10,12 +11,12 @@ class Outbox:
     def __init__(self, turn: Turn) -> None:
         self.last_sent = turn.elapsed
         self._turn = turn
-        self._frames: list[bytes] = []
+        self._frames = Tape()
         self._items: list[Output] = []
         self._listed = False
 
     def add(self, raw: bytes) -> None:
-        self._frames.append(raw)
+        self._frames.add(raw)
         if not self._listed:
             self._list()
 
@@ -30,9 +31,8 @@ class Outbox:
         return items
 
     def _gather(self) -> None:
-        if self._frames:
-            self._items.append(b"".join(self._frames))
-            self._frames = []
+        if self._frames.count:
+            self._items.append(self._frames.take())
 
     def _list(self) -> None:
         self.last_sent = self._turn.elapsed

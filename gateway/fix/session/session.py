@@ -3,18 +3,18 @@
 from typing import Final, NamedTuple
 
 from gateway.fix.dictionary import FIX50SP2
+from gateway.fix.draft import Draft
 from gateway.fix.faults import Fault
-from gateway.fix.framing import trailer
 from gateway.fix.message import Message
 from gateway.fix.parser import Parser
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.replay import Replay
+from gateway.fix.session.tape import Tape
 from gateway.fix.session.turn import Turn
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
 _LONGEST_RUN: Final = 512  # messages: a resend reads one run at a time
-_HEADER_REST: Final = len("35=\x0152=\x01")
 _ROUTES: Final = (
     (Tag.ON_BEHALF_OF_COMP_ID, Tag.DELIVER_TO_COMP_ID),
     (Tag.ON_BEHALF_OF_SUB_ID, Tag.DELIVER_TO_SUB_ID),
@@ -50,25 +50,35 @@ class Session:
         self.messages_in = 0
         self.messages_out = 0
         self.rejects = 0
-        self._start = f"8={self.begin_string}\x019="
-        self._ids = f"\x0149={own_id}\x0156={comp_id}\x0134="
-        self._received: list[bytes] = []
-        self._sent: list[bytes] = []
+        self._start = f"8={self.begin_string}\x019=".encode()
+        self._ids = (template(Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID) % (own_id, comp_id)).encode("latin-1", "replace")
+        self._received = Tape()
+        self._sent = Tape()
         self._last_stored = 0
         self._runs: list[Run] = []
         self._listed = False
 
     def send(self, msg_type: str, body: str, store: bool = True) -> None:
-        """Numbers a message and keeps it for resend, whether or not the member is there to receive it."""
-        number, stamp = str(self.next_out), self.turn.stamp
-        length = len(msg_type) + len(self._ids) + len(number) + len(stamp) + len(body) + _HEADER_REST
-        text = f"{self._start}{length}\x0135={msg_type}{self._ids}{number}\x0152={stamp}\x01{body}"
-        raw = text.encode("latin-1", "replace")
-        raw += trailer(raw)
+        self.begin(msg_type).fields(body)
+        self.finish(store)
+
+    def begin(self, msg_type: str) -> Draft:
+        """Writes a header. The caller adds the body and calls `finish`, before any other message is begun."""
+        draft = self.turn.draft
+        draft.clear()
+        draft.text(Tag.MSG_TYPE, msg_type)
+        draft.encoded(self._ids)
+        draft.number(Tag.MSG_SEQ_NUM, self.next_out)
+        draft.encoded(self.turn.sending_time)
+        return draft
+
+    def finish(self, store: bool = True) -> None:
+        """Numbers the message and keeps it for resend, whether or not the member is there to receive it."""
+        raw = self.turn.draft.take_framed(self._start)
         if store:
-            self._sent.append(raw)
+            self._sent.add(raw)
             self._last_stored = self.next_out
-            if len(self._sent) >= _LONGEST_RUN:
+            if self._sent.count >= _LONGEST_RUN:
                 self._end_run()
         self.next_out += 1
         self.messages_out += 1
@@ -97,7 +107,7 @@ class Session:
         self.send(msg_type, header + write(self.dictionary, msg_type, body))
 
     def record(self, message: Message) -> None:
-        self._received.append(message.raw)
+        self._received.add(message.raw)
         self.messages_in += 1
         self.touch()
 
@@ -124,7 +134,6 @@ class Session:
         return runs
 
     def _end_run(self) -> None:
-        if self._received or self._sent:
-            received, sent = b"".join(self._received), b"".join(self._sent)
+        if self._received.count or self._sent.count:
+            received, sent = self._received.take(), self._sent.take()
             self._runs.append(Run(self.comp_id, self.epoch, self._last_stored, received, sent))
-            self._received, self._sent = [], []

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from gateway.fix.draft import Draft
 from gateway.fix.timestamps import timestamp
 
 if TYPE_CHECKING:
@@ -14,11 +15,14 @@ class Turn:
         self.wall = 0  # microseconds since 1970, for SendingTime
         self.elapsed = 0.0  # seconds on a clock that never steps, for timers
         self.stamp = ""
+        self.sending_time = b""  # the stamp as a field
+        self.draft = Draft()  # of the one message that is being written
         self.sessions: list[Session] = []
         self.outboxes: list[Outbox] = []
 
     def begin(self, wall: int, elapsed: float) -> None:
         if wall // 1000 != self.wall // 1000 or not self.stamp:
             self.stamp = timestamp(wall)
+            self.sending_time = f"52={self.stamp}\x01".encode()
         self.wall = wall
         self.elapsed = elapsed

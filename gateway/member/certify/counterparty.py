@@ -6,9 +6,8 @@ from gateway.member.certify.stage import COUNTERPARTY
 from gateway.member.certify.verdict import Failure
 from gateway.operations import Operations
 from venue.bilateral.report import AnswerReport, ReportTrade, Terms
-from venue.book.commands import NewOrder
+from venue.book.commands import AnyCommand, NewOrder
 from venue.desks import Desks
-from venue.events import Command
 from venue.reference.participant import Trader
 from venue.refusal import Refusal
 from venue.rfq.request import Quote, RequestQuote, Respond
@@ -48,7 +47,7 @@ class Counterparty:
             raise Failure(f"the report does not name {COUNTERPARTY} as the buyer")
         await self._do("accept the report", AnswerReport(_TRADER, "answer", waiting[-1].id, waiting[-1].terms))
 
-    async def _do(self, what: str, command: Command) -> None:
+    async def _do(self, what: str, command: AnyCommand) -> None:
         try:
             await self._operations.execute(command)
         except Refusal as refusal:

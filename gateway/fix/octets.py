@@ -1,0 +1,108 @@
+"""The few steps that visit every byte.
+
+Compiled, a loop over bytes is far quicker than a call into Python's own routines. Interpreted, it is far slower. So
+each step here has both, and nothing else in the gateway needs to know which it runs on.
+"""
+
+from typing import Final
+from zlib import adler32
+
+from librt.strings import BytesWriter, read_u64_le
+from mypy_extensions import i64, u8, u64
+
+LOOPS: Final = not __file__.endswith(".py")
+
+_DELIMITER: Final = 1
+_ZERO: Final = 48
+_POINT: Final = 46
+_MINUS: Final = 45
+_UNKNOWN: Final = 63  # a question mark, for a character beyond Latin-1
+_LONGEST_LOOP: Final = 32  # characters
+_LARGEST_NATIVE: Final = 2**61
+_EVERY_OTHER_BYTE: Final = 0x00FF00FF00FF00FF
+
+
+def byte_sum(data: bytes, start: i64, end: i64) -> i64:
+    """Modulo 256, as CheckSum (10) wants it."""
+    if not LOOPS:  # Adler-32 adds bytes modulo 65521, which 256 of them never reach
+        return sum(adler32(data[at : min(at + 256, end)], 0) for at in range(start, end, 256)) & 255
+    lanes: u64 = 0  # four sums side by side, eight bytes a step
+    while start + 8 <= end:
+        word = read_u64_le(data, start)
+        lanes = (lanes + (word & _EVERY_OTHER_BYTE) + (word >> 8 & _EVERY_OTHER_BYTE)) & _EVERY_OTHER_BYTE
+        start += 8
+    total = i64((lanes + (lanes >> 16) + (lanes >> 32) + (lanes >> 48)) & 255)
+    while start < end:
+        total += data[start]
+        start += 1
+    return total & 255
+
+
+def stands_at(data: bytes, position: i64, wanted: bytes) -> bool:
+    if not LOOPS:
+        return data.startswith(wanted, position)
+    size: i64 = len(wanted)
+    if position + size > len(data):
+        return False
+    at: i64 = 0
+    while at < size:
+        if data[position + at] != wanted[at]:
+            return False
+        at += 1
+    return True
+
+
+def field_end(data: bytes, position: i64) -> i64:
+    """Where the next delimiter stands, or -1."""
+    if not LOOPS:
+        return data.find(_DELIMITER, position)
+    size: i64 = len(data)
+    while position < size:
+        if data[position] == _DELIMITER:
+            return position
+        position += 1
+    return -1
+
+
+def put_text(out: BytesWriter, text: str) -> None:
+    size: i64 = len(text)
+    if not LOOPS or size > _LONGEST_LOOP:
+        out.write(text.encode("latin-1", "replace"))
+        return
+    at: i64 = 0
+    while at < size:
+        code: i64 = ord(text[at])
+        if code > 255:
+            code = _UNKNOWN
+        out.append(u8(code))
+        at += 1
+
+
+def put_number(out: BytesWriter, number: int) -> None:
+    if LOOPS and 0 <= number < _LARGEST_NATIVE:
+        _put_digits(out, u64(number))
+    else:
+        out.write(str(number).encode())
+
+
+def put_decimal(out: BytesWriter, number: int, scale: int, trim: bool) -> None:
+    """`number` divided by `scale`, a power of ten. `trim` drops the zeros that would end the fraction."""
+    if number < 0:
+        out.append(_MINUS)
+        number = -number
+    put_number(out, number // scale)
+    fraction, unit = u64(number % scale), u64(scale)
+    if fraction or not trim:
+        out.append(_POINT)
+    while unit > 1 and (fraction or not trim):
+        unit //= 10
+        out.append(u8(_ZERO + fraction // unit))
+        fraction %= unit
+
+
+def _put_digits(out: BytesWriter, number: u64) -> None:
+    if number >= 100:
+        _put_digits(out, number // 100)
+    if number >= 10:
+        out.append(u8(_ZERO + number // 10 % 10))
+    out.append(u8(_ZERO + number % 10))

@@ -1,0 +1,62 @@
+"""Each step has two forms, a loop and a call. Both must agree with plain Python."""
+
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from librt.strings import BytesWriter
+
+from gateway.fix import octets
+from gateway.fix.draft import Draft
+from gateway.fix.framing import frame
+
+numbers = st.integers(-(10**26), 10**26) | st.integers(-1000, 10**7) | st.sampled_from([2**61 - 1, 2**61, 2**63])
+
+
+@pytest.fixture(scope="module", params=[True, False], ids=["loops", "calls"], autouse=True)
+def form(request):
+    """Compiled code ignores this, and always loops."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(octets, "LOOPS", request.param)
+        yield
+
+
+def written(put, *arguments):
+    out = BytesWriter()
+    put(out, *arguments)
+    return out.getvalue()
+
+
+@given(st.binary(max_size=700) | st.just(b"\xff" * 5000), st.integers(0, 20), st.integers(0, 20))
+def test_a_stretch_is_summed_modulo_256(data, head, tail):
+    end = max(0, len(data) - tail)
+    assert octets.byte_sum(data, head, end) == sum(data[head:end]) % 256
+
+
+@given(st.text("ab\x01", max_size=9), st.integers(0, 9), st.text("ab\x01", min_size=1, max_size=3))
+def test_searches_agree_with_those_of_bytes(data, position, wanted):
+    data, wanted = data.encode(), wanted.encode()
+    assert octets.stands_at(data, position, wanted) == data.startswith(wanted, position)
+    assert octets.field_end(data, position) == data.find(b"\x01", position)
+
+
+@given(st.text(max_size=50), numbers)
+def test_text_is_latin_1_and_numbers_are_decimal(text, number):
+    assert written(octets.put_text, text) == text.encode("latin-1", "replace")
+    assert written(octets.put_number, number) == b"%d" % number
+
+
+@given(numbers)
+def test_a_decimal_is_written_in_full_or_trimmed(number):
+    assert written(octets.put_decimal, number, 100, False).decode() == f"{Decimal(number).scaleb(-2):.2f}"
+    assert written(octets.put_decimal, number, 10**6, True).decode() == f"{Decimal(number).scaleb(-6).normalize():f}"
+
+
+@given(st.text(st.characters(min_codepoint=2, max_codepoint=255), min_size=1, max_size=1200))
+def test_a_draft_is_framed_as_any_other_message(text):
+    draft = Draft()
+    draft.text(35, "B")
+    draft.text(11, "")
+    draft.text(148, text)
+    assert draft.take_framed(b"8=FIX.4.4\x019=") == frame("FIX.4.4", f"35=B\x01148={text}\x01")

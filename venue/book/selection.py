@@ -1,0 +1,15 @@
+"""Naming many orders at once."""
+
+from venue.events import Command
+from venue.side import Side
+
+
+class CancelOrders(Command):
+    """Every open order that fits all the given filters."""
+
+    reason: str
+    session: str = ""
+    firm: str = ""  # as the member, or as the broker that entered it
+    symbol: str = ""
+    side: Side | None = None
+    member: str = ""
