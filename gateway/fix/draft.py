@@ -3,12 +3,14 @@
 from typing import Final, final
 
 from librt.strings import BytesWriter
+from mypy_extensions import i64, u8
 
-from gateway.fix.framing import TRAILERS
-from gateway.fix.octets import byte_sum, put_decimal, put_number, put_text
+from gateway.fix.octets import put_decimal, put_number, put_text
 
 _EQUALS: Final = 61
 _DELIMITER: Final = 1
+_ZERO: Final = 48
+_USUAL_LENGTH: Final = b"000\x01"
 
 
 @final
@@ -17,9 +19,14 @@ class Draft:
 
     def __init__(self) -> None:
         self._out = BytesWriter()
+        self._length_at: i64 = 0
 
-    def clear(self) -> None:
+    def begin(self, start: bytes) -> None:
+        """Starts a whole message. `start` runs as far as the value of BodyLength (9), which is left for `end`."""
         self._out.truncate(0)
+        self._out.write(start)
+        self._out.write(_USUAL_LENGTH)
+        self._length_at = len(start)
 
     def text(self, tag: int, value: str) -> None:
         """An empty value is left out."""
@@ -47,15 +54,16 @@ class Draft:
         self._out.truncate(0)
         return written
 
-    def take_framed(self, start: bytes) -> bytes:
-        """The fields from MsgType (35) on, as a whole message. `start` runs as far as the value of BodyLength (9)."""
-        out, body = self._out, self.take()
-        out.write(start)
-        put_number(out, len(body))
-        out.append(_DELIMITER)
-        head = out.getvalue()
-        out.write(body)
-        out.write(TRAILERS[(byte_sum(head, 0, len(head)) + byte_sum(body, 0, len(body))) & 255])
+    def end(self) -> bytes:
+        """The message, but for its CheckSum (10)."""
+        out, at = self._out, self._length_at
+        length = len(out) - at - len(_USUAL_LENGTH)
+        if not 100 <= length <= 999:
+            written = self.take()
+            return written[:at] + str(length).encode() + written[at + 3 :]
+        out[at] = u8(_ZERO + length // 100)
+        out[at + 1] = u8(_ZERO + length // 10 % 10)
+        out[at + 2] = u8(_ZERO + length % 10)
         return self.take()
 
     def _open(self, tag: int) -> BytesWriter:

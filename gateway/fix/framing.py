@@ -7,8 +7,7 @@ from gateway.fix.octets import byte_sum, stands_at
 
 SOH: Final = "\x01"
 
-TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
-
+_TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
 _LONGEST_HEAD: Final = 42
 _USUAL_DIGITS: Final = 6
@@ -21,7 +20,7 @@ class Oversized(Exception):
 
 
 def trailer(raw: bytes) -> bytes:
-    return TRAILERS[byte_sum(raw, 0, len(raw))]
+    return _TRAILERS[byte_sum(raw, 0, len(raw))]
 
 
 def frame(begin_string: str, body: str) -> bytes:
@@ -64,7 +63,7 @@ class Framer:
                 raise Oversized
             if stop > size:
                 break
-            if stands_at(buffer, end, TRAILERS[byte_sum(buffer, start, end)]) and buffer[end - 1] == 1:
+            if stands_at(buffer, end, _TRAILERS[byte_sum(buffer, start, end)]) and buffer[end - 1] == 1:
                 self._position, self._skipped = stop, 0
                 return buffer[start:stop]
             # Like QuickFIX, give up everything as far as the first CheckSum at or after the declared end.

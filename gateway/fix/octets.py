@@ -52,6 +52,45 @@ def stands_at(data: bytes, position: i64, wanted: bytes) -> bool:
     return True
 
 
+def spells(data: bytes, start: i64, end: i64, text: str) -> bool:
+    """Whether those bytes are this text in Latin-1."""
+    if end - start != len(text):
+        return False
+    if not LOOPS:
+        return data[start:end].decode("latin-1") == text
+    while end > start:  # from the end, where ids and times differ
+        end -= 1
+        if data[end] != ord(text[end - start]):
+            return False
+    return True
+
+
+def plain_decimal(text: str, decimals: i64) -> i64:
+    """A short unsigned decimal as a whole number of 10^-decimals. For any other text, or a finer number, -1."""
+    size: i64 = len(text)
+    if not LOOPS or not 0 < size <= 18 - decimals:
+        return -1  # its callers have a way for every case
+    number: i64 = 0
+    places: i64 = -1
+    at: i64 = 0
+    while at < size:
+        digit: i64 = ord(text[at]) - _ZERO
+        if 0 <= digit <= 9 and places < decimals:
+            number = 10 * number + digit
+            if places >= 0:
+                places += 1
+        elif digit == _POINT - _ZERO and places < 0 < at:
+            places = 0
+        elif digit != 0:
+            return -1
+        at += 1
+    if places < 0:
+        places = 0
+    while places < decimals:
+        number, places = 10 * number, places + 1
+    return number
+
+
 def field_end(data: bytes, position: i64) -> i64:
     """Where the next delimiter stands, or -1."""
     if not LOOPS:
@@ -101,8 +140,12 @@ def put_decimal(out: BytesWriter, number: int, scale: int, trim: bool) -> None:
 
 
 def _put_digits(out: BytesWriter, number: u64) -> None:
+    if number >= 10_000:
+        _put_digits(out, number // 10_000)
+    if number >= 1000:
+        out.append(u8(_ZERO + number // 1000 % 10))
     if number >= 100:
-        _put_digits(out, number // 100)
+        out.append(u8(_ZERO + number // 100 % 10))
     if number >= 10:
         out.append(u8(_ZERO + number // 10 % 10))
     out.append(u8(_ZERO + number % 10))

@@ -8,7 +8,7 @@ from gateway.fix.dictionary import APPL_VER_ID, Dictionary
 from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import SOH, frame
 from gateway.fix.message import SECRET_TAGS, Message
-from gateway.fix.octets import field_end, stands_at
+from gateway.fix.octets import field_end, spells, stands_at
 from gateway.fix.shape import Shape
 from gateway.fix.tags import Tag
 from gateway.fix.tokens import tokenize
@@ -23,20 +23,18 @@ _MASK: Final = "***"
 
 
 class _Slot:
-    """One place in a shape, and the last sound field that stood there."""
+    """One place in a shape."""
 
     def __init__(self, tag: int, rule: ValueRule | None) -> None:
         self.tag = tag
         self.prefix = f"{tag}=".encode()
         self.rule = rule
-        self.field = b""  # with its delimiter
-        self.recurs = tag not in _CHECKED_ELSEWHERE
 
     def fault(self, value: str, dictionary: Dictionary) -> Fault | None:
         if not value and self.tag not in _CHECKED_ELSEWHERE:
             return Fault(RejectReason.TAG_SPECIFIED_WITHOUT_A_VALUE, self.tag, dictionary.describe(self.tag))
         rule = self.rule
-        return None if rule is None or value in rule.accepted else rule.check(value)
+        return None if rule is None or rule.accepts(value) else rule.check(value)
 
 
 class _Plan:
@@ -49,28 +47,25 @@ class _Plan:
         self.is_plain = is_plain  # each delimiter ends a field, and the fields may be remembered
         self.number_at = shape.places.index.get(Tag.MSG_SEQ_NUM, -1)
         self.version_at = shape.places.index.get(Tag.APPL_VER_ID, -1)
-        self._values = [""] * len(slots)  # those of the slots' last fields
+        self._values = [""] * len(slots)  # the last sound value of each slot
         if is_plain:
             shape.places.tabulate()
 
-    def read(self, raw: bytes, dictionary: Dictionary) -> list[str] | None:
+    def read(self, raw: bytes, text: str) -> list[str] | None:
         """The values, if the message has this shape and all are sound. One that repeats needs no second check."""
         values = self._values
         position: i64 = 0
         for n, slot in enumerate(self.slots):
-            if len(slot.field) > 0 and stands_at(raw, position, slot.field):
-                position += len(slot.field)
-                continue
             start = position + len(slot.prefix)
             end = field_end(raw, start)
-            if not stands_at(raw, position, slot.prefix) or not start <= end <= start + _LONGEST_KEPT:
+            if not stands_at(raw, position, slot.prefix) or not start < end <= start + _LONGEST_KEPT:
                 return None
-            value = raw[start:end].decode("latin-1")
-            if slot.recurs:
-                if slot.fault(value, dictionary) is not None:
+            if not spells(raw, start, end, values[n]):
+                value = text[start:end]
+                if slot.rule is not None and not slot.rule.accepts(value):
                     return None
-                slot.field = raw[position : end + 1]
-            values[n], position = value, end + 1
+                values[n] = value
+            position = end + 1
         return values.copy() if position == len(raw) else None
 
 
@@ -84,13 +79,14 @@ class Parser:
 
     def parse(self, raw: bytes) -> Message | None:
         """None if the message is garbled, because its third field is not MsgType. Any other flaw is its `fault`."""
+        text = raw.decode("latin-1")
         third = field_end(raw, field_end(raw, 0) + 1) + 1
         if third + len("35=") < len(raw):
             for plan in self._candidates[raw[third + len("35=")]]:
-                values = plan.read(raw, self.dictionary) if stands_at(raw, third, plan.type_field) else None
+                values = plan.read(raw, text) if stands_at(raw, third, plan.type_field) else None
                 if values is not None:
                     return _message(values, plan, raw, self._check_whole(values, plan))
-        return self._parse_with_care(raw.decode("latin-1"), raw)
+        return self._parse_with_care(text, raw)
 
     def _parse_with_care(self, text: str, raw: bytes) -> Message | None:
         parts, fault = tokenize(text, self.dictionary)

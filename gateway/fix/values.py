@@ -6,8 +6,11 @@ from typing import Final
 
 from gateway.fix.dictionary import Field
 from gateway.fix.faults import Fault, RejectReason
+from gateway.fix.octets import plain_decimal
 from gateway.fix.timestamps import read_date, read_timestamp
 
+_DECIMALS: Final = "amt float percentage price priceoffset qty"
+_USUAL_PLACES: Final = 6
 _REMEMBERED: Final = 20_000
 _LONGEST_REMEMBERED: Final = 32
 _TIME: Final = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]"
@@ -33,7 +36,7 @@ def _readable(read: Callable[[str], object]) -> Callable[[str], object]:
 _FORMATS: Final[list[tuple[str, str, Callable[[str], object]]]] = [
     ("int", "a whole number", _pattern(r"-?[0-9]{1,18}")),
     ("length numingroup seqnum tagnum", "a whole number without a sign", _pattern(r"[0-9]{1,18}")),
-    ("amt float percentage price priceoffset qty", "a plain decimal", _pattern(r"-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)")),
+    (_DECIMALS, "a plain decimal", _pattern(r"-?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)")),
     ("char", "one character", _pattern(".")),
     ("boolean", "Y or N", _pattern("[YN]")),
     ("utctimestamp", "YYYYMMDD-HH:MM:SS, with or without a fraction", _readable(read_timestamp)),
@@ -51,12 +54,21 @@ def is_free_text(field: Field) -> bool:
 
 
 class ValueRule:
-    """Prices, quantities and times repeat, so most checks are one look into `accepted`."""
-
     def __init__(self, field: Field) -> None:
         self.accepted: set[str] = set()
         self._field = field
         self._format = _BY_TYPE.get(field.type)
+        self._is_decimal = field.type in _DECIMALS.split() and not field.values
+        self._is_timestamp = field.type == "utctimestamp"
+        self._second = "?"  # of the last sound timestamp, with the point that follows it
+
+    def accepts(self, value: str) -> bool:
+        """The same as `check`, sooner: most numbers are plain, codes repeat, and times fall in the same second."""
+        if self._is_decimal and plain_decimal(value, _USUAL_PLACES) >= 0:
+            return True
+        if self._is_timestamp and len(value) <= 30 and value.startswith(self._second) and value[18:].isdecimal():
+            return True
+        return value in self.accepted or self.check(value) is None
 
     def check(self, value: str) -> Fault | None:
         field = self._field
@@ -66,6 +78,8 @@ class ValueRule:
             for code in value.split(" ") if field.type.startswith("multiple") else [value]:
                 if code not in field.values:
                     return Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, field.tag, f"{self._name()} has no such value")
+        if self._is_timestamp:
+            self._second = value[:17] + "."
         if len(value) <= _LONGEST_REMEMBERED:
             if len(self.accepted) >= _REMEMBERED:
                 self.accepted.clear()

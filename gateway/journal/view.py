@@ -32,13 +32,14 @@ CREATE TABLE notes (number INTEGER PRIMARY KEY, kind TEXT NOT NULL, day TEXT NOT
 CREATE INDEX notes_by_day ON notes (kind, day);
 """
 IS_OPEN: Final = """substr(record, 1, 7) = '["open"'"""
+_TRADE_DATE: Final = """substr(value, instr(value, '"') + 1, 10)"""  # a trade's first string, found without parsing it
 _EACH: Final = "FROM json_each(CAST(:json AS TEXT))"
 _APPLY: Final = {
     "live": f"""REPLACE INTO live SELECT key, CASE type
         WHEN 'text' THEN json_quote(value) WHEN 'true' THEN type WHEN 'false' THEN type ELSE value END {_EACH}""",
     "orders": f"REPLACE INTO orders SELECT key, :day, value {_EACH}",
     "ids": f"REPLACE INTO ids SELECT key, :day, value {_EACH}",
-    "trades": f"REPLACE INTO trades SELECT key, json_extract(value, '$[0][1]'), value {_EACH}",
+    "trades": f"REPLACE INTO trades SELECT key, {_TRADE_DATE}, value {_EACH}",
     "notes": f"""INSERT INTO notes (kind, day, record)
         SELECT json_extract(value, '$[0]'), json_extract(value, '$[1]'), value {_EACH}""",
     "runs": f"""INSERT INTO sent

@@ -1,10 +1,11 @@
 """Reading and writing the fields that several workflows share."""
 
 from datetime import date
-from typing import Any, Final
+from typing import Final
 
 from gateway.fix.framing import SOH
 from gateway.fix.message import Fields
+from gateway.fix.octets import plain_decimal
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import read_date, read_timestamp
 from gateway.fix.writer import Body
@@ -38,14 +39,14 @@ _SETTLEMENT_DAYS: Final = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}  # by
 _CACHED: Final = 1 << 14
 _LONGEST_NUMBER: Final = 64
 
-# Prices and quantities repeat, so each is converted once.
-_quantities: Final[dict[str, int]] = {}
-_prices: Final[dict[str, int]] = {}
-_price_texts: Final[dict[int, str]] = {}
+_price_texts: Final[dict[int, str]] = {}  # prices repeat, so each is written once
 
 
 def _scaled(text: str, decimals: int) -> int | None:
     """A FIX decimal as a whole number of 10^-decimals, or None if it is finer or absurdly long."""
+    plain: int = plain_decimal(text, decimals)
+    if plain >= 0:
+        return plain
     whole, _, fraction = text.partition(".")
     fraction = fraction.rstrip("0")
     if len(text) > _LONGEST_NUMBER or len(fraction) > decimals:
@@ -54,37 +55,26 @@ def _scaled(text: str, decimals: int) -> int | None:
     return int(digits) if digits.lstrip("-") else 0
 
 
-def _remember(memory: dict[Any, Any], key: object, value: object) -> None:
-    if len(memory) >= _CACHED:
-        memory.clear()
-    memory[key] = value
-
-
 def read_quantity(text: str) -> int:
-    quantity = _quantities.get(text)
+    quantity = _scaled(text, 0) if text else None
     if quantity is None:
-        quantity = _scaled(text, 0) if text else None
-        if quantity is None:
-            raise Refusal(Reason.QUANTITY, "a quantity must be given, as a whole number below 10^13")
-        _remember(_quantities, text, quantity)
+        raise Refusal(Reason.QUANTITY, "a quantity must be given, as a whole number below 10^13")
     return quantity
 
 
 def read_price(text: str) -> int:
-    price = _prices.get(text)
+    price = _scaled(text, units.PRICE_DECIMALS) if text else None
     if price is None:
-        price = _scaled(text, units.PRICE_DECIMALS) if text else None
-        if price is None:
-            raise Refusal(Reason.PRICE, "a price must be given, in steps of the instrument's tick")
-        _remember(_prices, text, price)
+        raise Refusal(Reason.PRICE, "a price must be given, in steps of the instrument's tick")
     return price
 
 
 def price_text(price: int) -> str:
     text = _price_texts.get(price)
     if text is None:
-        text = units.price_text(price)
-        _remember(_price_texts, price, text)
+        if len(_price_texts) >= _CACHED:
+            _price_texts.clear()
+        text = _price_texts[price] = units.price_text(price)
     return text
 
 

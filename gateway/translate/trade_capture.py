@@ -2,10 +2,10 @@
 
 from typing import Final
 
-from gateway.fix.framing import SOH
+from gateway.fix.draft import Draft
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
-from gateway.fix.writer import Body, field, write
+from gateway.fix.writer import Body, write
 from gateway.translate import fields
 from gateway.translate.deal_text import DealText
 from gateway.translate.seat import Seat
@@ -53,7 +53,8 @@ class TradeCapture:
 
     def _captured(self, event: TradeCaptured) -> None:
         for seat in self._board.audience(event.to):
-            seat.session.send(MsgType.TRADE_CAPTURE_REPORT, registered(self._board, seat, event.trade))
+            _write_registered(seat.session.begin(MsgType.TRADE_CAPTURE_REPORT), self._board, seat, event.trade, False)
+            seat.session.finish()
 
     def _notice(self, notice: ReportNotice) -> None:
         for seat in self._board.audience(notice.to):
@@ -62,51 +63,70 @@ class TradeCapture:
 
 
 def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False) -> str:
-    """`trade` is as the seat's firm may see it. A drop copy gets one for every fill, so it is written as one string."""
+    """`trade` is as the seat's firm may see it."""
+    draft = Draft()
+    _write_registered(draft, board, seat, trade, again)
+    return draft.take().decode("latin-1")
+
+
+def _write_registered(draft: Draft, board: Switchboard, seat: Seat, trade: Trade, again: bool) -> None:
+    """A drop copy gets one for every fill, so its fields go straight into bytes."""
     deal, cancelled, is_fixt = trade.deal, trade.cancelled, seat.session.is_fixt
     terms, time = board.deal_text(deal), trade.amended_at or deal.time
     amendment = TradeType.REVERSAL if cancelled else TradeType.CORRECTION if terms.revision else None
     seller, buyer = trade.seller, trade.buyer
     own_side, own = (Side.SELL, seller) if seller.account else (Side.BUY, buyer)
     trd_type, sub_type = _type_codes(seat, deal.type, amendment)
-    more = field(Tag.TRD_SUB_TYPE, sub_type) + (field(Tag.PRICE_TYPE, fields.PRICE_TYPE_YIELD) if deal.in_yield else "")
+    draft.text(Tag.TRADE_REPORT_ID, f"T{terms.number}.{terms.revision}")
+    draft.text(Tag.TRADE_REPORT_REF_ID, f"T{terms.number}.{terms.revision - 1}" if amendment else own.client_id)
+    draft.text(Tag.TRADE_REPORT_TRANS_TYPE, "1" if cancelled else "2" if amendment else "0")
+    draft.text(Tag.TRADE_REPORT_TYPE, CANCEL if cancelled else SUBMIT)
+    draft.text(Tag.TRD_TYPE, trd_type)
+    draft.text(Tag.EXEC_TYPE, AMENDMENTS[amendment] if amendment else "F")
+    draft.text(Tag.EXEC_ID, terms.execution_id(own_side))
+    draft.text(Tag.MATCH_STATUS, "0")
+    draft.text(Tag.PREVIOUSLY_REPORTED, "Y" if again else "N")
+    draft.text(Tag.SYMBOL, deal.symbol)
+    draft.fields(terms.shared)
+    draft.text(Tag.TRD_SUB_TYPE, sub_type)
+    draft.text(Tag.PRICE_TYPE, fields.PRICE_TYPE_YIELD if deal.in_yield else "")
     if is_fixt:
-        more += field(Tag.TRADE_ID, terms.number) + terms.gross + terms.earlier_execution(own_side)
-    if deal.deferral or deal.buy_back:
+        draft.text(Tag.TRADE_ID, terms.number)
+        draft.fields(terms.gross + terms.earlier_execution(own_side))
+    if deal.deferral is not None or deal.buy_back is not None:
         rare = _publication(deal.deferral is not None) | {Tag.END_DATE: deal.buy_back and deal.buy_back.end_date}
-        more += write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare)
+        draft.fields(write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare))
+    draft.text(Tag.TRANSACT_TIME, board.transact_time() if time == board.floor.now else timestamp(time))
+    draft.text(Tag.NO_SIDES, "2" if seller.member and buyer.member else "1")
     remark = terms.remark(trade.reason)
-    sell, buy = _side_text(is_fixt, "2", seller, terms, remark), _side_text(is_fixt, "1", buyer, terms, remark)
-    return (
-        f"{Tag.TRADE_REPORT_ID}=T{terms.number}.{terms.revision}{SOH}"
-        f"{field(Tag.TRADE_REPORT_REF_ID, f'T{terms.number}.{terms.revision - 1}' if amendment else own.client_id)}"
-        f"{Tag.TRADE_REPORT_TRANS_TYPE}={'1' if cancelled else '2' if amendment else '0'}{SOH}"
-        f"{Tag.TRADE_REPORT_TYPE}={CANCEL if cancelled else SUBMIT}{SOH}"
-        f"{Tag.TRD_TYPE}={trd_type}{SOH}"
-        f"{Tag.EXEC_TYPE}={AMENDMENTS[amendment] if amendment else 'F'}{SOH}"
-        f"{Tag.EXEC_ID}={terms.execution_id(own_side)}{SOH}"
-        f"{Tag.MATCH_STATUS}=0{SOH}"
-        f"{Tag.PREVIOUSLY_REPORTED}={'Y' if again else 'N'}{SOH}"
-        f"{Tag.SYMBOL}={deal.symbol}{SOH}{terms.shared}{more}"
-        f"{Tag.TRANSACT_TIME}={board.transact_time() if time == board.floor.now else timestamp(time)}{SOH}"
-        f"{Tag.NO_SIDES}={'2' if sell and buy else '1'}{SOH}{sell}{buy}"
-    )
+    _write_side(draft, is_fixt, "2", seller, terms, remark)
+    _write_side(draft, is_fixt, "1", buyer, terms, remark)
 
 
-def _side_text(is_fixt: bool, side: str, party: Party, terms: DealText, remark: str) -> str:
+def _write_side(draft: Draft, is_fixt: bool, side: str, party: Party, terms: DealText, remark: str) -> None:
     """The two versions order a side's fields differently. An anonymous side is left out."""
-    member, order = party.member, party.order
+    member, client = party.member, party.client
     if not member:
-        return ""
-    ids = f"{Tag.ORDER_ID}={str(order) if order else fields.NO_ID}{SOH}{field(Tag.CL_ORD_ID, party.client_id)}"
-    firm = fields.party_text(member, fields.EXECUTING_FIRM)
+        return
+    draft.text(Tag.SIDE, side)
+    if not is_fixt:
+        _write_ids(draft, party)
+    draft.text(Tag.NO_PARTY_IDS, "2" if client else "1")
+    draft.fields(fields.party_text(member, fields.EXECUTING_FIRM))
     if party.settlement_bic or party.settlement_account:
-        firm += fields.instructions_text(party)
-    client = fields.party_text(party.client, fields.CLIENT) if party.client else ""
-    who = f"{Tag.NO_PARTY_IDS}={'2' if client else '1'}{SOH}{firm}{client}{field(Tag.ACCOUNT, party.account)}"
+        draft.fields(fields.instructions_text(party))
+    if client:
+        draft.fields(fields.party_text(client, fields.CLIENT))
+    draft.text(Tag.ACCOUNT, party.account)
+    draft.fields(f"{'' if is_fixt else terms.gross}{terms.accrued}{terms.legs}{terms.net}{remark}")
     if is_fixt:
-        return f"{Tag.SIDE}={side}{SOH}{who}{terms.accrued}{terms.legs}{terms.net}{remark}{ids}"
-    return f"{Tag.SIDE}={side}{SOH}{ids}{who}{terms.gross}{terms.accrued}{terms.legs}{terms.net}{remark}"
+        _write_ids(draft, party)
+
+
+def _write_ids(draft: Draft, party: Party) -> None:
+    order = party.order
+    draft.text(Tag.ORDER_ID, str(order) if order else fields.NO_ID)
+    draft.text(Tag.CL_ORD_ID, party.client_id)
 
 
 def unanswered(seat: Seat, notice: ReportNotice) -> Body:

@@ -15,8 +15,8 @@ class Outbox:
         self._items: list[Output] = []
         self._listed = False
 
-    def add(self, raw: bytes) -> None:
-        self._frames.add(raw)
+    def add(self, raw: bytes, trailer: bytes = b"") -> None:
+        self._frames.add(raw, trailer)
         if not self._listed:
             self._list()
 

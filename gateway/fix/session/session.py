@@ -5,6 +5,7 @@ from typing import Final, NamedTuple
 from gateway.fix.dictionary import FIX50SP2
 from gateway.fix.draft import Draft
 from gateway.fix.faults import Fault
+from gateway.fix.framing import trailer
 from gateway.fix.message import Message
 from gateway.fix.parser import Parser
 from gateway.fix.session.outbox import Outbox
@@ -65,7 +66,7 @@ class Session:
     def begin(self, msg_type: str) -> Draft:
         """Writes a header. The caller adds the body and calls `finish`, before any other message is begun."""
         draft = self.turn.draft
-        draft.clear()
+        draft.begin(self._start)
         draft.text(Tag.MSG_TYPE, msg_type)
         draft.encoded(self._ids)
         draft.number(Tag.MSG_SEQ_NUM, self.next_out)
@@ -74,16 +75,17 @@ class Session:
 
     def finish(self, store: bool = True) -> None:
         """Numbers the message and keeps it for resend, whether or not the member is there to receive it."""
-        raw = self.turn.draft.take_framed(self._start)
+        raw = self.turn.draft.end()
+        checksum = trailer(raw)
         if store:
-            self._sent.add(raw)
+            self._sent.add(raw, checksum)
             self._last_stored = self.next_out
             if self._sent.count >= _LONGEST_RUN:
                 self._end_run()
         self.next_out += 1
         self.messages_out += 1
         if self.outbox is not None:
-            self.outbox.add(raw)
+            self.outbox.add(raw, checksum)
         self.touch()
 
     def write(self, msg_type: str, body: Body, store: bool = True) -> None:
@@ -107,7 +109,7 @@ class Session:
         self.send(msg_type, header + write(self.dictionary, msg_type, body))
 
     def record(self, message: Message) -> None:
-        self._received.add(message.raw)
+        self._received.add(message.raw, b"")
         self.messages_in += 1
         self.touch()
 

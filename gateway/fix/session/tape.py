@@ -15,8 +15,9 @@ class Tape:
         self.count = 0
         self._out = BytesWriter()
 
-    def add(self, raw: bytes) -> None:
+    def add(self, raw: bytes, trailer: bytes) -> None:
         self._out.write(raw)
+        self._out.write(trailer)
         self.count += 1
 
     def take(self) -> bytes:

@@ -1,5 +1,6 @@
 """Each step has two forms, a loop and a call. Both must agree with plain Python."""
 
+import re
 from decimal import Decimal
 
 import pytest
@@ -39,6 +40,14 @@ def test_searches_agree_with_those_of_bytes(data, position, wanted):
     data, wanted = data.encode(), wanted.encode()
     assert octets.stands_at(data, position, wanted) == data.startswith(wanted, position)
     assert octets.field_end(data, position) == data.find(b"\x01", position)
+    assert octets.spells(data, 0, len(data), wanted.decode()) == (data == wanted)
+
+
+@given(st.text("0019.-e ", max_size=8) | st.from_regex(r"[0-9]{1,13}\.[0-9]{0,8}", fullmatch=True), st.integers(0, 6))
+def test_a_decimal_is_read_exactly_or_left_to_the_caller(text, decimals):
+    number = octets.plain_decimal(text, decimals)
+    if number != -1:
+        assert re.fullmatch(r"[0-9]+\.?[0-9]*", text) and number == Decimal(text).scaleb(decimals)
 
 
 @given(st.text(max_size=50), numbers)
@@ -56,7 +65,8 @@ def test_a_decimal_is_written_in_full_or_trimmed(number):
 @given(st.text(st.characters(min_codepoint=2, max_codepoint=255), min_size=1, max_size=1200))
 def test_a_draft_is_framed_as_any_other_message(text):
     draft = Draft()
+    draft.begin(b"8=FIX.4.4\x019=")
     draft.text(35, "B")
     draft.text(11, "")
     draft.text(148, text)
-    assert draft.take_framed(b"8=FIX.4.4\x019=") == frame("FIX.4.4", f"35=B\x01148={text}\x01")
+    assert draft.end() == frame("FIX.4.4", f"35=B\x01148={text}\x01")[:-7]
