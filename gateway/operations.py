@@ -11,7 +11,8 @@ from gateway.config.settings import Environment
 from gateway.engine import Engine
 from gateway.translate.news import send_news
 from gateway.translate.seat import Seat
-from venue.book.commands import AnyCommand
+from venue.book.commands import AnyCommand, NewOrder
+from venue.events import Command
 from venue.refusal import Reason, Refusal
 from venue.units import HOUR
 
@@ -21,6 +22,15 @@ _LONGEST_JUMP: Final = 10 * 366 * 24 * HOUR
 Result = TypeVar("Result")
 
 log: Final = structlog.get_logger()
+
+
+def _details(command: AnyCommand) -> object:
+    """An order's command is no record, and the journal holds the order itself."""
+    if isinstance(command, Command):
+        return command
+    if isinstance(command, NewOrder):
+        return {"session": command.trader.session, "client_id": command.client_id}
+    return {"number": command.order.number}
 
 
 class Operations:
@@ -33,7 +43,7 @@ class Operations:
         self._reason = reason
 
     async def execute(self, command: AnyCommand) -> None:
-        await self._act(type(command).__name__, command, lambda: self._core.board.execute(command))
+        await self._act(type(command).__name__, _details(command), lambda: self._core.board.execute(command))
 
     async def move_clock(self, moment: int) -> None:
         def move() -> None:
