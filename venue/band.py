@@ -7,10 +7,15 @@ from venue.units import PRICE_SCALE, price_text
 
 
 class PriceBand:
-    def __init__(self, reference: int, width: Decimal, in_yield: bool, tick: int) -> None:
-        """`width` is in percent of a price, or in basis points of a yield. The edges round inwards to a tick."""
-        margin = int(width * (PRICE_SCALE if in_yield else reference) / 100)
+    def __init__(self, reference: int, width: Decimal, in_yield: bool, tick: int, base: int | None = None) -> None:
+        """`width` is in percent of a price, or in basis points of a yield. The edges round inwards to a tick.
+
+        An option's premium can multiply in a day, so its width is a percentage of `base`, its strike.
+        """
+        margin = int(width * (PRICE_SCALE if in_yield else base or reference) / 100)
         self.minimum = -((margin - reference) // tick) * tick
+        if base:
+            self.minimum = max(self.minimum, tick)
         self.maximum = (reference + margin) // tick * tick
         self._unit = "yield" if in_yield else "price"
 

@@ -16,6 +16,9 @@ class Breach(StrEnum):
     NIL_REPORT = "nil report"
     LATE_REPORT = "late report"
     LATE_SETTLEMENT = "late settlement"
+    MARGIN_CALL = "margin call"
+    POSITION_LIMIT = "position limit"
+    NEW_CLEARER = "contract with a clearing member"
 
 
 def record_breach(floor: Floor, market: Market, member: str, breach: Breach, text: str, symbol: str = "") -> None:

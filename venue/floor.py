@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hashlib import blake2b
 
 from venue.book.commands import AnyEvent
+from venue.clearer import Clearer
 from venue.events import Announcement, Audience
 from venue.firms import Firms
 from venue.listing import Listing
@@ -14,6 +15,7 @@ from venue.market_state import MarketState, Phase
 from venue.post_trade.trade import Party, Trade
 from venue.records import Counters, Note
 from venue.reference.directory import Directory
+from venue.reference.instrument import Instrument
 from venue.reference.market import Market
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
@@ -49,10 +51,15 @@ class Floor:
         }
         # For mechanisms that follow what others do.
         self.on_phase: list[Callable[[MarketDay, Phase], None]] = []  # after the change, with the phase before it
+        self.on_day: list[Callable[[MarketDay], None]] = []  # after midnight, in the market's own time
+        self.on_closed: list[Callable[[MarketDay], None]] = []  # after the close has done all its own work
         self.on_listing: list[Callable[[Listing], None]] = []  # after supervision has changed it
         self.on_trade: list[Callable[[Trade, Listing], None]] = []  # only where the market has a system of its own
         self.listings: dict[str, Listing] = {}
         self.by_isin: dict[str, list[Listing]] = {}
+        self.central_counterparty: Clearer | None = None
+        # Those that the venue has listed by itself, and configured ones whose terms a corporate action has changed.
+        self.series = store.table("series", Instrument)
         self._states = store.table("listing", ListingState)
         self._counter_table = store.table("counters", Counters)
         self._counters = self._counter_table.rows.get("venue") or Counters(salt)
@@ -61,20 +68,44 @@ class Floor:
         self._moved: list[Listing] = []
         self.configure(directory)
 
+    @property
+    def clearer(self) -> Clearer:
+        assert self.central_counterparty is not None, "only a listing that is cleared asks for it"
+        return self.central_counterparty
+
     def configure(self, directory: Directory) -> None:
+        self.directory = directory
         for participant in directory.participants.values():
             self.firms.configure(participant)
         for day in self.days.values():
             self._apply_suspensions(day)
         self.by_isin.clear()
-        for symbol, instrument in directory.instruments.items():
-            listing = self.listings.get(symbol)
-            if listing is None:
-                state = self._states.rows.get(symbol) or ListingState()
-                listing = self.listings[symbol] = Listing(instrument, self.days[instrument.market], state)
-            elif listing.instrument != instrument:
-                listing.refresh(instrument)
-            self.by_isin.setdefault(instrument.isin, []).append(listing)
+        for instrument in (directory.instruments | self.series.rows).values():
+            if instrument.market in self.days:
+                listing = self._list(instrument)
+                if instrument.isin:
+                    self.by_isin.setdefault(instrument.isin, []).append(listing)
+
+    def list_series(self, instrument: Instrument) -> Listing:
+        """A new series, or new terms for any."""
+        self.series.put(instrument.symbol, instrument)
+        return self._list(instrument)
+
+    def delist(self, symbol: str) -> None:
+        """Forgets a series that the venue listed, once nothing refers to it."""
+        self.series.remove(symbol)
+        del self.listings[symbol]
+        if symbol in self._states.rows:
+            self._states.remove(symbol)
+
+    def _list(self, instrument: Instrument) -> Listing:
+        listing = self.listings.get(instrument.symbol)
+        if listing is None:
+            state = self._states.rows.get(instrument.symbol) or ListingState()
+            listing = self.listings[instrument.symbol] = Listing(instrument, self.days[instrument.market], state)
+        elif listing.instrument != instrument:
+            listing.refresh(instrument)
+        return listing
 
     def listing(self, symbol: str) -> Listing:
         listing = self.listings.get(symbol)
@@ -119,7 +150,7 @@ class Floor:
     def announce(self, market: Market, headline: str, text: str) -> None:
         """To every participant of a market."""
         for firm in self.firms.by_code.values():
-            if market.name in firm.participant.markets:
+            if firm.status_in(market) is not None:
                 self.tell(firm.code, headline, text)
 
     def note(self, kind: str, body: object) -> None:

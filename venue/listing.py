@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Protocol
 
+from venue.auction.price import Interest, Outcome, auction_price
 from venue.band import PriceBand
 from venue.book.book import Book, Depth
 from venue.book.order import Order
@@ -14,6 +15,7 @@ from venue.pricing.figures import Figures
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument, Quotation
 from venue.reference.rulebook import System
+from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 from venue.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to_price
@@ -45,6 +47,8 @@ class Listing:
         rules, day = self.market.rules, self.day
         self.instrument = instrument
         self.mic = rules.mic
+        self.is_cleared = rules.central_counterparty
+        self.opens_by_auction = rules.opening_auction
         self.lot = instrument.lot
         self.negotiated_lot = rules.negotiated_lot or instrument.lot
         self.system = "" if rules.system is System.CONTINUOUS else rules.system.value
@@ -59,8 +63,8 @@ class Listing:
         self.reference = instrument.reference_price if self.state.reference is None else self.state.reference
         self.band_width = self.state.band_width or (rules.band_basis_points if self.in_yield else rules.band_percent)
         self.band: PriceBand | None = None
-        if self.reference is not None and self.band_width:
-            self.band = PriceBand(self.reference, self.band_width, self.in_yield, self.tick)
+        if self.reference is not None and self.band_width and instrument.standard:  # MEFF Contracts 5.3.2.1
+            self.band = PriceBand(self.reference, self.band_width, self.in_yield, self.tick, instrument.strike)
         # 4.5: a conditional trade cannot settle before its security exists and is admitted.
         first = max(instrument.issue_date or date.min, instrument.admission_date or date.min, day.today)
         self.first_value_date = self.market.settlement_calendar.following(first)
@@ -72,7 +76,10 @@ class Listing:
         self.is_conditional = day.today < (instrument.admission_date or date.min)
         self.unlisted = self._why_unlisted()
         self.obstacle = self.unlisted  # why the book takes no orders today, if it takes none
-        if not self.unlisted and self.value_date >= (instrument.maturity_date or date.max):
+        has_book = not self.is_cleared or (instrument.group is Group.FINANCIAL and instrument.standard)
+        if not self.unlisted and not has_book:  # MEFF Contracts 3.5.2, MEFF Energy 2.9, MEFF Fixed Income 2.5
+            self.obstacle = f"{self.symbol} has no book: agree the trade, and report it"
+        elif not self.unlisted and not instrument.is_derivative and self.value_date >= instrument.expiry:
             self.obstacle = f"{self.symbol} matures before a trade made today would settle"
         self._pricer: Pricer | None = None
 
@@ -84,6 +91,9 @@ class Listing:
             return f"{self.symbol} has been excluded from trading"
         if today < (instrument.trading_from or date.min):
             return f"{self.symbol} trades from {instrument.trading_from}"
+        if instrument.is_derivative:
+            last = instrument.last_trading_date or instrument.expiry
+            return f"the last trading day of {self.symbol} was {last}" if today > last else ""
         if today >= (instrument.maturity_date or date.max):
             return f"{self.symbol} matured on {instrument.maturity_date}"
         return ""
@@ -111,7 +121,26 @@ class Listing:
         screen = self.auction or self.screen
         if screen is not None:
             return screen.depth(side, count)
-        return [] if self.day.phase is Phase.PRE_MARKET else self.book.own(side).depth(count)
+        if self.day.phase is Phase.PRE_MARKET:
+            if not self.opens_by_auction:
+                return []
+            if (found := self.opening_price()) is not None:
+                ladder = self.book.own(side)
+                price = found.rank * self.book.bids.sign
+                levels = list(ladder.levels(price))
+                return [(price, sum(level.volume for level in levels), sum(level.count for level in levels))]
+        return self.book.own(side).depth(count)
+
+    def opening_price(self) -> Outcome | None:
+        """Where a crossed book would trade most. Between equal prices it is the nearest to the reference."""
+        bids, offers, sign = self.book.bids, self.book.offers, self.book.bids.sign
+        bid, offer = bids.best(), offers.best()
+        if bid is None or offer is None or bid.price * sign < offer.price * sign:
+            return None
+        buys = Interest(0, {level.price * sign: level.volume for level in bids.levels(offer.price)})
+        sells = Interest(0, {level.price * sign: level.volume for level in offers.levels(bid.price)})
+        middle = (bid.price + offer.price) // 2 if self.reference is None else self.reference
+        return auction_price(buys, sells, (middle + self.tick // 2) // self.tick * self.tick * sign, True)
 
     def check_trading(self, or_pre_market: bool = False) -> None:
         if not self.day.is_open and not (or_pre_market and self.day.phase is Phase.PRE_MARKET):
@@ -155,6 +184,10 @@ class Listing:
         """The parties' own value date, or the usual one (6.1.2)."""
         instrument, market, today = self.instrument, self.market, self.day.today
         day = wanted or self.value_date
+        if instrument.is_derivative:
+            if day != self.value_date:
+                raise Refusal(Reason.OTHER, f"a trade in {self.symbol} settles on {self.value_date}")
+            return day
         if day < self.first_value_date:
             raise Refusal(Reason.OTHER, f"the earliest value date is {self.first_value_date}")
         self.check_settlement_day(day, "value date")

@@ -49,6 +49,10 @@ class Store:
         decode = msgspec.json.Decoder(kind).decode
         return Table(self, name, {key: decode(record) for key, record in self._saved.pop(name, {}).items()})
 
+    def holds(self, name: str) -> bool:
+        """Whether a table that nobody has opened has any records."""
+        return name in self._saved
+
     def take_changes(self) -> Changes:
         changes, self.changes = self.changes, Changes()
         return changes

@@ -53,6 +53,8 @@ class TradingDay:
         if before is Phase.PRELIMINARY and day.phase is Phase.OPEN:  # MEDIP, Annex E
             floor.announce(day.market, f"{day.market.name} is open", "Proposals now trade with each other.")
         floor.events.append(MarketPhaseChanged(day.market.name, day.is_open))
+        for closed in floor.on_closed if day.phase is Phase.CLOSED else ():
+            closed(day)
 
     def _book_turn(self, day: MarketDay) -> None:
         """A change of hours leaves an earlier booking behind, which then does nothing."""
@@ -82,6 +84,8 @@ class TradingDay:
                 floor.save(listing)
             self._exclude_if_long_halted(listing)
             listing.refresh(listing.instrument)
+        for hook in floor.on_day:
+            hook(day)
         conditional = self._desks.register.conditional
         for number, symbol in list(conditional.rows.items()):
             listed = floor.listings.get(symbol)

@@ -30,6 +30,11 @@ def divide(numerator: int, denominator: int) -> int:
     return (2 * numerator + denominator) // (2 * denominator)
 
 
+def contract_cash(price: int, multiplier: int) -> int:
+    """Of one contract. Rounding before multiplying by a position keeps all the positions' cash at exactly nothing."""
+    return divide(price * multiplier * CASH_SCALE, PRICE_SCALE)
+
+
 def to_price(value: Decimal) -> int:
     scaled = value.scaleb(PRICE_DECIMALS)
     if scaled != scaled.to_integral_value():

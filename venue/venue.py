@@ -7,6 +7,8 @@ from venue.auction.records import CancelAuction, OpenAuction
 from venue.bilateral.report import AnswerReport, ReportTrade, WithdrawReport
 from venue.book.commands import AnyCommand, AnyEvent, CancelOrder, CancelOrders, NewOrder, ReplaceOrder
 from venue.book.order import Order
+from venue.clearing.house import ClearingHouse
+from venue.derivatives.records import ClearingCommand
 from venue.desks import Desks
 from venue.events import Audience
 from venue.floor import Floor, VenueLimits
@@ -61,6 +63,12 @@ class Venue:
         floor = self.floor = Floor(directory, now, store, history, limits, salt)
         desks = self.desks = Desks(floor, open_orders)
         self.trading_day = TradingDay(floor, desks)
+        cleared = [day for day in floor.days.values() if day.market.rules.central_counterparty]
+        told = len(floor.events)
+        self.clearing = ClearingHouse(floor, cleared[0], desks) if cleared else None
+        if self.clearing is None and store.holds("position"):
+            raise Refusal(Reason.NOT_FOUND, "positions are open, but no market has a central counterparty")
+        del floor.events[told:]  # nobody follows the series that it lists at the start
         supervision = Supervision(floor, desks)
         control = MarketControl(floor, desks, supervision, self.trading_day)
         self._handlers: dict[type[AnyCommand], Callable[[Any], None]] = {
@@ -132,8 +140,18 @@ class Venue:
 
     def execute(self, command: AnyCommand) -> list[AnyEvent]:
         """Raises a Refusal, and changes nothing, if the command breaks a rule."""
-        self._handlers[type(command)](command)
+        handler = self._handlers.get(type(command))
+        if handler is not None:
+            handler(command)
+        else:
+            assert isinstance(command, ClearingCommand), command
+            self.clearing_house().execute(command)
         return self._take_events()
+
+    def clearing_house(self) -> ClearingHouse:
+        if self.clearing is None:
+            raise Refusal(Reason.UNSUPPORTED, "no market of this venue has a central counterparty")
+        return self.clearing
 
     def take_changes(self) -> Changes:
         self.floor.save_counters()
@@ -150,13 +168,19 @@ class Venue:
             name: day.market.rules for name, day in floor.days.items()
         }:
             raise Refusal(Reason.UNSUPPORTED, "a change to the markets needs a restart")
-        if gone := (floor.listings.keys() - new.instruments) | (floor.firms.by_code.keys() - new.participants):
+        if gone := (floor.directory.instruments.keys() - new.instruments) | (
+            floor.firms.by_code.keys() - new.participants
+        ):
             raise Refusal(Reason.UNSUPPORTED, f"removing {', '.join(sorted(gone))} needs a restart")
-        for symbol, listing in floor.listings.items():
-            before, after = listing.instrument, new.instruments[symbol]
+        for symbol, before in floor.directory.instruments.items():
+            after = new.instruments[symbol]
             if (before.market, before.quoted, before.isin) != (after.market, after.quoted, after.isin):
                 raise Refusal(Reason.UNSUPPORTED, f"{symbol} keeps its market, ISIN and quotation: list a new symbol")
-        changed = [symbol for symbol, each in floor.listings.items() if each.instrument != new.instruments[symbol]]
+        if taken := floor.series.rows.keys() & new.instruments.keys() - floor.directory.instruments.keys():
+            raise Refusal(Reason.DUPLICATE, f"the venue has listed {', '.join(sorted(taken))} by itself")
+        if self.clearing is not None:
+            self.clearing.fit.check(new)
+        changed = [symbol for symbol, each in floor.directory.instruments.items() if each != new.instruments[symbol]]
         floor.events += [
             AdmissionLost(Audience(code))
             for code, firm in floor.firms.by_code.items()
@@ -166,6 +190,9 @@ class Venue:
         floor.events += map(ListingChanged, changed)
         self.desks.end_negotiations(lambda symbol: symbol not in floor.listings, "the instrument is no longer listed")
         self.desks.end_lapsed("the reference data no longer allows it")
+        if self.clearing is not None:
+            self.clearing.configure()
+            self.clearing.defaults.pull_orders()
         for listing in floor.listings.values():
             if listing.day.is_open:
                 self.desks.orders.weed(listing)

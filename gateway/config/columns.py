@@ -11,7 +11,8 @@ from gateway.tables import Schema
 from gateway.tables.cells import Date, Percent, Share, Text, Whole, YesNo, one_of
 from venue.reference.calendar import national_holidays
 from venue.reference.instrument import DayCount, Instrument, Product, Quotation
-from venue.reference.participant import Account, Capacity, Participant, Role, SelfTrade
+from venue.reference.participant import Account, AccountKind, Capacity, Participant, Role, SelfTrade
+from venue.reference.underlying import Kind, Underlying
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -63,6 +64,35 @@ INSTRUMENTS = Schema(
     lead_manager=v.Firm,
     trading_from=Date,
     admission_date=Date,
+    underlying=v.Identifier,
+    multiplier=Annotated[Whole, Field(gt=0, le=10**6)],
+    strike=v.PositivePrice,
+    american=Annotated[bool, one_of({"american": True, "european": False}), Field(alias="style")],
+    physical=Annotated[bool, one_of({"physical": True, "cash": False}), Field(alias="settlement")],
+    on_dividends=YesNo,
+    last_trading_date=Date,
+)
+
+_Part = Annotated[Percent, Field(ge=0, le=100)]
+_Move = Annotated[Percent, Field(ge=0, lt=100)]
+
+UNDERLYINGS = Schema(
+    Underlying,
+    code=Annotated[v.FirmCode, Field(max_length=32)],
+    kind=Annotated[Kind, one_of(Kind)],
+    name=Text,
+    price=v.PositivePrice,
+    volatility=Annotated[Percent, Field(ge=1, le=500)],
+    dividend_yield=_Move,
+    lists=v.Words,
+    price_scan=_Move,
+    volatility_scan=_Move,
+    spread_charge=_Part,
+    offset_group=Annotated[Text, AfterValidator(str.lower)],
+    offset_percent=_Part,
+    position_limit=v.Quantity,
+    haircut=_Part,
+    monthly_turnover=Annotated[Whole, Field(ge=0, lt=10**15)],
 )
 
 PARTICIPANTS = Schema(
@@ -78,6 +108,11 @@ PARTICIPANTS = Schema(
     max_order_quantity=v.Quantity,
     max_open_quantity=Annotated[Whole, Field(gt=0, lt=10**18)],
     self_trade=Annotated[SelfTrade, one_of(SelfTrade)],
+    clears_through=v.FirmsInOrder,
+    own_account_only=YesNo,
+    groups=v.Groups,
+    own_funds=Annotated[Whole, Field(ge=0, lt=10**15)],
+    risk_limit=Annotated[Whole, Field(ge=0, lt=10**13)],
 )
 
 ACCOUNTS = Schema(
@@ -91,6 +126,8 @@ ACCOUNTS = Schema(
     settlement_bic=v.Bic,
     settlement_account=Text,
     ccv=Text,
+    kind=Annotated[AccountKind, one_of(AccountKind)],
+    clearer=v.Firm,
 )
 
 SESSIONS = Schema(

@@ -34,10 +34,13 @@ def read(path: Path, limit: int) -> bytes:
 class TableFile(Generic[T]):
     """One table of the folder. If it cannot be read, it has no rows and one problem."""
 
-    def __init__(self, folder: Path, stem: str, schema: Schema[T]) -> None:
+    def __init__(self, folder: Path, stem: str, schema: Schema[T], optional: bool = False) -> None:
         self._schema = schema
         self.rows: list[Row[T]] = []
         name = f"{stem}.csv"
+        if optional and not any(path.name.casefold() in (name, f"{stem}.xlsx") for path in folder.iterdir()):
+            self.table = Table(name)
+            return
         try:
             path = find(folder, name, f"{stem}.xlsx")
             name = path.name

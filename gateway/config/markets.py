@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 from stdnum import bic
 
+from gateway.config import clearing_keys
 from gateway.config.values import STATUSES, listed_name, price
 from gateway.tables.cells import one_of
 from gateway.tables.problem import reason_of
@@ -94,6 +95,7 @@ _TYPES: dict[str, Any] = {
     "classes": tuple[Annotated[SecurityClass, PlainValidator(_security_class)], ...],
     "may_enter_orders": _STATUSES,
     "obliged_to_quote": _STATUSES,
+    **clearing_keys.TYPES,
 }
 
 # What a key must satisfy besides its type: by its name, or else by the unit that its name ends in.
@@ -111,6 +113,9 @@ _CONSTRAINTS: dict[str, object] = {
     "makers_per_security": Field(ge=1, le=1000),
     "client_bid_limit": _SIZE,
     "interposed_counterparty": _must(lambda code: not code or listed_name(code), "is not a firm's code"),
+    "strikes_each_side": Field(ge=2, le=50),  # MEFF Contracts 5.6: five series at least
+    "risk_limit": Field(ge=0, lt=QUANTITY_LIMIT),
+    "interest_percent": Field(ge=-10, le=Decimal(50)),
     "review_panel": Field(ge=0, le=100),
     "settlement_batches": _must(_is_ascending, "should be in ascending order"),
 }
@@ -134,7 +139,7 @@ _UNITS: dict[str, object] = {
 OVERRIDES: dict[str, Any] = {
     key: Annotated[_TYPES.get(key, kind), _CONSTRAINTS.get(key) or _UNITS.get(key.rpartition("_")[2])]
     for key, kind in get_type_hints(Rulebook).items()
-    if key != "name"
+    if key not in ("name", "central_counterparty", "underlyings")
 }
 
 Contradiction = tuple[tuple[str, ...], str]  # the keys that disagree, and how
@@ -142,6 +147,10 @@ Contradiction = tuple[tuple[str, ...], str]  # the keys that disagree, and how
 
 def overridden(usual: Rulebook, overrides: dict[str, Any]) -> Rulebook:
     """Some keys follow the others that a market states, unless it states them too."""
+    overrides = overrides | {
+        "families": clearing_keys.changed(usual.families, overrides.get("families", {})),
+        "groups": clearing_keys.changed(usual.groups, overrides.get("groups", {})),
+    }
     rules, implied = replace(usual, **overrides), dict[str, Any]()
     if "statistics_hours" in overrides:
         reports = "statistics_report", "supervisor_report", "debt_agency_report"
@@ -156,6 +165,12 @@ def contradictions(rules: Rulebook) -> Iterator[Contradiction]:
     yield from _in_classes(rules)
     if rules.obliged_to_quote and rules.system not in (System.PROPOSALS, System.BLIND_BROKER):
         yield ("obliged_to_quote", "system"), f"leaves a quoting obligation in a {rules.system} system, which has none"
+    if rules.central_counterparty and (rules.system is not System.CONTINUOUS or rules.rfq_mic):
+        yield ("system", "rfq_mic"), "is not for a cleared market, which has a continuous book and reported trades"
+    if rules.central_counterparty and (rules.settlement_batches or not rules.settlement_days):
+        yield ("settlement_batches", "settlement_days"), "is not for a cleared market, which settles at the end of day"
+    if rules.opening_auction and rules.system is not System.CONTINUOUS:
+        yield ("opening_auction", "system"), "is only for a continuous book"
     if rules.allocation_least_notice_days > rules.allocation_notice_days:
         yield ("allocation_least_notice_days", "allocation_notice_days"), "makes the least notice longer than the usual"
     if rules.review_drops_extremes and rules.review_panel in (1, 2):

@@ -14,6 +14,7 @@ from gateway.passwords import is_password_hash
 from gateway.tables.cells import Number, Text, Whole, choose, context, each, text
 from gateway.tables.notation import StoredNumber
 from venue.reference.participant import Status
+from venue.reference.underlying import Group
 from venue.units import PRICE_DECIMALS, PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, to_price
 
 MARKETS = "markets"
@@ -21,6 +22,7 @@ PARTICIPANTS = "participants"
 ACCOUNT_CODE_WIDTH = 5  # SEND Smart, Annex II
 STATUSES = {status.value: status for status in Status} | {"adherent": Status.ADHERENT}
 
+_GROUPS = {group.value: group for group in Group}
 _IDENTIFIER = re.compile(r"(?!\.+$)(?:(?![/\\])[!-~]){1,64}")
 _LIST_MARKS = re.compile(r"[,;|:]")
 
@@ -105,6 +107,15 @@ def _firms(cell: str, info: ValidationInfo) -> frozenset[str]:
     return frozenset(each(cell, lambda name: _resolve(name, PARTICIPANTS, info)))
 
 
+def _firms_in_order(cell: str, info: ValidationInfo) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(each(cell, lambda name: _resolve(name, PARTICIPANTS, info))))
+
+
+def _groups(cell: str) -> tuple[Group, ...]:
+    named = each(re.sub(r"(?i)fixed income", "fixed-income", cell), lambda name: choose(name, _GROUPS))
+    return tuple(group for group in Group if group in named)
+
+
 def _network(item: str) -> IPv4Network | IPv6Network:
     try:
         return ip_network(item)
@@ -128,4 +139,9 @@ MarketName = Annotated[Text, AfterValidator(lambda name, info: _resolve(name, MA
 Firm = Annotated[Text, AfterValidator(lambda name, info: _resolve(name, PARTICIPANTS, info))]
 Markets = Annotated[dict[str, Status], BeforeValidator(_markets)]
 Firms = Annotated[frozenset[str], BeforeValidator(_firms)]
+FirmsInOrder = Annotated[tuple[str, ...], BeforeValidator(_firms_in_order)]
+Groups = Annotated[tuple[Group, ...], BeforeValidator(_groups)]
+Words = Annotated[
+    tuple[str, ...], BeforeValidator(lambda cell: each(cell, lambda word: word.lower().replace("_", "-")))
+]
 Networks = Annotated[tuple[IPv4Network | IPv6Network, ...], BeforeValidator(lambda cell: each(cell, _network))]

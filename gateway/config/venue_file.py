@@ -137,6 +137,8 @@ class VenueFile:
         if not tables:
             self._report("markets", "needs at least one market, such as [markets.SEND]")
         found = {name: self._market(name, table) for name, table in tables.items()}
+        if len(cleared := [name for name, rules in found.items() if rules and rules.central_counterparty]) > 1:
+            self._report("markets", f"has one clearing house, so only one of {', '.join(cleared)} can be cleared")
         return {name: rules for name, rules in found.items() if rules}
 
     def _market(self, name: str, table: object) -> Rulebook | None:

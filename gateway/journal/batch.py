@@ -12,6 +12,7 @@ from gateway.fix.session.session import Run
 from gateway.journal.order_json import encode_orders
 from gateway.journal.records import RunPlace
 from venue.post_trade.trade import Trade
+from venue.records import Note
 from venue.store import Changes
 
 # A turn such as the close can be larger than a database row, so it is cut into batches that commit together.
@@ -67,10 +68,11 @@ class Sealed:
         facts = [_pieces(changes.live), written, _pieces(changes.trades), _pieces(self.ids)]
         self._packed_trades, changes.trades = facts[2][::-1], {}
         traffic = list(self._traffic(number))
+        noted = _note_pieces(changes.notes)
         batches = []
-        for n in range(max(1, len(traffic), *map(len, facts))):
+        for n in range(max(1, len(traffic), len(noted), *map(len, facts))):
             live, orders, trades, ids = [pieces[n] if n < len(pieces) else b"{}" for pieces in facts]
-            notes = b"[]" if n else _encode(changes.notes)
+            notes = noted[n] if n < len(noted) else b"[]"
             runs, wire = traffic[n] if n < len(traffic) else (b"[]", b"")
             batches.append(Batch(number + n, self.time, str(self.day), live, orders, trades, ids, notes, runs, wire))
         self.last_batch = batches[-1].number
@@ -88,6 +90,18 @@ class Sealed:
             wire += (received, sent)
             size += len(received) + len(sent)
         yield _encode(places), b"".join(wire)
+
+
+def _note_pieces(notes: list[Note]) -> list[bytes]:
+    pieces: list[list[bytes]] = []
+    size = _MOST_WIRE
+    for note in notes:
+        if size >= _MOST_WIRE:
+            pieces.append([])
+            size = 0
+        pieces[-1].append(_encode(note))
+        size += len(pieces[-1][-1])
+    return [b"[" + b",".join(piece) + b"]" for piece in pieces]
 
 
 def _pieces(records: dict[Any, Any]) -> list[bytes]:

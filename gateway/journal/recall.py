@@ -18,11 +18,13 @@ from gateway.journal.trades import read_trade, trade_pages
 from gateway.journal.view import IS_OPEN, read_head, view_path
 from venue.book.order import Order, OrderRecord
 from venue.post_trade.trade import Trade
+from venue.records import Note
 from venue.store import Changes, Store
 
 _RESEND_BYTES: Final = 128 * 1024
 
 _decode_record: Final = msgspec.json.Decoder(OrderRecord).decode
+_decode_note: Final = msgspec.json.Decoder(Note).decode
 
 
 def _decode_order(record: str) -> Order:
@@ -127,6 +129,14 @@ class Recall:
     def latest_trades(self, day: date, symbol: str) -> Iterator[Trade]:
         for page in self.trade_pages(day, day, symbol, latest_first=True):
             yield from (trade for trade in page if trade.deal.symbol == symbol)
+
+    def notes(self, kind: str, day: date) -> list[Note]:
+        """Of a kind whose notes of one day are all made in one turn. A recent one's body is still an object."""
+        for changes in (self.store.changes, *(sealed.changes for sealed in self._unindexed)):
+            if found := [note for note in changes.notes if note.kind == kind and note.day == day]:
+                return found
+        query = "SELECT record FROM notes WHERE kind = ? AND day = ? ORDER BY number"
+        return [_decode_note(record) for (record,) in self._view.execute(query, (kind, str(day))).fetchall()]
 
     def sent(self, session: str, epoch: int, wanted: int) -> bytes:
         """The next stored messages of a session that reach a sequence number. Empty if there are none."""

@@ -8,10 +8,12 @@ from gateway.fix.timestamps import date_text
 from gateway.fix.writer import field, plain
 from gateway.translate.fields import ISIN, execution_id
 from venue.post_trade.trade import Deal
+from venue.reference.instrument import Product
 from venue.side import Side
 from venue.units import CASH_SCALE, PRICE_SCALE, cash_text
 
 _CONDITIONAL: Final = "conditional on the issue's admission to trading"  # SEND Smart 4.5
+_NOT_PAID_FOR: Final = frozenset({Product.FUTURE.value, Product.SWAP.value})
 _draft: Final = Draft()
 
 
@@ -23,8 +25,9 @@ class DealText:
         self.number = str(deal.number)
         self.revision = deal.revision
         _draft.text(Tag.SECONDARY_EXEC_ID, self.number)
-        _draft.text(Tag.SECURITY_ID, deal.isin)
-        _draft.text(Tag.SECURITY_ID_SOURCE, ISIN)
+        if deal.isin:
+            _draft.text(Tag.SECURITY_ID, deal.isin)
+            _draft.text(Tag.SECURITY_ID_SOURCE, ISIN)
         _draft.number(Tag.LAST_QTY, deal.quantity)
         _draft.decimal(Tag.LAST_PX, deal.price, PRICE_SCALE)
         _draft.text(Tag.LAST_MKT, deal.mic)
@@ -37,7 +40,7 @@ class DealText:
         self.shared = _draft.take().decode("latin-1")
         self.gross = _cash(Tag.GROSS_TRADE_AMT, principal)
         self.accrued = "" if accrued is None else _cash(Tag.ACCRUED_INTEREST_AMT, accrued)
-        self.net = _cash(Tag.NET_MONEY, principal + (accrued or 0))
+        self.net = "" if deal.product in _NOT_PAID_FOR else _cash(Tag.NET_MONEY, principal + (accrued or 0))
         self.fill = f"{self.shared}{self.gross}{self.accrued}{self.net}".encode("latin-1")
         self.legs = ""
         if buy_back is not None:

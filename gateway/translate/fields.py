@@ -20,7 +20,8 @@ from venue.side import Side
 NO_SYMBOL: Final = "[N/A]"
 NO_ID: Final = "NONE"
 ISIN: Final = "4"  # SecurityIDSource (22)
-PRICE_TYPE_SPREAD: Final = "6"  # PriceType (423)
+PRICE_TYPE_PER_UNIT: Final = "2"  # PriceType (423)
+PRICE_TYPE_SPREAD: Final = "6"
 PRICE_TYPE_YIELD: Final = "9"
 
 # PartyRole (452)
@@ -128,7 +129,7 @@ def read_listing(floor: Floor, seat: Seat, fields: Fields) -> Listing:
     found = floor.by_isin.get(isin, [])
     if listing is not None:
         if listing not in found:
-            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the ISIN of {symbol} is {listing.instrument.isin}")
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the ISIN of {symbol} is {listing.instrument.isin or 'not set'}")
         return listing
     if len(found) > 1:
         markets = floor.firms.by_code[seat.trader.firm].participant.markets
@@ -197,7 +198,10 @@ def check_units(fields: Fields, listing: Listing, is_spread: bool = False) -> No
     currency = listing.market.rules.currency
     if fields.get(Tag.CURRENCY) not in ("", currency):
         raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} trades in {currency}")
-    if not is_spread and fields.get(Tag.PRICE_TYPE) not in ("", PRICE_TYPE_YIELD if listing.in_yield else "1"):
+    kind = fields.get(Tag.PRICE_TYPE)
+    if not kind or is_spread or (kind == PRICE_TYPE_PER_UNIT and listing.instrument.is_derivative):
+        return
+    if kind != (PRICE_TYPE_YIELD if listing.in_yield else "1"):
         unit = "yield: PriceType (423) must be 9" if listing.in_yield else "price: PriceType (423) must be 1"
         raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is quoted in {unit}")
 

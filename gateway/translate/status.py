@@ -11,6 +11,7 @@ from gateway.translate.market_data import MarketData
 from gateway.translate.seat import Seat
 from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
 from gateway.translate.switchboard import WATCHING, Switchboard
+from venue.derivatives.records import SettlementPricesFixed
 from venue.listing import Listing
 from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
@@ -41,6 +42,7 @@ class Status:
         board.route(MsgType.SECURITY_STATUS_REQUEST, self._security, self._refuse_security, WATCHING, is_unsubscription)
         board.route(MsgType.TRADING_SESSION_STATUS_REQUEST, self._session, self._refuse, WATCHING, is_unsubscription)
         board.on(ListingChanged, self._listing_changed)
+        board.on(SettlementPricesFixed, self._prices_fixed)
         board.on(MarketPhaseChanged, self._phase_changed)
 
     def _security(self, seat: Seat, message: Message) -> None:
@@ -74,13 +76,20 @@ class Status:
         self._tell_followers(self._board.floor.listings[event.symbol])
 
     def _phase_changed(self, event: MarketPhaseChanged) -> None:
-        floor = self._board.floor
         self._market_data.refresh()
         for seat, request_id in self._of_markets.of(event.market):
-            self._send_session(seat, request_id, floor.days[event.market], True)
+            self._send_session(seat, request_id, self._board.floor.days[event.market], True)
+        self._tell_all_followers(event.market)
+
+    def _prices_fixed(self, event: SettlementPricesFixed) -> None:
+        self._market_data.refresh()
+        self._tell_all_followers(event.market)
+
+    def _tell_all_followers(self, market: str) -> None:
         for symbol in self._of_listings.topics():
-            if floor.listings[symbol].market.name == event.market:
-                self._tell_followers(floor.listings[symbol])
+            listing = self._board.floor.listings.get(symbol)  # an expired series is forgotten
+            if listing and listing.market.name == market:
+                self._tell_followers(listing)
 
     def _tell_followers(self, listing: Listing) -> None:
         for seat, request_id in self._of_listings.of(listing.symbol):

@@ -16,7 +16,9 @@ from venue.post_trade.publication import defer, deferral_flag, report_deadline
 from venue.post_trade.register import Register
 from venue.post_trade.trade import Mode, Party, Trade, TradeType
 from venue.reference.participant import Trader
+from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
+from venue.side import Side
 
 
 class BilateralDesk:
@@ -48,9 +50,14 @@ class BilateralDesk:
         seller = floor.party(trader, terms.seller, command.seller_account, command.client_id, listing, terms.quantity)
         floor.firms.member(terms.buyer, listing.market)
         terms = complete(terms, listing, floor.now)
+        self._admit(listing, seller, Side.SELL, terms)
+        if listing.instrument.group is Group.ENERGY and trader.firm != terms.seller:  # MEFF Energy 2.9
+            self._allege(terms, seller, terms.seller, then=terms.buyer)
+            return
         if floor.firms.represents(trader, terms.buyer):
             buyer = floor.party(trader, terms.buyer, command.buyer_account, command.client_id, listing, terms.quantity)
             buyer, seller = replace(buyer, client=command.buyer_client), replace(seller, client=command.seller_client)
+            self._admit(listing, buyer, Side.BUY, terms)
             self.register_trade(terms, listing, buyer, seller)
             return
         if terms.deferred:
@@ -72,8 +79,16 @@ class BilateralDesk:
             if terms.amends:
                 self._check_amender(trader, "", terms)
                 self._amend(terms)
+            elif report.then:
+                account = command.account or report.reporter.account
+                seller = floor.party(trader, "", account, command.client_id, listing, terms.quantity)
+                self._admit(listing, seller, Side.SELL, terms)
+                self._remove(report)
+                self._allege(terms, replace(report.reporter, account=seller.account), report.then)
+                return
             else:
                 buyer = floor.party(trader, "", command.account, command.client_id, listing, terms.quantity)
+                self._admit(listing, buyer, Side.BUY, terms)
                 self.register_trade(complete(terms, listing, floor.now), listing, buyer, report.reporter)
         self._remove(report)
 
@@ -92,6 +107,8 @@ class BilateralDesk:
 
     def register_trade(self, terms: Terms, listing: Listing, buyer: Party, seller: Party) -> Trade:
         rules, deferral = listing.market.rules, None
+        if listing.is_cleared:
+            self._floor.clearer.admit_trade(listing, buyer, seller, terms.quantity)
         if terms.deferred:
             own = self._floor.firms.on_own_account(buyer, seller)
             deferral = defer(listing, deferral_flag(listing, terms.quantity, own))
@@ -115,6 +132,10 @@ class BilateralDesk:
             text = f"trade {trade.deal.number} was reported after the daily publication that it belongs to"
             record_breach(self._floor, listing.market, seller.member, Breach.LATE_REPORT, text, listing.symbol)
         return trade
+
+    def _admit(self, listing: Listing, party: Party, side: Side, terms: Terms) -> None:
+        if listing.is_cleared:
+            self._floor.clearer.admit(listing, party.member, party.account, side, terms.quantity, False)
 
     def _propose_amendment(self, command: ReportTrade) -> None:
         """Either party may propose to reverse or correct a negotiated trade. A book trade is for supervision alone."""
@@ -160,11 +181,11 @@ class BilateralDesk:
         else:
             self._amendments.cancel(CancelTrade(terms.amends, "reversed by its parties"))
 
-    def _allege(self, terms: Terms, reporter: Party, counterparty: str) -> None:
+    def _allege(self, terms: Terms, reporter: Party, counterparty: str, then: str = "") -> None:
         limit = self._floor.limits.open_requests
         if self._per_firm[reporter.entered_by] >= limit:
             raise Refusal(Reason.LIMIT, f"a firm may have {limit} unanswered reports: withdraw some")
-        report = Report(self._floor.next_reference("B"), terms, reporter, counterparty)
+        report = Report(self._floor.next_reference("B"), terms, reporter, counterparty, then)
         self._table.put(report.id, report)
         self._by_own_id[_own_id(report)] = report
         self._per_firm[reporter.entered_by] += 1

@@ -32,6 +32,7 @@ class Report(Struct, array_like=True, frozen=True):
     terms: Terms
     reporter: Party
     counterparty: str
+    then: str = ""  # the buyer, where the seller must accept first (MEFF Energy 2.9)
 
 
 class ReportTrade(Command):

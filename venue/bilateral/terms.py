@@ -31,6 +31,8 @@ def complete(terms: Terms, listing: Listing, now: int) -> Terms:
         listing.check_minimum(terms.quantity)
     value_date = listing.negotiated_value_date(terms.value_date, now)
     if buy_back := terms.buy_back:
+        if listing.instrument.is_derivative:
+            raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is a derivative, which has no sell/buy-back")
         if listing.market.rules.system is System.VOICE:  # CIMD 5.6
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} takes outright trades only")
         listing.check_price(terms.price)  # the cash is the parties' own affair, so the band has nothing to hold

@@ -36,6 +36,8 @@ class OrderDesk:
         account = member.account(new.account)
         floor.firms.check_size(trader, member, new.quantity)
         member.check_exposure(new.quantity)
+        if listing.is_cleared:
+            floor.clearer.admit(listing, member.code, account, new.side, new.quantity, new.time_in_force in _RESTING)
         if len(self._matching.blotter(session).by_client_id) >= self._most_open:
             raise Refusal(Reason.LIMIT, f"a session may have {self._most_open} open orders: cancel some")
         number = floor.next_order_number()
@@ -89,6 +91,8 @@ class OrderDesk:
         if increase > 0:
             floor.firms.check_size(new.trader, member, new.quantity)
             member.check_exposure(increase)
+        if listing.is_cleared and (increase > 0 or account != order.account or price != order.price):
+            floor.clearer.admit(listing, member.code, account, order.side, new.quantity - order.filled, True)
 
         previous, leaves = order.client_id, new.quantity - order.filled
         keeps_priority = price == order.price and increase <= 0
@@ -166,14 +170,18 @@ class OrderDesk:
 
     def _place(self, order: Order, listing: Listing, member: Firm) -> None:
         system = self._matching.system(listing, order)
-        if system is None:
+        if system is not None:
+            system.place(order, listing, member)
+        elif listing.day.is_open:
             self._matching.execute(order, listing, member)
         else:
-            system.place(order, listing, member)
+            self._matching.rest(order, listing, member)
 
     def _check(self, new: NewOrder, listing: Listing, entered_at: int, plain: bool) -> int:
         price, special = new.price, new.special
-        listing.check_trading()
+        listing.check_trading(plain and listing.opens_by_auction)
+        if not listing.day.is_open and (new.min_quantity or new.time_in_force not in _RESTING):
+            raise Refusal(Reason.UNSUPPORTED, "the opening auction takes no orders with execution conditions")
         if listing.obstacle:
             raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
         if plain and (price is None or special is not None):

@@ -124,15 +124,17 @@ class Matching:
                 return
 
     def uncross(self, listing: Listing) -> None:
-        """Orders that crossed while they could not trade now do, at the earlier one's price."""
+        """Orders that crossed while they could not trade now do: at an auction's price, or the earlier one's."""
         if listing.day.phase is not Phase.OPEN or listing.halt_reason or listing.auction is not None:
             return
         book = listing.book
+        found = listing.opening_price() if listing.opens_by_auction else None
+        price = None if found is None else found.rank * book.bids.sign
         if (best := book.offers.best()) is not None:
             for bid in [bid for level in book.bids.levels(best.price) for bid in level.orders()]:
-                self._uncross_bid(bid, listing)
+                self._uncross_bid(bid, listing, price)
 
-    def _uncross_bid(self, bid: Order, listing: Listing) -> None:
+    def _uncross_bid(self, bid: Order, listing: Listing, price: int | None) -> None:
         while bid.leaves and (offer := next(_fitting(bid, listing.book.offers), None)) is not None:
             later, earlier = (bid, offer) if bid.priority > offer.priority else (offer, bid)
             if (
@@ -141,7 +143,9 @@ class Matching:
             ):
                 self.cancel(later, OrderStatus.CANCELLED, text="self-trade prevention: it met your resting order")
             else:
-                self.cross_resting(later, earlier, listing, min(bid.leaves, offer.leaves), earlier.price)
+                # Self-trade prevention can pair orders whose limits leave out the auction's price.
+                within = earlier.price if price is None else sorted([bid.price, offer.price, price])[1]
+                self.cross_resting(later, earlier, listing, min(bid.leaves, offer.leaves), within)
 
     def lift(self, order: Order) -> None:
         """Takes an order out whole and still open, so that it can trade as a newcomer would."""

@@ -64,6 +64,8 @@ class Amendments:
         unadmitted = trade.deal.conditional and listing and (listing.is_conditional or listing.state.not_admitted)
         if trade.deal.value_date < self._floor.today and not unadmitted:
             raise Refusal(Reason.TOO_LATE, f"trade {number} settled on {trade.deal.value_date}")
+        if listing and listing.is_cleared:
+            self._floor.clearer.check_amendment(trade, True)
         return trade
 
     def legs(self, trade: Trade) -> list[Trade]:
@@ -97,6 +99,10 @@ class Amendments:
             raise Refusal(Reason.OTHER, "a book trade keeps its value date, and its quantity can only fall")
         self._check_held(deal)
         listing.check_quantity(quantity)
+        if listing.is_cleared:
+            self._floor.clearer.check_amendment(trade, False)
+            if quantity > deal.quantity:
+                self._floor.clearer.admit_trade(listing, trade.buyer, trade.seller, quantity - deal.quantity)
         if deal.deferral and quantity < deal.quantity:
             check_still_deferred(listing, deal.deferral.flag, quantity)
         if price != deal.price:
@@ -117,6 +123,8 @@ class Amendments:
         if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
             raise Refusal(Reason.UNSUPPORTED, "its instructions are confirmed: ask for new ones, or reassign the trade")
         self._check_held(trade.deal)
+        if self._floor.day(trade.deal.market).market.rules.central_counterparty:
+            raise Refusal(Reason.UNSUPPORTED, "a cleared trade moves to another account by a transfer")
         if not command.account:
             raise Refusal(Reason.ACCOUNT, "name the account that the trade moves to")
         party = trade.buyer if command.side is Side.BUY else trade.seller
@@ -150,7 +158,9 @@ class Amendments:
         if listing and listing.state.last_traded == before.price:
             listing.state.last_traded = None if cancelled else deal.price
             floor.save(listing)
-        trade = replace(trade, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
+        former, trade = trade, replace(trade, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
+        if listing and listing.is_cleared:
+            floor.clearer.amend(former, trade)
         floor.store.changes.trades[deal.number] = trade
         floor.note("amendment", {"number": deal.number, "cancelled": cancelled, "before": before, "after": deal})
         if deal.mode is Mode.BOOK:

@@ -96,6 +96,8 @@ class Register:
         trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
         if listing.is_conditional:
             self.conditional.put(str(deal.number), listing.symbol)
+        if listing.is_cleared:
+            floor.clearer.novate(trade)
         return trade
 
     def announce(self, trade: Trade, listing: Listing) -> None:

@@ -9,7 +9,7 @@ from venue.pricing.coupons import Coupons
 from venue.pricing.figures import Figures
 from venue.pricing.yields import CashFlows, Discount
 from venue.reference.instrument import Instrument, Quotation
-from venue.units import PRICE_SCALE, divide
+from venue.units import PRICE_SCALE, contract_cash, divide
 
 _YIELD_STEP: Final = PRICE_SCALE // 10_000  # four decimals (5.1)
 _CACHED_PRICES: Final = 4096
@@ -28,7 +28,7 @@ class Pricer:
         self._pool = Fraction(instrument.pool_factor)
         self._accrued = Fraction(0)
         self._curve: CashFlows | Discount | None = None
-        maturity = instrument.maturity_date
+        maturity = None if instrument.is_derivative else instrument.maturity_date
         value_date = min(value_date, maturity or date.max)  # time and interest stop at maturity
         if instrument.coupon and instrument.quoted is not Quotation.DIRTY and value_date != maturity:
             self._accrued = Coupons(instrument).accrued(value_date)
@@ -38,7 +38,7 @@ class Pricer:
             self._curve = CashFlows(Coupons(instrument), value_date, maturity)
         elif maturity and known:
             self._curve = Discount(instrument, value_date, maturity)
-        self._accrues = instrument.quoted is Quotation.CLEAN or bool(self._accrued)
+        self._accrues = (instrument.quoted is Quotation.CLEAN and not instrument.is_derivative) or bool(self._accrued)
         self._accrued_cash = (self._accrued * self._pool).as_integer_ratio()
         self._accrued_ratio = self._accrued.as_integer_ratio()
         self._usual = self._curve if instrument.quoted is Quotation.CLEAN else None
@@ -60,6 +60,8 @@ class Pricer:
 
     def _work_out(self, quote: int) -> tuple[int, int, int, int | None]:
         """The cash of one unit as a ratio, the price, and the yield."""
+        if self._instrument.is_derivative:
+            return contract_cash(quote, self._instrument.multiplier), 1, quote, None
         if isinstance(self._usual, CashFlows):  # a plain bond, spared the cost of fractions
             interest, scale = self._accrued_ratio
             found = self._usual.solve((quote * scale + interest * PRICE_SCALE) / (scale * PRICE_SCALE))

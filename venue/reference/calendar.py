@@ -39,6 +39,10 @@ class Calendar:
             day += DAY
         return day
 
+    def preceding(self, day: date) -> date:
+        """The day itself, or else the business day before it."""
+        return day if self.is_business_day(day) else self.add(day, -1)
+
     def add(self, day: date, business_days: int) -> date:
         step = DAY if business_days > 0 else -DAY
         for _ in range(abs(business_days)):

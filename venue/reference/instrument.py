@@ -5,6 +5,8 @@ from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
+from venue.reference.underlying import Group, Load
+
 
 class Quotation(StrEnum):
     """SEND Smart 5.1 and 5.2."""
@@ -15,7 +17,7 @@ class Quotation(StrEnum):
 
 
 class Product(StrEnum):
-    """SEND Smart 7, Tipos de Producto."""
+    """SEND Smart 7, Tipos de Producto, and MEFF's contracts."""
 
     BOND = "BO"
     CONVERTIBLE = "BC"
@@ -26,6 +28,10 @@ class Product(StrEnum):
     COVERED_BOND = "CD"
     SECURITISATION = "TZ"
     PREFERRED = "PP"
+    FUTURE = "FUTURE"
+    CALL = "CALL"
+    PUT = "PUT"
+    SWAP = "SWAP"
 
 
 class DayCount(StrEnum):
@@ -38,13 +44,15 @@ class DayCount(StrEnum):
 DISCOUNT_PRODUCTS = frozenset(
     {Product.TREASURY_BILL, Product.COMMERCIAL_PAPER, Product.STRIPPED_PRINCIPAL, Product.STRIPPED_COUPON}
 )
+OPTIONS = frozenset({Product.CALL, Product.PUT})
+DERIVATIVES = OPTIONS | {Product.FUTURE, Product.SWAP}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Instrument:
     market: str
     symbol: str
-    isin: str
+    isin: str  # empty for a series that the venue lists by itself
     product: Product
     issuer: str = ""
     quoted: Quotation = Quotation.CLEAN
@@ -77,6 +85,38 @@ class Instrument:
 
     trading_from: date | None = None  # final terms published (SEND Smart 4.5)
     admission_date: date | None = None  # trades before it are conditional
+
+    # A derivative expires on its maturity date. What is 0 or None is filled in from its family when it is loaded.
+    underlying: str = ""
+    multiplier: int = 0
+    strike: int | None = None
+    american: bool | None = None
+    physical: bool | None = None
+    on_dividends: bool = False
+    last_trading_date: date | None = None
+    standard: bool = True  # in its expiry and its strike
+    load: Load | None = None
+    delivery_start: date | None = None
+    delivery_end: date | None = None
+
+    @property
+    def is_derivative(self) -> bool:
+        return self.product in DERIVATIVES
+
+    @property
+    def is_option(self) -> bool:
+        return self.product in OPTIONS
+
+    @property
+    def expiry(self) -> date:
+        return self.maturity_date or date.max
+
+    @property
+    def group(self) -> Group:
+        """Where its market has a central counterparty."""
+        if self.load:
+            return Group.ENERGY
+        return Group.FINANCIAL if self.product in DERIVATIVES else Group.FIXED_INCOME
 
     @property
     def basis(self) -> DayCount:

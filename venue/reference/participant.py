@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from venue.reference.underlying import Group
+
 
 class Role(StrEnum):
     """SEND Smart 2.1 and 2.2: a miembro, or an entidad mediadora that enters orders for members."""
@@ -29,6 +31,27 @@ class Capacity(StrEnum):
     SPECIALIST = "E"
 
 
+class AccountKind(StrEnum):
+    """The accounts of the central register (MEFF Clearing 13.11)."""
+
+    DAILY = "daily"
+    OWN = "own"
+    SPONSORED = "sponsored"
+    INDIVIDUAL = "individual"
+    SEGREGATED = "segregated"
+    UNSEGREGATED = "unsegregated"
+
+    @property
+    def is_omnibus(self) -> bool:
+        """It holds many clients' positions, so its longs and shorts do not offset."""
+        return self in (AccountKind.SEGREGATED, AccountKind.UNSEGREGATED)
+
+    @property
+    def is_protected(self) -> bool:
+        """Its collateral answers for its own positions alone (37.4 A)."""
+        return self in (AccountKind.INDIVIDUAL, AccountKind.SEGREGATED)
+
+
 class SelfTrade(StrEnum):
     """What happens when a member's order meets one of its own."""
 
@@ -49,6 +72,14 @@ class Account:
     settlement_bic: str = ""
     settlement_account: str = ""
     ccv: str = ""
+    kind: AccountKind | None = None  # follows the capacity and the holder, if None
+    clearer: str = ""  # which of its member's two clearing members answers for it; the first, if empty
+
+    @property
+    def clearing_kind(self) -> AccountKind:
+        if self.kind or self.capacity is not Capacity.CLIENTS:
+            return self.kind or AccountKind.OWN
+        return AccountKind.INDIVIDUAL if self.holder_id else AccountKind.SEGREGATED
 
     @property
     def is_general(self) -> bool:
@@ -69,6 +100,11 @@ class Participant:
     max_order_quantity: int | None = None
     max_open_quantity: int | None = None
     self_trade: SelfTrade = SelfTrade.ALLOW
+    clears_through: tuple[str, ...] = ()  # one or two general clearing members (MEFF Clearing 4.2)
+    own_account_only: bool = False  # MEFF Clearing 4.3
+    groups: tuple[Group, ...] = tuple(Group)
+    own_funds: int | None = None  # in euros, as is the next
+    risk_limit: int | None = None  # MEFF Clearing 24
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,6 +6,7 @@ from decimal import Decimal
 from enum import StrEnum
 
 from venue.reference.participant import Status
+from venue.reference.underlying import Family, GroupRules, Underlying
 
 
 class System(StrEnum):
@@ -49,6 +50,7 @@ class Rulebook:
     calendar: str = "TARGET"
     holidays: tuple[date, ...] = ()  # closing days besides the calendar's
     pre_market: time | None = None  # makers may enter proposals, which nobody else sees yet
+    opening_auction: bool = False  # instead, everyone's orders gather from then on, and meet at one price at the open
     opens: time = time(9, 0)
     matches_from: time | None = None  # until then, proposals do not trade with each other
     closes: time = time(17, 30)
@@ -149,6 +151,24 @@ class Rulebook:
     market_bic: str = ""
     depository_bic: str = ""
     segment: str = ""
+
+    central_counterparty: bool = False  # the rest of this block matters only where there is one
+    families: tuple[Family, ...] = ()
+    underlyings: tuple[Underlying, ...] = ()  # those that the rulebook names. Any other is a stock, unless configured.
+    groups: tuple[GroupRules, ...] = ()
+    strikes_each_side: int = 2  # of the one at the money
+    longest_expiry_years: int = 5  # of a series that is listed on request
+    exercise_until: time = time(20, 0)
+    end_of_day: time = time(22, 30)  # or the close, if that is later
+    margin_call_due: time = time(10, 0)  # on the next business day
+    risk_limit: int | None = None  # in euros, for a member without one of its own
+    interest_percent: Decimal = Decimal(2)  # a year, continuous, for theoretical prices
+    repo_percent: Decimal = Decimal(2)  # a year, as is the next
+    fail_penalty_percent: Decimal = Decimal(0)
+    buy_in_days: int = 5  # business days, as are the next two
+    share_settlement_days: int = 2
+    postponed_delivery_days: int = 0
+    new_clearer_days: int = 0
 
     statistics_report: bool = False
     supervisor_report: bool = False

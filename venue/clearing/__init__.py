@@ -1,0 +1,1 @@
+"""The central counterparty: positions, margin, guarantees, expiry and default."""

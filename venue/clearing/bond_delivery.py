@@ -1,0 +1,80 @@
+"""Delivery under the Bono 10 future (MEFF Financial 7.4.1)."""
+
+from collections import Counter
+
+from venue.clearing.apportion import apportion
+from venue.clearing.commands import NotifyDelivery
+from venue.clearing.ledger import Ledger
+from venue.clearing.members import Members
+from venue.clearing.position import Contract, Holder
+from venue.derivatives.valuation import Valuation
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.reference.instrument import Instrument
+from venue.reference.underlying import Kind
+from venue.refusal import Reason, Refusal
+
+
+class BondDelivery:
+    def __init__(self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation) -> None:
+        self._floor = floor
+        self._day = day
+        self._members = members
+        self._ledger = ledger
+        self._valuation = valuation
+        self.notices = floor.store.table("delivery notice", dict[str, int])  # "member account future": bond, contracts
+
+    def notify(self, command: NotifyDelivery) -> None:
+        holder = self._members.holder(command.holder, command.trader)
+        terms = self._floor.listing(command.symbol).instrument
+        basket = [bond.symbol for bond in self._valuation.basket(terms)] if self.applies_to(terms) else []
+        if command.bond not in basket:
+            raise Refusal(
+                Reason.UNKNOWN_INSTRUMENT, f"the bonds that {terms.symbol} delivers are: {', '.join(basket) or 'none'}"
+            )
+        if self._day.today < (terms.last_trading_date or terms.expiry):
+            raise Refusal(Reason.OTHER, f"a delivery is notified from {terms.last_trading_date}")
+        chosen = self.notices.rows.get(_key(holder, terms), {}) | {command.bond: command.quantity}
+        short = self._ledger.get(holder, Contract(terms.symbol, terms.group)).short
+        if command.quantity < 0 or not short or sum(chosen.values()) > short:
+            raise Refusal(Reason.QUANTITY, f"the account has {short} contracts to deliver in all")
+        self.notices.put(_key(holder, terms), chosen)
+
+    def applies_to(self, terms: Instrument) -> bool:
+        return bool(terms.physical) and self._valuation.kind(terms) is Kind.NOTIONAL_BOND
+
+    def deliver(self, terms: Instrument, price: int) -> bool:
+        """On the eve of expiry. Buyers get each bond in proportion. False while no deliverable bond has a price."""
+        cheapest = self._valuation.cheapest(terms)
+        if cheapest is None:
+            return False
+        basket, positions = (
+            {bond.symbol: bond for bond in self._valuation.basket(terms)},
+            self._ledger.in_symbol(terms.symbol),
+        )
+        sold: dict[str, Counter[Holder]] = {symbol: Counter() for symbol in sorted(basket)}
+        for position in positions:
+            left = position.short
+            for symbol, contracts in sorted(self.notices.rows.get(_key(position.holder, terms), {}).items()):
+                if symbol in basket:
+                    sold[symbol][position.holder] = min(left, contracts)
+                    left -= min(left, contracts)
+            sold[cheapest[1].symbol][position.holder] += left
+        wanted, nominal = Counter({each.holder: each.long for each in positions}), 100 * terms.multiplier
+        for symbol, sellers in sold.items():
+            buyers = Counter(apportion(sellers.total(), wanted))
+            wanted.subtract(buyers)
+            contract = Contract(symbol, terms.group, max(terms.expiry, self._day.next_trading_day))
+            invoice = basket[symbol].invoice(price, nominal)
+            for holder in sorted(buyers + sellers):
+                long, short = buyers[holder], sellers[holder]
+                self._ledger.change(holder, contract, long * nominal, short * nominal, (long - short) * invoice)
+        for position in positions:
+            self._ledger.close(position)
+        for key in [key for key in self.notices.rows if key.endswith(f" {terms.symbol}")]:
+            self.notices.remove(key)
+        return True
+
+
+def _key(holder: Holder, terms: Instrument) -> str:
+    return f"{holder.member} {holder.account} {terms.symbol}"

@@ -1,0 +1,245 @@
+"""What can be asked of the clearing house, and what it answers. A trader of None is supervision."""
+
+from datetime import date
+from enum import StrEnum
+
+from msgspec import field
+
+from venue.clearing.position import Contract, Holder
+from venue.clearing.records import CASH, GiveUp, Pot
+from venue.derivatives.adjustments import CorporateAction
+from venue.derivatives.records import ClearingCommand
+from venue.events import Private
+from venue.reference.participant import Trader
+from venue.reference.underlying import Group
+from venue.side import Side
+
+
+class RunEndOfDay(ClearingCommand):
+    """Now, after the close, instead of at its usual time."""
+
+
+class DayEnded(Private):
+    """The firm's statement of that day is ready."""
+
+    day: date
+
+
+# Positions
+
+
+class InstructExercise(ClearingCommand):
+    """Sets how many contracts to exercise, or not to. It replaces the last such instruction, and 0 withdraws it."""
+
+    trader: Trader | None
+    holder: Holder
+    symbol: str
+    quantity: int
+    abandon: bool = False
+
+
+class NetDown(ClearingCommand):
+    """Offsets longs against shorts in an omnibus account (MEFF Clearing 13.7, 13.13 B)."""
+
+    trader: Trader | None
+    holder: Holder
+    symbol: str
+    quantity: int
+
+
+class TransferPosition(ClearingCommand):
+    """13.13 C. A member moves positions between its own accounts, and supervision between any."""
+
+    trader: Trader | None
+    holder: Holder
+    to: Holder
+    symbol: str
+    long: int = 0
+    short: int = 0
+    value_date: date | None = None  # of a bond
+
+
+class TransferTrade(ClearingCommand):
+    """13.6. To the member's own account it moves at once. To another member it is a give-up, which waits."""
+
+    trader: Trader
+    request_id: str
+    trade: int
+    side: Side
+    quantity: int
+    to: Holder
+
+
+class AnswerGiveUp(ClearingCommand):
+    """The taker accepts or declines, and the giver may withdraw."""
+
+    trader: Trader
+    id: str
+    accept: bool
+    account: str = ""
+
+
+class Stage(StrEnum):
+    OFFERED = "offered"
+    TAKEN = "taken"
+    DECLINED = "declined"
+    WITHDRAWN = "withdrawn"
+    LAPSED = "lapsed"
+
+
+class GiveUpNotice(Private):
+    """Each firm sees only its own account. The giver's `account` is what it proposed."""
+
+    stage: Stage
+    give_up: GiveUp
+    symbol: str
+    price: int
+    trade_date: date
+
+
+# Guarantees
+
+
+class MoveCollateral(ClearingCommand):
+    """Records what the custodian has received or, with a negative quantity, releases it."""
+
+    pot: Pot
+    quantity: int
+    asset: str = CASH
+
+
+class DemandGuarantee(ClearingCommand):
+    """Sets the extraordinary guarantee, in cents, of a clearing member or of all (MEFF Clearing 20.4)."""
+
+    group: Group
+    amount: int
+    member: str = ""
+
+
+class ReplenishHouseGuarantee(ClearingCommand):
+    """MEFF Clearing 23.3."""
+
+    group: Group
+
+
+# Deliveries
+
+
+class NotifyDelivery(ClearingCommand):
+    """A Bono 10 seller chooses a bond for some contracts. The rest deliver the cheapest."""
+
+    trader: Trader | None
+    holder: Holder
+    symbol: str
+    bond: str
+    quantity: int
+
+
+class ReportFail(ClearingCommand):
+    """The depository could not settle today's delivery, or some of it, for want of this holder's side."""
+
+    holder: Holder
+    contract: Contract
+    side: Side
+    quantity: int | None = None
+
+
+class EndFail(ClearingCommand):
+    """It has settled after all; or the clearing house has bought the securities in, or sold them, at `price`."""
+
+    id: str
+    price: int | None = None
+
+
+class SettleDeliveriesInCash(ClearingCommand):
+    """MEFF Contracts 4.8.2: the postponed deliveries of a stock cannot be made."""
+
+    underlying: str
+    price: int
+
+
+# Corporate actions
+
+
+class AnnounceAction(ClearingCommand):
+    action: CorporateAction
+
+
+class WithdrawAction(ClearingCommand):
+    underlying: str
+    effective: date
+
+
+class AnnounceBid(ClearingCommand):
+    """A takeover bid is public: its options' volatilities are fixed for a settlement at theoretical value."""
+
+    underlying: str
+
+
+# Power
+
+
+class DeclareDisruption(ClearingCommand):
+    first: date
+    last: date
+    reason: str
+
+
+class Decision(StrEnum):
+    """MEFF Energy 2.7.19 c and 2.7.20."""
+
+    NONE = "none"
+    ADJUST = "adjust"
+    SETTLE = "settle"
+
+
+class DecideDisruption(ClearingCommand):
+    """`prices` has, by symbol, the change to the registered price, or the price of an early settlement."""
+
+    decision: Decision
+    prices: dict[str, int] = field(default_factory=dict)
+
+
+class EstimateHours(ClearingCommand):
+    underlying: str
+    first: date
+    last: date
+
+
+# Default
+
+
+class SuspendMember(ClearingCommand):
+    """MEFF Clearing 32. With no groups, it is reinstated."""
+
+    member: str
+    groups: tuple[Group, ...] = tuple(Group)
+
+
+class DeclareDefault(ClearingCommand):
+    member: str
+    reason: str
+    unpaid: bool = False  # the net cash of its last statement was not settled
+
+
+class PortAccount(ClearingCommand):
+    """MEFF Clearing 35: a defaulter's client account moves to another member's, with its collateral."""
+
+    holder: Holder
+    to: Holder
+
+
+class CloseOut(ClearingCommand):
+    """Another member takes a defaulter's positions at these prices, by symbol, or else at the settlement prices."""
+
+    member: str
+    to: Holder
+    account: str = ""  # all of them, if empty
+    prices: dict[str, int] = field(default_factory=dict)
+
+
+class SettleDefault(ClearingCommand):
+    """MEFF Clearing 37. `costs` are expenses and penalties, in cents."""
+
+    member: str
+    costs: dict[Group, int] = field(default_factory=dict)

@@ -1,0 +1,162 @@
+"""Deliveries of shares and bonds: they count as settled on their value date, unless a fail is reported."""
+
+from datetime import date
+from typing import Final
+
+from msgspec.structs import replace
+
+from venue.breaches import Breach, record_breach
+from venue.clearing.apportion import apportion, scale
+from venue.clearing.commands import EndFail, ReportFail, SettleDeliveriesInCash
+from venue.clearing.exposures import Exposures
+from venue.clearing.ledger import Ledger
+from venue.clearing.margin import FINE
+from venue.clearing.members import Members
+from venue.clearing.position import OUTSIDE, POSTPONED, Cash, Contract, Holder, Position
+from venue.clearing.records import Fail
+from venue.derivatives.underlyings import Underlyings
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.reference.instrument import Instrument
+from venue.reference.underlying import Group
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+from venue.units import PRICE_LIMIT, contract_cash, divide
+
+_YEAR: Final = 360  # days, as repo rates are quoted
+
+
+class Deliveries:
+    def __init__(
+        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
+        exposures: Exposures,
+    ) -> None:  # fmt: skip
+        self._floor = floor
+        self._day = day
+        self._members = members
+        self._ledger = ledger
+        self._underlyings = underlyings
+        self._exposures = exposures
+        self.fails = floor.store.table("fail", Fail)
+
+    def shares(self, holder: Holder, terms: Instrument, price: int, bought: int, sold: int) -> None:
+        """The trades in the stock that `bought` and `sold` contracts end in (MEFF Financial 5.4.5)."""
+        if self._underlyings.state(terms.underlying).suspended:  # MEFF Contracts 4.8.2
+            contract = Contract(terms.underlying, Group.FINANCIAL, self._day.today, POSTPONED)
+        else:
+            contract = self._share_trade(terms.underlying)
+        size = terms.multiplier
+        self._ledger.change(holder, contract, bought * size, sold * size, (bought - sold) * contract_cash(price, size))
+
+    def report_fail(self, command: ReportFail) -> None:
+        ledger, contract, side, today = self._ledger, command.contract, command.side, self._day.today
+        failing = ledger.get(self._members.holder(command.holder), contract)
+        owed = max(0, side.sign * failing.net)
+        if contract.value_date != today or contract.hold or not owed:
+            raise Refusal(Reason.NOT_FOUND, f"that account has no {contract.symbol} to {side} with today's value")
+        quantity = owed if command.quantity is None else command.quantity
+        if not 0 < quantity <= owed:
+            raise Refusal(Reason.QUANTITY, f"the account has {owed} to settle")
+        fail_id = self._floor.next_reference("F")
+        held = replace(contract, hold=fail_id)
+        # The fail falls on the other side in proportion, at the failing side's own average price.
+        others = {
+            each.holder: -side.sign * each.net for each in ledger.in_contract(contract) if side.sign * each.net < 0
+        }
+        affected = {holder: share for holder, share in apportion(quantity, others).items() if share}
+        cash = divide(failing.cost * quantity, owed)
+        parts = [(failing.holder, side, quantity, cash)]
+        parts += [
+            (holder, side.opposite, affected[holder], -cost) for holder, cost in apportion(cash, affected).items()
+        ]
+        for holder, its_side, size, cost in parts:
+            long, short = (size, 0) if its_side is Side.BUY else (0, size)
+            ledger.change(holder, contract, -long, -short, -cost)
+            ledger.change(holder, held, long, short, cost)
+        self.fails.put(fail_id, Fail(fail_id, failing.holder, side, held, today))
+        text = f"{quantity} {contract.symbol} did not settle on {today} (fail {fail_id})"
+        record_breach(
+            self._floor, self._day.market, failing.holder.member, Breach.LATE_SETTLEMENT, text, contract.symbol
+        )
+        for holder in affected:
+            text = f"{affected[holder]} {contract.symbol} of account {holder.account} will settle late."
+            self._floor.tell(holder.member, f"Fail {fail_id}", text)
+
+    def buy_in_from(self, fail: Fail) -> date:
+        """MEFF Financial 7.4.2: cash must come by the next business day, and securities have longer."""
+        days = self._day.market.rules.buy_in_days if fail.side is Side.SELL else 1
+        return self._day.market.calendar.add(fail.contract.value_date or self._day.today, days)
+
+    def end_fail(self, command: EndFail) -> None:
+        fail, price = self.fails.rows.get(command.id), command.price
+        if fail is None:
+            raise Refusal(Reason.NOT_FOUND, f"there is no open fail {command.id}")
+        contract = fail.contract
+        if price is not None:
+            _check_price(price)
+            if self._day.today < self.buy_in_from(fail) and self._members.is_sound(fail.holder):
+                raise Refusal(Reason.OTHER, f"the member has until {self.buy_in_from(fail)} to settle")
+        self._charge(fail)
+        if price is not None:
+            failing = self._ledger.get(fail.holder, contract)
+            value = self._exposures.value(replace(contract, value_date=self._day.today), price)
+            loss = max(0, failing.cost - divide(failing.net * value, FINE))  # it does not profit from its fail
+            self._ledger.pay(fail.holder, contract, Cash.BUY_IN, -loss)
+            self._ledger.pay(OUTSIDE, contract, Cash.BUY_IN, loss)
+        for position in self._ledger.in_contract(contract):
+            self._ledger.close(position)
+        self.fails.remove(fail.id)
+
+    def settle_in_cash(self, command: SettleDeliveriesInCash) -> None:
+        _check_price(command.price)
+        waiting = [each for each in self._ledger.in_symbol(command.underlying) if each.contract.hold == POSTPONED]
+        if not any(each.is_open for each in waiting):
+            raise Refusal(Reason.NOT_FOUND, f"no delivery of {command.underlying} is postponed")
+        self.cash_out(waiting, command.price)
+
+    def cash_out(self, positions: list[Position], price: int) -> None:
+        values = scale({n: each.net for n, each in enumerate(positions)}, contract_cash(price, FINE), FINE)
+        for n, position in enumerate(positions):
+            self._ledger.pay(position.holder, position.contract, Cash.EXPIRY, values[n] - position.cost)
+            self._ledger.close(position)
+
+    def end_day(self) -> None:
+        market, today = self._day.market, self._day.today
+        for _, fail in sorted(self.fails.rows.items()):
+            self._charge(fail)
+        for position in self._ledger.everything():
+            contract = position.contract
+            if contract.value_date is None or contract.value_date > today or not position.is_open:
+                continue
+            if not contract.hold:
+                self._ledger.close(position)
+            elif contract.hold == POSTPONED:
+                last_day = market.calendar.add(contract.value_date, market.rules.postponed_delivery_days)
+                if today >= last_day or not self._underlyings.state(contract.symbol).suspended:
+                    self._ledger.move(position, position.holder, self._share_trade(contract.symbol))
+
+    def _share_trade(self, code: str) -> Contract:
+        market = self._day.market
+        return Contract(
+            code, Group.FINANCIAL, market.settlement_calendar.add(self._day.today, market.rules.share_settlement_days)
+        )
+
+    def _charge(self, fail: Fail) -> None:
+        """The repo rate and a penalty, for each day's delay, go to those who wait."""
+        rules, days = self._day.market.rules, (self._day.today - fail.charged_until).days
+        positions = self._ledger.in_contract(fail.contract)
+        waiting = {each.holder: abs(each.net) for each in positions if fail.side.sign * each.net < 0}
+        cash = abs(self._ledger.get(fail.holder, fail.contract).cost)
+        numerator, denominator = (rules.repo_percent + rules.fail_penalty_percent).as_integer_ratio()
+        if days > 0 and waiting:
+            penalty = divide(cash * numerator * days, denominator * 100 * _YEAR)
+            self._ledger.pay(fail.holder, fail.contract, Cash.PENALTY, -penalty)
+            for holder, share in apportion(penalty, waiting).items():
+                self._ledger.pay(holder, fail.contract, Cash.PENALTY, share)
+            fail.charged_until = self._day.today
+            self.fails.put(fail.id, fail)
+
+
+def _check_price(price: int) -> None:
+    if not 0 < price < PRICE_LIMIT:
+        raise Refusal(Reason.PRICE, "a price must be positive and below 1000000")

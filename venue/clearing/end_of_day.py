@@ -1,0 +1,131 @@
+"""The end of the day. It is one step of the venue, so it commits whole or not at all, and it runs once a day."""
+
+from collections import Counter, defaultdict
+from datetime import date
+from typing import TYPE_CHECKING
+
+from venue.breaches import Breach, record_breach
+from venue.clearing.commands import DayEnded, RunEndOfDay
+from venue.clearing.position import OUTSIDE
+from venue.clearing.records import Balance
+from venue.clearing.risk import Pool
+from venue.clearing.statement import END_OF_DAY, LINES_IN_A_NOTE, SETTLEMENT_PRICES, PriceLine, Summary, statement_kind
+from venue.events import Audience
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.market_state import Phase
+from venue.records import Note
+from venue.refusal import Reason, Refusal
+from venue.store import Table
+
+if TYPE_CHECKING:
+    from venue.clearing.house import ClearingHouse
+
+
+class EndOfDay:
+    def __init__(self, floor: Floor, day: MarketDay, house: "ClearingHouse", ended: Table[date]) -> None:
+        self._floor = floor
+        self._day = day
+        self._house = house
+        self._ended = ended
+        self.files_due = floor.store.table("clearing files", str)  # "market day", until the gateway has written them
+        market = day.market
+        floor.schedule.every(lambda after: market.next_at(market.rules.end_of_day, after), floor.now, self._run_if_due)
+        floor.on_closed.append(lambda closed: self._run_if_due() if closed is day else None)
+
+    @property
+    def last_day(self) -> date | None:
+        return self._ended.rows.get(self._day.market.name)
+
+    @property
+    def has_run(self) -> bool:
+        return self.last_day == self._day.today
+
+    def run_now(self, _: RunEndOfDay) -> None:
+        day = self._day
+        if self.has_run:
+            raise Refusal(Reason.TOO_LATE, f"the end of {day.today} has run already")
+        if not day.market.calendar.is_business_day(day.today) or self._floor.now < day.closes_at:
+            raise Refusal(Reason.OTHER, "the end of day runs on a business day, after the close")
+        self._run()
+
+    def _run_if_due(self) -> None:
+        day, market = self._day, self._day.market
+        is_time = self._floor.now >= market.at(day.today, market.rules.end_of_day) and day.phase is Phase.CLOSED
+        if is_time and self._floor.now >= day.closes_at and not self.has_run:
+            self._run()
+
+    def _run(self) -> None:
+        house, floor, day = self._house, self._floor, self._day
+        house.risk.forget()
+        previous = {each.symbol: house.valuation.mark(each.symbol).price for each in floor.listed_in(day.market.name)}
+        frozen = {each.symbol for each in house.disruptions.affected()}
+        house.transfers.end_day()
+        house.prices.fix(frozen)
+        house.expiry.pay_the_day()
+        house.exercise.end_day()
+        house.expiry.expire(frozen)
+        house.deliveries.end_day()
+        prices = self._price_lines()  # as they were before any adjustment
+        waiting = house.corporate_actions.end_day()
+        waiting += [f"{symbol}: no final price or decision yet" for symbol in house.expiry.waiting()]
+        house.series.index()
+        house.defaults.end_day()
+        house.risk.forget()
+        self._check_position_limits()
+        cash, outside = self._net_cash()
+        required = house.guarantees.call_all(cash)
+        firms = [each.code for each in house.members.everyone()]
+        statements = house.statements.draw_up(firms, required, {each.symbol: each.price for each in prices}, previous)
+        for statement in statements:
+            for part in statement.parts():
+                self._note(statement_kind(statement.member), part)
+            floor.events.append(DayEnded(Audience(statement.member, drop_copy=True), day.today))
+        for at in range(0, len(prices), LINES_IN_A_NOTE):
+            self._note(SETTLEMENT_PRICES, prices[at : at + LINES_IN_A_NOTE])
+        net_cash = {member: sum(each.amount for each in balances) for member, balances in sorted(cash.items())}
+        calls = {each.member: each.call for each in statements if each.call}
+        house.ledger.start_afresh()
+        count = len(house.ledger.everything())
+        summary = Summary(
+            day.market.name, day.today, day.next_trading_day, firms, net_cash, outside, calls, count, waiting
+        )
+        self._note(END_OF_DAY, summary)
+        house.underlyings.forget_old()
+        self._ended.put(day.market.name, day.today)
+        self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
+
+    def _net_cash(self) -> tuple[dict[str, list[Balance]], int]:
+        """By clearing member (MEFF Clearing 25, 26.2), and what goes outside."""
+        members, outside = self._house.members, 0
+        pools: Counter[Pool] = Counter()
+        for position in self._house.ledger.everything():
+            if position.holder == OUTSIDE:
+                outside += sum(position.cash.values())
+            elif position.cash:
+                pools[members.standing(position.holder).pool, position.contract.group] += sum(position.cash.values())
+        cash: defaultdict[str, list[Balance]] = defaultdict(list)
+        for (pool, group), amount in sorted(pools.items()):
+            cash[members.standing(pool).clearer].append(Balance(pool, group, amount))
+        return dict(cash), outside
+
+    def _price_lines(self) -> list[PriceLine]:
+        house, lines = self._house, []
+        for listing in sorted(self._floor.listed_in(self._day.market.name), key=lambda each: each.symbol):
+            mark, interest = house.valuation.mark(listing.symbol), house.ledger.open_interest[listing.symbol]
+            if house.ledger.is_held(listing.symbol) or (mark.day == self._day.today and not listing.unlisted):
+                lines.append(
+                    PriceLine(listing.symbol, mark.price, mark.source, listing.state.statistics.volume, interest)
+                )
+        return lines
+
+    def _check_position_limits(self) -> None:
+        """Resting orders, assignments and adjustments can take an account past a limit."""
+        for (pool, _), portfolio in sorted(self._house.risk.portfolios().items(), key=lambda item: item[0]):
+            for risk in sorted(portfolio.over_limits()):
+                text = f"account {pool.account} has a net position of {portfolio.latent(risk)} in {risk}: reduce it"
+                record_breach(self._floor, self._day.market, pool.member, Breach.POSITION_LIMIT, text)
+
+    def _note(self, kind: str, body: object) -> None:
+        """Under the market's own day, which need not be the venue's."""
+        self._floor.store.changes.notes.append(Note(kind, self._day.today, self._floor.now, body))

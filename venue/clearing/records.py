@@ -1,0 +1,156 @@
+"""What is stored about guarantees, transfers, deliveries and defaults."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Final
+
+from msgspec import Struct, field
+
+from venue.clearing.position import Contract, Holder
+from venue.reference.underlying import Group
+from venue.side import Side
+
+CASH: Final = "EUR"  # this asset and the next are counted in cents, a bond in nominal, and a stock in shares
+BANK_GUARANTEE: Final = "bank-guarantee"
+
+
+class Purpose(StrEnum):
+    """MEFF Clearing 20.1."""
+
+    POSITION = "position"
+    EXTRAORDINARY = "extraordinary"
+    INDIVIDUAL = "individual"
+    FUND = "default-fund"
+    OTHER = "other"  # it covers any shortfall: of its group, or of all if it has none (37.4 D and E)
+
+
+class Pot(Struct, array_like=True, frozen=True, gc=False):
+    """Collateral for one purpose. Only position margin belongs to an account."""
+
+    member: str
+    purpose: Purpose
+    group: Group | None
+    account: str = ""
+
+
+class Holdings(Struct, array_like=True):
+    pot: Pot
+    assets: dict[str, int] = field(default_factory=dict)  # cash is negative where a default has used the rest
+
+
+class Guarantee(Struct, array_like=True, frozen=True):
+    pot: Pot
+    required: int
+    value: int = 0  # of its collateral, after haircuts
+
+
+class Balance(Struct, array_like=True, frozen=True):
+    pool: Holder
+    group: Group
+    amount: int  # positive in the member's favour
+
+
+class Call(Struct, array_like=True):
+    """What a clearing member must have in place by `due`, and its last net cash."""
+
+    due: int
+    required: list[Guarantee]
+    cash: list[Balance] = field(default_factory=list)
+    overdue: bool = False
+
+
+class Instruction(Struct, array_like=True):
+    holder: Holder
+    symbol: str
+    exercise: int = 0
+    abandon: int = 0  # at expiry, though in the money
+
+
+class GiveUp(Struct, array_like=True, frozen=True):
+    """It waits for the other member's answer until the end of the day."""
+
+    id: str
+    trade: int
+    side: Side
+    quantity: int
+    giver: Holder
+    taker: str
+    account: str  # of the taker, as the giver proposes it
+    session: str
+    request_id: str
+
+
+class Moved(Struct, array_like=True):
+    """The parts of one side of a trade that went to other accounts, for as long as it can be annulled."""
+
+    value_date: date
+    parts: list[tuple[Holder, int]] = field(default_factory=list)
+
+
+class Fail(Struct, array_like=True):
+    """MEFF Financial 7.4.2, MEFF Fixed Income 2.7.2."""
+
+    id: str
+    holder: Holder
+    side: Side  # a seller lacks the securities, and a buyer the cash
+    contract: Contract  # on hold
+    charged_until: date
+
+
+class Disruption(Struct, array_like=True, frozen=True):
+    """MEFF Energy 2.7. It affects the contracts that deliver on any of its days."""
+
+    first: date
+    last: date
+    reason: str
+    declared: date
+    committee: list[str]
+
+
+class Layer(StrEnum):
+    """In the order of MEFF Clearing 37.4."""
+
+    POSITION = "position margin"
+    EXTRAORDINARY = "extraordinary guarantee"
+    INDIVIDUAL = "individual guarantee"
+    OWN_FUND = "own default fund contribution"
+    OTHER = "other guarantees of the group"
+    OTHER_GROUPS = "surplus of other groups"
+    GENERAL = "general guarantees"
+    HOUSE_GUARANTEE = "the clearing house's guarantee"
+    FUND = "other members' default fund"
+    HOUSE_RESOURCES = "the clearing house's resources"
+    CLEARER = "the general clearing member"  # in place of the last eight, for a non-clearing member (37.3)
+
+
+class Use(Struct, array_like=True, frozen=True):
+    layer: Layer
+    group: Group | None  # None for what serves all the groups together
+    owner: str  # a member; empty for the clearing house
+    available: int | None  # None for what has no limit
+    used: int
+    account: str = ""
+
+
+class Certificate(Struct, array_like=True, frozen=True):
+    """How a default's losses are met."""
+
+    member: str
+    losses: list[Balance]  # before any collateral
+    costs: dict[Group, int]
+    uses: list[Use]
+    to_clients: list[Balance]  # 37.4 A
+    to_member: int
+
+
+class Default(Struct, array_like=True):
+    member: str
+    declared: date
+    reason: str
+    is_clearing: bool
+    balances: list[Balance] = field(default_factory=list)  # its cash since then
+    certificate: Certificate | None = None  # once it is settled
+
+
+def pot_key(pot: Pot) -> str:
+    return f"{pot.member} {pot.purpose} {pot.group or ''} {pot.account}"

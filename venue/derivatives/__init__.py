@@ -1,0 +1,1 @@
+"""Listed derivatives: their series, their underlyings and their prices."""

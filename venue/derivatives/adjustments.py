@@ -1,0 +1,116 @@
+"""What a corporate action does to a stock's contracts (MEFF Contracts 4.7, 5.7 and 6.6)."""
+
+from datetime import date
+from enum import StrEnum
+from fractions import Fraction
+from typing import Final, NamedTuple
+
+from msgspec import Struct
+
+from venue.refusal import Reason, Refusal
+from venue.units import PRICE_LIMIT, PRICE_SCALE, divide
+
+_CENT: Final = PRICE_SCALE // 100
+_MOST_SHARES: Final = 10**12
+_LARGEST_RATIO: Final = 10_000
+
+
+class Action(StrEnum):
+    BONUS_ISSUE = "bonus-issue"  # 4.7.1
+    RIGHTS = "rights"  # 4.7.2: a rights issue, or a buy-back that gives a right of value
+    CAPITAL_RETURN = "capital-return"  # 4.7.3
+    SPLIT = "split"  # 4.7.4
+    CONSOLIDATION = "consolidation"  # 4.7.5
+    EXTRAORDINARY_DIVIDEND = "extraordinary-dividend"  # 4.7.6, and a payment in other assets at their value
+    MERGER = "merger"  # 4.7.7
+    TAKEOVER = "takeover"  # 4.7.8
+
+
+_PAYMENTS: Final = (Action.RIGHTS, Action.CAPITAL_RETURN, Action.EXTRAORDINARY_DIVIDEND)
+_WITHOUT_DIVIDEND_TERM: Final = (Action.SPLIT, Action.CONSOLIDATION, Action.MERGER)
+
+
+class CorporateAction(Struct, array_like=True, frozen=True):
+    """`before` shares become `after`: shares of `acquirer`, if there is one, and with `amount` in cash on top."""
+
+    underlying: str
+    action: Action
+    effective: date  # the first day on the new terms
+    before: int = 1
+    after: int = 0
+    amount: int = 0  # in euros as a price: the right's value or the payment for one share; an offer's for `before`
+    acquirer: str = ""
+    expected_dividends: tuple[tuple[date, int], ...] = ()  # by ex-date: those that the futures' prices allow for
+
+    def check(self) -> None:
+        action, has_shares = self.action, self.after > 0
+        amounts = self.amount, *(amount for _, amount in self.expected_dividends)
+        if not (0 < self.before < _MOST_SHARES and 0 <= self.after < _MOST_SHARES):
+            raise Refusal(Reason.QUANTITY, "a number of shares is above 0 and below 10^12")
+        if not all(0 <= amount < PRICE_LIMIT for amount in amounts):
+            raise Refusal(Reason.PRICE, "an amount is from 0, and below 1000000")
+        needs = {
+            Action.BONUS_ISSUE: (self.after > self.before, "more shares after than before"),
+            Action.SPLIT: (self.after > self.before, "more shares after than before"),
+            Action.CONSOLIDATION: (0 < self.after < self.before, "fewer shares after than before"),
+            Action.MERGER: (has_shares and bool(self.acquirer), "an acquirer, and the shares that it gives"),
+            Action.TAKEOVER: (
+                (has_shares or self.amount > 0) and has_shares == bool(self.acquirer),
+                "an amount, or an acquirer and the shares that it gives, or both",
+            ),
+        }
+        met, what = needs.get(action, (self.amount > 0 and not has_shares, "an amount for each share, and no shares"))
+        if not met:
+            raise Refusal(Reason.OTHER, f"this {action} needs {what}")
+        if self.acquirer and (action not in (Action.MERGER, Action.TAKEOVER) or self.acquirer == self.underlying):
+            raise Refusal(Reason.OTHER, "only a merger or a takeover has an acquirer, which is another company")
+        if self.amount and action not in (*_PAYMENTS, Action.TAKEOVER):
+            raise Refusal(Reason.OTHER, f"a {action} has no amount")
+
+    def offer(self, acquirer_close: int) -> Fraction:
+        """What a takeover gives for one share."""
+        return Fraction(self.after * acquirer_close + self.amount, self.before)
+
+    def settles_in_cash(self, acquirer_close: int) -> bool:
+        """4.7.8.3: listed shares make up less than a third of the offer."""
+        in_shares = self.after * acquirer_close
+        return self.action is Action.TAKEOVER and 3 * in_shares < in_shares + self.amount
+
+    def adjustment(self, close: int, acquirer_close: int) -> "Adjustment":
+        """From the closes of the day before it takes effect."""
+        if self.action in _PAYMENTS:
+            ratio = 1 - Fraction(self.amount, close)
+        elif self.amount:  # Annex 2 b
+            ratio = self.before / (Fraction(self.amount, acquirer_close) + self.after)
+        else:
+            ratio = Fraction(self.before, self.after)
+        if not 1 <= ratio * _LARGEST_RATIO <= _LARGEST_RATIO**2:
+            raise Refusal(Reason.PRICE, "the adjustment would leave a share with no value, or change it 10,000-fold")
+        # A split such as three for two cannot multiply whole contracts, so it changes their size instead.
+        multiplies = self.action is Action.SPLIT and ratio.numerator == 1
+        return Adjustment(ratio, ratio.denominator if multiplies else 1)
+
+    def dividend_term(self, expiry: date) -> int:
+        """D: the dividends that a future's price leaves out."""
+        if self.action in _WITHOUT_DIVIDEND_TERM:
+            return 0
+        return sum(amount for day, amount in self.expected_dividends if self.effective <= day <= expiry)
+
+
+class Adjustment(NamedTuple):
+    ratio: Fraction  # of a share's new price to its old
+    contracts: int = 1  # what each contract becomes
+
+    def price(self, price: int, dividends: int = 0) -> int:
+        """PRC = (PLD + D) x ratio - D, to six decimals (4.7.9.2)."""
+        return _nearest((price + dividends) * self.ratio) - dividends
+
+    def strike(self, strike: int) -> int:
+        return max(1, _nearest(strike * self.ratio / _CENT)) * _CENT
+
+    def size(self, shares: int) -> int:
+        return max(1, _nearest(shares / self.ratio / self.contracts))
+
+
+def _nearest(value: Fraction) -> int:
+    return divide(*value.as_integer_ratio())

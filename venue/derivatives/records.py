@@ -1,0 +1,141 @@
+"""What is stored about underlyings and prices, and what can be asked about them."""
+
+from datetime import date
+from enum import StrEnum
+
+from msgspec import Struct, field
+
+from venue.events import Command, Private, Public
+from venue.reference.instrument import Product
+from venue.reference.participant import Trader
+from venue.reference.underlying import Load
+
+
+class ClearingCommand(Command):
+    """It needs a market with a central counterparty."""
+
+
+class PriceKind(StrEnum):
+    # Of a series or a bond
+    SETTLEMENT = "settlement"  # today's; on or after its last day, the final one
+    PROVISIONAL = "provisional"  # for an expired power swap, until its hours are known (MEFF Energy 2.7.8 a)
+    # Of an underlying
+    LAST = "last"
+    CLOSE = "close"
+    DIVIDEND = "dividend"  # an ordinary one, by its ex-date
+    HOUR = "hour"  # of the day-ahead power market
+    VOLATILITY = "volatility"  # in percent
+
+
+class PriceEntry(Struct, frozen=True):
+    kind: PriceKind
+    symbol: str  # or the code of an underlying
+    price: int
+    day: date | None = None  # today, if None
+    time: int | None = None  # of a last price; now, if None
+    hour: int = 0  # from 1
+
+
+class EnterPrices(ClearingCommand):
+    """All of them, or none."""
+
+    entries: tuple[PriceEntry, ...]
+
+
+class SuspendUnderlying(ClearingCommand):
+    """Its own market has stopped trading it, or has resumed (MEFF Contracts 4.8)."""
+
+    code: str
+    suspended: bool = True
+
+
+class StopListing(ClearingCommand):
+    """No new series on an underlying. The open ones trade until they expire (MEFF Exchange 12)."""
+
+    code: str
+    stopped: bool = True
+
+
+class RequestSeries(ClearingCommand):
+    """What is None follows the usual family. A power contract has a load and a delivery period, and no expiry."""
+
+    trader: Trader | None  # None for supervision
+    request_id: str
+    underlying: str
+    product: Product
+    expiry: date | None = None
+    strike: int | None = None
+    american: bool | None = None
+    physical: bool | None = None
+    on_dividends: bool = False
+    multiplier: int = 0  # chooses between families, as between IBEX 35 and Mini
+    load: Load | None = None
+    delivery_start: date | None = None
+    delivery_end: date | None = None
+
+
+class SeriesDefined(Private):
+    request_id: str
+    symbol: str
+
+
+class SettlementPricesFixed(Public):
+    market: str
+
+
+class Resizing(Struct, array_like=True, frozen=True):
+    """Series that open later, with an expiry up to `until`, take the adjusted size (MEFF Contracts 4.7.9.1)."""
+
+    until: date
+    numerator: int
+    denominator: int
+
+
+class UnderlyingState(Struct, array_like=True):
+    last: int | None = None
+    last_time: int = 0
+    closes: dict[date, int] = field(default_factory=dict)  # the latest few
+    volatility: int | None = None
+    suspended: bool = False
+    unlisted: bool = False
+    dividends: dict[date, int] = field(default_factory=dict)
+    resizings: tuple[Resizing, ...] = ()
+    # For the expiry average: by minute from its start, the times and values of the first and last prices in it.
+    # Minute -1 stands for all of the day before that start.
+    minutes: dict[int, tuple[int, int, int, int]] = field(default_factory=dict)
+    minutes_day: date | None = None
+
+
+class Source(StrEnum):
+    """Where a settlement price comes from."""
+
+    GIVEN = "given"
+    FINAL = "final"
+    FOLLOWED = "main future"
+    TRADE = "last trade"
+    MID = "closing mid"
+    THEORETICAL = "theoretical"
+    PREVIOUS = "previous"
+    ADJUSTED = "adjusted"
+
+
+class Mark(Struct, array_like=True):
+    """A series' or a bond's settlement price, and what goes into the next."""
+
+    price: int | None = None
+    day: date | None = None
+    source: Source = Source.PREVIOUS
+    given: int | None = None  # until the end of the day uses it
+    provisional: int | None = None
+    mid: int | None = None  # at today's close
+    implied: float | None = None  # an option's volatility, at its last market price
+    volatilities: tuple[float, ...] = ()  # of the last five days
+    bid_volatility: float | None = None  # their mean when a takeover was announced (MEFF Contracts 5, Annex 1)
+    # A dividend future after an adjustment (6.4): the adjusted sum, and the ex-dates that it stands for.
+    carried: int = 0
+    carried_days: tuple[date, ...] = ()
+    carried_until: date | None = None
+
+    @property
+    def is_final(self) -> bool:
+        return self.source is Source.FINAL

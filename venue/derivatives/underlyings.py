@@ -1,0 +1,173 @@
+"""What the venue knows of each underlying: its prices, its dividends, and whether it trades."""
+
+from datetime import date, time, timedelta
+from typing import Final
+
+from venue.derivatives.power import Period, interpolate, relevant_hours
+from venue.derivatives.records import PriceEntry, PriceKind, StopListing, SuspendUnderlying, UnderlyingState
+from venue.derivatives.terms import underlying_named
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.reference.underlying import Kind, Load, Underlying
+from venue.refusal import Reason, Refusal
+from venue.units import MINUTE, PRICE_LIMIT, PRICE_SCALE, divide
+
+_AVERAGE_FROM: Final = time(16, 15)  # MEFF Contracts 2.3.1.1
+_AVERAGE_MINUTES: Final = 30
+_TENTH: Final = PRICE_SCALE // 10
+_KEPT: Final = timedelta(days=400)  # longer than any period that is averaged or summed
+_CLOSES_KEPT: Final = timedelta(days=31)
+_NEEDS_KIND: Final = {
+    PriceKind.DIVIDEND: (Kind.STOCK,),
+    PriceKind.HOUR: (Kind.POWER,),
+    PriceKind.VOLATILITY: (Kind.INDEX, Kind.STOCK),
+}
+
+
+class Underlyings:
+    def __init__(self, floor: Floor, day: MarketDay) -> None:
+        self._floor = floor
+        self._day = day
+        self._states = floor.store.table("underlying", UnderlyingState)
+        self._hours = floor.store.table("power prices", dict[int, int])  # by "code day"
+        self.by_code: dict[str, Underlying] = {}
+
+    def configure(self) -> None:
+        configured, market = self._floor.directory.underlyings, self._day.market
+        codes = {each.instrument.underlying for each in self._floor.listed_in(market.name)} - {""}
+        codes |= configured.keys() | {each.code for each in market.rules.underlyings}
+        self.by_code = {code: underlying_named(code, configured, market.rules) for code in sorted(codes)}
+
+    def get(self, code: str) -> Underlying:
+        underlying = self.by_code.get(code)
+        if underlying is None or underlying.kind is Kind.DEBT:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"there is no underlying {code}")
+        return underlying
+
+    def parameters(self, name: str) -> Underlying:
+        """Of an underlying, or of a bond by its symbol."""
+        found = self.by_code.get(name)
+        return found or Underlying(code=name, kind=Kind.DEBT if name in self._floor.listings else Kind.STOCK)
+
+    def state(self, code: str) -> UnderlyingState:
+        return self._states.rows.get(code) or UnderlyingState()
+
+    def change(self, code: str) -> UnderlyingState:
+        """The state, to be changed in place."""
+        state = self.state(code)
+        self._states.put(code, state)
+        return state
+
+    def price(self, code: str) -> int | None:
+        """Today's close, or else the latest price that is known."""
+        state = self.state(code)
+        closed_on = max(state.closes, default=date.min)
+        if state.last is not None and self._day.market.day_of(state.last_time) > closed_on:
+            return state.last
+        return state.closes.get(closed_on) or self.parameters(code).price
+
+    def has_price_today(self, code: str) -> bool:
+        state, day = self.state(code), self._day
+        return day.today in state.closes or day.market.day_of(state.last_time) == day.today
+
+    def volatility(self, code: str) -> float:
+        entered = self.state(code).volatility
+        return (entered / PRICE_SCALE if entered else float(self.parameters(code).volatility)) / 100
+
+    def hours(self, code: str, day: date) -> dict[int, int]:
+        return self._hours.rows.get(f"{code} {day}", {})
+
+    def expiry_average(self, code: str, day: date) -> int | None:
+        """One value a minute: its first, or else the last before it. None unless the index was live in that time."""
+        state = self.state(code)
+        if state.minutes_day != day or max(state.minutes) < 0 or min(state.minutes) > 0:
+            return None
+        total, latest = 0, state.minutes[min(state.minutes)][3]
+        for minute in range(_AVERAGE_MINUTES):
+            _, first, _, latest = state.minutes.get(minute, (0, latest, 0, latest))
+            total += first
+        return divide(total, _AVERAGE_MINUTES * _TENTH) * _TENTH
+
+    def check(self, entry: PriceEntry) -> None:
+        kind, today, name = entry.kind, self._day.today, entry.symbol
+        underlying, day = self.get(name), entry.day or today
+        if underlying.kind not in _NEEDS_KIND.get(kind, (Kind.INDEX, Kind.DIVIDEND_INDEX, Kind.STOCK, Kind.POWER)):
+            raise Refusal(Reason.UNSUPPORTED, f"{name} has no {kind} price")
+        may_be_nothing = kind is PriceKind.DIVIDEND or underlying.kind is Kind.DIVIDEND_INDEX
+        lowest = 1 - PRICE_LIMIT if kind is PriceKind.HOUR else 0 if may_be_nothing else 1
+        if not lowest <= entry.price < PRICE_LIMIT:
+            raise Refusal(Reason.PRICE, f"the {kind} price of {name} must be positive and below 1000000")
+        if kind is PriceKind.VOLATILITY and not PRICE_SCALE <= entry.price <= 500 * PRICE_SCALE:
+            raise Refusal(Reason.PRICE, f"the volatility of {name} must be from 1 to 500 percent")
+        first, last = {
+            PriceKind.CLOSE: (today - _CLOSES_KEPT, today),
+            PriceKind.DIVIDEND: (today - _KEPT, today + 10 * _KEPT),
+            PriceKind.HOUR: (today - _KEPT, today + timedelta(days=1)),
+        }.get(kind, (today, today))
+        if not first <= day <= last:
+            raise Refusal(Reason.OTHER, f"a {kind} price is for a day from {first} to {last}, and not {day}")
+        if entry.time is not None and not self._day.market.at(today, time()) <= entry.time <= self._floor.now:
+            raise Refusal(Reason.OTHER, f"the time of a price of {name} must be earlier today")
+        if kind is PriceKind.HOUR and entry.hour not in (hours := relevant_hours(day, Load.BASE)):
+            raise Refusal(Reason.OTHER, f"the hours of {day} are 1 to {len(hours)}")
+
+    def enter(self, entry: PriceEntry) -> None:
+        code, day = entry.symbol, entry.day or self._day.today
+        if entry.kind is PriceKind.HOUR:
+            self._hours.put(f"{code} {day}", self.hours(code, day) | {entry.hour: entry.price})
+            return
+        state = self.change(code)
+        if entry.kind is PriceKind.CLOSE:
+            state.closes[day] = entry.price
+        elif entry.kind is PriceKind.DIVIDEND:
+            state.dividends[day] = entry.price
+        elif entry.kind is PriceKind.VOLATILITY:
+            state.volatility = entry.price
+        else:
+            self._enter_last(state, entry.time or self._floor.now, entry.price)
+
+    def estimate_hours(self, code: str, period: Period) -> None:
+        """Fills the gaps of a period from the hours around them (MEFF Energy 2.7.8 b)."""
+        around = Period(period.first - timedelta(days=1), period.last + timedelta(days=1))
+        hours = [(day, hour) for day in around.days() for hour in relevant_hours(day, Load.BASE)]
+        prices = [self.hours(code, day).get(hour) for day, hour in hours]
+        if all(price is None for price in prices):
+            raise Refusal(Reason.NOT_FOUND, "no price is known in or next to that period: enter the hours instead")
+        for (day, hour), price in zip(hours, interpolate(prices), strict=True):
+            if period.first <= day <= period.last:
+                self.enter(PriceEntry(PriceKind.HOUR, code, price, day, hour=hour))
+
+    def suspend(self, command: SuspendUnderlying) -> None:
+        self.change(self.get(command.code).code).suspended = command.suspended
+        news = "is suspended" if command.suspended else "trades again"
+        self._floor.announce(self._day.market, f"{command.code} {news}", f"The underlying {news} in its own market.")
+
+    def stop_listing(self, command: StopListing) -> None:
+        self.change(self.get(command.code).code).unlisted = command.stopped
+        text = "No new series will be listed." if command.stopped else "New series are listed again."
+        self._floor.announce(self._day.market, f"Contracts on {command.code}", text)
+
+    def forget_old(self) -> None:
+        today = self._day.today
+        for key in [key for key in self._hours.rows if key[-10:] < str(today - _KEPT)]:
+            self._hours.remove(key)
+        for code, state in list(self._states.rows.items()):
+            since = min(today - _CLOSES_KEPT, max(state.closes, default=today))
+            closes = {day: price for day, price in state.closes.items() if day >= since}
+            dividends = {day: amount for day, amount in state.dividends.items() if day >= today - _KEPT}
+            resizings = tuple(each for each in state.resizings if each.until >= today)
+            if (closes, dividends, resizings) != (state.closes, state.dividends, state.resizings):
+                state.closes, state.dividends, state.resizings = closes, dividends, resizings
+                self._states.put(code, state)
+
+    def _enter_last(self, state: UnderlyingState, moment: int, price: int) -> None:
+        today = self._day.today
+        if moment >= state.last_time:
+            state.last, state.last_time = price, moment
+        minute = max(-1, (moment - self._day.market.at(today, _AVERAGE_FROM)) // MINUTE)
+        if minute < _AVERAGE_MINUTES:
+            if state.minutes_day != today:
+                state.minutes, state.minutes_day = {}, today
+            known = state.minutes.get(minute, (moment, price, moment, price))
+            first = known[:2] if known[0] <= moment else (moment, price)
+            state.minutes[minute] = (*first, *(known[2:] if known[2] > moment else (moment, price)))
