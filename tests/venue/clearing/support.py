@@ -49,7 +49,7 @@ def euros(amount):
 
 
 class Cleared(Bench):
-    """ALBA, BRIO and CIMA clear, DUNA clears through ALBA, and FARO is a broker. BOND is a deliverable ten-year bond."""
+    """ALBA, BRIO and CIMA clear, DUNA clears through ALBA, and FARO is a broker. BOND is a ten-year bond."""
 
     def __init__(self, *extra, clock=MONDAY, **rules):
         """`extra` are underlyings, instruments and participants. With no underlying, there is the IBEX 35."""

@@ -1,4 +1,4 @@
-"""Weeks of seeded, random business, with all that can happen to a position. What must always hold is checked throughout."""
+"""Weeks of seeded, random business, with all that can happen to a position, and what must hold throughout."""
 
 import random
 from collections import Counter
