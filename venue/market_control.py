@@ -152,8 +152,10 @@ class MarketControl:
         if strays := sorted(set(command.spared) - affected):  # a mistyped number would cancel the trade that it meant
             raise Refusal(Reason.NOT_FOUND, f"trade {strays[0]} is not among those that the failure would cancel")
         cancelled = sorted(affected - set(command.spared))
-        for number in cancelled:
-            self._desks.amendments.cancel(CancelTrade(number, "affected by a serious system failure"))
+        amendments = self._desks.amendments
+        # A spread's legs fall together, so each is cancelled through its first.
+        for number in sorted({amendments.standing_legs(number)[0].deal.number for number in cancelled}):
+            amendments.cancel(CancelTrade(number, "affected by a serious system failure"))
         floor.note(FAILURE, {"market": command.market, "since": since, "cancelled": cancelled})
         day.state.failure_since = None
         self._set_halt(day, "")

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Final
 
 from venue.auction.call import Call
-from venue.auction.records import Auction, AuctionKind, CancelAuction, OpenAuction, Spread
-from venue.auction.terms import announcement, check_level, complete, first_leg_price, last_level
+from venue.auction.records import Auction, AuctionKind, CancelAuction, OpenAuction
+from venue.auction.terms import announcement, check_level, complete, first_leg_price, last_level, second_leg_quantity
 from venue.book.commands import NewOrder
 from venue.book.desk import refuse_special
 from venue.book.matching import Matching, party
@@ -20,7 +20,7 @@ from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
 from venue.market_state import Phase
 from venue.post_trade.register import Register
-from venue.post_trade.trade import Executed, Mode, TradeType
+from venue.post_trade.trade import Executed, Mode, Trade, TradeType
 from venue.reference.participant import SelfTrade
 from venue.refusal import Reason, Refusal
 from venue.side import Side
@@ -87,6 +87,12 @@ class Auctions:
             )
         if new.price is not None:
             check_level(auction, listing, new.price)
+        if auction.spread and (future := self._floor.listing(auction.spread.symbol)).is_cleared:
+            member.check_admitted(future.market)
+            contracts = second_leg_quantity(auction.spread, future, new.quantity)
+            self._floor.clearer.admit(
+                future, member.code, member.account(new.account), new.side.opposite, contracts, True
+            )
         value_date = None if auction.value_date == listing.value_date else auction.value_date
         return Special(at_market=new.price is None, value_date=value_date, auction=True, spread=special.spread)
 
@@ -190,15 +196,19 @@ class Auctions:
             return
         second = self._floor.listing(spread.symbol)
         price = first_leg_price(call.auction, spread, level, listing, second)
-        self._matching.cross_resting(order, other, listing, quantity, price)
         buy, sell = (order, other) if order.side is Side.BUY else (other, order)
-        self._second_leg(call.auction, spread, second, quantity, buy, sell)
+        size, buyer, seller = second_leg_quantity(spread, second, quantity), party(sell), party(buy)
+        if second.is_cleared:
+            for each in (buyer, seller):
+                if self._floor.firms.get(each.member).status_in(second.market) is None:
+                    raise Refusal(Reason.NOT_AUTHORISED, f"one side may no longer trade in {second.market.name}")
+            self._floor.clearer.admit_trade(second, buyer, seller, size)
+        self._matching.cross_resting(order, other, listing, quantity, price)
+        value_date = second.value_date if second.is_cleared else call.auction.value_date
+        terms = second.mic, size, spread.price, value_date, buyer, seller
+        self._announce_leg(self._register.add(second, Mode.LEG, TradeType.MARKET, *terms, in_auction=True), second)
 
-    def _second_leg(
-        self, auction: Auction, spread: Spread, second: Listing, quantity: int, buy: Order, sell: Order
-    ) -> None:
-        terms = quantity * spread.ratio_percent // 100, spread.price, auction.value_date, party(sell), party(buy)
-        trade = self._register.add(second, Mode.LEG, TradeType.MARKET, second.mic, *terms, in_auction=True)
+    def _announce_leg(self, trade: Trade, second: Listing) -> None:
         for side, own in trade.sides():
             self._floor.events.append(
                 Executed(Audience(own.entered_by, own.session), trade.seen_by(own.entered_by), side)

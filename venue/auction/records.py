@@ -16,7 +16,8 @@ class AuctionKind(StrEnum):
 class Spread(Struct, array_like=True, frozen=True):
     """Buying the spread buys the auction's instrument and sells this one.
 
-    Its level is the first one's yield less this one's, in basis points, so a buyer prefers it high.
+    Its level is the first one's yield less this one's, in basis points, so a buyer prefers it high. Against a bond
+    future it is the basis: the bond's price less the future's times the conversion factor, in hundredths of a point.
     """
 
     symbol: str

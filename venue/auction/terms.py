@@ -6,11 +6,14 @@ from fractions import Fraction
 from math import ceil
 
 from venue.auction.records import Auction, AuctionKind, OpenAuction, Spread
+from venue.derivatives.bond_future import conversion_factor
+from venue.derivatives.terms import underlying_named
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.pricing.coupons import add_months
 from venue.pricing.pricer import Pricer
-from venue.reference.instrument import Quotation
+from venue.reference.instrument import Instrument, Product, Quotation
+from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
 from venue.units import PRICE_SCALE, divide, price_text, to_datetime, to_price
 
@@ -42,7 +45,9 @@ def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
     auction = Auction(listing.symbol, call.kind, starts_at, call.ends_at, *terms)
     if call.spread:
         second = floor.listing(call.spread.symbol)
-        _check_spread(auction, call.spread, listing, second, floor.now)
+        (_check_basis if second.instrument.is_derivative else _check_spread)(
+            auction, call.spread, listing, second, floor
+        )
         multiples = ceil(Fraction(100 * _least(second), call.spread.ratio_percent * multiple))
         auction.minimum = max(minimum, multiples * multiple)  # so that the second leg meets its own
     if call.price is not None:
@@ -108,15 +113,27 @@ def last_level(auction: Auction, floor: Floor) -> int | None:
 def first_leg_price(auction: Auction, spread: Spread, level: int, first: Listing, second: Listing) -> int:
     """Refuses unless both legs can register."""
     second.check_trading()
-    rate = yield_at(second, spread.price, auction.value_date) + level // 100
-    price = rate
-    if not first.in_yield:
-        pricer = Pricer(replace(first.instrument, quoted=Quotation.YIELD), auction.value_date)
-        price = pricer.figures(rate, first.lot).price
+    if second.instrument.is_derivative:
+        factor = conversion_factor(first.instrument, second.instrument.expiry)
+        price = divide(spread.price * factor, PRICE_SCALE) + level // 100
+    else:
+        price = yield_at(second, spread.price, auction.value_date) + level // 100
+        if not first.in_yield:
+            pricer = Pricer(replace(first.instrument, quoted=Quotation.YIELD), auction.value_date)
+            price = pricer.figures(price, first.lot).price
     price = divide(price, first.tick) * first.tick
     first.check_trade_price(price)
     second.check_trade_price(spread.price)
     return price
+
+
+def second_leg_quantity(spread: Spread, second: Listing, quantity: int) -> int:
+    return quantity * spread.ratio_percent // (100 * _nominal(second.instrument))
+
+
+def _nominal(instrument: Instrument) -> int:
+    """Of one unit. A bond future's multiplier is the cash of one percent of it."""
+    return 100 * instrument.multiplier if instrument.is_derivative else 1
 
 
 def _least(listing: Listing) -> int:
@@ -135,14 +152,32 @@ def _tick(listing: Listing, spread: Spread | None) -> int:
     return listing.tick if tick is None else to_price(tick)
 
 
-def _check_spread(auction: Auction, spread: Spread, first: Listing, second: Listing, now: int) -> None:
+def _check_spread(auction: Auction, spread: Spread, first: Listing, second: Listing, floor: Floor) -> None:
     if not first.market.rules.interposed_counterparty or second is first or second.day is not first.day:
         raise Refusal(
             Reason.UNSUPPORTED, "a spread is between two instruments of a market with an interposed counterparty"
         )
-    if not 0 < spread.ratio_percent <= 10_000 or auction.multiple * spread.ratio_percent % (100 * second.lot):
-        raise Refusal(Reason.QUANTITY, f"the multiple times the ratio must make whole lots of {second.symbol}")
-    second.check_trade_price(spread.price)
-    second.negotiated_value_date(auction.value_date, now)
+    _check_second_leg(auction, spread, second)
+    second.negotiated_value_date(auction.value_date, floor.now)
     yield_at(second, spread.price, auction.value_date)
     yield_at(first, first.reference or 100 * PRICE_SCALE, auction.value_date)
+
+
+def _check_basis(auction: Auction, spread: Spread, first: Listing, second: Listing, floor: Floor) -> None:
+    """6.2.1 c."""
+    bond, future = first.instrument, second.instrument
+    kind = underlying_named(future.underlying, floor.directory.underlyings, second.market.rules).kind
+    if auction.kind is not AuctionKind.FIXED or future.product is not Product.FUTURE or kind is not Kind.NOTIONAL_BOND:
+        raise Refusal(Reason.UNSUPPORTED, "the only spread against a derivative is on a bond future, at a fixed price")
+    is_plain = bond.coupon and not bond.floating and bond.quoted is Quotation.CLEAN
+    if not (first.market.rules.interposed_counterparty and is_plain and future.expiry < bond.expiry < date.max):
+        text = "a fixed-rate bond that outlives the future, in a market with an interposed counterparty"
+        raise Refusal(Reason.UNSUPPORTED, f"a spread against {second.symbol} needs {text}")
+    _check_second_leg(auction, spread, second)
+
+
+def _check_second_leg(auction: Auction, spread: Spread, second: Listing) -> None:
+    lot = second.lot * _nominal(second.instrument)
+    if not 0 < spread.ratio_percent <= 10_000 or auction.multiple * spread.ratio_percent % (100 * lot):
+        raise Refusal(Reason.QUANTITY, f"the multiple times the ratio must make whole lots of {second.symbol}")
+    second.check_trade_price(spread.price)

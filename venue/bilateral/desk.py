@@ -144,7 +144,7 @@ class BilateralDesk:
         own = [party for _, party in known.sides() if floor.firms.represents(trader, party.member)] if known else []
         if known is None or not own or trader.firm not in known.firms():
             raise Refusal(Reason.NOT_FOUND, f"you have no trade {terms.amends}")
-        if known.deal.mode is Mode.BOOK:
+        if known.deal.mode in (Mode.BOOK, Mode.LEG):
             raise Refusal(Reason.NOT_AUTHORISED, "only supervision reverses or corrects a book trade")
         trade = self._amendments.standing(terms.amends)
         deal, seller, buyer = trade.deal, trade.seller.member, trade.buyer.member

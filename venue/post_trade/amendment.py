@@ -71,15 +71,19 @@ class Amendments:
     def legs(self, trade: Trade) -> list[Trade]:
         """Both legs of a spread, or else the one trade."""
         deal = trade.deal
+        is_second = deal.mode is Mode.LEG
         other = (
-            self._floor.history.trade(deal.number + (-1 if deal.mode is Mode.LEG else 1)) if deal.interposed else None
+            self._floor.history.trade(deal.number + (-1 if is_second else 1)) if is_second or deal.interposed else None
         )
         if other is None or Mode.LEG not in (deal.mode, other.deal.mode):
             return [trade]
-        return [other, trade] if deal.mode is Mode.LEG else [trade, other]
+        return [other, trade] if is_second else [trade, other]
+
+    def standing_legs(self, number: int) -> list[Trade]:
+        return [self.standing(leg.deal.number) for leg in self.legs(self.standing(number))]
 
     def cancel(self, command: CancelTrade) -> None:
-        for leg in self.legs(self.standing(command.number)):
+        for leg in self.standing_legs(command.number):
             self._amend(leg, leg.deal, command.reason, cancelled=True)
 
     def corrected(self, command: CorrectTrade) -> tuple[Trade, Deal]:
@@ -91,7 +95,7 @@ class Amendments:
         value_date = command.value_date or deal.value_date
         if (price, quantity, value_date) == (deal.price, deal.quantity, deal.value_date):
             raise Refusal(Reason.OTHER, "a correction must change the price, the quantity or the value date")
-        if deal.interposed:  # CIMD 10.2
+        if deal.interposed or deal.mode is Mode.LEG:  # CIMD 10.2
             raise Refusal(Reason.UNSUPPORTED, "an auction trade is not corrected: reassign it, or cancel it")
         if deal.buy_back:
             raise Refusal(Reason.UNSUPPORTED, "a sell/buy-back is not corrected: reverse it, and report it again")

@@ -130,13 +130,13 @@ class Trade(Struct, array_like=True, frozen=True, gc=False):
     def _to_others(self, party: Party) -> Party:
         if self.deal.interposed:
             return Party(self.deal.interposed)
-        if self.deal.mode is _BOOK and not self.deal.named:
+        if self.deal.mode in _BLIND and not self.deal.named:
             return ANONYMOUS
         return Party(party.member, settlement_bic=party.settlement_bic, settlement_account=party.settlement_account)
 
 
 ANONYMOUS = Party("")
-_BOOK = Mode.BOOK
+_BLIND = Mode.BOOK, Mode.LEG
 
 
 class TradeCaptured(Private):

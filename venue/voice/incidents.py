@@ -41,6 +41,8 @@ class Incidents:
             raise Refusal(Reason.PARTY, "name another participant or account than those of the trade")
         legs = self._amendments.legs(named)
         listings = [floor.listing(leg.deal.symbol) for leg in legs]
+        if any(listed.is_cleared for listed in listings):
+            raise Refusal(Reason.UNSUPPORTED, "a spread against a future is not reassigned: cancel it")
         self._amendments.cancel(CancelTrade(command.number, f"reassigned: {command.reason}"))
         for leg, listed in zip(legs, listings, strict=True):
             deal, mode = leg.deal, Mode.LEG if leg.deal.mode is Mode.LEG else Mode.BILATERAL

@@ -4,10 +4,11 @@ from datetime import date
 
 import pytest
 
-from tests.venue.support import BUY, LIS_POST, SELL, bill, px, refused
+from tests.venue.support import BUY, LIS_POST, MARKET, SELL, bill, px, refused
 from tests.venue.voice.support import CimdBench, M
 from venue.auction.records import Spread
 from venue.book.special import Special
+from venue.market_control import DeclareFailure, EndFailure
 from venue.post_trade.amendment import CancelTrade
 from venue.refusal import Reason
 from venue.supervision import Halt
@@ -90,6 +91,13 @@ def test_both_legs_are_cancelled_together(bench, leg):
     order(bench, "CIMA", BUY), order(bench, "DUNA", SELL)
     bench.do(CancelTrade(bench.trades[leg].deal.number, "it cannot settle"))
     assert [trade.cancelled for trade in bench.trades] == [True, True, False, False]
+
+
+def test_a_system_failure_cancels_a_spread_once(bench):
+    crossed(bench)
+    bench.do(DeclareFailure(MARKET, bench.time("09:00")))
+    bench.do(EndFailure(MARKET))
+    assert [(trade.cancelled, trade.deal.revision) for trade in bench.trades] == [(True, 1), (True, 1)]
 
 
 @pytest.mark.parametrize(("leg", "side"), [(0, BUY), (1, SELL)])
