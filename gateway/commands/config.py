@@ -29,6 +29,7 @@ def check(config: ConfigFolder) -> None:
     counts: dict[str, Sized] = {
         "markets": directory.markets,
         "instruments": directory.instruments,
+        **({"underlyings": directory.underlyings} if directory.underlyings else {}),
         "participants": directory.participants,
         "sessions": loaded.sessions,
         "operators": loaded.operators,

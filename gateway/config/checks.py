@@ -7,7 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from datetime import date
 
-from gateway.config import clearing_checks
+from gateway.config.clearing import advice
 from gateway.config.columns import OwnedAccount
 from gateway.config.folder import TableFile
 from gateway.config.settings import Config, Listener, Operator, OperatorRole, SessionConfig, SessionKind
@@ -205,7 +205,7 @@ def warnings(config: Config) -> Iterator[str]:
     for firm in config.directory.participants.values():
         if len(firm.code) > FIRM_CODE_WIDTH and firm.markets.keys() & with_negsend:
             yield f"NEGSEND.DAT has {FIRM_CODE_WIDTH} characters for a firm's code, so {firm.code} will be asterisks"
-    yield from clearing_checks.warnings(config.directory)
+    yield from advice.warnings(config.directory)
 
 
 def _codes(participants: TableFile[Participant], chosen: Callable[[Participant], object]) -> set[str]:

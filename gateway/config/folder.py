@@ -8,6 +8,7 @@ from gateway.config.values import is_identifier
 from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, limits, read_table
 
 T = TypeVar("T")
+V = TypeVar("V", bound=Hashable)
 
 
 def find(folder: Path, *names: str) -> Path:
@@ -58,6 +59,10 @@ class TableFile(Generic[T]):
     def validate(self, names: Mapping[str, Mapping[str, str]]) -> None:
         if self.table.header_row:
             self.rows = self._schema.rows(self.table, names)
+
+    def values(self, read: Callable[[T], V]) -> set[V]:
+        """What a function makes of each row whose cells allow it, except None."""
+        return {value for row in self.rows if (value := row.get(read)) is not None}
 
     def refuse(self, column: str, wrong: Callable[[T], object], reason: str) -> None:
         """Reports each row that is wrong. A cell that was unreadable or refused before causes no second problem."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from gateway.config import checks, columns, values
-from gateway.config.clearing_checks import Cleared
+from gateway.config.clearing.tables import ClearingTables
 from gateway.config.columns import OwnedAccount
 from gateway.config.folder import TableFile
 from gateway.config.production import refuse_sample_passwords
@@ -57,10 +57,10 @@ def _load(folder: Path) -> Config:
     checks.check_accounts(accounts, participants, {name: rules.name for name, rules in venue.markets.items()})
     checks.check_sessions(sessions, participants, accounts, venue.fix)
     checks.check_operators(operators)
-    cleared = Cleared(venue.markets, underlyings)
-    cleared.check_underlyings(instruments)
-    cleared.check_instruments(instruments)
-    cleared.check_members(participants, accounts)
+    markets = {name: Market(name, rules) for name, rules in venue.markets.items()}
+    clearing = ClearingTables(markets, instruments, underlyings)
+    if venue.knows_what_is_cleared:
+        clearing.check(participants, accounts)
     if venue.environment is Environment.PRODUCTION:
         refuse_sample_passwords(sessions)
         refuse_sample_passwords(operators)
@@ -68,23 +68,19 @@ def _load(folder: Path) -> Config:
     if problems := [*venue.problems, *(problem for table in tables for problem in table.problems)]:
         raise ConfigError(problems)
     assert venue.comp_id and venue.environment and venue.fix and venue.http and venue.limits and venue.journal
-    markets = {name: Market(name, rules) for name, rules in venue.markets.items()}
+    directory = Directory(
+        markets=markets,
+        instruments={
+            each.symbol: replace(each, category=checks.security_class(each, venue.markets[each.market]))
+            for each in instruments.items
+        },
+        participants=_with_accounts(participants.items, accounts.items),
+    )
     return Config(
         folder=folder,
         comp_id=venue.comp_id,
         environment=venue.environment,
-        directory=Directory(
-            markets=markets,
-            instruments={
-                each.symbol: cleared.complete(
-                    replace(each, category=checks.security_class(each, venue.markets[each.market])),
-                    markets[each.market],
-                )
-                for each in instruments.items
-            },
-            participants=_with_accounts(participants.items, accounts.items),
-            underlyings=cleared.underlyings,
-        ),
+        directory=clearing.complete(directory),
         sessions={session.comp_id: session for session in sessions.items},
         operators={operator.username: operator for operator in operators.items},
         fix=venue.fix,

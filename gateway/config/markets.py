@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, PlainValidator, ValidationError
 from stdnum import bic
 
-from gateway.config import clearing_keys
+from gateway.config.clearing import keys as clearing_keys
 from gateway.config.values import STATUSES, listed_name, price
 from gateway.tables.cells import one_of
 from gateway.tables.problem import reason_of
@@ -95,7 +95,8 @@ _TYPES: dict[str, Any] = {
     "classes": tuple[Annotated[SecurityClass, PlainValidator(_security_class)], ...],
     "may_enter_orders": _STATUSES,
     "obliged_to_quote": _STATUSES,
-    **clearing_keys.TYPES,
+    "families": dict,  # this and the next hold tables, whose keys depend on the rulebook
+    "groups": dict,
 }
 
 # What a key must satisfy besides its type: by its name, or else by the unit that its name ends in.

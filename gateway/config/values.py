@@ -112,8 +112,12 @@ def _firms_in_order(cell: str, info: ValidationInfo) -> tuple[str, ...]:
 
 
 def _groups(cell: str) -> tuple[Group, ...]:
-    named = each(re.sub(r"(?i)fixed income", "fixed-income", cell), lambda name: choose(name, _GROUPS))
+    named = each(re.sub(r"(?i)fixed\s+income", "fixed-income", cell), lambda name: choose(name, _GROUPS))
     return tuple(group for group in Group if group in named)
+
+
+def _words(cell: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(each(text(cell), lambda word: word.lower().replace("_", "-"))))
 
 
 def _network(item: str) -> IPv4Network | IPv6Network:
@@ -141,7 +145,5 @@ Markets = Annotated[dict[str, Status], BeforeValidator(_markets)]
 Firms = Annotated[frozenset[str], BeforeValidator(_firms)]
 FirmsInOrder = Annotated[tuple[str, ...], BeforeValidator(_firms_in_order)]
 Groups = Annotated[tuple[Group, ...], BeforeValidator(_groups)]
-Words = Annotated[
-    tuple[str, ...], BeforeValidator(lambda cell: each(cell, lambda word: word.lower().replace("_", "-")))
-]
+Words = Annotated[tuple[str, ...], BeforeValidator(_words)]
 Networks = Annotated[tuple[IPv4Network | IPv6Network, ...], BeforeValidator(lambda cell: each(cell, _network))]

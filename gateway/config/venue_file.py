@@ -12,6 +12,7 @@ from typing import Annotated, Any, TypeVar, get_args, get_origin
 from pydantic import AfterValidator, TypeAdapter, ValidationError
 
 from gateway.config import listeners, markets
+from gateway.config.clearing import keys as clearing_keys
 from gateway.config.folder import find, read
 from gateway.config.settings import MIB, Environment, JournalSettings, Limits, Listener, Section
 from gateway.config.values import identifier, listed_name
@@ -63,6 +64,11 @@ class VenueFile:
             and (self.fix.host, self.fix.port) == (self.http.host, self.http.port)
         ):
             self._report("http.port", "is also the FIX port", self.http.port)
+
+    @property
+    def knows_what_is_cleared(self) -> bool:
+        """Not while a market's rulebook is in doubt."""
+        return "markets" not in self._bad and len(self.markets) == len(self.market_names or ()) > 0
 
     def _parse(self) -> dict[str, Any] | None:
         try:
@@ -155,12 +161,24 @@ class VenueFile:
         overrides = self._keys(f"{where}.", table, _MARKET, ("rulebook",))
         if "rulebook" not in overrides:
             return None
-        rules = markets.overridden(RULEBOOKS[overrides.pop("rulebook")], overrides)
+        usual = RULEBOOKS[overrides.pop("rulebook")]
+        for key, types in clearing_keys.tables(usual).items():
+            overrides[key] = self._tables(f"{where}.{key}", overrides.get(key, {}), types)
+        rules = markets.overridden(usual, overrides)
+        for key, reason in clearing_keys.faults(rules):
+            self._report(f"{where}.{key}", reason)
         for keys, reason in markets.contradictions(rules):
             if not any(f"{where}.{key}" in self._bad for key in keys):
                 key = next((key for key in keys if key in table), keys[0])
                 self._report(f"{where}.{key}", reason, table.get(key))
         return rules
+
+    def _tables(self, where: str, tables: Mapping[str, Any], types: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+        if tables and not types:
+            self._report(where, "is only for a market with a central counterparty")
+            return {}
+        known = self._keys(f"{where}.", tables, dict.fromkeys(types, dict))
+        return {name: self._keys(f"{where}.{name}.", table, types[name]) for name, table in known.items()}
 
 
 def _strict(raw: object, accepted: tuple[object, ...]) -> object:

@@ -18,6 +18,7 @@ from gateway.resources import sample_config, sample_configs
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument
 from venue.reference.participant import Account, Participant, Status
+from venue.reference.underlying import Underlying
 
 TABLES = ("instruments", "participants", "accounts", "sessions", "operators")
 CHEAP = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1)
@@ -93,12 +94,14 @@ def test_the_sample_reference_prices_give_plausible_yields(folder):
         (columns.INSTRUMENTS, Instrument),
         (columns.PARTICIPANTS, Participant),
         (columns.ACCOUNTS, Account),
+        (columns.UNDERLYINGS, Underlying),
         (columns.SESSIONS, SessionConfig),
         (columns.OPERATORS, Operator),
     ],
 )
 def test_every_field_has_a_column(schema, target):
-    assert {field.name for field in fields(target)} - {"accounts"} <= set(schema.columns.values())
+    derived = {"accounts", "standard", "load", "delivery_start", "delivery_end"}  # only the venue lists such series
+    assert {field.name for field in fields(target)} - derived <= set(schema.columns.values())
 
 
 def test_cells_become_values(folder):

@@ -40,17 +40,19 @@ def toml(value):
 
 @pytest.mark.parametrize("name", RULEBOOKS)
 def test_a_market_can_restate_every_figure_of_any_rulebook(medip, name):
-    figures = "\n".join(f"{key} = {toml(value)}" for key, value in asdict(RULEBOOKS[name]).items() if key != "name")
-    override(medip, f"[markets.COPY]\nrulebook = 'medip'\n{figures}")
-    assert medip.load().directory.markets["COPY"].rules == replace(RULEBOOKS[name], name="medip")
+    rules, apart = RULEBOOKS[name], ("name", "central_counterparty", "underlyings", "families", "groups")
+    figures = "\n".join(f"{key} = {toml(value)}" for key, value in asdict(rules).items() if key not in apart)
+    base = name if rules.central_counterparty else "medip"  # no key turns a clearing house on
+    override(medip, f"[markets.COPY]\nrulebook = '{base}'\n{figures}")
+    assert medip.load().directory.markets["COPY"].rules == replace(rules, name=base)
 
 
 def test_no_number_may_be_negative_or_huge(medip):
     hints = get_type_hints(Rulebook)
     numbers = [f.name for f in fields(Rulebook) if {hints[f.name], *get_args(hints[f.name])} & {int, Decimal}]
-    for value in (-1, 10**14):
+    for value, allowed in ((-1, {"interest_percent"}), (10**14, set())):
         override(medip, "\n".join(f"{key} = {value}" for key in numbers))
-        assert {problem.split(":")[0].rpartition(".")[2] for problem in medip.problems()} == set(numbers)
+        assert {problem.split(":")[0].rpartition(".")[2] for problem in medip.problems()} == set(numbers) - allowed
 
 
 @pytest.mark.parametrize("name", RULEBOOKS)

@@ -1,0 +1,1 @@
+"""What a market with a central counterparty adds to a configuration."""
