@@ -562,6 +562,9 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+   </group>
    <field name="SubscriptionRequestType" required="N" />
   </message>
   <message name="SecurityList" msgtype="y" msgcat="app">
@@ -574,17 +577,92 @@
     <field name="Symbol" required="N" />
     <field name="SecurityID" required="N" />
     <field name="SecurityIDSource" required="N" />
+    <field name="CFICode" required="N" />
+    <field name="SecurityType" required="N" />
+    <field name="SecuritySubType" required="N" />
+    <field name="MaturityMonthYear" required="N" />
     <field name="MaturityDate" required="N" />
     <field name="IssueDate" required="N" />
     <field name="Factor" required="N" />
+    <field name="StrikePrice" required="N" />
+    <field name="ContractMultiplier" required="N" />
+    <field name="SettlMethod" required="N" />
+    <field name="ExerciseStyle" required="N" />
+    <field name="PutOrCall" required="N" />
     <field name="CouponRate" required="N" />
     <field name="SecurityExchange" required="N" />
     <field name="Issuer" required="N" />
+    <group name="NoEvents" required="N">
+     <field name="EventType" required="N" />
+     <field name="EventDate" required="N" />
+     <field name="EventText" required="N" />
+    </group>
     <field name="MinTradeVol" required="N" />
     <field name="RoundLot" required="N" />
+    <group name="NoUnderlyings" required="N">
+     <field name="UnderlyingSymbol" required="N" />
+    </group>
     <field name="Currency" required="N" />
     <field name="Text" required="N" />
    </group>
+  </message>
+  <message name="SecurityDefinitionRequest" msgtype="c" msgcat="app">
+   <field name="SecurityReqID" required="Y" />
+   <field name="SecurityRequestType" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="CFICode" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="SecuritySubType" required="N" />
+   <field name="MaturityMonthYear" required="N" />
+   <field name="MaturityDate" required="N" />
+   <field name="StrikePrice" required="N" />
+   <field name="ContractMultiplier" required="N" />
+   <field name="SettlMethod" required="N" />
+   <field name="ExerciseStyle" required="N" />
+   <field name="PutOrCall" required="N" />
+   <group name="NoEvents" required="N">
+    <field name="EventType" required="N" />
+    <field name="EventDate" required="N" />
+    <field name="EventText" required="N" />
+   </group>
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+   </group>
+  </message>
+  <message name="SecurityDefinition" msgtype="d" msgcat="app">
+   <field name="SecurityReqID" required="N" />
+   <field name="SecurityResponseID" required="N" />
+   <field name="SecurityResponseType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="CFICode" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="SecuritySubType" required="N" />
+   <field name="MaturityMonthYear" required="N" />
+   <field name="MaturityDate" required="N" />
+   <field name="IssueDate" required="N" />
+   <field name="Factor" required="N" />
+   <field name="StrikePrice" required="N" />
+   <field name="ContractMultiplier" required="N" />
+   <field name="SettlMethod" required="N" />
+   <field name="ExerciseStyle" required="N" />
+   <field name="PutOrCall" required="N" />
+   <field name="CouponRate" required="N" />
+   <field name="SecurityExchange" required="N" />
+   <field name="Issuer" required="N" />
+   <group name="NoEvents" required="N">
+    <field name="EventType" required="N" />
+    <field name="EventDate" required="N" />
+    <field name="EventText" required="N" />
+   </group>
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+   </group>
+   <field name="Currency" required="N" />
+   <field name="Text" required="N" />
   </message>
   <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
    <field name="SecurityStatusReqID" required="Y" />
@@ -623,6 +701,406 @@
    <field name="TradSesStartTime" required="N" />
    <field name="TradSesCloseTime" required="N" />
    <field name="Text" required="N" />
+  </message>
+  <message name="RequestForPositions" msgtype="AN" msgcat="app">
+   <field name="PosReqID" required="Y" />
+   <field name="PosReqType" required="Y" />
+   <field name="SubscriptionRequestType" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="ClearingBusinessDate" required="Y" />
+   <field name="TransactTime" required="Y" />
+  </message>
+  <message name="RequestForPositionsAck" msgtype="AO" msgcat="app">
+   <field name="PosMaintRptID" required="Y" />
+   <field name="PosReqID" required="N" />
+   <field name="TotalNumPosReports" required="N" />
+   <field name="UnsolicitedIndicator" required="N" />
+   <field name="PosReqResult" required="Y" />
+   <field name="PosReqStatus" required="Y" />
+   <field name="ClearingBusinessDate" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="PositionReport" msgtype="AP" msgcat="app">
+   <field name="PosMaintRptID" required="Y" />
+   <field name="PosReqID" required="N" />
+   <field name="PosReqType" required="N" />
+   <field name="TotalNumPosReports" required="N" />
+   <field name="LastRptRequested" required="N" />
+   <field name="PosReqResult" required="N" />
+   <field name="UnsolicitedIndicator" required="N" />
+   <field name="ClearingBusinessDate" required="Y" />
+   <field name="SettlSessID" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="CFICode" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="SecuritySubType" required="N" />
+   <field name="MaturityMonthYear" required="N" />
+   <field name="MaturityDate" required="N" />
+   <field name="StrikePrice" required="N" />
+   <field name="ContractMultiplier" required="N" />
+   <field name="SettlMethod" required="N" />
+   <field name="ExerciseStyle" required="N" />
+   <field name="PutOrCall" required="N" />
+   <group name="NoEvents" required="N">
+    <field name="EventType" required="N" />
+    <field name="EventDate" required="N" />
+    <field name="EventText" required="N" />
+   </group>
+   <field name="Currency" required="N" />
+   <field name="SettlPrice" required="N" />
+   <field name="SettlPriceType" required="N" />
+   <field name="PriorSettlPrice" required="N" />
+   <group name="NoPositions" required="N">
+    <field name="PosType" required="N" />
+    <field name="LongQty" required="N" />
+    <field name="ShortQty" required="N" />
+    <field name="PosQtyStatus" required="N" />
+   </group>
+   <group name="NoPosAmt" required="N">
+    <field name="PosAmtType" required="N" />
+    <field name="PosAmt" required="N" />
+   </group>
+   <field name="DeliveryDate" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="AssignmentReport" msgtype="AW" msgcat="app">
+   <field name="AsgnRptID" required="Y" />
+   <field name="TotNumAssignmentReports" required="N" />
+   <field name="LastRptRequested" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="CFICode" required="N" />
+   <field name="SecurityType" required="N" />
+   <field name="SecuritySubType" required="N" />
+   <field name="MaturityMonthYear" required="N" />
+   <field name="MaturityDate" required="N" />
+   <field name="StrikePrice" required="N" />
+   <field name="ContractMultiplier" required="N" />
+   <field name="SettlMethod" required="N" />
+   <field name="ExerciseStyle" required="N" />
+   <field name="PutOrCall" required="N" />
+   <group name="NoEvents" required="N">
+    <field name="EventType" required="N" />
+    <field name="EventDate" required="N" />
+    <field name="EventText" required="N" />
+   </group>
+   <field name="Currency" required="N" />
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+   </group>
+   <group name="NoPositions" required="N">
+    <field name="PosType" required="N" />
+    <field name="LongQty" required="N" />
+    <field name="ShortQty" required="N" />
+   </group>
+   <group name="NoPosAmt" required="N">
+    <field name="PosAmtType" required="N" />
+    <field name="PosAmt" required="N" />
+   </group>
+   <field name="SettlPrice" required="N" />
+   <field name="SettlPriceType" required="N" />
+   <field name="UnderlyingSettlPrice" required="N" />
+   <field name="PriorSettlPrice" required="N" />
+   <field name="AssignmentMethod" required="N" />
+   <field name="OpenInterest" required="N" />
+   <field name="ExerciseMethod" required="N" />
+   <field name="SettlSessID" required="N" />
+   <field name="SettlSessSubID" required="N" />
+   <field name="ClearingBusinessDate" required="Y" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="PositionMaintenanceRequest" msgtype="AL" msgcat="app">
+   <field name="PosReqID" required="N" />
+   <field name="PosTransType" required="Y" />
+   <field name="PosMaintAction" required="Y" />
+   <field name="OrigPosReqRefID" required="N" />
+   <field name="ClearingBusinessDate" required="Y" />
+   <field name="SettlDate" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+   </group>
+   <field name="TransactTime" required="N" />
+   <group name="NoPositions" required="N">
+    <field name="PosType" required="N" />
+    <field name="LongQty" required="N" />
+    <field name="ShortQty" required="N" />
+    <group name="NoNestedPartyIDs" required="N">
+     <field name="NestedPartyID" required="N" />
+     <field name="NestedPartyIDSource" required="N" />
+     <field name="NestedPartyRole" required="N" />
+    </group>
+   </group>
+   <field name="AdjustmentType" required="N" />
+  </message>
+  <message name="PositionMaintenanceReport" msgtype="AM" msgcat="app">
+   <field name="PosMaintRptID" required="Y" />
+   <field name="PosTransType" required="Y" />
+   <field name="PosReqID" required="N" />
+   <field name="PosMaintAction" required="Y" />
+   <field name="OrigPosReqRefID" required="N" />
+   <field name="PosMaintStatus" required="N" />
+   <field name="PosMaintResult" required="N" />
+   <field name="ClearingBusinessDate" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+   </group>
+   <field name="TransactTime" required="N" />
+   <group name="NoPositions" required="N">
+    <field name="PosType" required="N" />
+    <field name="LongQty" required="N" />
+    <field name="ShortQty" required="N" />
+    <group name="NoNestedPartyIDs" required="N">
+     <field name="NestedPartyID" required="N" />
+     <field name="NestedPartyIDSource" required="N" />
+     <field name="NestedPartyRole" required="N" />
+    </group>
+   </group>
+   <field name="AdjustmentType" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralInquiry" msgtype="BB" msgcat="app">
+   <field name="CollInquiryID" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="ClearingBusinessDate" required="N" />
+  </message>
+  <message name="CollateralInquiryAck" msgtype="BG" msgcat="app">
+   <field name="CollInquiryID" required="Y" />
+   <field name="CollInquiryStatus" required="Y" />
+   <field name="CollInquiryResult" required="N" />
+   <field name="TotNumReports" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralReport" msgtype="BA" msgcat="app">
+   <field name="CollRptID" required="Y" />
+   <field name="CollInquiryID" required="N" />
+   <field name="CollStatus" required="Y" />
+   <field name="TotNumReports" required="N" />
+   <field name="LastRptRequested" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Account" required="N" />
+   <field name="AccountType" required="N" />
+   <field name="Currency" required="N" />
+   <group name="NoUnderlyings" required="N">
+    <field name="UnderlyingSymbol" required="N" />
+    <field name="UnderlyingQty" required="N" />
+   </group>
+   <field name="MarginExcess" required="N" />
+   <field name="TotalNetValue" required="N" />
+   <field name="CashOutstanding" required="N" />
+   <field name="SettlSessID" required="N" />
+   <field name="ClearingBusinessDate" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralRequest" msgtype="AX" msgcat="app">
+   <field name="CollReqID" required="Y" />
+   <field name="CollAsgnReason" required="Y" />
+   <field name="TransactTime" required="Y" />
+   <field name="ExpireTime" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Currency" required="N" />
+   <field name="MarginExcess" required="N" />
+   <field name="SettlSessID" required="N" />
+   <field name="ClearingBusinessDate" required="N" />
+  </message>
+  <message name="MarginRequirementInquiry" msgtype="CH" msgcat="app">
+   <field name="MarginReqmtInqID" required="Y" />
+   <group name="NoMarginReqmtInqQualifier" required="N">
+    <field name="MarginReqmtInqQualifier" required="N" />
+   </group>
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="ClearingBusinessDate" required="N" />
+   <field name="MarginClass" required="N" />
+  </message>
+  <message name="MarginRequirementInquiryAck" msgtype="CI" msgcat="app">
+   <field name="MarginReqmtInqID" required="Y" />
+   <group name="NoMarginReqmtInqQualifier" required="N">
+    <field name="MarginReqmtInqQualifier" required="N" />
+   </group>
+   <field name="MarginReqmtInqStatus" required="Y" />
+   <field name="MarginReqmtInqResult" required="N" />
+   <field name="TotNumReports" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="MarginRequirementReport" msgtype="CJ" msgcat="app">
+   <field name="MarginReqmtRptID" required="Y" />
+   <field name="MarginReqmtInqID" required="N" />
+   <field name="MarginReqmtRptType" required="Y" />
+   <field name="TotNumReports" required="N" />
+   <field name="LastRptRequested" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="ClearingBusinessDate" required="N" />
+   <field name="SettlSessID" required="N" />
+   <field name="MarginClass" required="N" />
+   <field name="Currency" required="N" />
+   <group name="NoMarginAmt" required="N">
+    <field name="MarginAmt" required="N" />
+    <field name="MarginAmtType" required="N" />
+   </group>
+  </message>
+  <message name="AllocationInstruction" msgtype="J" msgcat="app">
+   <field name="AllocID" required="Y" />
+   <field name="AllocTransType" required="Y" />
+   <field name="AllocType" required="Y" />
+   <field name="SecondaryAllocID" required="N" />
+   <field name="RefAllocID" required="N" />
+   <field name="AllocNoOrdersType" required="N" />
+   <group name="NoExecs" required="N">
+    <field name="LastQty" required="N" />
+    <field name="ExecID" required="N" />
+    <field name="SecondaryExecID" required="N" />
+   </group>
+   <field name="Side" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Quantity" required="Y" />
+   <field name="AvgPx" required="N" />
+   <field name="TradeDate" required="Y" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocQty" required="N" />
+    <group name="NoNestedPartyIDs" required="N">
+     <field name="NestedPartyID" required="N" />
+     <field name="NestedPartyIDSource" required="N" />
+     <field name="NestedPartyRole" required="N" />
+    </group>
+   </group>
+  </message>
+  <message name="AllocationInstructionAck" msgtype="P" msgcat="app">
+   <field name="AllocID" required="Y" />
+   <field name="TransactTime" required="N" />
+   <field name="AllocStatus" required="Y" />
+   <field name="AllocRejCode" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="AllocationReport" msgtype="AS" msgcat="app">
+   <field name="AllocReportID" required="Y" />
+   <field name="AllocID" required="N" />
+   <field name="AllocTransType" required="Y" />
+   <field name="SecondaryAllocID" required="N" />
+   <field name="AllocReportType" required="Y" />
+   <field name="AllocStatus" required="Y" />
+   <field name="AllocRejCode" required="N" />
+   <field name="AllocNoOrdersType" required="N" />
+   <group name="NoExecs" required="N">
+    <field name="LastQty" required="N" />
+    <field name="SecondaryExecID" required="N" />
+    <field name="LastPx" required="N" />
+   </group>
+   <field name="Side" required="Y" />
+   <field name="Symbol" required="N" />
+   <field name="SecurityID" required="N" />
+   <field name="SecurityIDSource" required="N" />
+   <field name="Quantity" required="Y" />
+   <field name="AvgPx" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="TradeDate" required="Y" />
+   <field name="TransactTime" required="N" />
+   <field name="Text" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocQty" required="N" />
+    <group name="NoNestedPartyIDs" required="N">
+     <field name="NestedPartyID" required="N" />
+     <field name="NestedPartyIDSource" required="N" />
+     <field name="NestedPartyRole" required="N" />
+    </group>
+   </group>
+  </message>
+  <message name="AllocationReportAck" msgtype="AT" msgcat="app">
+   <field name="AllocReportID" required="Y" />
+   <field name="AllocID" required="N" />
+   <field name="TransactTime" required="N" />
+   <field name="AllocStatus" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+   </group>
   </message>
  </messages>
  <trailer />
@@ -703,6 +1181,7 @@
   <field number="44" name="Price" type="PRICE" />
   <field number="45" name="RefSeqNum" type="SEQNUM" />
   <field number="48" name="SecurityID" type="STRING" />
+  <field number="53" name="Quantity" type="QTY" />
   <field number="54" name="Side" type="CHAR">
    <value enum="1" description="BUY" />
    <value enum="2" description="SELL" />
@@ -747,7 +1226,28 @@
    <value enum="C" description="FX_SPOT_NEXT_SETTLEMENT" />
   </field>
   <field number="64" name="SettlDate" type="LOCALMKTDATE" />
+  <field number="70" name="AllocID" type="STRING" />
+  <field number="71" name="AllocTransType" type="CHAR">
+   <value enum="0" description="NEW" />
+   <value enum="2" description="CANCEL" />
+  </field>
+  <field number="72" name="RefAllocID" type="STRING" />
   <field number="75" name="TradeDate" type="LOCALMKTDATE" />
+  <field number="78" name="NoAllocs" type="NUMINGROUP" />
+  <field number="79" name="AllocAccount" type="STRING" />
+  <field number="80" name="AllocQty" type="QTY" />
+  <field number="87" name="AllocStatus" type="INT">
+   <value enum="0" description="ACCEPTED" />
+   <value enum="1" description="BLOCK_LEVEL_REJECT" />
+   <value enum="2" description="ACCOUNT_LEVEL_REJECT" />
+   <value enum="3" description="RECEIVED" />
+  </field>
+  <field number="88" name="AllocRejCode" type="INT">
+   <value enum="0" description="UNKNOWN_ACCOUNT" />
+   <value enum="1" description="INCORRECT_QUANTITY" />
+   <value enum="7" description="OTHER_SEE_TEXT" />
+   <value enum="10" description="UNKNOWN_OR_STALE_EXEC_ID" />
+  </field>
   <field number="102" name="CxlRejReason" type="INT">
    <value enum="0" description="TOO_LATE_TO_CANCEL" />
    <value enum="1" description="UNKNOWN_ORDER" />
@@ -769,6 +1269,7 @@
   <field number="110" name="MinQty" type="QTY" />
   <field number="117" name="QuoteID" type="STRING" />
   <field number="118" name="NetMoney" type="AMT" />
+  <field number="124" name="NoExecs" type="NUMINGROUP" />
   <field number="126" name="ExpireTime" type="UTCTIMESTAMP" />
   <field number="131" name="QuoteReqID" type="STRING" />
   <field number="132" name="BidPx" type="PRICE" />
@@ -790,11 +1291,25 @@
   </field>
   <field number="151" name="LeavesQty" type="QTY" />
   <field number="159" name="AccruedInterestAmt" type="AMT" />
+  <field number="167" name="SecurityType" type="STRING">
+   <value enum="FUT" description="FUTURE" />
+   <value enum="OPT" description="OPTION" />
+   <value enum="CMDTYSWAP" description="COMMODITY_SWAP" />
+  </field>
   <field number="198" name="SecondaryOrderID" type="STRING" />
+  <field number="200" name="MaturityMonthYear" type="MONTHYEAR" />
+  <field number="201" name="PutOrCall" type="INT">
+   <value enum="0" description="PUT" />
+   <value enum="1" description="CALL" />
+   <value enum="2" description="OTHER" />
+   <value enum="3" description="CHOOSER" />
+  </field>
+  <field number="202" name="StrikePrice" type="PRICE" />
   <field number="207" name="SecurityExchange" type="EXCHANGE" />
   <field number="223" name="CouponRate" type="PERCENTAGE" />
   <field number="225" name="IssueDate" type="LOCALMKTDATE" />
   <field number="228" name="Factor" type="FLOAT" />
+  <field number="231" name="ContractMultiplier" type="FLOAT" />
   <field number="232" name="NoStipulations" type="NUMINGROUP" />
   <field number="233" name="StipulationType" type="STRING">
    <value enum="TEXT" description="FREEFORM_TEXT" />
@@ -823,10 +1338,12 @@
    <value enum="1" description="OFFER" />
    <value enum="2" description="TRADE" />
    <value enum="5" description="CLOSING_PRICE" />
+   <value enum="6" description="SETTLEMENT_PRICE" />
    <value enum="7" description="TRADING_SESSION_HIGH_PRICE" />
    <value enum="8" description="TRADING_SESSION_LOW_PRICE" />
    <value enum="9" description="VWAP" />
    <value enum="B" description="TRADE_VOLUME" />
+   <value enum="C" description="OPEN_INTEREST" />
   </field>
   <field number="270" name="MDEntryPx" type="PRICE" />
   <field number="271" name="MDEntrySize" type="QTY" />
@@ -876,8 +1393,18 @@
   </field>
   <field number="302" name="QuoteSetID" type="STRING" />
   <field number="304" name="TotNoQuoteEntries" type="INT" />
+  <field number="311" name="UnderlyingSymbol" type="STRING" />
   <field number="320" name="SecurityReqID" type="STRING" />
+  <field number="321" name="SecurityRequestType" type="INT">
+   <value enum="0" description="REQUEST_SECURITY_IDENTITY_AND_SPECIFICATIONS" />
+   <value enum="1" description="REQUEST_SECURITY_IDENTITY_FOR_SPECIFICATIONS" />
+  </field>
   <field number="322" name="SecurityResponseID" type="STRING" />
+  <field number="323" name="SecurityResponseType" type="INT">
+   <value enum="1" description="ACCEPT_AS_IS" />
+   <value enum="5" description="REJECT_SECURITY_PROPOSAL" />
+   <value enum="6" description="CANNOT_MATCH_SELECTION_CRITERIA" />
+  </field>
   <field number="324" name="SecurityStatusReqID" type="STRING" />
   <field number="325" name="UnsolicitedIndicator" type="BOOLEAN">
    <value enum="N" description="NO" />
@@ -925,6 +1452,7 @@
   <field number="393" name="TotNoRelatedSym" type="INT" />
   <field number="423" name="PriceType" type="INT">
    <value enum="1" description="PERCENTAGE" />
+   <value enum="2" description="PER_UNIT" />
    <value enum="6" description="SPREAD" />
    <value enum="9" description="YIELD" />
   </field>
@@ -940,10 +1468,13 @@
   <field number="452" name="PartyRole" type="INT">
    <value enum="1" description="EXECUTING_FIRM" />
    <value enum="3" description="CLIENT_ID" />
+   <value enum="4" description="CLEARING_FIRM" />
    <value enum="17" description="CONTRA_FIRM" />
    <value enum="24" description="CUSTOMER_ACCOUNT" />
+   <value enum="38" description="POSITION_ACCOUNT" />
   </field>
   <field number="453" name="NoPartyIDs" type="NUMINGROUP" />
+  <field number="461" name="CFICode" type="STRING" />
   <field number="487" name="TradeReportTransType" type="INT">
    <value enum="0" description="NEW" />
    <value enum="1" description="CANCEL" />
@@ -953,6 +1484,8 @@
    <value enum="5" description="CANCEL_DUE_TO_BACK_OUT_OF_TRADE" />
   </field>
   <field number="523" name="PartySubID" type="STRING" />
+  <field number="524" name="NestedPartyID" type="STRING" />
+  <field number="525" name="NestedPartyIDSource" type="CHAR" />
   <field number="526" name="SecondaryClOrdID" type="STRING" />
   <field number="527" name="SecondaryExecID" type="STRING" />
   <field number="530" name="MassCancelRequestType" type="CHAR">
@@ -984,6 +1517,8 @@
    <value enum="0" description="INDICATIVE" />
    <value enum="1" description="TRADEABLE" />
   </field>
+  <field number="538" name="NestedPartyRole" type="INT" />
+  <field number="539" name="NoNestedPartyIDs" type="NUMINGROUP" />
   <field number="541" name="MaturityDate" type="LOCALMKTDATE" />
   <field number="552" name="NoSides" type="NUMINGROUP">
    <value enum="1" description="ONE_SIDE" />
@@ -1025,10 +1560,52 @@
    <value enum="1" description="UNCOMPARED" />
   </field>
   <field number="580" name="NoDates" type="NUMINGROUP" />
+  <field number="581" name="AccountType" type="INT">
+   <value enum="1" description="CARRIED_CUSTOMER_SIDE" />
+   <value enum="2" description="CARRIED_NON_CUSTOMER_SIDE" />
+   <value enum="3" description="HOUSE_TRADER" />
+   <value enum="4" description="FLOOR_TRADER" />
+   <value enum="6" description="CARRIED_NON_CUSTOMER_SIDE_CROSS_MARGINED" />
+   <value enum="7" description="HOUSE_TRADER_CROSS_MARGINED" />
+   <value enum="8" description="JOINT_BACK_OFFICE_ACCOUNT" />
+   <value enum="9" description="EQUITIES_SPECIALIST" />
+   <value enum="10" description="OPTIONS_MARKET_MAKER" />
+   <value enum="11" description="OPTIONS_FIRM_ACCOUNT" />
+   <value enum="12" description="ACCOUNT_CUSTOMER_NON_CUSTOMER_ORDERS" />
+   <value enum="13" description="ACCOUNT_ORDERS_MULTIPLE_CUSTOMERS" />
+  </field>
   <field number="584" name="MassStatusReqID" type="STRING" />
   <field number="585" name="MassStatusReqType" type="INT">
    <value enum="1" description="STATUS_FOR_ORDERS_FOR_A_SECURITY" />
    <value enum="7" description="STATUS_FOR_ALL_ORDERS" />
+  </field>
+  <field number="626" name="AllocType" type="INT">
+   <value enum="1" description="CALCULATED" />
+   <value enum="2" description="PRELIMINARY" />
+   <value enum="3" description="SELLSIDE_CALCULATED_USING_PRELIMINARY" />
+   <value enum="4" description="SELLSIDE_CALCULATED_WITHOUT_PRELIMINARY" />
+   <value enum="5" description="READY_TO_BOOK" />
+   <value enum="6" description="BUYSIDE_READY_TO_BOOK" />
+   <value enum="7" description="WAREHOUSE_INSTRUCTION" />
+   <value enum="8" description="REQUEST_TO_INTERMEDIARY" />
+   <value enum="9" description="ACCEPT" />
+   <value enum="10" description="REJECT" />
+   <value enum="11" description="ACCEPT_PENDING" />
+   <value enum="12" description="INCOMPLETE_GROUP" />
+   <value enum="13" description="COMPLETE_GROUP" />
+   <value enum="14" description="REVERSAL_PENDING" />
+   <value enum="15" description="REOPEN_GROUP" />
+   <value enum="16" description="CANCEL_GROUP" />
+   <value enum="17" description="GIVEUP" />
+   <value enum="18" description="TAKEUP" />
+   <value enum="19" description="REFUSE_TAKEUP" />
+   <value enum="20" description="INITIATE_REVERSAL" />
+   <value enum="21" description="REVERSE" />
+   <value enum="22" description="REFUSE_REVERSAL" />
+   <value enum="23" description="SUB_ALLOCATION_GIVEUP" />
+   <value enum="24" description="APPROVE_GIVEUP" />
+   <value enum="25" description="APPROVE_TAKEUP" />
+   <value enum="26" description="NOTIONAL_VALUE_AVERAGE_PX_GROUP_ALLOC" />
   </field>
   <field number="644" name="RFQReqID" type="STRING" />
   <field number="649" name="QuoteStatusReqID" type="STRING" />
@@ -1047,6 +1624,121 @@
   <field number="694" name="QuoteRespType" type="INT">
    <value enum="1" description="HIT" />
    <value enum="2" description="COUNTER" />
+  </field>
+  <field number="702" name="NoPositions" type="NUMINGROUP" />
+  <field number="703" name="PosType" type="STRING">
+   <value enum="SOD" description="START_OF_DAY_QTY" />
+   <value enum="TOT" description="TOTAL_TRANSACTION_QTY" />
+   <value enum="EX" description="OPTION_EXERCISE_QTY" />
+   <value enum="AS" description="OPTION_ASSIGNMENT" />
+   <value enum="FIN" description="END_OF_DAY_QTY" />
+   <value enum="PA" description="ADJUSTMENT_QTY" />
+   <value enum="TRF" description="TRANSFER_TRADE_QTY" />
+   <value enum="DLV" description="DELIVERY_QTY" />
+  </field>
+  <field number="704" name="LongQty" type="QTY" />
+  <field number="705" name="ShortQty" type="QTY" />
+  <field number="706" name="PosQtyStatus" type="INT">
+   <value enum="0" description="SUBMITTED" />
+   <value enum="1" description="ACCEPTED" />
+   <value enum="2" description="REJECTED" />
+  </field>
+  <field number="707" name="PosAmtType" type="STRING">
+   <value enum="FMTM" description="FINAL_MARK_TO_MARKET_AMOUNT" />
+   <value enum="PREM" description="PREMIUM_AMOUNT" />
+   <value enum="CASH" description="CASH_AMOUNT" />
+   <value enum="CRES" description="CASH_RESIDUAL_AMOUNT" />
+   <value enum="VADJ" description="VALUE_ADJUSTED_AMOUNT" />
+   <value enum="SETL" description="SETTLEMENT_VALUE" />
+  </field>
+  <field number="708" name="PosAmt" type="AMT" />
+  <field number="709" name="PosTransType" type="INT">
+   <value enum="1" description="EXERCISE" />
+   <value enum="2" description="DO_NOT_EXERCISE" />
+   <value enum="3" description="POSITION_ADJUSTMENT" />
+   <value enum="4" description="POSITION_CHANGE_SUBMISSION" />
+   <value enum="5" description="PLEDGE" />
+   <value enum="6" description="LARGE_TRADER_SUBMISSION" />
+   <value enum="7" description="LARGE_POSITIONS_REPORTING_SUBMISSION" />
+   <value enum="8" description="LONG_HOLDINGS" />
+   <value enum="9" description="INTERNAL_TRANSFER" />
+   <value enum="10" description="TRANSFER_OF_FIRM" />
+   <value enum="11" description="EXTERNAL_TRANSFER" />
+   <value enum="12" description="CORPORATE_ACTION" />
+   <value enum="13" description="NOTIFICATION" />
+   <value enum="14" description="POSITION_CREATION" />
+   <value enum="15" description="CLOSEOUT" />
+   <value enum="16" description="REOPEN" />
+  </field>
+  <field number="710" name="PosReqID" type="STRING" />
+  <field number="711" name="NoUnderlyings" type="NUMINGROUP" />
+  <field number="712" name="PosMaintAction" type="INT">
+   <value enum="1" description="NEW" />
+   <value enum="2" description="REPLACE" />
+   <value enum="3" description="CANCEL" />
+   <value enum="4" description="REVERSE" />
+  </field>
+  <field number="713" name="OrigPosReqRefID" type="STRING" />
+  <field number="715" name="ClearingBusinessDate" type="LOCALMKTDATE" />
+  <field number="716" name="SettlSessID" type="STRING">
+   <value enum="ITD" description="INTRADAY" />
+   <value enum="RTH" description="REGULAR_TRADING_HOURS" />
+   <value enum="ETH" description="ELECTRONIC_TRADING_HOURS" />
+   <value enum="EOD" description="END_OF_DAY" />
+  </field>
+  <field number="717" name="SettlSessSubID" type="STRING" />
+  <field number="718" name="AdjustmentType" type="INT">
+   <value enum="2" description="DELTA_MINUS" />
+   <value enum="3" description="FINAL" />
+  </field>
+  <field number="721" name="PosMaintRptID" type="STRING" />
+  <field number="722" name="PosMaintStatus" type="INT">
+   <value enum="0" description="ACCEPTED" />
+   <value enum="1" description="ACCEPTED_WITH_WARNINGS" />
+   <value enum="2" description="REJECTED" />
+   <value enum="3" description="COMPLETED" />
+   <value enum="4" description="COMPLETED_WITH_WARNINGS" />
+  </field>
+  <field number="723" name="PosMaintResult" type="INT">
+   <value enum="0" description="SUCCESSFUL_COMPLETION" />
+   <value enum="1" description="REJECTED" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="724" name="PosReqType" type="INT">
+   <value enum="0" description="POSITIONS" />
+   <value enum="1" description="TRADES" />
+   <value enum="2" description="EXERCISES" />
+   <value enum="3" description="ASSIGNMENTS" />
+  </field>
+  <field number="727" name="TotalNumPosReports" type="INT" />
+  <field number="728" name="PosReqResult" type="INT">
+   <value enum="0" description="VALID_REQUEST" />
+   <value enum="1" description="INVALID_OR_UNSUPPORTED_REQUEST" />
+   <value enum="2" description="NO_POSITIONS_FOUND_THAT_MATCH_CRITERIA" />
+   <value enum="3" description="NOT_AUTHORIZED_TO_REQUEST_POSITIONS" />
+   <value enum="4" description="REQUEST_FOR_POSITION_NOT_SUPPORTED" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="729" name="PosReqStatus" type="INT">
+   <value enum="0" description="COMPLETED" />
+   <value enum="1" description="COMPLETED_WITH_WARNINGS" />
+   <value enum="2" description="REJECTED" />
+  </field>
+  <field number="730" name="SettlPrice" type="PRICE" />
+  <field number="731" name="SettlPriceType" type="INT">
+   <value enum="1" description="FINAL" />
+   <value enum="2" description="THEORETICAL" />
+  </field>
+  <field number="732" name="UnderlyingSettlPrice" type="PRICE" />
+  <field number="734" name="PriorSettlPrice" type="PRICE" />
+  <field number="743" name="DeliveryDate" type="LOCALMKTDATE" />
+  <field number="744" name="AssignmentMethod" type="CHAR">
+   <value enum="P" description="PRO_RATA" />
+  </field>
+  <field number="746" name="OpenInterest" type="AMT" />
+  <field number="747" name="ExerciseMethod" type="CHAR">
+   <value enum="A" description="AUTOMATIC" />
+   <value enum="M" description="MANUAL" />
   </field>
   <field number="748" name="TotNumTradeReports" type="INT" />
   <field number="749" name="TradeRequestResult" type="INT">
@@ -1067,8 +1759,15 @@
    <value enum="4" description="INVALID_TRADE_TYPE" />
    <value enum="99" description="OTHER" />
   </field>
+  <field number="753" name="NoPosAmt" type="NUMINGROUP" />
+  <field number="755" name="AllocReportID" type="STRING" />
+  <field number="762" name="SecuritySubType" type="STRING" />
   <field number="779" name="LastUpdateTime" type="UTCTIMESTAMP" />
   <field number="790" name="OrdStatusReqID" type="STRING" />
+  <field number="793" name="SecondaryAllocID" type="STRING" />
+  <field number="794" name="AllocReportType" type="INT">
+   <value enum="8" description="REQUEST_TO_INTERMEDIARY" />
+  </field>
   <field number="802" name="NoPartySubIDs" type="NUMINGROUP" />
   <field number="803" name="PartySubIDType" type="INT">
    <value enum="10" description="SECURITIES_ACCOUNT_NUMBER" />
@@ -1092,6 +1791,8 @@
    <value enum="2009" description="RFQ" />
    <value enum="9000" description="CORRECTION" />
   </field>
+  <field number="832" name="TotNumAssignmentReports" type="INT" />
+  <field number="833" name="AsgnRptID" type="STRING" />
   <field number="852" name="PublishTrdIndicator" type="BOOLEAN">
    <value enum="N" description="NO" />
    <value enum="Y" description="YES" />
@@ -1118,9 +1819,37 @@
    <value enum="17" description="DISPUTE" />
    <value enum="18" description="NON_MATERIAL_UPDATE" />
   </field>
+  <field number="857" name="AllocNoOrdersType" type="INT">
+   <value enum="0" description="NOT_SPECIFIED" />
+   <value enum="1" description="EXPLICIT_LIST_PROVIDED" />
+  </field>
+  <field number="864" name="NoEvents" type="NUMINGROUP" />
+  <field number="865" name="EventType" type="INT">
+   <value enum="7" description="LAST_ELIGIBLE_TRADE_DATE" />
+   <value enum="13" description="FIRST_DELIVERY_DATE" />
+   <value enum="14" description="LAST_DELIVERY_DATE" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="866" name="EventDate" type="LOCALMKTDATE" />
+  <field number="868" name="EventText" type="STRING" />
+  <field number="879" name="UnderlyingQty" type="QTY" />
   <field number="893" name="LastFragment" type="BOOLEAN">
    <value enum="N" description="NO" />
    <value enum="Y" description="YES" />
+  </field>
+  <field number="894" name="CollReqID" type="STRING" />
+  <field number="895" name="CollAsgnReason" type="INT">
+   <value enum="3" description="MARGIN_DEFICIENCY" />
+  </field>
+  <field number="899" name="MarginExcess" type="AMT" />
+  <field number="900" name="TotalNetValue" type="AMT" />
+  <field number="901" name="CashOutstanding" type="AMT" />
+  <field number="908" name="CollRptID" type="STRING" />
+  <field number="909" name="CollInquiryID" type="STRING" />
+  <field number="910" name="CollStatus" type="INT">
+   <value enum="0" description="UNASSIGNED" />
+   <value enum="1" description="PARTIALLY_ASSIGNED" />
+   <value enum="3" description="ASSIGNED" />
   </field>
   <field number="911" name="TotNumReports" type="INT" />
   <field number="912" name="LastRptRequested" type="BOOLEAN">
@@ -1146,7 +1875,26 @@
    <value enum="0" description="ACCEPTED" />
    <value enum="1" description="REJECTED" />
   </field>
+  <field number="945" name="CollInquiryStatus" type="INT">
+   <value enum="0" description="ACCEPTED" />
+   <value enum="4" description="REJECTED" />
+  </field>
+  <field number="946" name="CollInquiryResult" type="INT">
+   <value enum="0" description="SUCCESSFUL" />
+   <value enum="3" description="INVALID_PARTIES" />
+   <value enum="8" description="COLLATERAL_INQUIRY_TYPE_NOT_SUPPORTED" />
+   <value enum="9" description="UNAUTHORIZED_FOR_COLLATERAL_INQUIRY" />
+   <value enum="99" description="OTHER" />
+  </field>
   <field number="1003" name="TradeID" type="STRING" />
+  <field number="1193" name="SettlMethod" type="STRING">
+   <value enum="C" description="CASH_SETTLEMENT_REQUIRED" />
+   <value enum="P" description="PHYSICAL_SETTLEMENT_REQUIRED" />
+  </field>
+  <field number="1194" name="ExerciseStyle" type="INT">
+   <value enum="0" description="EUROPEAN" />
+   <value enum="1" description="AMERICAN" />
+  </field>
   <field number="1300" name="MarketSegmentID" type="STRING" />
   <field number="1301" name="MarketID" type="EXCHANGE" />
   <field number="1369" name="MassActionReportID" type="STRING" />
@@ -1154,5 +1902,45 @@
    <value enum="1" description="PUBLISH_TRADE" />
    <value enum="2" description="DEFERRED_PUBLICATION" />
   </field>
+  <field number="1635" name="MarginReqmtInqID" type="STRING" />
+  <field number="1636" name="NoMarginReqmtInqQualifier" type="NUMINGROUP" />
+  <field number="1637" name="MarginReqmtInqQualifier" type="INT">
+   <value enum="0" description="SUMMARY" />
+   <value enum="1" description="DETAIL" />
+   <value enum="2" description="EXCESS_DEFICIT" />
+   <value enum="3" description="NET_POSITION" />
+  </field>
+  <field number="1638" name="MarginReqmtRptType" type="INT">
+   <value enum="0" description="SUMMARY" />
+   <value enum="1" description="DETAIL" />
+   <value enum="2" description="EXCESS_DEFICIT" />
+  </field>
+  <field number="1639" name="MarginClass" type="STRING" />
+  <field number="1640" name="MarginReqmtInqStatus" type="INT" />
+  <field number="1641" name="MarginReqmtInqResult" type="INT">
+   <value enum="0" description="SUCCESSFUL" />
+   <value enum="1" description="INVALID_OR_UNKNOWN_INSTRUMENT" />
+   <value enum="2" description="INVALID_OR_UNKNOWN_MARGIN_CLASS" />
+   <value enum="3" description="INVALID_PARTIES" />
+   <value enum="4" description="INVALID_TRANSPORT_TYPE_REQ" />
+   <value enum="5" description="INVALID_DESTINATION_REQ" />
+   <value enum="6" description="NO_MARGIN_REQ_FOUND" />
+   <value enum="7" description="MARGIN_REQ_INQUIRY_QUALIFIER_NOT_SUPPORTED" />
+   <value enum="8" description="UNAUTHORIZED_FOR_MARGIN_REQ_INQUIRY" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="1642" name="MarginReqmtRptID" type="STRING" />
+  <field number="1643" name="NoMarginAmt" type="NUMINGROUP" />
+  <field number="1644" name="MarginAmtType" type="INT">
+   <value enum="7" description="CORE_MARGIN" />
+   <value enum="10" description="FUTURES_SPREAD_MARGIN" />
+   <value enum="13" description="MARGIN_CALL_AMOUNT" />
+   <value enum="14" description="MARGIN_DEFICIT_AMOUNT" />
+   <value enum="15" description="MARGIN_EXCESS_AMOUNT" />
+   <value enum="17" description="PREMIUM_MARGIN" />
+   <value enum="22" description="TOTAL_MARGIN" />
+   <value enum="35" description="OTHER_RISK_MARGIN" />
+  </field>
+  <field number="1645" name="MarginAmt" type="AMT" />
  </fields>
 </fix>

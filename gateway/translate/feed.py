@@ -4,13 +4,14 @@ from itertools import islice
 from typing import Final
 
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.timestamps import timestamp
+from gateway.fix.timestamps import date_text, timestamp
 from gateway.fix.writer import template
 from gateway.translate.fields import price_text
 from gateway.translate.seat import Seat
 from venue.book.book import Depth
 from venue.book.order import Order
 from venue.book.special import ORDINARY
+from venue.clearing.house import ClearingHouse
 from venue.listing import Listing
 from venue.post_trade.publication import Release, TradePublished
 from venue.post_trade.trade import TradeType
@@ -22,12 +23,15 @@ BID: Final = "0"
 OFFER: Final = "1"
 TRADE: Final = "2"
 _CLOSE: Final = "5"
+_SETTLEMENT: Final = "6"
 _HIGH: Final = "7"
 _LOW: Final = "8"
 _AVERAGE: Final = "9"
 _VOLUME: Final = "B"
+_OPEN_INTEREST: Final = "C"
 _BOOK_AND_TRADES: Final = frozenset({BID, OFFER, TRADE})
 ENTRY_TYPES: Final = _BOOK_AND_TRADES | {_CLOSE, _HIGH, _LOW, _AVERAGE, _VOLUME}
+CLEARED_ENTRY_TYPES: Final = ENTRY_TYPES | {_SETTLEMENT, _OPEN_INTEREST}
 
 # MDUpdateAction (279)
 _NEW: Final = "0"
@@ -51,8 +55,11 @@ Marks = dict[tuple[str, int], str]  # the Text (58) field of a level, by entry t
 
 
 class Feed:
-    def __init__(self, listing: Listing, depth: int, types: frozenset[str], full_refresh: bool) -> None:
+    def __init__(
+        self, listing: Listing, depth: int, types: frozenset[str], full_refresh: bool, house: ClearingHouse | None
+    ) -> None:
         self.listing = listing
+        self._house = house if listing.is_cleared else None
         self.key = (depth, types, full_refresh)
         self.subscribers: dict[tuple[Seat, str], str] = {}  # by seat and MDReqID, to that field as it is sent
         self._depth = depth
@@ -151,7 +158,18 @@ class Feed:
             figures[_AVERAGE] = _PRICE % price_text(divide(day.turnover, day.volume))
             figures[_HIGH], figures[_LOW] = _PRICE % price_text(day.high), _PRICE % price_text(day.low)
             figures[_VOLUME] = _SIZE % day.volume
+        if self._house is not None:
+            figures.update(_clearing_figures(self._house, listing))
         return {kind: value for kind, value in figures.items() if kind in self._types}
+
+
+def _clearing_figures(house: ClearingHouse, listing: Listing) -> dict[str, str]:
+    mark, figures = house.valuation.mark(listing.symbol), dict[str, str]()
+    if mark.price is not None and mark.day is not None:
+        figures[_SETTLEMENT] = _PRICE % price_text(mark.price) + template(Tag.MD_ENTRY_DATE) % date_text(mark.day)
+    if listing.instrument.is_derivative:
+        figures[_OPEN_INTEREST] = _SIZE % house.ledger.open_interest[listing.symbol]
+    return figures
 
 
 def _changes(kind: str, symbol: str, before: Depth, after: Depth, marks: Marks | None = None) -> list[str]:

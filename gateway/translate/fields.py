@@ -169,6 +169,10 @@ def parties(code: str, role: str) -> list[Body]:
     return [{Tag.PARTY_ID: code, Tag.PARTY_ID_SOURCE: _PROPRIETARY, Tag.PARTY_ROLE: role}] if code else []
 
 
+def nested_parties(code: str, role: str) -> list[Body]:
+    return [{Tag.NESTED_PARTY_ID: code, Tag.NESTED_PARTY_ID_SOURCE: _PROPRIETARY, Tag.NESTED_PARTY_ROLE: role}]
+
+
 def party_text(code: str, role: str) -> str:
     return f"{Tag.PARTY_ID}={code}{SOH}{Tag.PARTY_ID_SOURCE}={_PROPRIETARY}{SOH}{Tag.PARTY_ROLE}={role}{SOH}"
 

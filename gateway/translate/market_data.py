@@ -8,7 +8,7 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
-from gateway.translate.feed import ENTRY_TYPES, Feed
+from gateway.translate.feed import CLEARED_ENTRY_TYPES, ENTRY_TYPES, Feed
 from gateway.translate.seat import Job, Seat
 from gateway.translate.subscriptions import Subscriptions, is_unsubscription
 from gateway.translate.switchboard import WATCHING, Switchboard
@@ -84,7 +84,8 @@ class MarketData:
         floor, depth = self._board.floor, int(message.get(Tag.MARKET_DEPTH))
         named = (fields.read_listing(floor, seat, entry) for entry in message.group(Tag.NO_RELATED_SYM))
         listings = list(dict.fromkeys(named))
-        types = ENTRY_TYPES.intersection(entry.get(Tag.MD_ENTRY_TYPE) for entry in message.group(Tag.NO_MD_ENTRY_TYPES))
+        known = ENTRY_TYPES if self._board.venue.clearing is None else CLEARED_ENTRY_TYPES
+        types = known.intersection(entry.get(Tag.MD_ENTRY_TYPE) for entry in message.group(Tag.NO_MD_ENTRY_TYPES))
         request_id = message.get(Tag.MD_REQ_ID)
         if closed := [listing for listing in listings if self._is_closed_to(seat.firm, listing)]:
             self._bar(seat, request_id, closed[0], False)
@@ -95,7 +96,7 @@ class MarketData:
         elif message.get(Tag.AGGREGATED_BOOK) == "N":
             self._reject(seat, request_id, "7", "the book is shown by price level only")
         elif not types:
-            self._reject(seat, request_id, "8", f"MDEntryType (269) must be among {', '.join(sorted(ENTRY_TYPES))}")
+            self._reject(seat, request_id, "8", f"MDEntryType (269) must be among {', '.join(sorted(known))}")
         else:
             ends = self._subscriptions.begin(seat, message, Tag.MD_REQ_ID, len(listings))
             seat.job = self._snapshots(seat, message, listings, depth, types, ends)
@@ -117,7 +118,7 @@ class MarketData:
             self._prints.setdefault(listing.symbol, [])  # the day's figures may have turned over unprompted
             self.flush()  # so that the snapshot is where this feed's updates go on from
             visible = listing.market.rules.depth
-            feed = Feed(listing, min(depth or visible, visible), types, full_refresh)
+            feed = Feed(listing, min(depth or visible, visible), types, full_refresh, self._board.venue.clearing)
             feed.send_snapshot(seat, request_id, self._board.transact_time())
             if ends is not None:
                 feed = self._feeds.setdefault(listing.symbol, {}).setdefault(feed.key, feed)

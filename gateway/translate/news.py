@@ -7,7 +7,6 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import plain
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
-from venue.clearing.commands import DayEnded
 from venue.events import Announcement
 from venue.quotes.records import NilReport
 from venue.refusal import Reason, Refusal
@@ -27,16 +26,12 @@ class News:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
         board.on(Announcement, self._announced)
-        board.on(DayEnded, self._day_ended)
         if any(day.market.rules.nil_reports for day in board.floor.days.values()):
             board.route(MsgType.NEWS, self._nil_report, board.refuse_business)
 
     def _announced(self, event: Announcement) -> None:
         for seat in self._board.audience(event.to):
             send_news(seat, event.headline, event.text)
-
-    def _day_ended(self, event: DayEnded) -> None:
-        self._announced(Announcement(event.to, "End of day", f"Your statement of {event.day} is ready."))
 
     def _nil_report(self, seat: Seat, message: Message) -> None:
         if message.get(Tag.HEADLINE).strip().upper() not in _NIL:

@@ -6,8 +6,10 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
+from gateway.translate.instrument_terms import derivative_terms, identifiers, underlying
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import WATCHING, Switchboard
+from venue.clearing.house import ClearingHouse
 from venue.listing import Listing
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
@@ -30,16 +32,19 @@ class SecurityList:
             listings = [fields.read_listing(floor, seat, message)]
         else:
             listings = [listing for listing in floor.listings.values() if not listing.unlisted]
+        if wanted := {entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)}:
+            listings = [listing for listing in listings if listing.instrument.underlying in wanted]
         seat.job = self._fragments(seat, message, listings)
 
     def _fragments(self, seat: Seat, request: Message, listings: list[Listing]) -> Job:
+        house = self._board.venue.clearing
         for start in range(0, len(listings) or 1, _ENTRIES_A_MESSAGE):
             end = start + _ENTRIES_A_MESSAGE
             fragment: Body = {
                 Tag.SECURITY_REQUEST_RESULT: 0 if listings else 2,
                 Tag.TOT_NO_RELATED_SYM: len(listings),
                 Tag.LAST_FRAGMENT: end >= len(listings),
-                Tag.NO_RELATED_SYM: [_entry(listing) for listing in listings[start:end]],
+                Tag.NO_RELATED_SYM: [definition(seat, house, listing) for listing in listings[start:end]],
             }
             self._send(seat, request, fragment)
             yield True
@@ -54,13 +59,13 @@ class SecurityList:
         seat.session.write(MsgType.SECURITY_LIST, ids | body)
 
 
-def _entry(listing: Listing) -> Body:
+def definition(seat: Seat, house: ClearingHouse | None, listing: Listing) -> Body:
     instrument, rules = listing.instrument, listing.market.rules
     least = listing.minimum_size if rules.system in (System.BLIND_BROKER, System.VOICE) else 0  # of an order
     return {
-        Tag.SYMBOL: listing.symbol,
-        Tag.SECURITY_ID: instrument.isin,
-        Tag.SECURITY_ID_SOURCE: fields.ISIN,
+        **identifiers(instrument),
+        **derivative_terms(seat, house, instrument),
+        **underlying(instrument),
         Tag.MATURITY_DATE: instrument.maturity_date,
         Tag.ISSUE_DATE: instrument.issue_date,
         Tag.FACTOR: f"{instrument.pool_factor:f}" if instrument.pool_factor != 1 else None,
@@ -70,5 +75,5 @@ def _entry(listing: Listing) -> Body:
         Tag.CURRENCY: rules.currency,
         Tag.ROUND_LOT: instrument.lot,
         Tag.MIN_TRADE_VOL: max(instrument.lot, least),
-        Tag.TEXT: f"{instrument.product} quoted {instrument.quoted}",
+        Tag.TEXT: None if instrument.is_derivative else f"{instrument.product} quoted {instrument.quoted}",
     }

@@ -43,6 +43,9 @@ _OWN_IDS: Final = (
     Tag.QUOTE_ID,
     Tag.QUOTE_REQ_ID,
     Tag.MD_REQ_ID,
+    Tag.POS_REQ_ID,
+    Tag.ALLOC_REPORT_ID,
+    Tag.ALLOC_ID,
 )
 
 log: Final = structlog.get_logger()
@@ -106,7 +109,8 @@ class Switchboard:
         """`refuse` answers a Refusal that `handle` raises. A cancel passes the rate limit."""
         self._routes[msg_type] = _Route(handle, refuse, kinds, is_cancel)
         for seat in self.seats.values():
-            seat.session.dictionary.body(msg_type)  # read now, and not while a member waits
+            if msg_type in seat.session.dictionary.message_names:
+                seat.session.dictionary.body(msg_type)  # read now, and not while a member waits
 
     def on(self, kind: type[AnyEvent], write: Callable[[Any], None]) -> None:
         self._writers[kind] = write

@@ -3,6 +3,7 @@
 from concurrent.futures import Executor
 
 from gateway.translate.bilateral import Bilateral
+from gateway.translate.clearing import workflows as clearing
 from gateway.translate.credentials import Credentials
 from gateway.translate.executions import Executions
 from gateway.translate.indications import Indications
@@ -39,4 +40,6 @@ class Workflows:
         PublicQuotes(board, self.subscriptions)
         Screens(board, self.subscriptions)
         SecurityList(board)
+        if board.venue.clearing is not None:
+            clearing.plug_in(board, board.venue.clearing, self.subscriptions, self.market_data)
         self.credentials = Credentials(board, hashing, production)

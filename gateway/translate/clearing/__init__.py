@@ -1,0 +1,1 @@
+"""The workflows of a clearing house. A venue without one routes none of their messages."""

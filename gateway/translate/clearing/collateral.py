@@ -1,0 +1,99 @@
+"""CollateralInquiry: each guarantee that is required, the collateral that covers it, and the call."""
+
+from collections import Counter, defaultdict
+from typing import Final
+
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate.clearing.accounts import BACK_OFFICE, Accounts, echo_account
+from gateway.translate.clearing.answers import paced
+from gateway.translate.clearing.inquiry import Inquiry, read_inquiry
+from gateway.translate.seat import Seat
+from gateway.translate.switchboard import Switchboard
+from venue.clearing.house import ClearingHouse
+from venue.clearing.position import Holder
+from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Pot
+from venue.refusal import Reason, Refusal
+from venue.units import cash_text
+
+# CollInquiryStatus (945)
+_ACCEPTED: Final = 0
+_REJECTED: Final = 4
+_RESULTS: Final = {Reason.ACCOUNT: 3, Reason.PARTY: 3, Reason.UNSUPPORTED: 8, Reason.NOT_AUTHORISED: 9}  # 946
+
+# CollStatus (910)
+_UNASSIGNED: Final = 0
+_PARTIALLY_ASSIGNED: Final = 1
+_ASSIGNED: Final = 3
+
+_UNHONOURED: Final = frozenset(
+    {Tag.NO_COLL_INQUIRY_QUALIFIER, Tag.CL_ORD_ID, Tag.ORDER_ID, Tag.NO_EXECS, Tag.NO_TRADES}
+)
+
+
+class CollateralInquiries:
+    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts) -> None:
+        self._board = board
+        self._house = house
+        self._accounts = accounts
+        board.route(MsgType.COLLATERAL_INQUIRY, self._request, self._refuse, BACK_OFFICE)
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        fields.refuse_tags(seat, message, _UNHONOURED)
+        inquiry = read_inquiry(self._board, self._house, self._accounts, seat, message)
+        statement, assets = inquiry.statement, self._assets(inquiry)
+        reports = [
+            self._guarantee(each, assets[each.pot])
+            for each in statement.guarantees
+            if inquiry.scope.covers(each.pot.member, each.pot.account)
+        ]
+        if inquiry.is_of_the_firm:
+            reports.append(self._accounts.describe(Holder(seat.firm, "")) | _cover(statement.call, 0, "call"))
+        self._acknowledge(seat, message, _ACCEPTED, {Tag.COLL_INQUIRY_RESULT: 0, Tag.TOT_NUM_REPORTS: len(reports)})
+        shared = inquiry.shared | {Tag.COLL_INQUIRY_ID: _id(message), Tag.TOT_NUM_REPORTS: len(reports)}
+        for count, report in enumerate(reports, 1):
+            report |= shared | {Tag.COLL_RPT_ID: self._board.serial(), Tag.LAST_RPT_REQUESTED: count == len(reports)}
+        seat.job = paced(seat, MsgType.COLLATERAL_REPORT, reports)
+
+    def _assets(self, inquiry: Inquiry) -> dict[Pot, Counter[str]]:
+        """Accounts that are margined together share their collateral."""
+        assets: defaultdict[Pot, Counter[str]] = defaultdict(Counter)
+        for holdings in inquiry.statement.holdings:
+            pot = holdings.pot
+            pooled = Pot(pot.member, pot.purpose, pot.group, self._accounts.pool(pot.member, pot.account))
+            assets[pooled].update(holdings.assets)
+        return assets
+
+    def _guarantee(self, guarantee: Guarantee, assets: Counter[str]) -> Body:
+        pot = guarantee.pot
+        held = [
+            {Tag.UNDERLYING_SYMBOL: asset, Tag.UNDERLYING_QTY: cash_text(n) if asset in (CASH, BANK_GUARANTEE) else n}
+            for asset, n in sorted(assets.items())
+        ]
+        cover = _cover(guarantee.required, guarantee.value, f"{pot.purpose} {pot.group or 'all'}")
+        return self._accounts.describe(Holder(pot.member, pot.account)) | cover | {Tag.NO_UNDERLYINGS: held}
+
+    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+        why = {Tag.COLL_INQUIRY_RESULT: _RESULTS.get(refusal.reason, 99), Tag.TEXT: plain(refusal.text)}
+        self._acknowledge(seat, request, _REJECTED, why)
+
+    def _acknowledge(self, seat: Seat, request: Message, status: int, outcome: Body) -> None:
+        body = echo_account(seat, request) | {Tag.COLL_INQUIRY_ID: _id(request), Tag.COLL_INQUIRY_STATUS: status}
+        seat.session.write(MsgType.COLLATERAL_INQUIRY_ACK, body | outcome)
+
+
+def _id(request: Message) -> str:
+    """FIX 4.4 requires it in the acknowledgement, though not in the inquiry."""
+    return request.get(Tag.COLL_INQUIRY_ID) or fields.NO_ID
+
+
+def _cover(required: int, value: int, name: str) -> Body:
+    return {
+        Tag.COLL_STATUS: _ASSIGNED if value >= required else _PARTIALLY_ASSIGNED if value > 0 else _UNASSIGNED,
+        Tag.CASH_OUTSTANDING: cash_text(required),
+        Tag.TOTAL_NET_VALUE: cash_text(value),
+        Tag.MARGIN_EXCESS: cash_text(value - required),
+        Tag.TEXT: name,
+    }

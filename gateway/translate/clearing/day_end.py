@@ -1,0 +1,85 @@
+"""What a member is sent after the end of the day: assignments, positions that it follows, and a margin call."""
+
+from datetime import date
+from typing import Final
+
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import timestamp
+from gateway.fix.writer import Body
+from gateway.translate import fields
+from gateway.translate.clearing.answers import business_day
+from gateway.translate.clearing.position_fields import PositionFields, price_or_nothing
+from gateway.translate.clearing.positions import Positions
+from gateway.translate.instrument_terms import underlying
+from gateway.translate.news import send_news
+from gateway.translate.seat import Seat
+from gateway.translate.switchboard import Switchboard
+from venue.clearing.commands import DayEnded
+from venue.clearing.house import ClearingHouse
+from venue.clearing.statement import Line, Statement, read_statement, statement_kind
+from venue.reference.instrument import Instrument
+from venue.units import cash_text
+
+_PRO_RATA: Final = "P"  # AssignmentMethod (744)
+_MARGIN_DEFICIENCY: Final = 3  # CollAsgnReason (895)
+
+
+class DayEnd:
+    def __init__(
+        self, board: Switchboard, house: ClearingHouse, positions: Positions, describe: PositionFields
+    ) -> None:
+        self._board = board
+        self._house = house
+        self._positions = positions
+        self._describe = describe
+        board.on(DayEnded, self._day_ended)
+
+    def _day_ended(self, event: DayEnded) -> None:
+        statement = read_statement(self._board.recall.notes(statement_kind(event.to.firm), event.day))
+        if statement is None:
+            return
+        assigned = [line for line in statement.lines if line.position.assigned]
+        for seat in self._board.audience(event.to):
+            for count, line in enumerate(assigned, 1):
+                counted = {
+                    Tag.TOT_NUM_ASSIGNMENT_REPORTS: len(assigned),
+                    Tag.LAST_RPT_REQUESTED: count == len(assigned),
+                }
+                seat.session.write(MsgType.ASSIGNMENT_REPORT, self._assignment(seat, line, event.day) | counted)
+            self._positions.publish(seat, statement)
+            if statement.call:
+                seat.session.write(MsgType.COLLATERAL_REQUEST, self._call(seat, statement))
+            send_news(seat, "End of day", f"Your statement of {event.day} is ready.")
+
+    def _assignment(self, seat: Seat, line: Line, day: date) -> Body:
+        position, terms = line.position, self._describe.terms(line)
+        return {
+            **self._describe.of(seat, line, is_final=True),
+            **business_day(seat, day, is_final=True),
+            **(underlying(terms) if terms else {}),
+            Tag.ASGN_RPT_ID: self._board.serial(),
+            Tag.UNDERLYING_SETTL_PRICE: price_or_nothing(seat, self._underlying_price(terms, day) if terms else None),
+            Tag.ASSIGNMENT_METHOD: _PRO_RATA,
+            Tag.OPEN_INTEREST: position.assigned + position.short,
+            Tag.EXERCISE_METHOD: "M" if terms and day < terms.expiry else "A",
+            Tag.SETTL_SESS_SUB_ID: "EOD",
+        }
+
+    def _underlying_price(self, terms: Instrument, day: date) -> int | None:
+        house = self._house
+        if day >= terms.expiry:
+            return house.prices.reference_at_expiry(terms)
+        return house.underlyings.state(terms.underlying).closes.get(day) or house.valuation.spot(terms.underlying)
+
+    def _call(self, seat: Seat, statement: Statement) -> Body:
+        call = self._house.guarantees.calls.rows.get(statement.member)
+        return {
+            **business_day(seat, statement.day, is_final=True),
+            Tag.COLL_REQ_ID: f"{statement.member}-{statement.day:%Y%m%d}",
+            Tag.COLL_ASGN_REASON: _MARGIN_DEFICIENCY,
+            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.EXPIRE_TIME: call and timestamp(call.due),
+            Tag.NO_PARTY_IDS: fields.parties(statement.member, fields.EXECUTING_FIRM),
+            Tag.CURRENCY: self._house.day.market.rules.currency,
+            Tag.MARGIN_EXCESS: cash_text(-statement.call),
+        }

@@ -1,0 +1,196 @@
+"""PositionMaintenanceRequest: exercise, netting down, moving a position, and a delivery notice."""
+
+from typing import Final
+
+from gateway.fix.message import Fields, Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import read_date
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate.clearing.accounts import POSITION_ACCOUNT, Accounts, echo_account, read_scope
+from gateway.translate.clearing.position_fields import EXERCISED, quantity
+from gateway.translate.market_data import MarketData
+from gateway.translate.seat import Seat
+from gateway.translate.switchboard import Switchboard
+from venue.clearing.commands import InstructExercise, NetDown, NotifyDelivery, TransferPosition
+from venue.clearing.house import ClearingHouse
+from venue.clearing.position import Contract, Holder
+from venue.events import Audience
+from venue.reference.instrument import Instrument
+from venue.refusal import Reason, Refusal
+
+Instruction = InstructExercise | NetDown | NotifyDelivery | TransferPosition
+
+# PosTransType (709)
+_EXERCISE: Final = "1"
+_DO_NOT_EXERCISE: Final = "2"
+_ADJUSTMENTS: Final = ("3", "4")
+
+# PosMaintAction (712)
+_NEW: Final = "1"
+_REPLACE: Final = "2"
+_CANCEL: Final = "3"
+
+# PosType (703)
+_NETTED: Final = "PA"
+_TRANSFERRED: Final = "TRF"
+_DELIVERED: Final = "DLV"
+
+# AdjustmentType (718)
+_DELTA_MINUS: Final = "2"
+_FINAL: Final = "3"
+
+# PosMaintStatus (722)
+_ACCEPTED: Final = 0
+_REJECTED: Final = 2
+_COMPLETED: Final = 3
+
+_UNHONOURED: Final = frozenset({Tag.THRESHOLD_AMOUNT})
+
+
+class Maintenance:
+    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts, market_data: MarketData) -> None:
+        self._board = board
+        self._house = house
+        self._accounts = accounts
+        self._market_data = market_data
+        board.route(MsgType.POSITION_MAINTENANCE_REQUEST, self._request, self._refuse)
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        board = self._board
+        board.claim(seat, message, Tag.POS_REQ_ID)
+        command = self._command(seat, message)
+        events = board.venue.execute(command)
+        holder, waits = command.holder, isinstance(command, InstructExercise | NotifyDelivery)
+        outcome: Body = {
+            **self._accounts.describe(holder, self._house.members.standing(holder).clearer),
+            **_result(command),
+            Tag.SYMBOL: command.symbol,
+            Tag.POS_MAINT_STATUS: _ACCEPTED if waits else _COMPLETED,
+            Tag.POS_MAINT_RESULT: 0,
+        }
+        self._report(seat, message, _ids(message) | outcome)
+        # The holder hears of what its clearing member does in its account.
+        told = {seat.firm: False} | ({} if holder.member == seat.firm else {holder.member: True})
+        for firm, trading in told.items():
+            for other in board.audience(Audience(firm, trading=trading, drop_copy=True)):
+                self._report(other, message, outcome | {Tag.ORIG_POS_REQ_REF_ID: fields.NO_ID})
+        board.deliver(events)
+        if not waits:
+            self._market_data.refresh()  # the open interest may have changed
+
+    def _command(self, seat: Seat, message: Message) -> Instruction:
+        house, kind, scope = self._house, message.get(Tag.POS_TRANS_TYPE), read_scope(seat, message)
+        fields.refuse_tags(seat, message, _UNHONOURED)
+        self._accounts.check(seat, scope)
+        if message.get(Tag.ACCOUNT) and not scope.account:
+            raise Refusal(Reason.ACCOUNT, "an instruction is for one account: name it in Account (1)")
+        if read_date(message.get(Tag.CLEARING_BUSINESS_DATE)) != house.day.today:
+            raise Refusal(Reason.OTHER, f"ClearingBusinessDate (715) must be today, {house.day.today:%Y%m%d}")
+        holder = house.members.holder(Holder(scope.member or seat.firm, scope.account), seat.trader)
+        terms = fields.read_listing(self._board.floor, seat, message).instrument
+        if kind in (_EXERCISE, _DO_NOT_EXERCISE):
+            return self._exercise(seat, message, holder, terms.symbol, abandon=kind == _DO_NOT_EXERCISE)
+        if kind not in _ADJUSTMENTS:
+            text = "PosTransType (709) must be 1 (exercise), 2 (do not exercise), or 3 or 4 (change a position)"
+            raise Refusal(Reason.UNSUPPORTED, text)
+        entry = _entry(message)
+        if entry.get(Tag.POS_TYPE) == _DELIVERED:
+            return self._delivery(seat, message, holder, terms.symbol)
+        if message.get(Tag.POS_MAINT_ACTION) != _NEW:
+            raise Refusal(Reason.UNSUPPORTED, "this takes effect at once, so PosMaintAction (712) must be 1 (new)")
+        if entry.get(Tag.POS_TYPE) == _TRANSFERRED:
+            long, short = (fields.optional_quantity(entry, tag) or 0 for tag in (Tag.LONG_QTY, Tag.SHORT_QTY))
+            value_date = None if terms.is_derivative else fields.optional_date(message, Tag.SETTL_DATE)
+            to = Holder(holder.member, _receiving_account(entry))
+            return TransferPosition(seat.trader, holder, to, terms.symbol, long, short, value_date)
+        return NetDown(seat.trader, holder, terms.symbol, self._to_net(message, entry, holder, terms))
+
+    def _exercise(self, seat: Seat, message: Message, holder: Holder, symbol: str, abandon: bool) -> InstructExercise:
+        last = self._house.exercise.instructions.rows.get(f"{holder.member} {holder.account} {symbol}")
+        standing = 0 if last is None else last.abandon if abandon else last.exercise
+        return InstructExercise(seat.trader, holder, symbol, _total(message, Tag.LONG_QTY, standing), abandon)
+
+    def _delivery(self, seat: Seat, message: Message, holder: Holder, symbol: str) -> NotifyDelivery:
+        bonds = [entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)]
+        if len(bonds) != 1:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name the one bond to deliver in UnderlyingSymbol (311)")
+        chosen = self._house.bond_delivery.notices.rows.get(f"{holder.member} {holder.account} {symbol}", {})
+        total = _total(message, Tag.SHORT_QTY, chosen.get(bonds[0], 0))
+        return NotifyDelivery(seat.trader, holder, symbol, bonds[0], total)
+
+    def _to_net(self, message: Message, entry: Fields, holder: Holder, terms: Instrument) -> int:
+        how, long = message.get(Tag.ADJUSTMENT_TYPE), fields.read_quantity(entry.get(Tag.LONG_QTY))
+        if how not in (_DELTA_MINUS, _FINAL):
+            text = "to net down, AdjustmentType (718) must be 2 (by LongQty) or 3 (until LongQty is left)"
+            raise Refusal(Reason.UNSUPPORTED, text)
+        position = self._house.ledger.get(holder, Contract(terms.symbol, terms.group))
+        netted = position.long - long if how == _FINAL else long
+        short = position.short - netted if how == _FINAL else netted
+        if fields.optional_quantity(entry, Tag.SHORT_QTY) not in (None, short):
+            raise Refusal(Reason.QUANTITY, f"longs and shorts fall alike, so ShortQty (705) must be {short} or absent")
+        return netted
+
+    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+        outcome = {Tag.POS_MAINT_STATUS: _REJECTED, Tag.POS_MAINT_RESULT: 1, Tag.TEXT: plain(refusal.text)}
+        echo = _ids(request) | echo_account(seat, request) | fields.echo_instrument(request)
+        self._report(seat, request, echo | outcome)
+
+    def _report(self, seat: Seat, request: Message, body: Body) -> None:
+        shared: Body = {
+            Tag.POS_MAINT_RPT_ID: self._board.serial(),
+            Tag.POS_TRANS_TYPE: request.get(Tag.POS_TRANS_TYPE),
+            Tag.POS_MAINT_ACTION: request.get(Tag.POS_MAINT_ACTION),
+            Tag.CLEARING_BUSINESS_DATE: self._house.day.today,
+            Tag.TRANSACT_TIME: self._board.transact_time(),
+        }
+        seat.session.write(MsgType.POSITION_MAINTENANCE_REPORT, shared | body)
+
+
+def _ids(request: Message) -> Body:
+    own_id = request.get(Tag.POS_REQ_ID)
+    return {Tag.POS_REQ_ID: own_id, Tag.ORIG_POS_REQ_REF_ID: request.get(Tag.ORIG_POS_REQ_REF_ID) or own_id}
+
+
+def _entry(message: Message) -> Fields:
+    entries = message.group(Tag.NO_POSITIONS)
+    if len(entries) != 1:
+        raise Refusal(Reason.QUANTITY, "give the quantity in one entry of NoPositions (702)")
+    return entries[0]
+
+
+def _total(message: Message, tag: int, standing: int) -> int:
+    """A new instruction adds to the one that stands, a replacement overrides it, and a cancel removes it."""
+    action = message.get(Tag.POS_MAINT_ACTION)
+    if action == _CANCEL:
+        if not standing:
+            raise Refusal(Reason.NOT_FOUND, "the account has no such instruction to withdraw")
+        return 0
+    if action not in (_NEW, _REPLACE):
+        raise Refusal(Reason.UNSUPPORTED, "PosMaintAction (712) must be 1 (add), 2 (replace) or 3 (withdraw)")
+    given = fields.optional_quantity(_entry(message), tag) or 0
+    if given <= 0:
+        name = "LongQty" if tag == Tag.LONG_QTY else "ShortQty"
+        raise Refusal(Reason.QUANTITY, f"{name} ({tag}) must be a positive number of contracts")
+    return given + standing if action == _NEW else given
+
+
+def _receiving_account(entry: Fields) -> str:
+    named = entry.group(Tag.NO_NESTED_PARTY_IDS)
+    if [party.get(Tag.NESTED_PARTY_ROLE) for party in named] != [POSITION_ACCOUNT]:
+        raise Refusal(Reason.ACCOUNT, "name the account that receives it, and nothing else, in 524 with 538=38")
+    return named[0].get(Tag.NESTED_PARTY_ID)
+
+
+def _result(command: Instruction) -> Body:
+    """All of the instruction that now stands, or what has just been done."""
+    if isinstance(command, InstructExercise):
+        return {Tag.NO_POSITIONS: [quantity(EXERCISED, command.quantity, 0)]}
+    if isinstance(command, NetDown):
+        netted = quantity(_NETTED, command.quantity, command.quantity)
+        return {Tag.NO_POSITIONS: [netted], Tag.ADJUSTMENT_TYPE: _DELTA_MINUS}
+    if isinstance(command, NotifyDelivery):
+        bond = [{Tag.UNDERLYING_SYMBOL: command.bond}]
+        return {Tag.NO_POSITIONS: [quantity(_DELIVERED, 0, command.quantity)], Tag.NO_UNDERLYINGS: bond}
+    to = {Tag.NO_NESTED_PARTY_IDS: fields.nested_parties(command.to.account, POSITION_ACCOUNT)}
+    return {Tag.NO_POSITIONS: [quantity(_TRANSFERRED, command.long, command.short) | to]}

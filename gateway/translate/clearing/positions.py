@@ -1,0 +1,162 @@
+"""RequestForPositions, with its reports now and after each end of day."""
+
+from collections.abc import Callable, Iterator
+from datetime import date
+from functools import partial
+from typing import Final, NamedTuple
+
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import read_date
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate.clearing.accounts import BACK_OFFICE, Accounts, Scope, echo_account, read_scope
+from gateway.translate.clearing.answers import business_day, final_statement, paced
+from gateway.translate.clearing.position_fields import EXERCISED, PositionFields, quantity
+from gateway.translate.seat import Seat
+from gateway.translate.subscriptions import Subscriptions, is_unsubscription
+from gateway.translate.switchboard import Switchboard
+from venue.clearing.house import ClearingHouse
+from venue.clearing.position import Holder, Position
+from venue.clearing.records import Instruction
+from venue.clearing.statement import Line, Statement
+from venue.refusal import Reason, Refusal
+
+Instructions = dict[tuple[Holder, str], Instruction]
+
+_EXERCISES: Final = "2"
+_KINDS: Final[dict[str, Callable[[Position], object]]] = {  # by PosReqType (724)
+    "0": lambda position: True,
+    "1": lambda position: position.bought or position.sold,
+    _EXERCISES: lambda position: position.exercised,
+    "3": lambda position: position.assigned,
+}
+
+# PosReqResult (728)
+_VALID: Final = 0
+_INVALID: Final = 1
+_NO_POSITIONS: Final = 2
+_RESULTS: Final = {Reason.NOT_AUTHORISED: 3, Reason.UNSUPPORTED: 4}
+
+# PosReqStatus (729)
+_COMPLETED: Final = 0
+_REJECTED: Final = 2
+
+_SUBMITTED: Final = 0  # PosQtyStatus (706)
+
+
+class _Query(NamedTuple):
+    id: str
+    kind: str
+    scope: Scope
+    symbol: str
+    echo: Body
+
+    def select(self, lines: list[Line], instructions: Instructions) -> list[Line]:
+        return [line for line in lines if self._wants(line.position, instructions)]
+
+    def _wants(self, position: Position, instructions: Instructions) -> bool:
+        holder, symbol = position.holder, position.contract.symbol
+        is_of_kind = _KINDS[self.kind](position) or (self.kind == _EXERCISES and (holder, symbol) in instructions)
+        return bool(is_of_kind) and self.symbol in ("", symbol) and self.scope.covers(holder.member, holder.account)
+
+
+class Positions:
+    def __init__(
+        self, board: Switchboard, house: ClearingHouse, subscriptions: Subscriptions, accounts: Accounts,
+        describe: PositionFields,
+    ) -> None:  # fmt: skip
+        self._board = board
+        self._house = house
+        self._subscriptions = subscriptions
+        self._accounts = accounts
+        self._describe = describe
+        self._followed: dict[Seat, dict[str, _Query]] = {}
+        board.route(MsgType.REQUEST_FOR_POSITIONS, self._request, self._refuse, BACK_OFFICE, is_unsubscription)
+
+    def publish(self, seat: Seat, statement: Statement) -> None:
+        for query in self._followed.get(seat, {}).values():
+            lines = query.select(statement.lines, {})
+            self._acknowledge(seat, query, statement.day, len(lines), unsolicited=True)
+            for report in self._reports(seat, query, statement.day, lines, None, unsolicited=True):
+                seat.session.write(MsgType.POSITION_REPORT, report)
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        if self._subscriptions.ended(seat, message, Tag.POS_REQ_ID):
+            self._answer(seat, _echo(seat, message), _VALID, _COMPLETED)
+            return
+        query, day = self._query(seat, message), read_date(message.get(Tag.CLEARING_BUSINESS_DATE))
+        self._accounts.check(seat, Scope("", ""))
+        statement = final_statement(self._board, self._house, seat.firm, day)
+        instructions = None if statement else self._instructions()
+        held = statement.lines if statement else self._house.statements.lines(seat.firm)
+        lines = query.select(held, instructions or {})
+        if not lines:  # only now, since a past statement may hold accounts and series that are gone
+            self._accounts.check(seat, query.scope)
+            if query.symbol and query.symbol not in self._house.underlyings.by_code:
+                self._board.floor.listing(query.symbol)
+        if (ends := self._subscriptions.begin(seat, message, Tag.POS_REQ_ID, 1)) is not None:
+            followed = self._followed.setdefault(seat, {})
+            followed[query.id] = query
+            ends.append(partial(followed.pop, query.id))
+        self._acknowledge(seat, query, day, len(lines), unsolicited=False)
+        reports = self._reports(seat, query, day, lines, instructions, unsolicited=False)
+        seat.job = paced(seat, MsgType.POSITION_REPORT, reports)
+
+    def _query(self, seat: Seat, message: Message) -> _Query:
+        kind, symbol = message.get(Tag.POS_REQ_TYPE), message.get(Tag.SYMBOL)
+        if kind not in _KINDS:
+            text = "PosReqType (724) must be 0 (positions), 1 (trades), 2 (exercises) or 3 (assignments)"
+            raise Refusal(Reason.UNSUPPORTED, text)
+        if message.get(Tag.SECURITY_ID) or symbol == fields.NO_SYMBOL:
+            symbol = fields.optional_symbol(self._board.floor, seat, message)
+        return _Query(message.get(Tag.POS_REQ_ID), kind, read_scope(seat, message), symbol, _echo(seat, message))
+
+    def _instructions(self) -> Instructions:
+        given = self._house.exercise.instructions.rows.values()
+        return {(each.holder, each.symbol): each for each in given if each.exercise or each.abandon}
+
+    def _reports(
+        self, seat: Seat, query: _Query, day: date, lines: list[Line], instructions: Instructions | None,
+        unsolicited: bool,
+    ) -> Iterator[Body]:  # fmt: skip
+        """`instructions` are those that wait for the end of the day, and None once it has run."""
+        is_final = instructions is None
+        shared = business_day(seat, day, is_final) | {
+            Tag.POS_REQ_ID: query.id,
+            Tag.POS_REQ_TYPE: query.kind,
+            Tag.TOTAL_NUM_POS_REPORTS: len(lines),
+            Tag.UNSOLICITED_INDICATOR: unsolicited,
+            Tag.POS_REQ_RESULT: _VALID,
+        }
+        for count, line in enumerate(lines, 1):
+            report = self._describe.of(seat, line, is_final)
+            if waiting := (instructions or {}).get((line.position.holder, line.position.contract.symbol)):
+                _add_instruction(report, waiting)
+            own = {Tag.POS_MAINT_RPT_ID: self._board.serial(), Tag.LAST_RPT_REQUESTED: count == len(lines)}
+            yield shared | report | own
+
+    def _acknowledge(self, seat: Seat, query: _Query, day: date, total: int, unsolicited: bool) -> None:
+        counted = {Tag.TOTAL_NUM_POS_REPORTS: total, Tag.UNSOLICITED_INDICATOR: unsolicited}
+        body = query.echo | counted | {Tag.CLEARING_BUSINESS_DATE: day}
+        self._answer(seat, body, _VALID if total else _NO_POSITIONS, _COMPLETED)
+
+    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+        body = _echo(seat, request) | {Tag.TEXT: plain(refusal.text)}
+        self._answer(seat, body, _RESULTS.get(refusal.reason, _INVALID), _REJECTED)
+
+    def _answer(self, seat: Seat, body: Body, result: int, status: int) -> None:
+        outcome = {Tag.POS_MAINT_RPT_ID: self._board.serial(), Tag.POS_REQ_RESULT: result, Tag.POS_REQ_STATUS: status}
+        seat.session.write(MsgType.REQUEST_FOR_POSITIONS_ACK, body | outcome)
+
+
+def _echo(seat: Seat, request: Message) -> Body:
+    return echo_account(seat, request) | {Tag.POS_REQ_ID: request.get(Tag.POS_REQ_ID)}
+
+
+def _add_instruction(report: Body, instruction: Instruction) -> None:
+    if instruction.exercise:
+        submitted = quantity(EXERCISED, instruction.exercise, 0) | {Tag.POS_QTY_STATUS: _SUBMITTED}
+        report[Tag.NO_POSITIONS].insert(-1, submitted)
+    if instruction.abandon:
+        report[Tag.TEXT] = "; ".join(filter(None, (report[Tag.TEXT], f"{instruction.abandon} not to be exercised")))

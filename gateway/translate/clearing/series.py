@@ -1,0 +1,125 @@
+"""SecurityDefinitionRequest: the terms of a series, which is listed first if it is new."""
+
+from datetime import date
+from typing import Final
+
+from gateway.config.settings import SessionKind
+from gateway.fix.message import Message
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, plain
+from gateway.translate import fields
+from gateway.translate import instrument_terms as codes
+from gateway.translate.seat import Seat
+from gateway.translate.security_list import definition
+from gateway.translate.switchboard import WATCHING, Switchboard
+from venue.clearing.house import ClearingHouse
+from venue.derivatives.records import RequestSeries, SeriesDefined
+from venue.listing import Listing
+from venue.reference.instrument import Product
+from venue.reference.underlying import Load
+from venue.refusal import Reason, Refusal
+
+# SecurityRequestType (321)
+_BY_NAME: Final = "0"
+_BY_TERMS: Final = "1"
+
+# SecurityResponseType (323)
+_ACCEPTED: Final = 1
+_REJECTED: Final = 5
+_NO_MATCH: Final = 6
+
+_PRODUCTS: Final = {codes.FUTURE: Product.FUTURE, codes.SWAP: Product.SWAP}
+_RIGHTS: Final = {code: product for product, code in codes.PUT_OR_CALL.items()}
+_CFI_PRODUCTS: Final = {
+    "OC": Product.CALL, "OP": Product.PUT, "FF": Product.FUTURE, "FC": Product.FUTURE, "FX": Product.FUTURE,
+    "ST": Product.SWAP,
+}  # fmt: skip
+_LOADS: Final = {load.upper(): load for load in Load}
+
+
+class SeriesRequests:
+    def __init__(self, board: Switchboard, house: ClearingHouse) -> None:
+        self._board = board
+        self._house = house
+        board.route(MsgType.SECURITY_DEFINITION_REQUEST, self._request, self._refuse, WATCHING)
+        board.on(SeriesDefined, self._defined)
+
+    def _request(self, seat: Seat, message: Message) -> None:
+        kind, request_id = message.get(Tag.SECURITY_REQUEST_TYPE), message.get(Tag.SECURITY_REQ_ID)
+        if kind not in (_BY_NAME, _BY_TERMS) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) not in ("", "0"):
+            text = "ask for a snapshot, with SecurityRequestType (321) 0 (by symbol) or 1 (by terms)"
+            raise Refusal(Reason.UNSUPPORTED, text)
+        if kind == _BY_NAME:
+            self._define(seat, request_id, fields.read_listing(self._board.floor, seat, message))
+        elif seat.kind is SessionKind.TRADING:
+            self._board.execute(_command(seat, message))
+        elif symbol := self._house.series.find(_command(seat, message)):
+            self._define(seat, request_id, self._board.floor.listings[symbol])
+        else:
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, "that series is not listed: a trading session may ask for it")
+
+    def _defined(self, event: SeriesDefined) -> None:
+        for seat in self._board.audience(event.to):
+            self._define(seat, event.request_id, self._board.floor.listings[event.symbol])
+
+    def _define(self, seat: Seat, request_id: str, listing: Listing) -> None:
+        self._answer(seat, request_id, _ACCEPTED, definition(seat, self._house, listing))
+
+    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+        outcome = _NO_MATCH if refusal.reason is Reason.UNKNOWN_INSTRUMENT else _REJECTED
+        why = fields.echo_instrument(request) | {Tag.TEXT: plain(refusal.text)}
+        self._answer(seat, request.get(Tag.SECURITY_REQ_ID), outcome, why)
+
+    def _answer(self, seat: Seat, request_id: str, outcome: int, body: Body) -> None:
+        ids = {Tag.SECURITY_REQ_ID: request_id, Tag.SECURITY_RESPONSE_ID: self._board.serial()}
+        seat.session.write(MsgType.SECURITY_DEFINITION, body | ids | {Tag.SECURITY_RESPONSE_TYPE: outcome})
+
+
+def _command(seat: Seat, message: Message) -> RequestSeries:
+    underlyings = [entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)]
+    if len(underlyings) != 1:
+        raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name one underlying in UnderlyingSymbol (311)")
+    product, cfi = _product(message), message.get(Tag.CFI_CODE).ljust(6, "X")
+    sub_type = message.get(Tag.SECURITY_SUB_TYPE).upper()
+    if sub_type not in ("", codes.ON_DIVIDENDS, *_LOADS):
+        raise Refusal(Reason.UNSUPPORTED, f"SecuritySubType (762) must be {', '.join(_LOADS)} or {codes.ON_DIVIDENDS}")
+    style, delivery = {"O": (cfi[2], cfi[4]), "F": ("X", cfi[3])}.get(cfi[0], ("X", "X"))
+    return RequestSeries(
+        seat.trader,
+        message.get(Tag.SECURITY_REQ_ID),
+        underlyings[0],
+        product,
+        expiry=fields.optional_date(message, Tag.MATURITY_DATE),
+        strike=fields.optional_price(message, Tag.STRIKE_PRICE),
+        american=_choice(message.get(Tag.EXERCISE_STYLE) or style, "1A", "0E", "the style is American or European"),
+        physical=_choice(message.get(Tag.SETTL_METHOD) or delivery, "P", "C", "settlement is physical or in cash"),
+        on_dividends=sub_type == codes.ON_DIVIDENDS or cfi.startswith("FFV"),
+        multiplier=fields.optional_quantity(message, Tag.CONTRACT_MULTIPLIER) or 0,
+        load=_LOADS.get(sub_type),
+        delivery_start=_event_date(message, *codes.FIRST_DELIVERY),
+        delivery_end=_event_date(message, *codes.LAST_DELIVERY),
+    )
+
+
+def _product(message: Message) -> Product:
+    kind, right = message.get(Tag.SECURITY_TYPE), message.get(Tag.PUT_OR_CALL)
+    stated = _RIGHTS.get(right) if kind in ("", codes.OPTION) else _PRODUCTS.get(kind)
+    named = {each for each in (stated, _CFI_PRODUCTS.get(message.get(Tag.CFI_CODE)[:2])) if each}
+    if len(named) != 1:
+        text = "name one kind of contract: by SecurityType (167), with PutOrCall (201) for OPT, or by CFICode (461)"
+        raise Refusal(Reason.UNSUPPORTED, text)
+    return named.pop()
+
+
+def _choice(code: str, yes: str, no: str, complaint: str) -> bool | None:
+    """None, where the CFI code's X leaves it to the contract's family."""
+    if code not in (*yes, *no, "X"):
+        raise Refusal(Reason.UNSUPPORTED, complaint)
+    return None if code == "X" else code in yes
+
+
+def _event_date(message: Message, code: str, name: str) -> date | None:
+    for event in message.group(Tag.NO_EVENTS):
+        if event.get(Tag.EVENT_TYPE) == code or event.get(Tag.EVENT_TEXT) == name:
+            return fields.optional_date(event, Tag.EVENT_DATE)
+    return None
