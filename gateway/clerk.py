@@ -1,8 +1,9 @@
 """Writes the files that fall due, beside a running engine.
 
-A settlement batch goes out once and only once: its files are staged, that is committed, one rename delivers them, and
-only then is the batch forgotten. A restart goes on from the last of those steps that the journal and the disk show.
-A leader with another staging folder cannot see whether the rename was made, so it delivers the batch again.
+A settlement batch or an end of day moves money, so it goes out once and only once: its files are staged, that is
+committed, one rename delivers them, and only then is it forgotten. A restart goes on from the last of those steps that
+the journal and the disk show. A leader with another staging folder cannot see whether the rename was made, so it
+delivers the files again.
 """
 
 import asyncio
@@ -67,6 +68,7 @@ class _Clerk:
         self._floor = venue.floor
         self._batches = venue.desks.settlement.waiting
         self._days = venue.trading_day.files_due
+        self._ended_days = venue.clearing.end_of_day.files_due if venue.clearing else None
         self._staged = venue.floor.store.table("staged batches", _Staged)
         self._bulletins = venue.floor.store.table("bulletins", date)  # the days whose bulletin is still to be written
         self._watched_until = venue.floor.store.table("publications", int)  # by market
@@ -79,17 +81,21 @@ class _Clerk:
         self._failed = False
         if self._publications():
             await self._engine.perform(self._note_publications)
-        if self._batches.rows or self._days.rows or self._bulletins.rows:
-            batches, bulletins, closes, now = await self._engine.perform(self._due)
+        if self._batches.rows or self._days.rows or self._bulletins.rows or self._ended():
+            batches, bulletins, closes, ended, now = await self._engine.perform(self._due)
             with self._attempt("reading the journal"), await self._in_thread(JournalReader, self._data) as journal:
                 await self._settle(journal, batches)
                 await self._publish(journal, bulletins)
                 await self._close_days(journal, closes, now)
+                await self._end_days(journal, ended)
         return not self._failed
 
-    def _due(self) -> tuple[list[SettlementBatch], list[date], list[str], int]:
+    def _due(self) -> tuple[list[SettlementBatch], list[date], list[str], list[str], int]:
         batches, bulletins = list(self._batches.rows.values()), sorted(self._bulletins.rows.values())
-        return batches, bulletins, list(self._days.rows), self._floor.now
+        return batches, bulletins, list(self._days.rows), self._ended(), self._floor.now
+
+    def _ended(self) -> list[str]:
+        return sorted(self._ended_days.rows) if self._ended_days else []
 
     def _publications(self) -> list[tuple[Market, int | None]]:
         """Each market's next daily publication, if its time has come. None for a market that is not watched yet."""
@@ -122,21 +128,49 @@ class _Clerk:
         empty: list[SettlementBatch] = []
         for batch in sorted(batches, key=lambda batch: batch.due):
             with self._attempt(outbox.batch_folder(batch)):
-                staged = self._staged.rows.get(batch.key)
-                if staged is None or staged.staging_id != await self._staging_id():
-                    if batch.staged:
-                        log.warning("staged elsewhere, so it may arrive twice", folder=outbox.batch_folder(batch))
-                    scope = self._scope(journal, to_datetime(batch.until).date() + DAY)  # the last, in any time zone
-                    count = await self._in_thread(outbox.stage_instructions, scope, batch, self._writer)
-                    if not count:
-                        empty.append(batch)
-                        continue
-                    staged = _Staged(count, await self._staging_id(), self._writer)
-                    await self._engine.perform(partial(self._mark_staged, batch, staged))
-                await self._in_thread(outbox.deliver_instructions, self._data, batch, staged.writer)
+                scope = self._scope(journal, to_datetime(batch.until).date() + DAY)  # the last, in any time zone
+                stage, mark = partial(outbox.stage_instructions, scope, batch), partial(self._mark_staged, batch)
+                if not await self._deliver_once(batch.key, outbox.batch_folder(batch), stage, mark, batch.staged):
+                    empty.append(batch)
+                    continue
                 await self._engine.perform(partial(self._mark_delivered, batch))
                 log.info("settlement instructions delivered", folder=outbox.batch_folder(batch))
         await self._engine.perform(partial(_remove, self._forget, [batch.key for batch in empty]))
+
+    async def _end_days(self, journal: JournalReader, keys: list[str]) -> None:
+        ran = await self._days_run()
+        for key in keys:
+            market, day_text = key.split()
+            day = date.fromisoformat(day_text)
+            folder = outbox.clearing_folder(market, day)
+            with self._attempt(folder):
+                write = partial(day_files.write_at_end_of_day, venue_ran=day in ran)
+                stage = partial(outbox.stage, self._scope(journal, day), folder, write)
+                mark = partial(self._staged.put, folder)
+                if await self._deliver_once(folder, folder, stage, mark, folder in self._staged.rows):
+                    log.info("statements delivered", folder=folder)
+                await self._engine.perform(partial(self._forget_ended_day, key, folder))
+
+    def _forget_ended_day(self, key: str, folder: str) -> None:
+        assert self._ended_days, "only a clearing house ends days"
+        self._ended_days.remove(key)
+        if folder in self._staged.rows:
+            self._staged.remove(folder)
+
+    async def _deliver_once(
+        self, key: str, folder: str, stage: Callable[[str], int], mark: Callable[[_Staged], None], was_staged: bool
+    ) -> bool:
+        """`stage` is given the writer, and counts its files. `mark` stores that under `key`. False without any."""
+        staged = self._staged.rows.get(key)
+        if staged is None or staged.staging_id != await self._staging_id():
+            if was_staged:
+                log.warning("staged elsewhere, so it may arrive twice", folder=folder)
+            if not (count := await self._in_thread(stage, self._writer)):
+                return False
+            staged = _Staged(count, await self._staging_id(), self._writer)
+            await self._engine.perform(partial(mark, staged))
+        await self._in_thread(outbox.deliver, self._data, folder, staged.writer)
+        return True
 
     async def _staging_id(self) -> str:
         return await self._in_thread(outbox.staging_id, self._data)

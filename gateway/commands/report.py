@@ -58,6 +58,17 @@ _add("bulletin", "The daily bulletin of trades from noon to noon.", "--output bu
 _add("net-settlement", "Each member's net securities and cash. The date is the value date.", "--format csv", "aiaf")
 _add("late-interest", "Interest on the late settlements that were recorded on the day.", "--format csv", "aiaf")
 _add("weekly-aggregates", "The latest weekly totals of deferred trades in sovereign debt.", "--format csv", "cimd")
+_add("positions", "Each account's positions at the end of day, and their movements.", "--member ALBA", "meff")
+_add("cash", "The end of day's cash, by account, contract and kind.", "--member ALBA", "meff")
+_add("net-cash", "Each clearing member's net cash and margin call.", "--output net-cash.xlsx", "meff")
+_add("exercises", "The options that were exercised and assigned.", "--member ALBA", "meff")
+_add("deliveries", "The shares and bonds that have still to be delivered.", "--output deliveries.csv", "meff")
+_add("margin", "Each account's position margin, with its parts.", "--member ALBA", "meff")
+_add("guarantees", "Each guarantee that is required, and the value of its collateral.", "--member ALBA", "meff")
+_add("collateral", "The assets that are deposited for each guarantee.", "--member ALBA", "meff")
+_add("defaults", "What met the losses of the defaults that were settled on the day.", "--format csv", "meff")
+_add("settlement-prices", "Settlement prices, volume and open interest.", "--output prices.xlsx", "meff")
+_add("adjustments", "The corporate actions that were applied at the end of day.", "--format csv", "meff")
 
 
 def _read_day(text: str) -> date:

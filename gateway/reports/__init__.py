@@ -11,13 +11,20 @@ from gateway.journal.reader import JournalReader
 from gateway.reports import negsend
 from gateway.reports.catalogue import CATALOGUE, Report
 from gateway.reports.scope import Advance, Scope, firm_code
+from gateway.reports.sheets import sheet_name
 
 __all__ = ["file_name", "reports_of", "write_report"]
 
 
 def reports_of(config: Config) -> dict[str, tuple[str, ...]]:
     """The reports that one of the markets has, with their formats."""
-    return {name: tuple(report.writers) for name, report in CATALOGUE.items() if report.markets(config)}
+    is_all_cleared = all(market.rules.central_counterparty for market in config.directory.markets.values())
+    lacking = negsend.FORMAT if is_all_cleared else ""  # its record has no room for a contract
+    return {
+        name: tuple(format for format in report.writers if format != lacking)
+        for name, report in CATALOGUE.items()
+        if report.markets(config)
+    }
 
 
 def write_report(
@@ -43,7 +50,7 @@ def file_name(config: Config, report: str, day: date, format: str, member: str =
     _report(config, report, format, firm)
     if format == negsend.FORMAT:
         return negsend.file_name(config, day, firm)
-    return "-".join(filter(None, (report, str(day), firm))) + f".{format}"
+    return sheet_name(report, day, format, firm)
 
 
 def _report(config: Config, name: str, format: str, firm: str) -> Report:

@@ -27,7 +27,8 @@ class Line(NamedTuple):
 
 def has_duties(rules: Rulebook) -> bool:
     limits = rules.client_bid_limit, rules.daily_cut_off, rules.late_settlement_percent
-    return bool(rules.obliged_to_quote or rules.return_price or rules.nil_reports) or limits != (None, None, None)
+    duties = rules.obliged_to_quote, rules.return_price, rules.nil_reports, rules.central_counterparty
+    return any(duties) or limits != (None, None, None)
 
 
 def lines(scope: Scope) -> Iterator[Line]:

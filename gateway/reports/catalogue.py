@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from enum import Flag, auto
 from typing import BinaryIO, Final
 
 from gateway.config import Config
@@ -13,9 +14,13 @@ from gateway.reports import (
     bulletin,
     clearing,
     compliance,
+    defaults,
     negsend,
+    net_cash,
     orders,
     participants,
+    settlement_prices,
+    statements,
     statistics,
     summary,
     trades,
@@ -31,6 +36,14 @@ Writer = Callable[[BinaryIO, Scope], None]
 BULLETIN: Final = "bulletin"
 
 
+class For(Flag):
+    """Who gets a file of a report at a clearing house's end of day."""
+
+    NOBODY = 0
+    OPERATOR = auto()
+    MEMBERS = auto()
+
+
 @dataclass(frozen=True, slots=True)
 class Report:
     writers: Mapping[str, Writer]  # by format
@@ -38,6 +51,7 @@ class Report:
     by_firm: bool = True  # it can be narrowed to what one firm may see
     own_file: Callable[[Rulebook, Status], bool] = lambda rules, status: False  # who gets its own at the close
     day_at_close: Callable[[Market, date], date | None] = lambda market, day: day  # the file that a close brings
+    at_end_of_day: For = For.NOBODY
 
     def markets(self, config: Config) -> dict[str, Market]:
         return {name: market for name, market in config.directory.markets.items() if self.applies(market.rules)}
@@ -51,10 +65,21 @@ def _is_obliged(rules: Rulebook, status: Status) -> bool:
     return status in rules.obliged_to_quote
 
 
+def _of_clearing(writers: Mapping[str, Writer], at_end_of_day: For) -> Report:
+    return Report(
+        writers,
+        lambda rules: rules.central_counterparty,
+        day_at_close=lambda market, day: None,
+        at_end_of_day=at_end_of_day,
+    )
+
+
+_BOTH: Final = For.OPERATOR | For.MEMBERS
+
 CATALOGUE: Final[dict[str, Report]] = {
     "trades": Report(
         {negsend.FORMAT: negsend.write, **sheet_formats(trades.COLUMNS, trades.executions)},
-        own_file=lambda rules, status: not rules.segment,  # the others have NEGSEND.DAT
+        own_file=lambda rules, status: not negsend.covers(rules),  # the others have NEGSEND.DAT
     ),
     "summary": Report(sheet_formats(summary.COLUMNS, summary.lines)),
     "orders": Report(sheet_formats(orders.COLUMNS, orders.events)),
@@ -62,7 +87,12 @@ CATALOGUE: Final[dict[str, Report]] = {
     "monthly-compliance": Report(
         sheet_formats(compliance.MONTH_COLUMNS, compliance.months), _has_makers, own_file=_is_obliged
     ),
-    "breaches": Report(sheet_formats(breaches.COLUMNS, breaches.lines), breaches.has_duties),
+    "breaches": Report(
+        sheet_formats(breaches.COLUMNS, breaches.lines),
+        breaches.has_duties,
+        day_at_close=lambda market, day: None if market.rules.central_counterparty else day,  # its run records some
+        at_end_of_day=_BOTH,
+    ),
     "statistics": Report(sheet_formats(statistics.COLUMNS, statistics.lines), lambda rules: rules.statistics_report),
     "supervisor": Report(
         sheet_formats(authorities.SUPERVISOR_COLUMNS, authorities.register),
@@ -98,5 +128,18 @@ CATALOGUE: Final[dict[str, Report]] = {
         sheet_formats(aggregates.COLUMNS, aggregates.lines),
         lambda rules: rules.defers_automatically,
         day_at_close=aggregates.day_at_close,
+    ),
+    "positions": _of_clearing(sheet_formats(statements.POSITION_COLUMNS, statements.positions), For.MEMBERS),
+    "cash": _of_clearing(sheet_formats(statements.PAYMENT_COLUMNS, statements.payments), For.MEMBERS),
+    "net-cash": _of_clearing(sheet_formats(net_cash.COLUMNS, net_cash.lines), _BOTH),
+    "exercises": _of_clearing(sheet_formats(statements.EXERCISE_COLUMNS, statements.exercises), For.MEMBERS),
+    "deliveries": _of_clearing(sheet_formats(statements.DELIVERY_COLUMNS, statements.deliveries), _BOTH),
+    "margin": _of_clearing(sheet_formats(statements.MARGIN_COLUMNS, statements.margins), For.MEMBERS),
+    "guarantees": _of_clearing(sheet_formats(statements.GUARANTEE_COLUMNS, statements.guarantees), For.MEMBERS),
+    "collateral": _of_clearing(sheet_formats(statements.DEPOSIT_COLUMNS, statements.deposits), For.MEMBERS),
+    "defaults": _of_clearing(sheet_formats(defaults.COLUMNS, defaults.lines), _BOTH),
+    "settlement-prices": _of_clearing(sheet_formats(settlement_prices.COLUMNS, settlement_prices.lines), For.OPERATOR),
+    "adjustments": _of_clearing(
+        sheet_formats(settlement_prices.ADJUSTMENT_COLUMNS, settlement_prices.adjustments), For.OPERATOR
     ),
 }

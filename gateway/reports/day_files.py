@@ -1,4 +1,4 @@
-"""Which files a close or a daily publication brings, and for whom."""
+"""Which files a close, a daily publication or a clearing house's end of day brings, and for whom."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -9,8 +9,9 @@ from typing import Final
 import structlog
 
 from gateway.reports import bulletin, file_name, negsend
-from gateway.reports.catalogue import BULLETIN, CATALOGUE, Report
+from gateway.reports.catalogue import BULLETIN, CATALOGUE, For, Report
 from gateway.reports.scope import Scope
+from gateway.reports.sheets import sheet_name
 from gateway.reports.trades import executions
 from venue.reference.market import Market
 
@@ -46,6 +47,27 @@ def write_at_publication(folder: Path, scope: Scope, venue_ran: bool) -> None:
         return
     if venue_ran or next(bulletin.lines(scope), None) is not None:
         _write(folder, scope, BULLETIN, scope.day, "")
+
+
+def write_at_end_of_day(folder: Path, scope: Scope, venue_ran: bool) -> None:
+    """The operator's files, and a folder for each member."""
+    scope = replace(scope, applies=lambda rules: rules.central_counterparty)
+    if not scope.markets:  # the configuration has changed since it fell due
+        return
+    if not venue_ran and not any(each.lines or each.call for each in scope.statements()):
+        return
+    _write_all(folder, scope, For.OPERATOR)
+    for member in scope.end_of_day.members:
+        (folder / member).mkdir()
+        _write_all(folder / member, replace(scope, firm=member), For.MEMBERS)
+
+
+def _write_all(folder: Path, scope: Scope, reader: For) -> None:
+    """A member that has left the configuration since still gets its own."""
+    for name, report in CATALOGUE.items():
+        if reader in report.at_end_of_day:
+            with (folder / sheet_name(name, scope.day, "csv", scope.firm)).open("wb") as out:
+                report.writers["csv"](out, scope)
 
 
 def _recipients(scope: Scope, report: Report) -> list[str]:

@@ -16,6 +16,7 @@ from gateway.reports.scope import Scope
 from gateway.reports.trades import Execution, executions
 from venue.post_trade.trade import Deal
 from venue.reference.market import Market
+from venue.reference.rulebook import Rulebook
 from venue.side import Side
 from venue.units import PRICE_DECIMALS, divide
 
@@ -99,9 +100,13 @@ LAYOUT: Final[tuple[Alpha[Execution] | Numeric[Execution], ...]] = (
 )
 
 
+def covers(rules: Rulebook) -> bool:
+    return bool(rules.segment) and not rules.central_counterparty
+
+
 def markets(config: Config) -> list[Market]:
     """Those whose trades the file holds."""
-    return [market for market in config.directory.markets.values() if market.rules.segment]
+    return [market for market in config.directory.markets.values() if covers(market.rules)]
 
 
 def file_name(config: Config, day: date, firm: str) -> str:
@@ -145,7 +150,7 @@ class _Records:
 
     def __iter__(self) -> Iterator[tuple[Execution, bytes]]:
         for execution in executions(self._scope):
-            if execution.market.rules.segment:
+            if covers(execution.market.rules):
                 fields = [field.text(execution) or self._misfit(field, execution) for field in LAYOUT]
                 yield execution, "".join(fields).encode(ENCODING) + b"\n"
 

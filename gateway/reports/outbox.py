@@ -9,6 +9,7 @@ import secrets
 import shutil
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from datetime import date
 from itertools import chain
 from pathlib import Path
 from typing import Final
@@ -27,6 +28,10 @@ _ID: Final = ".id-"
 def batch_folder(batch: SettlementBatch) -> str:
     """In UTC, so that no change of the configuration can rename a batch that is staged."""
     return f"settlement-{batch.market}-{to_datetime(batch.due):%Y%m%dT%H%M%SZ}"
+
+
+def clearing_folder(market: str, day: date) -> str:
+    return f"clearing-{market}-{day}"
 
 
 def staging_id(data: Path) -> str:
@@ -52,9 +57,19 @@ def stage_instructions(scope: Scope, batch: SettlementBatch, writer: str) -> int
     return _sync(scope, folder)
 
 
-def deliver_instructions(data: Path, batch: SettlementBatch, writer: str) -> None:
-    """One rename. If a batch that was staged here is gone, that rename has been made already."""
-    staged, target = data / STAGING / batch_folder(batch) / writer, data / OUTBOX / batch_folder(batch)
+def stage(scope: Scope, name: str, write: Callable[[Path, Scope], None], writer: str) -> int:
+    """`write` fills an empty folder. Returns how many files it has, which are then on disk. None leaves nothing."""
+    folder = _cleared(scope, name, writer)
+    folder.mkdir(parents=True)
+    write(folder, scope)
+    if not (count := _sync(scope, folder)):
+        _remove_empty(folder)
+    return count
+
+
+def deliver(data: Path, name: str, writer: str) -> None:
+    """One rename. If a folder that was staged here is gone, that rename has been made already."""
+    staged, target = data / STAGING / name / writer, data / OUTBOX / name
     if staged.exists():
         target.parent.mkdir(exist_ok=True)
         if target.exists():  # from another staging folder, and perhaps partly collected
@@ -67,12 +82,14 @@ def deliver_instructions(data: Path, batch: SettlementBatch, writer: str) -> Non
 
 def deliver_day_files(scope: Scope, write: Callable[[Path, Scope], None], writer: str) -> None:
     """`write` fills an empty folder, whose files then join the day's others."""
-    data, day = scope.journal.data, scope.day
-    folder = _cleared(scope, str(day), writer)
-    folder.mkdir(parents=True)
-    write(folder, scope)
-    if _sync(scope, folder):
-        _move(list(folder.iterdir()), data / OUTBOX / str(day))
+    data, name = scope.journal.data, str(scope.day)
+    if stage(scope, name, write, writer):
+        folder = data / STAGING / name / writer
+        _move(list(folder.iterdir()), data / OUTBOX / name)
+        _remove_empty(folder)
+
+
+def _remove_empty(folder: Path) -> None:
     folder.rmdir()
     with suppress(OSError):  # another writer's is there
         folder.parent.rmdir()
@@ -88,21 +105,33 @@ def _cleared(scope: Scope, name: str, writer: str) -> Path:
 
 def _sync(scope: Scope, folder: Path) -> int:
     """Returns the number of files."""
+    count = _sync_files(scope, folder)
+    _sync_folders(folder.parent, folder.parent.parent, scope.journal.data)
+    return count
+
+
+def _sync_files(scope: Scope, folder: Path) -> int:
     count = 0
     with os.scandir(folder) as entries:
         for entry in entries:
             scope.advance(0, 0)
+            if entry.is_dir():
+                count += _sync_files(scope, Path(entry))
+                continue
             with Path(entry).open("rb") as file:
                 os.fsync(file.fileno())
             count += 1
-    _sync_folders(folder, folder.parent, folder.parent.parent, scope.journal.data)
+    sync_folder(folder)
     return count
 
 
 def _move(files: Iterable[Path], target: Path) -> None:
     target.mkdir(parents=True, exist_ok=True)
     for file in files:
-        file.replace(target / file.name)
+        if file.is_dir():
+            _move(list(file.iterdir()), target / file.name)
+        else:
+            file.replace(target / file.name)
     _sync_folders(target, target.parent, target.parent.parent)
 
 

@@ -7,7 +7,13 @@ from typing import Final
 from gateway.reports.sheets import price
 from venue.post_trade.publication import public_print
 from venue.post_trade.trade import Deal, Trade
+from venue.reference.instrument import Product
 from venue.units import divide
+
+
+def moves_cash(product: str) -> bool:
+    """Nothing is paid for a future or a swap. The figure that its deal has is a notional."""
+    return product not in (Product.FUTURE, Product.SWAP)
 
 
 def is_public(trade: Trade, now: int) -> bool:

@@ -1,6 +1,6 @@
 """What a report is about: one day of one journal, and perhaps one firm."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 from functools import cached_property, partial
@@ -12,6 +12,7 @@ from gateway.config import Config
 from gateway.errors import LonjaError
 from gateway.journal.reader import JournalReader
 from gateway.tables.notation import YEARS
+from venue.clearing.statement import END_OF_DAY, Statement, Summary, read_statement, statement_kind
 from venue.post_trade.trade import Deal, Party, Trade
 from venue.reference.calendar import DAY
 from venue.reference.market import Market
@@ -42,6 +43,17 @@ class Scope:
     def markets(self) -> dict[str, Market]:
         return {name: market for name, market in self.config.directory.markets.items() if self.applies(market.rules)}
 
+    @cached_property
+    def cleared(self) -> Market:
+        """A venue has at most one market with a central counterparty. Only that market's reports ask for it."""
+        return next(market for market in self.markets.values() if market.rules.central_counterparty)
+
+    @cached_property
+    def end_of_day(self) -> Summary:
+        for _, summary in self.notes(END_OF_DAY, Summary, self.day):
+            return summary
+        raise LonjaError(f"the journal has no end of day for {self.day}: it runs on business days, after the close")
+
     @property
     def span(self) -> tuple[int, int]:
         """The midnights around the venue's day, which follows its first market."""
@@ -61,6 +73,25 @@ class Scope:
     def trades(self, naming: str = "") -> Iterator[Trade]:
         """The day's trades as they stand now. `naming` is as in JournalReader.trades."""
         return self.tracked(partial(self.journal.trades, self.day, self.day, naming), lambda trade: trade.deal.number)
+
+    def statements(self) -> Iterator[Statement]:
+        """The firm's, which is read once for all its parts, or else each member's in turn."""
+        members = self.end_of_day.members
+        return filter(None, [self._own_statement] if self.firm else map(self._statement, members))
+
+    @cached_property
+    def _own_statement(self) -> Statement | None:
+        return self._statement(self.firm)
+
+    def _statement(self, member: str) -> Statement | None:
+        return read_statement(self.paced(self.journal.notes(statement_kind(member), self.day), every=1))
+
+    def paced(self, items: Iterable[Item], every: int = _REPORTED_EVERY) -> Iterator[Item]:
+        """For work whose length is not known."""
+        for count, item in enumerate(items):
+            if count % every == 0:
+                self.advance(0, 0)
+            yield item
 
     def tracked(self, read: Callable[..., Iterator[Item]], number_of: Callable[[Item], int]) -> Iterator[Item]:
         """Reads from the journal, and measures progress between the numbers of the first item and the last."""

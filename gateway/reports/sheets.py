@@ -40,6 +40,10 @@ def cash(cents: int | None) -> Decimal | None:
     return None if cents is None else Decimal(cash_text(cents))
 
 
+def sheet_name(report: str, day: date, format: str, firm: str) -> str:
+    return "-".join(filter(None, (report, str(day), firm))) + f".{format}"
+
+
 def sheet_formats(
     columns: Columns[Item], items: Callable[[Scope], Iterable[Item]]
 ) -> dict[str, Callable[[BinaryIO, Scope], None]]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Final
 
-from gateway.reports.prices import Turnover, is_public
+from gateway.reports.prices import Turnover, is_public, moves_cash
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash, price
 from venue.post_trade.statistics import Statistics, is_official
@@ -17,6 +17,7 @@ class Line:
     market: str
     symbol: str
     isin: str
+    product: str
     in_yield: bool
     first_price: int = 0
     official: Statistics = field(default_factory=Statistics)
@@ -38,14 +39,14 @@ def lines(scope: Scope) -> list[Line]:
     """A deferred trade counts once its volume is out (SEND Smart 4.4). A firm's summary covers its markets."""
     directory = scope.config.directory
     by_symbol = {
-        symbol: Line(instrument.market, symbol, instrument.isin, instrument.quoted is Quotation.YIELD)
-        for symbol, instrument in directory.instruments.items()
+        symbol: Line(each.market, symbol, each.isin, each.product, each.quoted is Quotation.YIELD)
+        for symbol, each in directory.instruments.items()
     }
     for trade in scope.trades():
         if is_public(trade, scope.journal.last_time):
             deal = trade.deal
-            if deal.symbol not in by_symbol:  # no longer listed
-                by_symbol[deal.symbol] = Line(deal.market, deal.symbol, deal.isin, deal.in_yield)
+            if deal.symbol not in by_symbol:  # a series that the venue listed by itself, or one that is gone
+                by_symbol[deal.symbol] = Line(deal.market, deal.symbol, deal.isin, deal.product, deal.in_yield)
             by_symbol[deal.symbol].add(deal)
     firm = directory.participants.get(scope.firm)
     return [line for line in by_symbol.values() if firm is None or line.market in firm.markets]
@@ -62,7 +63,7 @@ COLUMNS: Final[Columns[Line]] = {
     "close": lambda line: line.if_traded(line.official.last_price),  # SEND Smart 5.4
     "trades": lambda line: line.outright.trades,
     "volume": lambda line: line.outright.volume,
-    "cash": lambda line: cash(line.outright.cash),
+    "cash": lambda line: cash(line.outright.cash) if moves_cash(line.product) else None,
     "buy_back_trades": lambda line: line.buy_backs.trades,
     "buy_back_volume": lambda line: line.buy_backs.volume,
     "buy_back_cash": lambda line: cash(line.buy_backs.cash),

@@ -8,6 +8,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from gateway.reports.amendments import Amendments
+from gateway.reports.prices import moves_cash
 from gateway.reports.scope import Scope, account_of, market_of
 from gateway.reports.sheets import Columns, cash, price
 from venue.post_trade.trade import Deal, Mode, Party, Trade, TradeType
@@ -90,9 +91,9 @@ COLUMNS: Final[Columns[Execution]] = {
     "quantity": lambda e: e.deal.quantity,
     "price": lambda e: price(e.deal.figures.price),
     "yield": lambda e: price(e.deal.figures.yield_rate),
-    "principal": lambda e: cash(e.deal.figures.principal),
+    "principal": lambda e: cash(e.deal.figures.principal) if moves_cash(e.deal.product) else None,
     "accrued": lambda e: cash(e.deal.figures.accrued),
-    "cash": lambda e: cash(e.deal.figures.net),
+    "cash": lambda e: cash(e.deal.figures.net) if moves_cash(e.deal.product) else None,
     "currency": lambda e: e.market.rules.currency,
     "value_date": lambda e: e.deal.value_date,
     "end_date": lambda e: e.deal.buy_back.end_date if e.deal.buy_back else None,

@@ -105,7 +105,8 @@ def due(venue):
     """The keys of all that the clerk has still to write."""
 
     def keys(state):
-        return [*state.desks.settlement.waiting.rows, *state.trading_day.files_due.rows]
+        ended = state.clearing.end_of_day.files_due.rows if state.clearing else ()
+        return [*state.desks.settlement.waiting.rows, *state.trading_day.files_due.rows, *ended]
 
     return venue.operate(lambda _: venue._engine.perform(lambda: keys(venue._engine.core.venue)))
 

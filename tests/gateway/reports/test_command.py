@@ -27,10 +27,11 @@ def run(venue, name, *more):
 
 
 def test_every_report_has_a_command_and_every_format_goes_to_standard_output(unstarted):
-    for rulebook in ("medip", "aiaf-blind", "cimd"):
+    for rulebook in ("medip", "aiaf-blind", "cimd", "meff"):
         unstarted.add_settings(f'[markets.{rulebook[:4].upper()}]\nrulebook = "{rulebook}"')
     unstarted.restart("2026-12-21T13:00")
     trade(*unstarted.log_on("ALBA", "BRIO"))
+    unstarted.move_clock("2026-12-21T23:00")
     for name, entry in CATALOGUE.items():
         for format in entry.writers:
             content = run(unstarted, name, "--format", format.upper())
