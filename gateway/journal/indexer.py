@@ -12,7 +12,7 @@ _MOST_WAITING: Final = 32 * 1024 * 1024  # beyond this, trading waits for the vi
 
 
 def facts_size(batch: Batch) -> int:
-    return len(batch.live) + len(batch.orders) + len(batch.trades) + len(batch.ids) + len(batch.runs)
+    return len(batch.live) + len(batch.orders) + len(batch.trades) + len(batch.ids) + len(batch.notes) + len(batch.runs)
 
 
 class Indexer:

@@ -1,10 +1,21 @@
 """What any journal must do, as members see it. tests/cluster/test_journal.py runs the same on JetStream."""
 
+import csv
+import io
+import shutil
+import signal
+from contextlib import suppress
+
 import pytest
 
 from gateway.journal.log import read_batches
-from tests.cluster.support import Site, open_orders
+from gateway.journal.reader import JournalReader
+from gateway.resources import sample_config
+from tests.cluster.support import Site, eventually, open_orders
+from tests.gateway.reports.back_office import MONDAY, TUESDAY, pick, report, rows
+from tests.simulation import doomed
 from tests.support.member import BUY, SELL, cross
+from venue.clearing.statement import END_OF_DAY, statement_kind
 
 
 @pytest.fixture
@@ -23,6 +34,27 @@ def crash(site):
 
 def order(own_id, more=""):
     return f"11={own_id}|55=OB36|54=1|60=<now>|38=1000|40=2|44=99|{more}"
+
+
+def use_meff(site):
+    """With enough series for the end of day to take several batches."""
+    shutil.copytree(sample_config("meff"), site.config, ignore=shutil.ignore_patterns("*.toml"), dirs_exist_ok=True)
+    settings = site.config / "venue.toml"
+    market = '[markets.MEFF]\nrulebook = "meff"\nstrikes_each_side = 30\n'
+    rest = settings.read_text().partition("[limits]")
+    settings.write_text(f'comp_id = "LONJA"\nenvironment = "training"\n{market}{rest[1]}{rest[2]}')
+
+
+def settle(site, symbol, price):
+    assert site.http("POST", "/api/settlement-prices", {"symbol": symbol, "price": price})[0] == 200
+
+
+def collect(site, day):
+    """Takes away an end of day's files, if they are there."""
+    folder = site.data / "outbox" / f"clearing-MEFF-{day}"
+    files = {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*.csv")}
+    shutil.rmtree(folder, ignore_errors=True)
+    return files
 
 
 class TestJournal:
@@ -46,8 +78,8 @@ class TestJournal:
         alba.send("2", "7=1|16=0")
         again = alba.drain("35=8|43=Y")
         assert {(one[34], one[17], one[52]) for one in sent} <= {(one[34], one[17], one[122]) for one in again}
-        for report in sent:
-            alba.send("D", order(report[11]))
+        for one in sent:
+            alba.send("D", order(one[11]))
         assert [refusal[103] for refusal in alba.drain("35=8")] == ["6"] * 3
         assert alba.order(BUY, 1000, 99)[37] not in {report[37] for report in sent}
 
@@ -65,3 +97,41 @@ class TestJournal:
         back.checks = ()
         back.send("2", f"7={int(alba.seen[-1][34]) + 1}|16=0")
         assert sorted(report[11] for report in back.drain("150=C")) == sorted(names)
+
+    @pytest.mark.parametrize("point", doomed.POINTS)
+    def test_an_end_of_day_that_is_killed_finishes_once(self, site, point):
+        use_meff(site)
+        node = site.node()
+        usual, node.command = node.command, doomed.command(node.command, point)
+        site.start()
+        cross(*site.log_on("BRIO", "ALBA"), 3, 12000, "FIBXF7")
+        settle(site, "FIBXF7", 12010)
+        with pytest.raises(OSError) if point in doomed.BEFORE_THE_COMMIT else suppress(OSError):
+            site.move_clock("2026-12-21T23:00")
+        assert node.process.wait(60) == -signal.SIGKILL
+        with JournalReader(site.data) as journal:
+            noted = [len(journal.notes(kind, MONDAY)) for kind in (statement_kind("ALBA"), END_OF_DAY)]
+        assert noted == ([0, 0] if point in doomed.BEFORE_THE_COMMIT else [1, 1])
+        early = collect(site, MONDAY)
+        assert bool(early) == (point == "after the rename")
+
+        node.command = [*usual[:-1], "2026-12-22T10:00"]
+        site.start()
+        settle(site, "FIBXF7", 12015)
+        site.move_clock("2026-12-22T23:00")
+        eventually((site.data / "outbox" / f"clearing-MEFF-{TUESDAY}").exists)  # the days go out in order
+        late = collect(site, MONDAY)
+        assert bool(early) != bool(late)
+        files = early or late
+        assert len(files) == 6 + 6 * 10  # the operator's, and those of the sample's six members
+        for name in ("ALBA/positions", "BRIO/cash", "NOVA/guarantees"):
+            member, kind = name.split("/")
+            assert files[f"{name}-{MONDAY}-{member}.csv"] == report(site, kind, "csv", member)
+        assert files[f"settlement-prices-{MONDAY}.csv"] == report(site, "settlement-prices", "csv")
+        # Three contracts of ten euros a point gain ten points, and then five.
+        paid = list(csv.DictReader(io.StringIO(files[f"net-cash-{MONDAY}.csv"].decode())))
+        assert pick(paid, "member net_cash")[:2] == [("ALBA", "300.00"), ("BRIO", "-300.00")]
+        assert pick(rows(site, "cash", day=TUESDAY), "member amount") == [("ALBA", "150.00"), ("BRIO", "-150.00")]
+        assert pick(rows(site, "positions", "ALBA"), "bought long") == [("3", "3")]
+        with JournalReader(site.data) as journal:
+            assert [len(journal.notes(kind, MONDAY)) for kind in (statement_kind("ALBA"), END_OF_DAY)] == [1, 1]

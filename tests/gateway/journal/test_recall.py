@@ -1,14 +1,17 @@
 """What the trading thread reads is the same wherever a fact has got to on its way into the view."""
 
+import json
 import sqlite3
 from contextlib import closing
 
 import pytest
 
-from gateway.journal.log import read_batches, segments
+from gateway.journal.log import LogWriter, read_batches, segments
+from gateway.journal.reader import JournalReader
 from gateway.journal.view import view_path
 from gateway.translate.switchboard import id_key
 from tests.support.member import decode
+from venue.records import Note
 
 DAY = 86_400
 
@@ -95,6 +98,47 @@ def test_the_view_forgets_finished_orders_after_four_days_and_keeps_open_ones(ri
     assert "39=8" in status(rig, "DAY") and "39=0" in status(rig, "MONTH")
     with closing(sqlite3.connect(view_path(rig.data))) as view:
         assert view.execute("SELECT count(*) FROM orders UNION ALL SELECT count(*) FROM ids").fetchall() == [(1,), (1,)]
+
+
+def long_notes(rig):
+    """Twelve of 200 kB, of two kinds by turns. A batch is closed once it has 512 KiB of them, so at its third."""
+    floor = rig.core.venue.floor
+    for number in range(12):
+        floor.note(("even", "odd")[number % 2], [number, "ñ" * 100_000])
+    return [Note("odd", floor.today, floor.now, [number, "ñ" * 100_000]) for number in range(1, 12, 2)]
+
+
+@pytest.mark.parametrize("stage", STAGES)
+def test_the_notes_of_a_turn_are_found_whole_and_in_order_at_every_stage(rig, stage):
+    odd = long_notes(rig)
+    stage(rig)
+    assert rig.recall.notes("odd", odd[0].day) == odd
+    assert rig.recall.notes("odd", odd[0].day.replace(day=22)) == rig.recall.notes("other", odd[0].day) == []
+
+
+def test_notes_are_cut_into_batches_between_one_note_and_the_next(rig):
+    long_notes(rig)
+    numbers = [[note[3][0] for note in json.loads(batch.notes)] for batch in rig.core.finish().batches]
+    assert numbers == [[0, 1, 2], [3, 4, 5], [6, 7, 8], [9, 10, 11]]
+
+
+def test_a_note_that_is_longer_than_a_batch_stays_in_one_piece(rig):
+    floor = rig.core.venue.floor
+    floor.note("long", "x" * 600_000), floor.note("long", "y")
+    notes = [[note[3] for note in json.loads(batch.notes)] for batch in rig.core.finish().batches]
+    assert notes == [["x" * 600_000], ["y"]]
+
+
+def test_notes_are_found_once_each_while_the_view_holds_only_some_of_their_batches(rig):
+    odd = long_notes(rig)
+    batches = rig.core.finish().batches
+    with closing(LogWriter(rig.data)) as log:
+        log.append(batches)
+    rig.journal.indexer.add(batches[:2]), rig.journal.indexer.wait_for(batches[1].number), rig.turn()
+    with JournalReader(rig.data) as reader:
+        assert reader.notes("odd", odd[0].day) == rig.recall.notes("odd", odd[0].day) == odd
+    rig.restart()
+    assert rig.recall.notes("odd", odd[0].day) == odd
 
 
 def large_turn(rig):
