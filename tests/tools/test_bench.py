@@ -1,4 +1,5 @@
 from collections import Counter
+from datetime import date
 from decimal import Decimal
 from random import Random
 from xml.etree import ElementTree
@@ -10,6 +11,7 @@ from gateway.config import load_config
 from tools.bench.chart import PERCENTILES, Series, draw
 from tools.bench.errors import BenchError
 from tools.bench.flow import Flow
+from tools.bench.house import house_with
 from tools.bench.latency import Latencies, delays, schedule
 from tools.bench.measure import Measure, at_least, at_most
 from tools.bench.report import Report
@@ -106,6 +108,17 @@ def test_a_stall_counts_against_every_message_that_fell_due_in_it():
 def test_the_generated_configuration_loads(tmp_path):
     write_config(Setting(instruments=30, sessions=4, subscribers=3), tmp_path / "config")
     assert len(load_config(tmp_path / "config").sessions) == 4 + 3 + 1
+
+
+def test_the_clearing_house_has_its_positions_and_ends_a_new_day_each_time(tmp_path):
+    with house_with(2000, tmp_path) as house:
+        positions = house.clearing.ledger.everything()
+        assert Counter(Counter(each.holder for each in positions).values()) == {50: 40}
+        assert sum(each.contract.symbol.startswith("F") for each in positions) == 15 * 40
+        assert sum(each.net for each in positions) == sum(each.cost for each in positions) == 0
+        house.end_day(), house.end_day(), house.margin()
+        assert house.clearing.end_of_day.last_day == date(2026, 12, 22)
+        assert len(house.clearing.risk.portfolios()) == 40
 
 
 def test_missed_targets_and_failed_rows_reach_the_table(tmp_path):

@@ -35,6 +35,7 @@ ROWS = {
     "restart": size_rows.restart,
     "replicated": scale_rows.replicated,
     "quotes": scale_rows.quotes,
+    "margin": scale_rows.margin,
 }
 
 

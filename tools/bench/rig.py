@@ -33,9 +33,10 @@ class Sizes:
     sessions: int = 500
     subscribers: int = 50
     soak: int = 10_000_000
+    positions: int = 100_000
 
 
-QUICK = Sizes(1, 5000, 200, 0.5, 500, 20_000, 200, 20, 5, 50_000)
+QUICK = Sizes(1, 5000, 200, 0.5, 500, 20_000, 200, 20, 5, 50_000, 10_000)
 
 
 class Round(NamedTuple):

@@ -1,8 +1,13 @@
 """The rows that hold Lonja against itself under a lighter load."""
 
+import sys
 from contextlib import ExitStack
+from pathlib import Path
+from statistics import median
 
 from tools.bench.errors import BenchError
+from tools.bench.house import house_with
+from tools.bench.machine import describe_python
 from tools.bench.measure import Measure, at_most
 from tools.bench.rig import Rig, Round, median_rate
 from tools.bench.servers import Standby
@@ -60,3 +65,18 @@ def quotes(rig: Rig) -> list[Measure]:
         makers.play(makers.flow.quotes(rig.sizes.book))
         rounds = rig.in_turns(lambda: makers.play(makers.flow.quotes(count)), lambda: orders.mixed(count))
     return [compare_rates("MEDIP quote updates a second", "orders", 0.5, rounds)]
+
+
+def margin(rig: Rig) -> list[Measure]:
+    """No command asks for margin alone, so this row runs the source in its own process."""
+    many, few = rig.sizes.positions, rig.sizes.positions // 10
+    rig.python = rig.python or describe_python(Path(sys.executable).resolve())
+    with rig.folder() as one, rig.folder() as other, house_with(many, one) as large, house_with(few, other) as small:
+        ends = rig.in_turns(large.end_day, small.end_day)
+        margins = rig.in_turns(large.margin, small.margin)
+
+    def compare(what: str, rounds: list[list[float]]) -> Measure:
+        heavy, light = (1000 * median(own) for own in rounds)
+        return Measure(f"{what} {many:,} positions", "ms", heavy, light, f"{few:,}", at_most(12), {"seconds": rounds})
+
+    return [compare("Margin for", margins), compare("End of day, until it is on disk, with", ends)]
