@@ -36,7 +36,6 @@ def lines(scope: Scope) -> Iterator[Line]:
 
 
 def adjustments(scope: Scope) -> list[Adjusted]:
-    """Those applied on the day, for the next."""
     return [adjusted for _, adjusted in scope.notes(ADJUSTMENT, Adjusted, scope.day)]
 
 

@@ -62,7 +62,7 @@ def write_csv(out: BinaryIO, header: list[str], rows: Iterator[list[Cell]]) -> N
 
 def _csv_cell(cell: Cell) -> Cell:
     if isinstance(cell, str):
-        return cell and _FORMULA.sub(r"\1'", _visible(cell))
+        return cell if cell.isalnum() or not cell else _FORMULA.sub(r"\1'", _visible(cell))  # most text is a code
     return cell.isoformat(timespec="microseconds") if isinstance(cell, datetime) else cell
 
 

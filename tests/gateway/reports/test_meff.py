@@ -17,6 +17,7 @@ from tests.gateway.reports.back_office import (
     eventually,
     outbox,
     pick,
+    records,
     report,
     rows,
     trade,
@@ -224,6 +225,24 @@ def test_the_close_brings_trades_and_nothing_for_a_depository(ended):
     assert {path.name for path in (ended.data / "outbox").iterdir()} == {"2026-12-21", FOLDER}
     with pytest.raises(LonjaError, match="no format 'negsend': use one of csv, xlsx"):
         report(ended, "trades", "negsend")
+
+
+def test_beside_a_bond_market_each_market_keeps_its_own_files(tmp_path):
+    venue = Harness(tmp_path, "meff")
+    venue.add_settings('[markets.SEND]\nrulebook = "send"\n[markets.MEDIP]\nrulebook = "medip"')
+    venue.edit("participants", "ALBA", markets="MEFF:clearing SEND")
+    venue.edit("participants", "BRIO", markets="MEFF:clearing SEND")
+    venue.edit("instruments", "BO29", market="SEND")
+    with venue:
+        members = venue.log_on("BRIO", "ALBA")
+        trade(*members, quantity=1, price=12000, symbol=FUTURE), trade(*members, symbol="BO29")
+        venue.move_clock("2026-12-21T23:00")
+        files = day_files(venue)
+        assert pick(records(files["FALBA20261221ALBANEGSEND.DAT"]), "isin") == [("XSLONJA04035",)]
+        assert pick(rows(venue, "trades", "ALBA"), "symbol") == [(FUTURE,), ("BO29",)]
+        assert pick(rows(venue, "positions", "ALBA"), "symbol") == [(FUTURE,)]
+        assert {"trades-2026-12-21-ALBA.csv", "breaches-2026-12-21.csv"} <= set(files)
+        assert len([file for file in outbox(venue) if file.suffix == ".xml"]) == 2
 
 
 def test_a_delivery_is_due_in_one_file_and_a_fail_stays_with_its_breach(meff):
