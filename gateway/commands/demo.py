@@ -11,7 +11,7 @@ from gateway.commands.options import FixPort, HttpPort
 
 app = typer.Typer()
 
-Sample = Annotated[str, typer.Option("--market", metavar="NAME", help="The sample configuration.")]
+Sample = Annotated[str, typer.Option("--market", metavar="NAME", help="The sample: send, medip, aiaf, cimd or meff.")]
 
 
 @app.command()

@@ -2,7 +2,8 @@
 
 import asyncio
 from collections.abc import Callable, Coroutine, Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from random import Random
 from typing import Final, NamedTuple, NoReturn
 
@@ -15,6 +16,7 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import read_timestamp, timestamp
 from gateway.member import messages
+from gateway.member.demo.board import Board
 from gateway.member.initiator import Disconnected, Initiator, Login, logged_on
 from gateway.member.messages import Outgoing
 from gateway.member.wording import refusal
@@ -28,6 +30,7 @@ NO_BAND: Final = (-PRICE_LIMIT, PRICE_LIMIT)
 _READY_TO_TRADE: Final = "17"  # SecurityTradingStatus (326)
 _FIRST_RETRY: Final = 1.0  # seconds
 _LAST_RETRY: Final = 30.0
+_LONGEST_OPENING: Final = 5.0  # in data that was kept, an operator may have disabled a simulated member
 
 log: Final = structlog.get_logger()
 
@@ -41,6 +44,7 @@ class Stage:
     random: Random
     pause: float = 3.0  # the mean seconds between a member's turns
     auctions: tuple[Auction, ...] = ()  # those that are running, as the venue's staff last posted them
+    board: Board = field(default_factory=Board)  # likewise
 
 
 class Robot:
@@ -66,6 +70,10 @@ class Robot:
             password=session.username + SAMPLE_SUFFIX,
             version=session.version,
         )
+
+    def symbols(self) -> list[str]:
+        """Those whose status it follows from each logon."""
+        return self._symbols
 
     def begin(self) -> None:
         """After each logon. What it had at the venue before may or may not be there."""
@@ -97,7 +105,7 @@ class Robot:
             retry = min(2 * retry, _LAST_RETRY)
 
     async def _trade(self, session: Initiator) -> NoReturn:
-        for symbol in self._symbols:
+        for symbol in self.symbols():
             self.send(messages.status_request(symbol))
         await self._catch_up(session)
         self.begin()
@@ -127,8 +135,19 @@ class Robot:
         self.react(message)
 
 
+async def all_ready(robots: Sequence[Robot]) -> None:
+    with suppress(TimeoutError):
+        async with asyncio.timeout(_LONGEST_OPENING):
+            for robot in robots:
+                await robot.ready.wait()
+
+
 class Simulation(NamedTuple):
     cast: Callable[[Stage], Sequence[Robot]]
     free_firm: str  # left for the user
     suggestions: dict[str, str]  # arguments of `lonja client`, and what they do
     staff: Callable[[Stage, Engine], Coroutine[None, None, None]] | None = None  # the venue's own people
+    # Where positions are carried from day to day, the venue starts on the day before, and this brings it up to now.
+    # It returns what fills the {names} in the suggestions.
+    eve: Callable[[Stage, Engine], Coroutine[None, None, dict[str, str]]] | None = None
+    advice: str = ""

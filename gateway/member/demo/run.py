@@ -4,7 +4,7 @@ import asyncio
 import logging
 import socket
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, time, tzinfo
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
@@ -14,41 +14,51 @@ from gateway import server
 from gateway.config import load_config
 from gateway.config.settings import Listener
 from gateway.logs import configure_logs
-from gateway.member.demo.robot import Simulation, Stage
+from gateway.member.demo.robot import Simulation, Stage, all_ready
 from gateway.member.demo.simulations import SIMULATIONS
-from gateway.member.demo.timeless import write_timeless
+from gateway.member.demo.timeless import first_day, keep_first_day, write_timeless
 from gateway.member.demo.welcome import welcome
 from gateway.node import Launch, Node
+from venue.reference.calendar import DAY
+from venue.units import to_time
 
 _NOBODY: Final = Simulation(lambda _: [], "", {"instruments": "what is listed"})
-_LONGEST_OPENING: Final = 5.0  # seconds; in data that was kept, an operator may have disabled a simulated member
 
 
 def run_demo(sample: str, fix_port: int | None, http_port: int | None, data: Path | None) -> None:
     configure_logs(logging.WARNING)
     simulation = SIMULATIONS.get(sample, _NOBODY)
     with TemporaryDirectory(prefix="lonja-demo-") as scratch:
-        write_timeless(sample, Path(scratch, "config"), datetime.now(UTC).date())
+        folder, today = data or Path(scratch, "data"), datetime.now(UTC).date()
+        written_for = first_day(folder, today)
+        write_timeless(sample, Path(scratch, "config"), written_for)
         config = load_config(Path(scratch, "config"))
 
         async def play(node: Node) -> None:
             stage = Stage(config, node.fix.port, Random())
-            robots = simulation.cast(stage)
+            names: dict[str, str] = {}
+            if simulation.eve and node.engine:
+                keep_first_day(folder, written_for)
+                names = await simulation.eve(stage, node.engine)
+            suggestions = {words.format(**names): why for words, why in simulation.suggestions.items()}
+            shown, robots = simulation._replace(suggestions=suggestions), simulation.cast(stage)
             async with asyncio.TaskGroup() as members:
                 for robot in robots:
                     members.create_task(robot.run())
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(_LONGEST_OPENING):
-                        for robot in robots:
-                            await robot.ready.wait()
+                await all_ready(robots)
                 if simulation.staff and node.engine:
                     members.create_task(simulation.staff(stage, node.engine))
                 with suppress(BrokenPipeError):
-                    print(welcome(node, simulation, robots, config.fix.port, data is not None), flush=True)
+                    print(welcome(node, shown, robots, config.fix.port, data is not None), flush=True)
                 await asyncio.Event().wait()
 
         ports = choose_port(config.fix, fix_port), choose_port(config.http, http_port)
-        server.serve(config, Launch(data or Path(scratch, "data"), *ports), beside=play)
+        clock = _yesterday(config.directory.zone) if simulation.eve else None
+        server.serve(config, Launch(folder, *ports, clock), beside=play)
+
+
+def _yesterday(zone: tzinfo) -> int:
+    return to_time(datetime.combine(datetime.now(zone).date() - DAY, time(17), zone))
 
 
 def choose_port(listener: Listener, wanted: int | None) -> int:

@@ -3,6 +3,7 @@
 from typing import Final
 
 from gateway.member.demo import aiaf, cimd, medip, send
+from gateway.member.demo.meff import simulation as meff
 from gateway.member.demo.robot import Simulation
 
 SIMULATIONS: Final[dict[str, Simulation]] = {
@@ -10,4 +11,5 @@ SIMULATIONS: Final[dict[str, Simulation]] = {
     "medip": medip.SIMULATION,
     "aiaf": aiaf.SIMULATION,
     "cimd": cimd.SIMULATION,
+    "meff": meff.SIMULATION,
 }

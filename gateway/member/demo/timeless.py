@@ -1,6 +1,7 @@
 """A copy of a sample that works at any hour, on any day, in any year."""
 
 import re
+from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
 from typing import Final
@@ -19,6 +20,7 @@ _ALWAYS_OPEN: Final = {
 _OWN_HOURS: Final = re.compile(rf"^({'|'.join(_ALWAYS_OPEN)}|holidays) *=.*\n", re.MULTILINE)
 _MARKET: Final = re.compile(r"^\[markets\.[^.\]]+\].*\n", re.MULTILINE)
 _SHORTEST_LIFE: Final = timedelta(days=60)
+_FIRST_DAY: Final = "demo-first-day.txt"
 
 
 def write_timeless(sample: str, folder: Path, today: date) -> None:
@@ -28,6 +30,17 @@ def write_timeless(sample: str, folder: Path, today: date) -> None:
     venue_file.write_text(_MARKET.sub(rf"\g<0>{hours}", _OWN_HOURS.sub("", venue_file.read_text("utf-8"))), "utf-8")
     with editing(folder / "instruments.csv") as rows:
         _keep_young(rows, today)
+
+
+def first_day(data: Path, today: date) -> date:
+    """Of a demo whose data is kept. The terms of what members hold must not move on with the calendar."""
+    with suppress(OSError, ValueError):
+        return date.fromisoformat((data / _FIRST_DAY).read_text("ascii").strip())
+    return today
+
+
+def keep_first_day(data: Path, day: date) -> None:
+    (data / _FIRST_DAY).write_text(f"{day}\n", "ascii")
 
 
 def _keep_young(rows: list[dict[str, str]], today: date) -> None:

@@ -41,6 +41,7 @@ def welcome(node: Node, simulation: Simulation, robots: Sequence[Robot], usual_p
         "",
         *(f"  {command:{width}}  # {why}" for command, why in commands.items()),
         "",
+        *([simulation.advice] if simulation.advice else []),
         "Ctrl-C stops the venue.",
     ]
     return "\n".join(lines)

@@ -1,0 +1,89 @@
+"""The fictional prices of the underlyings, as a feed would enter them, and what each series is then worth."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from math import exp, sqrt
+from random import Random
+from typing import Final
+
+from gateway.member.demo.curve import Curve
+from venue.clearing.house import ClearingHouse
+from venue.derivatives.records import PriceEntry, PriceKind
+from venue.listing import Listing
+from venue.reference.instrument import Instrument, Quotation
+from venue.reference.underlying import Kind, Load
+from venue.units import PRICE_SCALE
+
+_STEP_YEARS: Final = 15 / (252 * 8.5 * 3600)  # a step is 15 seconds of a year's trading hours
+_PULL: Final = 0.0005  # back towards the configured price, at each step
+_DECIMALS: Final = {Kind.INDEX: 1, Kind.STOCK: 3}
+_POWER: Final = {Load.BASE: 62 * PRICE_SCALE, Load.PEAK: 69 * PRICE_SCALE}  # a megawatt hour
+_POWER_LIMIT: Final = 0.04  # either way, so that no day's move reaches the band
+_OLDEST_CLOSE: Final = timedelta(days=30)  # that the venue takes
+
+
+class Prices:
+    """Each step starts from the venue's own price, so the walk follows a price that an operator enters."""
+
+    def __init__(self, house: ClearingHouse, random: Random) -> None:
+        self._house = house
+        self._random = random
+        self._curve = Curve(random, house.day.today)
+        self._power_move = 0.0
+
+    def step(self, listings: list[Listing]) -> Iterator[PriceEntry]:
+        underlyings, shares = self._house.underlyings, self._random.gauss()
+        for code, each in underlyings.by_code.items():
+            if each.price and each.kind in _DECIMALS and not underlyings.state(code).suspended:
+                luck = 0.8 * shares + 0.6 * self._random.gauss()
+                price = underlyings.price(code) or each.price
+                moved = price * exp(luck * underlyings.volatility(code) * sqrt(_STEP_YEARS))
+                moved += (each.price - moved) * _PULL
+                yield PriceEntry(PriceKind.LAST, code, max(1, round(round(moved), _DECIMALS[each.kind] - 6)))
+        self._power_move = max(-_POWER_LIMIT, min(_POWER_LIMIT, self._power_move + self._random.gauss(0, 0.001)))
+        self._curve.drift()
+        for listing in listings:
+            if not listing.unlisted and (price_now := self._bond_price(listing.instrument)):
+                yield PriceEntry(PriceKind.SETTLEMENT, listing.symbol, price_now)
+
+    def finals(self, listings: list[Listing]) -> Iterator[PriceEntry]:
+        """What an expiry rests on. It is given outright, as the demo may not be running in the hours that make it.
+
+        An option rests on the future of its day. One without waits for a close, which would freeze today's price.
+        """
+        valuation, today = self._house.valuation, self._house.day.today
+        due = (each.instrument for each in listings if each.instrument.is_derivative)
+        closes = set()
+        for terms in (each for each in due if each.expiry <= today and not valuation.mark(each.symbol).is_final):
+            if terms.is_option:
+                closes.add((terms.underlying, terms.expiry))
+            elif price := self.fair(terms):
+                yield PriceEntry(PriceKind.SETTLEMENT, terms.symbol, round(price, -3))
+        for code, day in sorted(closes):
+            if today - _OLDEST_CLOSE <= day < today and (spot := valuation.spot(code)):
+                yield PriceEntry(PriceKind.CLOSE, code, spot, day)
+
+    def fair(self, terms: Instrument) -> int | None:
+        valuation = self._house.valuation
+        if not terms.is_derivative:
+            return self._bond_price(terms)
+        if terms.load:
+            return round(_POWER[terms.load] * (1 + self._power_move))
+        kind = valuation.kind(terms)
+        if kind is Kind.NOTIONAL_BOND:
+            cheapest = valuation.cheapest(terms)
+            return cheapest[0] if cheapest else None
+        if terms.on_dividends or kind not in _DECIMALS:
+            return None
+        forward = valuation.forward(terms.underlying, terms.expiry)
+        if not terms.is_option:
+            return forward
+        model = valuation.model(terms)  # it values an index option on the future's last settlement price
+        if model is None or forward is None:
+            return None
+        price = forward if kind is Kind.INDEX else model.underlying_price
+        return round(model.option.value(price, self._house.underlyings.volatility(terms.underlying)))
+
+    def _bond_price(self, terms: Instrument) -> int | None:
+        is_bond = not terms.is_derivative and terms.quoted is Quotation.CLEAN
+        return round(self._curve.quotation(terms), -3) if is_bond else None
