@@ -12,7 +12,7 @@ _MARKUP: Final = re.compile(r"[\\`*_\[\]<>|&~]")
 class Outcome(StrEnum):
     PASSED = "passed"
     FAILED = "failed"
-    SKIPPED = "skipped"  # by choice
+    SKIPPED = "skipped"  # by choice, or because the market has no such workflow
     NOT_RUN = "not run"  # the run ended before it
 
 

@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 from typing import Final
 
 from gateway.config.settings import Listener
+from gateway.errors import LonjaError
 from gateway.fix.dictionary import dictionary
 from gateway.fix.explain import explain
 from gateway.fix.parser import Parser
@@ -33,8 +34,13 @@ class Certification:
         self._stage = stage
         self._patience = patience
         self._say = say
+        self._lacking = {name: why for name, why in stage.lacking.items() if name in workflows}
+        if self._lacking and workflows - self._lacking.keys() == {LOGON}:
+            raise LonjaError(f"there is nothing to certify: {' and '.join(dict.fromkeys(self._lacking.values()))}")
         results = [
-            Result(step.workflow, step.title, Outcome.NOT_RUN if step.workflow in workflows else Outcome.SKIPPED)
+            Result(step.workflow, step.title, Outcome.SKIPPED, self._lacking.get(step.workflow, ""))
+            if step.workflow not in workflows or step.workflow in self._lacking
+            else Result(step.workflow, step.title, Outcome.NOT_RUN)
             for step in CHECKLIST
         ]
         started = datetime.now(UTC).isoformat(timespec="seconds")
@@ -44,6 +50,8 @@ class Certification:
         pairs = zip(CHECKLIST, self.report.results, strict=True)
         chosen = [(step, result) for step, result in pairs if result.outcome is Outcome.NOT_RUN]
         async with self._bench(listener) as bench:
+            for workflow, why in self._lacking.items():
+                self._say(f"Skipping {workflow}: {why}.")
             for number, (step, result) in enumerate(chosen, 1):
                 self._say(f"[{number}/{len(chosen)}] {step.title}")
                 await self._take(bench, step, result)

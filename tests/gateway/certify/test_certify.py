@@ -7,6 +7,7 @@ from functools import partial
 
 import pytest
 
+from gateway.resources import sample_config
 from tests.gateway.certify.candidate import Certify, Engine, follow, send_order
 from tests.support.member import Member
 
@@ -120,6 +121,11 @@ def test_an_interrupted_run_still_writes_its_report(report):
         (["--session", "NOVAFEED"], "give --session one of ALBA"),
         (["--symbol", "NOWHERE"], "NOWHERE is not an instrument"),
         (["--report", "missing/report.md"], "cannot write the report"),
+        (
+            ["--config", str(sample_config("meff")), "--only", "rfq"],
+            "nothing to certify: MEFF has no requests for quote",
+        ),
+        (["--config", str(sample_config("meff")), "--symbol", "OB36"], "in a cleared market, a derivative"),
         ([], "it is in use"),
     ],
 )
@@ -131,3 +137,12 @@ def test_bad_options_are_named(tmp_path, options, message):
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_a_cleared_market_is_certified_in_a_future_and_without_requests_for_quote(report):
+    options = "--config", str(sample_config("meff")), "--skip", "heartbeat,recovery", "--timeout", "10"
+    with Certify(report, *options) as certify:
+        assert certify.follow(Engine(certify.port)) == 0, "".join(certify.lines)
+    assert len(steps(report, "passed")) == 8
+    assert steps(report, "skipped")["Ask for a quote and accept it"] == "MEFF has no requests for quote"
+    assert "|55=FIBX" in report.read_text()
