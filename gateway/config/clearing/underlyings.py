@@ -48,6 +48,7 @@ class Underlyings:
         file, here = self._file, self._market.name
         taken = self._instruments.values(lambda i: (i.is_derivative or i.market != here) and i.symbol.casefold())
         file.unique("code", lambda u: u.code.casefold())
+        file.refuse("code", lambda u: not u.code[0].isalnum(), "should start with a letter or a digit")
         file.refuse("code", lambda u: u.code.casefold() in COLLATERAL_NAMES, IS_COLLATERAL_NAME)
         file.refuse(
             "code",

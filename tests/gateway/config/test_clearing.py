@@ -137,6 +137,7 @@ def test_a_wrong_series_is_one_problem(meff, cells, column, cause):
     [
         ("underlyings", RIOS, {"code": "vela"}, "code", "is already in row 4"),
         ("underlyings", RIOS, {"code": "eur"}, "code", "collateral"),
+        ("underlyings", RIOS, {"code": "---"}, "code", "should start with a letter or a digit"),
         ("underlyings", IBEX, {"kind": "stock"}, "kind", "is not the kind of IBEX35, which is index"),
         ("underlyings", BILL, {"code": "LT0000"}, "kind", "needs the symbol of a bond of MEFF"),
         ("underlyings", VELA, {"lists": "ibex-future"}, "lists", "the families on VELA are: stock-future, "),
@@ -275,7 +276,9 @@ def test_what_would_run_badly_is_a_warning(meff):
     for symbol in ("A", "B"):
         meff.list(**FUTURE | {"symbol": symbol})
     meff.list(**FUTURE | {"underlying": "IBEX", "maturity_date": "2027-01-16"})
+    meff.add("participants", code="Total", own_funds="3504000000")
     expected = (
+        "the participant Total is in no market",
         "CIMA cannot trade in MEFF",
         "B has the terms of A",
         "FUT expires on 2027-01-16, which is not a business day",
