@@ -66,8 +66,10 @@ class Venue:
         cleared = [day for day in floor.days.values() if day.market.rules.central_counterparty]
         told = len(floor.events)
         self.clearing = ClearingHouse(floor, cleared[0], desks) if cleared else None
-        if self.clearing is None and store.holds("position"):
-            raise Refusal(Reason.NOT_FOUND, "positions are open, but no market has a central counterparty")
+        if self.clearing is None and (store.holds("position") or store.holds("collateral")):
+            raise Refusal(
+                Reason.NOT_FOUND, "positions are open or collateral is held, but no market has a central counterparty"
+            )
         del floor.events[told:]  # nobody follows the series that it lists at the start
         supervision = Supervision(floor, desks)
         control = MarketControl(floor, desks, supervision, self.trading_day)
@@ -191,8 +193,7 @@ class Venue:
         self.desks.end_negotiations(lambda symbol: symbol not in floor.listings, "the instrument is no longer listed")
         self.desks.end_lapsed("the reference data no longer allows it")
         if self.clearing is not None:
-            self.clearing.configure()
-            self.clearing.defaults.pull_orders()
+            self.clearing.reconfigure()
         for listing in floor.listings.values():
             if listing.day.is_open:
                 self.desks.orders.weed(listing)

@@ -51,7 +51,7 @@ class BilateralDesk:
         floor.firms.member(terms.buyer, listing.market)
         terms = complete(terms, listing, floor.now)
         self._admit(listing, seller, Side.SELL, terms)
-        if listing.instrument.group is Group.ENERGY and trader.firm != terms.seller:  # MEFF Energy 2.9
+        if _needs_both_members(listing, trader.firm, terms):
             self._allege(terms, seller, terms.seller, then=terms.buyer)
             return
         if floor.firms.represents(trader, terms.buyer):
@@ -72,6 +72,7 @@ class BilateralDesk:
         if command.terms is None:
             self._tell_reporter(report, Outcome.DECLINED, f"{trader.firm} declines the report")
             self._tell_counterparty(report, Outcome.DECLINED, "declined by your firm", but=trader.session)
+            self._tell_first_to_accept(report, f"{trader.firm} declines the report")
         else:
             terms = report.terms
             check_same(terms, command.terms)
@@ -83,8 +84,9 @@ class BilateralDesk:
                 account = command.account or report.reporter.account
                 seller = floor.party(trader, "", account, command.client_id, listing, terms.quantity)
                 self._admit(listing, seller, Side.SELL, terms)
+                reporter = replace(report.reporter, account=seller.account)
                 self._remove(report)
-                self._allege(terms, replace(report.reporter, account=seller.account), report.then)
+                self._open(replace(report, reporter=reporter, counterparty=report.then, then=""))
                 return
             else:
                 buyer = floor.party(trader, "", command.account, command.client_id, listing, terms.quantity)
@@ -97,18 +99,20 @@ class BilateralDesk:
         if report is None:
             raise Refusal(Reason.NOT_FOUND, f"no report {command.client_id} of yours waits for an answer")
         self._tell_counterparty(report, Outcome.WITHDRAWN, "withdrawn by the reporter")
+        self._tell_first_to_accept(report, "withdrawn by the reporter")
         self._remove(report)
 
     def end_where(self, wanted: Callable[[Report], bool], text: str) -> None:
         for report in filter(wanted, self.pending()):
             self._tell_reporter(report, Outcome.WITHDRAWN, text)
             self._tell_counterparty(report, Outcome.WITHDRAWN, "the report has lapsed")
+            self._tell_first_to_accept(report, "the report has lapsed")
             self._remove(report)
 
     def register_trade(self, terms: Terms, listing: Listing, buyer: Party, seller: Party) -> Trade:
         rules, deferral = listing.market.rules, None
         if listing.is_cleared:
-            self._floor.clearer.admit_trade(listing, buyer, seller, terms.quantity)
+            self._floor.clearer.admit_trade(listing, buyer, seller, terms.quantity, terms.value_date)
         if terms.deferred:
             own = self._floor.firms.on_own_account(buyer, seller)
             deferral = defer(listing, deferral_flag(listing, terms.quantity, own))
@@ -135,7 +139,8 @@ class BilateralDesk:
 
     def _admit(self, listing: Listing, party: Party, side: Side, terms: Terms) -> None:
         if listing.is_cleared:
-            self._floor.clearer.admit(listing, party.member, party.account, side, terms.quantity, False)
+            clearer = self._floor.clearer
+            clearer.admit(listing, party.member, party.account, side, terms.quantity, False, terms.value_date)
 
     def _propose_amendment(self, command: ReportTrade) -> None:
         """Either party may propose to reverse or correct a negotiated trade. A book trade is for supervision alone."""
@@ -151,6 +156,8 @@ class BilateralDesk:
         listing = floor.listing(deal.symbol)
         if not listing.market.rules.parties_may_amend:
             raise Refusal(Reason.NOT_AUTHORISED, f"in {listing.market.name} only supervision amends a trade")
+        if listing.instrument.group is Group.ENERGY and trader.firm not in (seller, buyer):  # MEFF Energy 2.9
+            raise Refusal(Reason.NOT_AUTHORISED, "the members themselves amend a power trade")
         days = listing.market.rules.amendment_business_days
         if days is not None and listing.day.today > listing.market.calendar.add(deal.trade_date, days):
             raise Refusal(Reason.TOO_LATE, f"the parties may amend a trade for {days} business days: call supervision")
@@ -185,10 +192,12 @@ class BilateralDesk:
         limit = self._floor.limits.open_requests
         if self._per_firm[reporter.entered_by] >= limit:
             raise Refusal(Reason.LIMIT, f"a firm may have {limit} unanswered reports: withdraw some")
-        report = Report(self._floor.next_reference("B"), terms, reporter, counterparty, then)
+        self._open(Report(self._floor.next_reference("B"), terms, reporter, counterparty, then))
+
+    def _open(self, report: Report) -> None:
         self._table.put(report.id, report)
         self._by_own_id[_own_id(report)] = report
-        self._per_firm[reporter.entered_by] += 1
+        self._per_firm[report.reporter.entered_by] += 1
         self._tell_counterparty(report, Outcome.ALLEGED)
 
     def _remove(self, report: Report) -> None:
@@ -203,8 +212,20 @@ class BilateralDesk:
     def _tell_counterparty(self, report: Report, outcome: Outcome, text: str = "", but: str = "") -> None:
         self._tell(Audience(report.counterparty, but=but), report, report.id, outcome, text)
 
+    def _tell_first_to_accept(self, report: Report, text: str) -> None:
+        """The seller of a broker's power trade, which would else go on counting on it."""
+        terms, listing = report.terms, self._floor.listings.get(report.terms.symbol)
+        has_accepted = not terms.amends and report.counterparty != terms.seller
+        if has_accepted and listing and _needs_both_members(listing, report.reporter.entered_by, terms):
+            self._tell(Audience(terms.seller), report, report.id, Outcome.WITHDRAWN, text)
+
     def _tell(self, to: Audience, report: Report, known_as: str, outcome: Outcome, text: str) -> None:
         self._floor.events.append(ReportNotice(to, outcome, report.id, known_as, report.terms, self._floor.today, text))
+
+
+def _needs_both_members(listing: Listing, reporter: str, terms: Terms) -> bool:
+    """A broker's power trade, whatever its mandates (MEFF Energy 2.9)."""
+    return listing.instrument.group is Group.ENERGY and reporter != terms.seller
 
 
 def _own_id(report: Report) -> tuple[str, str]:

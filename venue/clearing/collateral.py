@@ -1,8 +1,11 @@
 """What members have deposited, and what it is worth (MEFF Clearing 22.1)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Final
+
+from msgspec.structs import replace
 
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
@@ -29,13 +32,17 @@ class Collateral:
         self._underlyings = underlyings
         self._valuation = valuation
         self.table = floor.store.table("collateral", Holdings)
+        self.on_change: list[Callable[[Pot], None]] = []
+        self._keys: defaultdict[str, set[str]] = defaultdict(set)  # by member
+        for key, holdings in self.table.rows.items():
+            self._keys[holdings.pot.member].add(key)
 
     def held(self, pot: Pot, asset: str) -> int:
         holdings = self.table.rows.get(pot_key(pot))
         return holdings.assets.get(asset, 0) if holdings else 0
 
     def of_member(self, member: str) -> list[Holdings]:
-        return [holdings for _, holdings in sorted(self.table.rows.items()) if holdings.pot.member == member]
+        return [self.table.rows[key] for key in sorted(self._keys.get(member, ()))]
 
     def add(self, pot: Pot, asset: str, quantity: int) -> None:
         key = pot_key(pot)
@@ -44,23 +51,42 @@ class Collateral:
         if not holdings.assets[asset]:
             del holdings.assets[asset]
         self.table.put(key, holdings)
+        self._keys[pot.member].add(key)
         if not holdings.assets:
             self.table.remove(key)
+            self._keys[pot.member].remove(key)
+        for hook in self.on_change:
+            hook(pot)
+
+    def take(self, pot: Pot) -> dict[str, int]:
+        """Empties a pot, and returns what was in it."""
+        assets = dict(self.table.rows[pot_key(pot)].assets)
+        for asset, quantity in assets.items():
+            self.add(pot, asset, -quantity)
+        return assets
 
     def values(self, haircuts: bool = True) -> Counter[Pot]:
         """In cents. Accounts that are margined together appear under their pool's."""
         values: Counter[Pot] = Counter()
         for holdings in self.table.rows.values():
-            worth = (self.worth(asset, quantity, haircuts) for asset, quantity in holdings.assets.items())
-            values[self.pooled(holdings.pot)] += sum(worth)
+            values[self.pooled(holdings.pot)] += self.worth_of(holdings, haircuts)
         return values
 
+    def value(self, pot: Pot, haircuts: bool = True) -> int:
+        """One of those."""
+        accounts = self._members.pooled_with(Holder(pot.member, pot.account))
+        pots = [replace(pot, account=each.account) for each in accounts] if pot.account else [pot]
+        found = (self.table.rows.get(pot_key(each)) for each in pots)
+        return sum(self.worth_of(holdings, haircuts) for holdings in found if holdings)
+
     def pooled(self, pot: Pot) -> Pot:
-        if not pot.account:
+        holder = Holder(pot.member, pot.account)
+        if not self._members.exists(holder):
             return pot
-        return Pot(
-            pot.member, pot.purpose, pot.group, self._members.standing(Holder(pot.member, pot.account)).pool.account
-        )
+        return replace(pot, account=self._members.standing(holder).pool.account)
+
+    def worth_of(self, holdings: Holdings, haircuts: bool = True) -> int:
+        return sum(self.worth(asset, quantity, haircuts) for asset, quantity in holdings.assets.items())
 
     def worth(self, asset: str, quantity: int, haircuts: bool = True) -> int:
         """Nothing, for an asset that has lost its price or is no longer accepted."""
@@ -72,8 +98,10 @@ class Collateral:
             unit = listing and self._valuation.bond_value(listing, self._day.today)
         else:
             unit = CASH_SCALE * (self._underlyings.price(asset) or 0)
-        kept = 100 - (100 if haircut is None else haircut) if haircuts else 100
-        return int(quantity * (unit or 0) * kept / Decimal(100 * FINE))
+        if not unit or (haircuts and haircut is None):
+            return 0
+        percent = 100 - haircut if haircuts and haircut else 100
+        return int(quantity * unit * percent / Decimal(100 * FINE))
 
     def haircut(self, asset: str) -> Decimal | None:
         """None where it is not accepted: a security needs a haircut, unless it is a sovereign bond that is cleared."""

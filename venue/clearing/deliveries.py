@@ -60,10 +60,8 @@ class Deliveries:
         fail_id = self._floor.next_reference("F")
         held = replace(contract, hold=fail_id)
         # The fail falls on the other side in proportion, at the failing side's own average price.
-        others = {
-            each.holder: -side.sign * each.net for each in ledger.in_contract(contract) if side.sign * each.net < 0
-        }
-        affected = {holder: share for holder, share in apportion(quantity, others).items() if share}
+        shares = apportion(quantity, self._other_side(contract, side))
+        affected = {holder: share for holder, share in shares.items() if share}
         cash = divide(failing.cost * quantity, owed)
         parts = [(failing.holder, side, quantity, cash)]
         parts += [
@@ -83,9 +81,23 @@ class Deliveries:
             self._floor.tell(holder.member, f"Fail {fail_id}", text)
 
     def buy_in_from(self, fail: Fail) -> date:
-        """MEFF Financial 7.4.2: cash must come by the next business day, and securities have longer."""
-        days = self._day.market.rules.buy_in_days if fail.side is Side.SELL else 1
+        """MEFF Financial 7.4.2: cash may come until the end of the next business day, and securities have longer."""
+        days = self._day.market.rules.buy_in_days if fail.side is Side.SELL else 2
         return self._day.market.calendar.add(fail.contract.value_date or self._day.today, days)
+
+    def is_failing(self, position: Position) -> bool:
+        """It is the side that could not settle."""
+        fail = self.fails.rows.get(position.contract.hold)
+        return fail is not None and fail.holder == position.holder and position.is_open
+
+    def has_fail(self, contract: Contract) -> bool:
+        is_due = contract.value_date == self._day.today
+        return is_due and any(replace(each.contract, hold="") == contract for each in self.fails.rows.values())
+
+    def waiting(self) -> list[str]:
+        """The fails that the clearing house is to end itself, on the next business day."""
+        due = (key for key, fail in self.fails.rows.items() if self.buy_in_from(fail) <= self._day.next_trading_day)
+        return sorted(due)
 
     def end_fail(self, command: EndFail) -> None:
         fail, price = self.fails.rows.get(command.id), command.price
@@ -93,7 +105,7 @@ class Deliveries:
             raise Refusal(Reason.NOT_FOUND, f"there is no open fail {command.id}")
         contract = fail.contract
         if price is not None:
-            _check_price(price)
+            self._exposures.check_price(contract, price)
             if self._day.today < self.buy_in_from(fail) and self._members.is_sound(fail.holder):
                 raise Refusal(Reason.OTHER, f"the member has until {self.buy_in_from(fail)} to settle")
         self._charge(fail)
@@ -108,7 +120,8 @@ class Deliveries:
         self.fails.remove(fail.id)
 
     def settle_in_cash(self, command: SettleDeliveriesInCash) -> None:
-        _check_price(command.price)
+        if not 0 < command.price < PRICE_LIMIT:
+            raise Refusal(Reason.PRICE, "a price must be positive and below 1000000")
         waiting = [each for each in self._ledger.in_symbol(command.underlying) if each.contract.hold == POSTPONED]
         if not any(each.is_open for each in waiting):
             raise Refusal(Reason.NOT_FOUND, f"no delivery of {command.underlying} is postponed")
@@ -135,6 +148,9 @@ class Deliveries:
                 if today >= last_day or not self._underlyings.state(contract.symbol).suspended:
                     self._ledger.move(position, position.holder, self._share_trade(contract.symbol))
 
+    def _other_side(self, contract: Contract, side: Side) -> dict[Holder, int]:
+        return {each.holder: abs(each.net) for each in self._ledger.in_contract(contract) if side.sign * each.net < 0}
+
     def _share_trade(self, code: str) -> Contract:
         market = self._day.market
         return Contract(
@@ -144,8 +160,7 @@ class Deliveries:
     def _charge(self, fail: Fail) -> None:
         """The repo rate and a penalty, for each day's delay, go to those who wait."""
         rules, days = self._day.market.rules, (self._day.today - fail.charged_until).days
-        positions = self._ledger.in_contract(fail.contract)
-        waiting = {each.holder: abs(each.net) for each in positions if fail.side.sign * each.net < 0}
+        waiting = self._other_side(fail.contract, fail.side)
         cash = abs(self._ledger.get(fail.holder, fail.contract).cost)
         numerator, denominator = (rules.repo_percent + rules.fail_penalty_percent).as_integer_ratio()
         if days > 0 and waiting:
@@ -155,8 +170,3 @@ class Deliveries:
                 self._ledger.pay(holder, fail.contract, Cash.PENALTY, share)
             fail.charged_until = self._day.today
             self.fails.put(fail.id, fail)
-
-
-def _check_price(price: int) -> None:
-    if not 0 < price < PRICE_LIMIT:
-        raise Refusal(Reason.PRICE, "a price must be positive and below 1000000")

@@ -32,6 +32,8 @@ class EndOfDay:
         market = day.market
         floor.schedule.every(lambda after: market.next_at(market.rules.end_of_day, after), floor.now, self._run_if_due)
         floor.on_closed.append(lambda closed: self._run_if_due() if closed is day else None)
+        if house.ledger.symbols():  # a stop at its very time, or an earlier time in the configuration, must not skip it
+            floor.schedule.at(floor.now, self._run_if_due)
 
     @property
     def last_day(self) -> date | None:
@@ -51,14 +53,30 @@ class EndOfDay:
 
     def _run_if_due(self) -> None:
         day, market = self._day, self._day.market
-        is_time = self._floor.now >= market.at(day.today, market.rules.end_of_day) and day.phase is Phase.CLOSED
-        if is_time and self._floor.now >= day.closes_at and not self.has_run:
+        due = max(market.at(day.today, market.rules.end_of_day), day.closes_at)
+        has_closed = day.phase is Phase.CLOSED and market.calendar.is_business_day(day.today)
+        if has_closed and self._floor.now >= due and not self.has_run:
             self._run()
 
     def _run(self) -> None:
         house, floor, day = self._house, self._floor, self._day
-        house.risk.forget()
         previous = {each.symbol: house.valuation.mark(each.symbol).price for each in floor.listed_in(day.market.name)}
+        house.risk.forget()
+        self._settle()
+        prices = self._price_lines()  # as they were before any adjustment
+        waiting = house.corporate_actions.end_day() + self._waiting()
+        house.series.index()
+        house.defaults.end_day()
+        house.risk.forget()
+        self._check_position_limits()
+        self._report(prices, previous, waiting)
+        house.fit.forget_closed()
+        house.underlyings.forget_old()
+        self._ended.put(day.market.name, day.today)
+        self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
+
+    def _settle(self) -> None:
+        house = self._house
         frozen = {each.symbol for each in house.disruptions.affected()}
         house.transfers.end_day()
         house.prices.fix(frozen)
@@ -66,13 +84,22 @@ class EndOfDay:
         house.exercise.end_day()
         house.expiry.expire(frozen)
         house.deliveries.end_day()
-        prices = self._price_lines()  # as they were before any adjustment
-        waiting = house.corporate_actions.end_day()
-        waiting += [f"{symbol}: no final price or decision yet" for symbol in house.expiry.waiting()]
-        house.series.index()
-        house.defaults.end_day()
-        house.risk.forget()
-        self._check_position_limits()
+
+    def _waiting(self) -> list[str]:
+        house, expired = self._house, self._house.expiry.waiting()
+        return [
+            *(f"{symbol}: no final price or decision yet" for symbol in expired),
+            *(
+                f"{symbol}: an exercise waits for a close"
+                for symbol in house.exercise.waiting()
+                if symbol not in expired
+            ),
+            *(f"fail {fail}: its time to settle is over" for fail in house.deliveries.waiting()),
+        ]
+
+    def _report(self, prices: list[PriceLine], previous: dict[str, int | None], waiting: list[str]) -> None:
+        """The calls, the statements and the summary, after which the day's cash counts as paid."""
+        house, day = self._house, self._day
         cash, outside = self._net_cash()
         required = house.guarantees.call_all(cash)
         firms = [each.code for each in house.members.everyone()]
@@ -80,20 +107,14 @@ class EndOfDay:
         for statement in statements:
             for part in statement.parts():
                 self._note(statement_kind(statement.member), part)
-            floor.events.append(DayEnded(Audience(statement.member, drop_copy=True), day.today))
+            self._floor.events.append(DayEnded(Audience(statement.member, drop_copy=True), day.today))
         for at in range(0, len(prices), LINES_IN_A_NOTE):
             self._note(SETTLEMENT_PRICES, prices[at : at + LINES_IN_A_NOTE])
         net_cash = {member: sum(each.amount for each in balances) for member, balances in sorted(cash.items())}
         calls = {each.member: each.call for each in statements if each.call}
         house.ledger.start_afresh()
-        count = len(house.ledger.everything())
-        summary = Summary(
-            day.market.name, day.today, day.next_trading_day, firms, net_cash, outside, calls, count, waiting
-        )
-        self._note(END_OF_DAY, summary)
-        house.underlyings.forget_old()
-        self._ended.put(day.market.name, day.today)
-        self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
+        head, count = (day.market.name, day.today, day.next_trading_day), len(house.ledger.everything())
+        self._note(END_OF_DAY, Summary(*head, firms, net_cash, outside, calls, count, waiting))
 
     def _net_cash(self) -> tuple[dict[str, list[Balance]], int]:
         """By clearing member (MEFF Clearing 25, 26.2), and what goes outside."""

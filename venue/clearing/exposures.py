@@ -12,7 +12,8 @@ from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
 from venue.reference.instrument import Product
 from venue.reference.underlying import Kind, Underlying
-from venue.units import CASH_SCALE, PRICE_SCALE, contract_cash
+from venue.refusal import Reason, Refusal
+from venue.units import CASH_SCALE, PRICE_LIMIT, PRICE_SCALE, contract_cash
 
 USUAL_SCAN: Final = {
     Kind.INDEX: Decimal(10),
@@ -23,6 +24,7 @@ USUAL_SCAN: Final = {
     Kind.POWER: Decimal(15),
 }
 _PAR: Final = 100 * PRICE_SCALE
+_LARGEST_VOLATILITY_SCAN: Final = Fraction(99)  # the model needs some volatility
 
 Moves = Sequence[tuple[Fraction, Fraction]]  # of the price and of the volatility, as shares of each
 
@@ -42,7 +44,7 @@ class Exposures:
         if exposure is None:
             parameters = self.parameters(contract)
             price = Fraction(USUAL_SCAN[parameters.kind] if parameters.price_scan is None else parameters.price_scan)
-            volatility = Fraction(parameters.volatility_scan)
+            volatility = min(Fraction(parameters.volatility_scan), _LARGEST_VOLATILITY_SCAN)
             moves = [(step * price / 100, direction * volatility / 100) for step, direction in SCENARIOS]
             exposure = self._known[contract] = self.under(contract, moves)
         return exposure
@@ -52,20 +54,36 @@ class Exposures:
         name = self._floor.listings[contract.symbol].instrument.underlying if is_series else contract.symbol
         return self._underlyings.parameters(name)
 
+    def latent(self, contract: Contract) -> tuple[str, int]:
+        """What moves with it, and how many units of that one long contract may come to buy (MEFF Financial 5.8)."""
+        code = self.parameters(contract).code
+        if contract.value_date is not None:
+            return code, 1
+        terms = self._floor.listings[contract.symbol].instrument
+        risk = " ".join(filter(None, (code, terms.load, "dividends" * terms.on_dividends)))
+        return risk, -terms.multiplier if terms.product is Product.PUT else terms.multiplier
+
     def under(self, contract: Contract, moves: Moves) -> Exposure:
-        parameters, value = self.parameters(contract), self.value(contract)
+        parameters, value, (risk, units) = self.parameters(contract), self.value(contract), self.latent(contract)
         losses = tuple(round(-abs(value) * move) for move, _ in moves)
         if contract.value_date is not None:
-            return Exposure(parameters.code, parameters, contract.value_date, value, losses, 1)
+            return Exposure(risk, parameters, contract.value_date, value, losses, units)
         terms = self._floor.listings[contract.symbol].instrument
-        if terms.is_option:
-            model = self._valuation.model(terms) or self._valuation.model(terms, terms.strike)
-            assert model is not None, "an option has a strike"
+        # An option whose underlying has no price yet is taken to be at the money.
+        if terms.is_option and (model := self._valuation.model(terms) or self._valuation.model(terms, terms.strike)):
             now, size = model.value(), terms.multiplier * CASH_SCALE * FINE // PRICE_SCALE
             losses = tuple((now - model.value(float(price), float(volatility))) * size for price, volatility in moves)
-        risk = " ".join(filter(None, (parameters.code, terms.load, "dividends" * terms.on_dividends)))
-        units = -terms.multiplier if terms.product is Product.PUT else terms.multiplier
         return Exposure(risk, parameters, terms.delivery_start or terms.expiry, value, losses, units)
+
+    def check_price(self, contract: Contract, price: int) -> None:
+        """One at which the clearing house has dealt. Power may cost less than nothing, and so may a bill's yield."""
+        listing = self._floor.listings.get(contract.symbol)
+        if listing and listing.in_yield:
+            listing.check_price(price // listing.tick * listing.tick)
+            return
+        lowest = 1 - PRICE_LIMIT if listing and listing.instrument.load else 0 if contract.value_date is None else 1
+        if not lowest <= price < PRICE_LIMIT:
+            raise Refusal(Reason.PRICE, f"the price of {contract.symbol} must be positive and below 1000000")
 
     def value(self, contract: Contract, price: int | None = None) -> int:
         """In millionths of a cent, at a price as quoted, or else at the settlement price."""

@@ -2,51 +2,94 @@
 
 from venue.clearing.collateral import Collateral
 from venue.clearing.ledger import Ledger
+from venue.clearing.members import Members, contracted_clearer
 from venue.clearing.position import OUTSIDE, Holder, Position
-from venue.derivatives.terms import identity
+from venue.derivatives.terms import identity, underlying_named
 from venue.floor import Floor
 from venue.reference.directory import Directory
 from venue.reference.instrument import Instrument
 from venue.reference.market import Market
-from venue.reference.participant import Role, Status
+from venue.reference.participant import Participant, Role, Status
+from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
 
 
 class Fit:
-    def __init__(self, floor: Floor, market: Market, ledger: Ledger, collateral: Collateral) -> None:
+    """The journal holds no reference data, so this keeps what it needs to notice a change after a restart."""
+
+    def __init__(self, floor: Floor, market: Market, ledger: Ledger, collateral: Collateral, members: Members) -> None:
         self._floor = floor
-        self._market = market.name
+        self._market = market
         self._ledger = ledger
         self._collateral = collateral
-        self._terms = floor.store.table("held terms", Instrument)  # as configured when a position last opened
+        self._members = members
+        # By symbol, as they were when a position last opened
+        self._terms = floor.store.table("held terms", Instrument)  # of those that are configured
+        self._kinds = floor.store.table("held kind", Kind)  # of the underlying
         self._kept: set[str] = set()
-        ledger.on_change.append(self._keep_terms)
+        ledger.on_change.append(self._keep)
 
     def check(self, directory: Directory) -> None:
-        holders = {each.holder for each in self._ledger.everything()} - {OUTSIDE}
-        pots = (each.pot for each in self._collateral.table.rows.values())
-        for holder in sorted(holders | {Holder(pot.member, pot.account) for pot in pots}):
-            member = directory.participants.get(holder.member)
-            status = member.markets.get(self._market) if member and member.role is Role.MEMBER else None
-            if not member or not status or (holder.account and holder.account not in member.accounts):
-                what = f"account {holder.account} of {holder.member}" if holder.account else holder.member
-                raise Refusal(Reason.NOT_FOUND, f"{what} has positions or collateral, and must stay in {self._market}")
-            if holder in holders and status is not Status.CLEARING and not member.clears_through:
-                raise Refusal(Reason.PARTY, f"{member.code} has positions, and needs a clearing member")
-        for symbol, before in self._terms.rows.items():
-            now = directory.instruments.get(symbol)
-            if self._ledger.is_held(symbol) and (
-                not now or now.market != self._market or identity(now) != identity(before)
-            ):
-                raise Refusal(
-                    Reason.UNSUPPORTED, f"{symbol} has open positions, so it stays, with its terms as they are"
-                )
+        self._check_accounts(directory)
+        for symbol in filter(None, self._ledger.symbols()):
+            if not self._is_unchanged(symbol, directory):
+                text = f"{symbol} has open positions, so it stays, with its terms and its underlying as they are"
+                raise Refusal(Reason.UNSUPPORTED, text)
         self._kept.clear()
 
-    def _keep_terms(self, position: Position, net: int, cost: int) -> None:
-        symbol = position.contract.symbol
+    def forget_closed(self) -> None:
+        for table in (self._terms, self._kinds):
+            for symbol in [symbol for symbol in table.rows if not self._ledger.is_held(symbol)]:
+                table.remove(symbol)
+                self._kept.discard(symbol)
+
+    def _check_accounts(self, directory: Directory) -> None:
+        with_positions = {each.holder for each in self._ledger.everything()} - {OUTSIDE}
+        needed = {Holder(each.pot.member, each.pot.account) for each in self._collateral.table.rows.values()}
+        for default in self._members.defaults.rows.values():
+            if not default.certificate:
+                needed |= {Holder(default.member, ""), *(each.pool for each in default.balances)}
+        for holder in sorted(with_positions | needed):
+            member = self._member(directory, holder.member)
+            if not member or (holder.account and holder.account not in member.accounts):
+                what = f"account {holder.account} of {holder.member}" if holder.account else holder.member
+                text = f"{what} has positions or collateral, or is in default, and must stay in {self._market.name}"
+                raise Refusal(Reason.NOT_FOUND, text)
+            if holder in with_positions and not self._is_cleared(directory, member, holder.account):
+                raise Refusal(Reason.PARTY, f"{member.code} has positions, and needs a clearing member")
+
+    def _member(self, directory: Directory, code: str) -> Participant | None:
+        found = directory.participants.get(code)
+        return found if found and found.role is Role.MEMBER and self._market.name in found.markets else None
+
+    def _is_cleared(self, directory: Directory, member: Participant, account: str) -> bool:
+        code = contracted_clearer(member, member.accounts[account], self._market.name)
+        clearer = self._member(directory, code) if code in (member.code, *member.clears_through) else None
+        return clearer is not None and clearer.markets[self._market.name] is Status.CLEARING
+
+    def _is_unchanged(self, symbol: str, directory: Directory) -> bool:
+        before, now = self._terms.rows.get(symbol), directory.instruments.get(symbol)
+        if before and (not now or now.market != self._market.name or identity(now) != identity(before)):
+            return False
+        series = self._floor.series.rows.get(symbol)
+        if series and series.market != self._market.name:
+            return False
+        return self._kinds.rows.get(symbol) in (None, self._kind(symbol, directory))
+
+    def _kind(self, symbol: str, directory: Directory) -> Kind:
+        """Of a series' underlying, or of the shares or the bond that are to be delivered."""
+        terms = self._floor.series.rows.get(symbol) or directory.instruments.get(symbol)
+        if terms and not terms.is_derivative and symbol not in directory.underlyings:
+            return Kind.DEBT
+        code = terms.underlying if terms and terms.is_derivative else symbol
+        return underlying_named(code, directory.underlyings, self._market.rules).kind
+
+    def _keep(self, position: Position, net: int, cost: int) -> None:
+        symbol, directory = position.contract.symbol, self._floor.directory
         if symbol not in self._kept:
             self._kept.add(symbol)
-            configured = self._floor.directory.instruments.get(symbol)
-            if configured and configured.market == self._market and configured != self._terms.rows.get(symbol):
+            configured = directory.instruments.get(symbol)
+            if configured and configured.market == self._market.name and configured != self._terms.rows.get(symbol):
                 self._terms.put(symbol, configured)
+            if (kind := self._kind(symbol, directory)) is not self._kinds.rows.get(symbol):
+                self._kinds.put(symbol, kind)

@@ -38,6 +38,7 @@ from venue.derivatives.valuation import Valuation
 from venue.desks import Desks
 from venue.floor import Floor
 from venue.market_day import MarketDay
+from venue.market_state import Phase
 
 
 class ClearingHouse:
@@ -62,14 +63,14 @@ class ClearingHouse:
         actions = self.corporate_actions = CorporateActions(
             floor, day, ledger, underlyings, valuation, prices, deliveries, expiry, desks.orders
         )
-        novation = Novation(floor, members, ledger, valuation, risk, guarantees, disruptions, ended)
-        transfers = self.transfers = Transfers(floor, day, members, ledger, valuation, novation, desks.amendments)
+        novation = Novation(floor, day, members, ledger, valuation, risk, guarantees, deliveries, disruptions, ended)
+        transfers = self.transfers = Transfers(floor, day, members, ledger, valuation, novation)
         defaults = self.defaults = Defaults(
             floor, day, desks, members, ledger, exposures, collateral, guarantees, deliveries
         )
         self.statements = Statements(floor, day, members, ledger, valuation, risk, collateral, guarantees)
         end = self.end_of_day = EndOfDay(floor, day, self, ended)
-        self.fit = Fit(floor, day.market, ledger, collateral)
+        self.fit = Fit(floor, day.market, ledger, collateral, members)
         self._handlers: dict[type[ClearingCommand], Callable[[Any], None]] = {
             EnterPrices: lambda command: prices.enter(command, end.has_run),
             SuspendUnderlying: underlyings.suspend,
@@ -102,6 +103,7 @@ class ClearingHouse:
         }
         floor.central_counterparty = novation
         floor.on_day.append(self._start_day)
+        floor.on_phase.append(self._turn)
         self.fit.check(floor.directory)
         self.configure()
 
@@ -112,6 +114,12 @@ class ClearingHouse:
         self.series.list_due()
         self.risk.forget()
 
+    def reconfigure(self) -> None:
+        """The same in a venue that runs, whose members can be told."""
+        self.configure()
+        self.defaults.pull_orders()
+        self.members.tell_of_second_clearers()
+
     def execute(self, command: ClearingCommand) -> None:
         self._handlers[type(command)](command)
         if isinstance(command, EnterPrices):
@@ -120,8 +128,12 @@ class ClearingHouse:
                 self.risk.forget()
             self.series.list_first({entry.symbol for entry in command.entries})
         elif isinstance(command, _CHANGE_RISK):
-            self.members.changed()
             self.risk.forget()
+
+    def _turn(self, day: MarketDay, before: Phase) -> None:
+        """A venue that catches up after a stop holds its opening auction before it hears of new reference data."""
+        if day is self.day and day.is_open:
+            self.defaults.pull_orders()
 
     def _start_day(self, day: MarketDay) -> None:
         if day is self.day:

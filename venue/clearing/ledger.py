@@ -2,12 +2,14 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 from venue.clearing.members import Members
 from venue.clearing.position import Cash, Contract, Holder, Position
 from venue.store import Store
 
 Positions = dict[tuple[Holder, Contract], Position]
+Name = TypeVar("Name")
 
 
 class Ledger:
@@ -16,6 +18,7 @@ class Ledger:
         self._table = store.table("position", Position)
         self._by_symbol: defaultdict[str, Positions] = defaultdict(dict)
         self._by_member: defaultdict[str, Positions] = defaultdict(dict)
+        self._by_contract: defaultdict[Contract, Positions] = defaultdict(dict)
         self.open_interest: Counter[str] = Counter()  # the longs, by symbol
         self.on_change: list[Callable[[Position, int, int], None]] = []  # with the changes in its net and its cost
         for position in self._table.rows.values():
@@ -30,7 +33,7 @@ class Ledger:
         return _in_order(self._by_symbol.get(symbol, {}).values())
 
     def in_contract(self, contract: Contract) -> list[Position]:
-        return [each for each in self.in_symbol(contract.symbol) if each.contract == contract]
+        return _in_order(self._by_contract.get(contract, {}).values())
 
     def of_member(self, member: str) -> list[Position]:
         return _in_order(self._by_member.get(member, {}).values())
@@ -52,7 +55,7 @@ class Ledger:
         position.long += long
         position.short += short
         position.cost += cost
-        offset = min(position.long, position.short)
+        offset = min(position.long, position.short)  # negative where a trade is taken out after it was offset
         if offset < 0 or (offset and not self._members.standing(holder).kind.is_omnibus):
             position.long -= offset
             position.short -= offset
@@ -94,10 +97,9 @@ class Ledger:
             fresh = Position(holder, contract, long, short, position.cost, long, short)
             if not position.is_open:
                 self._table.remove(_key(position))
-                for index, name in ((self._by_symbol, contract.symbol), (self._by_member, holder.member)):
-                    del index[name][holder, contract]
-                    if not index[name]:
-                        del index[name]
+                _drop(self._by_symbol, contract.symbol, position)
+                _drop(self._by_contract, contract, position)
+                _drop(self._by_member, holder.member, position)
             elif fresh != position:
                 self.save(fresh)
         self.open_interest = +self.open_interest
@@ -105,6 +107,13 @@ class Ledger:
     def _index(self, position: Position) -> None:
         key = position.holder, position.contract
         self._by_symbol[position.contract.symbol][key] = self._by_member[position.holder.member][key] = position
+        self._by_contract[position.contract][key] = position
+
+
+def _drop(index: dict[Name, Positions], name: Name, position: Position) -> None:
+    del index[name][position.holder, position.contract]
+    if not index[name]:
+        del index[name]
 
 
 def _key(position: Position) -> str:

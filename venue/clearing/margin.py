@@ -14,6 +14,9 @@ from venue.reference.underlying import Underlying
 FINE: Final = 1_000_000
 # The price moves by fifths of its scan range, each time with the volatility down and up by all of its own.
 SCENARIOS: Final = tuple((Fraction(step, 5), direction) for step in range(-5, 6) for direction in (-1, 1))
+_DELTA_SCENARIOS: Final = 4  # the two full falls, and the two full rises
+
+Weights = list[tuple[int, Underlying]]
 
 
 class Exposure(NamedTuple):
@@ -70,26 +73,30 @@ class Portfolio:
         return self._risks[risk].units if risk in self._risks else 0
 
     def over_limits(self) -> list[str]:
-        return [
-            name for name, each in self._risks.items() if abs(each.units) > (each.parameters.position_limit or 1e30)
-        ]
+        limits = {name: each.parameters.position_limit for name, each in self._risks.items()}
+        return [name for name, limit in limits.items() if limit is not None and abs(self.latent(name)) > limit]
 
     def margin(self) -> Margin:
         scan, spreads = 0, 0
-        sides: defaultdict[str, tuple[list[tuple[int, Underlying]], ...]] = defaultdict(lambda: ([], []))
+        rising: defaultdict[str, Weights] = defaultdict(list)  # by offset group: what gains from a rise
+        falling: defaultdict[str, Weights] = defaultdict(list)
         for risk in self._risks.values():
             worst, parameters = max(0, *risk.losses), risk.parameters
-            long = sum(delta for delta in risk.deltas.values() if delta > 0) // 4
-            short = -sum(delta for delta in risk.deltas.values() if delta < 0) // 4
+            long = sum(delta for delta in risk.deltas.values() if delta > 0) // _DELTA_SCENARIOS
+            short = -sum(delta for delta in risk.deltas.values() if delta < 0) // _DELTA_SCENARIOS
             scan += worst
             spreads += int(min(long, short) * parameters.spread_charge / 100)
             if parameters.offset_group and (weight := min(worst, abs(long - short))):
-                sides[parameters.offset_group][long > short].append((weight, parameters))
-        offsets = sum(_offset(*pair) for pair in sides.values())
-        return Margin(-(-scan // FINE), -(-spreads // FINE), offsets // FINE, self._value // FINE)
+                (rising if long > short else falling)[parameters.offset_group].append((weight, parameters))
+        offsets = sum(_offset(weights, falling[name]) for name, weights in rising.items())
+        return Margin(_round_up(scan), _round_up(spreads), offsets // FINE, self._value // FINE)
 
 
-def _offset(*sides: list[tuple[int, Underlying]]) -> int:
+def _round_up(fine: int) -> int:
+    return -(-fine // FINE)
+
+
+def _offset(*sides: Weights) -> int:
     """Each underlying earns its percentage on its share of the risk that the two sides have in common."""
     totals = [sum(weight for weight, _ in side) for side in sides]
     return sum(

@@ -1,15 +1,18 @@
 """Member classes, who clears for whom, and which accounts are margined together (MEFF Clearing 4, 13.11 and 20.2)."""
 
+from collections import defaultdict
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from venue.clearing.position import Holder
 from venue.clearing.records import Default
 from venue.floor import Floor
 from venue.reference.market import Market
-from venue.reference.participant import AccountKind, Participant, Role, Status, Trader
+from venue.reference.participant import Account, AccountKind, Participant, Role, Status, Trader
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
+
+_POOLED: Final = (AccountKind.OWN, AccountKind.UNSEGREGATED, AccountKind.DAILY)  # 20.2 E; the first names the pool
 
 
 class MemberClass(StrEnum):
@@ -25,20 +28,37 @@ class Standing(NamedTuple):
     pool: Holder  # the account under which its margin is worked out
 
 
+def contracted_clearer(member: Participant, account: Account, market: str) -> str:
+    """Who answers for an account while nobody is in default."""
+    if member.markets.get(market) is Status.CLEARING:
+        return member.code
+    return account.clearer or next(iter(member.clears_through), "")
+
+
 class Members:
     def __init__(self, floor: Floor, market: Market) -> None:
         self._floor = floor
         self._market = market
         self.suspended = floor.store.table("clearing suspension", tuple[Group, ...])
         self.defaults = floor.store.table("default", Default)
-        self._standings: dict[Holder, Standing] = {}
+        self._told_of_two = floor.store.table("two clearers", tuple[str, ...])
+        self.changed()
 
     def changed(self) -> None:
-        self._standings.clear()
+        """The reference data has, or who is in default."""
+        self._standings: dict[Holder, Standing] = {}
+        self._pools: defaultdict[Holder, list[Holder]] = defaultdict(list)
+        self._cleared_by: defaultdict[str, list[str]] = defaultdict(list)
+        firms = (firm.participant for _, firm in sorted(self._floor.firms.by_code.items()))
+        self._everyone = [each for each in firms if each.role is Role.MEMBER and self._market.name in each.markets]
+        self._answering = {each.code for each in self._everyone if self.is_clearing(each.code)}
+        for member in self._everyone:
+            self._place_accounts(member)
+            for clearer in dict.fromkeys(member.clears_through):
+                self._cleared_by[clearer].append(member.code)
 
     def everyone(self) -> list[Participant]:
-        firms = (firm.participant for _, firm in sorted(self._floor.firms.by_code.items()))
-        return [each for each in firms if each.role is Role.MEMBER and self._market.name in each.markets]
+        return list(self._everyone)
 
     def participant(self, member: str) -> Participant:
         return self._floor.firms.member(member, self._market).participant
@@ -48,78 +68,109 @@ class Members:
 
     def answers_for_itself(self, member: str) -> bool:
         """To the clearing house: a clearing member, or one whose clearing member is in default."""
-        firm = self._floor.firms.by_code.get(member)
-        if firm is None or self._market.name not in firm.participant.markets:
-            return False
-        return self.is_clearing(member) or any(self.standing(each).clearer == member for each in self.accounts(member))
+        return member in self._answering
 
-    def is_sound(self, holder: Holder) -> bool:
-        """The account exists, and neither its member nor its clearer is in default."""
-        firm = self._floor.firms.by_code.get(holder.member)
-        if firm is None or holder.account not in firm.participant.accounts:
-            return False
-        clearer = self.standing(holder).clearer
-        return bool(clearer) and holder.member not in self.defaults.rows and clearer not in self.defaults.rows
+    def cleared_by(self, member: str) -> list[str]:
+        """The non-clearing members that have a contract with it."""
+        return [each for each in self._cleared_by.get(member, ()) if each != member]
 
     def class_of(self, member: str) -> MemberClass:
         if not self.is_clearing(member):
             return MemberClass.OWN_ACCOUNT if self.participant(member).own_account_only else MemberClass.NON_CLEARING
-        is_general = any(member in each.clears_through for each in self.everyone())
-        return MemberClass.GENERAL if is_general else MemberClass.INDIVIDUAL
+        return MemberClass.GENERAL if self.cleared_by(member) else MemberClass.INDIVIDUAL
+
+    def open_default(self, member: str) -> Default:
+        default = self.defaults.rows.get(member)
+        if default is None or default.certificate:
+            raise Refusal(Reason.NOT_FOUND, f"{member} has no default that is still to be settled")
+        return default
+
+    def has_open_default(self, member: str) -> bool:
+        return member in self.defaults.rows and self.defaults.rows[member].certificate is None
+
+    def tell_of_second_clearers(self) -> None:
+        """4.2 and 4.3: each is told once that there is another, and not which."""
+        now = {each.code: each.clears_through for each in self._everyone if len(each.clears_through) > 1}
+        for member in sorted(self._told_of_two.rows.keys() - now.keys()):
+            self._told_of_two.remove(member)
+        for member, clearers in now.items():
+            if untold := [each for each in clearers if each not in self._told_of_two.rows.get(member, ())]:
+                self._told_of_two.put(member, clearers)
+                for clearer in untold:
+                    self._floor.tell(clearer, "Clearing membership", f"{member} also has another clearing member.")
+
+    # Accounts
 
     def holder(self, wanted: Holder, trader: Trader | None = None) -> Holder:
         """A real account, on which the sender may act. Without an account it is the member's default."""
         firm = self._floor.firms.member(wanted.member, self._market)
         if trader is not None and trader.firm != firm.code:
-            account = firm.participant.accounts.get(wanted.account or next(iter(firm.participant.accounts), ""))
-            if account is None or self.standing(Holder(firm.code, account.code)).clearer != trader.firm:
+            named = Holder(firm.code, wanted.account or next(iter(firm.participant.accounts), ""))
+            if not self.exists(named) or self.standing(named).clearer != trader.firm:
                 raise Refusal(Reason.NOT_AUTHORISED, f"{trader.firm} neither holds nor clears that account")
         return Holder(firm.code, firm.account(wanted.account))
 
     def accounts(self, member: str) -> list[Holder]:
         return [Holder(member, code) for code in self.participant(member).accounts]
 
+    def exists(self, holder: Holder) -> bool:
+        return holder in self._standings
+
     def standing(self, holder: Holder) -> Standing:
-        standing = self._standings.get(holder)
-        if standing is None:
-            standing = self._standings[holder] = self._work_out(holder)
-        return standing
+        return self._standings[holder]
+
+    def pooled_with(self, pool: Holder) -> list[Holder]:
+        """The accounts whose margin is worked out under this one."""
+        return self._pools.get(pool, [])
 
     def own_account(self, holder: Holder) -> Holder | None:
-        """The member's first, with the same clearer."""
-        wanted = AccountKind.OWN, self.standing(holder).clearer
-        return next((each for each in self.accounts(holder.member) if self.standing(each)[:2] == wanted), None)
+        """The member's first with the same clearer, for an account that is margined with it."""
+        pool = self.standing(holder).pool
+        return pool if self.standing(pool).kind is AccountKind.OWN else None
+
+    def is_sound(self, holder: Holder) -> bool:
+        """The account exists, and neither its member nor its clearer is in default."""
+        clearer = self.standing(holder).clearer if self.exists(holder) else ""
+        return bool(clearer) and holder.member not in self.defaults.rows and clearer not in self.defaults.rows
 
     def obstacle(self, holder: Holder, group: Group) -> str:
         """Why nothing can be registered in an account, if nothing can."""
-        member, clearer = holder.member, self.standing(holder).clearer
-        if not clearer:
-            return f"{member} has no clearing member"
-        for code in dict.fromkeys((member, clearer)):
+        standing = self._standings.get(holder)
+        if standing is None:
+            return f"{holder.member} has no account {holder.account} in {self._market.name}"
+        if not standing.clearer:
+            return f"{holder.member} has no clearing member"
+        for code in (holder.member, standing.clearer):
             if group not in self.participant(code).groups:
                 return f"{code} is not a member for the {group} group"
             if group in self.suspended.rows.get(code, ()):
                 return f"the clearing house has suspended {code} from the {group} group"
         return ""
 
-    def _work_out(self, holder: Holder) -> Standing:
-        member = self._floor.firms.get(holder.member).participant
-        kind, clearer = member.accounts[holder.account].clearing_kind, self._clearer(member, holder.account)
-        if kind.is_protected or kind is AccountKind.SPONSORED:
-            return Standing(kind, clearer, holder)
-        together = (
-            code
-            for wanted in (AccountKind.OWN, AccountKind.UNSEGREGATED, AccountKind.DAILY)  # 20.2 E
-            for code, account in member.accounts.items()
-            if account.clearing_kind is wanted and self._clearer(member, code) == clearer
-        )
-        return Standing(kind, clearer, Holder(member.code, next(together)))
+    def _place_accounts(self, member: Participant) -> None:
+        clearers = {code: self._clearer(member, account) for code, account in member.accounts.items()}
+        pools: dict[str, Holder] = {}  # by clearer
+        for kind in _POOLED:
+            for code, account in member.accounts.items():
+                if account.clearing_kind is kind:
+                    pools.setdefault(clearers[code], Holder(member.code, code))
+        for code, account in member.accounts.items():
+            holder, kind, clearer = Holder(member.code, code), account.clearing_kind, clearers[code]
+            pool = pools[clearer] if kind in _POOLED else holder
+            self._standings[holder] = Standing(kind, clearer, pool)
+            self._pools[pool].append(holder)
+            if clearer == member.code:
+                self._answering.add(clearer)
 
-    def _clearer(self, member: Participant, code: str) -> str:
-        if self.is_clearing(member.code):
-            return member.code
-        account = member.accounts[code]
-        clearer = account.clearer or next(iter(member.clears_through), "")
-        # 36.2 and 36.4: while its clearer is in default, it answers for itself.
-        is_orphan = clearer in self.defaults.rows and account.clearing_kind is not AccountKind.SPONSORED
-        return member.code if is_orphan else clearer
+    def _clearer(self, member: Participant, account: Account) -> str:
+        clearer = contracted_clearer(member, account, self._market.name)
+        if clearer == member.code:
+            return clearer
+        if clearer not in member.clears_through or clearer not in self._floor.firms.by_code:
+            return ""
+        if not self.is_clearing(clearer):
+            return ""
+        # 36.2 and 36.4: while its clearer is in default, it answers for itself, unless it had failed that clearer.
+        own_default = self.defaults.rows.get(member.code)
+        stays = account.clearing_kind is AccountKind.SPONSORED or (own_default and not own_default.is_clearing)
+        return member.code if clearer in self.defaults.rows and not stays else clearer

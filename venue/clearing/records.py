@@ -12,6 +12,7 @@ from venue.side import Side
 
 CASH: Final = "EUR"  # this asset and the next are counted in cents, a bond in nominal, and a stock in shares
 BANK_GUARANTEE: Final = "bank-guarantee"
+LARGEST_AMOUNT: Final = 10**15
 
 
 class Purpose(StrEnum):
@@ -64,6 +65,7 @@ class Instruction(Struct, array_like=True):
     symbol: str
     exercise: int = 0
     abandon: int = 0  # at expiry, though in the money
+    day: date | None = None  # on which it was given
 
 
 class GiveUp(Struct, array_like=True, frozen=True):

@@ -1,6 +1,7 @@
 """Each pool's margin as it stands, and the limits that stop new orders (MEFF Clearing 24, MEFF Financial 5.8)."""
 
 from collections import Counter, defaultdict
+from typing import Final
 
 from venue.clearing.collateral import Collateral
 from venue.clearing.exposures import Exposures
@@ -12,9 +13,10 @@ from venue.clearing.records import Pot, Purpose
 from venue.reference.rulebook import Rulebook
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
-from venue.units import CASH_SCALE, cash_text
+from venue.units import CASH_SCALE
 
 Pool = tuple[Holder, Group]
+_RAISE_LIMIT: Final = (Purpose.INDIVIDUAL, Purpose.EXTRAORDINARY, Purpose.OTHER)
 
 
 class Risk:
@@ -29,19 +31,26 @@ class Risk:
         self._exposures = exposures
         self._collateral = collateral
         self._portfolios: defaultdict[Pool, Portfolio] | None = None
-        self._values: Counter[Pot] | None = None
-        self._stale: set[Pool] = set()
-        self._uncovered: Counter[Pool] = Counter()
+        self._pools_of: defaultdict[str, set[Pool]] = defaultdict(set)  # this and the totals by holder and by clearer
         self._totals: Counter[str] = Counter()
+        self._uncovered: Counter[Pool] = Counter()
+        self._stale: set[Pool] = set()  # those that the last two are not up to date for
+        self._values: dict[Pot, int] = {}
         ledger.on_change.append(self._follow)
+        collateral.on_change.append(self.collateral_changed)
 
     def forget(self) -> None:
         """Prices, terms or accounts have changed."""
         self._exposures.forget()
-        self._portfolios = self._values = None
+        self._portfolios = None
+        for known in (self._pools_of, self._totals, self._uncovered, self._stale, self._values):
+            known.clear()
 
-    def collateral_changed(self) -> None:
-        self._values = None
+    def collateral_changed(self, pot: Pot) -> None:
+        pot = self._collateral.pooled(pot)
+        self._values.pop(pot, None)
+        if pot.group and (pool := (Holder(pot.member, pot.account), pot.group)) in (self._portfolios or ()):
+            self._stale.add(pool)
 
     def portfolios(self) -> defaultdict[Pool, Portfolio]:
         if self._portfolios is None:
@@ -51,6 +60,11 @@ class Risk:
                     self._follow(position, position.net, position.cost)
         return self._portfolios
 
+    def portfolios_of(self, member: str) -> dict[Pool, Portfolio]:
+        """Those that it holds or clears, in order."""
+        portfolios = self.portfolios()
+        return {pool: portfolios[pool] for pool in sorted(self._pools_of.get(member, ()))}
+
     def limit(self, member: str) -> int | None:
         """In cents."""
         own = self._members.participant(member).risk_limit
@@ -59,10 +73,10 @@ class Risk:
 
     def uncovered(self, member: str) -> int:
         """The margin without collateral, over the accounts that a member holds or clears."""
-        portfolios, values = self.portfolios(), self._cover()
+        portfolios = self.portfolios()
         while self._stale:
             holder, group = pool = self._stale.pop()
-            covered = values[Pot(holder.member, Purpose.POSITION, group, holder.account)]
+            covered = self._value(Pot(holder.member, Purpose.POSITION, group, holder.account))
             uncovered = max(0, portfolios[pool].margin().required - covered)
             for code in {holder.member, self._members.standing(holder).clearer}:
                 self._totals[code] += uncovered - self._uncovered[pool]
@@ -74,37 +88,41 @@ class Risk:
         limit = self.limit(member)
         if limit is None:
             return 0
-        values, purposes = self._cover(), (Purpose.INDIVIDUAL, Purpose.EXTRAORDINARY, Purpose.OTHER)
-        cushion = sum(values[Pot(member, purpose, group)] for purpose in purposes for group in (*Group, None))
-        return max(0, self.uncovered(member) - limit - cushion)
+        over = self.uncovered(member) - limit
+        if over > 0:
+            over -= sum(
+                self._value(Pot(member, purpose, group)) for purpose in _RAISE_LIMIT for group in (*Group, None)
+            )
+        return max(0, over)
 
     def check_risk(self, holder: Holder) -> None:
+        """A broker may be the one to hear this refusal or the next, so neither gives the member's figures."""
         member, clearer = holder.member, self._members.standing(holder).clearer
-        if excess := self.excess(member):
-            raise Refusal(Reason.LIMIT, f"{member} is {cash_text(excess)} over its risk limit: deposit collateral")
+        if self.excess(member):
+            raise Refusal(Reason.LIMIT, f"{member} is over its risk limit: deposit collateral")
         if clearer != member and self.excess(clearer):
             raise Refusal(Reason.LIMIT, f"the clearing member {clearer} is over its risk limit")
 
     def check_position(self, holder: Holder, contract: Contract, net: int) -> None:
         limit = self._exposures.parameters(contract).position_limit
         if limit is not None:
-            exposure = self._exposures.of(contract)
+            risk, units = self._exposures.latent(contract)
             portfolio = self.portfolios().get((self._members.standing(holder).pool, contract.group))
-            before = portfolio.latent(exposure.risk) if portfolio else 0
-            after = abs(before + net * exposure.units)
-            if after > max(limit, abs(before)):
-                raise Refusal(
-                    Reason.LIMIT, f"the net position in {exposure.risk} would be {after}: its limit is {limit}"
-                )
+            before = portfolio.latent(risk) if portfolio else 0
+            if abs(before + net * units) > max(limit, abs(before)):
+                raise Refusal(Reason.LIMIT, f"the net position in {risk} would be too large: its limit is {limit}")
 
-    def _cover(self) -> Counter[Pot]:
-        if self._values is None:
-            self._values = self._collateral.values()
-            self._stale, self._uncovered, self._totals = set(self.portfolios()), Counter(), Counter()
-        return self._values
+    def _value(self, pot: Pot) -> int:
+        if pot not in self._values:
+            self._values[pot] = self._collateral.value(pot)
+        return self._values[pot]
 
     def _follow(self, position: Position, net: int, cost: int) -> None:
         if self._portfolios is not None:
-            pool = self._members.standing(position.holder).pool, position.contract.group
+            standing = self._members.standing(position.holder)
+            pool = standing.pool, position.contract.group
+            if pool not in self._portfolios:
+                self._pools_of[standing.pool.member].add(pool)
+                self._pools_of[standing.clearer].add(pool)
             self._portfolios[pool].add(self._exposures.of(position.contract), net, cost)
             self._stale.add(pool)

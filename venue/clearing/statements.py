@@ -7,7 +7,7 @@ from venue.clearing.collateral import Collateral
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
-from venue.clearing.position import Holder, Position
+from venue.clearing.position import Position
 from venue.clearing.records import Guarantee, Holdings, Pot
 from venue.clearing.risk import Risk
 from venue.clearing.statement import Line, MarginLine, Statement
@@ -35,7 +35,7 @@ class Statements:
     def lines(self, member: str, prices: Prices | None = None, previous: Prices | None = None) -> list[Line]:
         """Until the end of the day gives both prices, each is the last settlement price."""
         members, lines = self._members, []
-        for firm in [member, *(each.code for each in members.everyone() if member in each.clears_through)]:
+        for firm in (member, *members.cleared_by(member)):
             for position in self._ledger.of_member(firm):
                 clearer, symbol = members.standing(position.holder).clearer, position.contract.symbol
                 if member in (firm, clearer):
@@ -45,7 +45,8 @@ class Statements:
         return lines
 
     def so_far(self, member: str) -> Statement:
-        return self.draw_up([member], self._guarantees.required())[0]
+        answering = dict.fromkeys((member, *self._floor.firms.get(member).participant.clears_through))
+        return self.draw_up([member], {firm: self._guarantees.required_of(firm) for firm in answering})[0]
 
     def draw_up(
         self,
@@ -54,29 +55,29 @@ class Statements:
         prices: Prices | None = None,
         previous: Prices | None = None,
     ) -> list[Statement]:
-        day, guarantees = self._day, self._guarantees
-        statements = {
-            firm: Statement(firm, day.today, day.next_trading_day, call=guarantees.outstanding(firm)) for firm in firms
-        }
-
-        def concerned(pot: Pot | Holder) -> list[Statement]:
-            clearer = self._members.standing(Holder(pot.member, pot.account)).clearer if pot.account else ""
-            return [statements[firm] for firm in dict.fromkeys((pot.member, clearer)) if firm in statements]
-
-        for firm, statement in statements.items():
-            statement.lines = self.lines(firm, prices, previous)
-            statement.net_cash = sum(sum(line.position.cash.values()) for line in statement.lines)
-        for (pool, group), portfolio in sorted(self._risk.portfolios().items(), key=lambda item: item[0]):
-            for statement in concerned(pool):
-                margin = portfolio.margin()
-                statement.margins.append(MarginLine(pool, group, *margin, margin.required))
+        """`required` is by the member that answers for it."""
+        statements = {firm: self._statement(firm, prices, previous) for firm in firms}
         for guarantee in (each for by_member in required.values() for each in by_member):
-            for statement in concerned(guarantee.pot):
-                statement.guarantees.append(guarantee)
-        for _, holdings in sorted(self._collateral.table.rows.items()):
-            for statement in concerned(holdings.pot):
-                statement.holdings.append(Holdings(holdings.pot, dict(holdings.assets)))
+            for firm in statements.keys() & self._concerned(guarantee.pot):
+                statements[firm].guarantees.append(guarantee)
         return list(statements.values())
+
+    def _statement(self, member: str, prices: Prices | None, previous: Prices | None) -> Statement:
+        lines = self.lines(member, prices, previous)
+        net_cash = sum(sum(line.position.cash.values()) for line in lines)
+        call = self._guarantees.outstanding(member)
+        statement = Statement(member, self._day.today, self._day.next_trading_day, net_cash, call, lines)
+        for (pool, group), portfolio in self._risk.portfolios_of(member).items():
+            margin = portfolio.margin()
+            statement.margins.append(MarginLine(pool, group, *margin, margin.required))
+        for firm in sorted((member, *self._members.cleared_by(member))):
+            for each in self._collateral.of_member(firm):
+                if member in self._concerned(each.pot):
+                    statement.holdings.append(Holdings(each.pot, dict(each.assets)))
+        return statement
+
+    def _concerned(self, pot: Pot) -> set[str]:
+        return {pot.member, self._guarantees.answering_for(pot)}
 
 
 def _copy(position: Position) -> Position:

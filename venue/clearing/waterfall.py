@@ -26,6 +26,7 @@ class Closed(NamedTuple):
     collateral: int
     is_protected: bool  # it is a client's
     clearer: str = ""
+    was_held: bool = True  # False where there is only collateral
 
 
 class Resources(NamedTuple):
@@ -38,32 +39,28 @@ def waterfall(member: str, closed: Sequence[Closed], costs: Mapping[Group, int],
     """For a clearing member."""
     uses: list[Use] = []
     to_clients: list[Balance] = []
-    debits: dict[Group, int] = {}
-    surplus = 0
-    for group in Group:
-        debit = _after_position_margin(
-            [each for each in closed if each.group is group], costs.get(group, 0), uses, to_clients
-        )
+    balances: Counter[Group] = Counter()  # positive where the member still owes
+    for group in Group:  # A to D
+        in_group = [each for each in closed if each.group is group]
+        debit = _after_position_margin(in_group, costs.get(group, 0), uses, to_clients)
         for purpose, layer in _OWN_LAYERS.items():
             if available := resources.own.get((purpose, group), 0):
                 uses.append(Use(layer, group, member, available, min(available, max(0, debit))))
                 debit -= available
-        surplus += max(0, -debit)
-        if debit > 0:
-            debits[group] = debit
+        balances[group] = debit
 
-    left, to_member = sum(debits.values()), 0
-    for layer, available in (
-        (Layer.OTHER_GROUPS, surplus),
-        (Layer.GENERAL, resources.own.get((Purpose.OTHER, None), 0)),
-    ):  # E
+    debits, surplus, general = +balances, (-balances).total(), resources.own.get((Purpose.OTHER, None), 0)
+    left, to_member = debits.total(), 0
+    for layer, available in ((Layer.OTHER_GROUPS, surplus), (Layer.GENERAL, general)):  # E
         used = min(left, available)
         left, to_member = left - used, to_member + available - used
         if available:
             uses.append(Use(layer, None, member, available, used))
 
-    for group, debit in apportion(left, debits).items():  # F and G
-        house, fund = resources.house[group], resources.fund.get(group, {})
+    held = {each.group for each in closed if each.was_held}
+    for group, debit in apportion(left, debits).items():  # F
+        # G: nobody else pays for a group in which the member had no position.
+        house, fund = (resources.house[group], resources.fund.get(group, {})) if group in held else (0, {})
         from_house = min(debit, house)
         from_fund = min(debit - from_house, sum(fund.values()))
         uses.append(Use(Layer.HOUSE_GUARANTEE, group, "", house, from_house))
@@ -73,18 +70,29 @@ def waterfall(member: str, closed: Sequence[Closed], costs: Mapping[Group, int],
 
 
 def non_clearing_waterfall(member: str, closed: Sequence[Closed], costs: Mapping[Group, int]) -> Certificate:
-    """Its clearers bear what its collateral does not. A credit with one offsets a debit with the other."""
+    """Its clearers bear what its collateral does not. A credit with one offsets a debit with the other (37.3 D)."""
     uses: list[Use] = []
     to_clients: list[Balance] = []
-    balances: Counter[str] = Counter()
-    clearers = sorted({each.clearer for each in closed}) or [""]
-    shares = apportion(sum(costs.values()), dict.fromkeys(clearers, 1))
-    for clearer in clearers:
-        own = [each for each in closed if each.clearer == clearer]
-        balances[clearer] = _after_position_margin(own, shares[clearer], uses, to_clients)
-    total = balances.total()
-    uses += [Use(Layer.CLEARER, None, code, None, used) for code, used in apportion(max(0, total), +balances).items()]
+    debits = _debits(closed, costs, uses, to_clients)
+    total = debits.total()
+    uses += [Use(Layer.CLEARER, None, code, None, used) for code, used in apportion(max(0, total), +debits).items()]
     return Certificate(member, _losses(closed), dict(costs), uses, to_clients, max(0, -total))
+
+
+def debits_by_clearer(closed: Sequence[Closed], costs: Mapping[Group, int]) -> Counter[str]:
+    """Each clearer's own certificate (37.3 B). The costs are shared equally."""
+    return _debits(closed, costs, [], [])
+
+
+def _debits(
+    closed: Sequence[Closed], costs: Mapping[Group, int], uses: list[Use], to_clients: list[Balance]
+) -> Counter[str]:
+    debits: Counter[str] = Counter()
+    clearers = sorted({each.clearer for each in closed}) or [""]
+    for clearer, share in apportion(sum(costs.values()), dict.fromkeys(clearers, 1)).items():
+        its_own = [each for each in closed if each.clearer == clearer]
+        debits[clearer] = _after_position_margin(its_own, share, uses, to_clients)
+    return debits
 
 
 def _after_position_margin(closed: Sequence[Closed], costs: int, uses: list[Use], to_clients: list[Balance]) -> int:

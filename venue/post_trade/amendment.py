@@ -105,8 +105,9 @@ class Amendments:
         listing.check_quantity(quantity)
         if listing.is_cleared:
             self._floor.clearer.check_amendment(trade, False)
-            if quantity > deal.quantity:
-                self._floor.clearer.admit_trade(listing, trade.buyer, trade.seller, quantity - deal.quantity)
+            # With another value date, it is a new position in another contract.
+            if (more := quantity - deal.quantity if value_date == deal.value_date else quantity) > 0:
+                self._floor.clearer.admit_trade(listing, trade.buyer, trade.seller, more, value_date)
         if deal.deferral and quantity < deal.quantity:
             check_still_deferred(listing, deal.deferral.flag, quantity)
         if price != deal.price:

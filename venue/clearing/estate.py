@@ -1,0 +1,69 @@
+"""What a member's default takes in: its accounts, and their cash since it was declared (MEFF Clearing 35 and 37)."""
+
+from collections import Counter
+
+from venue.clearing.collateral import Collateral
+from venue.clearing.ledger import Ledger
+from venue.clearing.members import Members
+from venue.clearing.position import OUTSIDE, Cash, Contract, Holder, Position
+from venue.clearing.records import Balance, Default, Holdings
+from venue.clearing.risk import Pool
+from venue.reference.participant import AccountKind
+from venue.reference.underlying import Group
+
+
+class Estates:
+    def __init__(self, members: Members, ledger: Ledger, collateral: Collateral) -> None:
+        self._members = members
+        self._ledger = ledger
+        self._collateral = collateral
+
+    def includes(self, member: str, holder: Holder) -> bool:
+        """Its own accounts and its clients', those that it sponsors (13.11 C), and those that have failed it."""
+        if holder.member == member:
+            return True
+        standing, default = self._members.standing(holder), self._members.defaults.rows.get(holder.member)
+        has_failed = default is not None and not default.is_clearing
+        return standing.clearer == member and (standing.kind is AccountKind.SPONSORED or has_failed)
+
+    def positions(self, member: str) -> list[Position]:
+        found = (each for firm in self._firms(member) for each in self._ledger.of_member(firm))
+        return [each for each in found if self.includes(member, each.holder)]
+
+    def holdings(self, member: str) -> list[Holdings]:
+        found = (each for firm in self._firms(member) for each in self._collateral.of_member(firm))
+        return [
+            each
+            for each in found
+            if each.pot.member == member
+            or (each.pot.account and self.includes(member, Holder(each.pot.member, each.pot.account)))
+        ]
+
+    def cash(self, member: str) -> Counter[Pool]:
+        """Since its default, with what the next end of day would pay. Every pool with a position is in it."""
+        cash, default = self._pending(member), self._members.defaults.rows.get(member)
+        for each in default.balances if default else ():
+            cash[each.pool, each.group] += each.amount
+        return cash
+
+    def withhold(self, default: Default) -> None:
+        """A clearing member in default neither pays nor is paid. A non-clearing one's cash stays its clearer's."""
+        default.balances = [Balance(*pool, amount) for pool, amount in sorted(self.cash(default.member).items())]
+        self._members.defaults.put(default.member, default)
+        if default.is_clearing:
+            for (pool, group), amount in self._pending(default.member).items():
+                self.pay(pool, group, -amount)
+
+    def pay(self, holder: Holder, group: Group, amount: int) -> None:
+        """From the funds that meet a default, with the next end of day."""
+        self._ledger.pay(holder, Contract("", group), Cash.DEFAULT, amount)
+        self._ledger.pay(OUTSIDE, Contract("", group), Cash.DEFAULT, -amount)
+
+    def _pending(self, member: str) -> Counter[Pool]:
+        pending: Counter[Pool] = Counter()
+        for each in self.positions(member):
+            pending[self._members.standing(each.holder).pool, each.contract.group] += sum(each.cash.values())
+        return pending
+
+    def _firms(self, member: str) -> list[str]:
+        return [member, *self._members.cleared_by(member)]

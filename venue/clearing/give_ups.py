@@ -1,0 +1,117 @@
+"""A trade moves to another account: at once within a member, and as a give-up between two (MEFF Clearing 13.6)."""
+
+from collections import Counter, defaultdict
+
+from msgspec.structs import replace
+
+from venue.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
+from venue.clearing.members import Members
+from venue.clearing.novation import Novation, contract_of
+from venue.clearing.position import Holder
+from venue.clearing.records import GiveUp
+from venue.events import Audience
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.post_trade.trade import Deal
+from venue.refusal import Reason, Refusal
+from venue.side import Side
+
+
+class GiveUps:
+    def __init__(self, floor: Floor, day: MarketDay, members: Members, novation: Novation) -> None:
+        self._floor = floor
+        self._day = day
+        self._members = members
+        self._novation = novation
+        self.waiting = floor.store.table("give-up", GiveUp)
+        self._by_trade: defaultdict[int, dict[str, GiveUp]] = defaultdict(dict)
+        self._per_firm: Counter[str] = Counter()
+        for each in self.waiting.rows.values():
+            self._index(each)
+        novation.on_amendment.append(self._lapse_with)
+
+    def transfer(self, command: TransferTrade) -> None:
+        floor, trader, side, quantity = self._floor, command.trader, command.side, command.quantity
+        deal, giver = self._transferable(command.trade, side, trader.firm)
+        floor.listing(deal.symbol).check_quantity(quantity)
+        if quantity > (left := self._left(deal, side)):
+            raise Refusal(Reason.QUANTITY, f"{left} of trade {deal.number} are left to transfer")
+        to, is_own = command.to, command.to.member == giver.member
+        self._members.participant(to.member)
+        if is_own:
+            to = self._members.holder(to)
+            self._check_receiver(deal, side, giver, to, quantity)
+        elif self._per_firm[giver.member] >= floor.limits.open_requests:
+            raise Refusal(Reason.LIMIT, f"a firm may have {floor.limits.open_requests} unanswered give-ups")
+        terms = deal.number, side, quantity, giver, to.member, to.account, trader.session, command.request_id
+        give_up = GiveUp(floor.next_reference("G"), *terms)
+        if is_own:
+            self._novation.transfer(deal, side, giver, to, quantity)
+        else:
+            self.waiting.put(give_up.id, give_up)
+            self._index(give_up)
+        self._tell(Stage.TAKEN if is_own else Stage.OFFERED, give_up, deal)
+
+    def answer(self, command: AnswerGiveUp) -> None:
+        give_up, firm = self.waiting.rows.get(command.id), command.trader.firm
+        withdraws = give_up is not None and firm == give_up.giver.member and not command.accept
+        if give_up is None or not (firm == give_up.taker or withdraws):
+            raise Refusal(Reason.NOT_FOUND, f"no give-up {command.id} waits for your answer")
+        if not command.accept:
+            self._end(Stage.WITHDRAWN if withdraws else Stage.DECLINED, give_up)
+            return
+        deal, giver = self._transferable(give_up.trade, give_up.side, give_up.giver.member)
+        to = self._members.holder(Holder(firm, command.account or give_up.account))
+        self._check_receiver(deal, give_up.side, giver, to, give_up.quantity)
+        self._novation.transfer(deal, give_up.side, giver, to, give_up.quantity)
+        self._end(Stage.TAKEN, give_up, to.account)
+
+    def end_day(self) -> None:
+        for _, give_up in sorted(self.waiting.rows.items()):
+            self._end(Stage.LAPSED, give_up)
+
+    def _transferable(self, number: int, side: Side, member: str) -> tuple[Deal, Holder]:
+        """The other side is no concern of the giver's, which in the book does not even know who that is."""
+        trade = self._floor.history.trade(number)
+        party = trade and dict(trade.sides())[side]
+        if not trade or not party or party.member != member or trade.deal.market != self._day.market.name:
+            raise Refusal(Reason.NOT_FOUND, f"you have no cleared trade {number} in which you {side}")
+        if trade.cancelled:
+            raise Refusal(Reason.TOO_LATE, f"trade {number} is already cancelled")
+        giver = Holder(party.member, party.account)
+        self._novation.check_movable(trade.deal, [giver])
+        return trade.deal, self._novation.where_now(trade.deal, giver)
+
+    def _left(self, deal: Deal, side: Side) -> int:
+        moved = sum(quantity for _, quantity in self._novation.parts(deal.number, side))
+        offered = sum(each.quantity for each in self._by_trade.get(deal.number, {}).values() if each.side is side)
+        return deal.quantity - moved - offered
+
+    def _check_receiver(self, deal: Deal, side: Side, giver: Holder, to: Holder, quantity: int) -> None:
+        contract = contract_of(self._floor.listing(deal.symbol), deal.value_date)
+        self._novation.admit_transfer(giver, to, contract, side.sign * quantity)
+
+    def _lapse_with(self, deal: Deal) -> None:
+        """Nobody takes a trade on other terms than those that it was offered."""
+        for _, give_up in sorted(self._by_trade.get(deal.number, {}).items()):
+            self._end(Stage.LAPSED, give_up)
+
+    def _index(self, give_up: GiveUp) -> None:
+        self._by_trade[give_up.trade][give_up.id] = give_up
+        self._per_firm[give_up.giver.member] += 1
+
+    def _end(self, stage: Stage, give_up: GiveUp, taken_into: str = "") -> None:
+        self.waiting.remove(give_up.id)
+        self._per_firm[give_up.giver.member] -= 1
+        del self._by_trade[give_up.trade][give_up.id]
+        if not self._by_trade[give_up.trade]:
+            del self._by_trade[give_up.trade]
+        if trade := self._floor.history.trade(give_up.trade):
+            self._tell(stage, give_up, trade.deal, taken_into)
+
+    def _tell(self, stage: Stage, give_up: GiveUp, deal: Deal, taken_into: str = "") -> None:
+        giver, account = give_up.giver.member, taken_into or give_up.account
+        for_taker = replace(give_up, giver=Holder(giver, ""), account=account, session="", request_id="")
+        for firm, shown in ({give_up.taker: for_taker} | {giver: give_up}).items():
+            to = Audience(firm, drop_copy=stage is Stage.TAKEN)
+            self._floor.events.append(GiveUpNotice(to, stage, shown, deal.symbol, deal.price, deal.trade_date))
