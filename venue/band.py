@@ -7,14 +7,17 @@ from venue.units import PRICE_SCALE, price_text
 
 
 class PriceBand:
-    def __init__(self, reference: int, width: Decimal, in_yield: bool, tick: int, base: int | None = None) -> None:
+    def __init__(
+        self, reference: int, width: Decimal, in_yield: bool, tick: int, base: int | None = None, fewest_ticks: int = 0
+    ) -> None:
         """`width` is in percent of a price, or in basis points of a yield. The edges round inwards to a tick.
 
-        An option's premium can multiply in a day, so its width is a percentage of `base`, its strike.
+        An option's premium can multiply in a day, so its width is a percentage of `base`, its strike. A
+        percentage of a few cents is less than a tick, so `fewest_ticks` each way leave such a price room to move.
         """
-        margin = int(width * (PRICE_SCALE if in_yield else base or reference) / 100)
+        margin = max(int(width * (PRICE_SCALE if in_yield else base or reference) / 100), fewest_ticks * tick)
         self.minimum = -((margin - reference) // tick) * tick
-        if base:
+        if base or fewest_ticks:
             self.minimum = max(self.minimum, tick)
         self.maximum = (reference + margin) // tick * tick
         self._unit = "yield" if in_yield else "price"

@@ -21,6 +21,7 @@ from venue.side import Side
 from venue.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to_price
 
 _LOWEST_YIELD = -50 * PRICE_SCALE  # far enough from -100% for every discount formula to hold
+_FEWEST_BAND_TICKS = 5  # each way, for a derivative
 
 
 class Screen(Protocol):
@@ -64,7 +65,8 @@ class Listing:
         self.band_width = self.state.band_width or (rules.band_basis_points if self.in_yield else rules.band_percent)
         self.band: PriceBand | None = None
         if self.reference is not None and self.band_width and instrument.standard:  # MEFF Contracts 5.3.2.1
-            self.band = PriceBand(self.reference, self.band_width, self.in_yield, self.tick, instrument.strike)
+            fewest = _FEWEST_BAND_TICKS if instrument.is_derivative else 0
+            self.band = PriceBand(self.reference, self.band_width, self.in_yield, self.tick, instrument.strike, fewest)
         # 4.5: a conditional trade cannot settle before its security exists and is admitted.
         first = max(instrument.issue_date or date.min, instrument.admission_date or date.min, day.today)
         self.first_value_date = self.market.settlement_calendar.following(first)
@@ -137,10 +139,12 @@ class Listing:
         bid, offer = bids.best(), offers.best()
         if bid is None or offer is None or bid.price * sign < offer.price * sign:
             return None
-        buys = Interest(0, {level.price * sign: level.volume for level in bids.levels(offer.price)})
-        sells = Interest(0, {level.price * sign: level.volume for level in offers.levels(bid.price)})
+        buys = {level.price * sign: level.volume for level in bids.levels(offer.price)}
+        sells = {level.price * sign: level.volume for level in offers.levels(bid.price)}
         middle = (bid.price + offer.price) // 2 if self.reference is None else self.reference
-        return auction_price(buys, sells, (middle + self.tick // 2) // self.tick * self.tick * sign, True)
+        reference = (middle + self.tick // 2) // self.tick * self.tick * sign
+        buys.setdefault(reference, 0)  # a candidate too, though no order names it
+        return auction_price(Interest(0, buys), Interest(0, sells), reference, True)
 
     def check_trading(self, or_pre_market: bool = False) -> None:
         if not self.day.is_open and not (or_pre_market and self.day.phase is Phase.PRE_MARKET):
