@@ -1,6 +1,7 @@
 """Delivery under the Bono 10 future (MEFF Financial 7.4.1)."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Container
 
 from venue.clearing.apportion import apportion
 from venue.clearing.commands import NotifyDelivery
@@ -10,6 +11,7 @@ from venue.clearing.position import Contract, Holder
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
 from venue.market_day import MarketDay
+from venue.pricing.coupons import Coupons
 from venue.reference.instrument import Instrument
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
@@ -48,24 +50,16 @@ class BondDelivery:
         cheapest = self._valuation.cheapest(terms)
         if cheapest is None:
             return False
-        basket, positions = (
-            {bond.symbol: bond for bond in self._valuation.basket(terms)},
-            self._ledger.in_symbol(terms.symbol),
-        )
-        sold: dict[str, Counter[Holder]] = {symbol: Counter() for symbol in sorted(basket)}
-        for position in positions:
-            left = position.short
-            for symbol, contracts in sorted(self.notices.rows.get(_key(position.holder, terms), {}).items()):
-                if symbol in basket:
-                    sold[symbol][position.holder] = min(left, contracts)
-                    left -= min(left, contracts)
-            sold[cheapest[1].symbol][position.holder] += left
+        basket = {bond.symbol: bond for bond in self._valuation.basket(terms)}
+        positions = self._ledger.in_symbol(terms.symbol)
         wanted, nominal = Counter({each.holder: each.long for each in positions}), 100 * terms.multiplier
-        for symbol, sellers in sold.items():
+        value_date = max(terms.expiry, self._day.next_trading_day)  # later, if it had to wait for a price
+        for symbol, sellers in sorted(self._sellers(terms, basket, cheapest[1].symbol).items()):
             buyers = Counter(apportion(sellers.total(), wanted))
             wanted.subtract(buyers)
-            contract = Contract(symbol, terms.group, max(terms.expiry, self._day.next_trading_day))
-            invoice = basket[symbol].invoice(price, nominal)
+            accrued = Coupons(self._floor.listings[symbol].instrument).accrued(value_date)
+            invoice = basket[symbol]._replace(accrued=accrued).invoice(price, nominal)
+            contract = Contract(symbol, terms.group, value_date)
             for holder in sorted(buyers + sellers):
                 long, short = buyers[holder], sellers[holder]
                 self._ledger.change(holder, contract, long * nominal, short * nominal, (long - short) * invoice)
@@ -74,6 +68,18 @@ class BondDelivery:
         for key in [key for key in self.notices.rows if key.endswith(f" {terms.symbol}")]:
             self.notices.remove(key)
         return True
+
+    def _sellers(self, terms: Instrument, basket: Container[str], cheapest: str) -> dict[str, Counter[Holder]]:
+        """By bond, the contracts that each delivers: what it notified and is still short of, and then the cheapest."""
+        sold: defaultdict[str, Counter[Holder]] = defaultdict(Counter)
+        for position in self._ledger.in_symbol(terms.symbol):
+            holder, left = position.holder, position.short
+            for bond, notified in sorted(self.notices.rows.get(_key(holder, terms), {}).items()):
+                if bond in basket:
+                    sold[bond][holder] = min(left, notified)
+                    left -= sold[bond][holder]
+            sold[cheapest][holder] += left
+        return sold
 
 
 def _key(holder: Holder, terms: Instrument) -> str:

@@ -1,7 +1,9 @@
 """Applies corporate actions to series and positions, on the evening before they take effect (MEFF Contracts 4.7)."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from statistics import fmean
 from typing import Final
 
@@ -18,19 +20,20 @@ from venue.clearing.position import POSTPONED, Position
 from venue.derivatives.adjustments import Adjustment, CorporateAction
 from venue.derivatives.expiries import dividend_period
 from venue.derivatives.prices import SettlementPrices
-from venue.derivatives.records import Resizing, Source
+from venue.derivatives.records import Mark, Resizing, Source
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
-from venue.reference.instrument import Product
+from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
-from venue.units import contract_cash
+from venue.units import PRICE_LIMIT, contract_cash
 
 ADJUSTMENT: Final = "adjustment"  # the kind of note
+_WAITING: Final = "a corporate action waits to be applied"
 
 
 class CorporateActions:
@@ -61,7 +64,7 @@ class CorporateActions:
         key = f"{action.effective} {action.underlying}"
         if key in self.pending.rows:
             raise Refusal(Reason.DUPLICATE, f"{action.underlying} has an action for that day: withdraw it first")
-        self._work_out(action)
+        self._work_out(action, self._latest_price)
         self.pending.put(key, action)
         text = f"Its contracts are adjusted for a {action.action.replace('-', ' ')}, from {action.effective}."
         self._floor.announce(self._day.market, f"Corporate action in {action.underlying}", text)
@@ -71,93 +74,158 @@ class CorporateActions:
         if key not in self.pending.rows:
             raise Refusal(Reason.NOT_FOUND, f"{command.underlying} has no action that waits for {command.effective}")
         self.pending.remove(key)
+        if self._underlyings.state(command.underlying).action_overdue == command.effective:
+            behind = (each.effective for each in self._due() if each.underlying == command.underlying)
+            self._set_overdue(command.underlying, next(behind, None))
         self._floor.announce(self._day.market, f"Corporate action in {command.underlying}", "It has been withdrawn.")
 
     def announce_bid(self, command: AnnounceBid) -> None:
-        for listing in self._series(self._underlyings.get(command.underlying).code):
-            if volatilities := self._valuation.mark(listing.symbol).volatilities:
-                self._valuation.change(listing.symbol).bid_volatility = fmean(volatilities)
+        """Annex 1 of sections 5 and 6: an early settlement uses the figures from before the bid was known."""
+        for listing in self._series(self._underlyings.get(command.underlying).code, self._day.next_trading_day):
+            mark = self._valuation.change(listing.symbol)
+            if mark.volatilities:
+                mark.bid_volatility = fmean(mark.volatilities)
+            if listing.instrument.on_dividends:
+                mark.bid_price = mark.price
 
     def end_day(self) -> list[str]:
         """Returns why any has to wait. Its series are then halted, since their terms no longer fit the share."""
-        problems = []
-        for key, action in sorted(self.pending.rows.items()):
-            if action.effective > self._day.next_trading_day:
-                break
+        waiting: dict[str, str] = {}
+        unsettled: set[str] = set()  # the shares that a waiting action concerns
+        for action in self._due():
+            code, shares = action.underlying, {action.underlying, action.acquirer or action.underlying}
+            eve = self._day.market.calendar.add(action.effective, -1)
             try:
-                adjustment = self._work_out(action)
+                if shares & unsettled:
+                    raise Refusal(Reason.OTHER, "another corporate action has to be applied first")
+                adjustment = self._work_out(action, partial(self._close, eve))
             except Refusal as refusal:
-                problems.append(f"{action.underlying}: {refusal.text}")
-                self._halt(action.underlying, "a corporate action waits to be applied")
-                continue
-            self.pending.remove(key)
-            self._floor.note(ADJUSTMENT, {"action": action, "ratio": adjustment and str(adjustment.ratio)})
-            if adjustment:
-                self._apply(action, adjustment)
+                unsettled |= shares
+                if code not in waiting:
+                    waiting[code] = refusal.text
+                    self._set_overdue(code, action.effective)
             else:
-                self._settle_at_theoretical_value(action)
-            if action.acquirer or not adjustment:
-                self._underlyings.change(action.underlying).unlisted = True
-        return problems
+                self._carry_out(action, adjustment, eve)
+        return [f"{code}: {why}" for code, why in waiting.items()]
 
-    def _work_out(self, action: CorporateAction) -> Adjustment | None:
+    def _carry_out(self, action: CorporateAction, adjustment: Adjustment | None, eve: date) -> None:
+        self.pending.remove(f"{action.effective} {action.underlying}")
+        self._set_overdue(action.underlying, None)
+        self._floor.note(ADJUSTMENT, {"action": action, "ratio": adjustment and str(adjustment.ratio)})
+        if adjustment:
+            self._apply(action, adjustment, eve)
+        else:
+            self._settle_at_theoretical_value(action, eve)
+        if action.acquirer or not adjustment:
+            self._underlyings.change(action.underlying).unlisted = True
+
+    def _due(self) -> list[CorporateAction]:
+        """In turn. An offer is in the acquirer's shares of the eve, so it precedes the acquirer's own action."""
+        due = (each for each in self.pending.rows.values() if each.effective <= self._day.next_trading_day)
+        return sorted(due, key=lambda each: (each.effective, not each.acquirer, each.underlying))
+
+    def _work_out(self, action: CorporateAction, price_of: Callable[[str], int]) -> Adjustment | None:
         """None for a takeover that settles in cash."""
-        close, acquirer_close = self._close(action.underlying), self._close(action.acquirer or action.underlying)
-        return None if action.settles_in_cash(acquirer_close) else action.adjustment(close, acquirer_close)
+        close = price_of(action.underlying) if action.needs_close else 0
+        acquirer_close = price_of(action.acquirer) if action.needs_acquirer_close else 0
+        if action.settles_in_cash(acquirer_close):
+            return None
+        adjustment = action.adjustment(close, acquirer_close)
+        for listing in self._series(action.underlying, action.effective):
+            if adjustment.price(listing.instrument.strike or self._valuation.price(listing) or 0) >= PRICE_LIMIT:
+                raise Refusal(Reason.PRICE, f"the adjustment would take {listing.symbol} to 1000000 or more")
+        return adjustment
 
-    def _close(self, code: str) -> int:
+    def _latest_price(self, code: str) -> int:
         price = self._valuation.spot(code)
         if not price:
             raise Refusal(Reason.PRICE, f"{code} has no price: enter its close")
         return price
 
-    def _apply(self, action: CorporateAction, adjustment: Adjustment) -> None:
-        """4.7.9.1: standard series change size up to the last expiry that is held, and others each by itself."""
-        code, listings = action.underlying, self._series(action.underlying)
+    def _close(self, eve: date, code: str) -> int:
+        """An adjustment cannot be undone, so an older price serves only where a suspension leaves no other."""
+        state = self._underlyings.state(code)
+        if close := state.closes.get(eve):
+            return close
+        if state.suspended:
+            return self._latest_price(code)
+        raise Refusal(Reason.PRICE, f"enter the close of {code} on {eve}")
+
+    def _apply(self, action: CorporateAction, adjustment: Adjustment, eve: date) -> None:
+        listings = self._series(action.underlying, action.effective)
+        if action.acquirer:
+            for listing in listings:
+                self._adjust(listing, action, adjustment, new_size=True, new_strike=True)
+            self._underlyings.configure()
+        else:
+            self._underlyings.adjust(action.underlying, eve, adjustment)
+            for on_dividends in (False, True):
+                alike = [each for each in listings if each.instrument.on_dividends == on_dividends]
+                self._adjust_expiries(alike, action, adjustment, on_dividends)
+        self._adjust_deliveries(action, adjustment)
+
+    def _adjust_expiries(
+        self, listings: list[Listing], action: CorporateAction, adjustment: Adjustment, on_dividends: bool
+    ) -> None:
+        """4.7.9.1, 5.7.9.1 and 6.6.11.1.
+
+        Standard series change size up to the last expiry that is held, and change strike in the expiries in which an
+        option is held. Any other series is adjusted by itself.
+        """
         held = [each.instrument for each in listings if self._ledger.open_interest[each.symbol]]
         until = max((terms.expiry for terms in held if terms.standard), default=date.min)
+        struck = {terms.expiry for terms in held if terms.standard and terms.is_option}
         for listing in listings:
-            terms = listing.instrument
-            resized = terms.expiry <= until or not terms.standard or bool(action.acquirer)
-            self._adjust(listing, action, adjustment, resized)
-        self._adjust_deliveries(action, adjustment)
-        state = self._underlyings.change(code)
-        if not action.acquirer:
-            state.closes = {self._day.today: adjustment.price(self._close(code))}
-            state.last = None
-            if adjustment.contracts == 1 and until > date.min:
-                state.resizings = (*state.resizings, Resizing(until, *adjustment.ratio.as_integer_ratio()))
+            expiry, by_itself = listing.instrument.expiry, not listing.instrument.standard
+            self._adjust(listing, action, adjustment, by_itself or expiry <= until, by_itself or expiry in struck)
+        if adjustment.contracts == 1 and until > date.min:
+            state, (new, old) = self._underlyings.change(action.underlying), adjustment.ratio.as_integer_ratio()
+            state.resizings = (*state.resizings, Resizing(until, new, old, on_dividends))
 
-    def _adjust(self, listing: Listing, action: CorporateAction, adjustment: Adjustment, resized: bool) -> None:
-        terms, valuation = listing.instrument, self._valuation
-        self._orders.cancel_all(CancelOrders("a corporate action has changed the contract", symbol=terms.symbol))
-        price, mark = valuation.price(listing), valuation.change(terms.symbol)
-        if terms.on_dividends:  # 6.4
-            first, last = dividend_period(terms.expiry)
-            known = self._underlyings.state(terms.underlying).dividends
-            mark.carried = adjustment.price(valuation.dividends(terms))
-            mark.carried_days = () if action.acquirer else tuple(day for day in known if first <= day <= last)
-            mark.carried_until = action.effective
-        new = terms
-        if resized:
-            strike = terms.strike and adjustment.strike(terms.strike)
-            size, code = adjustment.size(terms.multiplier), action.acquirer or terms.underlying
-            new = replace(terms, multiplier=size, strike=strike, underlying=code)
+    def _adjust(
+        self, listing: Listing, action: CorporateAction, adjustment: Adjustment, new_size: bool, new_strike: bool
+    ) -> None:
+        old, price = listing.instrument, self._valuation.price(listing)
+        self._orders.cancel_all(CancelOrders("a corporate action has changed the contract", symbol=old.symbol))
+        mark = self._valuation.change(old.symbol)
+        if old.on_dividends:
+            self._carry_dividends(old, mark, action, adjustment)
+        new = replace(
+            old,
+            underlying=action.acquirer or old.underlying,
+            multiplier=adjustment.size(old.multiplier) if new_size else old.multiplier,
+            strike=adjustment.strike(old.strike) if old.strike and new_strike else old.strike,
+        )
+        if new != old:
             self._floor.list_series(new)
-        if price is not None:
-            has_term = terms.product is Product.FUTURE and not terms.on_dividends
-            price = max(0, adjustment.price(price, action.dividend_term(terms.expiry) if has_term else 0))
-        if terms.is_option and not resized:  # its strike stands, so its price is worked out afresh
-            price = listing.state.reference = None
-            self._floor.list_series(replace(terms, reference_price=None))
-            self._floor.save(listing)
+        if old.is_option and not new_strike:  # the share has moved away from it, so it is valued afresh
+            price = self._valuation.theoretical(new)
+        elif price is not None:
+            has_dividend_term = old.product is Product.FUTURE and not old.on_dividends
+            price = max(0, adjustment.price(price, action.dividend_term(old.expiry) if has_dividend_term else 0))
         mark.price, mark.day, mark.source = price, self._day.today, Source.ADJUSTED
         self._prices.set_reference(listing, price)
-        unit, more = 0 if terms.is_option else contract_cash(price or 0, new.multiplier), adjustment.contracts - 1
+        self._register_again(new, adjustment.contracts, 0 if new.is_option else price or 0)
+        self._floor.events.append(ListingChanged(old.symbol))
+
+    def _register_again(self, terms: Instrument, times: int, price: int) -> None:
+        """Each position, multiplied, at its new price. No cash moves: the day's has been paid (4.7)."""
+        unit = contract_cash(price, terms.multiplier)
         for each in self._ledger.in_symbol(terms.symbol):
-            cost = each.net * adjustment.contracts * unit - each.cost
-            self._ledger.change(each.holder, each.contract, each.long * more, each.short * more, cost)
-        self._floor.events.append(ListingChanged(terms.symbol))
+            more_long, more_short = each.long * (times - 1), each.short * (times - 1)
+            self._ledger.change(each.holder, each.contract, more_long, more_short, each.net * times * unit - each.cost)
+
+    def _carry_dividends(self, terms: Instrument, mark: Mark, action: CorporateAction, adjustment: Adjustment) -> None:
+        """6.4: dividends that are paid or confirmed by now count at the ratio, and later ones in full."""
+        mark.carried = adjustment.price(self._valuation.dividends(terms))
+        mark.bid_price = mark.bid_price and adjustment.price(mark.bid_price)
+        if action.acquirer:
+            mark.carried_days, mark.ratios, mark.carried_until = (), (), action.effective
+        else:
+            first, last = dividend_period(terms.expiry)
+            known = self._underlyings.state(terms.underlying).dividends
+            mark.carried_days = tuple(sorted(day for day in known if first <= day <= last))
+            mark.ratios = (*mark.ratios, (action.effective, *adjustment.ratio.as_integer_ratio()))
 
     def _adjust_deliveries(self, action: CorporateAction, adjustment: Adjustment) -> None:
         """4.8.2: a postponed delivery gives the adjusted number of shares, for the same cash."""
@@ -172,24 +240,39 @@ class CorporateActions:
                 self._ledger.close(each)
                 self._ledger.change(each.holder, renamed, longs[each.holder], shorts[each.holder], cost)
 
-    def _settle_at_theoretical_value(self, action: CorporateAction) -> None:
-        """Annex 1 of sections 4 and 5. A dividend future settles at its last price (6.6)."""
-        valuation, code = self._valuation, action.underlying
-        offer = round(action.offer(self._close(action.acquirer) if action.acquirer else 0))
-        for listing in self._series(code):
-            terms, mark = listing.instrument, valuation.mark(listing.symbol)
-            spot = max(1, offer - action.dividend_term(terms.expiry))
-            if model := valuation.model(terms, spot) if terms.is_option else None:
-                volatility = mark.bid_volatility or fmean(mark.volatilities or (model.volatility,))
-                price: int | None = model._replace(volatility=volatility).value()
-            else:
-                price = valuation.price(listing) if terms.on_dividends else valuation.forward(code, terms.expiry, spot)
-            self._expiry.settle_early(listing, price or 0, f"{code} has been taken over")
+    def _settle_at_theoretical_value(self, action: CorporateAction, eve: date) -> None:
+        code = action.underlying
+        offer = round(action.offer(self._close(eve, action.acquirer) if action.acquirer else 0))
+        listings = self._series(code, action.effective)
+        values = {each.symbol: self._theoretical_value(each, action, offer) or 0 for each in listings}
+        self._expiry.settle_all_early(values, f"{code} has been taken over")
         self._deliveries.cash_out(self._postponed(code), offer)
 
-    def _halt(self, code: str, reason: str) -> None:
-        for listing in self._series(code):
-            listing.state.halted, listing.state.halt_reason = True, reason
+    def _theoretical_value(self, listing: Listing, action: CorporateAction, offer: int) -> int | None:
+        """Annex 1 of sections 4, 5 and 6. Dividends that the action names take the place of the share's yield."""
+        terms, valuation = listing.instrument, self._valuation
+        mark, spot = valuation.mark(terms.symbol), max(1, offer - action.dividend_term(terms.expiry))
+        if terms.on_dividends:
+            return valuation.price(listing) if mark.bid_price is None else mark.bid_price
+        if model := valuation.model(terms, spot):
+            option = model.option._replace(carry=model.option.rate) if action.expected_dividends else model.option
+            volatility = mark.bid_volatility or fmean(mark.volatilities or (model.volatility,))
+            return model._replace(option=option, volatility=volatility).value()
+        if action.expected_dividends:
+            return valuation.compounded(spot, terms.expiry)
+        return valuation.forward(terms.underlying, terms.expiry, spot)
+
+    def _set_overdue(self, code: str, since: date | None) -> None:
+        """Halts a share's series, or with None resumes them. A halt that supervision has ordered is left alone."""
+        self._underlyings.change(code).action_overdue = since
+        for listing in self._series(code, since or date.min):
+            state = listing.state
+            if since and not state.halted:
+                state.halted, state.halt_reason = True, _WAITING
+            elif not since and state.halt_reason == _WAITING:
+                state.halted, state.halt_reason = False, ""
+            else:
+                continue
             listing.refresh(listing.instrument)
             self._floor.save(listing)
             self._floor.events.append(ListingChanged(listing.symbol))
@@ -197,8 +280,8 @@ class CorporateActions:
     def _postponed(self, code: str) -> list[Position]:
         return [each for each in self._ledger.in_symbol(code) if each.contract.hold == POSTPONED and each.is_open]
 
-    def _series(self, code: str) -> list[Listing]:
-        """Those that are still alive."""
+    def _series(self, code: str, alive_on: date) -> list[Listing]:
+        """Those that expire on that day or later, and have not been settled."""
         listings = (each for _, each in sorted(self._floor.listings.items()) if each.instrument.underlying == code)
-        alive = (each for each in listings if not self._valuation.mark(each.symbol).is_final)
-        return [each for each in alive if each.instrument.expiry > self._day.today]
+        unsettled = (each for each in listings if not self._valuation.mark(each.symbol).is_final)
+        return [each for each in unsettled if each.instrument.expiry >= alive_on]

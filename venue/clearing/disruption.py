@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Final
 
 from venue.clearing.commands import DecideDisruption, Decision, DeclareDisruption, EstimateHours
@@ -19,6 +20,7 @@ from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
 from venue.units import PRICE_LIMIT, contract_cash
 
+_SHARE_SEATED: Final = Fraction(3, 4)
 _FEWEST_SEATS: Final = 9
 _LONGEST_ESTIMATE: Final = 31  # days
 
@@ -27,14 +29,17 @@ def committee(long: Mapping[str, int], short: Mapping[str, int]) -> list[str]:
     """2.7.10 and 2.7.11: the largest members, until they hold 75% of each side in MWh, and at least nine."""
     seated: dict[str, None] = {}
     for side in (long, short):
-        missing = 3 * sum(side.values())
-        for member in sorted(side, key=lambda member: (-side[member], member)):
-            if missing > 0:
+        wanted, represented = _SHARE_SEATED * sum(side.values()), 0
+        for member in _largest_first(side):
+            if represented < wanted:
                 seated[member] = None
-                missing -= 4 * side[member]
-    sizes = Counter(long) + Counter(short)
-    others = [member for member in sorted(sizes, key=lambda member: (-sizes[member], member)) if member not in seated]
+                represented += side[member]
+    others = [member for member in _largest_first(Counter(long) + Counter(short)) if member not in seated]
     return [*seated, *others[: max(0, _FEWEST_SEATS - len(seated))]]
+
+
+def _largest_first(sizes: Mapping[str, int]) -> list[str]:
+    return sorted(sizes, key=lambda member: (-sizes[member], member))
 
 
 class Disruptions:
@@ -90,13 +95,12 @@ class Disruptions:
         if any(abs(price) >= PRICE_LIMIT for price in prices.values()):
             raise Refusal(Reason.PRICE, "a price must be below 1000000")
         self._table.remove(self._day.market.name)
-        for listing in affected:
-            if decision is Decision.SETTLE:
-                price = prices.get(listing.symbol, self._valuation.price(listing) or 0)
-                self._expiry.settle_early(listing, price, "settled early")
-            elif change := contract_cash(prices.get(listing.symbol, 0), listing.instrument.multiplier):
-                for position in self._ledger.in_symbol(listing.symbol):
-                    self._ledger.change(position.holder, position.contract, cost=position.net * change)
+        if decision is Decision.SETTLE:
+            last_prices = {each.symbol: self._valuation.price(each) or 0 for each in affected}
+            self._expiry.settle_all_early(last_prices | prices, "settled early")
+        else:
+            for symbol, change in sorted(prices.items()):
+                self._move_registered_price(self._floor.listings[symbol], change)
         outcome = {Decision.NONE: "stay as they are", Decision.ADJUST: "are adjusted", Decision.SETTLE: "settle early"}
         self._floor.announce(self._day.market, "Power market disruption", f"The contracts {outcome[decision]}.")
 
@@ -107,6 +111,12 @@ class Disruptions:
         if not (command.first <= command.last <= today and (today - command.first).days <= _LONGEST_ESTIMATE):
             raise Refusal(Reason.OTHER, f"hours are estimated for days up to today, and {_LONGEST_ESTIMATE} days back")
         self._underlyings.estimate_hours(command.underlying, Period(command.first, command.last))
+
+    def _move_registered_price(self, listing: Listing, change: int) -> None:
+        """2.7.20 a. Buyers pay a rise: in a future with the next variation margin, and in a swap at its expiry."""
+        unit = contract_cash(change, listing.instrument.multiplier)
+        for position in self._ledger.in_symbol(listing.symbol):
+            self._ledger.change(position.holder, position.contract, cost=position.net * unit)
 
     def _delivers_in(self, listing: Listing, period: Period) -> bool:
         own = period_of(listing.instrument)

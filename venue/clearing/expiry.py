@@ -1,5 +1,6 @@
 """The daily cash of futures and options, and the end of futures and swaps."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from venue.book.commands import CancelOrders
@@ -19,7 +20,7 @@ from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Instrument, Product
-from venue.reference.underlying import Payoff
+from venue.reference.underlying import Load, Payoff
 from venue.units import contract_cash
 
 
@@ -62,6 +63,11 @@ class Expiry:
             if each.instrument.expiry <= self._day.today and self._open(each.symbol)
         ]
 
+    def settle_all_early(self, prices: Mapping[str, int], reason: str) -> None:
+        for symbol, price in sorted(prices.items()):
+            self.settle_early(self._floor.listings[symbol], price, reason)
+        self._series.index()
+
     def settle_early(self, listing: Listing, price: int, reason: str) -> None:
         """In cash, whatever the contract (MEFF Contracts 4.7.8.2 a, MEFF Energy 2.7.20 b)."""
         terms, today = listing.instrument, self._day.today
@@ -71,6 +77,7 @@ class Expiry:
             self._ledger.close(position)
         mark = self._valuation.change(terms.symbol)
         mark.price, mark.day, mark.source, mark.given = price, today, Source.FINAL, None
+        mark.settled_early = True
         self._floor.list_series(replace(terms, last_trading_date=min(today - DAY, terms.last_trading_date or today)))
         self._floor.events.append(ListingChanged(terms.symbol))
 
@@ -96,13 +103,12 @@ class Expiry:
         """MEFF Energy 2.6. A future's cost is at its final price by now, and a swap's at the prices of its trades."""
         positions, hours = self._open(terms.symbol), terms.multiplier
         costs = {each.holder: each.cost for each in positions}
-        parts = [
-            part
-            for part in period_of(terms).cascade(PAYOFFS[terms.product])
-            if terms.load and part[1].hours(terms.load)
+        listings = [
+            self._series.part_of(terms, payoff, period, price)
+            for payoff, period in period_of(terms).cascade(PAYOFFS[terms.product])
+            if period.hours(terms.load or Load.BASE)  # a weekend has no peak
         ]
-        listings = [self._series.part_of(terms, payoff, period, price) for payoff, period in parts]
-        for part in listings:
+        for part in listings:  # each takes its hours' share of the cost that is left, so that no cent is lost
             shares = scale(costs, part.instrument.multiplier, hours)
             costs = {holder: cost - shares[holder] for holder, cost in costs.items()}
             hours -= part.instrument.multiplier
@@ -116,7 +122,7 @@ class Expiry:
             self._catch_up(part, price, frozen)
 
     def _catch_up(self, part: Listing, parent_price: int, frozen: set[str]) -> None:
-        """A new part takes its parent's price. One that stops trading with its parent cascades in turn."""
+        """A part with no price takes its parent's. One that stops trading with its parent cascades in turn."""
         terms, mark = part.instrument, self._valuation.change(part.symbol)
         payoff = PAYOFFS[terms.product]
         if mark.price is None:

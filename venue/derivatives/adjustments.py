@@ -27,6 +27,7 @@ class Action(StrEnum):
 
 
 _PAYMENTS: Final = (Action.RIGHTS, Action.CAPITAL_RETURN, Action.EXTRAORDINARY_DIVIDEND)
+_WITH_ACQUIRER: Final = (Action.MERGER, Action.TAKEOVER)
 _WITHOUT_DIVIDEND_TERM: Final = (Action.SPLIT, Action.CONSOLIDATION, Action.MERGER)
 
 
@@ -43,29 +44,43 @@ class CorporateAction(Struct, array_like=True, frozen=True):
     expected_dividends: tuple[tuple[date, int], ...] = ()  # by ex-date: those that the futures' prices allow for
 
     def check(self) -> None:
-        action, has_shares = self.action, self.after > 0
+        action = self.action
         amounts = self.amount, *(amount for _, amount in self.expected_dividends)
         if not (0 < self.before < _MOST_SHARES and 0 <= self.after < _MOST_SHARES):
             raise Refusal(Reason.QUANTITY, "a number of shares is above 0 and below 10^12")
         if not all(0 <= amount < PRICE_LIMIT for amount in amounts):
             raise Refusal(Reason.PRICE, "an amount is from 0, and below 1000000")
-        needs = {
-            Action.BONUS_ISSUE: (self.after > self.before, "more shares after than before"),
-            Action.SPLIT: (self.after > self.before, "more shares after than before"),
-            Action.CONSOLIDATION: (0 < self.after < self.before, "fewer shares after than before"),
-            Action.MERGER: (has_shares and bool(self.acquirer), "an acquirer, and the shares that it gives"),
-            Action.TAKEOVER: (
-                (has_shares or self.amount > 0) and has_shares == bool(self.acquirer),
-                "an amount, or an acquirer and the shares that it gives, or both",
-            ),
-        }
-        met, what = needs.get(action, (self.amount > 0 and not has_shares, "an amount for each share, and no shares"))
-        if not met:
+        is_met, what = self._requirement()
+        if not is_met:
             raise Refusal(Reason.OTHER, f"this {action} needs {what}")
-        if self.acquirer and (action not in (Action.MERGER, Action.TAKEOVER) or self.acquirer == self.underlying):
+        if self.acquirer and (action not in _WITH_ACQUIRER or self.acquirer == self.underlying):
             raise Refusal(Reason.OTHER, "only a merger or a takeover has an acquirer, which is another company")
         if self.amount and action not in (*_PAYMENTS, Action.TAKEOVER):
             raise Refusal(Reason.OTHER, f"a {action} has no amount")
+
+    def _requirement(self) -> tuple[bool, str]:
+        gives_shares, has_acquirer = self.after > 0, bool(self.acquirer)
+        match self.action:
+            case Action.BONUS_ISSUE | Action.SPLIT:
+                return self.after > self.before, "more shares after than before"
+            case Action.CONSOLIDATION:
+                return 0 < self.after < self.before, "fewer shares after than before"
+            case Action.MERGER:
+                return gives_shares and has_acquirer, "an acquirer, and the shares that it gives"
+            case Action.TAKEOVER:
+                is_met = gives_shares == has_acquirer and (gives_shares or self.amount > 0)
+                return is_met, "an amount, or an acquirer and the shares that it gives, or both"
+            case _:
+                return self.amount > 0 and not gives_shares, "an amount for each share, and no shares"
+
+    @property
+    def needs_close(self) -> bool:
+        """Whether the formula has the share's own close in it."""
+        return self.action in _PAYMENTS
+
+    @property
+    def needs_acquirer_close(self) -> bool:
+        return bool(self.acquirer and self.amount)
 
     def offer(self, acquirer_close: int) -> Fraction:
         """What a takeover gives for one share."""
@@ -77,10 +92,10 @@ class CorporateAction(Struct, array_like=True, frozen=True):
         return self.action is Action.TAKEOVER and 3 * in_shares < in_shares + self.amount
 
     def adjustment(self, close: int, acquirer_close: int) -> "Adjustment":
-        """From the closes of the day before it takes effect."""
+        """From the closes of the day before it takes effect. One that it does not need may be anything."""
         if self.action in _PAYMENTS:
             ratio = 1 - Fraction(self.amount, close)
-        elif self.amount:  # Annex 2 b
+        elif self.amount:  # Annex 2 b: the cash counts as the acquirer's shares that it would buy
             ratio = self.before / (Fraction(self.amount, acquirer_close) + self.after)
         else:
             ratio = Fraction(self.before, self.after)
@@ -106,9 +121,11 @@ class Adjustment(NamedTuple):
         return _nearest((price + dividends) * self.ratio) - dividends
 
     def strike(self, strike: int) -> int:
+        """To the cent (5.7.9.2 b)."""
         return max(1, _nearest(strike * self.ratio / _CENT)) * _CENT
 
     def size(self, shares: int) -> int:
+        """To a whole share (4.7.9.2)."""
         return max(1, _nearest(shares / self.ratio / self.contracts))
 
 

@@ -13,6 +13,8 @@ from venue.units import PRICE_SCALE, divide
 NOTIONAL_COUPON: Final = Fraction(6)
 _MILLION: Final = 1_000_000
 _TEN_YEAR_ISSUE: Final = 114, 132  # months. Ten-year bonds are issued with some months more or less.
+_LEAST_LIFE: Final = 102  # months from delivery, as is the next
+_MOST_LIFE: Final = 126  # of a bond that was issued for longer
 
 
 class Deliverable(NamedTuple):
@@ -37,16 +39,17 @@ def conversion_factor(bond: Instrument, delivery: date) -> int:
 
 
 def is_deliverable(bond: Instrument, monthly_turnover: int, delivery: date, last_trading_day: date) -> bool:
+    """A State bond with eight and a half years to run. One that was issued for over ten must meet stricter tests."""
     issued, maturity, outstanding = bond.issue_date, bond.maturity_date, bond.outstanding or 0
     is_plain = bond.product is Product.BOND and bond.coupon and not bond.floating and bond.quoted is Quotation.CLEAN
-    if not (bond.sovereign and is_plain and issued and maturity) or maturity < add_months(delivery, 102):
+    if not (bond.sovereign and is_plain and issued and maturity) or maturity < add_months(delivery, _LEAST_LIFE):
         return False
     shortest, longest = (add_months(issued, months) for months in _TEN_YEAR_ISSUE)
     if maturity <= longest:
-        old_enough = issued <= last_trading_day - timedelta(days=100)
+        old_enough = issued <= last_trading_day - timedelta(days=100)  # when its outstanding amount is measured
         return maturity >= shortest and old_enough and outstanding >= 2_500 * _MILLION
     is_traded = outstanding >= 5_000 * _MILLION and monthly_turnover >= 600 * _MILLION
-    return is_traded and maturity <= add_months(delivery, 126)
+    return is_traded and maturity <= add_months(delivery, _MOST_LIFE)
 
 
 def basket(future: Instrument, bonds: Iterable[tuple[Instrument, int]]) -> list[Deliverable]:

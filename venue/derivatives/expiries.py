@@ -31,7 +31,7 @@ def standard_expiry(kind: Kind, year: int, month: int, calendar: Calendar) -> Ex
     if kind is Kind.NOTIONAL_BOND:  # MEFF Contracts 7.3
         day = calendar.following(date(year, month, 10))
         return Expiry(day, last_trading_day(kind, day, calendar))
-    day = calendar.preceding(third_friday(year, month))  # 2.3.1, 3.2.1, 4.3.1, 5.3.1
+    day = calendar.preceding(third_friday(year, month))  # 2.3.1, 3.2.1, 4.3.1, 5.3.1, 6.3
     return Expiry(day, day)
 
 

@@ -1,7 +1,7 @@
 """Daily and final settlement prices (MEFF Contracts 2.6, 4.6, 6.5 and 7.5)."""
 
 from collections.abc import Iterator
-from datetime import date
+from functools import partial
 from typing import Final
 
 from venue.derivatives.expiries import expiry_on
@@ -17,7 +17,7 @@ from venue.market_state import Phase
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, PRICE_SCALE
+from venue.units import PRICE_LIMIT, PRICE_SCALE, divide
 
 MOST_ENTRIES: Final = 50_000
 _OF_A_LISTING: Final = (PriceKind.SETTLEMENT, PriceKind.PROVISIONAL)
@@ -64,12 +64,11 @@ class SettlementPrices:
             raise Refusal(Reason.TOO_LATE, "today's settlement prices are fixed: the end of day has run")
         if self._valuation.mark(entry.symbol).is_final:
             raise Refusal(Reason.TOO_LATE, f"{entry.symbol} has its final settlement price")
-        if entry.kind is PriceKind.PROVISIONAL and (terms.product is not Product.SWAP or today < terms.expiry):
+        if entry.kind is PriceKind.PROVISIONAL and (not terms.load or _cascades(terms) or today < terms.expiry):
             raise Refusal(Reason.UNSUPPORTED, "only a power swap that is due to settle takes a provisional price")
-        may_be_nothing = terms.is_option or terms.on_dividends or self._valuation.kind(terms) is Kind.DIVIDEND_INDEX
         if listing.in_yield:
             listing.check_price(entry.price // listing.tick * listing.tick)
-        elif not (1 - PRICE_LIMIT if terms.load else 0 if may_be_nothing else 1) <= entry.price < PRICE_LIMIT:
+        elif not self._lowest_price(terms) <= entry.price < PRICE_LIMIT:
             raise Refusal(Reason.PRICE, f"the price of {entry.symbol} must be positive and below 1000000")
 
     def fix(self, frozen: set[str]) -> None:
@@ -82,8 +81,7 @@ class SettlementPrices:
             terms = listing.instrument
             if valuation.mark(terms.symbol).is_final or (not terms.is_derivative and today > terms.expiry):
                 continue
-            is_due = terms.is_derivative and today >= self._final_day(terms) and terms.symbol not in frozen
-            final = self._final(listing) if is_due else None
+            final = self._final(listing) if self._is_due(terms) and terms.symbol not in frozen else None
             price, source = (final, Source.FINAL) if final is not None else self._daily(listing)
             mark = valuation.change(terms.symbol)
             mark.price, mark.source, mark.day, mark.given, mark.mid = price, source, today, None, None
@@ -103,42 +101,62 @@ class SettlementPrices:
             self._floor.save(listing)
 
     def reference_at_expiry(self, terms: Instrument) -> int | None:
-        """The underlying's price that settles a contract: a same-day future's final price, or else its own."""
-        for future in self._valuation.futures(terms.underlying, terms.expiry):
-            mark = self._valuation.mark(future.symbol)
-            if mark.is_final and self._valuation.kind(terms) is not Kind.STOCK:
-                return mark.price
+        """The underlying's price that settles a contract. None while it is missing."""
         code, kind = terms.underlying, self._valuation.kind(terms)
-        if kind is Kind.INDEX and expiry_on(kind, terms.expiry, self._day.market.calendar).standard:
+        if kind is Kind.STOCK:
+            return self._share_at_expiry(terms)
+        if (final := self._final_of(self._valuation.futures(code, terms.expiry))) is not None:  # 2.3.1.2, 3.3
+            return final
+        if kind is Kind.INDEX and expiry_on(kind, terms.expiry, self._day.market.calendar).standard:  # 3.2.2
             return self._underlyings.expiry_average(code, terms.expiry)
-        state = self._underlyings.state(code)
-        close = state.closes.get(terms.expiry)
-        if close is None and state.suspended and terms.physical:  # MEFF Contracts 4.8.1: the official close stands
-            return self._underlyings.price(code)
-        if close is None and kind is Kind.STOCK:
-            marks = (self._valuation.mark(each.symbol) for each in self._valuation.futures(code, terms.expiry))
-            return next((mark.price for mark in marks if mark.is_final), None)
-        return close
+        return self._underlyings.state(code).closes.get(terms.expiry)
 
-    def _final_day(self, terms: Instrument) -> date:
-        is_bond_future = self._valuation.kind(terms) is Kind.NOTIONAL_BOND
-        return (is_bond_future and terms.last_trading_date) or terms.expiry
+    def _share_at_expiry(self, terms: Instrument) -> int | None:
+        """The close, or else the final price that was given to a future which settles in the same way.
+
+        While the share is suspended, a delivery is at its last price, and a cash settlement waits for the exchange's
+        own estimate (4.8.1, 5.8.1).
+        """
+        code, state = terms.underlying, self._underlyings.state(terms.underlying)
+        close = state.closes.get(terms.expiry)
+        if close is not None and (terms.physical or not state.suspended):
+            return close
+        futures = self._valuation.futures(code, terms.expiry)
+        final = self._final_of([each for each in futures if each.instrument.physical == terms.physical])
+        return self._underlyings.price(code) if final is None and state.suspended and terms.physical else final
+
+    def _final_of(self, futures: list[Listing]) -> int | None:
+        marks = (self._valuation.mark(each.symbol) for each in futures)
+        return next((mark.price for mark in marks if mark.is_final), None)
+
+    def _lowest_price(self, terms: Instrument) -> int:
+        if terms.load:
+            return 1 - PRICE_LIMIT
+        may_be_nothing = terms.is_option or terms.on_dividends or self._valuation.kind(terms) is Kind.DIVIDEND_INDEX
+        return 0 if may_be_nothing else 1
+
+    def _is_due(self, terms: Instrument) -> bool:
+        """For its final price. A series that has yet to be adjusted cannot be measured against the share's close."""
+        overdue = self._underlyings.state(terms.underlying).action_overdue
+        if not terms.is_derivative or (overdue and overdue <= terms.expiry):
+            return False
+        is_bond_future = self._valuation.kind(terms) is Kind.NOTIONAL_BOND  # MEFF Financial 7.4.1: its last session's
+        return self._day.today >= ((is_bond_future and terms.last_trading_date) or terms.expiry)
 
     def _final(self, listing: Listing) -> int | None:
         """None while the price that it rests on is missing."""
         terms, valuation = listing.instrument, self._valuation
         if (given := valuation.mark(terms.symbol).given) is not None:
             return given
-        if terms.load:
-            period = period_of(terms)
-            if period.cascade(PAYOFFS[terms.product]):  # MEFF Energy 2.3.2.1
-                return self._daily(listing)[0] or 0
-            return average_price(period, terms.load, lambda day: self._underlyings.hours(terms.underlying, day))
-        if terms.on_dividends:
+        if _cascades(terms):  # MEFF Energy 2.3.2.1
+            return self._daily(listing)[0]
+        if terms.load:  # MEFF Energy 2.5
+            return average_price(period_of(terms), terms.load, partial(self._underlyings.hours, terms.underlying))
+        if terms.on_dividends:  # 6.4
             return valuation.dividends(terms)
-        if self._valuation.kind(terms) is Kind.NOTIONAL_BOND:
+        if valuation.kind(terms) is Kind.NOTIONAL_BOND:  # 7.3
             cheapest = valuation.cheapest(terms)
-            return cheapest and (cheapest[0] + _CENT // 2) // _CENT * _CENT
+            return None if cheapest is None else divide(cheapest[0], _CENT) * _CENT
         reference = self.reference_at_expiry(terms)
         if reference is None or terms.strike is None:
             return reference
@@ -149,32 +167,53 @@ class SettlementPrices:
         return next(found, (self._valuation.price(listing), Source.PREVIOUS))
 
     def _candidates(self, listing: Listing) -> Iterator[tuple[int | None, Source]]:
-        terms, valuation, statistics = listing.instrument, self._valuation, listing.state.statistics
-        mark = valuation.mark(terms.symbol)
-        yield mark.given, Source.GIVEN
-        if terms.product is Product.FUTURE and self._valuation.kind(terms) is Kind.INDEX:  # MEFF Contracts 2.3.1.2
-            main = valuation.futures(terms.underlying, terms.expiry)[0]
-            if main is not listing and valuation.mark(main.symbol).source is not Source.PREVIOUS:
-                yield valuation.mark(main.symbol).price, Source.FOLLOWED
-            elif main is listing and not statistics.trades and mark.mid is None:
-                smaller = valuation.futures(terms.underlying, terms.expiry)[1:]
-                traded = (each.state.statistics for each in smaller if each.state.statistics.trades)
-                yield next((each.last_price for each in traded), None), Source.TRADE
-        yield statistics.last_price if statistics.trades else None, Source.TRADE
-        yield mark.mid, Source.MID
-        is_alive = self._day.today < terms.expiry
-        if is_alive and (terms.is_option or self._underlyings.has_price_today(terms.underlying)):
-            yield valuation.theoretical(terms), Source.THEORETICAL
+        """The best evidence first. The rulebook leaves this to a circular."""
+        terms, valuation = listing.instrument, self._valuation
+        yield valuation.mark(terms.symbol).given, Source.GIVEN
+        yield valuation.mark(terms.symbol).provisional, Source.PROVISIONAL
+        sharing = self._sharing_a_price(listing)
+        if sharing[0] is not listing:
+            yield valuation.mark(sharing[0].symbol).price, Source.FOLLOWED
+        for each in sharing:
+            yield _last_trade(each), Source.TRADE
+            yield valuation.mark(each.symbol).mid, Source.MID
+        if self._day.today < terms.expiry and not self._underlyings.state(terms.underlying).action_overdue:
+            has_moved = terms.is_option or self._underlyings.has_price_today(terms.underlying)  # an option ages anyway
+            yield valuation.theoretical(terms) if has_moved else None, Source.THEORETICAL
+
+    def _sharing_a_price(self, listing: Listing) -> list[Listing]:
+        """An index's futures of one expiry all take the main one's price, which comes first (2.3.1.2)."""
+        terms = listing.instrument
+        futures = self._valuation.futures(terms.underlying, terms.expiry)
+        return futures if listing in futures and self._valuation.kind(terms) is Kind.INDEX else [listing]
 
     def _keep_closing_mids(self, day: MarketDay, before: Phase) -> None:
         if day is self._day and day.phase is Phase.CLOSED:
             for listing in self._listings():
-                bid, offer = listing.book.bids.best(), listing.book.offers.best()
-                if bid is not None and offer is not None:
-                    self._valuation.change(listing.symbol).mid = (bid.price + offer.price) // 2
+                if (mid := _mid(listing)) is not None:
+                    self._valuation.change(listing.symbol).mid = mid
 
     def _listings(self) -> list[Listing]:
         return self._floor.listed_in(self._day.market.name)
+
+
+def _cascades(terms: Instrument) -> bool:
+    return bool(terms.load and period_of(terms).cascade(PAYOFFS[terms.product]))
+
+
+def _mid(listing: Listing) -> int | None:
+    """Quotes count only within the price filter, or one order far from the market would set everyone's price."""
+    bid, offer, band = listing.book.bids.best(), listing.book.offers.best(), listing.band
+    if bid is None or offer is None or listing.halt_reason:
+        return None
+    if band and not (band.minimum <= bid.price and offer.price <= band.maximum):
+        return None
+    return (bid.price + offer.price) // 2
+
+
+def _last_trade(listing: Listing) -> int | None:
+    statistics = listing.state.statistics
+    return statistics.last_price if statistics.trades else None
 
 
 def _turn(terms: Instrument) -> tuple[bool, bool, int, str]:

@@ -89,6 +89,7 @@ class Resizing(Struct, array_like=True, frozen=True):
     until: date
     numerator: int
     denominator: int
+    on_dividends: bool = False  # dividend futures are adjusted apart from the rest (6.6.11.1)
 
 
 class UnderlyingState(Struct, array_like=True):
@@ -104,6 +105,8 @@ class UnderlyingState(Struct, array_like=True):
     # Minute -1 stands for all of the day before that start.
     minutes: dict[int, tuple[int, int, int, int]] = field(default_factory=dict)
     minutes_day: date | None = None
+    adjusted: tuple[date, int] | None = None  # the eve of a corporate action, and that day's price on the new terms
+    action_overdue: date | None = None  # an action took effect on this day, and its contracts are not yet adjusted
 
 
 class Source(StrEnum):
@@ -117,6 +120,7 @@ class Source(StrEnum):
     THEORETICAL = "theoretical"
     PREVIOUS = "previous"
     ADJUSTED = "adjusted"
+    PROVISIONAL = "provisional"
 
 
 class Mark(Struct, array_like=True):
@@ -134,7 +138,10 @@ class Mark(Struct, array_like=True):
     # A dividend future after an adjustment (6.4): the adjusted sum, and the ex-dates that it stands for.
     carried: int = 0
     carried_days: tuple[date, ...] = ()
-    carried_until: date | None = None
+    carried_until: date | None = None  # after a merger, the acquirer's dividends count from this day
+    ratios: tuple[tuple[date, int, int], ...] = ()  # each adjustment's day and ratio, for a dividend entered late
+    bid_price: int | None = None  # a dividend future's when a takeover was announced (6, Annex 1)
+    settled_early: bool = False
 
     @property
     def is_final(self) -> bool:

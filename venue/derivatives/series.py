@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import timedelta
 from fractions import Fraction
-from itertools import count
+from itertools import chain, count
 from typing import Final
 
 from venue.derivatives.adjustments import Adjustment
-from venue.derivatives.expiries import expiry_on, open_expiries
-from venue.derivatives.power import Period, Span, open_periods
+from venue.derivatives.expiries import open_expiries
+from venue.derivatives.power import Period, open_periods
 from venue.derivatives.records import RequestSeries, SeriesDefined
-from venue.derivatives.strikes import finest_step, strikes_around
-from venue.derivatives.terms import Identity, family_of, identity, power_series, series
+from venue.derivatives.requests import requested_family, requested_terms
+from venue.derivatives.strikes import strikes_around
+from venue.derivatives.terms import Identity, identity, power_series, series
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.events import Audience
@@ -20,15 +21,12 @@ from venue.floor import Floor
 from venue.listing import Listing
 from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
-from venue.pricing.coupons import add_months
-from venue.reference.instrument import DERIVATIVES, Instrument, Product
-from venue.reference.underlying import Family, Kind, Load, Payoff, Underlying
+from venue.reference.instrument import Instrument, Product
+from venue.reference.underlying import Family, Kind, Payoff, Underlying
 from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, price_text
 
 MOST_REQUESTS: Final = 1_000  # new series, of one firm in a day
 _KEPT_AFTER_EXPIRY: Final = timedelta(days=7)
-_EXPIRIES_ON_REQUEST: Final = (Kind.INDEX, Kind.STOCK)  # 2.3.2, 3.2.2, 4.3.2, 5.3.2
 
 
 class Series:
@@ -42,9 +40,15 @@ class Series:
         self._unpriced: set[str] = set()
 
     def index(self) -> None:
-        """After anything else has changed the listings."""
-        listings = self._floor.listed_in(self._day.market.name)
-        self._by_identity = {identity(each.instrument): each.symbol for each in listings}
+        """After anything else has changed the listings.
+
+        An adjustment can give two series the same terms. Both trade on, and a request names the first by symbol. One
+        that was settled early makes way for a new series on its terms (MEFF Energy 2.7.25 a).
+        """
+        self._by_identity = {}
+        for listing in sorted(self._floor.listed_in(self._day.market.name), key=lambda each: each.symbol):
+            if not self._valuation.mark(listing.symbol).settled_early:
+                self._by_identity.setdefault(identity(listing.instrument), listing.symbol)
         self._valuation.series_changed()
 
     def list_due(self) -> None:
@@ -58,6 +62,7 @@ class Series:
             self._list_on(self._underlyings.by_code[code])
 
     def start_day(self, is_held: Callable[[str], bool]) -> None:
+        """Forgets the series that expired a while ago, and lists those that are due."""
         floor, oldest = self._floor, self._day.today - _KEPT_AFTER_EXPIRY
         for firm in list(self._requests.rows):
             self._requests.remove(firm)
@@ -78,7 +83,7 @@ class Series:
             floor.firms.get(trader.firm).check_admitted(self._day.market)
         terms = self._requested(command)
         if identity(terms) not in self._by_identity:
-            if self._underlyings.state(terms.underlying).unlisted:
+            if not self._takes_new_series(terms.underlying):
                 raise Refusal(Reason.UNSUPPORTED, f"no new series are listed on {terms.underlying}")
             if trader:
                 made = self._requests.rows.get(trader.firm, 0)
@@ -104,11 +109,14 @@ class Series:
 
     def _list_on(self, underlying: Underlying) -> None:
         families = {family.name: family for family in self._day.market.rules.families}
-        if not self._underlyings.state(underlying.code).unlisted:
+        if self._takes_new_series(underlying.code):
             for name in underlying.lists:
                 for terms in self._due(underlying, families[name]):
                     self._open(terms)
-        (self._unpriced.discard if self._valuation.spot(underlying.code) else self._unpriced.add)(underlying.code)
+        if self._valuation.spot(underlying.code):
+            self._unpriced.discard(underlying.code)
+        else:
+            self._unpriced.add(underlying.code)
 
     def _due(self, underlying: Underlying, family: Family) -> Iterator[Instrument]:
         market, today, code = self._day.market, self._day.today, underlying.code
@@ -126,64 +134,23 @@ class Series:
                         yield self._resized(series(market, code, family, expiry, product, strike))
 
     def _requested(self, command: RequestSeries) -> Instrument:
-        market, today, underlying = self._day.market, self._day.today, self._underlyings.get(command.underlying)
-        asked = Instrument(
-            market=market.name, symbol="", isin="", product=command.product, multiplier=command.multiplier,
-            american=command.american, physical=command.physical, on_dividends=command.on_dividends, load=command.load,
-        )  # fmt: skip
-        family = family_of(asked, underlying, market.rules) if command.product in DERIVATIVES else None
-        if family is None:
-            raise Refusal(Reason.UNSUPPORTED, f"there is no such contract on {underlying.code}")
-        if asked.is_option != (command.strike is not None):
-            raise Refusal(Reason.PRICE, "an option has a strike, and no other contract has")
-        latest = add_months(today, 12 * market.rules.longest_expiry_years)
-        if family.kind is Kind.POWER:
-            return self._requested_power(command, family)
-        day, step = command.expiry, finest_step(family.kind)
-        if day is None or not today <= day <= latest or not market.calendar.is_business_day(day):
-            raise Refusal(Reason.OTHER, f"the expiry must be a business day from {today} to {latest}")
-        expiry = expiry_on(family.kind, day, market.calendar)
-        in_cycle = (
-            expiry.standard and day.month % (3 if family.quarters else 12) == 0 and expiry.last_trading_day >= today
-        )
-        if not in_cycle and (family.kind not in _EXPIRIES_ON_REQUEST or family.on_dividends):
-            raise Refusal(Reason.UNSUPPORTED, f"a {family.name} has only its standard expiries")
-        if command.strike is not None and (not 0 < command.strike < PRICE_LIMIT or command.strike % step):
-            raise Refusal(Reason.PRICE, f"a strike is a positive multiple of {price_text(step)}, below 1000000")
-        terms = series(market, underlying.code, family, expiry, command.product, command.strike)
-        wanted = replace(
-            terms,
-            american=terms.american if command.american is None else command.american,
-            physical=terms.physical if command.physical is None else command.physical,
-        )
-        if wanted != terms:
-            if not (terms.is_option and family.kind is Kind.STOCK):
-                raise Refusal(Reason.UNSUPPORTED, f"a {family.name} has no other style or settlement")
-            wanted = replace(wanted, symbol=terms.symbol + "C", standard=False)  # 5.3.2: settled in cash
-        wanted = self._resized(wanted)
-        if command.multiplier not in (0, family.multiplier, wanted.multiplier):
-            raise Refusal(Reason.UNSUPPORTED, f"the multiplier of that series is {wanted.multiplier}")
-        return wanted
+        market = self._day.market
+        family = requested_family(command, self._underlyings.get(command.underlying), market)
+        terms = self._resized(requested_terms(command, family, market, self._day.today))
+        if command.multiplier not in (0, family.multiplier, terms.multiplier):
+            raise Refusal(Reason.UNSUPPORTED, f"the multiplier of that series is {terms.multiplier}")
+        return terms
 
-    def _requested_power(self, command: RequestSeries, family: Family) -> Instrument:
-        market, today, first = self._day.market, self._day.today, command.delivery_start
-        latest = add_months(today, 12 * market.rules.longest_expiry_years)
-        if first is None or command.delivery_end is None or not today < first <= command.delivery_end <= latest:
-            raise Refusal(Reason.OTHER, f"give the first and last days of delivery, after today and by {latest}")
-        period = Period(first, command.delivery_end)
-        if period.span is None or (period.span is Span.DAY and family.payoff is Payoff.FUTURE):  # 2.3.2
-            text = "a week, a working week, a weekend, a month, a quarter or a year; or, for a swap, a day"
-            raise Refusal(Reason.OTHER, f"a delivery period is {text}")
-        if not period.hours(family.load or Load.BASE):
-            raise Refusal(Reason.OTHER, "that period has no peak hours")
-        if period.last_registration_day(market.calendar) < today:
-            raise Refusal(Reason.TOO_LATE, "the last day on which that period could be registered has passed")
-        return power_series(market, command.underlying, family, period)
+    def _takes_new_series(self, code: str) -> bool:
+        """MEFF Exchange 12, MEFF Contracts 5.6.3."""
+        state = self._underlyings.state(code)
+        return not (state.unlisted or state.action_overdue)
 
     def _resized(self, terms: Instrument) -> Instrument:
+        """A standard series takes the size that corporate actions have given its expiry (4.7.9.1)."""
         multiplier = terms.multiplier
         for each in self._underlyings.state(terms.underlying).resizings:
-            if terms.expiry <= each.until and terms.standard:
+            if terms.standard and terms.on_dividends == each.on_dividends and terms.expiry <= each.until:
                 multiplier = Adjustment(Fraction(each.numerator, each.denominator)).size(multiplier)
         return replace(terms, multiplier=multiplier)
 
@@ -192,7 +159,7 @@ class Series:
         if (known := self._by_identity.get(identity(terms))) is not None:
             return floor.listings[known]
         # An adjusted series keeps its symbol, which a new one may want.
-        symbols = (terms.symbol + f".{n}" * (n > 1) for n in count(1))
+        symbols = chain([terms.symbol], (f"{terms.symbol}.{n}" for n in count(2)))
         symbol = next(each for each in symbols if each not in floor.listings and each not in floor.series.rows)
         terms = replace(terms, symbol=symbol)
         price = terms.reference_price or self._valuation.theoretical(terms)

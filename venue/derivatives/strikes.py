@@ -1,9 +1,9 @@
-"""The strikes that are listed (MEFF Contracts 3.2.1, 3.5.1 and 5.6)."""
+"""The strikes that are listed (MEFF Contracts 3.2.1, 3.5 and 5.6.1)."""
 
 from typing import Final
 
 from venue.reference.underlying import Kind
-from venue.units import PRICE_SCALE
+from venue.units import PRICE_SCALE, divide
 
 _CENT: Final = PRICE_SCALE // 100
 # Below each price, the step. Both are in cents.
@@ -29,11 +29,14 @@ def finest_step(kind: Kind) -> int:
 
 
 def strikes_around(kind: Kind, price: int, each_side: int) -> list[int]:
-    """The nearest strike and its neighbours. Listing these each day adds one when a close passes the last but one."""
+    """The nearest strike and its neighbours. Near zero, more above it make up their number (5.6.1).
+
+    Listed each day, they keep a close from passing the last strike but one.
+    """
     step = step_above(kind, price)
-    strikes = [max(step, (2 * price + step) // (2 * step) * step)]
-    for _ in range(each_side):
+    strikes = [max(step, divide(price, step) * step)]
+    while len(strikes) <= each_side and (lower := strikes[0] - step_above(kind, strikes[0] - 1)) > 0:
+        strikes.insert(0, lower)
+    while len(strikes) <= 2 * each_side:
         strikes.append(strikes[-1] + step_above(kind, strikes[-1]))
-        if (lower := strikes[0] - step_above(kind, strikes[0] - 1)) > 0:
-            strikes.insert(0, lower)
     return strikes

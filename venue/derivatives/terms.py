@@ -20,10 +20,11 @@ PAYOFFS: Final = {
     Product.PUT: Payoff.OPTION,
     Product.SWAP: Payoff.SWAP,
 }
+_TELLING_TERMS: Final = ("multiplier", "american", "physical", "load")  # those that tell one family from another
 
 
 class Identity(NamedTuple):
-    """Two series with the same are the same."""
+    """The terms that make a series what it is, whatever its symbol."""
 
     underlying: str
     product: Product
@@ -35,12 +36,13 @@ class Identity(NamedTuple):
     on_dividends: bool
     load: Load | None
     delivery_start: date | None
+    delivery_end: date | None
 
 
 def identity(each: Instrument) -> Identity:
     return Identity(
         each.underlying, each.product, each.expiry, each.strike, each.multiplier, bool(each.american),
-        bool(each.physical), each.on_dividends, each.load, each.delivery_start,
+        bool(each.physical), each.on_dividends, each.load, each.delivery_start, each.delivery_end,
     )  # fmt: skip
 
 
@@ -58,9 +60,6 @@ def family_of(instrument: Instrument, underlying: Underlying, rules: Rulebook) -
         key=lambda each: sum(getattr(each, term) == getattr(instrument, term) for term in _TELLING_TERMS),
         default=None,
     )
-
-
-_TELLING_TERMS: Final = ("multiplier", "american", "physical", "load")
 
 
 def completed(instrument: Instrument, family: Family, market: Market) -> Instrument:

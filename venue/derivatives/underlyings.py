@@ -3,6 +3,7 @@
 from datetime import date, time, timedelta
 from typing import Final
 
+from venue.derivatives.adjustments import Adjustment
 from venue.derivatives.power import Period, interpolate, relevant_hours
 from venue.derivatives.records import PriceEntry, PriceKind, StopListing, SuspendUnderlying, UnderlyingState
 from venue.derivatives.terms import underlying_named
@@ -60,11 +61,13 @@ class Underlyings:
 
     def price(self, code: str) -> int | None:
         """Today's close, or else the latest price that is known."""
-        state = self.state(code)
-        closed_on = max(state.closes, default=date.min)
-        if state.last is not None and self._day.market.day_of(state.last_time) > closed_on:
-            return state.last
-        return state.closes.get(closed_on) or self.parameters(code).price
+        return self._latest(code)[1]
+
+    def adjust(self, code: str, eve: date, adjustment: Adjustment) -> None:
+        """Restates the price for a corporate action. The closes stay as they were, since an expiry may wait for one."""
+        day, price = self._latest(code)
+        if price and day <= eve:
+            self.change(code).adjusted = eve, max(1, adjustment.price(price))
 
     def has_price_today(self, code: str) -> bool:
         state, day = self.state(code), self._day
@@ -80,12 +83,15 @@ class Underlyings:
     def expiry_average(self, code: str, day: date) -> int | None:
         """One value a minute: its first, or else the last before it. None unless the index was live in that time."""
         state = self.state(code)
-        if state.minutes_day != day or max(state.minutes) < 0 or min(state.minutes) > 0:
+        if state.minutes_day != day or not min(state.minutes) <= 0 <= max(state.minutes):
             return None
         total, latest = 0, state.minutes[min(state.minutes)][3]
         for minute in range(_AVERAGE_MINUTES):
-            _, first, _, latest = state.minutes.get(minute, (0, latest, 0, latest))
-            total += first
+            if minute in state.minutes:
+                _, first, _, latest = state.minutes[minute]
+                total += first
+            else:
+                total += latest
         return divide(total, _AVERAGE_MINUTES * _TENTH) * _TENTH
 
     def check(self, entry: PriceEntry) -> None:
@@ -160,6 +166,15 @@ class Underlyings:
                 state.closes, state.dividends, state.resizings = closes, dividends, resizings
                 self._states.put(code, state)
 
+    def _latest(self, code: str) -> tuple[date, int | None]:
+        """A day and its price. Within a day, a close follows any last price, and an adjustment follows the close."""
+        state = self.state(code)
+        known = [state.adjusted] if state.adjusted else []
+        known += state.closes.items()
+        if state.last is not None:
+            known.append((self._day.market.day_of(state.last_time), state.last))
+        return max(known, key=lambda dated: dated[0]) if known else (date.min, self.parameters(code).price)
+
     def _enter_last(self, state: UnderlyingState, moment: int, price: int) -> None:
         today = self._day.today
         if moment >= state.last_time:
@@ -168,6 +183,9 @@ class Underlyings:
         if minute < _AVERAGE_MINUTES:
             if state.minutes_day != today:
                 state.minutes, state.minutes_day = {}, today
-            known = state.minutes.get(minute, (moment, price, moment, price))
-            first = known[:2] if known[0] <= moment else (moment, price)
-            state.minutes[minute] = (*first, *(known[2:] if known[2] > moment else (moment, price)))
+            first_at, first, last_at, last = state.minutes.get(minute, (moment, price, moment, price))
+            if moment < first_at:
+                first_at, first = moment, price
+            if moment >= last_at:
+                last_at, last = moment, price
+            state.minutes[minute] = first_at, first, last_at, last

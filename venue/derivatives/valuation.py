@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from datetime import date
-from math import exp
+from fractions import Fraction
+from math import exp, prod
 from typing import NamedTuple
 
 from venue.derivatives.bond_future import Deliverable, basket
@@ -15,7 +16,7 @@ from venue.market_day import MarketDay
 from venue.pricing.options import Option
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
-from venue.units import PRICE_SCALE
+from venue.units import PRICE_SCALE, divide
 
 
 class Model(NamedTuple):
@@ -56,14 +57,7 @@ class Valuation:
 
     def futures(self, underlying: str, expiry: date) -> list[Listing]:
         """On its price, for one expiry. The largest contract, which is the main one, comes first."""
-        if self._futures is None:
-            self._futures = defaultdict(list)
-            listings = self._floor.listed_in(self._day.market.name)
-            for listing in sorted(listings, key=lambda each: (-each.instrument.multiplier, each.symbol)):
-                terms = listing.instrument
-                if terms.product is Product.FUTURE and not terms.on_dividends and not terms.load:
-                    self._futures[terms.underlying, terms.expiry].append(listing)
-        return self._futures.get((underlying, expiry), [])
+        return self._futures_by_expiry().get((underlying, expiry), [])
 
     def price(self, listing: Listing) -> int | None:
         """As quoted: the settlement price that was given today, or else the last one, or else what there is."""
@@ -75,8 +69,7 @@ class Valuation:
         """The underlying's price, for which its nearest future stands in while it has none."""
         price = self._underlyings.price(code)
         if price is None:
-            self.futures(code, date.min)
-            expiries = sorted(day for name, day in self._futures or () if name == code and day >= self._day.today)
+            expiries = sorted(day for name, day in self._futures_by_expiry() if name == code and day >= self._day.today)
             prices = (self.price(listing) for day in expiries for listing in self.futures(code, day))
             return next(filter(None, prices), None)
         return price
@@ -86,6 +79,10 @@ class Valuation:
         if spot is None or self._underlyings.parameters(code).kind not in (Kind.INDEX, Kind.STOCK):
             return spot
         return round(spot * exp(self._carry(code) * self._years(expiry)))
+
+    def compounded(self, price: int, expiry: date) -> int:
+        """The forward of a price from which the dividends have been taken already."""
+        return round(price * exp(self._rate * self._years(expiry)))
 
     def model(self, terms: Instrument, spot: int | None = None) -> Model | None:
         """An index option is on the future of its expiry (MEFF Contracts 3.2.1), and a stock option on the share."""
@@ -111,14 +108,17 @@ class Valuation:
             price = self.forward(terms.underlying, terms.expiry)
         else:
             return None
-        return None if price is None else (2 * price + tick) // (2 * tick) * tick
+        return None if price is None else divide(price, tick) * tick
 
     def dividends(self, terms: Instrument) -> int:
         """What is known of a dividend future's period (MEFF Contracts 6.4)."""
         mark, (first, last) = self.mark(terms.symbol), dividend_period(terms.expiry)
         first = max(first, mark.carried_until or first)
-        known = self._underlyings.state(terms.underlying).dividends.items()
-        return mark.carried + sum(paid for day, paid in known if first <= day <= last and day not in mark.carried_days)
+        total = Fraction(mark.carried)
+        for ex_date, paid in self._underlyings.state(terms.underlying).dividends.items():
+            if first <= ex_date <= last and ex_date not in mark.carried_days:
+                total += paid * prod(Fraction(new, old) for effective, new, old in mark.ratios if ex_date < effective)
+        return divide(*total.as_integer_ratio())
 
     def basket(self, future: Instrument) -> list[Deliverable]:
         bonds = (each.instrument for each in self._floor.listed_in(future.market) if not each.instrument.is_derivative)
@@ -137,6 +137,17 @@ class Valuation:
     @property
     def _rate(self) -> float:
         return float(self._day.market.rules.interest_percent) / 100
+
+    def _futures_by_expiry(self) -> dict[tuple[str, date], list[Listing]]:
+        if self._futures is None:
+            self._futures = defaultdict(list)
+            listings = self._floor.listed_in(self._day.market.name)
+            for listing in sorted(listings, key=lambda each: (-each.instrument.multiplier, each.symbol)):
+                terms = listing.instrument
+                is_on_price = terms.product is Product.FUTURE and not terms.on_dividends and not terms.load
+                if is_on_price and not self.mark(terms.symbol).settled_early:
+                    self._futures[terms.underlying, terms.expiry].append(listing)
+        return self._futures
 
     def _carry(self, code: str) -> float:
         return self._rate - float(self._underlyings.parameters(code).dividend_yield) / 100

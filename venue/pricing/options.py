@@ -1,9 +1,10 @@
 """The value of an option: Black, Scholes and Merton for a European one, Barone-Adesi and Whaley for an American one."""
 
-from math import erfc, exp, log, pi, sqrt
+from math import erfc, exp, expm1, log, pi, sqrt
 from typing import Final, NamedTuple
 
 _VOLATILITIES: Final = 0.005, 5.0  # the range in which one is implied
+_CALM: Final = 1e-5  # stands for any lower volatility, since the formulas divide by it
 
 
 class Option(NamedTuple):
@@ -17,14 +18,16 @@ class Option(NamedTuple):
     carry: float
 
     def value(self, price: float, volatility: float) -> float:
-        intrinsic = max(0.0, self.sign * (price - self.strike))
-        if self.years <= 0 or price <= 0:
+        intrinsic = max(0.0, self.sign * (max(price, 0.0) - self.strike))
+        if self.years <= 0:
             return intrinsic
-        european = self._european(price, volatility)[0]
-        never_early = self.carry >= self.rate if self.sign > 0 else self.rate <= 0
+        price, volatility = max(price, self.strike * 1e-15), max(volatility, _CALM)
+        european = max(0.0, self._european(price, volatility)[0])
         if not self.american:
             return european
-        return max(intrinsic, european if never_early else self._american(price, volatility, european))
+        # A call is exercised early for the dividends, and a put for the interest on its strike.
+        never_early = self.carry >= self.rate if self.sign > 0 else self.rate <= 0
+        return max(intrinsic, european, 0.0 if never_early else self._american(price, volatility, european))
 
     def implied_volatility(self, price: float, premium: float) -> float | None:
         """None where no volatility gives that premium."""
@@ -46,9 +49,10 @@ class Option(NamedTuple):
         return sign * (price * delta - paid), delta, growth * exp(-d1 * d1 / 2) / (sqrt(2 * pi) * spread)
 
     def _american(self, price: float, volatility: float, european: float) -> float:
+        """The European value, and a premium for early exercise that is a power of the price."""
         sign, variance = self.sign, volatility * volatility
         drift = 2 * self.carry / variance - 1
-        annuity = self.rate / (1 - exp(-self.rate * self.years)) if self.rate else 1 / self.years
+        annuity = -self.rate / expm1(-self.rate * self.years) if self.rate else 1 / self.years
         power = (sign * sqrt(drift * drift + 8 * annuity / variance) - drift) / 2
         critical = self._critical_price(volatility, power)
         if sign * (price - critical) >= 0:
