@@ -58,13 +58,20 @@ class Bilateral:
         seller, buyer = _sides(message)
         terms = self._terms(seat, message, seller, buyer)
         if kind == codes.ACCEPT:
-            return AnswerReport(seat.trader, client_id, reference, terms, buyer.get(Tag.ACCOUNT))
+            own = seller if self._answers_as_seller(seat, reference, terms) else buyer
+            return AnswerReport(seat.trader, client_id, reference, terms, own.get(Tag.ACCOUNT))
         if terms.type in codes.AMENDMENTS and not terms.amends:
             raise Refusal(Reason.NOT_FOUND, "a reversal or a correction names its trade in SecondaryExecID (527)")
         if not terms.amends and message.get(Tag.TRADE_REPORT_TRANS_TYPE) not in ("", _NEW):
             raise Refusal(Reason.UNSUPPORTED, "a report is not replaced: withdraw it, and send a new one")
         accounts, clients = (seller.get(Tag.ACCOUNT), buyer.get(Tag.ACCOUNT)), (_client(seller), _client(buyer))
         return ReportTrade(seat.trader, client_id, terms, *accounts, *clients)
+
+    def _answers_as_seller(self, seat: Seat, report_id: str, terms: Terms) -> bool:
+        """A broker's power trade goes to its seller first, who may be its buyer too (MEFF Energy 2.9)."""
+        if terms.seller != terms.buyer:
+            return seat.firm == terms.seller
+        return any(each.id == report_id and each.then for each in self._board.venue.desks.bilateral.pending())
 
     def _review(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
         """Where a market reviews erroneous trades, a reversal asks for that. It need not name the other party."""

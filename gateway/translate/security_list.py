@@ -11,6 +11,7 @@ from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.clearing.house import ClearingHouse
 from venue.listing import Listing
+from venue.reference.instrument import Instrument
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
@@ -75,5 +76,14 @@ def definition(seat: Seat, house: ClearingHouse | None, listing: Listing) -> Bod
         Tag.CURRENCY: rules.currency,
         Tag.ROUND_LOT: instrument.lot,
         Tag.MIN_TRADE_VOL: max(instrument.lot, least),
-        Tag.TEXT: None if instrument.is_derivative else f"{instrument.product} quoted {instrument.quoted}",
+        Tag.TEXT: _in_words(instrument)
+        if instrument.is_derivative
+        else f"{instrument.product} quoted {instrument.quoted}",
     }
+
+
+def _in_words(terms: Instrument) -> str:
+    style = ("American" if terms.american else "European") if terms.is_option else terms.load
+    asset = f"the dividends of {terms.underlying}" if terms.on_dividends else terms.underlying
+    strike = "" if terms.strike is None else f"at {fields.price_text(terms.strike)}"
+    return " ".join(filter(None, (style, terms.product.lower(), "on", asset, strike)))

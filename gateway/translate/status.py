@@ -73,7 +73,8 @@ class Status:
 
     def _listing_changed(self, event: ListingChanged) -> None:
         self._market_data.refresh()
-        self._tell_followers(self._board.floor.listings[event.symbol])
+        if listing := self._board.floor.listings.get(event.symbol):
+            self._tell_followers(listing)
 
     def _phase_changed(self, event: MarketPhaseChanged) -> None:
         self._market_data.refresh()
@@ -96,12 +97,14 @@ class Status:
             self._send_security(seat, request_id, listing, True)
 
     def _send_security(self, seat: Seat, request_id: str, listing: Listing, unsolicited: bool) -> None:
-        band = listing.band
+        band, phase = listing.band, listing.phase
+        if phase == "closed" and listing.opens_by_auction and listing.day.phase is Phase.PRE_MARKET:
+            phase = "auction"
         body: Body = {
             Tag.SECURITY_STATUS_REQ_ID: request_id,
             Tag.SYMBOL: listing.symbol,
             Tag.UNSOLICITED_INDICATOR: unsolicited,
-            Tag.SECURITY_TRADING_STATUS: _TRADING_STATUSES[listing.phase],
+            Tag.SECURITY_TRADING_STATUS: _TRADING_STATUSES[phase],
             Tag.HIGH_PX: band and fields.price_text(band.maximum),
             Tag.LOW_PX: band and fields.price_text(band.minimum),
             Tag.TRANSACT_TIME: self._board.transact_time(),

@@ -34,14 +34,16 @@ class TradeLookup:
         subscription = message.get(Tag.SUBSCRIPTION_REQUEST_TYPE)
         if subscription == "2" or (subscription == "1" and seat.kind is not SessionKind.DROP_COPY):
             raise Refusal(Reason.UNSUPPORTED, "updates are what a drop copy session gets, always: ask for a snapshot")
-        symbol = fields.optional_symbol(floor, seat, message)
         if kind == _UNMATCHED:
-            self._pending(seat, message, symbol)
+            self._pending(seat, message, fields.optional_symbol(floor, seat, message))
         elif kind in _TRADES:
             days = [
                 day for entry in message.group(Tag.NO_DATES) if (day := fields.optional_date(entry, Tag.TRADE_DATE))
             ]
-            days = days or [floor.today]
+            days, symbol = days or [floor.today], message.get(Tag.SYMBOL)
+            may_be_forgotten = self._board.venue.clearing is not None and min(days) < floor.today  # an expired series
+            if not may_be_forgotten or symbol == fields.NO_SYMBOL or message.get(Tag.SECURITY_ID):
+                symbol = fields.optional_symbol(floor, seat, message)
             seat.job = self._trades(seat, message, min(days), max(days), _criteria(seat, message, symbol))
         else:
             raise Refusal(

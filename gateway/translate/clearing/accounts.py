@@ -37,10 +37,10 @@ class Scope(NamedTuple):
 
 
 def read_scope(seat: Seat, message: Fields) -> Scope:
-    """An account without a member is the sender's own. A session's CompID stands for its firm."""
+    """An account without a member is the sender's own. A session's CompID stands for its firm, and NONE for nothing."""
     member = fields.read_party(message, fields.EXECUTING_FIRM)
     account = message.get(Tag.ACCOUNT) or fields.read_party(message, POSITION_ACCOUNT)
-    account = "" if account == EVERY_ACCOUNT else account
+    account = "" if account in (EVERY_ACCOUNT, fields.NO_ID) else account
     return Scope(seat.firm if member == seat.comp_id or (account and not member) else member, account)
 
 

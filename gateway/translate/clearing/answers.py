@@ -15,9 +15,16 @@ from venue.refusal import Reason, Refusal
 _REPORTS_A_TURN: Final = 100
 
 
+def open_day(house: ClearingHouse) -> date:
+    """The business day that what happens now will be settled with."""
+    day = house.day
+    is_open = day.market.calendar.is_business_day(day.today) and not house.end_of_day.has_run
+    return day.today if is_open else day.next_trading_day
+
+
 def final_statement(board: Switchboard, house: ClearingHouse, firm: str, day: date) -> Statement | None:
-    """None for today, until its end has run."""
-    if day == house.day.today and not house.end_of_day.has_run:
+    """None for a day that has not ended yet."""
+    if day == open_day(house) or (day == house.day.today and not house.end_of_day.has_run):
         return None
     statement = read_statement(board.recall.notes(statement_kind(firm), day))
     if statement is None:

@@ -7,7 +7,7 @@ from gateway.fix.tags import Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
 from gateway.translate.clearing.accounts import Accounts, Scope, read_scope
-from gateway.translate.clearing.answers import business_day, final_statement
+from gateway.translate.clearing.answers import business_day, final_statement, open_day
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.clearing.house import ClearingHouse
@@ -36,5 +36,6 @@ def read_inquiry(board: Switchboard, house: ClearingHouse, accounts: Accounts, s
         statement,
         Scope(scope.member, accounts.pool(scope.member, scope.account)),
         scope.covers(seat.firm, ""),
-        business_day(seat, statement.day, final is not None) | {Tag.CURRENCY: house.day.market.rules.currency},
+        business_day(seat, final.day if final else open_day(house), final is not None)
+        | {Tag.CURRENCY: house.day.market.rules.currency},
     )

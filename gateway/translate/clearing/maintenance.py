@@ -7,7 +7,8 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import read_date
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
-from gateway.translate.clearing.accounts import POSITION_ACCOUNT, Accounts, echo_account, read_scope
+from gateway.translate.clearing.accounts import EVERY_ACCOUNT, POSITION_ACCOUNT, Accounts, echo_account, read_scope
+from gateway.translate.clearing.answers import open_day
 from gateway.translate.clearing.position_fields import EXERCISED, quantity
 from gateway.translate.market_data import MarketData
 from gateway.translate.seat import Seat
@@ -83,9 +84,9 @@ class Maintenance:
         house, kind, scope = self._house, message.get(Tag.POS_TRANS_TYPE), read_scope(seat, message)
         fields.refuse_tags(seat, message, _UNHONOURED)
         self._accounts.check(seat, scope)
-        if message.get(Tag.ACCOUNT) and not scope.account:
+        if message.get(Tag.ACCOUNT) == EVERY_ACCOUNT:
             raise Refusal(Reason.ACCOUNT, "an instruction is for one account: name it in Account (1)")
-        if read_date(message.get(Tag.CLEARING_BUSINESS_DATE)) != house.day.today:
+        if read_date(message.get(Tag.CLEARING_BUSINESS_DATE)) not in (house.day.today, open_day(house)):
             raise Refusal(Reason.OTHER, f"ClearingBusinessDate (715) must be today, {house.day.today:%Y%m%d}")
         holder = house.members.holder(Holder(scope.member or seat.firm, scope.account), seat.trader)
         terms = fields.read_listing(self._board.floor, seat, message).instrument
@@ -141,7 +142,7 @@ class Maintenance:
             Tag.POS_MAINT_RPT_ID: self._board.serial(),
             Tag.POS_TRANS_TYPE: request.get(Tag.POS_TRANS_TYPE),
             Tag.POS_MAINT_ACTION: request.get(Tag.POS_MAINT_ACTION),
-            Tag.CLEARING_BUSINESS_DATE: self._house.day.today,
+            Tag.CLEARING_BUSINESS_DATE: open_day(self._house),
             Tag.TRANSACT_TIME: self._board.transact_time(),
         }
         seat.session.write(MsgType.POSITION_MAINTENANCE_REPORT, shared | body)
