@@ -4,6 +4,7 @@ import asyncio
 import math
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from datetime import date
 from typing import Final
 
 from rich.console import Console
@@ -14,6 +15,7 @@ from gateway.errors import LonjaError
 from gateway.fix.framing import SOH
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
+from gateway.fix.timestamps import read_date
 from gateway.member import messages
 from gateway.member.initiator import Initiator, Login, logged_on
 from gateway.member.ladder import Ladder
@@ -117,6 +119,11 @@ class Client:
     async def indicate(self, indication: Outgoing) -> None:
         await self.ask(indication)  # only a refusal is answered
         self._say(f"The desk has your indication {indication.body[Tag.IOI_ID]}")
+
+    async def ask_today(self, request: Callable[[date], Outgoing]) -> None:
+        """The venue's business day need not be this machine's, so it is asked for first."""
+        reports = (each for each in await self._fetch(messages.collateral_inquiry()) if each.get(Tag.COLL_RPT_ID))
+        await self.ask(request(read_date(next(reports).get(Tag.CLEARING_BUSINESS_DATE))))
 
     async def listen(self, seconds: float) -> None:
         async for message in self._session.during(seconds):

@@ -5,6 +5,7 @@ import re
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -29,13 +30,18 @@ Example: `lonja client order buy 1000 OB36 101`
 )
 
 Direction = Annotated[Side, typer.Argument(case_sensitive=False, metavar="buy|sell")]
-Quantity = Annotated[int, typer.Argument(parser=client_options.quantity, help="Nominal: 1000, 250k or 2.5m.")]
+Quantity = Annotated[
+    int, typer.Argument(parser=client_options.quantity, help="Nominal or contracts: 10, 250k or 2.5m.")
+]
 Symbol = Annotated[str, typer.Argument(help="As `lonja client instruments` lists it.")]
 Price = Annotated[str, typer.Argument(parser=client_options.price, help="A yield, where that is what is quoted.")]
 OneSymbol = Annotated[str, typer.Option(help="In this instrument only.")]
 Account = Annotated[str, typer.Option(help="In place of the firm's first.")]
 OnBehalf = Annotated[str, typer.Option("--for", metavar="FIRM", help="The member that a broker acts for.")]
 ValueDate = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="In place of the usual.")]
+OneAccount = Annotated[str, typer.Option(help="This account only.")]
+Cleared = Annotated[str, typer.Option("--for", metavar="FIRM", help="A member that your firm clears.")]
+PastDay = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], help="As that day ended.")]
 Wait = Annotated[float, typer.Option(min=0, metavar="SECONDS", help="The longest wait for answers.")]
 
 
@@ -286,14 +292,64 @@ def trades(
 
 @app.command()
 @with_connection
-def instruments(connection: Connection) -> None:
-    """List what can be traded: symbol, ISIN, maturity, lot, product and issuer.
+def positions(
+    connection: Connection, symbol: OneSymbol = "", date: PastDay = None, account: OneAccount = "", member: Cleared = ""
+) -> None:
+    """List the firm's positions with the clearing house: as they stand, or with the cash of a day that has ended.
+
+    Example: `lonja client positions --date 2026-12-21`
+    """
+    from gateway.member import messages
+
+    request = partial(messages.positions_request, member or connection.sender, account=account, symbol=symbol)
+    connection.visit(lambda client: client.ask(request(date.date())) if date else client.ask_today(request))
+
+
+@app.command()
+@with_connection
+def margin(connection: Connection, date: PastDay = None, account: OneAccount = "", member: Cleared = "") -> None:
+    """List each guarantee that the clearing house requires, the collateral that covers it, and the margin call.
+
+    Example: `lonja client margin`
+    """
+    from gateway.member import messages
+
+    connection.visit(lambda client: client.ask(messages.collateral_inquiry(member, date and date.date(), account)))
+
+
+@app.command()
+@with_connection
+def exercise(
+    connection: Connection,
+    contracts: Annotated[int, typer.Argument(min=0, help="In all, today. 0 withdraws the instruction.")],
+    symbol: Symbol,
+    abandon: Annotated[bool, typer.Option("--abandon", help="At expiry: do not exercise these.")] = False,
+    account: Account = "",
+    member: Cleared = "",
+) -> None:
+    """Exercise options at the end of the day. It replaces the account's last instruction in that series.
+
+    Example: `lonja client exercise 5 CVELA24F7`
+    """
+    from gateway.member import messages
+
+    firm = member or connection.sender
+    request = partial(messages.exercise, firm, account=account, symbol=symbol, quantity=contracts, abandon=abandon)
+    connection.visit(lambda client: client.ask_today(request))
+
+
+@app.command()
+@with_connection
+def instruments(
+    connection: Connection, underlying: Annotated[str, typer.Option(help="Only the derivatives on it.")] = ""
+) -> None:
+    """List what can be traded: symbol, ISIN, maturity, lot or multiplier, product and issuer.
 
     Example: `lonja client instruments`
     """
     from gateway.member import messages
 
-    connection.visit(lambda client: client.ask(messages.security_list_request()))
+    connection.visit(lambda client: client.ask(messages.security_list_request(underlying=underlying)))
 
 
 @app.command()

@@ -7,7 +7,7 @@ from typing import Final
 
 from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
-from gateway.member.wording import amount, day
+from gateway.member.figures import amount, day
 from gateway.translate.feed import BID, OFFER, TRADE
 
 _DELETE: Final = "2"  # MDUpdateAction (279)

@@ -11,6 +11,8 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body
 from gateway.translate import trade_capture
+from gateway.translate.clearing.accounts import EVERY_ACCOUNT
+from gateway.translate.clearing.position_fields import EXERCISED
 from gateway.translate.feed import BID, OFFER, TRADE
 from gateway.translate.fields import (
     CLIENT,
@@ -203,8 +205,33 @@ def trades_request(symbol: str = "", day: date | None = None, unanswered: bool =
     return _stamped(MsgType.TRADE_CAPTURE_REPORT_REQUEST, Tag.TRADE_REQUEST_ID, body)
 
 
-def security_list_request(symbol: str = "") -> Outgoing:
+def positions_request(firm: str, day: date, account: str = "", symbol: str = "") -> Outgoing:
+    """With no account, all of the firm's."""
+    body: Body = {Tag.POS_REQ_TYPE: 0, Tag.SYMBOL: symbol, Tag.CLEARING_BUSINESS_DATE: day}
+    return _stamped(MsgType.REQUEST_FOR_POSITIONS, Tag.POS_REQ_ID, body | _holder(firm, account or EVERY_ACCOUNT))
+
+
+def collateral_inquiry(firm: str = "", day: date | None = None, account: str = "") -> Outgoing:
+    """With no firm, all that the sender holds or clears."""
+    body: Body = {Tag.NO_PARTY_IDS: parties(firm, EXECUTING_FIRM), Tag.ACCOUNT: account}
+    return _stamped(MsgType.COLLATERAL_INQUIRY, Tag.COLL_INQUIRY_ID, body | {Tag.CLEARING_BUSINESS_DATE: day})
+
+
+def exercise(firm: str, day: date, account: str, symbol: str, quantity: int, abandon: bool = False) -> Outgoing:
+    """It replaces the account's last such instruction, and a quantity of 0 withdraws that."""
+    body: Body = {
+        Tag.POS_TRANS_TYPE: 2 if abandon else 1,
+        Tag.POS_MAINT_ACTION: 2 if quantity else 3,
+        Tag.CLEARING_BUSINESS_DATE: day,
+        Tag.SYMBOL: symbol,
+        Tag.NO_POSITIONS: [{Tag.POS_TYPE: EXERCISED, Tag.LONG_QTY: quantity}],
+    }
+    return _stamped(MsgType.POSITION_MAINTENANCE_REQUEST, Tag.POS_REQ_ID, body | _holder(firm, account or NO_ID))
+
+
+def security_list_request(symbol: str = "", underlying: str = "") -> Outgoing:
     body: Body = {Tag.SECURITY_LIST_REQUEST_TYPE: 0 if symbol else 4, Tag.SYMBOL: symbol}
+    body[Tag.NO_UNDERLYINGS] = [{Tag.UNDERLYING_SYMBOL: underlying}] if underlying else []
     return _stamped(MsgType.SECURITY_LIST_REQUEST, Tag.SECURITY_REQ_ID, body)
 
 
@@ -222,6 +249,11 @@ def market_data_request(symbol: str, depth: int, updates: bool = True) -> Outgoi
         Tag.NO_RELATED_SYM: [{Tag.SYMBOL: symbol}],
     }
     return _stamped(MsgType.MARKET_DATA_REQUEST, Tag.MD_REQ_ID, body)
+
+
+def _holder(firm: str, account: str) -> Body:
+    """FIX 4.4 requires an AccountType, which the venue does not read."""
+    return {Tag.NO_PARTY_IDS: parties(firm, EXECUTING_FIRM), Tag.ACCOUNT: account, Tag.ACCOUNT_TYPE: 3}
 
 
 def _party(name: str) -> list[Body]:

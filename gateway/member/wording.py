@@ -1,12 +1,13 @@
 """The venue's replies, a line each."""
 
 from collections.abc import Callable
-from decimal import Decimal
 from typing import Final
 
 from gateway.fix.explain import explain
 from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
+from gateway.member import clearing_wording
+from gateway.member.figures import amount, day, joined
 from gateway.member.messages import AT_MARKET, PASS, Deal
 from gateway.member.quotes import quoted_price
 from gateway.member.readable import one_line
@@ -27,6 +28,9 @@ _REFUSED_BY: Final = {
     MsgType.QUOTE_STATUS_REPORT: (Tag.QUOTE_STATUS, "5"),
     MsgType.TRADE_CAPTURE_REPORT_ACK: (Tag.TRD_RPT_STATUS, "1"),
     MsgType.TRADE_CAPTURE_REPORT_REQUEST_ACK: (Tag.TRADE_REQUEST_STATUS, "2"),
+    MsgType.REQUEST_FOR_POSITIONS_ACK: (Tag.POS_REQ_STATUS, "2"),
+    MsgType.POSITION_MAINTENANCE_REPORT: (Tag.POS_MAINT_STATUS, "2"),
+    MsgType.COLLATERAL_INQUIRY_ACK: (Tag.COLL_INQUIRY_STATUS, "4"),
 }
 _NO_QUOTES: Final = "9"  # QuoteStatus (297)
 
@@ -52,14 +56,6 @@ def describe(message: Message) -> list[str]:
     return wording(message) if wording else [one_line(explain(message.raw))]
 
 
-def amount(text: str) -> str:
-    return f"{Decimal(text):,f}"
-
-
-def day(text: str) -> str:
-    return f"{text[:4]}-{text[4:6]}-{text[6:]}" if text else ""
-
-
 def _execution(report: Message) -> list[str]:
     kind, side, symbol = report.get(Tag.EXEC_TYPE), SIDES.get(report.get(Tag.SIDE)), report.get(Tag.SYMBOL)
     if report.get(Tag.TOT_NUM_REPORTS) == "0":
@@ -69,7 +65,7 @@ def _execution(report: Message) -> list[str]:
         other = read_party(report, CONTRA_FIRM)
         left = "" if report.get(Tag.LEAVES_QTY) == "0" else f"{amount(report.get(Tag.LEAVES_QTY))} left"
         title = f"{_TRADE_NEWS[kind]} {report.get(Tag.SECONDARY_EXEC_ID)}: {terms}"
-        return [_joined(title, other and f"with {other}", left, report.get(Tag.TEXT)), _settlement(report, report)]
+        return [joined(title, other and f"with {other}", left, report.get(Tag.TEXT)), _settlement(report, report)]
     limit = _price(report, report.get(Tag.PRICE)) if report.get(Tag.PRICE) else AT_MARKET
     terms = f"{side} {amount(report.get(Tag.ORDER_QTY))} {symbol} at {limit}"
     whole = report.get(Tag.EXEC_INST) and "all or none"
@@ -77,7 +73,7 @@ def _execution(report: Message) -> list[str]:
     filled = "" if report.get(Tag.CUM_QTY) == "0" else f"{amount(report.get(Tag.CUM_QTY))} filled"
     until = report.get(Tag.EXPIRE_DATE) and f"until {day(report.get(Tag.EXPIRE_DATE))}"
     title = f"{_ORDER_NEWS.get(kind, 'Changed')} order {report.get(Tag.ORDER_ID)}: {terms}"
-    return [_joined(title, filled, whole, value, until, report.get(Tag.TEXT))]
+    return [joined(title, filled, whole, value, until, report.get(Tag.TEXT))]
 
 
 def _trade_capture(report: Message) -> list[str]:
@@ -86,16 +82,16 @@ def _trade_capture(report: Message) -> list[str]:
     terms = f"{deal.seller or 'a member'} sells {terms} to {deal.buyer or 'a member'}"
     if report.get(Tag.MATCH_STATUS) != "0":
         news = _REPORT_NEWS.get(report.get(Tag.TRADE_REPORT_TYPE), "Unanswered")
-        return [_joined(f"{news} report {report.get(Tag.TRADE_REPORT_ID)}: {terms}", side.get(Tag.TEXT))]
+        return [joined(f"{news} report {report.get(Tag.TRADE_REPORT_ID)}: {terms}", side.get(Tag.TEXT))]
     title = f"{_TRADE_NEWS.get(report.get(Tag.EXEC_TYPE), 'Trade')} {report.get(Tag.SECONDARY_EXEC_ID)}: {terms}"
     deferred = "publication deferred" if report.get(Tag.PUBLISH_TRD_INDICATOR) == "N" else ""
-    return [_joined(title, deferred, side.get(Tag.TEXT)), _settlement(report, side)]
+    return [joined(title, deferred, side.get(Tag.TEXT)), _settlement(report, side)]
 
 
 def _settlement(report: Message, cash: Fields) -> str:
     net, accrued = cash.get(Tag.NET_MONEY), cash.get(Tag.ACCRUED_INTEREST_AMT)
     price, rate = report.get(Tag.LAST_PAR_PX), report.get(Tag.YIELD)
-    return "  " + _joined(
+    return "  " + joined(
         f"price {price}" if price else rate and f"yield {rate}%",
         accrued and f"accrued interest {amount(accrued)}",
         net and f"cash {amount(net)}",
@@ -120,7 +116,7 @@ def _screen_line(report: Message) -> list[str]:
     ]
     title = f"{report.get(Tag.SYMBOL)}: {read_party(report, EXECUTING_FIRM) or 'your firm'}"
     kind = "indicative" if report.get(Tag.QUOTE_TYPE) == INDICATIVE else ""
-    return [_joined(f"{title} {' and '.join(sides)}".strip(), kind, report.get(Tag.TEXT))]
+    return [joined(f"{title} {' and '.join(sides)}".strip(), kind, report.get(Tag.TEXT))]
 
 
 def _quote_status(report: Message) -> list[str]:
@@ -130,7 +126,7 @@ def _quote_status(report: Message) -> list[str]:
     subject = f"{report.get(Tag.QUOTE_ID)} with {firm}" if firm else f"Request {report.get(Tag.QUOTE_ID)}"
     if not report.get(Tag.QUOTE_REQ_ID):
         subject = f"Quote {report.get(Tag.QUOTE_ID)} in {report.get(Tag.SYMBOL)}"
-    return [_joined(f"{subject} {_QUOTE_NEWS.get(report.get(Tag.QUOTE_STATUS), 'has changed')}", report.get(Tag.TEXT))]
+    return [joined(f"{subject} {_QUOTE_NEWS.get(report.get(Tag.QUOTE_STATUS), 'has changed')}", report.get(Tag.TEXT))]
 
 
 def _interest(shown: Message) -> list[str]:
@@ -142,11 +138,21 @@ def _interest(shown: Message) -> list[str]:
 
 
 def _security_list(message: Message) -> list[str]:
-    return [
+    return [_series(each) if each.get(Tag.CFI_CODE) else _security(each) for each in message.group(Tag.NO_RELATED_SYM)]
+
+
+def _security(entry: Fields) -> str:
+    return (
         f"{entry.get(Tag.SYMBOL):10} {entry.get(Tag.SECURITY_ID)}  {day(entry.get(Tag.MATURITY_DATE)):10}  "
         f"lot {amount(entry.get(Tag.ROUND_LOT) or '1'):>7}  {entry.get(Tag.TEXT):15}  {entry.get(Tag.ISSUER)}"
-        for entry in message.group(Tag.NO_RELATED_SYM)
-    ]
+    )
+
+
+def _series(entry: Fields) -> str:
+    return (
+        f"{entry.get(Tag.SYMBOL):23}  {day(entry.get(Tag.MATURITY_DATE)):10}  "
+        f"x {amount(entry.get(Tag.CONTRACT_MULTIPLIER)):>9}  {entry.get(Tag.TEXT)}"
+    )
 
 
 def _price(message: Message, price: str) -> str:
@@ -155,11 +161,8 @@ def _price(message: Message, price: str) -> str:
     return f"a yield of {price}%" if message.get(Tag.PRICE_TYPE) == PRICE_TYPE_YIELD else price
 
 
-def _joined(*parts: str) -> str:
-    return ", ".join(filter(None, parts))
-
-
 _WORDINGS: Final[dict[str, Callable[[Message], list[str]]]] = {
+    **clearing_wording.WORDINGS,
     MsgType.EXECUTION_REPORT: _execution,
     MsgType.IOI: _interest,
     MsgType.NEWS: lambda news: [
