@@ -81,7 +81,10 @@ class Underlyings:
         return self._hours.rows.get(f"{code} {day}", {})
 
     def expiry_average(self, code: str, day: date) -> int | None:
-        """One value a minute: its first, or else the last before it. None unless the index was live in that time."""
+        """One value a minute (MEFF Contracts 2.3.1.1). None unless the index was live in that time.
+
+        We take a minute's first value, or else the last before it, and round the mean to one decimal.
+        """
         state = self.state(code)
         if state.minutes_day != day or not min(state.minutes) <= 0 <= max(state.minutes):
             return None

@@ -1,8 +1,9 @@
 """The rule books of MEFF Exchange and MEFF Clearing, and their general conditions (BOE 194, 14 August 2013).
 
 The code cites the two rule books as "MEFF Exchange" and "MEFF Clearing", the exchange's general conditions as "MEFF
-Contracts", and those of the contract groups as "MEFF Financial", "MEFF Energy" and "MEFF Fixed Income". A figure
-without a citation is left to a circular, and is our choice.
+Contracts", and those of the contract groups as "MEFF Financial", "MEFF Energy" and "MEFF Fixed Income". A bare
+number is in the text that was last named. A figure without a citation is left to a circular, and is our choice. So
+are each family's symbol, its tick (but for the Bono 10's), and how many of its expiries are open.
 """
 
 from dataclasses import replace
