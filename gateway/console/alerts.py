@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from gateway.clock import wall_time
 from gateway.config.settings import MIB
+from gateway.console.clearing import Attention, attention
 from gateway.console.monitor import Monitor, Second
 from gateway.core import Core
 from gateway.node import Node
@@ -21,6 +22,7 @@ _SLOW_COMMIT: Final = 50_000
 _HIGH_LOAD: Final = 90
 _FAILURE_SHOWN: Final = 5 * MINUTE
 _MOST: Final = 20
+_NAMED: Final = 5
 
 
 class Alert(Struct, frozen=True):
@@ -33,6 +35,9 @@ def alerts(node: Node, monitor: Monitor) -> list[Alert]:
     if node.engine:
         found += of_speed(islice(reversed(monitor.seconds), _RECENT_SECONDS))
         found += islice(_of_sessions(node.engine.core), _MOST)
+        venue = node.engine.core.venue
+        if venue.clearing:
+            found += _of_clearing(attention(venue.clearing, venue.floor))
     return found
 
 
@@ -58,6 +63,23 @@ def of_speed(seconds: Iterable[Second]) -> Iterator[Alert]:
 def _of_cluster(node: Node) -> Iterator[Alert]:
     if node.cluster is not None and not node.cluster.status()["quorum"]:
         yield Alert("critical", "The journal has no quorum, so nothing can be committed")
+
+
+def _of_clearing(amiss: Attention) -> Iterator[Alert]:
+    for member in amiss.open_defaults[:_MOST]:
+        yield Alert("critical", f"{member} is in default, and that is not settled yet")
+    for member in amiss.overdue_calls[:_MOST]:
+        yield Alert("critical", f"The margin call of {member} is overdue")
+    if amiss.waiting_expiries:
+        yield Alert("warning", f"Past expiry, for want of a final price or a decision: {_some(amiss.waiting_expiries)}")
+    if amiss.waiting_actions:
+        yield Alert("warning", f"A corporate action could not be applied: {_some(amiss.waiting_actions)}")
+    if count := amiss.open_fails:
+        yield Alert("warning", "A delivery has failed" if count == 1 else f"{count} deliveries have failed")
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:_NAMED]) + (f" and {len(names) - _NAMED} more" if names[_NAMED:] else "")
 
 
 def _of_sessions(core: Core) -> Iterator[Alert]:

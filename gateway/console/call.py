@@ -25,6 +25,7 @@ from gateway.engine import Engine
 from gateway.journal.reader import JournalReader
 from gateway.node import Node
 from gateway.operations import Operations
+from venue.clearing.house import ClearingHouse
 from venue.desks import Desks
 from venue.floor import Floor
 from venue.records import Note
@@ -94,6 +95,10 @@ class Call:
     @property
     def desks(self) -> Desks:
         return self.core.venue.desks
+
+    @property
+    def house(self) -> ClearingHouse:
+        return self.core.venue.clearing_house()
 
     @property
     def data(self) -> Path:

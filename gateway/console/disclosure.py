@@ -19,8 +19,9 @@ from gateway.console.trades import AMENDMENT
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
 from venue.post_trade.publication import Print, free_print
-from venue.post_trade.trade import DeferralFlag, TradeType
+from venue.post_trade.trade import Deal, DeferralFlag, TradeType
 from venue.reference.directory import Directory
+from venue.reference.instrument import DERIVATIVES
 from venue.reference.market import Market
 from venue.rfq.request import PublicQuote
 from venue.side import Side
@@ -37,7 +38,10 @@ _encode: Final = msgspec.json.Encoder().encode
 
 
 class PublishedTrade(Struct):
-    """`price` is a yield where the instrument is quoted in yield. `quantity` is null while it is deferred."""
+    """`price` is a yield where the instrument is quoted in yield. `quantity` is null while it is deferred.
+
+    It is a nominal, unless `in_contracts`. A series that the venue lists by itself has an empty `isin`.
+    """
 
     number: int
     symbol: str
@@ -46,6 +50,7 @@ class PublishedTrade(Struct):
     price: str
     in_yield: bool
     quantity: int | None
+    in_contracts: bool
     mic: str
     type: TradeType
     deferral: DeferralFlag | None
@@ -139,7 +144,7 @@ class Disclosure:
             dues = (deal.deferral.price_due, deal.deferral.volume_due) if deal.deferral else (deal.time,)
             stale_at = min([stale_at, *(due + delay for due in (*dues, deal.embargo) if due + delay > present.now)])
             if public := free_print(deal, present.market(deal.market), present.now):
-                rows.append(_published(public, deal.isin, deal.in_yield, present))
+                rows.append(_published(public, deal, present))
         return _Block(numbers, stale_at, _encode(rows)[1:-1])
 
     def _read_notes(self, reader: JournalReader, present: Present, kind: str, day: date) -> _Notes:
@@ -175,15 +180,16 @@ class Disclosure:
             self._take(next(iter(self._blocks)))
 
 
-def _published(public: Print, isin: str, in_yield: bool, present: Present) -> PublishedTrade:
+def _published(public: Print, deal: Deal, present: Present) -> PublishedTrade:
     return PublishedTrade(
         number=public.number,
         symbol=public.symbol,
-        isin=isin,
+        isin=deal.isin,
         time=to_datetime(public.time, present.directory.zone),
         price=price_text(public.price),
-        in_yield=in_yield,
+        in_yield=deal.in_yield,
         quantity=public.quantity,
+        in_contracts=deal.product in DERIVATIVES,
         mic=public.mic,
         type=public.type,
         deferral=public.deferral,

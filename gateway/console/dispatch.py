@@ -2,8 +2,8 @@
 
 import asyncio
 from http import HTTPStatus
-from time import monotonic
-from typing import Final
+from time import monotonic, thread_time
+from typing import Final, NamedTuple
 
 import msgspec
 from aiohttp import web
@@ -15,15 +15,21 @@ from gateway.console.routing import Route
 
 _SHARED_SECONDS: Final = 0.9  # just under the page's interval
 _SHARED_SECONDS_WHEN_BUSY: Final = 3.0
+_HEAVY_SHARE: Final = 0.02  # of the trading thread, for each answer that consoles poll
 _MOST_SHARED: Final = 128
 
 _encode: Final = msgspec.json.Encoder().encode
 
 
+class _Answer(NamedTuple):
+    body: bytes
+    good_for: float  # seconds, at least
+
+
 class Dispatcher:
     def __init__(self, console: Console) -> None:
         self._console = console
-        self._shared: dict[str, tuple[float, asyncio.Task[bytes]]] = {}
+        self._shared: dict[str, tuple[float, asyncio.Task[_Answer]]] = {}
 
     async def serve(self, route: Route, request: web.Request) -> web.StreamResponse:
         call = Call(self._console, request)
@@ -42,18 +48,24 @@ class Dispatcher:
     async def _share(self, route: Route, call: Call, inputs: list[Input]) -> bytes:
         """Consoles that poll the same thing cost what one does."""
 
-        async def answer() -> bytes:
-            return _encode(await route.handler(call, *inputs))
+        async def answer() -> _Answer:
+            began = thread_time()
+            body = _encode(await route.handler(call, *inputs))
+            return _Answer(body, (thread_time() - began) / _HEAVY_SHARE if route.heavy else 0)
 
         key, now = f"{route.roles and call.operator.role} {call.request.path_qs}", monotonic()
         oldest = now - (_SHARED_SECONDS_WHEN_BUSY if self._console.monitor.busy else _SHARED_SECONDS)
         asked_at, task = self._shared.pop(key, (now, None))
-        if task is None or (task.done() and asked_at < oldest):
+        if task is None or (task.done() and asked_at < min(oldest, now - _good_for(task))):
             asked_at, task = now, asyncio.create_task(answer())
         self._shared[key] = asked_at, task
         if len(self._shared) > _MOST_SHARED:
             del self._shared[next(iter(self._shared))]
-        return await asyncio.shield(task)
+        return (await asyncio.shield(task)).body
+
+
+def _good_for(task: asyncio.Task[_Answer]) -> float:
+    return 0 if task.cancelled() or task.exception() else task.result().good_for
 
 
 def _check_origin(request: web.Request) -> None:

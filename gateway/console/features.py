@@ -26,6 +26,7 @@ class Feature(StrEnum):
     NEW_INSTRUCTIONS = "new-instructions"
     REVIEWS = "reviews"
     LATE_SETTLEMENT = "late-settlement"
+    CLEARING = "clearing"
 
 
 def features(rules: Rulebook) -> list[Feature]:
@@ -48,6 +49,7 @@ def features(rules: Rulebook) -> list[Feature]:
         Feature.NEW_INSTRUCTIONS: rules.new_instructions_minutes is not None,
         Feature.REVIEWS: rules.review_panel > 0,
         Feature.LATE_SETTLEMENT: rules.late_settlement_percent is not None,
+        Feature.CLEARING: rules.central_counterparty,
     }
     return [feature for feature, is_used in used.items() if is_used]
 

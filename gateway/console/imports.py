@@ -21,8 +21,8 @@ from gateway.console.call import Call
 from gateway.console.clientele import Clientele
 from gateway.console.figures import Priced, priced
 from gateway.console.inputs import Explained, exact
-from gateway.errors import LonjaError
-from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, read_table
+from gateway.console.sheets import read_sheet, worded
+from gateway.tables import Row, Schema, Table
 from gateway.tables.cells import Date, Percent, Text, Whole
 from gateway.tables.problem import shown
 from venue.refusal import Reason, Refusal
@@ -96,7 +96,7 @@ class TradeSheet:
     @classmethod
     async def read(cls, call: Call, data: bytes) -> Self:
         """Raises LonjaError if the file as a whole cannot be used."""
-        return cls(call, *await call.console.imports.run(lambda: _parse(data)))
+        return cls(call, *await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS)))
 
     async def preview(self) -> Imported:
         return Imported([row for row, _ in await self._check("")])
@@ -121,7 +121,7 @@ class TradeSheet:
     async def _check(self, reason: str) -> list[tuple[ImportedRow, RegisterVoiceTrade | None]]:
         problems: defaultdict[int, list[str]] = defaultdict(list)
         for problem in self._table.problems:
-            problems[problem.row].append(_worded(problem))
+            problems[problem.row].append(worded(problem))
         checked = []
         for read in self._rows:
             await asyncio.sleep(0)  # a yield is solved for, and trading goes first
@@ -179,25 +179,6 @@ class TradeSheet:
             row.state, row.trade = "booked before", booked.number
         else:
             row.state, row.errors = "error", [refusal.text]
-
-
-def _parse(data: bytes) -> tuple[Table, list[Row[_Negotiated]]]:
-    try:
-        table = read_table("", data, _SCHEMA.columns)
-    except UnreadableFile as error:
-        raise LonjaError(f"the file {error}") from None
-    if not 0 < len(table.rows) <= MOST_ROWS:
-        raise LonjaError(
-            f"the file has {len(table.rows):,} rows under its header, and may have from 1 to {MOST_ROWS:,}"
-        )
-    rows = _SCHEMA.rows(table)
-    if in_header := [_worded(problem) for problem in table.problems if problem.row == table.header_row]:
-        raise LonjaError(f"row {table.header_row}: {'; '.join(in_header)}")
-    return table, rows
-
-
-def _worded(problem: Problem) -> str:
-    return " ".join(filter(None, (problem.column, problem.value and shown(problem.value), problem.reason)))
 
 
 def _index(names: list[tuple[str, str]]) -> dict[str, set[str]]:

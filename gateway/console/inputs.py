@@ -7,7 +7,8 @@ from typing import Annotated, Final
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from venue.units import PRICE_DECIMALS, to_price
+from venue.clearing.position import Holder
+from venue.units import CASH_SCALE, PRICE_DECIMALS, to_price
 
 _CONTROL: Final = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
@@ -33,10 +34,22 @@ def price_of(value: Decimal | None) -> int | None:
     return None if value is None else to_price(value)
 
 
+def cents_of(euros: Decimal) -> int:
+    return int(euros * CASH_SCALE)
+
+
+def _whole_cents(euros: Decimal) -> Decimal:
+    if euros != round(euros, 2):
+        raise ValueError("it has more than 2 decimals")
+    return round(euros, 2)
+
+
 Name = Annotated[str, Field(max_length=256)]
 Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 StatedLine = Annotated[Line, AfterValidator(_stated)]
 Number = Annotated[int, Field(gt=0, lt=10**15)]
+Count = Annotated[int, Field(ge=0, lt=10**15)]
+Euros = Annotated[Decimal, Field(ge=0, lt=10**13, allow_inf_nan=False), AfterValidator(_whole_cents)]
 Exact = Annotated[Decimal, Field(gt=-(10**9), lt=10**9, allow_inf_nan=False), AfterValidator(exact)]
 Moment = Annotated[Name, Field(description="Local market time, such as 2026-12-21T17:31")]
 Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(2100, 1, 1))]
@@ -52,6 +65,24 @@ class Action(Input):
 
 class Explained(Action):
     reason: StatedLine = Field(description="Why, for those concerned and the audit trail")
+
+
+class OfAccount(Explained):
+    member: Name
+    account: Name = Field("", description="The member's first, if absent")
+
+    @property
+    def holder(self) -> Holder:
+        return Holder(self.member, self.account)
+
+
+class ToAccount(Explained):
+    to_member: Name
+    to_account: Name = Field("", description="That member's first, if absent")
+
+    @property
+    def to(self) -> Holder:
+        return Holder(self.to_member, self.to_account)
 
 
 class Upload(Input):

@@ -7,9 +7,12 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from gateway.console.alerts import alerts
+from gateway.console.clearing import attention
 from gateway.console.monitor import BUCKETS, Histogram, Monitor
 from gateway.engine import Engine
 from gateway.node import Node
+from venue.clearing.house import ClearingHouse
+from venue.floor import Floor
 
 
 class VenueCollector(Collector):
@@ -49,6 +52,21 @@ def _of_engine(engine: Engine) -> Iterator[Metric]:
     yield _gauge("open_orders", "Orders in the books", orders)
     is_open = {name: int(day.is_open) for name, day in venue.floor.days.items()}
     yield _gauges("market_open", "1 during trading hours", "market", is_open)
+    if venue.clearing:
+        yield from _of_clearing(venue.clearing, venue.floor)
+
+
+def _of_clearing(house: ClearingHouse, floor: Floor) -> Iterator[Metric]:
+    amiss, day = attention(house, floor), house.day
+    is_due = day.market.calendar.is_business_day(day.today) and not house.end_of_day.has_run
+    yield _gauge("end_of_day_due", "1 on a business day until its end of day has run", is_due)
+    yield _gauge(
+        "clearing_files_due", "Days whose statement files are yet to be written", len(house.end_of_day.files_due.rows)
+    )
+    yield _gauge("overdue_calls", "Members whose margin call is overdue", len(amiss.overdue_calls))
+    yield _gauge("open_defaults", "Defaults that are not settled", len(amiss.open_defaults))
+    yield _gauge("waiting_expiries", "Series that are open past their expiry", len(amiss.waiting_expiries))
+    yield _gauge("open_fails", "Deliveries that have failed", amiss.open_fails)
 
 
 def _counter(name: str, text: str, value: int) -> Metric:

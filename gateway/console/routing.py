@@ -64,6 +64,7 @@ class Route:
     takes: type[Input] | None
     gives: Any  # a type for JSON, or else a media type
     shared: bool  # the answer is the same for all who have one role, so they may be given one
+    heavy: bool = False  # it can take long on the trading thread, so a shared answer is kept for longer
 
     @property
     def takes_file(self) -> bool:
@@ -75,19 +76,23 @@ class Routes(list[Route]):
         self.topic = topic
 
     def get(
-        self, path: str, roles: Roles = OPERATORS, shared: bool = False, gives: Any = None
+        self, path: str, roles: Roles = OPERATORS, shared: bool = False, gives: Any = None, heavy: bool = False
     ) -> Callable[[Handler], Handler]:
         """`gives` is for a handler that makes its own response."""
-        return self._declare("GET", path, roles, shared, gives)
+        return self._declare("GET", path, roles, shared, gives, heavy)
 
     def post(self, path: str, roles: Roles = SUPERVISORS) -> Callable[[Handler], Handler]:
         return self._declare("POST", path, roles, False, None)
 
-    def _declare(self, method: str, path: str, roles: Roles, shared: bool, gives: Any) -> Callable[[Handler], Handler]:
+    def _declare(
+        self, method: str, path: str, roles: Roles, shared: bool, gives: Any, heavy: bool = False
+    ) -> Callable[[Handler], Handler]:
         def declare(handler: Handler) -> Handler:
             _, *takes, returns = get_type_hints(handler).values()
             self.append(
-                Route(method, path, self.topic, roles, handler, next(iter(takes), None), gives or returns, shared)
+                Route(
+                    method, path, self.topic, roles, handler, next(iter(takes), None), gives or returns, shared, heavy
+                )
             )
             return handler
 

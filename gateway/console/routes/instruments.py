@@ -12,12 +12,15 @@ from gateway.console.auctions import Running, running
 from gateway.console.call import Call
 from gateway.console.inputs import Action, Exact, Moment, Name, Page, price_of
 from gateway.console.levels import Level, levels, optional_price
+from gateway.console.listings import in_order
 from gateway.console.routing import Done, Routes, Rows
 from venue.auction.records import AuctionKind, OpenAuction
 from venue.listing import Listing
 from venue.market_control import Exclude
+from venue.market_state import Phase
 from venue.reference.instrument import Quotation
 from venue.refusal import Reason, Refusal
+from venue.side import Side
 from venue.supervision import Halt, RefuseAdmission, Resume, SetBand
 from venue.units import price_text
 
@@ -27,18 +30,24 @@ routes: Final = Routes("Instruments")
 
 
 class InstrumentQuery(Page):
-    search: Name = Field("", description="Part of a symbol, an ISIN or an issuer's name")
+    search: Name = Field("", description="Part of a symbol, an ISIN, an issuer's name or an underlying")
     market: Name = ""
 
 
 class Listed(Struct, kw_only=True):
-    """Prices are yields where `quoted` is yield. Statistics are today's, and leave deferred trades out."""
+    """Prices are yields where `quoted` is yield. Statistics are today's, and leave deferred trades out.
+
+    A derivative has an `underlying` and no ISIN, matures on its expiry, and counts its quantities in contracts.
+    """
 
     symbol: str
     market: str
     isin: str
     issuer: str
     product: str
+    underlying: str
+    strike: str | None
+    multiplier: int | None
     quoted: Quotation
     coupon: Decimal
     maturity_date: date | None
@@ -54,11 +63,15 @@ class Listed(Struct, kw_only=True):
     low: str | None
     volume: int
     trades: int
+    open_interest: int | None
     reference: str | None
 
 
 class Depth(Struct):
-    """Levels are best first. `band_width` is in percent of a price, or in basis points of a yield."""
+    """Levels are best first. `band_width` is in percent of a price, or in basis points of a yield.
+
+    While orders gather for an opening auction, `opening` is the price and the quantity at which they would meet.
+    """
 
     instrument: Listed
     bids: list[Level]
@@ -70,6 +83,7 @@ class Depth(Struct):
     tick: str
     value_date: date
     auction: Running | None
+    opening: Level | None
 
 
 class Charted(Struct):
@@ -93,13 +107,13 @@ class Band(Action):
     width: Exact | None = Field(None, description="Percent of a price, or basis points of a yield")
 
 
-@routes.get("/api/instruments", shared=True)
+@routes.get("/api/instruments", shared=True, heavy=True)
 async def instruments(call: Call, query: InstrumentQuery) -> Rows[Listed]:
     """Instruments, with their phase, best prices and statistics."""
     listings = call.floor.listed_in(query.market) if query.market else list(call.floor.listings.values())
     if word := query.search.casefold():
         listings = [each for each in listings if word in _names(each)]
-    return Rows(len(listings), [_listed(listing) for listing in listings[query.offset : query.stop]])
+    return Rows(len(listings), [_listed(call, listing) for listing in in_order(listings)[query.offset : query.stop]])
 
 
 @routes.get("/api/instruments/{symbol}", shared=True)
@@ -111,7 +125,7 @@ async def depth(call: Call) -> Depth:
     bids, offers = levels(book.bids.depth(count)), levels(book.offers.depth(count))
     called = call.desks.auctions.by_symbol.get(listing.symbol)
     terms = listing.lot, price_text(listing.tick), listing.value_date, running(call, called) if called else None
-    return Depth(_listed(listing), bids, offers, listing.band_width, low, high, *terms)
+    return Depth(_listed(call, listing), bids, offers, listing.band_width, low, high, *terms, _opening(listing))
 
 
 @routes.get("/api/instruments/{symbol}/prices", shared=True)
@@ -194,15 +208,28 @@ def _listing(call: Call) -> Listing:
     return call.floor.listing(call.path("symbol"))
 
 
+def _opening(listing: Listing) -> Level | None:
+    if listing.day.phase is not Phase.PRE_MARKET or not listing.opens_by_auction or listing.opening_price() is None:
+        return None
+    bid, offer = (next(iter(levels(listing.depth(side, 1))), None) for side in (Side.BUY, Side.SELL))
+    return Level(bid.price, min(bid.quantity, offer.quantity), bid.orders + offer.orders) if bid and offer else None
+
+
 def _names(listing: Listing) -> str:
-    return f"{listing.symbol} {listing.instrument.isin} {listing.instrument.issuer}".casefold()
+    terms = listing.instrument
+    return f"{terms.symbol} {terms.isin} {terms.issuer} {terms.underlying}".casefold()
+
+
+def _is_alive(listing: Listing) -> bool:
+    """A cleared bond has no book, and yet it trades."""
+    return not listing.unlisted and listing.value_date < listing.instrument.expiry
 
 
 def _has_a_yield(listing: Listing) -> bool:
-    return not listing.obstacle and not listing.instrument.floating
+    return _is_alive(listing) and not listing.instrument.floating and not listing.instrument.is_derivative
 
 
-def _listed(listing: Listing) -> Listed:
+def _listed(call: Call, listing: Listing) -> Listed:
     instrument, day, reference = listing.instrument, listing.state.statistics, listing.reference
     return Listed(
         symbol=listing.symbol,
@@ -210,6 +237,9 @@ def _listed(listing: Listing) -> Listed:
         isin=instrument.isin,
         issuer=instrument.issuer,
         product=instrument.product,
+        underlying=instrument.underlying,
+        strike=optional_price(instrument.strike),
+        multiplier=instrument.multiplier or None,
         quoted=instrument.quoted,
         coupon=instrument.coupon,
         maturity_date=instrument.maturity_date,
@@ -225,5 +255,6 @@ def _listed(listing: Listing) -> Listed:
         low=price_text(day.low) if day.trades else None,
         volume=day.volume,
         trades=day.trades,
+        open_interest=call.house.ledger.open_interest[listing.symbol] if instrument.is_derivative else None,
         reference=optional_price(reference),
     )

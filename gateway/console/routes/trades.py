@@ -13,6 +13,7 @@ from gateway.console.trades import search_trades
 from gateway.journal.reader import JournalReader
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
 from venue.post_trade.trade import DeferralFlag, Mode, Party, Trade, TradeType
+from venue.reference.instrument import DERIVATIVES
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 from venue.units import cash_text, price_text
@@ -38,7 +39,7 @@ class TradeSide(Struct):
 
 
 class Registered(Struct, kw_only=True):
-    """`price` is as quoted. `reason` is that of the last amendment."""
+    """`price` is as quoted. `reason` is that of the last amendment. `quantity` is a nominal, unless `in_contracts`."""
 
     number: int
     time: datetime
@@ -48,6 +49,7 @@ class Registered(Struct, kw_only=True):
     mode: Mode
     type: TradeType
     quantity: int
+    in_contracts: bool
     price: str
     in_yield: bool
     yield_rate: str | None
@@ -140,6 +142,7 @@ def _registered(call: Call, trade: Trade) -> Registered:
         mode=deal.mode,
         type=deal.type,
         quantity=deal.quantity,
+        in_contracts=deal.product in DERIVATIVES,
         price=price_text(deal.price),
         in_yield=deal.in_yield,
         yield_rate=optional_price(figures.yield_rate),

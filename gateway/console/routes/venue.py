@@ -9,6 +9,7 @@ from pydantic import Field
 
 from gateway.config.settings import Environment, OperatorRole
 from gateway.console.alerts import Alert, alerts
+from gateway.console.audit import clearing_details
 from gateway.console.call import Call
 from gateway.console.features import Feature, features, features_of_all
 from gateway.console.inputs import Action, DayPage, Moment, Name, StatedLine
@@ -127,7 +128,7 @@ def _market(call: Call, day: MarketDay) -> MarketStatus:
 
 def _audited(call: Call, note: Note) -> Audited:
     """The journal keeps a command in the engine's units."""
-    body, stored = note.body, dict(note.body["details"])
+    body, stored = note.body, clearing_details(note.body["action"], dict(note.body["details"]))
     if "waiver" in stored:
         stored = dict(zip(Waiver.__struct_fields__, stored["waiver"], strict=True))
     if isinstance(leg := stored.get("spread"), list | tuple):

@@ -2,7 +2,7 @@
 
 import { follower, get } from "./lib/api.js";
 import { dayPicker, h, panel, setText } from "./lib/dom.js";
-import { count, dayAndTime, number, price, sentence, time } from "./lib/format.js";
+import { count, dayAndTime, number, points, price, priceIn, quantityTitle, sentence, time } from "./lib/format.js";
 import { inUse, listPanel } from "./lib/lists.js";
 import { column, screenLines, screenPrice, SIDE, Table } from "./lib/table.js";
 import { brand, themeButton } from "./lib/theme.js";
@@ -14,7 +14,7 @@ const FLAGS = { LRGS: "Large in scale", SIZE: "Above the specific size", ILQD: "
 const prices = (levels) => levels.map((level) => price(level.price)).join("\n") || "–";
 const sizes = (levels) => levels.map((level) => count(level.quantity) || "Indicative").join("\n");
 
-const DAILY = [
+const dailyLists = (status) => [
   {
     label: "Trades",
     path: "/public/trades",
@@ -23,9 +23,9 @@ const DAILY = [
       column("Time", (row) => time(row.time), "quiet"),
       column("Symbol", (row) => row.symbol, "strong"),
       column("ISIN", (row) => row.isin, "quiet minor"),
-      column("Price", (row) => price(row.price) + (row.in_yield ? "%" : ""), "number price"),
+      column("Price", (row) => priceIn(row, row.price) + (row.in_yield ? "%" : ""), "number price"),
       column(
-        "Nominal",
+        quantityTitle(status),
         (row) => number(row.quantity) || "Deferred",
         "number amount",
         (row) => (row.quantity ? "" : "quiet"),
@@ -114,6 +114,21 @@ const BEST_PRICES = {
   ],
 };
 
+const SETTLEMENT_PRICES = {
+  label: "Settlement prices and open interest",
+  needs: "clearing",
+  path: "/public/settlement-prices",
+  empty: "None has been published yet",
+  columns: [
+    column("Day", (row) => row.date, "quiet"),
+    column("Symbol", (row) => row.symbol, "strong"),
+    column("Price", (row) => points(row.price), "number price"),
+    column("Source", (row) => row.price && sentence(row.source), "wide quiet"),
+    column("Volume", (row) => count(row.volume), "number"),
+    column("Open interest", (row) => count(row.open_interest), "number"),
+  ],
+};
+
 /** A whole day comes at once, so it is searched here, and only the latest of it is drawn. */
 function dailyPanel({ path, ...options }, wanted) {
   let rows = [];
@@ -140,19 +155,21 @@ function dailyPanel({ path, ...options }, wanted) {
 const wanted = { date: "", search: "" };
 const [terms, clock, main] = [h("span", { class: "quiet" }), h("time"), h("main", { class: "public" })];
 const banner = h("p", { class: "banner", role: "alert", hidden: true });
-let [daily, lists] = [[], null];
+let [daily, settlements, lists] = [[], [], null];
 
 async function refresh() {
   let trouble = "";
   try {
     const status = await get("/public/status");
     if (!lists) {
-      daily = inUse(DAILY, status).map((options) => dailyPanel(options, wanted));
-      lists = [...daily, ...inUse([BEST_PRICES, SCREENS, AGGREGATES], status).map(listPanel)];
+      daily = inUse(dailyLists(status), status).map((options) => dailyPanel(options, wanted));
+      settlements = inUse([SETTLEMENT_PRICES], status).map(listPanel);
+      lists = [...daily, ...settlements, ...inUse([BEST_PRICES, SCREENS, AGGREGATES], status).map(listPanel)];
       main.replaceChildren(...lists.map((list) => list.element));
     }
     setText(clock, dayAndTime(status.now));
     setText(terms, `Free market data${status.delay_minutes ? `, delayed by ${status.delay_minutes} minutes` : ""}`);
+    for (const each of settlements) each.query = wanted;
     await Promise.all(lists.map((list) => list.refresh()));
   } catch (error) {
     trouble = `not up to date: ${error.message}`;
@@ -165,6 +182,7 @@ async function refresh() {
 function oninput({ target }) {
   wanted.search = target.value.trim().toUpperCase();
   for (const each of daily) each.show();
+  for (const each of settlements) each.filter(wanted);
 }
 
 const search = h("input", { type: "search", placeholder: "Symbol or ISIN", "aria-label": "Filter", oninput });

@@ -62,6 +62,32 @@ def request_quote(member, destination, symbol="OB36", more="537=0"):
     return member.expect(f"35=AI|131={own_id}|297=0")
 
 
+def clock(venue, to):
+    post(venue, "/api/clock", to=to)
+
+
+def enter_price(venue, symbol, kind, price, **more):
+    post(venue, "/api/prices", prices=[{"symbol": symbol, "kind": kind, "price": price, **more}])
+
+
+def deposit(venue, member, quantity, **how):
+    body = {"group": "financial", "reason": "received"} | how
+    post(venue, "/api/collateral/deposit", member=member, quantity=quantity, **body)
+
+
+def register(seller, buyer, quantity, price, symbol):
+    """A trade that is agreed outside the book, and confirmed by both."""
+    assert "939=0" in seller.report(seller.comp_id, buyer.comp_id, quantity, price, symbol)
+    alleged = buyer.expect("35=AE|856=1")
+    assert "939=0" in buyer.report(seller.comp_id, buyer.comp_id, quantity, price, symbol, f"856=2|572={alleged[571]}")
+
+
+def pick(found, **wanted):
+    """The one row with these values."""
+    (row,) = [row for row in found if wanted.items() <= row.items()]
+    return row
+
+
 class TwoNodes:
     """What the API needs of a cluster."""
 

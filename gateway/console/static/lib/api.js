@@ -23,7 +23,7 @@ async function request(path, query, options) {
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: `the answer was HTTP ${response.status}` }));
   if (response.status === 401 && token && token === operator()?.token) forget("the session has expired: sign in again");
-  throw new Error(error);
+  throw Object.assign(new Error(error), { status: response.status });
 }
 
 /** With max-stale, the venue may give an answer that it has just made for another console. */

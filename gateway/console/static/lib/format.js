@@ -15,7 +15,22 @@ export function price(text) {
   return `${whole}.${fraction.padEnd(4, "0")}`;
 }
 
-export const change = (text) => (Number(text) > 0 ? "+" : "") + price(text);
+/** A derivative's price, or its underlying's. */
+export function points(text) {
+  if (text == null) return "";
+  const [whole, fraction = ""] = text.split(".");
+  return number(`${whole}.${fraction.padEnd(2, "0")}`);
+}
+
+/** A price of an instrument or of a trade, as its kind is written. */
+export const priceIn = (row, text) => (row.underlying || row.in_contracts ? points(text) : price(text));
+
+export const contract = (row) => [row.underlying, row.product.toLowerCase(), number(row.strike)].join(" ").trim();
+
+/** The title of a column of quantities. */
+export const quantityTitle = ({ features }) => (features.includes("clearing") ? "Quantity" : "Nominal");
+
+export const change = (text, write = price) => (Number(text) > 0 ? "+" : "") + write(text);
 export const time = (iso) => iso?.slice(11, 19) ?? "";
 export const fineTime = (iso) => time(iso) + (iso[19] === "." ? iso.slice(19, 23) : ".000");
 export const dayAndTime = (iso) => (iso ? `${iso.slice(0, 10)} ${iso.slice(11, 16)}` : "");

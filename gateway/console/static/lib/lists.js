@@ -10,7 +10,7 @@ const MOST_ROWS = 2000;
 
 /** By offset, for what the venue holds now. */
 export class Paged {
-  #query = {};
+  query = {};
   #offset = 0;
   #count = h("span", { class: "grow" });
   #back = button("Previous", () => this.#turn(-PAGE));
@@ -24,11 +24,11 @@ export class Paged {
   }
 
   refresh() {
-    return this.#follow(this.path, { ...this.#query, offset: this.#offset, limit: PAGE });
+    return this.#follow(this.path, { ...this.query, offset: this.#offset, limit: PAGE });
   }
 
   filter(query) {
-    [this.#query, this.#offset] = [query, 0];
+    [this.query, this.#offset] = [query, 0];
     return this.refresh();
   }
 

@@ -95,6 +95,12 @@ export class Table {
     this.options.onSelect?.(line.row);
   }
 
+  unselect() {
+    this.#lines.get(this.#selectedKey)?.element.setAttribute("aria-selected", false);
+    [this.#selectedKey, this.selected] = [null, null];
+    this.table.removeAttribute("aria-activedescendant");
+  }
+
   #newLine(id) {
     const { columns, onSelect, onOpen } = this.options;
     const events = (onSelect || onOpen) && {

@@ -6,12 +6,17 @@
 
 import api from "./api.js";
 import auctions from "./auctions.js";
+import defaults from "./defaults.js";
 import desk from "./desk.js";
+import endOfDay from "./end-of-day.js";
 import health from "./health.js";
 import incidents from "./incidents.js";
+import margin from "./margin.js";
 import market from "./market.js";
 import messages from "./messages.js";
 import pending from "./pending.js";
+import positions from "./positions.js";
+import prices from "./prices.js";
 import quoting from "./quoting.js";
 import sessions from "./sessions.js";
 import trades from "./trades.js";
@@ -21,6 +26,11 @@ export const PAGES = [
   market,
   trades,
   pending,
+  positions,
+  margin,
+  prices,
+  endOfDay,
+  defaults,
   desk,
   auctions,
   quoting,

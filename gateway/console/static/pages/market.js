@@ -3,8 +3,8 @@ import { cancelAuction, summary as auctionSummary } from "../lib/auction.js";
 import { Chart, clockValue, plainAxis } from "../lib/chart.js";
 import { confirmAction, timeToday } from "../lib/dialog.js";
 import { action, facts, go, h, panel, setText } from "../lib/dom.js";
-import { change, count, mode, number, price, time, words } from "../lib/format.js";
-import { Paged } from "../lib/lists.js";
+import { change, contract, count, mode, number, price, priceIn, quantityTitle, time, words } from "../lib/format.js";
+import { inUse, listPanel, Paged } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
 import { bookViews } from "./market/book.js";
 
@@ -16,39 +16,62 @@ const inYield = (row) => row.quoted === "yield";
 /** A rising yield is a falling price. */
 const direction = (row) => ["bad", "quiet", "good"][Math.sign(row.change) * (inYield(row) ? -1 : 1) + 1];
 
-function notice({ instrument: { phase, why, excluded_from: excludedFrom }, auction }) {
+function notice({ instrument: { phase, why, excluded_from: excludedFrom, ...terms }, auction, opening }) {
   if (phase === "halted") return `Halted: ${why}`;
   if (auction) return auctionSummary(auction);
+  if (opening) return `Opening auction: ${number(opening.quantity)} would trade at ${priceIn(terms, opening.price)}`;
   return why || (excludedFrom ? `Excluded from ${excludedFrom}` : "");
 }
 
-const INSTRUMENTS = [
+const instrumentColumns = (isCleared) => [
   column("Symbol", (row) => row.symbol, "strong"),
-  column("Issuer", (row) => row.issuer, "wide quiet"),
-  column("Maturity", (row) => row.maturity_date, "quiet minor"),
-  column("Quoted", (row) => words(row.quoted), "quiet minor"),
+  column(isCleared ? "Contract" : "Issuer", (row) => (row.underlying ? contract(row) : row.issuer), "wide quiet"),
+  column(isCleared ? "Expiry" : "Maturity", (row) => row.maturity_date, "quiet minor"),
+  ...(isCleared ? [] : [column("Quoted", (row) => words(row.quoted), "quiet minor")]),
   column(
     "Phase",
     (row) => words(row.phase),
     "",
     (row) => PHASE_TONES[row.phase] ?? "state quiet",
   ),
-  column("Bid size", (row) => number(row.bid?.quantity), "number amount"),
-  column("Bid", (row) => price(row.bid?.price), "number price bid"),
-  column("Offer", (row) => price(row.offer?.price), "number price offer"),
-  column("Offer size", (row) => number(row.offer?.quantity), "number amount"),
-  column("Last", (row) => price(row.last), "number price strong"),
-  column("Change", (row) => change(row.change), "number price", direction),
-  column("Volume", (row) => count(row.volume), "number amount"),
+  column("Bid size", (row) => number(row.bid?.quantity), isCleared ? "number" : "number amount"),
+  column("Bid", (row) => priceIn(row, row.bid?.price), "number price bid"),
+  column("Offer", (row) => priceIn(row, row.offer?.price), "number price offer"),
+  column("Offer size", (row) => number(row.offer?.quantity), isCleared ? "number" : "number amount"),
+  column("Last", (row) => priceIn(row, row.last), "number price strong"),
+  column("Change", (row) => change(row.change, (text) => priceIn(row, text)), "number price", direction),
+  column("Volume", (row) => count(row.volume), isCleared ? "number" : "number amount"),
 ];
 
-const TAPE = [
+const tapeColumns = (status) => [
   column("Time", (trade) => time(trade.time), "quiet"),
   column("Symbol", (trade) => trade.symbol, "strong"),
-  column("Nominal", (trade) => number(trade.quantity), "number"),
-  column("Price", (trade) => price(trade.price), "number"),
+  column(quantityTitle(status), (trade) => number(trade.quantity), "number"),
+  column("Price", (trade) => priceIn(trade, trade.price), "number"),
   column("Mode", (trade) => mode(trade.mode) + (trade.deferral ? ` ${trade.deferral}` : ""), "quiet"),
 ];
+
+const OPEN_INTEREST = {
+  label: "Open interest",
+  needs: "clearing",
+  path: "/api/open-interest",
+  key: (row) => row.symbol,
+  empty: "No contract is open",
+  columns: [
+    column("Symbol", (row) => row.symbol, "strong"),
+    column("Contracts", (row) => number(row.open_interest), "number"),
+  ],
+  onOpen: (row) => go("positions", { symbol: row.symbol }),
+};
+
+const DAY_FACTS = {
+  Reference: (d) => priceIn(d.instrument, d.instrument.reference),
+  "Band from": (d) => priceIn(d.instrument, d.band_minimum),
+  "Band to": (d) => priceIn(d.instrument, d.band_maximum),
+  Trades: (d) => number(d.instrument.trades),
+  Low: (d) => priceIn(d.instrument, d.instrument.low),
+  High: (d) => priceIn(d.instrument, d.instrument.high),
+};
 
 function supervision(current, now) {
   const ask = (route, dialog) => () => {
@@ -136,28 +159,41 @@ function create(parameters, status) {
     ISIN: (d) => d.instrument.isin,
     Coupon: (d) => Number(d.instrument.coupon) && `${d.instrument.coupon}%`,
     "Value date": (d) => d.value_date,
-    Reference: (d) => price(d.instrument.reference),
-    "Band from": (d) => price(d.band_minimum),
-    "Band to": (d) => price(d.band_maximum),
-    Trades: (d) => number(d.instrument.trades),
-    Low: (d) => price(d.instrument.low),
-    High: (d) => price(d.instrument.high),
+    ...DAY_FACTS,
   });
+  const seriesSummary = facts({
+    Multiplier: (d) => number(d.instrument.multiplier),
+    Tick: (d) => d.tick,
+    "Open interest": (d) => number(d.instrument.open_interest),
+    ...DAY_FACTS,
+  });
+  const [interest] = inUse([OPEN_INTEREST], status).map(listPanel);
   const prices = new Chart({ label: "Price chart", empty: "No trades today" });
   const axes = { x: plainAxis("y"), y: plainAxis("%"), span: [1, 0.1] };
   const curve = new Chart({ label: "Yield curve", empty: "This issuer has no fixed-rate issue with a price", ...axes });
 
+  const curvePanel = panel("Yield curve", curveTitle, curve.element);
+
+  /** A derivative has no yield, so open interest takes the curve's place. */
+  function arrange(isSeries) {
+    summary.element.hidden = curvePanel.hidden = isSeries;
+    seriesSummary.element.hidden = !isSeries;
+    if (interest) interest.element.hidden = !isSeries;
+  }
+
   const followDepth = follower((answer) => {
     const { instrument } = (depth = answer);
     setText(title, instrument.symbol);
-    setText(chartTitle, `${instrument.symbol}, ${inYield(instrument) ? "yield" : `${instrument.quoted} price`}`);
+    const quoted = inYield(instrument) ? "yield" : `${instrument.quoted} price`;
+    setText(chartTitle, instrument.underlying ? instrument.symbol : `${instrument.symbol}, ${quoted}`);
     setText(curveTitle, instrument.issuer);
     setText(why, notice(depth));
     why.hidden = !why.textContent;
-    for (const part of [summary, book, actions]) part.show(depth);
+    for (const part of [summary, seriesSummary, book, actions]) part.show(depth);
   });
   const followPrices = follower((trades) => {
-    const text = (trade) => `${time(trade.time)} · ${number(trade.quantity)} at ${price(trade.price)}`;
+    const text = (trade) =>
+      `${time(trade.time)} · ${number(trade.quantity)} at ${priceIn(instruments.selected ?? {}, trade.price)}`;
     const points = trades.map((trade) => ({ x: clockValue(trade.time), y: Number(trade.price), text: text(trade) }));
     prices.show({ points, stepped: true });
   });
@@ -173,35 +209,45 @@ function create(parameters, status) {
 
   function follow() {
     if (symbol === null) return null;
-    const path = pathOf`/api/instruments/${symbol}`;
+    const [asked, path] = [symbol, pathOf`/api/instruments/${symbol}`];
     return Promise.all([
       followDepth(path),
       followPrices(`${path}/prices`),
-      followCurve(`${path}/curve`),
+      curvePanel.hidden ? interest.refresh() : followCurve(`${path}/curve`),
       book.follow(path),
-    ]);
+    ]).catch((error) => {
+      if (error.status !== 404) throw error;
+      if (symbol === asked) symbol = null;
+    });
   }
 
   const instruments = new Table({
     label: "Instruments",
-    columns: INSTRUMENTS,
+    columns: instrumentColumns(Boolean(interest)),
     key: (row) => row.symbol,
     empty: "No instrument matches",
     onSelect(row) {
       [symbol, depth] = [row.symbol, null]; // so that no action can reach the instrument that was selected before
+      arrange(Boolean(row.underlying));
       actions.show();
       book.clear();
       prices.clear();
-      history.replaceState(null, "", `#market?${new URLSearchParams({ symbol })}`);
+      // The operator may just have chosen another page, which is about to open.
+      if (/^(#market|$)/.test(location.hash)) history.replaceState(null, "", `#market?${new URLSearchParams({ symbol })}`);
       follow();
     },
   });
   const list = new Paged("/api/instruments", instruments);
   const oninput = (event) => list.filter({ search: event.target.value.trim() }).then(() => instruments.selectFirst());
-  const search = h("input", { type: "search", placeholder: "Symbol, ISIN or issuer", "aria-label": "Filter", oninput });
+  const search = h("input", {
+    type: "search",
+    placeholder: interest ? "Symbol or underlying" : "Symbol, ISIN or issuer",
+    "aria-label": "Filter",
+    oninput,
+  });
   const tape = new Table({
     label: "Tape",
-    columns: TAPE,
+    columns: tapeColumns(status),
     key: (trade) => trade.number,
     empty: "No trades today",
     tone: (trade) => (trade.cancelled ? "struck" : ""),
@@ -209,18 +255,21 @@ function create(parameters, status) {
   });
   const followTape = follower(({ rows }) => tape.show(rows));
 
+  /** Also when the selected series has expired, and the venue has forgotten it. */
   function selectAtFirst() {
     if (symbol !== null || !search.isConnected) return;
     instruments.select(parameters.symbol);
     instruments.selectFirst();
   }
 
+  arrange(false);
   return {
     parts: [
       panel("Instruments", search, instruments.element, list.footer),
-      panel(title, actions.element, why, summary.element, ...book.parts),
+      panel(title, actions.element, why, summary.element, seriesSummary.element, ...book.parts),
       panel("Price", chartTitle, prices.element),
-      panel("Yield curve", curveTitle, curve.element),
+      curvePanel,
+      ...(interest ? [interest.element] : []),
       panel("Tape", null, tape.element),
     ],
     async refresh(latest) {

@@ -1,7 +1,7 @@
 import { follower, get, pathOf } from "../lib/api.js";
 import { confirmAction } from "../lib/dialog.js";
 import { action, button, DAY, facts, field, form, go, h, panel, setText } from "../lib/dom.js";
-import { dayAndTime, mode, number, price, time } from "../lib/format.js";
+import { dayAndTime, mode, number, price, priceIn, quantityTitle, time } from "../lib/format.js";
 import { marketsWith, Searched } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
 
@@ -13,12 +13,12 @@ const flags = (trade) =>
 const party = (side) =>
   `${side.member} ${side.account}` + (side.entered_by === side.member ? "" : ` by ${side.entered_by}`);
 
-const COLUMNS = [
+const columns = (status) => [
   column("Number", (trade) => trade.number, "number quiet"),
   column("Time", (trade) => time(trade.time), "quiet"),
   column("Symbol", (trade) => trade.symbol, "strong"),
-  column("Nominal", (trade) => number(trade.quantity), "number amount"),
-  column("Price", (trade) => price(trade.price), "number price"),
+  column(quantityTitle(status), (trade) => number(trade.quantity), "number amount"),
+  column("Price", (trade) => priceIn(trade, trade.price), "number price"),
   column("Yield", (trade) => price(trade.yield_rate), "number price"),
   column("Cash", (trade) => number(trade.cash), "number amount"),
   column("Value date", (trade) => trade.value_date, "quiet minor"),
@@ -41,7 +41,7 @@ const sideField = (label, trade) => ({
 function amendments(current, status) {
   const ask = (route, dialog) => () => {
     const trade = current();
-    const terms = `${number(trade.quantity)} ${trade.symbol} at ${price(trade.price)}`;
+    const terms = `${number(trade.quantity)} ${trade.symbol} at ${priceIn(trade, trade.price)}`;
     const { text, ...rest } = dialog(trade);
     const whole = `${trade.buyer.member} bought ${terms} from ${trade.seller.member}. ${text}`;
     confirmAction({ path: pathOf`/api/trades/${trade.number}/${route}`, text: whole, ...rest });
@@ -58,7 +58,13 @@ function amendments(current, status) {
     verb: "Correct",
     fields: [
       { label: trade.in_yield ? "Yield" : "Price", name: "price", placeholder: trade.price, inputmode: "decimal" },
-      { label: "Nominal", name: "quantity", type: "number", min: 1, placeholder: trade.quantity },
+      {
+        label: trade.in_contracts ? "Contracts" : "Nominal",
+        name: "quantity",
+        type: "number",
+        min: 1,
+        placeholder: trade.quantity,
+      },
       { label: "Value date", name: "value_date", ...DAY, placeholder: trade.value_date },
     ],
   }));
@@ -130,8 +136,9 @@ function create(parameters, status) {
       Time: (t) => dayAndTime(t.time),
       Instrument: (t) => t.symbol,
       Mode: (t) => `${mode(t.mode)} on ${t.mic}, type ${t.type}`,
-      Nominal: (t) => number(t.quantity),
-      Price: (t) => price(t.price) + (t.in_yield ? "% (yield)" : ""),
+      [quantityTitle(status)]: (t) =>
+        number(t.quantity) + (t.in_contracts ? ` contract${t.quantity === 1 ? "" : "s"}` : ""),
+      Price: (t) => priceIn(t, t.price) + (t.in_yield ? "% (yield)" : ""),
       Yield: (t) => t.yield_rate && `${price(t.yield_rate)}%`,
       "Accrued interest": (t) => number(t.accrued),
       "Cash to settle": (t) => number(t.cash),
@@ -163,7 +170,7 @@ function create(parameters, status) {
 
   const table = new Table({
     label: "Trades",
-    columns: COLUMNS,
+    columns: columns(status),
     key: (row) => row.number,
     empty: "No trades",
     tone: (row) => (row.cancelled ? "struck" : ""),

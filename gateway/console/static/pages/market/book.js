@@ -3,18 +3,18 @@
 import { follower, pathOf } from "../../lib/api.js";
 import { confirmAction } from "../../lib/dialog.js";
 import { action, h, switcher } from "../../lib/dom.js";
-import { count, number, price } from "../../lib/format.js";
+import { count, number, price, priceIn } from "../../lib/format.js";
 import { Paged } from "../../lib/lists.js";
 import { column, screenLines, screenPrice, SIDE, Table } from "../../lib/table.js";
 
 const terms = (order) =>
   [order.proposal && "Proposal", order.all_or_none && "All or none", order.held && "Held"].filter(Boolean).join(", ");
 
-const ORDERS = [
+const orderColumns = (instrument) => [
   column("Member", (order) => order.member),
   SIDE,
   column("Left", (order) => number(order.leaves), "number"),
-  column("Price", (order) => price(order.price) || "Market", "number"),
+  column("Price", (order) => priceIn(instrument(), order.price) || "Market", "number"),
   column("Terms", terms, "wide quiet"),
 ];
 
@@ -33,8 +33,8 @@ function ladder() {
     columns: [
       column("Orders", ({ bid }) => bid?.orders, "number quiet"),
       column("Size", ({ bid }) => number(bid?.quantity), "number"),
-      column("Bid", ({ bid }) => price(bid?.price), "number bid"),
-      column("Offer", ({ offer }) => price(offer?.price), "offer"),
+      column("Bid", ({ bid, instrument }) => priceIn(instrument, bid?.price), "number bid"),
+      column("Offer", ({ offer, instrument }) => priceIn(instrument, offer?.price), "offer"),
       column("Size", ({ offer }) => number(offer?.quantity), "number"),
       column("Orders", ({ offer }) => offer?.orders, "number quiet"),
     ],
@@ -46,10 +46,10 @@ function ladder() {
   table.element.classList.add("ladder");
   return {
     element: table.element,
-    show({ bids, offers }) {
+    show({ bids, offers, instrument }) {
       const largest = Math.max(...[...bids, ...offers].map((level) => level.quantity));
       const length = Math.max(bids.length, offers.length);
-      table.show(Array.from({ length }, (_, n) => ({ bid: bids[n], offer: offers[n], largest })));
+      table.show(Array.from({ length }, (_, n) => ({ bid: bids[n], offer: offers[n], largest, instrument })));
     },
   };
 }
@@ -64,8 +64,14 @@ const withdraw = (order) =>
   });
 
 export function bookViews(status, onSwitch) {
+  let instrument = {};
   const depth = ladder();
-  const options = { label: "Orders", columns: ORDERS, key: (order) => order.number, empty: "No order is open" };
+  const options = {
+    label: "Orders",
+    columns: orderColumns(() => instrument),
+    key: (order) => order.number,
+    empty: "No order is open",
+  };
   const orders = new Paged("", new Table({ ...options, onSelect: offer }));
   const screen = new Table({ label: "Screen", columns: SCREEN, empty: "Nobody quotes on the screen" });
   const followScreen = follower((answer) => screen.show(screenLines(answer)));
@@ -85,7 +91,10 @@ export function bookViews(status, onSwitch) {
   offer();
   return {
     parts: [...Object.values(views), h("footer", {}, tabs.element, h("span", { class: "grow" }), withdrawal)],
-    show: depth.show,
+    show(answer) {
+      instrument = answer.instrument;
+      depth.show(answer);
+    },
     clear() {
       orders.table.show([]);
       screen.show([]);

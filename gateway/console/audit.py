@@ -1,0 +1,70 @@
+"""The details of a clearing command as an operator reads them. The journal keeps them in the engine's units."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Final
+
+import msgspec
+from msgspec.structs import asdict
+
+from venue.clearing.commands import MoveCollateral
+from venue.clearing.position import Holder
+from venue.clearing.records import BANK_GUARANTEE, CASH
+from venue.derivatives.adjustments import CorporateAction
+from venue.derivatives.records import ClearingCommand, PriceEntry
+from venue.units import cash_text, price_text
+
+_PRICES_SHOWN: Final = 10
+_COMMANDS: Final = {each.__name__: each for each in ClearingCommand.__subclasses__()}
+
+
+def clearing_details(action: str, stored: dict[str, Any]) -> dict[str, Any]:
+    """Any other action's details come back as they are, and so do those that an earlier release laid out otherwise."""
+    if action not in _COMMANDS:
+        return stored
+    if entries := stored.get("entries"):
+        stored = stored | {"entries": entries[:_PRICES_SHOWN]}
+    try:
+        command = msgspec.convert(stored, _COMMANDS[action], str_keys=True)
+    except msgspec.ValidationError:
+        return stored
+    details: dict[str, Any] = {}
+    for name, value in asdict(command).items():
+        if value is not None:
+            details |= _READERS[name](value) if name in _READERS else {name: value}
+    if entries and len(entries) > _PRICES_SHOWN:
+        details["prices"] += f", and {len(entries) - _PRICES_SHOWN:,} more"
+    if isinstance(command, MoveCollateral) and command.asset in (CASH, BANK_GUARANTEE):
+        details["quantity"] = cash_text(command.quantity)
+    return details
+
+
+def _account(holder: Holder) -> str:
+    return f"{holder.member} {holder.account}".strip()
+
+
+def _listed(amounts: Mapping[Any, int], text: Callable[[int], str]) -> str:
+    return ", ".join(f"{key} {text(amount)}" for key, amount in amounts.items())
+
+
+def _entry(entry: PriceEntry) -> str:
+    return " ".join(map(str, filter(None, (entry.symbol, entry.day, entry.kind, entry.hour, price_text(entry.price)))))
+
+
+def _action(action: CorporateAction) -> dict[str, Any]:
+    amount, dividends = price_text(action.amount), _listed(dict(action.expected_dividends), price_text)
+    return asdict(action) | {"amount": amount, "expected_dividends": dividends}
+
+
+_READERS: Final[dict[str, Callable[[Any], dict[str, Any]]]] = {
+    "holder": lambda holder: {"account": _account(holder)},
+    "to": lambda holder: {"to": _account(holder)},
+    "pot": asdict,
+    "contract": asdict,
+    "action": _action,
+    "entries": lambda entries: {"prices": ", ".join(map(_entry, entries))},
+    "prices": lambda prices: {"prices": _listed(prices, price_text)},
+    "strike": lambda strike: {"strike": price_text(strike)},
+    "multiplier": lambda multiplier: {"multiplier": multiplier or None},
+    "amount": lambda cents: {"amount": cash_text(cents)},
+    "costs": lambda costs: {"costs": _listed(costs, cash_text)},
+}

@@ -1,0 +1,43 @@
+"""What is amiss at the clearing house, for alerts and metrics. None of it grows with the number of positions."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from venue.clearing.house import ClearingHouse
+from venue.floor import Floor
+from venue.reference.instrument import Instrument
+
+
+class Attention(NamedTuple):
+    overdue_calls: list[str]  # this and the next by member
+    open_defaults: list[str]
+    waiting_expiries: list[str]  # by symbol
+    waiting_actions: list[str]  # by underlying
+    open_fails: int
+
+
+def attention(house: ClearingHouse, floor: Floor) -> Attention:
+    ended = house.end_of_day.last_day
+    applied_up_to = house.day.market.calendar.add(ended, 1) if ended else date.min
+    return Attention(
+        sorted(member for member, call in house.guarantees.calls.rows.items() if call.overdue),
+        sorted(member for member, default in house.members.defaults.rows.items() if not default.certificate),
+        [each.symbol for each in expiring_by(house, floor, ended or date.min)],
+        sorted(
+            each.underlying for each in house.corporate_actions.pending.rows.values() if each.effective <= applied_up_to
+        ),
+        len(house.deliveries.fails.rows),
+    )
+
+
+def open_series(house: ClearingHouse, floor: Floor) -> Iterator[tuple[Instrument, int]]:
+    """With their open interest. Deliveries of shares and bonds are left out."""
+    for symbol, interest in house.ledger.open_interest.items():
+        if interest and (listing := floor.listings.get(symbol)) and listing.instrument.is_derivative:
+            yield listing.instrument, interest
+
+
+def expiring_by(house: ClearingHouse, floor: Floor, day: date) -> list[Instrument]:
+    found = (terms for terms, _ in open_series(house, floor) if terms.expiry <= day)
+    return sorted(found, key=lambda terms: (terms.expiry, terms.symbol))

@@ -1,0 +1,165 @@
+"""Prices of underlyings and series, from a spreadsheet. All its rows are entered, or none."""
+
+import asyncio
+import datetime as dt
+import re
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Final, Self
+
+from msgspec import Struct
+from msgspec.structs import replace
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from gateway.config.settings import MIB
+from gateway.console.call import Call
+from gateway.console.inputs import exact
+from gateway.console.sheets import read_sheet
+from gateway.tables import Problem, Row, Schema, Table
+from gateway.tables.cells import Date, Number, Text, Whole, one_of
+from gateway.tables.problem import shown
+from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.refusal import Reason, Refusal
+from venue.units import price_text, to_price
+
+LARGEST_FILE: Final = MIB
+MOST_ROWS: Final = 10_000  # more than a year of hourly power prices
+_ROWS_A_TURN: Final = 100
+_PROBLEMS_TOLD: Final = 20
+_CLOCK: Final = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?\s?(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
+_COLUMN_AT_FAULT: Final = {Reason.PRICE: "price", Reason.UNSUPPORTED: "kind", Reason.OTHER: "date"}
+
+
+def _clock(cell: str) -> dt.time:
+    if match := _CLOCK.fullmatch(cell):
+        hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+        fraction, half = match[4] or "", (match[5] or "").lower()
+        if (1 <= hour <= 12 if half else hour < 24) and minute < 60 and second < 60:
+            hour = hour % 12 + 12 * (half == "p") if half else hour
+            return dt.time(hour, minute, second, int(fraction.ljust(6, "0")))
+    raise ValueError("is not a time of day: write it as 16:15 or 16:15:30, and any date in the date column")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Line:
+    symbol: str
+    kind: PriceKind
+    price: Decimal
+    date: dt.date | None = None
+    time: dt.time | None = None
+    hour: int | None = None
+
+
+_SCHEMA: Final = Schema(
+    _Line,
+    symbol=Text,
+    kind=Annotated[PriceKind, one_of(PriceKind)],
+    price=Annotated[Number, Field(gt=-(10**9), lt=10**9), AfterValidator(exact)],
+    date=Date,
+    time=Annotated[dt.time, BeforeValidator(_clock)],
+    hour=Annotated[Whole, Field(ge=1, le=25)],
+)
+
+
+class PriceRow(Struct):
+    """`row` is as the spreadsheet numbers it. A cell that cannot be read is null."""
+
+    row: int
+    symbol: str | None
+    kind: PriceKind | None
+    price: str | None
+    date: dt.date | None
+    time: dt.time | None
+    hour: int | None
+    errors: list[str]
+
+
+class PriceRows(Struct):
+    rows: list[PriceRow]
+
+
+class PriceFile:
+    def __init__(self, call: Call, table: Table, rows: list[Row[_Line]]) -> None:
+        self._house = call.house
+        self._table = table
+        self._rows = rows
+        self._names = {name.casefold(): name for name in (*call.floor.listings, *call.house.underlyings.by_code)}
+        self._entries: dict[PriceEntry, tuple[int, PriceEntry]] = {}  # the row and its entry, by all but the price
+
+    @classmethod
+    async def read(cls, call: Call, data: bytes) -> Self:
+        """Raises LonjaError if the file as a whole cannot be used."""
+        _ = call.house
+        table, rows = await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS))
+        file = cls(call, table, rows)
+        for count, row in enumerate(rows):
+            if not count % _ROWS_A_TURN:
+                await asyncio.sleep(0)  # trading goes first
+            if not row.unreadable:
+                file._take(row.number, row.item)
+        return file
+
+    def preview(self) -> PriceRows:
+        errors: defaultdict[int, list[str]] = defaultdict(list)
+        for problem in self._table.problems:
+            errors[problem.row].append(_worded(problem))
+        return PriceRows([self._shown(row, errors[row.number]) for row in self._rows])
+
+    def command(self) -> EnterPrices:
+        if problems := sorted(self._table.problems, key=lambda problem: problem.row):
+            told = [f"row {each.row}, {_worded(each)}" for each in problems[:_PROBLEMS_TOLD]]
+            told += [f"and {len(problems) - len(told):,} more"] * (len(problems) > len(told))
+            raise Refusal(Reason.OTHER, "\n".join(["no price was entered:", *told]))
+        return EnterPrices(tuple(entry for _, entry in self._entries.values()))
+
+    def _take(self, number: int, line: _Line) -> None:
+        day, kind = self._house.day, line.kind
+        # Vendors stamp every price with a time, and it matters only for a last price.
+        moment = day.market.at(day.today, line.time) if line.time is not None and kind is PriceKind.LAST else None
+        entry = PriceEntry(kind, self._name(line), to_price(line.price), line.date or day.today, moment, line.hour or 0)
+        if line.hour is None and kind is PriceKind.HOUR:
+            _SCHEMA.report(self._table, number, "hour", "is empty, but a price of this kind needs it")
+        elif line.hour is not None and kind is not PriceKind.HOUR:
+            _SCHEMA.report(self._table, number, "hour", "is only for power: a time of day goes in the time column")
+        elif refusal := self._refusal(entry):
+            _SCHEMA.report(self._table, number, self._at_fault(entry, refusal), f"is refused: {refusal.text}")
+        else:
+            first, known = self._entries.setdefault(replace(entry, price=0), (number, entry))
+            if known.price != entry.price:
+                text = f"contradicts row {first}, which gives {price_text(known.price)}"
+                _SCHEMA.report(self._table, number, "price", text)
+
+    def _name(self, line: _Line) -> str:
+        return self._names.get(line.symbol.casefold(), line.symbol)
+
+    def _refusal(self, entry: PriceEntry) -> Refusal | None:
+        try:
+            self._house.prices.check(entry, self._house.end_of_day.has_run)
+        except Refusal as refusal:
+            return refusal
+        return None
+
+    def _at_fault(self, entry: PriceEntry, refusal: Refusal) -> str:
+        if entry.time is not None and not self._refusal(replace(entry, time=None)):
+            return "time"
+        if entry.hour and not self._refusal(replace(entry, hour=1)):
+            return "hour"
+        return _COLUMN_AT_FAULT.get(refusal.reason, "symbol")
+
+    def _shown(self, row: Row[_Line], errors: list[str]) -> PriceRow:
+        return PriceRow(
+            row.number,
+            row.get(self._name),
+            row.get(lambda line: line.kind),
+            row.get(lambda line: price_text(to_price(line.price))),
+            row.get(lambda line: line.date or self._house.day.today),
+            row.get(lambda line: line.time if line.kind is PriceKind.LAST else None),
+            row.get(lambda line: line.hour),
+            errors,
+        )
+
+
+def _worded(problem: Problem) -> str:
+    column, value = problem.column and f"column {problem.column}:", problem.value and shown(problem.value)
+    return " ".join(filter(None, (column, value, problem.reason)))

@@ -1,0 +1,175 @@
+"""The end of the day: how it stands, running it now, and what it left, of which the prices are public."""
+
+from datetime import date, datetime, timedelta
+from typing import Final
+
+import msgspec
+from msgspec import Struct
+from pydantic import Field
+
+from gateway.console.call import Call
+from gateway.console.clearing import expiring_by
+from gateway.console.inputs import Action, Day, Name, OnDay, Page
+from gateway.console.levels import optional_price
+from gateway.console.routing import ANYONE, Done, Routes, Rows, page_of
+from gateway.journal.reader import JournalReader
+from venue.clearing.commands import RunEndOfDay
+from venue.clearing.statement import END_OF_DAY, SETTLEMENT_PRICES, PriceLine, Summary
+from venue.derivatives.records import Source
+from venue.records import Note
+from venue.reference.underlying import Kind
+from venue.units import MINUTE, cash_text
+
+_DAYS_SUMMED_UP: Final = 31
+_DAYS_LOOKED_BACK: Final = 14  # longer than any run of holidays
+
+routes: Final = Routes("End of day")
+
+
+class PublicPriceQuery(Page):
+    date: Day | None = Field(None, description="The latest that is published, if absent")
+    search: Name = Field("", description="Part of a symbol")
+
+
+class Expiring(Struct):
+    """`overdue` if an end of day has had to leave it open, for want of a price or a decision."""
+
+    symbol: str
+    expiry: date
+    open_interest: int
+    overdue: bool
+
+
+class DayState(Struct, kw_only=True):
+    """`unpriced` has the indices and stocks with no price today. `files_due` has days whose files are not written."""
+
+    market: str
+    today: date
+    is_business_day: bool
+    closes_at: datetime | None
+    has_run: bool
+    may_run: bool
+    next_run: datetime
+    last_day: date | None
+    unpriced: list[str]
+    expiring: list[Expiring]
+    files_due: list[str]
+
+
+class DaySummary(Struct, kw_only=True):
+    """`net_cash` is by clearing member, and positive where it receives. With `outside` it comes to nothing."""
+
+    day: date
+    ran_at: datetime
+    value_date: date
+    statements: int
+    positions: int
+    net_cash: dict[str, str]
+    paid_in: str
+    paid_out: str
+    outside: str
+    calls: dict[str, str]
+    called: str
+    waiting: list[str]
+
+
+class PublishedSettlement(Struct):
+    date: date
+    symbol: str
+    price: str | None
+    source: Source
+    volume: int
+    open_interest: int
+
+
+@routes.get("/api/end-of-day", shared=True)
+async def end_of_day(call: Call) -> DayState:
+    """Whether today's end of day has run, when it will, and what it may lack."""
+    house, now = call.house, call.floor.now
+    day, end, known = house.day, house.end_of_day, house.underlyings
+    market, last_day = day.market, end.last_day
+    is_business_day = market.calendar.is_business_day(day.today)
+    is_due = is_business_day and not end.has_run
+    usual = market.at(day.today if is_due else day.next_trading_day, market.rules.end_of_day)
+    quoted = [code for code, each in known.by_code.items() if each.kind in (Kind.INDEX, Kind.STOCK)]
+    return DayState(
+        market=market.name,
+        today=day.today,
+        is_business_day=is_business_day,
+        closes_at=call.time(day.closes_at) if is_business_day else None,
+        has_run=end.has_run,
+        may_run=is_due and now >= day.closes_at,
+        next_run=call.time(max(usual, day.closes_at) if is_due else usual),
+        last_day=last_day,
+        unpriced=[code for code in quoted if is_due and not known.has_price_today(code)],
+        expiring=[
+            Expiring(
+                each.symbol, each.expiry, house.ledger.open_interest[each.symbol], each.expiry <= (last_day or date.min)
+            )
+            for each in expiring_by(house, call.floor, day.today)
+        ],
+        files_due=sorted(key.rpartition(" ")[2] for key in end.files_due.rows),
+    )
+
+
+@routes.post("/api/end-of-day")
+async def run_end_of_day(call: Call, body: Action) -> Done:
+    """Runs today's end of day now, after the close. The reply has a warning if a series could not expire."""
+    await call.operations(body).execute(RunEndOfDay())
+    if waiting := expiring_by(call.house, call.floor, call.house.day.today):
+        return Done(f"the day has ended, but {len(waiting)} series wait for a final price or a decision")
+    return Done()
+
+
+@routes.get("/api/end-of-day/summaries", shared=True)
+async def day_summaries(call: Call, query: OnDay) -> list[DaySummary]:
+    """The ends of day of the 31 days up to a date, latest first, each with what it had to leave waiting."""
+    today = call.house.day.today
+    days = [(query.date or today) - timedelta(days=n) for n in range(_DAYS_SUMMED_UP)]
+    return await call.read(
+        lambda reader: [_summary(call, note) for day in days for note in reader.notes(END_OF_DAY, day)]
+    )
+
+
+@routes.get("/public/settlement-prices", ANYONE, shared=True)
+async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[PublishedSettlement]:
+    """One day's settlement prices, volumes and open interest, after the market's delay."""
+    day, word = call.house.day, query.search.casefold()
+    latest = call.floor.now - day.market.rules.public_delay_minutes * MINUTE
+    days = [query.date] if query.date else [day.today - timedelta(days=n) for n in range(_DAYS_LOOKED_BACK)]
+
+    def read(reader: JournalReader) -> list[tuple[date, PriceLine]]:
+        by_day = ([note for note in reader.notes(SETTLEMENT_PRICES, each) if note.time <= latest] for each in days)
+        lines = (
+            (note.day, line)
+            for note in next(filter(None, by_day), [])
+            for line in msgspec.convert(note.body, list[PriceLine])
+        )
+        return [(fixed_on, line) for fixed_on, line in lines if word in line.symbol.casefold()]
+
+    def row(pair: tuple[date, PriceLine]) -> PublishedSettlement:
+        fixed_on, line = pair
+        return PublishedSettlement(
+            fixed_on, line.symbol, optional_price(line.price), line.source, line.volume, line.open_interest
+        )
+
+    return page_of(await call.read(read, call.console.public), query, row)
+
+
+def _summary(call: Call, note: Note) -> DaySummary:
+    summary = msgspec.convert(note.body, Summary)
+    cash = summary.net_cash
+    return DaySummary(
+        day=summary.day,
+        ran_at=call.time(note.time),
+        value_date=summary.value_date,
+        statements=len(summary.members),
+        positions=summary.positions,
+        net_cash={member: cash_text(amount) for member, amount in cash.items()},
+        paid_in=cash_text(-sum(min(0, amount) for amount in cash.values())),
+        paid_out=cash_text(sum(max(0, amount) for amount in cash.values())),
+        outside=cash_text(summary.outside),
+        calls={member: cash_text(amount) for member, amount in summary.calls.items()},
+        called=cash_text(sum(summary.calls.values())),
+        waiting=summary.waiting,
+    )

@@ -1,0 +1,204 @@
+"""Positions and open interest, and what moves or ends a position before its expiry."""
+
+from datetime import date
+from itertools import chain, islice
+from typing import Final
+
+from msgspec import Struct
+from pydantic import Field
+
+from gateway.console.call import Call
+from gateway.console.clearing import open_series
+from gateway.console.inputs import Count, Day, Name, Number, OfAccount, Page, ToAccount
+from gateway.console.levels import optional_price
+from gateway.console.routing import Done, Routes, Rows, page_of
+from venue.clearing.commands import InstructExercise, NetDown, TransferPosition
+from venue.clearing.position import OUTSIDE, Cash, Position
+from venue.clearing.records import GiveUp, Instruction
+from venue.reference.participant import AccountKind
+from venue.reference.underlying import Group
+from venue.side import Side
+from venue.units import cash_text
+
+routes: Final = Routes("Positions")
+
+
+class PositionQuery(Page):
+    member: Name = ""
+    account: Name = ""
+    symbol: Name = ""
+
+
+class Transfer(OfAccount, ToAccount):
+    symbol: Name
+    long: Count = 0
+    short: Count = 0
+    value_date: Day | None = Field(None, description="Of a position in a bond")
+
+
+class Netting(OfAccount):
+    symbol: Name
+    quantity: Number
+
+
+class NewInstruction(OfAccount):
+    symbol: Name
+    quantity: Count = Field(description="It replaces the last such instruction, and 0 withdraws it")
+    abandon: bool = Field(False, description="Not to exercise at expiry, though in the money")
+
+
+class Held(Struct, kw_only=True):
+    """One with a `value_date` is a delivery, in nominal or in shares. `price` is the one that margin uses.
+
+    `cost` is what the net position is registered at. From `start_long` on, all counts since the last end of day, and
+    `cash` is positive where the member receives it. The clearing house's own lines have no member.
+    """
+
+    member: str
+    account: str
+    account_kind: AccountKind | None
+    clearer: str
+    symbol: str
+    is_option: bool
+    group: Group
+    value_date: date | None
+    hold: str
+    long: int
+    short: int
+    net: int
+    price: str | None
+    cost: str
+    start_long: int
+    start_short: int
+    bought: int
+    sold: int
+    exercised: int
+    assigned: int
+    cash: dict[Cash, str]
+
+
+class OpenInterest(Struct):
+    symbol: str
+    open_interest: int
+
+
+class Instructed(Struct):
+    member: str
+    account: str
+    symbol: str
+    exercise: int
+    abandon: int
+
+
+class PendingGiveUp(Struct):
+    """`taker_account` is as the giver proposes it."""
+
+    id: str
+    trade: int
+    side: Side
+    quantity: int
+    giver: str
+    giver_account: str
+    taker: str
+    taker_account: str
+
+
+@routes.get("/api/positions", shared=True, heavy=True)
+async def cleared_positions(call: Call, query: PositionQuery) -> Rows[Held]:
+    """Positions as they stand, with those that were closed today. By symbol, or by account within one member."""
+    ledger = call.house.ledger
+    if not (query.member or query.account or query.symbol):  # only the symbols up to this page are sorted
+        ordered = chain.from_iterable(map(ledger.in_symbol, ledger.symbols()))
+        return Rows(len(ledger.everything()), [_held(call, each) for each in islice(ordered, query.offset, query.stop)])
+    if query.symbol:
+        found = ledger.in_symbol(query.symbol)
+    else:
+        members = [query.member] if query.member else [each.code for each in call.house.members.everyone()]
+        found = [each for member in members for each in ledger.of_member(member)]
+    kept = [
+        each
+        for each in found
+        if query.member in ("", each.holder.member) and query.account in ("", each.holder.account)
+    ]
+    return page_of(kept, query, lambda position: _held(call, position))
+
+
+@routes.get("/api/open-interest", shared=True)
+async def open_interest(call: Call, page: Page) -> Rows[OpenInterest]:
+    """The open contracts of each series, as they stand. The largest comes first."""
+    found = [OpenInterest(terms.symbol, interest) for terms, interest in open_series(call.house, call.floor)]
+    return page_of(sorted(found, key=lambda each: (-each.open_interest, each.symbol)), page, lambda each: each)
+
+
+@routes.post("/api/positions/transfer")
+async def transfer_position(call: Call, body: Transfer) -> Done:
+    """Moves longs or shorts to another account, of any member. What a future has gained so far stays behind."""
+    command = TransferPosition(None, body.holder, body.to, body.symbol, body.long, body.short, body.value_date)
+    await call.operations(body).execute(command)
+    return Done()
+
+
+@routes.post("/api/positions/net-down")
+async def net_down(call: Call, body: Netting) -> Done:
+    """Offsets longs against shorts in an omnibus account."""
+    await call.operations(body).execute(NetDown(None, body.holder, body.symbol, body.quantity))
+    return Done()
+
+
+@routes.get("/api/exercise-instructions", shared=True)
+async def exercise_instructions(call: Call, page: Page) -> Rows[Instructed]:
+    """The instructions to exercise, or not to, that wait for the end of the day."""
+
+    def row(each: Instruction) -> Instructed:
+        return Instructed(each.holder.member, each.holder.account, each.symbol, each.exercise, each.abandon)
+
+    return page_of(
+        [each for each in call.house.exercise.instructions.rows.values() if each.exercise or each.abandon], page, row
+    )
+
+
+@routes.post("/api/exercise-instructions")
+async def instruct_exercise(call: Call, body: NewInstruction) -> Done:
+    """Gives an instruction to exercise, or not to, on a member's behalf."""
+    await call.operations(body).execute(InstructExercise(None, body.holder, body.symbol, body.quantity, body.abandon))
+    return Done()
+
+
+@routes.get("/api/give-ups", shared=True)
+async def give_ups(call: Call, page: Page) -> Rows[PendingGiveUp]:
+    """The give-ups that wait for the taker's answer. They lapse at the end of the day."""
+
+    def row(each: GiveUp) -> PendingGiveUp:
+        parties = each.giver.member, each.giver.account, each.taker, each.account
+        return PendingGiveUp(each.id, each.trade, each.side, each.quantity, *parties)
+
+    return page_of(call.house.transfers.give_ups.rows.values(), page, row)
+
+
+def _held(call: Call, position: Position) -> Held:
+    house, holder, contract = call.house, position.holder, position.contract
+    standing = None if holder == OUTSIDE else house.members.standing(holder)
+    listing = call.floor.listings.get(contract.symbol)
+    return Held(
+        member=holder.member,
+        account=holder.account,
+        account_kind=standing.kind if standing else None,
+        clearer=standing.clearer if standing else "",
+        symbol=contract.symbol,
+        is_option=bool(listing and listing.instrument.is_option),
+        group=contract.group,
+        value_date=contract.value_date,
+        hold=contract.hold,
+        long=position.long,
+        short=position.short,
+        net=position.net,
+        price=optional_price(house.valuation.price(listing) if listing else house.valuation.spot(contract.symbol)),
+        cost=cash_text(position.cost),
+        start_long=position.start_long,
+        start_short=position.start_short,
+        bought=position.bought,
+        sold=position.sold,
+        exercised=position.exercised,
+        assigned=position.assigned,
+        cash={kind: cash_text(amount) for kind, amount in position.cash.items() if amount},
+    )

@@ -1,0 +1,84 @@
+"""Prices of underlyings and series: one, many, or a file of them."""
+
+from typing import Final, Self
+
+from pydantic import Field, model_validator
+
+from gateway.console.call import Call
+from gateway.console.inputs import Action, Day, Exact, Input, Moment, Name, Upload
+from gateway.console.price_file import LARGEST_FILE, PriceFile, PriceRows
+from gateway.console.routing import Done, Routes
+from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.refusal import Refusal
+from venue.units import to_price
+
+routes: Final = Routes("Prices")
+
+
+class SettlementPrice(Action):
+    symbol: Name
+    price: Exact
+
+
+class NewPrice(Input):
+    kind: PriceKind
+    symbol: Name = Field(description="A series or a bond for a settlement or provisional price, else an underlying")
+    price: Exact
+    date: Day | None = Field(None, description="Of a close or an hour, or a dividend's ex-date. Today, if absent")
+    time: Moment | None = Field(None, description="Of a last price: local market time today. Now, if absent")
+    hour: int | None = Field(None, ge=1, le=25, description="Of the day-ahead power market")
+
+    @model_validator(mode="after")
+    def _fits_its_kind(self) -> Self:
+        if (self.hour is None) == (self.kind is PriceKind.HOUR):
+            raise ValueError("a price of the kind hour has an hour, and no other has")
+        if self.time is not None and self.kind is not PriceKind.LAST:
+            raise ValueError("only a last price has a time")
+        return self
+
+
+class NewPrices(Action):
+    prices: list[NewPrice] = Field(min_length=1)
+
+
+class PriceUpload(Action, Upload):
+    pass
+
+
+@routes.post("/api/settlement-prices")
+async def set_settlement_price(call: Call, body: SettlementPrice) -> Done:
+    """Sets today's settlement price of a series or a bond. On a series' last day it is the final price."""
+    entry = PriceEntry(PriceKind.SETTLEMENT, body.symbol, to_price(body.price))
+    await call.operations(body).execute(EnterPrices((entry,)))
+    return Done()
+
+
+@routes.post("/api/prices")
+async def enter_prices(call: Call, body: NewPrices) -> Done:
+    """Enters prices of any kind: all of them, or none."""
+    house, entries = call.house, []
+    for index, each in enumerate(body.prices):
+        moment = None if each.time is None else call.moment(each.time)
+        entries.append(PriceEntry(each.kind, each.symbol, to_price(each.price), each.date, moment, each.hour or 0))
+        try:
+            house.prices.check(entries[-1], house.end_of_day.has_run)
+        except Refusal as refusal:
+            raise Refusal(
+                refusal.reason, f"prices.{index}: {refusal.text}" if body.prices[1:] else refusal.text
+            ) from None
+    await call.operations(body).execute(EnterPrices(tuple(entries)))
+    return Done()
+
+
+@routes.post("/api/prices/import/preview")
+async def preview_prices(call: Call, _: Upload) -> PriceRows:
+    """Says how each row of a CSV or XLSX file of prices is read, and what is wrong with it. Nothing is entered."""
+    return (await PriceFile.read(call, await call.body(LARGEST_FILE))).preview()
+
+
+@routes.post("/api/prices/import")
+async def import_prices(call: Call, query: PriceUpload) -> Done:
+    """Enters the prices of a CSV or XLSX file. If any row has a problem, none is entered."""
+    file = await PriceFile.read(call, await call.body(LARGEST_FILE))
+    await call.operations(query).execute(file.command())
+    return Done()

@@ -1,0 +1,177 @@
+"""The clearing house's pages in a real browser."""
+
+from playwright.sync_api import expect
+
+from tests.gateway.console.support import clock, deposit, enter_price, register
+from tests.support.member import cross
+
+SAMPLE = "meff"
+FUTURE = "FIBXF7"
+
+
+def fill(console, texts):
+    for label, text in texts.items():
+        console.page.get_by_role("dialog").get_by_label(label, exact=True).fill(text)
+
+
+def choose_file(console, content):
+    file = {"name": "prices.csv", "mimeType": "text/csv", "buffer": content.encode()}
+    console.page.get_by_label("File", exact=True).set_input_files(file)
+
+
+def test_a_viewer_opens_every_page_and_has_no_actions(console, venue):
+    cross(*venue.log_on("ALBA", "BRIO"), 10, 12000, FUTURE)
+    console.sign_in("watch")
+    expect(console.rows("Open interest")).to_have_text(f"{FUTURE}10")
+    expect(console.rows("Tape")).to_contain_text(f"{FUTURE}1012,000.00")
+    expect(console.page.get_by_role("heading", name="Yield curve")).to_be_hidden()
+    tables = {
+        "Positions": "Positions",
+        "Margin": "Members",
+        "Prices": "Underlyings",
+        "End of day": "Before the next run",
+        "Defaults": "Members",
+    }
+    for title, table in tables.items():
+        console.page.get_by_role("navigation").get_by_role("link", name=title).click()
+        expect(console.page).to_have_title(f"{title} · Lonja")
+        console.rows(table).first.click()
+        expect(console.page.locator(".action:visible")).to_have_count(0)
+
+
+def test_a_position_is_found_exercised_and_its_delivery_fails(console, venue):
+    cross(*venue.log_on("ALBA", "BRIO"), 5, 1.05, "CVELA24F7")
+    console.open("Positions")
+    console.page.get_by_label("Member").fill("BRIO")
+    console.press("Search")
+    expect(console.rows("Positions")).to_have_count(1)
+    console.rows("Positions").click()
+    console.press("Transfer")
+    fill(console, {"Long": "3", "To member": "CIMA"})
+    console.confirm("merger of desks")
+    console.press("Exercise")
+    fill(console, {"Contracts": "2"})
+    console.confirm("by telephone")
+    expect(console.rows("Exercise instructions")).to_have_text("BRIO 00001CVELA24F72")
+    clock(venue, "2026-12-22T10:00")
+    seller = console.rows("Deliveries", "ALBA")
+    expect(seller).to_contain_text("VELASell2004,800.00")
+    clock(venue, f"{seller.locator('td').first.inner_text()}T12:00")
+    seller.click()
+    console.press("Report fail")
+    console.confirm("told by the depository")
+    console.rows("Fails", "Securities200").click()
+    console.press("End fail")
+    console.confirm("settled late")
+    expect(console.page.get_by_text("No delivery has failed")).to_be_visible()
+
+
+def test_a_lacking_guarantee_is_covered(console, venue):
+    cross(*venue.log_on("ALBA", "BRIO"), 10, 12000, FUTURE)
+    console.open("Margin")
+    console.rows("Members", "Brío").click()
+    expect(console.rows("Position margin")).to_have_count(1)
+    console.rows("Guarantees", "BRIO 00001Position").click()
+    console.press("Cover")
+    console.confirm("wire received")
+    expect(console.rows("Collateral")).to_contain_text("EUR120,000.00")  # 10 x 10 euros x 1,200 points
+    console.press("All members")
+    expect(console.rows("Position margin")).to_have_count(2)
+
+
+def test_a_file_of_prices_is_previewed_mended_and_entered(console, venue):
+    console.open("Prices")
+    console.press("Import prices")
+    choose_file(console, "symbol,kind,price\nVELA,close,25.5\n<b>RIOS</b>,close,8.5\n")
+    expect(console.rows("Rows of the file").first).to_contain_text("there is no underlying <b>RIOS</b>")
+    expect(console.page.get_by_role("button", name="Enter", exact=True)).to_be_disabled()
+    choose_file(console, "symbol,kind,price\nVELA,close,25.5\nRIOS,close,8.5\n")
+    expect(console.page.get_by_role("button", name="Enter 2 prices")).to_be_enabled()
+    console.confirm("closing file")
+    expect(console.rows("Underlyings", "VELA")).to_contain_text("25.50Close, 2026-12-21")
+
+
+def test_an_underlying_is_priced_listed_on_and_adjusted(console, venue):
+    console.open("Prices")
+    expect(console.rows("Bono 10 basket", "Cheapest")).to_have_count(1)
+    console.rows("Underlyings", "VELA").click()
+    console.press("Enter price")
+    fill(console, {"Price": "25"})
+    console.confirm("official close")
+    console.press("List series")
+    fill(console, {"Expiry": "2027-02-03"})
+    console.confirm("a member asks")
+    console.rows("Series", "2027-02-03").click()
+    console.press("Set price")
+    fill(console, {"Price": "25.07"})
+    console.confirm("theoretical")
+    expect(console.rows("Series", "2027-02-03")).to_contain_text("25.07")
+    console.press("Corporate action")
+    fill(console, {"First day on the new terms": "2026-12-28", "Shares after": "2"})
+    console.confirm("announced")
+    expect(console.rows("Corporate actions")).to_have_text("2026-12-28VELASplit2 for 1")
+
+
+def test_a_power_disruption_is_declared_and_decided(console, venue):
+    register(*venue.log_on("ALBA", "BRIO"), 1, 60, "FBASE-2027M02")
+    console.open("Prices")
+    console.press("Declare")
+    fill(console, {"First day of delivery": "2027-02-10", "Last day of delivery": "2027-02-11"})
+    console.confirm("no auction")
+    console.press("Decide")
+    console.page.get_by_role("combobox", name="Decision").select_option("adjust")
+    fill(console, {"Prices": "FBASE-2027M02=-1.5"})
+    console.confirm("by vote")
+    expect(console.page.get_by_text("The power market is not disrupted")).to_be_visible()
+
+
+def test_the_end_of_day_is_run_and_its_prices_become_public(console, venue):
+    cross(*venue.log_on("ALBA", "BRIO"), 10, 12000, FUTURE)
+    enter_price(venue, FUTURE, "settlement", 12025)
+    console.open("End of day")
+    expect(console.rows("Before the next run", "VELA")).to_contain_text("No price has been entered today")
+    expect(console.page.get_by_role("button", name="Run now")).to_be_disabled()
+    clock(venue, "2026-12-21T21:00")
+    console.press("Run now")
+    console.confirm("all prices are in")
+    expect(console.rows("Cash and calls", "ALBA")).to_contain_text("-2,500.00")
+    clock(venue, "2026-12-21T21:20")
+    console.page.goto(f"{console.url}public")
+    console.page.get_by_label("Filter").fill(FUTURE)
+    expect(console.rows("Settlement prices and open interest")).to_have_text([f"2026-12-21{FUTURE}12,025.00Given1010"])
+
+
+def test_a_default_is_tried_out_and_then_carried_through(console, venue):
+    cross(*venue.log_on("ALBA", "BRIO"), 10, 12000, FUTURE)
+    deposit(venue, "BRIO", 100_000)
+    console.open("Defaults")
+    console.rows("Members", "BRIO").click()
+    house = console.rows("Waterfall", "The clearing house's guarantee")
+    expect(house).to_contain_text("1,000,000.0020,000.00")  # a fall of 10% loses 120,000
+    console.page.get_by_label("Prices move by (%)").fill("-20")
+    console.press("Work out")
+    expect(house).to_contain_text("1,000,000.00140,000.00")
+    console.press("Declare default")
+    console.confirm("missed a call")
+    console.press("Close out")
+    fill(console, {"To member": "NOVA", "Prices": f"{FUTURE}=10900"})
+    console.confirm("best bid")
+    console.press("Settle")
+    fill(console, {"Costs: financial": "1,000"})
+    console.confirm("all is closed")
+    expect(console.page.get_by_role("heading", name="How the default of BRIO was met")).to_be_visible()
+    expect(house).to_contain_text("1,000,000.0011,000.00")
+    console.rows("Shared resources", "989,000.00").click()
+    console.press("Replenish")
+    console.confirm("capital call")
+    expect(console.rows("Shared resources", "Financial")).to_contain_text("1,000,000.00")
+
+
+def test_the_market_page_outlives_a_series_that_is_forgotten(console, venue):
+    console.sign_in()
+    console.rows("Instruments", FUTURE).click()
+    expect(console.page.get_by_role("heading", name=FUTURE)).to_be_visible()
+    clock(venue, "2027-01-26T10:00")
+    expect(console.page.get_by_role("heading", name="FB10H7")).to_be_visible()
+    expect(console.page.locator("main")).to_have_class("market")
+    console.excuse(404)
