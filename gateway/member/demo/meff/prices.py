@@ -1,7 +1,6 @@
 """The fictional prices of the underlyings, as a feed would enter them, and what each series is then worth."""
 
 from collections.abc import Iterator
-from datetime import timedelta
 from math import exp, sqrt
 from random import Random
 from typing import Final
@@ -19,7 +18,6 @@ _PULL: Final = 0.0005  # back towards the configured price, at each step
 _DECIMALS: Final = {Kind.INDEX: 1, Kind.STOCK: 3}
 _POWER: Final = {Load.BASE: 62 * PRICE_SCALE, Load.PEAK: 69 * PRICE_SCALE}  # a megawatt hour
 _POWER_LIMIT: Final = 0.04  # either way, so that no day's move reaches the band
-_OLDEST_CLOSE: Final = timedelta(days=30)  # that the venue takes
 
 
 class Prices:
@@ -47,21 +45,12 @@ class Prices:
                 yield PriceEntry(PriceKind.SETTLEMENT, listing.symbol, price_now)
 
     def finals(self, listings: list[Listing]) -> Iterator[PriceEntry]:
-        """What an expiry rests on. It is given outright, as the demo may not be running in the hours that make it.
-
-        An option rests on the future of its day. One without waits for a close, which would freeze today's price.
-        """
+        """They are given outright, as the demo may not be running in the hours that would make them."""
         valuation, today = self._house.valuation, self._house.day.today
-        due = (each.instrument for each in listings if each.instrument.is_derivative)
-        closes = set()
-        for terms in (each for each in due if each.expiry <= today and not valuation.mark(each.symbol).is_final):
-            if terms.is_option:
-                closes.add((terms.underlying, terms.expiry))
-            elif price := self.fair(terms):
+        for terms in (each.instrument for each in listings):
+            is_due = terms.is_derivative and terms.expiry <= today and not valuation.mark(terms.symbol).is_final
+            if is_due and (price := self.fair(terms)) is not None:
                 yield PriceEntry(PriceKind.SETTLEMENT, terms.symbol, round(price, -3))
-        for code, day in sorted(closes):
-            if today - _OLDEST_CLOSE <= day < today and (spot := valuation.spot(code)):
-                yield PriceEntry(PriceKind.CLOSE, code, spot, day)
 
     def fair(self, terms: Instrument) -> int | None:
         valuation = self._house.valuation
