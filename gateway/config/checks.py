@@ -202,9 +202,10 @@ def check_operators(file: TableFile[Operator]) -> None:
 def warnings(config: Config) -> Iterator[str]:
     """What a venue can run with, but will regret."""
     with_negsend = {name for name, market in config.directory.markets.items() if market.rules.segment}
+    connected = {session.participant for session in config.sessions.values()}
     for firm in config.directory.participants.values():
-        if not firm.markets:  # as a spreadsheet's row of totals would be
-            yield f"the participant {firm.code} is in no market, so it cannot trade"
+        if not firm.markets and firm.code not in connected:  # as a spreadsheet's row of totals would be
+            yield f"the participant {firm.code} is in no market, and has no session"
         if len(firm.code) > FIRM_CODE_WIDTH and firm.markets.keys() & with_negsend:
             yield f"NEGSEND.DAT has {FIRM_CODE_WIDTH} characters for a firm's code, so {firm.code} will be asterisks"
     yield from advice.warnings(config.directory)

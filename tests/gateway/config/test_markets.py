@@ -144,9 +144,10 @@ def test_a_code_too_long_for_negsend_is_a_warning(tmp_path):
     with (folder.path / "participants.csv").open("a") as file:
         file.write("LARGO,,member,SEND,,\nOUTSIDE,,member,,,\n")
     with spawn("config", "check", "--config", folder.path) as process:
-        (warning,) = process.stderr.read().splitlines()
+        warning, idle = process.stderr.read().splitlines()
     assert process.returncode == 0
     assert warning.startswith("warning: NEGSEND.DAT") and "LARGO" in warning
+    assert idle == "warning: the participant OUTSIDE is in no market, and has no session"
 
 
 @pytest.mark.parametrize(
