@@ -1,8 +1,10 @@
 """Reference data may not change under open positions or collateral."""
 
+from collections import Counter
+
 from venue.clearing.collateral import Collateral
 from venue.clearing.ledger import Ledger
-from venue.clearing.members import Members, contracted_clearer
+from venue.clearing.members import Members, contracted_clearer, stays_with_clearer
 from venue.clearing.position import OUTSIDE, Holder, Position
 from venue.derivatives.terms import identity, underlying_named
 from venue.floor import Floor
@@ -31,6 +33,7 @@ class Fit:
 
     def check(self, directory: Directory) -> None:
         self._check_accounts(directory)
+        self._check_wound_up(directory)
         for symbol in filter(None, self._ledger.symbols()):
             if not self._is_unchanged(symbol, directory):
                 text = f"{symbol} has open positions, so it stays, with its terms and its underlying as they are"
@@ -57,6 +60,31 @@ class Fit:
                 raise Refusal(Reason.NOT_FOUND, text)
             if holder in with_positions and not self._is_cleared(directory, member, holder.account):
                 raise Refusal(Reason.PARTY, f"{member.code} has positions, and needs a clearing member")
+
+    def _check_wound_up(self, directory: Directory) -> None:
+        """A clearer whose default is settled has nothing left, so no account may come to rest on it."""
+        positions = [each for each in self._ledger.everything() if self._is_adrift(directory, each.holder)]
+        cash: Counter[str] = Counter()
+        for each in positions:
+            cash[each.holder.member] += sum(each.cash.values())
+        members = {each.holder.member for each in positions if each.is_open}
+        # Even a gain may have to be handed on, while the member's own default is open.
+        members |= {
+            code for code, amount in cash.items() if amount < 0 or (amount and self._members.has_open_default(code))
+        }
+        for default in self._members.defaults.rows.values():
+            pools = (each.pool for each in default.balances if each.amount and not default.is_clearing)
+            members |= {pool.member for pool in pools if self._is_adrift(directory, pool)}
+        if members:
+            raise Refusal(Reason.PARTY, f"{min(members)} needs a clearing member that is not in default")
+
+    def _is_adrift(self, directory: Directory, holder: Holder) -> bool:
+        if not holder.account:
+            return False
+        member, defaults = directory.participants[holder.member], self._members.defaults.rows
+        account = member.accounts[holder.account]
+        default = defaults.get(contracted_clearer(member, account, self._market.name))
+        return bool(default and default.certificate) and stays_with_clearer(account, defaults.get(member.code))
 
     def _member(self, directory: Directory, code: str) -> Participant | None:
         found = directory.participants.get(code)

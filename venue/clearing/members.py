@@ -35,6 +35,11 @@ def contracted_clearer(member: Participant, account: Account, market: str) -> st
     return account.clearer or next(iter(member.clears_through), "")
 
 
+def stays_with_clearer(account: Account, own_default: Default | None) -> bool:
+    """Though that is in default: a sponsored account does (36.4), and so do those of a member that has failed it."""
+    return account.clearing_kind is AccountKind.SPONSORED or (own_default is not None and not own_default.is_clearing)
+
+
 class Members:
     def __init__(self, floor: Floor, market: Market) -> None:
         self._floor = floor
@@ -166,11 +171,9 @@ class Members:
         clearer = contracted_clearer(member, account, self._market.name)
         if clearer == member.code:
             return clearer
-        if clearer not in member.clears_through or clearer not in self._floor.firms.by_code:
+        is_known = clearer in member.clears_through and clearer in self._floor.firms.by_code
+        if not (is_known and self.is_clearing(clearer)):
             return ""
-        if not self.is_clearing(clearer):
-            return ""
-        # 36.2 and 36.4: while its clearer is in default, it answers for itself, unless it had failed that clearer.
-        own_default = self.defaults.rows.get(member.code)
-        stays = account.clearing_kind is AccountKind.SPONSORED or (own_default and not own_default.is_clearing)
-        return member.code if clearer in self.defaults.rows and not stays else clearer
+        if clearer in self.defaults.rows and not stays_with_clearer(account, self.defaults.rows.get(member.code)):
+            return member.code  # 36.2
+        return clearer

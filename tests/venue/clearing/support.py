@@ -8,11 +8,13 @@ from decimal import Decimal
 import msgspec
 
 from tests.venue.support import BUY, CLIENTS, MARKET, MONDAY, OWN, SELL, Bench, bond, broker, member, px, trader
+from venue.breaches import BREACH
 from venue.clearing.commands import MoveCollateral
 from venue.clearing.position import Holder
 from venue.clearing.records import Pot, Purpose
 from venue.clearing.statement import END_OF_DAY, Summary, read_statement, statement_kind
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, RequestSeries, SeriesDefined
+from venue.events import Announcement
 from venue.records import Note
 from venue.reference.participant import Account, AccountKind, Capacity, Status
 from venue.reference.underlying import Group, Kind, Underlying
@@ -151,3 +153,27 @@ def holder_of(side):
 
 def _side(side):
     return (side, OWN) if isinstance(side, str) else side
+
+
+def news(bench, firm):
+    """What the last step announced to a firm."""
+    return [f"{each.headline}: {each.text}" for each in bench.told(Announcement) if each.to.firm == firm]
+
+
+def breaches(bench, kind):
+    """The members that have been found in breach of a duty, once for each time."""
+    return [each["member"] for each in bench.notes(BREACH) if each["breach"] == kind]
+
+
+def margin(bench, side, group=Group.FINANCIAL):
+    """Of the pool that an account is in, as it stands."""
+    pool = bench.house.members.standing(holder_of(side)).pool
+    return bench.house.risk.portfolios()[pool, group].margin()
+
+
+def required(bench, firm):
+    """In euros, by purpose, over all the groups and accounts that it answers for."""
+    found = Counter()
+    for each in bench.house.guarantees.required().get(firm, ()):
+        found[each.pot.purpose] += Decimal(each.required) / 100
+    return dict(+found)

@@ -1,0 +1,64 @@
+"""Work grows no faster than the job. It is counted in calls, so the machine's speed has no part in it."""
+
+import sys
+from functools import cache
+
+from tests.venue.clearing.support import IBEX, Cleared, clearing_member, non_clearing_member
+from tests.venue.support import BUY, OWN, SELL, px, trader
+from venue.book.commands import NewOrder
+from venue.clearing.commands import MoveCollateral
+from venue.clearing.position import Contract, Holder
+from venue.clearing.records import Pot, Purpose
+from venue.reference.underlying import Group
+
+
+def calls(work):
+    count = 0
+
+    def on_call(*_):
+        nonlocal count
+        count += 1
+
+    sys.setprofile(on_call)
+    try:
+        work()
+    finally:
+        sys.setprofile(None)
+    return count
+
+
+@cache
+def costs(pairs):
+    """With this many clearing members besides the usual, each with a member, positions and collateral."""
+    firms = [each for n in range(pairs) for each in (clearing_member(f"C{n}"), non_clearing_member(f"N{n}", f"C{n}"))]
+    bench = Cleared(IBEX, *firms, risk_limit=10**9)
+    venue, house = bench.venue, bench.house
+    for firm in firms:
+        for code in firm.accounts:
+            house.collateral.add(Pot(firm.code, Purpose.POSITION, Group.FINANCIAL, code), "EUR", 100)
+            for symbol in ("FIBXF7", "FIBXG7"):
+                sides = (1, 0) if firm.clears_through else (0, 1)
+                house.ledger.change(Holder(firm.code, code), Contract(symbol, Group.FINANCIAL), *sides)
+    bench.trade("ALBA", "BRIO", 1, 12000)
+
+    def deposit_and_trade():
+        for cents in (10**9, -1):
+            venue.execute(MoveCollateral(Pot("ALBA", Purpose.POSITION, Group.FINANCIAL, OWN), cents))
+        for firm, side in (("ALBA", BUY), ("BRIO", SELL)):
+            venue.execute(NewOrder(trader(firm), "id", "FIBXF7", side, 1, px(12000)))
+
+    return {
+        "trade": calls(deposit_and_trade),
+        "statement": calls(lambda: house.statements.so_far("ALBA")),
+        "end of day": calls(lambda: list(venue.advance(bench.time("2026-12-22T10:30")))),
+    }
+
+
+def test_a_members_business_costs_the_same_however_much_the_others_hold():
+    for work in ("trade", "statement"):
+        assert costs(60)[work] <= 1.1 * costs(20)[work], work
+
+
+def test_the_end_of_day_grows_in_step_with_the_members():
+    small, middle, large = (costs(pairs)["end of day"] for pairs in (20, 40, 60))
+    assert large - middle <= 1.02 * (middle - small)
