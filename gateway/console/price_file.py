@@ -28,6 +28,10 @@ MOST_ROWS: Final = 10_000  # more than a year of hourly power prices
 _ROWS_A_TURN: Final = 100
 _PROBLEMS_TOLD: Final = 20
 _CLOCK: Final = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?\s?(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
+_MISTAKEN: Final = {  # without these columns, a price would be taken for today's, or for this moment's
+    **dict.fromkeys(("day", "fecha", "ex_date", "trade_date"), "date"),
+    **dict.fromkeys(("hora", "timestamp"), "time"),
+}
 _COLUMN_AT_FAULT: Final = {Reason.PRICE: "price", Reason.UNSUPPORTED: "kind", Reason.OTHER: "date"}
 
 
@@ -91,7 +95,7 @@ class PriceFile:
     async def read(cls, call: Call, data: bytes) -> Self:
         """Raises LonjaError if the file as a whole cannot be used."""
         _ = call.house
-        table, rows = await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS))
+        table, rows = await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS, _MISTAKEN))
         file = cls(call, table, rows)
         for count, row in enumerate(rows):
             if not count % _ROWS_A_TURN:
@@ -120,6 +124,8 @@ class PriceFile:
         entry = PriceEntry(kind, self._name(line), to_price(line.price), line.date or day.today, moment, line.hour or 0)
         if line.hour is None and kind is PriceKind.HOUR:
             _SCHEMA.report(self._table, number, "hour", "is empty, but a price of this kind needs it")
+        elif line.date is None and kind is PriceKind.DIVIDEND:
+            _SCHEMA.report(self._table, number, "date", "is empty, but a dividend needs its ex-date")
         elif line.hour is not None and kind is not PriceKind.HOUR:
             _SCHEMA.report(self._table, number, "hour", "is only for power: a time of day goes in the time column")
         elif refusal := self._refusal(entry):

@@ -1,5 +1,6 @@
 """The rows of an uploaded spreadsheet."""
 
+from collections.abc import Mapping
 from typing import TypeVar
 
 from gateway.errors import LonjaError
@@ -9,12 +10,21 @@ from gateway.tables.problem import shown
 Item = TypeVar("Item")
 
 
-def read_sheet(data: bytes, schema: Schema[Item], most_rows: int) -> tuple[Table, list[Row[Item]]]:
-    """Raises LonjaError if the file as a whole cannot be used. What is wrong with single rows is in the table."""
+def read_sheet(
+    data: bytes, schema: Schema[Item], most_rows: int, mistaken: Mapping[str, str] | None = None
+) -> tuple[Table, list[Row[Item]]]:
+    """Raises LonjaError if the file as a whole cannot be used. What is wrong with single rows is in the table.
+
+    `mistaken` has headings that people give to an optional column, which would otherwise pass for absent.
+    """
+    mistaken = mistaken or {}
     try:
-        table = read_table("", data, schema.columns)
+        table = read_table("", data, [*schema.columns, *mistaken])
     except UnreadableFile as error:
         raise LonjaError(f"the file {error}") from None
+    for heading, meant in mistaken.items():
+        if heading in table.columns and meant not in table.columns:
+            raise LonjaError(f"row {table.header_row}: the column {heading} is not read: name it {meant}")
     if not 0 < len(table.rows) <= most_rows:
         raise LonjaError(
             f"the file has {len(table.rows):,} rows under its header, and may have from 1 to {most_rows:,}"

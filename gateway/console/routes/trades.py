@@ -39,7 +39,10 @@ class TradeSide(Struct):
 
 
 class Registered(Struct, kw_only=True):
-    """`price` is as quoted. `reason` is that of the last amendment. `quantity` is a nominal, unless `in_contracts`."""
+    """`price` is as quoted. `reason` is that of the last amendment.
+
+    `quantity` is a nominal, unless `in_contracts`. Then `cash` is the contracts' value, and only a premium is paid.
+    """
 
     number: int
     time: datetime

@@ -1,9 +1,11 @@
 """The clearing house through the API."""
 
 import re
+from itertools import count
 
 import pytest
 
+from gateway.console import dispatch
 from gateway.console.routes import ROUTES, clearing
 from tests.gateway.console.support import clock, deposit, enter_price, get, pick, post, refusal, register, rows
 from tests.support.member import BUY, SELL, cross
@@ -96,6 +98,19 @@ def test_positions_are_paged_and_filtered(traded):
         {"symbol": FUTURE, "open_interest": 10},
         {"symbol": "FMIXF7", "open_interest": 4},
     ]
+
+
+def test_a_costly_answer_is_shared_for_longer_until_an_operator_acts(traded, monkeypatch):
+    def polled():
+        return traded.http("GET", "/api/positions", headers={"Cache-Control": "max-stale"})[1]["total"]
+
+    monkeypatch.setattr(dispatch, "thread_time", count().__next__)  # each answer seems to take a second
+    monkeypatch.setattr(dispatch, "_SHARED_SECONDS", 0)
+    assert polled() == 2
+    cross(*traded.log_on("CIMA", "NOVA"), 4, 12000, FUTURE)
+    assert (polled(), len(held(traded))) == (2, 4)
+    enter_price(traded, "VELA", "close", 25)
+    assert polled() == 4
 
 
 def test_positions_are_transferred_and_netted_down(traded):

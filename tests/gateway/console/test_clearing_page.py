@@ -148,7 +148,7 @@ def test_a_default_is_tried_out_and_then_carried_through(console, venue):
     console.rows("Members", "BRIO").click()
     house = console.rows("Waterfall", "The clearing house's guarantee")
     expect(house).to_contain_text("1,000,000.0020,000.00")  # a fall of 10% loses 120,000
-    console.page.get_by_label("Prices move by (%)").fill("-20")
+    console.page.get_by_label("Price move (%)").fill("-20")
     console.press("Work out")
     expect(house).to_contain_text("1,000,000.00140,000.00")
     console.press("Declare default")

@@ -57,6 +57,7 @@ def test_one_bad_price_is_named_and_stops_them_all(venue):
     good = {"kind": "close", "symbol": "VELA", "price": 25}
     for bad, text in [
         ({"symbol": "NONE"}, "prices.1: there is no underlying NONE"),
+        ({"kind": "dividend"}, "prices.1: a dividend needs its ex-date as date"),
         ({"hour": 3}, "prices.1: a price of the kind hour has an hour, and no other has"),
         ({"time": "2026-12-21T09:00"}, "prices.1: only a last price has a time"),
     ]:
@@ -89,7 +90,8 @@ def test_each_problem_names_its_row_column_and_cause_and_nothing_is_entered(venu
     lines = {
         "VELO,close,24,,,": "column symbol: 'VELO' is refused: there is no underlying VELO",
         "VELA,closed,24,,,": "column kind: 'closed' is not one of settlement,",
-        "IBEX35,dividend,1,,,": "column kind: 'dividend' is refused: IBEX35 has no dividend price",
+        "VELA,dividend,1,,,": "column date: is empty, but a dividend needs its ex-date",
+        "IBEX35,dividend,1,2027-01-11,,": "column kind: 'dividend' is refused: IBEX35 has no dividend price",
         "RIOS,close,n/a,,,": "column price: 'n/a' is not a number",
         "RIOS,close,0,,,": "column price: '0' is refused: the close price of RIOS must be positive",
         "RIOS,close,8,2026-12-22,,": "column date: '2026-12-22' is refused: a close price is for a day from",
@@ -115,11 +117,12 @@ def test_each_problem_names_its_row_column_and_cause_and_nothing_is_entered(venu
     ("content", "cause"),
     [
         ("symbol,price\nVELA,24\n", "kind is missing from the header"),
+        ("symbol,kind,price,Fecha\nVELA,close,24,2026-12-18\n", "the column fecha is not read: name it date"),
         (HEADER, "has 0 rows"),
         (HEADER + "VELA,close,24\n" * (MOST_ROWS + 1), "may have from 1 to 10,000"),
         ("symbol;kind;price\nIBEX35;close;12.040\n", "is ambiguous in this file"),
     ],
-    ids=["no kind", "empty", "long", "ambiguous"],
+    ids=["no kind", "date by another name", "empty", "long", "ambiguous"],
 )
 def test_a_file_that_cannot_be_used_is_refused_with_the_cause(venue, content, cause):
     assert cause in send(venue, content)[1]

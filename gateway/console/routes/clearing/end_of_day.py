@@ -133,7 +133,7 @@ async def day_summaries(call: Call, query: OnDay) -> list[DaySummary]:
 
 @routes.get("/public/settlement-prices", ANYONE, shared=True)
 async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[PublishedSettlement]:
-    """One day's settlement prices, volumes and open interest, after the market's delay."""
+    """One day's settlement prices, volumes and open interest, after the market's delay. The most held come first."""
     day, word = call.house.day, query.search.casefold()
     latest = call.floor.now - day.market.rules.public_delay_minutes * MINUTE
     days = [query.date] if query.date else [day.today - timedelta(days=n) for n in range(_DAYS_LOOKED_BACK)]
@@ -145,7 +145,8 @@ async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[
             for note in next(filter(None, by_day), [])
             for line in msgspec.convert(note.body, list[PriceLine])
         )
-        return [(fixed_on, line) for fixed_on, line in lines if word in line.symbol.casefold()]
+        found = [(fixed_on, line) for fixed_on, line in lines if word in line.symbol.casefold()]
+        return sorted(found, key=lambda pair: -pair[1].open_interest)
 
     def row(pair: tuple[date, PriceLine]) -> PublishedSettlement:
         fixed_on, line = pair

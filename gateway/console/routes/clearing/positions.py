@@ -113,7 +113,8 @@ async def cleared_positions(call: Call, query: PositionQuery) -> Rows[Held]:
     if query.symbol:
         found = ledger.in_symbol(query.symbol)
     else:
-        members = [query.member] if query.member else [each.code for each in call.house.members.everyone()]
+        holders = (each.code for each in call.house.members.everyone() if query.account in each.accounts)
+        members = [query.member] if query.member else holders
         found = [each for member in members for each in ledger.of_member(member)]
     kept = [
         each

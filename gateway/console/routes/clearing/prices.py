@@ -24,7 +24,7 @@ class NewPrice(Input):
     kind: PriceKind
     symbol: Name = Field(description="A series or a bond for a settlement or provisional price, else an underlying")
     price: Exact
-    date: Day | None = Field(None, description="Of a close or an hour, or a dividend's ex-date. Today, if absent")
+    date: Day | None = Field(None, description="A dividend's ex-date. Of a close or an hour: today, if absent")
     time: Moment | None = Field(None, description="Of a last price: local market time today. Now, if absent")
     hour: int | None = Field(None, ge=1, le=25, description="Of the day-ahead power market")
 
@@ -34,6 +34,8 @@ class NewPrice(Input):
             raise ValueError("a price of the kind hour has an hour, and no other has")
         if self.time is not None and self.kind is not PriceKind.LAST:
             raise ValueError("only a last price has a time")
+        if self.date is None and self.kind is PriceKind.DIVIDEND:
+            raise ValueError("a dividend needs its ex-date as date")
         return self
 
 

@@ -34,6 +34,9 @@ export const STATE = column(
   (row) => `state ${STATE_TONES[row.state] ?? "warning"}`,
 );
 
+/** A column that a telephone has no room for. */
+export const extra = (each) => ({ ...each, kind: `${each.kind} extra` });
+
 export const GROUPS = ["financial", "energy", "fixed-income"];
 export const choices = (names) => names.map((name) => [name, label(name)]);
 

@@ -5,6 +5,7 @@ import {
   choices,
   DECIMAL,
   EUROS,
+  extra,
   GROUP,
   GROUPS,
   isZero,
@@ -34,9 +35,9 @@ const LAYERS = [
     "",
     (row) => (isZero(row.used) ? "quiet" : "strong"),
   ),
-  GROUP,
-  column("Of", (row) => `${row.owner} ${row.account}`.trim() || "Clearing house", "quiet"),
-  column("Available", (row) => number(row.available) || "No limit", "number amount"),
+  extra(GROUP),
+  column("Of", (row) => `${row.owner} ${row.account}`.trim(), "quiet extra"),
+  column("Available", (row) => number(row.available) || "No limit", "number amount extra"),
   column(
     "Spent",
     () => "",
@@ -44,7 +45,7 @@ const LAYERS = [
     (row) => (row.available === null ? "" : "meter"),
   ),
   cash("Used", (row) => row.used, "strong"),
-  cash("Still to meet", (row) => row.left, "quiet"),
+  cash("Still to meet", (row) => row.left, "quiet minor"),
 ];
 
 const RESOURCES = [
@@ -80,7 +81,7 @@ function waterfallPanel(onAsk) {
     "filters",
     ({ costs, ...query }) => onAsk({ ...query, costs: costs && EUROS.read(costs) }),
     field({
-      label: "Prices move by (%)",
+      label: "Price move (%)",
       name: "move",
       ...DECIMAL,
       value: USUAL_MOVE,

@@ -8,7 +8,7 @@ import { column, Table } from "../lib/table.js";
 function standing(state) {
   if (!state.is_business_day) return "No business day";
   if (state.has_run) return "Has run";
-  return state.may_run ? "Ready to run" : `Closes at ${time(state.closes_at).slice(0, 5)}`;
+  return state.may_run ? "Ready to run" : `Not before ${time(state.closes_at).slice(0, 5)}`;
 }
 
 const DAYS = [

@@ -25,16 +25,16 @@ const terms = (row) => [row.value_date && `Value ${row.value_date}`, holdOf(row)
 const POSITIONS = [
   ACCOUNT,
   column("Kind", (row) => label(row.account_kind), "quiet minor"),
-  column("Clearer", (row) => row.clearer, "quiet"),
+  column("Clearer", (row) => row.clearer, "quiet extra"),
   SYMBOL,
-  column("Delivery", terms, "wide quiet"),
-  column("Long", (row) => count(row.long), "number amount bid"),
-  column("Short", (row) => count(row.short), "number amount offer"),
+  column("Long", (row) => count(row.long), "number amount bid extra"),
+  column("Short", (row) => count(row.short), "number amount offer extra"),
   column("Net", (row) => number(row.net), "number amount strong"),
   column("At the start", (row) => count(row.start_long - row.start_short), "number amount quiet"),
   column("Bought", (row) => count(row.bought), "number amount quiet"),
   column("Sold", (row) => count(row.sold), "number amount quiet"),
-  column("Price", (row) => points(row.price), "number amount"),
+  column("Settlement price", (row) => points(row.price), "number amount"),
+  column("Delivery", terms, "wide quiet"),
 ];
 
 const ofPosition = ({ member, account, symbol }) => ({ member, account, symbol });

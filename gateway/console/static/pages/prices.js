@@ -26,7 +26,7 @@ function freshness(row) {
 
 const UNDERLYINGS = [
   column("Code", (row) => row.code, "strong"),
-  column("Name", (row) => row.name, "wide quiet"),
+  column("Name", (row) => row.name, "wide quiet extra"),
   column("Price", (row) => points(row.price), "number price"),
   column("As of", freshness, "", (row) => (row.priced_today ? "" : "quiet")),
   column("Volatility", (row) => row.volatility && `${row.volatility}%`, "number quiet"),
@@ -39,8 +39,8 @@ function terms(row) {
   const style = row.strike && (row.american ? "American" : "European");
   const notes = [
     style,
-    row.on_dividends && "On dividends",
-    row.physical ? "delivered" : "cash",
+    row.on_dividends && "dividends",
+    row.physical ? !style && "delivered" : "cash",
     !row.standard && "non-standard",
   ];
   return notes
@@ -51,8 +51,8 @@ function terms(row) {
 
 const SERIES = [
   column("Symbol", (row) => row.symbol, "strong"),
-  column("Contract", (row) => (row.underlying ? contract(row) : "Debt")),
-  column("Terms", terms, "wide quiet"),
+  column("Contract", (row) => (row.underlying ? contract(row) : "Debt"), "minor"),
+  column("Terms", terms, "wide quiet extra"),
   column("Expiry", (row) => row.expiry, "quiet"),
   column("Size", (row) => number(row.multiplier), "number quiet minor"),
   column("Settlement", (row) => points(row.settlement_price), "number price strong"),

@@ -10,6 +10,8 @@ const flags = (trade) =>
     .filter(Boolean)
     .join(", ");
 
+const isCleared = ({ features }) => features.includes("clearing");
+
 const party = (side) =>
   `${side.member} ${side.account}` + (side.entered_by === side.member ? "" : ` by ${side.entered_by}`);
 
@@ -20,7 +22,7 @@ const columns = (status) => [
   column(quantityTitle(status), (trade) => number(trade.quantity), "number amount"),
   column("Price", (trade) => priceIn(trade, trade.price), "number price"),
   column("Yield", (trade) => price(trade.yield_rate), "number price"),
-  column("Cash", (trade) => number(trade.cash), "number amount"),
+  column(isCleared(status) ? "Amount" : "Cash", (trade) => number(trade.cash), "number amount"),
   column("Value date", (trade) => trade.value_date, "quiet minor"),
   column("Buyer", (trade) => trade.buyer.member),
   column("Seller", (trade) => trade.seller.member),
@@ -141,7 +143,8 @@ function create(parameters, status) {
       Price: (t) => priceIn(t, t.price) + (t.in_yield ? "% (yield)" : ""),
       Yield: (t) => t.yield_rate && `${price(t.yield_rate)}%`,
       "Accrued interest": (t) => number(t.accrued),
-      "Cash to settle": (t) => number(t.cash),
+      "Cash to settle": (t) => !t.in_contracts && number(t.cash),
+      ...(isCleared(status) && { "Contract value": (t) => t.in_contracts && number(t.cash) }),
       "Value date": (t) => t.value_date,
       Buyer: (t) => party(t.buyer),
       "Buyer's id": (t) => t.buyer.client_id,
