@@ -167,6 +167,7 @@ def test_settlement_prices_and_open_interest_are_public_after_the_delay(venue):
     wanted = {"symbol": "FIBXF7", "price": "12010", "source": "last trade", "volume": 3, "open_interest": 3}
     assert rows(venue, path, None) == [{"date": "2026-12-21", **wanted}]
     assert rows(venue, f"{path}&date=2026-12-18", None) == []
+    assert rows(venue, "/public/settlement-prices?search=OB36", None)[0]["open_interest"] is None
     (trade,) = get(venue, "/public/trades?date=2026-12-21", None)
     assert (trade["isin"], trade["quantity"], trade["in_contracts"]) == ("", 3, True)
 

@@ -74,12 +74,14 @@ class DaySummary(Struct, kw_only=True):
 
 
 class PublishedSettlement(Struct):
+    """A bond has no `open_interest`."""
+
     date: date
     symbol: str
     price: str | None
     source: Source
     volume: int
-    open_interest: int
+    open_interest: int | None
 
 
 @routes.get("/api/end-of-day", shared=True)
@@ -137,24 +139,23 @@ async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[
     day, word = call.house.day, query.search.casefold()
     latest = call.floor.now - day.market.rules.public_delay_minutes * MINUTE
     days = [query.date] if query.date else [day.today - timedelta(days=n) for n in range(_DAYS_LOOKED_BACK)]
+    # A bond's open interest is what has yet to settle, and so it would show a fail.
+    debt = {symbol for symbol, terms in call.floor.directory.instruments.items() if not terms.is_derivative}
 
-    def read(reader: JournalReader) -> list[tuple[date, PriceLine]]:
-        by_day = ([note for note in reader.notes(SETTLEMENT_PRICES, each) if note.time <= latest] for each in days)
-        lines = (
-            (note.day, line)
-            for note in next(filter(None, by_day), [])
-            for line in msgspec.convert(note.body, list[PriceLine])
-        )
-        found = [(fixed_on, line) for fixed_on, line in lines if word in line.symbol.casefold()]
-        return sorted(found, key=lambda pair: -pair[1].open_interest)
-
-    def row(pair: tuple[date, PriceLine]) -> PublishedSettlement:
-        fixed_on, line = pair
+    def row(fixed_on: date, line: PriceLine) -> PublishedSettlement:
+        interest = None if line.symbol in debt else line.open_interest
         return PublishedSettlement(
-            fixed_on, line.symbol, optional_price(line.price), line.source, line.volume, line.open_interest
+            fixed_on, line.symbol, optional_price(line.price), line.source, line.volume, interest
         )
 
-    return page_of(await call.read(read, call.console.public), query, row)
+    def read(reader: JournalReader) -> list[PublishedSettlement]:
+        by_day = ([note for note in reader.notes(SETTLEMENT_PRICES, each) if note.time <= latest] for each in days)
+        notes: list[Note] = next(filter(None, by_day), [])
+        found = (row(note.day, line) for note in notes for line in msgspec.convert(note.body, list[PriceLine]))
+        kept = (each for each in found if word in each.symbol.casefold())
+        return sorted(kept, key=lambda each: -(each.open_interest or 0))
+
+    return page_of(await call.read(read, call.console.public), query, lambda each: each)
 
 
 def _summary(call: Call, note: Note) -> DaySummary:

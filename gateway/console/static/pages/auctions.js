@@ -27,7 +27,8 @@ const callAuction = (now, onSpread) =>
     path: "/api/auctions",
     title: onSpread ? "Call an auction of a spread" : "Call an auction",
     text: onSpread
-      ? "A buyer buys the first leg and sells the second. The level is the first one's yield less the second one's."
+      ? "A buyer buys the first leg and sells the second. The level is the first one's yield less the second one's, " +
+        "or against a Bono 10 future the basis, in hundredths of a point."
       : "Participants are told now. While it runs, every new order in the instrument is for it.",
     verb: "Announce",
     wide: true,

@@ -41,7 +41,7 @@ const LAYERS = [
   column(
     "Spent",
     () => "",
-    "wide",
+    "wide extra",
     (row) => (row.available === null ? "" : "meter"),
   ),
   cash("Used", (row) => row.used, "strong"),
