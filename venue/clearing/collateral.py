@@ -33,6 +33,7 @@ class Collateral:
         self._valuation = valuation
         self.table = floor.store.table("collateral", Holdings)
         self.on_change: list[Callable[[Pot], None]] = []
+        self._bond_values: dict[str, tuple[object, int | None]] = {}
         self._keys: defaultdict[str, set[str]] = defaultdict(set)  # by member
         for key, holdings in self.table.rows.items():
             self._keys[holdings.pot.member].add(key)
@@ -94,14 +95,24 @@ class Collateral:
             return quantity
         haircut = self.haircut(asset)
         if self._underlyings.parameters(asset).kind is Kind.DEBT:
-            listing = self._floor.listings.get(asset)
-            unit = listing and self._valuation.bond_value(listing, self._day.today)
+            unit = self._bond_value(asset)
         else:
             unit = CASH_SCALE * (self._underlyings.price(asset) or 0)
         if not unit or (haircuts and haircut is None):
             return 0
         percent = 100 - haircut if haircuts and haircut else 100
         return int(quantity * unit * percent / Decimal(100 * FINE))
+
+    def _bond_value(self, symbol: str) -> int | None:
+        """It is slow to work out, and many pots hold the same bond, so it is kept while nothing in it changes."""
+        listing = self._floor.listings.get(symbol)
+        if listing is None:
+            return None
+        inputs = listing.instrument, self._day.today, self._valuation.price(listing)
+        known = self._bond_values.get(symbol)
+        if known is None or known[0] != inputs:
+            known = self._bond_values[symbol] = inputs, self._valuation.bond_value(listing, self._day.today)
+        return known[1]
 
     def haircut(self, asset: str) -> Decimal | None:
         """None where it is not accepted: a security needs a haircut, unless it is a sovereign bond that is cleared."""

@@ -122,7 +122,7 @@ class Layer(StrEnum):
     HOUSE_GUARANTEE = "the clearing house's guarantee"
     FUND = "other members' default fund"
     HOUSE_RESOURCES = "the clearing house's resources"
-    CLEARER = "the general clearing member"  # in place of the last eight, for a non-clearing member (37.3)
+    CLEARER = "the general clearing member"  # after its position margin, for a non-clearing member (37.3)
 
 
 class Use(Struct, array_like=True, frozen=True):
