@@ -17,7 +17,7 @@ from venue.refusal import Reason, Refusal
 from venue.units import HOUR
 
 ACTION: Final = "action"  # the kind of note
-_LONGEST_JUMP: Final = 10 * 366 * 24 * HOUR
+_YEAR: Final = 366 * 24 * HOUR
 
 Result = TypeVar("Result")
 
@@ -50,8 +50,10 @@ class Operations:
             now = self._core.venue.floor.now
             if self._core.config.environment is not Environment.TRAINING:
                 raise Refusal(Reason.NOT_AUTHORISED, "the market clock can be moved only in training")
-            if not now <= moment <= now + _LONGEST_JUMP:
-                raise Refusal(Reason.TOO_LATE, "the market clock moves only forward, and ten years at most")
+            # Each end of day on the way has to run.
+            years, most = (10, "ten years") if self._core.venue.clearing is None else (1, "with clearing, a year")
+            if not now <= moment <= now + years * _YEAR:
+                raise Refusal(Reason.TOO_LATE, f"the market clock moves only forward, and {most} at most")
             self._engine.move_clock(moment)
 
         await self._act("MoveClock", {"to": moment}, move)

@@ -19,6 +19,7 @@ class Line(NamedTuple):
     market: str
     isin: str
     prices: PriceLine
+    is_debt: bool
 
 
 class Adjusted(Struct, frozen=True):
@@ -28,8 +29,9 @@ class Adjusted(Struct, frozen=True):
 
 def lines(scope: Scope) -> Iterator[Line]:
     market, listed = scope.end_of_day.market, scope.config.directory.instruments
+    debt = {symbol for symbol, each in listed.items() if not each.is_derivative}
     return (
-        Line(scope.day, market, listed[each.symbol].isin if each.symbol in listed else "", each)
+        Line(scope.day, market, listed[each.symbol].isin if each.symbol in listed else "", each, each.symbol in debt)
         for _, part in scope.notes(SETTLEMENT_PRICES, list[PriceLine], scope.day)
         for each in scope.paced(part)
     )
@@ -47,7 +49,7 @@ COLUMNS: Final[Columns[Line]] = {
     "settlement_price": lambda line: price(line.prices.price),
     "source": lambda line: line.prices.source.value if line.prices.price is not None else "",
     "volume": lambda line: line.prices.volume,
-    "open_interest": lambda line: line.prices.open_interest,
+    "open_interest": lambda line: None if line.is_debt else line.prices.open_interest,  # a bond's would show a fail
 }
 
 ADJUSTMENT_COLUMNS: Final[Columns[Adjusted]] = {

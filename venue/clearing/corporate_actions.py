@@ -125,7 +125,7 @@ class CorporateActions:
         return sorted(due, key=lambda each: (each.effective, not each.acquirer, each.underlying))
 
     def _work_out(self, action: CorporateAction, price_of: Callable[[str], int]) -> Adjustment | None:
-        """None for a takeover that settles in cash."""
+        """None for one that settles in cash."""
         close = price_of(action.underlying) if action.needs_close else 0
         acquirer_close = price_of(action.acquirer) if action.needs_acquirer_close else 0
         if action.settles_in_cash(acquirer_close):
@@ -245,7 +245,7 @@ class CorporateActions:
         offer = round(action.offer(self._close(eve, action.acquirer) if action.acquirer else 0))
         listings = self._series(code, action.effective)
         values = {each.symbol: self._theoretical_value(each, action, offer) or 0 for each in listings}
-        self._expiry.settle_all_early(values, f"{code} has been taken over")
+        self._expiry.settle_all_early(values, f"settled early, for the {action.action} of {code}")
         self._deliveries.cash_out(self._postponed(code), offer)
 
     def _theoretical_value(self, listing: Listing, action: CorporateAction, offer: int) -> int | None:

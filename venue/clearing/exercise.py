@@ -82,6 +82,8 @@ class Exercise:
         if today < terms.expiry and (abandon or not terms.american):
             what = "an instruction not to exercise" if abandon else "the exercise of a European option"
             raise Refusal(Reason.OTHER, f"{what} is given on the day of expiry, {terms.expiry}")
+        if today < terms.expiry and self._underlyings.state(terms.underlying).action_overdue:
+            raise Refusal(Reason.MARKET_CLOSED, f"{terms.symbol} is not exercised while a corporate action waits")
         if today == terms.expiry and not terms.physical:
             raise Refusal(Reason.UNSUPPORTED, f"{terms.symbol} is exercised automatically, if that pays")
 

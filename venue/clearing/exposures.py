@@ -1,6 +1,6 @@
 """What each contract would lose in each scenario."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Final
@@ -38,6 +38,13 @@ class Exposures:
 
     def forget(self) -> None:
         self._known.clear()
+
+    def refresh(self) -> Iterator[tuple[Contract, Exposure, Exposure]]:
+        """Works out again those that are known. Yields each that has changed, as it was and as it is."""
+        known, self._known = self._known, {}
+        for contract, before in known.items():
+            if (after := self.of(contract)) != before:
+                yield contract, before, after
 
     def of(self, contract: Contract) -> Exposure:
         exposure = self._known.get(contract)

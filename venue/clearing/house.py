@@ -125,7 +125,7 @@ class ClearingHouse:
         if isinstance(command, EnterPrices):
             # A feed of last prices must not have every portfolio revalued at each tick.
             if any(entry.kind not in (PriceKind.LAST, PriceKind.HOUR) for entry in command.entries):
-                self.risk.forget()
+                self.risk.prices_changed()
             self.series.list_first({entry.symbol for entry in command.entries})
         elif isinstance(command, _CHANGE_RISK):
             self.risk.forget()

@@ -36,15 +36,19 @@ class Risk:
         self._uncovered: Counter[Pool] = Counter()
         self._stale: set[Pool] = set()  # those that the last two are not up to date for
         self._values: dict[Pot, int] = {}
+        self._repriced = False  # since the portfolios were last asked for
         ledger.on_change.append(self._follow)
         collateral.on_change.append(self.collateral_changed)
 
     def forget(self) -> None:
-        """Prices, terms or accounts have changed."""
+        """Terms or accounts have changed, or a day has passed."""
         self._exposures.forget()
         self._portfolios = None
         for known in (self._pools_of, self._totals, self._uncovered, self._stale, self._values):
             known.clear()
+
+    def prices_changed(self) -> None:
+        self._repriced = True
 
     def collateral_changed(self, pot: Pot) -> None:
         pot = self._collateral.pooled(pot)
@@ -53,6 +57,8 @@ class Risk:
             self._stale.add(pool)
 
     def portfolios(self) -> defaultdict[Pool, Portfolio]:
+        if self._repriced:
+            self._reprice()
         if self._portfolios is None:
             self._portfolios = defaultdict(Portfolio)
             for position in self._ledger.everything():
@@ -111,6 +117,21 @@ class Risk:
             before = portfolio.latent(risk) if portfolio else 0
             if abs(before + net * units) > max(limit, abs(before)):
                 raise Refusal(Reason.LIMIT, f"the net position in {risk} would be too large: its limit is {limit}")
+
+    def _reprice(self) -> None:
+        """A new price costs the positions that it touches, and not all of them."""
+        self._repriced = False
+        if self._portfolios is None:
+            self.forget()
+            return
+        for contract, before, after in self._exposures.refresh():
+            for position in self._ledger.in_contract(contract):
+                if position.net:
+                    portfolio = self._portfolios[self._members.standing(position.holder).pool, contract.group]
+                    portfolio.add(before, -position.net, 0)
+                    portfolio.add(after, position.net, 0)
+        self._values.clear()
+        self._stale.update(self._portfolios)
 
     def _value(self, pot: Pot) -> int:
         if pot not in self._values:

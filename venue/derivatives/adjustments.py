@@ -24,6 +24,7 @@ class Action(StrEnum):
     EXTRAORDINARY_DIVIDEND = "extraordinary-dividend"  # 4.7.6, and a payment in other assets at their value
     MERGER = "merger"  # 4.7.7
     TAKEOVER = "takeover"  # 4.7.8
+    DELISTING = "delisting"  # 6.6.10: also a nationalisation or a bankruptcy. `amount` is what a share is left worth.
 
 
 _PAYMENTS: Final = (Action.RIGHTS, Action.CAPITAL_RETURN, Action.EXTRAORDINARY_DIVIDEND)
@@ -55,7 +56,7 @@ class CorporateAction(Struct, array_like=True, frozen=True):
             raise Refusal(Reason.OTHER, f"this {action} needs {what}")
         if self.acquirer and (action not in _WITH_ACQUIRER or self.acquirer == self.underlying):
             raise Refusal(Reason.OTHER, "only a merger or a takeover has an acquirer, which is another company")
-        if self.amount and action not in (*_PAYMENTS, Action.TAKEOVER):
+        if self.amount and action not in (*_PAYMENTS, Action.TAKEOVER, Action.DELISTING):
             raise Refusal(Reason.OTHER, f"a {action} has no amount")
 
     def _requirement(self) -> tuple[bool, str]:
@@ -70,6 +71,8 @@ class CorporateAction(Struct, array_like=True, frozen=True):
             case Action.TAKEOVER:
                 is_met = gives_shares == has_acquirer and (gives_shares or self.amount > 0)
                 return is_met, "an amount, or an acquirer and the shares that it gives, or both"
+            case Action.DELISTING:
+                return not gives_shares, "what a share is worth, if anything, and no shares"
             case _:
                 return self.amount > 0 and not gives_shares, "an amount for each share, and no shares"
 
@@ -89,7 +92,8 @@ class CorporateAction(Struct, array_like=True, frozen=True):
     def settles_in_cash(self, acquirer_close: int) -> bool:
         """4.7.8.3: listed shares make up less than a third of the offer."""
         in_shares = self.after * acquirer_close
-        return self.action is Action.TAKEOVER and 3 * in_shares < in_shares + self.amount
+        is_cash_offer = self.action is Action.TAKEOVER and 3 * in_shares < in_shares + self.amount
+        return is_cash_offer or self.action is Action.DELISTING
 
     def adjustment(self, close: int, acquirer_close: int) -> "Adjustment":
         """From the closes of the day before it takes effect. One that it does not need may be anything."""

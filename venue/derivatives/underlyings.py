@@ -114,7 +114,8 @@ class Underlyings:
             PriceKind.HOUR: (today - _KEPT, today + timedelta(days=1)),
         }.get(kind, (today, today))
         if not first <= day <= last:
-            raise Refusal(Reason.OTHER, f"a {kind} price is for a day from {first} to {last}, and not {day}")
+            days = f"today, {today}" if first == last else f"a day from {first} to {last}"
+            raise Refusal(Reason.OTHER, f"a {kind} price is for {days}, and not {day}")
         if entry.time is not None and not self._day.market.at(today, time()) <= entry.time <= self._floor.now:
             raise Refusal(Reason.OTHER, f"the time of a price of {name} must be earlier today")
         if kind is PriceKind.HOUR and entry.hour not in (hours := relevant_hours(day, Load.BASE)):

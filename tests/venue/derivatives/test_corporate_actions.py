@@ -12,8 +12,8 @@ from tests.venue.clearing.support import RIOS, VELA, Cleared, euros
 from tests.venue.derivatives.support import EXPIRY_DAY, FEBRUARY, JANUARY, deliveries, holdings, mark
 from tests.venue.support import BUY, CLIENTS, px, refused
 from venue.book.order import OrderStatus
-from venue.clearing.commands import AnnounceAction, AnnounceBid, WithdrawAction
-from venue.clearing.position import Cash
+from venue.clearing.commands import AnnounceAction, AnnounceBid, InstructExercise, WithdrawAction
+from venue.clearing.position import Cash, Holder
 from venue.derivatives.adjustments import Action, CorporateAction
 from venue.derivatives.records import PriceKind, Source, SuspendUnderlying
 from venue.reference.instrument import Product
@@ -175,6 +175,16 @@ def test_a_cash_takeover_settles_everything_at_its_value_on_the_figures_from_bef
     assert [symbol for symbol in bench.symbols() if "VELA" in symbol] == []
 
 
+def test_a_bankruptcy_settles_everything_on_a_share_worth_nothing(bench):
+    bench.trade("ALBA", "BRIO", 1, 24, "FVELAG7")
+    bench.trade("CIMA", "BRIO", 1, 1, "PVELA24G7")
+    announce(bench, Action.DELISTING)
+    bench.end_day()
+    assert bench.cash("ALBA") == {Cash.EXPIRY: euros(-2400)}
+    assert bench.cash("CIMA") == {Cash.PREMIUM: euros(-100), Cash.EXPIRY: euros(2400)}
+    assert bench.house.ledger.everything() == []
+
+
 def test_dividends_that_an_offer_names_take_the_place_of_the_shares_yield():
     bench = Cleared(replace(VELA, dividend_yield=Decimal(5)), RIOS)
     bench.close("RIOS", 8)
@@ -232,6 +242,8 @@ def test_while_an_action_waits_nothing_trades_is_listed_or_follows_the_share(ove
         bench.order("ALBA", BUY, 1, 24, "FVELAF7")
     with refused(Reason.UNSUPPORTED, "no new series"):
         bench.request_series("VELA", Product.CALL, expiry=JANUARY, strike=px(18))
+    with refused(Reason.MARKET_CLOSED, "not exercised while"):
+        bench.do(InstructExercise(None, Holder("ALBA", ""), "CVELA24F7", 1))
     bench.close("VELA", 18)
     bench.end_day()
     bench.next_day()

@@ -15,6 +15,7 @@ const ACTIONS = [
   "extraordinary-dividend",
   "merger",
   "takeover",
+  "delisting",
 ];
 
 function terms({ before, after, acquirer, amount }) {
