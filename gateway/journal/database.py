@@ -55,12 +55,15 @@ def create(path: Path, schema: str) -> None:
     sync_folder(path.parent)
 
 
-def open_writer(path: Path, synchronous: str) -> sqlite3.Connection:
-    """In WAL mode, FULL syncs each commit. NORMAL may lose the last ones in a power cut, but never corrupts."""
+def open_writer(path: Path, synchronous: str, checkpoint_pages: int = 500) -> sqlite3.Connection:
+    """In WAL mode, FULL syncs each commit. NORMAL may lose the last ones in a power cut, but never corrupts.
+
+    A checkpoint fills the disk's queue, and the log's next sync waits behind it. Small ones keep that wait short.
+    """
     connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=30)
     connection.executescript(
         f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {synchronous}; PRAGMA fullfsync = ON;"
-        f"PRAGMA journal_size_limit = {64 * 1024 * 1024};"
+        f"PRAGMA journal_size_limit = {64 * 1024 * 1024}; PRAGMA wal_autocheckpoint = {checkpoint_pages};"
     )
     return connection
 

@@ -85,8 +85,8 @@ class ViewWriter:
     def __init__(self, path: Path) -> None:
         if not path.exists():
             create(path, _SCHEMA)
-        self.connection = open_writer(path, "NORMAL")  # what a power cut takes from it, the log gives back
-        self.connection.executescript("PRAGMA cache_size = -32000; PRAGMA wal_autocheckpoint = 4000")
+        self.connection = open_writer(path, "NORMAL", 700)  # what a power cut takes from it, the log gives back
+        self.connection.execute("PRAGMA cache_size = -32000")
         self.head = read_head(self.connection)
 
     def apply(self, batches: list[Batch]) -> None:
