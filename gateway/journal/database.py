@@ -10,6 +10,8 @@ from typing import Final
 from gateway.errors import LonjaError
 
 FORMAT: Final = 1  # of both kinds of file, in their user_version
+# A checkpoint fills the disk's queue, and the log's next sync waits behind it. Small ones keep that wait short.
+CHECKPOINT_PAGES: Final = 600
 _APPLICATION_ID: Final = int.from_bytes(b"LNJA")
 _PAGE_SIZE: Final = 8192
 _WAL_HEADER: Final = 32  # bytes: sqlite.org/fileformat2.html, 4.1
@@ -55,15 +57,12 @@ def create(path: Path, schema: str) -> None:
     sync_folder(path.parent)
 
 
-def open_writer(path: Path, synchronous: str, checkpoint_pages: int = 500) -> sqlite3.Connection:
-    """In WAL mode, FULL syncs each commit. NORMAL may lose the last ones in a power cut, but never corrupts.
-
-    A checkpoint fills the disk's queue, and the log's next sync waits behind it. Small ones keep that wait short.
-    """
+def open_writer(path: Path, synchronous: str) -> sqlite3.Connection:
+    """In WAL mode, FULL syncs each commit. NORMAL may lose the last ones in a power cut, but never corrupts."""
     connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=30)
     connection.executescript(
         f"PRAGMA journal_mode = WAL; PRAGMA synchronous = {synchronous}; PRAGMA fullfsync = ON;"
-        f"PRAGMA journal_size_limit = {64 * 1024 * 1024}; PRAGMA wal_autocheckpoint = {checkpoint_pages};"
+        f"PRAGMA journal_size_limit = {64 * 1024 * 1024}; PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES};"
     )
     return connection
 

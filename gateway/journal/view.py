@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Final, NamedTuple
 
 from gateway.journal.batch import Batch
-from gateway.journal.database import create, open_reader, open_writer
+from gateway.journal.database import CHECKPOINT_PAGES, create, open_reader, open_writer
 
 KEPT_DAYS: Final = 4  # finished orders can be asked about this long, which bridges Easter
 
@@ -31,6 +31,7 @@ CREATE INDEX trades_by_day ON trades (day);
 CREATE TABLE notes (number INTEGER PRIMARY KEY, kind TEXT NOT NULL, day TEXT NOT NULL, record TEXT NOT NULL);
 CREATE INDEX notes_by_day ON notes (kind, day);
 """
+_SATURATED: Final = 256 * 1024  # bytes of traffic in a batch
 IS_OPEN: Final = """substr(record, 1, 7) = '["open"'"""
 _TRADE_DATE: Final = """substr(value, instr(value, '"') + 1, 10)"""  # a trade's first string, found without parsing it
 _EACH: Final = "FROM json_each(CAST(:json AS TEXT))"
@@ -85,12 +86,15 @@ class ViewWriter:
     def __init__(self, path: Path) -> None:
         if not path.exists():
             create(path, _SCHEMA)
-        self.connection = open_writer(path, "NORMAL", 700)  # what a power cut takes from it, the log gives back
+        self.connection = open_writer(path, "NORMAL")  # what a power cut takes from it, the log gives back
         self.connection.execute("PRAGMA cache_size = -32000")
         self.head = read_head(self.connection)
 
     def apply(self, batches: list[Batch]) -> None:
         connection, last_day = self.connection, self.head.day
+        # Large batches mean that members are queueing anyway, and rarer checkpoints then write each page less often.
+        is_saturated = sum(len(batch.wire) for batch in batches) > _SATURATED * len(batches)
+        connection.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES * (7 if is_saturated else 1)}")
         connection.execute("BEGIN")
         for day, group in groupby(batches, key=lambda batch: batch.day):
             of_day = list(group)

@@ -56,12 +56,16 @@ class Server(Child):
         return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
     def settle(self) -> None:
-        """Waits for work that outlasts the answers, such as indexing, so that the next run does not pay for it."""
+        """Waits for work that outlasts the answers, such as indexing, so that the next run does not pay for it.
+
+        The peer leaves its files for the kernel to write, and the next sync on that disk would wait for them.
+        """
         for _ in range(100):
             before = self.cpu_seconds()
             time.sleep(0.15)
             if self.cpu_seconds() - before < 0.025:
-                return
+                break
+        os.sync()
 
 
 class Lonja(Server):
