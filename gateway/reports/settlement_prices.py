@@ -19,7 +19,6 @@ class Line(NamedTuple):
     market: str
     isin: str
     prices: PriceLine
-    is_debt: bool
 
 
 class Adjusted(Struct, frozen=True):
@@ -29,9 +28,8 @@ class Adjusted(Struct, frozen=True):
 
 def lines(scope: Scope) -> Iterator[Line]:
     market, listed = scope.end_of_day.market, scope.config.directory.instruments
-    debt = {symbol for symbol, each in listed.items() if not each.is_derivative}
     return (
-        Line(scope.day, market, listed[each.symbol].isin if each.symbol in listed else "", each, each.symbol in debt)
+        Line(scope.day, market, listed[each.symbol].isin if each.symbol in listed else "", each)
         for _, part in scope.notes(SETTLEMENT_PRICES, list[PriceLine], scope.day)
         for each in scope.paced(part)
     )
@@ -49,7 +47,12 @@ COLUMNS: Final[Columns[Line]] = {
     "settlement_price": lambda line: price(line.prices.price),
     "source": lambda line: line.prices.source.value if line.prices.price is not None else "",
     "volume": lambda line: line.prices.volume,
-    "open_interest": lambda line: None if line.is_debt else line.prices.open_interest,  # a bond's would show a fail
+    "open_interest": lambda line: line.prices.open_interest,
+    "product": lambda line: line.prices.product,
+    "underlying": lambda line: line.prices.underlying,
+    "expiry": lambda line: line.prices.expiry,
+    "strike": lambda line: price(line.prices.strike),
+    "multiplier": lambda line: line.prices.multiplier,
 }
 
 ADJUSTMENT_COLUMNS: Final[Columns[Adjusted]] = {

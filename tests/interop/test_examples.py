@@ -13,17 +13,27 @@ LAST_LINES = {
     "rfq": r"Trade \d+: bought 1000000 at [\d.]+, for [\d.]+ on \d{8}",
     "bilateral": r"Trade \d+: sold 5000000 at 100, for value on \d{8}",
     "market_data": r"Best bid [\d.]+, best offer [\d.]+",
+    "positions": r"FMIX\w+: 2 long, 0 short, last settled at [\d.]+",
 }
 
 
-@pytest.fixture(scope="module")
-def demo_port():
-    command = [sys.executable, "-m", "gateway", "demo", "--fix-port", "0", "--http-port", "0"]
+def run_demo(market):
+    command = [sys.executable, "-m", "gateway", "demo", "--market", market, "--fix-port", "0", "--http-port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
         try:
             yield next(found[1] for line in demo.stdout if (found := re.search(r"FIX +[\d.]+:(\d+)", line)))
         finally:
             demo.terminate()
+
+
+@pytest.fixture(scope="module")
+def send_port():
+    yield from run_demo("send")
+
+
+@pytest.fixture(scope="module")
+def meff_port():
+    yield from run_demo("meff")
 
 
 def test_no_example_is_left_out():
@@ -32,7 +42,8 @@ def test_no_example_is_left_out():
 
 @pytest.mark.parametrize("session", ["NOVA", "NOVA5"])
 @pytest.mark.parametrize("name", LAST_LINES)
-def test_the_example_runs_to_its_end(demo_port, name, session):
+def test_the_example_runs_to_its_end(request, name, session):
+    demo_port = request.getfixturevalue("meff_port" if name == "positions" else "send_port")
     command = [sys.executable, str(EXAMPLES / f"{name}.py"), "--port", demo_port, "--session", session]
     done = subprocess.run(command, capture_output=True, text=True, timeout=240)
     assert done.returncode == 0, done.stdout + done.stderr

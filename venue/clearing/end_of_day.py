@@ -133,11 +133,12 @@ class EndOfDay:
     def _price_lines(self) -> list[PriceLine]:
         house, lines = self._house, []
         for listing in sorted(self._floor.listed_in(self._day.market.name), key=lambda each: each.symbol):
-            mark, interest = house.valuation.mark(listing.symbol), house.ledger.open_interest[listing.symbol]
-            if house.ledger.is_held(listing.symbol) or (mark.day == self._day.today and not listing.unlisted):
-                lines.append(
-                    PriceLine(listing.symbol, mark.price, mark.source, listing.state.statistics.volume, interest)
-                )
+            symbol, terms, mark = listing.symbol, listing.instrument, house.valuation.mark(listing.symbol)
+            if house.ledger.is_held(symbol) or (mark.day == self._day.today and not listing.unlisted):
+                interest = house.ledger.open_interest[symbol] if terms.is_derivative else None
+                figures = mark.price, mark.source, listing.state.statistics.volume, interest
+                described = terms.product, terms.underlying, terms.maturity_date, terms.strike, terms.multiplier or None
+                lines.append(PriceLine(symbol, *figures, *described))
         return lines
 
     def _check_position_limits(self) -> None:

@@ -63,11 +63,18 @@ class Statement(Struct, array_like=True):
 
 
 class PriceLine(Struct, array_like=True, frozen=True):
+    """With the terms as they were that day: an adjustment changes a series, and not its symbol."""
+
     symbol: str
     price: int | None
     source: Source
     volume: int
-    open_interest: int
+    open_interest: int | None  # a bond's is what has yet to settle, and would show a fail
+    product: str
+    underlying: str
+    expiry: date | None
+    strike: int | None
+    multiplier: int | None
 
 
 class Summary(Struct, array_like=True, frozen=True):

@@ -165,6 +165,9 @@ def test_the_bulletin_has_every_listed_series_and_names_no_firm(ended):
     assert pick(of(prices, symbol=FUTURE), names) == [("", "12010", "given", "6", "5")]
     assert pick(of(prices, symbol=CALL), names) == [("", "1.2", "last trade", "10", "6")]
     assert pick(of(prices, symbol="FIBXG7"), "volume open_interest") == [("0", "0")]
+    terms = pick(of(prices, symbol=CALL), "product underlying expiry strike multiplier")
+    assert terms == [("CALL", "VELA", "2027-01-15", "24", "100")]
+    assert pick(of(prices, symbol="OB36"), "open_interest multiplier") == [("", "")]
     assert not any(member.encode() in report(ended, "settlement-prices", "csv") for member in MEMBERS)
 
 

@@ -139,13 +139,10 @@ async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[
     day, word = call.house.day, query.search.casefold()
     latest = call.floor.now - day.market.rules.public_delay_minutes * MINUTE
     days = [query.date] if query.date else [day.today - timedelta(days=n) for n in range(_DAYS_LOOKED_BACK)]
-    # A bond's open interest is what has yet to settle, and so it would show a fail.
-    debt = {symbol for symbol, terms in call.floor.directory.instruments.items() if not terms.is_derivative}
 
     def row(fixed_on: date, line: PriceLine) -> PublishedSettlement:
-        interest = None if line.symbol in debt else line.open_interest
         return PublishedSettlement(
-            fixed_on, line.symbol, optional_price(line.price), line.source, line.volume, interest
+            fixed_on, line.symbol, optional_price(line.price), line.source, line.volume, line.open_interest
         )
 
     def read(reader: JournalReader) -> list[PublishedSettlement]:
