@@ -136,9 +136,11 @@ class EndOfDay:
             symbol, terms, mark = listing.symbol, listing.instrument, house.valuation.mark(listing.symbol)
             if house.ledger.is_held(symbol) or (mark.day == self._day.today and not listing.unlisted):
                 interest = house.ledger.open_interest[symbol] if terms.is_derivative else None
-                figures = mark.price, mark.source, listing.state.statistics.volume, interest
-                described = terms.product, terms.underlying, terms.maturity_date, terms.strike, terms.multiplier or None
-                lines.append(PriceLine(symbol, *figures, *described))
+                line = PriceLine(
+                    symbol, mark.price, mark.source, listing.state.statistics.volume, interest, terms.product,
+                    terms.underlying, terms.maturity_date, terms.strike, terms.multiplier or None,
+                )  # fmt: skip
+                lines.append(line)
         return lines
 
     def _check_position_limits(self) -> None:
