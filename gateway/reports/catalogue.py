@@ -10,9 +10,9 @@ from gateway.config import Config
 from gateway.reports import (
     aggregates,
     authorities,
+    balances,
     breaches,
     bulletin,
-    clearing,
     compliance,
     defaults,
     negsend,
@@ -115,13 +115,13 @@ CATALOGUE: Final[dict[str, Report]] = {
         day_at_close=lambda market, day: None,  # it has its own hour
     ),
     "net-settlement": Report(
-        sheet_formats(clearing.BALANCE_COLUMNS, clearing.balances),
+        sheet_formats(balances.BALANCE_COLUMNS, balances.balances),
         lambda rules: rules.net_settlement,
         own_file=lambda rules, status: True,
-        day_at_close=clearing.next_value_date,
+        day_at_close=balances.next_value_date,
     ),
     "late-interest": Report(
-        sheet_formats(clearing.CLAIM_COLUMNS, clearing.claims),
+        sheet_formats(balances.CLAIM_COLUMNS, balances.claims),
         lambda rules: rules.late_settlement_percent is not None,
     ),
     "weekly-aggregates": Report(

@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from venue.book.commands import CancelOrders
 from venue.book.order import OrderStatus
 from venue.breaches import Breach, record_breach
+from venue.clearing.close_out import Takeovers
 from venue.clearing.collateral import Collateral
 from venue.clearing.commands import DeclareDefault, SettleDefault, SuspendMember
 from venue.clearing.deliveries import Deliveries
@@ -21,7 +22,6 @@ from venue.clearing.liquidation import Liquidation
 from venue.clearing.members import Members
 from venue.clearing.position import Holder
 from venue.clearing.records import LARGEST_AMOUNT, Balance, Certificate, Default
-from venue.clearing.takeover import Takeovers
 from venue.desks import Desks
 from venue.floor import Floor
 from venue.market_day import MarketDay
