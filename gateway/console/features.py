@@ -26,6 +26,8 @@ class Feature(StrEnum):
     NEW_INSTRUCTIONS = "new-instructions"
     REVIEWS = "reviews"
     LATE_SETTLEMENT = "late-settlement"
+    DEFERRALS = "deferrals"
+    SETTLEMENT_BATCHES = "settlement-batches"
     CLEARING = "clearing"
 
 
@@ -49,6 +51,8 @@ def features(rules: Rulebook) -> list[Feature]:
         Feature.NEW_INSTRUCTIONS: rules.new_instructions_minutes is not None,
         Feature.REVIEWS: rules.review_panel > 0,
         Feature.LATE_SETTLEMENT: rules.late_settlement_percent is not None,
+        Feature.DEFERRALS: rules.deferral_on_request or rules.defers_automatically or bool(rules.daily_publication),
+        Feature.SETTLEMENT_BATCHES: bool(rules.settlement_batches),
         Feature.CLEARING: rules.central_counterparty,
     }
     return [feature for feature, is_used in used.items() if is_used]

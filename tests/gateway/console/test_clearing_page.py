@@ -39,6 +39,15 @@ def test_a_viewer_opens_every_page_and_has_no_actions(console, venue):
         expect(console.page.locator(".action:visible")).to_have_count(0)
 
 
+def test_nothing_is_shown_that_only_a_bond_market_has(console, venue):
+    venue.log_on("ALBA").report("ALBA", "BRIO", 3, 12000, FUTURE)
+    console.open("Pending")
+    expect(console.page.get_by_role("columnheader", name="Quantity")).to_be_visible()
+    expect(console.page.get_by_role("main").get_by_role("heading")).to_have_text(["Bilateral reports"])
+    console.page.get_by_role("navigation").get_by_role("link", name="Sessions").click()
+    expect(console.page.get_by_role("columnheader", name="Open quantity")).to_be_visible()
+
+
 def test_a_position_is_found_exercised_and_its_delivery_fails(console, venue):
     cross(*venue.log_on("ALBA", "BRIO"), 5, 1.05, "CVELA24F7")
     console.open("Positions")

@@ -25,6 +25,12 @@ def test_signing_in_shows_the_live_market(console, venue):
     console.excuse(401)  # of a refresh that was under way
 
 
+def test_pending_has_a_panel_for_all_that_can_wait_in_the_market(console, venue):
+    console.open("Pending")
+    panels = ["Requests for quote", "Bilateral reports", "Deferred publications", "Settlement batches"]
+    expect(console.page.get_by_role("main").get_by_role("heading")).to_have_text(panels)
+
+
 def test_a_session_is_seen_to_connect_and_drop(console, venue):
     console.open("Sessions")
     row = console.rows("Sessions", "BRIO")

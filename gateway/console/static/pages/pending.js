@@ -1,7 +1,7 @@
 import { follower } from "../lib/api.js";
 import { confirmAction, NOMINAL } from "../lib/dialog.js";
 import { action, go, panel } from "../lib/dom.js";
-import { dayAndTime, number, price, sentence, time, words } from "../lib/format.js";
+import { dayAndTime, number, price, quantityTitle, sentence, time, words } from "../lib/format.js";
 import { inUse, listPanel } from "../lib/lists.js";
 import { column, SIDE, Table } from "../lib/table.js";
 
@@ -21,7 +21,7 @@ const requestBid = () =>
     ],
   });
 
-const LISTS = [
+const listsFor = (status) => [
   {
     label: "Requests for quote",
     needs: "rfq",
@@ -46,7 +46,7 @@ const LISTS = [
     columns: [
       column("Time", (row) => time(row.time), "quiet"),
       column("Symbol", (row) => row.symbol, "strong"),
-      column("Nominal", (row) => number(row.quantity), "number"),
+      column(quantityTitle(status), (row) => number(row.quantity), "number"),
       column("Price", (row) => price(row.price), "number"),
       column("Buyer", (row) => row.buyer),
       column("Seller", (row) => row.seller),
@@ -93,6 +93,7 @@ const LISTS = [
   },
   {
     label: "Deferred publications",
+    needs: "deferrals",
     path: "/api/deferrals",
     empty: "No publication is deferred",
     key: (row) => row.number,
@@ -110,9 +111,17 @@ const LISTS = [
 const BATCH_TONES = { written: "state good", writing: "state warning", coming: "state quiet" };
 
 function create(_, status) {
-  const lists = inUse(LISTS, status).map(({ actions = {}, ...options }) =>
+  const lists = inUse(listsFor(status), status).map(({ actions = {}, ...options }) =>
     listPanel({ ...options, tools: Object.entries(actions).map(([label, ask]) => action(label, ask)) }),
   );
+  if (status.features.includes("settlement-batches")) lists.push(batchesPanel());
+  return {
+    parts: lists.map((list) => list.element),
+    refresh: () => Promise.all(lists.map((list) => list.refresh())),
+  };
+}
+
+function batchesPanel() {
   const batches = new Table({
     label: "Settlement batches",
     empty: "No batch today",
@@ -131,8 +140,8 @@ function create(_, status) {
   });
   const followBatches = follower((rows) => batches.show(rows));
   return {
-    parts: [...lists.map((list) => list.element), panel("Settlement batches", null, batches.element)],
-    refresh: () => Promise.all([...lists.map((list) => list.refresh()), followBatches("/api/settlement-batches")]),
+    element: panel("Settlement batches", null, batches.element),
+    refresh: () => followBatches("/api/settlement-batches"),
   };
 }
 

@@ -1,7 +1,7 @@
 import { follower, pathOf } from "../lib/api.js";
 import { confirmAction } from "../lib/dialog.js";
 import { action, button, facts, go, h, panel, setText } from "../lib/dom.js";
-import { bytes, count, dayAndTime, number, sentence, words } from "../lib/format.js";
+import { bytes, count, dayAndTime, number, quantityTitle, sentence, words } from "../lib/format.js";
 import { column, Table } from "../lib/table.js";
 
 const state = (row) => (row.connected ? "Connected" : row.enabled ? "Away" : "Disabled");
@@ -39,12 +39,12 @@ const SESSIONS = [
   ),
 ];
 
-const FIRMS = [
+const firmColumns = (status) => [
   column("Firm", (row) => row.code, "strong"),
   column("Name", (row) => row.name, "wide"),
   column("Role", (row) => words(row.role), "quiet"),
   column("Markets", (row) => row.markets.join(" "), "quiet"),
-  column("Open nominal", (row) => count(row.open_quantity), "number amount"),
+  column(`Open ${quantityTitle(status).toLowerCase()}`, (row) => count(row.open_quantity), "number amount"),
   column(
     "Kill switch",
     (row) => (row.kill_switch ? "On" : "Off"),
@@ -120,7 +120,7 @@ function firmActions(table) {
   };
 }
 
-function create() {
+function create(_, status) {
   let all = [];
   const title = h("span", {}, "Session");
   const detail = facts(
@@ -162,7 +162,7 @@ function create() {
   });
   const firms = new Table({
     label: "Firms",
-    columns: FIRMS,
+    columns: firmColumns(status),
     key: (row) => row.code,
     empty: "No firms",
     onSelect: showSelected,
