@@ -27,7 +27,7 @@ def demo(
 
     It prints its ports, a free member's credentials and what to try next. If a usual port is taken, it picks another.
 
-    Example: `lonja demo --data demo-data`
+    Example: `lonja demo --market meff --data demo-data`
     """
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # until the venue takes both signals over
     with suppress(KeyboardInterrupt):

@@ -197,7 +197,7 @@ def listen(
     connection: Connection,
     wait: Annotated[float, typer.Option(min=0, metavar="SECONDS", help="Stop after this long.")] = math.inf,
 ) -> None:
-    """Show what the venue sends unasked, such as news, auctions and fills, until Ctrl-C.
+    """Show what the venue sends unasked, such as news, auctions, fills and margin calls, until Ctrl-C.
 
     Example: `lonja client listen --session NOVA5 --fix 5.0SP2`
     """
@@ -329,7 +329,7 @@ def exercise(
 ) -> None:
     """Exercise options at the end of the day. It replaces the account's last instruction in that series.
 
-    Example: `lonja client exercise 5 CVELA24F7`
+    Example: `lonja client exercise 5 CVELA25F7`
     """
     from gateway.member import messages
 
@@ -343,7 +343,7 @@ def exercise(
 def instruments(
     connection: Connection, underlying: Annotated[str, typer.Option(help="Only the derivatives on it.")] = ""
 ) -> None:
-    """List what can be traded: symbol, ISIN, maturity, lot or multiplier, product and issuer.
+    """List what can be traded: each security with its ISIN, lot and issuer, and each series with its terms.
 
     Example: `lonja client instruments`
     """

@@ -42,7 +42,8 @@ class Ladder:
     def lines(self) -> list[str]:
         security, unit = self._security, " yield" if self._in_yield else ""
         coupon = security.get(Tag.COUPON_RATE) and security.get(Tag.COUPON_RATE) + "%"
-        title = security.get(Tag.SYMBOL), security.get(Tag.ISSUER), coupon, day(security.get(Tag.MATURITY_DATE))
+        name = security.get(Tag.TEXT if security.get(Tag.CFI_CODE) else Tag.ISSUER)  # a series has no issuer
+        title = security.get(Tag.SYMBOL), name, coupon, day(security.get(Tag.MATURITY_DATE))
         rows = zip_longest(self._side(BID), self._side(OFFER), fillvalue=("", "", ""))
         return [
             "  ".join(filter(None, (*title, self._phase))),

@@ -33,6 +33,8 @@ _REFUSED_BY: Final = {
     MsgType.COLLATERAL_INQUIRY_ACK: (Tag.COLL_INQUIRY_STATUS, "4"),
 }
 _NO_QUOTES: Final = "9"  # QuoteStatus (297)
+_UNSUPPORTED_TYPE: Final = "3"  # BusinessRejectReason (380)
+_OF_CLEARING: Final = frozenset({MsgType.COLLATERAL_INQUIRY, MsgType.REQUEST_FOR_POSITIONS})
 
 
 def refusal(message: Message) -> str:
@@ -47,6 +49,8 @@ def refusal(message: Message) -> str:
     if message.type in _REFUSED_BY:
         tag, value = _REFUSED_BY[message.type]
         return text if message.get(tag) and value in (None, message.get(tag)) else ""
+    if message.get(Tag.BUSINESS_REJECT_REASON) == _UNSUPPORTED_TYPE and message.get(Tag.REF_MSG_TYPE) in _OF_CLEARING:
+        return "it has no clearing house, and so no positions, margin or exercise"
     return text if message.type in _REJECTS else ""
 
 
@@ -91,11 +95,12 @@ def _trade_capture(report: Message) -> list[str]:
 def _settlement(report: Message, cash: Fields) -> str:
     net, accrued = cash.get(Tag.NET_MONEY), cash.get(Tag.ACCRUED_INTEREST_AMT)
     price, rate = report.get(Tag.LAST_PAR_PX), report.get(Tag.YIELD)
+    value_date = net and report.get(Tag.SETTL_DATE)  # nothing is paid for a future or a swap
     return "  " + joined(
         f"price {price}" if price else rate and f"yield {rate}%",
         accrued and f"accrued interest {amount(accrued)}",
         net and f"cash {amount(net)}",
-        report.get(Tag.SETTL_DATE) and f"settles {day(report.get(Tag.SETTL_DATE))}",
+        value_date and f"settles {day(value_date)}",
         f"on {report.get(Tag.LAST_MKT)}",
     )
 

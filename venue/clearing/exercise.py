@@ -49,7 +49,8 @@ class Exercise:
         held = self._ledger.get(holder, Contract(terms.symbol, terms.group)).long
         free = max(0, held - (last.exercise if command.abandon else last.abandon))
         if not 0 <= command.quantity <= free:
-            raise Refusal(Reason.QUANTITY, f"the account holds {free} of {terms.symbol} without another instruction")
+            rest = " without another instruction" if free < held else ""
+            raise Refusal(Reason.QUANTITY, f"the account holds {free} of {terms.symbol}{rest}")
         counts = (last.exercise, command.quantity) if command.abandon else (command.quantity, last.abandon)
         self.instructions.put(_key(holder, terms.symbol), Instruction(holder, terms.symbol, *counts, today))
 

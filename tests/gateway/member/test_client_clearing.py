@@ -50,6 +50,28 @@ def test_an_exercise_is_given_refused_and_withdrawn(meff, run):
     assert "the instruction is withdrawn" in run(f"exercise 0 {OPTION}")[1]
 
 
+def test_an_exercise_of_more_than_is_held_says_how_many_are(meff, run):
+    buy(meff, 5, 1.1, OPTION)
+    assert run(f"exercise 6 {OPTION}") == (1, f"the venue refused it: the account holds 5 of {OPTION}")
+
+
+def test_only_a_trade_with_a_premium_is_said_to_settle(meff, run):
+    buy(meff, 2, 12000)
+    buy(meff, 5, 1.1, OPTION)
+    assert run("trades")[1].splitlines()[2::2] == ["  on XMRV", "  cash 550.00, settles 2026-12-22, on XMRV"]
+
+
+def test_a_book_is_headed_by_its_contract(run):
+    assert run(f"watch {OPTION} --once")[1].startswith(f"{OPTION}  American call on VELA at 24  2027-01-15")
+
+
+def test_a_venue_without_a_clearing_house_says_so(tmp_path, session):
+    with Harness(tmp_path, "send") as venue:
+        for command in ("positions", "positions --date 2026-12-18", "margin", "exercise 1 OB36"):
+            code, output = client(venue.fix_port, command + session)
+            assert (code, "no clearing house" in output) == (1, True)
+
+
 def test_the_series_of_one_underlying(run):
     lines = [" ".join(line.split()) for line in run("instruments --underlying VELA")[1].splitlines()]
     assert f"{OPTION} 2027-01-15 x 100 American call on VELA at 24" in lines
