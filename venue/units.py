@@ -1,7 +1,7 @@
 """The integers that the engine counts in.
 
-A price or yield is in millionths of a percentage point, cash is in cents, a quantity is a nominal amount (or a number
-of contracts), and a time is in microseconds since 1970-01-01 UTC.
+A price or yield is in millionths of what is quoted: a percentage point, an index point or a euro. Cash is in cents, a
+quantity is a nominal amount or a number of contracts, and a time is in microseconds since 1970-01-01 UTC.
 """
 
 from datetime import UTC, datetime, timedelta, tzinfo

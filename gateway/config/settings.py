@@ -57,7 +57,7 @@ class Limits(Section):
     clock_skew_seconds: PositiveFloat = 120
     messages_per_second: PositiveInt = 2_000
     open_orders: PositiveInt = 2_000_000  # a session
-    open_requests: PositiveInt = 10_000  # quote requests, and pending trade reports, of one firm
+    open_requests: PositiveInt = 10_000  # of one firm, of each kind: quote requests, trade reports, give-ups…
     subscriptions: PositiveInt = 50_000  # pairs of request and instrument, a session
 
 
