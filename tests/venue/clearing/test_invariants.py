@@ -19,7 +19,7 @@ from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, Suspen
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.post_trade.trade import BuyBack
 from venue.reference.underlying import Group, Load
-from venue.refusal import Refusal
+from venue.refusal import Reason, Refusal
 from venue.side import Side
 
 FIRMS = ("ALBA", "BRIO", "CIMA", "DUNA")
@@ -94,7 +94,7 @@ class Business:
     def position(self, wanted=lambda position: True):
         found = [each for each in self.bench.house.ledger.everything() if each.is_open and wanted(each)]
         if not found:
-            raise Refusal(None, "nothing to choose from")
+            raise Refusal(Reason.OTHER, "nothing to choose from")
         return self.random.choice(found)
 
     def near(self, symbol):
@@ -175,7 +175,7 @@ class Business:
         bench, defaults = self.bench, self.bench.house.members.defaults.rows
         if not defaults:
             if self.random.random() < 0.8:
-                raise Refusal(None, "not today")
+                raise Refusal(Reason.OTHER, "not today")
             bench.do(c.DeclareDefault(self.random.choice(["ALBA", "CIMA", "DUNA"]), "insolvent"))
             return
         member = next(iter(defaults))
