@@ -3,7 +3,7 @@
 from datetime import date
 from typing import Protocol
 
-from venue.auction.price import Interest, Outcome, auction_price
+from venue.auction.price import Interest, auction_price
 from venue.band import PriceBand
 from venue.book.book import Book, Depth
 from venue.book.order import Order
@@ -126,14 +126,12 @@ class Listing:
         if self.day.phase is Phase.PRE_MARKET:
             if not self.opens_by_auction:
                 return []
-            if (found := self.opening_price()) is not None:
-                ladder = self.book.own(side)
-                price = found.rank * self.book.bids.sign
-                levels = list(ladder.levels(price))
+            if (price := self.opening_price()) is not None:
+                levels = list(self.book.own(side).levels(price))
                 return [(price, sum(level.volume for level in levels), sum(level.count for level in levels))]
         return self.book.own(side).depth(count)
 
-    def opening_price(self) -> Outcome | None:
+    def opening_price(self) -> int | None:
         """Where a crossed book would trade most. Between equal prices it is the nearest to the reference."""
         bids, offers, sign = self.book.bids, self.book.offers, self.book.bids.sign
         bid, offer = bids.best(), offers.best()
@@ -144,7 +142,8 @@ class Listing:
         middle = (bid.price + offer.price) // 2 if self.reference is None else self.reference
         reference = (middle + self.tick // 2) // self.tick * self.tick * sign
         buys.setdefault(reference, 0)  # a candidate too, though no order names it
-        return auction_price(Interest(0, buys), Interest(0, sells), reference, True)
+        found = auction_price(Interest(0, buys), Interest(0, sells), reference, True)
+        return None if found is None else found.rank * sign
 
     def check_trading(self, or_pre_market: bool = False) -> None:
         if not self.day.is_open and not (or_pre_market and self.day.phase is Phase.PRE_MARKET):

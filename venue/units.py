@@ -6,12 +6,14 @@ quantity is a nominal amount or a number of contracts, and a time is in microsec
 
 from datetime import UTC, datetime, timedelta, tzinfo
 from decimal import Decimal
+from fractions import Fraction
 from typing import Final
 
 PRICE_DECIMALS: Final = 6
 PRICE_SCALE: Final = 1_000_000
 PRICE_LIMIT: Final = 1_000_000 * PRICE_SCALE
 CASH_SCALE: Final = 100
+CENT: Final = PRICE_SCALE // CASH_SCALE  # as a price
 QUANTITY_LIMIT: Final = 10**13
 
 SECOND: Final = 1_000_000
@@ -28,6 +30,10 @@ def divide(numerator: int, denominator: int) -> int:
     if numerator < 0:
         return -divide(-numerator, denominator)
     return (2 * numerator + denominator) // (2 * denominator)
+
+
+def nearest(value: Fraction) -> int:
+    return divide(value.numerator, value.denominator)
 
 
 def contract_cash(price: int, multiplier: int) -> int:

@@ -104,7 +104,7 @@ def _markets(cell: str, info: ValidationInfo) -> dict[str, Status]:
 
 
 def _firms(cell: str, info: ValidationInfo) -> frozenset[str]:
-    return frozenset(each(cell, lambda name: _resolve(name, PARTICIPANTS, info)))
+    return frozenset(_firms_in_order(cell, info))
 
 
 def _firms_in_order(cell: str, info: ValidationInfo) -> tuple[str, ...]:

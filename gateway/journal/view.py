@@ -32,6 +32,7 @@ CREATE TABLE notes (number INTEGER PRIMARY KEY, kind TEXT NOT NULL, day TEXT NOT
 CREATE INDEX notes_by_day ON notes (kind, day);
 """
 _SATURATED: Final = 256 * 1024  # bytes of traffic in a batch
+_SATURATED_PAGES: Final = 7 * CHECKPOINT_PAGES
 IS_OPEN: Final = """substr(record, 1, 7) = '["open"'"""
 _TRADE_DATE: Final = """substr(value, instr(value, '"') + 1, 10)"""  # a trade's first string, found without parsing it
 _EACH: Final = "FROM json_each(CAST(:json AS TEXT))"
@@ -94,7 +95,7 @@ class ViewWriter:
         connection, last_day = self.connection, self.head.day
         # Large batches mean that members are queueing anyway, and rarer checkpoints then write each page less often.
         is_saturated = sum(len(batch.wire) for batch in batches) > _SATURATED * len(batches)
-        connection.execute(f"PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES * (7 if is_saturated else 1)}")
+        connection.execute(f"PRAGMA wal_autocheckpoint = {_SATURATED_PAGES if is_saturated else CHECKPOINT_PAGES}")
         connection.execute("BEGIN")
         for day, group in groupby(batches, key=lambda batch: batch.day):
             of_day = list(group)

@@ -96,9 +96,9 @@ def yield_at(listing: Listing, price: int, value_date: date) -> int:
 def last_level(auction: Auction, floor: Floor) -> int | None:
     """The last traded price, or else the reference, in the auction's own unit and steps."""
     listing, spread = floor.listings[auction.symbol], auction.spread
-    day, last = listing.state.statistics, listing.state.last_traded
+    last = listing.state.last_traded
     if last is None:
-        last = day.last_price if day.trades else listing.reference
+        last = listing.state.statistics.last_or(listing.reference)
     if last is None:
         return None
     if spread:

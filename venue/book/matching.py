@@ -128,8 +128,7 @@ class Matching:
         if listing.day.phase is not Phase.OPEN or listing.halt_reason or listing.auction is not None:
             return
         book = listing.book
-        found = listing.opening_price() if listing.opens_by_auction else None
-        price = None if found is None else found.rank * book.bids.sign
+        price = listing.opening_price() if listing.opens_by_auction else None
         if (best := book.offers.best()) is not None:
             for bid in [bid for level in book.bids.levels(best.price) for bid in level.orders()]:
                 self._uncross_bid(bid, listing, price)

@@ -26,6 +26,9 @@ class BondDelivery:
         self._valuation = valuation
         self.notices = floor.store.table("delivery notice", dict[str, int])  # "member account future": bond, contracts
 
+    def chosen(self, holder: Holder, future: str) -> dict[str, int]:
+        return self.notices.rows.get(holder.key(future), {})
+
     def notify(self, command: NotifyDelivery) -> None:
         holder = self._members.holder(command.holder, command.trader)
         terms = self._floor.listing(command.symbol).instrument
@@ -36,20 +39,20 @@ class BondDelivery:
             )
         if self._day.today < (terms.last_trading_date or terms.expiry):
             raise Refusal(Reason.OTHER, f"a delivery is notified from {terms.last_trading_date}")
-        chosen = self.notices.rows.get(_key(holder, terms), {}) | {command.bond: command.quantity}
+        chosen = self.chosen(holder, terms.symbol) | {command.bond: command.quantity}
         short = self._ledger.get(holder, Contract(terms.symbol, terms.group)).short
         if command.quantity < 0 or not short or sum(chosen.values()) > short:
             raise Refusal(Reason.QUANTITY, f"the account has {short} contracts to deliver in all")
-        self.notices.put(_key(holder, terms), chosen)
+        self.notices.put(holder.key(terms.symbol), chosen)
 
     def applies_to(self, terms: Instrument) -> bool:
         return bool(terms.physical) and self._valuation.kind(terms) is Kind.NOTIONAL_BOND
 
-    def deliver(self, terms: Instrument, price: int) -> bool:
-        """On the eve of expiry. Buyers get each bond in proportion. False while no deliverable bond has a price."""
+    def deliver(self, terms: Instrument, price: int) -> None:
+        """On the eve of expiry. Buyers get each bond in proportion. It waits until a deliverable bond has a price."""
         cheapest = self._valuation.cheapest(terms)
         if cheapest is None:
-            return False
+            return
         basket = {bond.symbol: bond for bond in self._valuation.basket(terms)}
         positions = self._ledger.in_symbol(terms.symbol)
         wanted, nominal = Counter({each.holder: each.long for each in positions}), 100 * terms.multiplier
@@ -67,20 +70,15 @@ class BondDelivery:
             self._ledger.close(position)
         for key in [key for key in self.notices.rows if key.endswith(f" {terms.symbol}")]:
             self.notices.remove(key)
-        return True
 
     def _sellers(self, terms: Instrument, basket: Container[str], cheapest: str) -> dict[str, Counter[Holder]]:
         """By bond, the contracts that each delivers: what it notified and is still short of, and then the cheapest."""
         sold: defaultdict[str, Counter[Holder]] = defaultdict(Counter)
         for position in self._ledger.in_symbol(terms.symbol):
             holder, left = position.holder, position.short
-            for bond, notified in sorted(self.notices.rows.get(_key(holder, terms), {}).items()):
+            for bond, notified in sorted(self.chosen(holder, terms.symbol).items()):
                 if bond in basket:
                     sold[bond][holder] = min(left, notified)
                     left -= sold[bond][holder]
             sold[cheapest][holder] += left
         return sold
-
-
-def _key(holder: Holder, terms: Instrument) -> str:
-    return f"{holder.member} {holder.account} {terms.symbol}"

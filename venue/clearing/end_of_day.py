@@ -78,6 +78,7 @@ class EndOfDay:
     def _settle(self) -> None:
         house = self._house
         frozen = {each.symbol for each in house.disruptions.affected()}
+        house.give_ups.end_day()
         house.transfers.end_day()
         house.prices.fix(frozen)
         house.expiry.pay_the_day()

@@ -27,11 +27,11 @@ class Estates:
         return standing.clearer == member and (standing.kind is AccountKind.SPONSORED or has_failed)
 
     def positions(self, member: str) -> list[Position]:
-        found = (each for firm in self._firms(member) for each in self._ledger.of_member(firm))
+        found = (each for firm in self._members.with_cleared(member) for each in self._ledger.of_member(firm))
         return [each for each in found if self.includes(member, each.holder)]
 
     def holdings(self, member: str) -> list[Holdings]:
-        found = (each for firm in self._firms(member) for each in self._collateral.of_member(firm))
+        found = (each for firm in self._members.with_cleared(member) for each in self._collateral.of_member(firm))
         return [
             each
             for each in found
@@ -64,6 +64,3 @@ class Estates:
         for each in self.positions(member):
             pending[self._members.standing(each.holder).pool, each.contract.group] += sum(each.cash.values())
         return pending
-
-    def _firms(self, member: str) -> list[str]:
-        return [member, *self._members.cleared_by(member)]

@@ -33,6 +33,9 @@ class Exercise:
         self._deliveries = deliveries
         self.instructions = floor.store.table("exercise", Instruction)
 
+    def standing(self, holder: Holder, symbol: str) -> Instruction:
+        return self.instructions.rows.get(holder.key(symbol)) or Instruction(holder, symbol)
+
     def instruct(self, command: InstructExercise, day_has_ended: bool) -> None:
         holder, today = self._members.holder(command.holder, command.trader), self._day.today
         terms = self._floor.listing(command.symbol).instrument
@@ -43,7 +46,7 @@ class Exercise:
             raise Refusal(Reason.NOT_AUTHORISED, f"{command.trader.firm} is in default: call supervision")
         if self._members.standing(holder).kind is AccountKind.DAILY and self._members.own_account(holder):
             raise Refusal(Reason.ACCOUNT, "a daily account is emptied before exercise: transfer the position first")
-        last = self.instructions.rows.get(_key(holder, terms.symbol)) or Instruction(holder, terms.symbol)
+        last = self.standing(holder, terms.symbol)
         if last.exercise and last.day not in (None, today):  # else it could be withdrawn once the price is known
             raise Refusal(Reason.TOO_LATE, f"the instruction of {last.day} stands, and waits for that day's close")
         held = self._ledger.get(holder, Contract(terms.symbol, terms.group)).long
@@ -52,7 +55,7 @@ class Exercise:
             rest = " without another instruction" if free < held else ""
             raise Refusal(Reason.QUANTITY, f"the account holds {free} of {terms.symbol}{rest}")
         counts = (last.exercise, command.quantity) if command.abandon else (command.quantity, last.abandon)
-        self.instructions.put(_key(holder, terms.symbol), Instruction(holder, terms.symbol, *counts, today))
+        self.instructions.put(holder.key(terms.symbol), Instruction(holder, terms.symbol, *counts, today))
 
     def end_day(self) -> None:
         """An instruction counts for as much as the account still holds. One that lacks its price waits."""
@@ -63,7 +66,7 @@ class Exercise:
         for symbol in self._ledger.symbols():
             listing = self._floor.listings.get(symbol)
             if listing and listing.instrument.is_option:
-                waiting.update(_key(each.holder, symbol) for each in self._run(listing.instrument, by_symbol[symbol]))
+                waiting.update(each.holder.key(symbol) for each in self._run(listing.instrument, by_symbol[symbol]))
         for key in sorted(self.instructions.rows.keys() - waiting):
             self.instructions.remove(key)
 
@@ -138,7 +141,3 @@ class Exercise:
             self._ledger.pay(holder, contract, Cash.EXPIRY, amount)
         if assigned:  # 5.4.4
             self._floor.tell(holder.member, "Assignment", f"{assigned} {terms.symbol} in account {holder.account}.")
-
-
-def _key(holder: Holder, symbol: str) -> str:
-    return f"{holder.member} {holder.account} {symbol}"

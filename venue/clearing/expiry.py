@@ -12,7 +12,7 @@ from venue.clearing.ledger import Ledger
 from venue.clearing.position import Cash, Contract, Position
 from venue.derivatives.records import Source
 from venue.derivatives.series import Series
-from venue.derivatives.terms import PAYOFFS, period_of
+from venue.derivatives.terms import PAYOFFS, cascades, period_of
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
 from venue.listing import Listing
@@ -20,7 +20,7 @@ from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Instrument, Product
-from venue.reference.underlying import Load, Payoff
+from venue.reference.underlying import Load
 from venue.units import contract_cash
 
 
@@ -65,10 +65,10 @@ class Expiry:
 
     def settle_all_early(self, prices: Mapping[str, int], reason: str) -> None:
         for symbol, price in sorted(prices.items()):
-            self.settle_early(self._floor.listings[symbol], price, reason)
+            self._settle_early(self._floor.listings[symbol], price, reason)
         self._series.index()
 
-    def settle_early(self, listing: Listing, price: int, reason: str) -> None:
+    def _settle_early(self, listing: Listing, price: int, reason: str) -> None:
         """In cash, whatever the contract (MEFF Contracts 4.7.8.2 a, MEFF Energy 2.7.20 b)."""
         terms, today = listing.instrument, self._day.today
         self._orders.cancel_all(CancelOrders(reason, symbol=terms.symbol))
@@ -86,7 +86,7 @@ class Expiry:
         if not mark.is_final or terms.symbol in frozen or not self._open(terms.symbol):
             return
         price = mark.price or 0
-        if terms.load and period_of(terms).cascade(PAYOFFS[terms.product]):
+        if cascades(terms):
             self._cascade(terms, price, frozen)
             return
         self._revalue(terms, Cash.EXPIRY, price)
@@ -124,12 +124,11 @@ class Expiry:
     def _catch_up(self, part: Listing, parent_price: int, frozen: set[str]) -> None:
         """A part with no price takes its parent's. One that stops trading with its parent cascades in turn."""
         terms, mark = part.instrument, self._valuation.change(part.symbol)
-        payoff = PAYOFFS[terms.product]
         if mark.price is None:
             mark.price, mark.day = parent_price, self._day.today
-        if terms.expiry <= self._day.today and period_of(terms).cascade(payoff) and terms.symbol not in frozen:
+        if terms.expiry <= self._day.today and cascades(terms) and terms.symbol not in frozen:
             mark.source = Source.FINAL
-        if payoff is Payoff.FUTURE:
+        if terms.product is Product.FUTURE:
             self._revalue(terms, Cash.VARIATION, mark.price)
         self._expire(part, frozen)
 

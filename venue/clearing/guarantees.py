@@ -56,7 +56,7 @@ class Guarantees:
         """With the collateral that it has given where none is required."""
         members, collateral = self._members, self._collateral
         needs = self.requirements.of(member) if members.answers_for_itself(member) else Counter()
-        given = (each.pot for firm in (member, *members.cleared_by(member)) for each in collateral.of_member(firm))
+        given = (each.pot for firm in members.with_cleared(member) for each in collateral.of_member(firm))
         pots = needs.keys() | {collateral.pooled(pot) for pot in given if self.answering_for(pot) == member}
         guarantees = (Guarantee(pot, needs[pot], collateral.value(pot)) for pot in sorted(pots, key=pot_key))
         return [each for each in guarantees if each.required or each.value]

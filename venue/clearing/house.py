@@ -16,6 +16,7 @@ from venue.clearing.exercise import Exercise
 from venue.clearing.expiry import Expiry
 from venue.clearing.exposures import Exposures
 from venue.clearing.fit import Fit
+from venue.clearing.give_ups import GiveUps
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
@@ -64,7 +65,8 @@ class ClearingHouse:
             floor, day, ledger, underlyings, valuation, prices, deliveries, expiry, desks.orders
         )
         novation = Novation(floor, day, members, ledger, valuation, risk, guarantees, deliveries, disruptions, ended)
-        transfers = self.transfers = Transfers(floor, day, members, ledger, valuation, novation)
+        give_ups = self.give_ups = GiveUps(floor, day, members, novation)
+        transfers = self.transfers = Transfers(floor, members, ledger, valuation, novation)
         defaults = self.defaults = Defaults(
             floor, day, desks, members, ledger, exposures, collateral, guarantees, deliveries
         )
@@ -80,8 +82,8 @@ class ClearingHouse:
             commands.InstructExercise: lambda command: self.exercise.instruct(command, end.has_run),
             commands.NetDown: transfers.net_down,
             commands.TransferPosition: transfers.transfer_position,
-            commands.TransferTrade: transfers.transfer_trade,
-            commands.AnswerGiveUp: transfers.answer,
+            commands.TransferTrade: give_ups.transfer,
+            commands.AnswerGiveUp: give_ups.answer,
             commands.MoveCollateral: guarantees.move,
             commands.DemandGuarantee: guarantees.demand,
             commands.ReplenishHouseGuarantee: guarantees.replenish,

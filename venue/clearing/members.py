@@ -79,6 +79,9 @@ class Members:
         """The non-clearing members that have a contract with it."""
         return [each for each in self._cleared_by.get(member, ()) if each != member]
 
+    def with_cleared(self, member: str) -> list[str]:
+        return [member, *self.cleared_by(member)]
+
     def class_of(self, member: str) -> MemberClass:
         if not self.is_clearing(member):
             return MemberClass.OWN_ACCOUNT if self.participant(member).own_account_only else MemberClass.NON_CLEARING

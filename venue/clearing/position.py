@@ -13,6 +13,10 @@ class Holder(Struct, array_like=True, frozen=True, order=True, gc=False):
     member: str
     account: str
 
+    def key(self, symbol: str) -> str:
+        """Under which its instructions about a series are stored."""
+        return f"{self.member} {self.account} {symbol}"
+
 
 OUTSIDE: Final = Holder("", "")  # the other side of cash that does not come from, or go to, a member's positions
 POSTPONED: Final = "postponed"

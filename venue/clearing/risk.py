@@ -38,7 +38,7 @@ class Risk:
         self._values: dict[Pot, int] = {}
         self._repriced = False  # since the portfolios were last asked for
         ledger.on_change.append(self._follow)
-        collateral.on_change.append(self.collateral_changed)
+        collateral.on_change.append(self._collateral_changed)
 
     def forget(self) -> None:
         """Terms or accounts have changed, or a day has passed."""
@@ -50,7 +50,7 @@ class Risk:
     def prices_changed(self) -> None:
         self._repriced = True
 
-    def collateral_changed(self, pot: Pot) -> None:
+    def _collateral_changed(self, pot: Pot) -> None:
         pot = self._collateral.pooled(pot)
         self._values.pop(pot, None)
         if pot.group and (pool := (Holder(pot.member, pot.account), pot.group)) in (self._portfolios or ()):

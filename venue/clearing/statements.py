@@ -35,7 +35,7 @@ class Statements:
     def lines(self, member: str, prices: Prices | None = None, previous: Prices | None = None) -> list[Line]:
         """Until the end of the day gives both prices, each is the last settlement price."""
         members, lines = self._members, []
-        for firm in (member, *members.cleared_by(member)):
+        for firm in members.with_cleared(member):
             for position in self._ledger.of_member(firm):
                 clearer, symbol = members.standing(position.holder).clearer, position.contract.symbol
                 if member in (firm, clearer):
@@ -70,7 +70,7 @@ class Statements:
         for (pool, group), portfolio in self._risk.portfolios_of(member).items():
             margin = portfolio.margin()
             statement.margins.append(MarginLine(pool, group, *margin, margin.required))
-        for firm in sorted((member, *self._members.cleared_by(member))):
+        for firm in sorted(self._members.with_cleared(member)):
             for each in self._collateral.of_member(firm):
                 if member in self._concerned(each.pot):
                     statement.holdings.append(Holdings(each.pot, dict(each.assets)))

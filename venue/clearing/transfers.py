@@ -1,7 +1,6 @@
 """Positions move between accounts, or offset within one (MEFF Clearing 13.11 A and 13.13)."""
 
 from venue.clearing.commands import NetDown, TransferPosition
-from venue.clearing.give_ups import GiveUps
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
 from venue.clearing.novation import Novation
@@ -9,7 +8,6 @@ from venue.clearing.position import Contract, Position
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
 from venue.listing import Listing
-from venue.market_day import MarketDay
 from venue.reference.instrument import Product
 from venue.reference.participant import AccountKind
 from venue.refusal import Reason, Refusal
@@ -18,15 +16,13 @@ from venue.units import contract_cash, divide
 
 class Transfers:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, novation: Novation
+        self, floor: Floor, members: Members, ledger: Ledger, valuation: Valuation, novation: Novation
     ) -> None:
         self._floor = floor
         self._members = members
         self._ledger = ledger
         self._valuation = valuation
         self._novation = novation
-        trades = self._trades = GiveUps(floor, day, members, novation)
-        self.give_ups, self.transfer_trade, self.answer = trades.waiting, trades.transfer, trades.answer
 
     def transfer_position(self, command: TransferPosition) -> None:
         members, long, short = self._members, command.long, command.short
@@ -53,7 +49,6 @@ class Transfers:
         self._ledger.change(holder, position.contract, -command.quantity, -command.quantity)
 
     def end_day(self) -> None:
-        self._trades.end_day()
         self._novation.forget_settled()
         for position in self._ledger.everything():  # 13.11 A. A delivery on hold stays with its fail.
             holder = position.holder

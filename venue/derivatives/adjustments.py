@@ -8,9 +8,8 @@ from typing import Final, NamedTuple
 from msgspec import Struct
 
 from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, PRICE_SCALE, divide
+from venue.units import CENT, PRICE_LIMIT, nearest
 
-_CENT: Final = PRICE_SCALE // 100
 _MOST_SHARES: Final = 10**12
 _LARGEST_RATIO: Final = 10_000
 
@@ -122,16 +121,12 @@ class Adjustment(NamedTuple):
 
     def price(self, price: int, dividends: int = 0) -> int:
         """PRC = (PLD + D) x ratio - D, to six decimals (4.7.9.2)."""
-        return _nearest((price + dividends) * self.ratio) - dividends
+        return nearest((price + dividends) * self.ratio) - dividends
 
     def strike(self, strike: int) -> int:
         """To the cent (5.7.9.2 b)."""
-        return max(1, _nearest(strike * self.ratio / _CENT)) * _CENT
+        return max(1, nearest(strike * self.ratio / CENT)) * CENT
 
     def size(self, shares: int) -> int:
         """To a whole share (4.7.9.2)."""
-        return max(1, _nearest(shares / self.ratio / self.contracts))
-
-
-def _nearest(value: Fraction) -> int:
-    return divide(*value.as_integer_ratio())
+        return max(1, nearest(shares / self.ratio / self.contracts))

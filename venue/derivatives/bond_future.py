@@ -8,7 +8,7 @@ from typing import Final, NamedTuple
 from venue.pricing.coupons import Coupons, add_months
 from venue.pricing.yields import CashFlows
 from venue.reference.instrument import Instrument, Product, Quotation
-from venue.units import PRICE_SCALE, divide
+from venue.units import PRICE_SCALE, divide, nearest
 
 NOTIONAL_COUPON: Final = Fraction(6)
 _MILLION: Final = 1_000_000
@@ -24,7 +24,7 @@ class Deliverable(NamedTuple):
 
     def invoice(self, price: int, nominal: int) -> int:
         """For one contract, in cents: the price times the factor, plus the accrued interest."""
-        return divide(*((Fraction(price * self.factor, PRICE_SCALE**2) + self.accrued) * nominal).as_integer_ratio())
+        return nearest((Fraction(price * self.factor, PRICE_SCALE**2) + self.accrued) * nominal)
 
     def implied_price(self, clean_price: int) -> int:
         """Of the future. The bond that gives the lowest is the cheapest to deliver."""
@@ -35,7 +35,7 @@ def conversion_factor(bond: Instrument, delivery: date) -> int:
     """The clean price of one euro of the bond at a yield of 6%, to six decimals."""
     coupons = Coupons(bond)
     clean = CashFlows(coupons, delivery, bond.expiry).price(NOTIONAL_COUPON) - coupons.accrued(delivery)
-    return divide(*(clean * PRICE_SCALE / 100).as_integer_ratio())
+    return nearest(clean * PRICE_SCALE / 100)
 
 
 def is_deliverable(bond: Instrument, monthly_turnover: int, delivery: date, last_trading_day: date) -> bool:

@@ -10,11 +10,10 @@ from zoneinfo import ZoneInfo
 from venue.pricing.coupons import add_months
 from venue.reference.calendar import DAY, Calendar
 from venue.reference.underlying import Family, Load, Payoff
-from venue.units import HOUR, PRICE_SCALE, divide, to_time
+from venue.units import CENT, HOUR, divide, to_time
 
 _ZONE: Final = ZoneInfo("Europe/Madrid")  # 2.3.1 c
 _PEAK: Final = range(9, 21)  # the ninth hour to the twentieth. Clocks change on Sundays, which have no peak.
-_CENT: Final = PRICE_SCALE // 100
 
 
 class Span(StrEnum):
@@ -109,7 +108,7 @@ def average_price(period: Period, load: Load, prices_of: Callable[[date], Mappin
     """2.5, to the cent. None while an hour's price is missing."""
     prices = [prices_of(day).get(hour) for day in period.days() for hour in relevant_hours(day, load)]
     known = [price for price in prices if price is not None]
-    return divide(sum(known), len(known) * _CENT) * _CENT if known and len(known) == len(prices) else None
+    return divide(sum(known), len(known) * CENT) * CENT if known and len(known) == len(prices) else None
 
 
 def interpolate(prices: Sequence[int | None]) -> list[int]:

@@ -7,7 +7,7 @@ from typing import Final
 from venue.derivatives.expiries import expiry_on
 from venue.derivatives.power import average_price
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, SettlementPricesFixed, Source
-from venue.derivatives.terms import PAYOFFS, period_of
+from venue.derivatives.terms import cascades, period_of
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
@@ -17,12 +17,11 @@ from venue.market_state import Phase
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, PRICE_SCALE, divide
+from venue.units import CENT, PRICE_LIMIT, divide
 
 MOST_ENTRIES: Final = 50_000
 _OF_A_LISTING: Final = (PriceKind.SETTLEMENT, PriceKind.PROVISIONAL)
 _MARKET_PRICES: Final = (Source.GIVEN, Source.TRADE, Source.MID)
-_CENT: Final = PRICE_SCALE // 100
 
 
 class SettlementPrices:
@@ -64,7 +63,7 @@ class SettlementPrices:
             raise Refusal(Reason.TOO_LATE, "today's settlement prices are fixed: the end of day has run")
         if self._valuation.mark(entry.symbol).is_final:
             raise Refusal(Reason.TOO_LATE, f"{entry.symbol} has its final settlement price")
-        if entry.kind is PriceKind.PROVISIONAL and (not terms.load or _cascades(terms) or today < terms.expiry):
+        if entry.kind is PriceKind.PROVISIONAL and (not terms.load or cascades(terms) or today < terms.expiry):
             raise Refusal(Reason.UNSUPPORTED, "only a power swap that is due to settle takes a provisional price")
         if listing.in_yield:
             listing.check_price(entry.price // listing.tick * listing.tick)
@@ -148,7 +147,7 @@ class SettlementPrices:
         terms, valuation = listing.instrument, self._valuation
         if (given := valuation.mark(terms.symbol).given) is not None:
             return given
-        if _cascades(terms):  # MEFF Energy 2.3.2.1
+        if cascades(terms):  # MEFF Energy 2.3.2.1
             return self._daily(listing)[0]
         if terms.load:  # MEFF Energy 2.5
             return average_price(period_of(terms), terms.load, partial(self._underlyings.hours, terms.underlying))
@@ -156,7 +155,7 @@ class SettlementPrices:
             return valuation.dividends(terms)
         if valuation.kind(terms) is Kind.NOTIONAL_BOND:  # 7.3
             cheapest = valuation.cheapest(terms)
-            return None if cheapest is None else divide(cheapest[0], _CENT) * _CENT
+            return None if cheapest is None else divide(cheapest[0], CENT) * CENT
         reference = self.reference_at_expiry(terms)
         if reference is None or terms.strike is None:
             return reference
@@ -175,7 +174,7 @@ class SettlementPrices:
         if sharing[0] is not listing:
             yield valuation.mark(sharing[0].symbol).price, Source.FOLLOWED
         for each in sharing:
-            yield _last_trade(each), Source.TRADE
+            yield each.state.statistics.last_or(None), Source.TRADE
             yield valuation.mark(each.symbol).mid, Source.MID
         if self._day.today < terms.expiry and not self._underlyings.state(terms.underlying).action_overdue:
             has_moved = terms.is_option or self._underlyings.has_price_today(terms.underlying)  # an option ages anyway
@@ -197,10 +196,6 @@ class SettlementPrices:
         return self._floor.listed_in(self._day.market.name)
 
 
-def _cascades(terms: Instrument) -> bool:
-    return bool(terms.load and period_of(terms).cascade(PAYOFFS[terms.product]))
-
-
 def _mid(listing: Listing) -> int | None:
     """Quotes count only within the price filter, or one order far from the market would set everyone's price."""
     bid, offer, band = listing.book.bids.best(), listing.book.offers.best(), listing.band
@@ -209,11 +204,6 @@ def _mid(listing: Listing) -> int | None:
     if band and not (band.minimum <= bid.price and offer.price <= band.maximum):
         return None
     return (bid.price + offer.price) // 2
-
-
-def _last_trade(listing: Listing) -> int | None:
-    statistics = listing.state.statistics
-    return statistics.last_price if statistics.trades else None
 
 
 def _turn(terms: Instrument) -> tuple[bool, bool, int, str]:

@@ -167,6 +167,5 @@ class Series:
         self._by_identity[identity(terms)] = symbol
         if terms.product is Product.FUTURE and not terms.load:
             self._valuation.series_changed()
-        if floor.restored:
-            floor.events.append(ListingChanged(symbol))
+        floor.events.append(ListingChanged(symbol))
         return listing

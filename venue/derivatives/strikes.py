@@ -3,9 +3,8 @@
 from typing import Final
 
 from venue.reference.underlying import Kind
-from venue.units import PRICE_SCALE, divide
+from venue.units import CENT, PRICE_SCALE, divide
 
-_CENT: Final = PRICE_SCALE // 100
 # Below each price, the step. Both are in cents.
 _STOCK_STEPS: Final = (
     (100, 5), (500, 10), (1_000, 25), (2_000, 50), (5_000, 100), (10_000, 200), (20_000, 500), (40_000, 1_000),
@@ -16,7 +15,7 @@ _WIDEST_STOCK_STEP: Final = 2_000
 def step_above(kind: Kind, price: int) -> int:
     if kind is not Kind.STOCK:
         return 100 * PRICE_SCALE
-    return _CENT * next((step for below, step in _STOCK_STEPS if price < below * _CENT), _WIDEST_STOCK_STEP)
+    return CENT * next((step for below, step in _STOCK_STEPS if price < below * CENT), _WIDEST_STOCK_STEP)
 
 
 def is_standard(kind: Kind, strike: int) -> bool:
@@ -25,7 +24,7 @@ def is_standard(kind: Kind, strike: int) -> bool:
 
 def finest_step(kind: Kind) -> int:
     """Of a strike on request: whole points, or cents (3.2.2, 5.3.2.1)."""
-    return _CENT if kind is Kind.STOCK else PRICE_SCALE
+    return CENT if kind is Kind.STOCK else PRICE_SCALE
 
 
 def strikes_around(kind: Kind, price: int, each_side: int) -> list[int]:

@@ -119,3 +119,8 @@ def power_series(market: Market, code: str, family: Family, period: Period) -> I
 
 def period_of(instrument: Instrument) -> Period:
     return Period(instrument.delivery_start or instrument.expiry, instrument.delivery_end or instrument.expiry)
+
+
+def cascades(terms: Instrument) -> bool:
+    """It ends as shorter contracts, and not in cash (MEFF Energy 2.6)."""
+    return bool(terms.load and period_of(terms).cascade(PAYOFFS[terms.product]))

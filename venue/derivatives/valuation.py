@@ -16,7 +16,7 @@ from venue.market_day import MarketDay
 from venue.pricing.options import Option
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
-from venue.units import PRICE_SCALE, divide
+from venue.units import PRICE_SCALE, divide, nearest
 
 
 class Model(NamedTuple):
@@ -61,8 +61,7 @@ class Valuation:
 
     def price(self, listing: Listing) -> int | None:
         """As quoted: the settlement price that was given today, or else the last one, or else what there is."""
-        mark, statistics = self.mark(listing.symbol), listing.state.statistics
-        traded = statistics.last_price if statistics.trades else listing.state.last_traded
+        mark, traded = self.mark(listing.symbol), listing.state.statistics.last_or(listing.state.last_traded)
         return next((each for each in (mark.given, mark.price, listing.reference, traded) if each is not None), None)
 
     def spot(self, code: str) -> int | None:
@@ -118,7 +117,7 @@ class Valuation:
         for ex_date, paid in self._underlyings.state(terms.underlying).dividends.items():
             if first <= ex_date <= last and ex_date not in mark.carried_days:
                 total += paid * prod(Fraction(new, old) for effective, new, old in mark.ratios if ex_date < effective)
-        return divide(*total.as_integer_ratio())
+        return nearest(total)
 
     def basket(self, future: Instrument) -> list[Deliverable]:
         bonds = (each.instrument for each in self._floor.listed_in(future.market) if not each.instrument.is_derivative)

@@ -24,6 +24,9 @@ class Statistics(Struct, array_like=True, gc=False):
     turnover: int = 0  # the sum of price times quantity
     first_number: int = 0
 
+    def last_or(self, otherwise: int | None) -> int | None:
+        return self.last_price if self.trades else otherwise
+
     def add(self, deal: Deal) -> None:
         price = deal.price
         if price > self.high or not self.trades:

@@ -21,8 +21,8 @@ from venue.units import PRICE_SCALE, price_text
 
 def is_off_market(listing: Listing, side: Side, price: int) -> bool:
     """13.7: its yield is too good for whoever would take it, against the last price. A floater has no yield."""
-    day, limit = listing.state.statistics, listing.market.rules.off_market_basis_points
-    reference = day.last_price if day.trades else listing.reference
+    limit = listing.market.rules.off_market_basis_points
+    reference = listing.state.statistics.last_or(listing.reference)
     if limit is None or reference is None:
         return False
     own, last = (listing.figures(each, listing.lot, listing.value_date).yield_rate for each in (price, reference))

@@ -158,7 +158,7 @@ async def curve(call: Call) -> list[CurvePoint]:
     points = []
     for listing in ordered[:: max(1, -(-len(ordered) // _CURVE_POINTS))]:
         await asyncio.sleep(0)  # a yield is solved for, and trading goes first
-        price = listing.state.statistics.last_price if listing.state.statistics.trades else listing.reference
+        price = listing.state.statistics.last_or(listing.reference)
         if price is not None and _has_a_yield(listing):
             rate = listing.figures(price, listing.lot, listing.value_date).yield_rate
             points += [] if rate is None else [CurvePoint(listing.symbol, maturities[listing], price_text(rate))]

@@ -73,7 +73,7 @@ class GiveUps:
     def _withdrawal(self, seat: Seat, message: Message) -> AnswerGiveUp:
         """By the AllocID that this session gave it, or from any session by the venue's id."""
         known_as, give_up_id = (seat.comp_id, message.get(Tag.REF_ALLOC_ID)), message.get(Tag.SECONDARY_ALLOC_ID)
-        for each in self._house.transfers.give_ups.rows.values():
+        for each in self._house.give_ups.waiting.rows.values():
             if each.giver.member == seat.firm and (
                 (each.session, each.request_id) == known_as or each.id == give_up_id
             ):

@@ -108,15 +108,15 @@ class Maintenance:
         return NetDown(seat.trader, holder, terms.symbol, self._to_net(message, entry, holder, terms))
 
     def _exercise(self, seat: Seat, message: Message, holder: Holder, symbol: str, abandon: bool) -> InstructExercise:
-        last = self._house.exercise.instructions.rows.get(f"{holder.member} {holder.account} {symbol}")
-        standing = 0 if last is None else last.abandon if abandon else last.exercise
+        last = self._house.exercise.standing(holder, symbol)
+        standing = last.abandon if abandon else last.exercise
         return InstructExercise(seat.trader, holder, symbol, _total(message, Tag.LONG_QTY, standing), abandon)
 
     def _delivery(self, seat: Seat, message: Message, holder: Holder, symbol: str) -> NotifyDelivery:
         bonds = [entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)]
         if len(bonds) != 1:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name the one bond to deliver in UnderlyingSymbol (311)")
-        chosen = self._house.bond_delivery.notices.rows.get(f"{holder.member} {holder.account} {symbol}", {})
+        chosen = self._house.bond_delivery.chosen(holder, symbol)
         total = _total(message, Tag.SHORT_QTY, chosen.get(bonds[0], 0))
         return NotifyDelivery(seat.trader, holder, symbol, bonds[0], total)
 

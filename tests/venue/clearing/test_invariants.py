@@ -123,7 +123,7 @@ class Business:
         lot = bench.listing(trade.deal.symbol).lot
         size = self.random.randint(1, trade.deal.quantity // lot) * lot
         bench.do(c.TransferTrade(trader(trade.buyer.member), "t", trade.deal.number, Side.BUY, size, to))
-        for waiting in list(bench.house.transfers.give_ups.rows.values()):
+        for waiting in list(bench.house.give_ups.waiting.rows.values()):
             bench.do(c.AnswerGiveUp(trader(waiting.taker), waiting.id, True))
 
     def transfer(self):

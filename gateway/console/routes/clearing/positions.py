@@ -173,7 +173,7 @@ async def give_ups(call: Call, page: Page) -> Rows[PendingGiveUp]:
         parties = each.giver.member, each.giver.account, each.taker, each.account
         return PendingGiveUp(each.id, each.trade, each.side, each.quantity, *parties)
 
-    return page_of(call.house.transfers.give_ups.rows.values(), page, row)
+    return page_of(call.house.give_ups.waiting.rows.values(), page, row)
 
 
 def _held(call: Call, position: Position) -> Held:

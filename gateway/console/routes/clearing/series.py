@@ -19,7 +19,7 @@ from venue.listing import Listing
 from venue.reference.instrument import Product
 from venue.reference.underlying import Group, Kind, Load, Underlying
 from venue.refusal import Reason, Refusal
-from venue.units import PRICE_SCALE, divide, price_text
+from venue.units import PRICE_SCALE, nearest, price_text
 
 routes: Final = Routes("Series")
 
@@ -147,7 +147,7 @@ async def basket(call: Call) -> list[BasketBond]:
     def row(bond: Deliverable) -> BasketBond:
         listing = call.floor.listings[bond.symbol]
         terms, price = listing.instrument, house.valuation.price(listing)
-        accrued = price_text(divide(*(bond.accrued * PRICE_SCALE).as_integer_ratio()))
+        accrued = price_text(nearest(bond.accrued * PRICE_SCALE))
         prices = optional_price(price), price_text(bond.implied_price(price)) if price else None
         is_cheapest = cheapest is not None and cheapest[1] == bond
         return BasketBond(
