@@ -22,6 +22,12 @@ class ListingState(Struct, array_like=True):
     excluded_from: date | None = None
     last_traded: int | None = None  # of a deferred trade, where that is later than any official price; never shown
     published_from: date | None = None  # the earliest day of a trade in a daily publication since the last close
+    pre_arranged_volume: int = 0
+
+    @property
+    def volume(self) -> int:
+        """Of the day, with the trades that set no price (MEFF Exchange 10.2 D)."""
+        return self.statistics.volume + self.pre_arranged_volume
 
 
 class ListingChanged(Public):

@@ -82,6 +82,9 @@ class TradingDay:
                     state.reference = state.statistics.last_price
                 state.statistics, state.period, state.overrides_close = Statistics(), Statistics(), False
                 floor.save(listing)
+            if state.pre_arranged_volume:
+                state.pre_arranged_volume = 0
+                floor.save(listing)
             self._exclude_if_long_halted(listing)
             listing.refresh(listing.instrument)
         for hook in floor.on_day:

@@ -157,7 +157,8 @@ class Feed:
         if day.trades:
             figures[_AVERAGE] = _PRICE % price_text(divide(day.turnover, day.volume))
             figures[_HIGH], figures[_LOW] = _PRICE % price_text(day.high), _PRICE % price_text(day.low)
-            figures[_VOLUME] = _SIZE % day.volume
+        if volume := day.volume + listing.state.pre_arranged_volume:
+            figures[_VOLUME] = _SIZE % volume
         if self._house is not None:
             figures.update(_clearing_figures(self._house, listing))
         return {kind: value for kind, value in figures.items() if kind in self._types}

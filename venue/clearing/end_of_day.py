@@ -138,7 +138,7 @@ class EndOfDay:
             if house.ledger.is_held(symbol) or (mark.day == self._day.today and not listing.unlisted):
                 interest = house.ledger.open_interest[symbol] if terms.is_derivative else None
                 line = PriceLine(
-                    symbol, mark.price, mark.source, listing.state.statistics.volume, interest, terms.product,
+                    symbol, mark.price, mark.source, listing.state.volume, interest, terms.product,
                     terms.underlying, terms.maturity_date, terms.strike, terms.multiplier or None,
                 )  # fmt: skip
                 lines.append(line)

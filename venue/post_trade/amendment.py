@@ -160,6 +160,9 @@ class Amendments:
                 if not cancelled:
                     statistics.add(deal)
             floor.save(listing)
+        if listing and before.pre_arranged and before.trade_date == listing.day.today:
+            listing.state.pre_arranged_volume += (0 if cancelled else deal.quantity) - before.quantity
+            floor.save(listing)
         if listing and listing.state.last_traded == before.price:
             listing.state.last_traded = None if cancelled else deal.price
             floor.save(listing)

@@ -92,6 +92,7 @@ class Register:
             named,
             embargo,
             interposed,
+            listing.is_cleared and mode is not _BOOK and not listing.obstacle,
         )
         trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
         if listing.is_conditional:
@@ -109,6 +110,9 @@ class Register:
             if listing.system and listing.market.rules.statistics_hours:
                 state.period.add(deal)
             state.last_traded = None
+            self._floor.save(listing)
+        elif deal.pre_arranged:
+            state.pre_arranged_volume += deal.quantity
             self._floor.save(listing)
         elif deal.buy_back is None:
             state.last_traded = deal.price

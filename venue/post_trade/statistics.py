@@ -8,8 +8,11 @@ from venue.post_trade.trade import Deal, Trade
 
 
 def is_official(deal: Deal) -> bool:
-    """Only outright trades make official prices (SEND Smart 5), and a deferred one must show nowhere (4.4)."""
-    return deal.buy_back is None and deal.deferral is None
+    """Only outright trades make official prices (SEND Smart 5), and a deferred one must show nowhere (4.4).
+
+    Nor do two firms set a series' price between them (MEFF Exchange 10.2 C).
+    """
+    return deal.buy_back is None and deal.deferral is None and not deal.pre_arranged
 
 
 class Statistics(Struct, array_like=True, gc=False):

@@ -253,7 +253,7 @@ def _listed(call: Call, listing: Listing) -> Listed:
         change=price_text(day.last_price - reference) if day.trades and reference is not None else None,
         high=price_text(day.high) if day.trades else None,
         low=price_text(day.low) if day.trades else None,
-        volume=day.volume,
+        volume=listing.state.volume,
         trades=day.trades,
         open_interest=call.house.ledger.open_interest[listing.symbol] if instrument.is_derivative else None,
         reference=optional_price(reference),

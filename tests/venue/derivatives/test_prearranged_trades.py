@@ -35,6 +35,30 @@ def test_a_broker_with_both_mandates_registers_a_trade_at_once(bench):
     assert bench.held("ALBA") == (3, 0)
 
 
+def test_a_pre_arranged_trade_adds_to_the_volume_and_sets_no_price(bench):
+    bench.trade("CIMA", "BRIO", 1, 12000)
+    bench.report("FARO", "BRIO", "ALBA", 30, 12900, "FIBXF7")
+    bench.restart()
+    state = bench.listing("FIBXF7").state
+    assert (state.volume, state.statistics.last_price, state.statistics.high) == (31, px(12000), px(12000))
+    bench.end_day()
+    assert mark(bench, "FIBXF7") == (px(12000), Source.TRADE)
+    assert bench.cash("ALBA") == {Cash.VARIATION: -euros(30 * 900 * 10)}
+
+
+def test_the_volume_follows_amendments_of_the_day_and_starts_afresh_on_the_next(bench):
+    numbers = []
+    for quantity in (10, 20, 40):
+        bench.report("FARO", "BRIO", "ALBA", quantity, 12000, "FIBXF7")
+        numbers.append(bench.trades[-1].deal.number)
+    bench.do(CancelTrade(numbers[0], "an evident error"))
+    bench.do(CorrectTrade(numbers[1], "an evident error", px(12000), 2))
+    assert bench.listing("FIBXF7").state.volume == 2 + 40
+    bench.next_day()
+    bench.do(CancelTrade(numbers[2], "an evident error"))
+    assert bench.listing("FIBXF7").state.volume == 0
+
+
 def test_a_reported_trade_keeps_to_the_tick_and_the_price_filter(bench):
     with refused(Reason.PRICE, "steps of 1"):
         bench.report("BRIO", "BRIO", "ALBA", 1, 12000.5, "FIBXF7")

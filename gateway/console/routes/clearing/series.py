@@ -216,7 +216,7 @@ def _series(house: ClearingHouse, listing: Listing) -> ListedSeries:
         source=None if mark.price is None else mark.source,
         given_price=optional_price(mark.given),
         provisional_price=optional_price(mark.provisional),
-        volume=listing.state.statistics.volume,
+        volume=listing.state.volume,
         open_interest=house.ledger.open_interest[terms.symbol],
     )
 

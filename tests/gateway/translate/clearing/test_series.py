@@ -150,6 +150,18 @@ def test_a_pre_arranged_trade_in_a_future_has_no_cash_to_settle(market):
     assert (registered[118], registered[48], held(nova, FUTURE)) == (None, None, (0, 50))
 
 
+def test_market_data_counts_a_pre_arranged_trade_but_keeps_the_books_last_price(market):
+    alba, faro, nova, feed = market.log_on("ALBA", "FARO", "NOVA", "NOVAFEED")
+    trade(alba, nova, 7, 12000)
+    feed.send("V", f"262=V|263=1|264=0|265=1|267=2|269=2|269=B|146=1|55={FUTURE}")
+    feed.expect("35=W")
+    faro.report("NOVA", "ALBA", 50, 12100, FUTURE)
+    printed, volume = feed.expect("35=X").entries(279)
+    assert (printed[270], printed[58], volume[271]) == ("12100", "XMRV AGREED_PRICE", "57")
+    feed.send("V", f"262=W|263=0|264=0|267=2|269=2|269=7|146=1|55={FUTURE}")
+    assert [entry[270] for entry in feed.expect("35=W").entries(269)] == ["12000", "12000"]
+
+
 @pytest.mark.parametrize(("buyer", "bought_in"), [("ALBA", "00002"), ("NOVA", "00001")])
 def test_a_brokers_power_trade_is_accepted_by_the_seller_and_then_the_buyer(market, buyer, bought_in):
     alba, faro, nova = market.log_on("ALBA", "FARO", "NOVA")
