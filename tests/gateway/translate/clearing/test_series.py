@@ -1,6 +1,7 @@
 """Derivatives in reference data, market data and bilateral reports, and series on request."""
 
 import pytest
+from stdnum import cfi
 
 from tests.gateway.translate.clearing.asking import FUTURE, OPTION, define, end_day, held, is_fixt, trade
 from tests.support.member import BUY, SELL, party
@@ -15,6 +16,11 @@ def listed(member, more=""):
 
 def delivery(first, last):
     return f"864=2|865=99|866={first}|868=FIRST_DELIVERY|865=99|866={last}|868=LAST_DELIVERY"
+
+
+def test_each_cfi_code_is_one_of_iso_10962(market):
+    codes = {entry[461] for entry in listed(market.log_on("NOVAFEED")).values() if entry[461]}
+    assert {cfi.info(code)["category"] for code in codes} >= {"Futures", "Listed options", "Swaps"}
 
 
 def test_the_security_list_gives_each_contracts_terms(market, version):
