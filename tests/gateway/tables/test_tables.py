@@ -2,7 +2,7 @@ import io
 import random
 import zipfile
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
 import pytest
@@ -52,6 +52,7 @@ def workbook(*sheets, hidden=()):
     """A cell is a value, or a pair of a value and its number format."""
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True, "default_date_format": "dd/mm/yyyy"}) as book:
+        book.set_properties({"created": datetime(2026, 1, 1)})  # the same bytes on every run
         for index, rows in enumerate(sheets):
             sheet = book.add_worksheet()
             if index in hidden:
@@ -263,7 +264,9 @@ def test_limits(monkeypatch, limit, value, data, words):
         read(data)
 
 
-@pytest.mark.parametrize("good", [CLEAN.encode(), CLEAN.encode("utf-16"), workbook([HEADER, ["A", 1]])], ids=len)
+@pytest.mark.parametrize(
+    "good", [CLEAN.encode(), CLEAN.encode("utf-16"), workbook([HEADER, ["A", 1]])], ids=["utf-8", "utf-16", "xlsx"]
+)
 def test_damage_is_reported_and_never_crashes(good):
     generator = random.Random(1)
     refused = 0
