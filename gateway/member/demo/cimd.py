@@ -19,7 +19,7 @@ from venue.auction.records import Auction, AuctionKind, OpenAuction, Spread
 from venue.pricing.pricer import Pricer
 from venue.refusal import Refusal
 from venue.side import Side
-from venue.units import PRICE_SCALE, SECOND, price_text
+from venue.units import CENT, PRICE_SCALE, SECOND, price_text
 from venue.voice.records import Broker, Show
 
 CLIENTS: Final = ("ALBA", "BRIO", "CIMA", "DUNA", "EBRO")
@@ -28,7 +28,6 @@ AUCTIONED: Final = "OB56"  # one auction follows another, so that a visitor alwa
 FIRST_LEG: Final = "BO29"  # of the spread against the benchmark
 
 _AUCTION_TURNS: Final = 15  # an auction lasts for about so many of a client's turns
-_HUNDREDTH: Final = PRICE_SCALE // 100
 
 
 class Client(Panellist):
@@ -109,7 +108,7 @@ async def _call_auctions(stage: Stage, engine: Engine) -> None:
 
     def last_price(symbol: str) -> int:
         listing = venue.floor.listings[symbol]
-        return (listing.state.last_traded or listing.reference or 100 * PRICE_SCALE) // _HUNDREDTH * _HUNDREDTH
+        return (listing.state.last_traded or listing.reference or 100 * PRICE_SCALE) // CENT * CENT
 
     for kind, with_spread in zip(cycle(AuctionKind), cycle((False, True, False)), strict=False):
         ends_at = venue.floor.now + round(_AUCTION_TURNS * stage.pause * SECOND)
