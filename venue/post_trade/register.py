@@ -69,6 +69,7 @@ class Register:
                 deferral = automatic_deferral(listing, quantity, own_account)
             if rules.gives_up_instructions:
                 buyer, seller = self._with_instructions(buyer), self._with_instructions(seller)
+        pre_arranged = listing.is_cleared and mode is not _BOOK and not listing.obstacle and deferral is None
         deal = Deal(
             floor.next_trade_number(),
             listing.day.today,
@@ -92,7 +93,7 @@ class Register:
             named,
             embargo,
             interposed,
-            listing.is_cleared and mode is not _BOOK and not listing.obstacle,
+            pre_arranged,
         )
         trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
         if listing.is_conditional:

@@ -82,7 +82,7 @@ class Deal(Struct, array_like=True, frozen=True, gc=False):
     named: bool = False  # a book trade whose parties learn each other's names
     embargo: int = 0  # members may see it, but the public not before this time
     interposed: str = ""  # each party settles with this firm, and learns no other name
-    pre_arranged: bool = False  # agreed outside the book, in a series that has one (MEFF Exchange 7.5)
+    pre_arranged: bool = False  # agreed outside a series' book, and published at once (MEFF Exchange 7.5)
 
 
 class Party(Struct, array_like=True, frozen=True, gc=False):

@@ -59,6 +59,14 @@ def test_the_volume_follows_amendments_of_the_day_and_starts_afresh_on_the_next(
     assert bench.listing("FIBXF7").state.volume == 0
 
 
+def test_where_a_market_allows_deferral_a_deferred_trade_stays_out_of_the_volume():
+    bench = Cleared(IBEX, deferral_on_request=True)
+    bench.report("FARO", "BRIO", "ALBA", 30, 12000, "FIBXH7", deferred=True)
+    assert (bench.held("ALBA", "FIBXH7"), bench.listing("FIBXH7").state.volume) == ((30, 0), 0)
+    bench.do(CancelTrade(bench.trades[-1].deal.number, "an evident error"))
+    assert bench.listing("FIBXH7").state.volume == 0
+
+
 def test_a_reported_trade_keeps_to_the_tick_and_the_price_filter(bench):
     with refused(Reason.PRICE, "steps of 1"):
         bench.report("BRIO", "BRIO", "ALBA", 1, 12000.5, "FIBXF7")
