@@ -19,6 +19,7 @@ class Audience(Struct, frozen=True, gc=False):
     trading: bool = True
     drop_copy: bool = False
     but: str = ""  # a session of the firm that is told in another way
+    return_address: str = ""  # behind `session`; see Trader
 
 
 class Private(Event):

@@ -128,7 +128,10 @@ class Floor:
         """One side of a negotiated trade, once its sender has the right to commit it."""
         firm = self.firms.principal(trader, member, listing.market)
         self.firms.check_size(trader, firm, quantity)
-        return Party(firm.code, firm.account(account), trader.firm, trader.session, client_id, 0, self.now)
+        sender = trader.firm, trader.session, client_id
+        return Party(
+            firm.code, firm.account(account), *sender, entered_at=self.now, return_address=trader.return_address
+        )
 
     def save(self, listing: Listing) -> None:
         self._states.put(listing.symbol, listing.state)

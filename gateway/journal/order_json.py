@@ -52,6 +52,8 @@ def write_orders(orders: list[Order]) -> bytes:
         _text(out, order.ccv)
         _optional(out, order.special)
         out.write(b",true" if order.held else b",false")
+        _number(out, order.par_turnover)
+        _text(out, order.return_address)
     out.write(b"]}")
     return out.getvalue()
 

@@ -16,19 +16,20 @@ from gateway.journal.local import LocalJournal
 from gateway.journal.log import WireReader
 from gateway.journal.trades import read_trade, trade_pages
 from gateway.journal.view import IS_OPEN, read_head, view_path
-from venue.book.order import Order, OrderRecord
+from venue.book.order import Order
+from venue.book.stored_order import StoredOrder
 from venue.post_trade.trade import Trade
 from venue.records import Note
 from venue.store import Changes, Store
 
 _RESEND_BYTES: Final = 128 * 1024
 
-_decode_record: Final = msgspec.json.Decoder(OrderRecord).decode
+_decode_record: Final = msgspec.json.Decoder(StoredOrder).decode
 _decode_note: Final = msgspec.json.Decoder(Note).decode
 
 
 def _decode_order(record: str) -> Order:
-    return Order(*_decode_record(record))
+    return _decode_record(record).order()
 
 
 class Recall:
@@ -58,7 +59,7 @@ class Recall:
                 raise damaged(view_path(self._journal.data), error) from error
             # Orders that are entered share these values. Restored ones would each have a copy.
             order.session, order.entered_by = sys.intern(order.session), sys.intern(order.entered_by)
-            order.account = sys.intern(order.account)
+            order.account, order.return_address = sys.intern(order.account), sys.intern(order.return_address)
             order.price = shared.setdefault(order.price, order.price)
             order.quantity = shared.setdefault(order.quantity, order.quantity)
             order.leaves = shared.setdefault(order.leaves, order.leaves)

@@ -11,7 +11,8 @@ import pytest
 
 from venue.bilateral.report import AnswerReport, ReportNotice, ReportTrade, Terms
 from venue.book.commands import CancelOrder, NewOrder, OrderChanged, ReplaceOrder
-from venue.book.order import Order, OrderRecord, OrderStatus, TimeInForce
+from venue.book.order import Order, OrderStatus, TimeInForce
+from venue.book.stored_order import StoredOrder
 from venue.floor import VenueLimits
 from venue.post_trade.publication import TradePublished
 from venue.post_trade.trade import Trade
@@ -108,8 +109,8 @@ class Journal:
         self.notes += msgspec.json.decode(encode(changes.notes))
 
     def order(self, number):
-        record = _decode(self.orders.get(number), OrderRecord)
-        return self.store.changes.orders.get(number) or (record and Order(*record))
+        record = _decode(self.orders.get(number), StoredOrder)
+        return self.store.changes.orders.get(number) or (record and record.order())
 
     def trade(self, number):
         return self.store.changes.trades.get(number) or _decode(self.trades.get(number), Trade)

@@ -12,7 +12,6 @@ from venue.book.desk import refuse_special
 from venue.book.matching import Matching, party
 from venue.book.order import Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY, Special
-from venue.events import Audience
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
@@ -210,9 +209,7 @@ class Auctions:
 
     def _announce_leg(self, trade: Trade, second: Listing) -> None:
         for side, own in trade.sides():
-            self._floor.events.append(
-                Executed(Audience(own.entered_by, own.session), trade.seen_by(own.entered_by), side)
-            )
+            self._floor.events.append(Executed(own.sender, trade.seen_by(own.entered_by), side))
         self._register.announce(trade, second)
 
     def _close(self, auction: Auction, result: str) -> None:

@@ -173,7 +173,8 @@ class BilateralDesk:
         if len(own) == 2:
             self._amend(agreed)
         else:
-            reporter = Party(own[0].member, "", trader.firm, trader.session, command.client_id, 0, floor.now)
+            sender = trader.firm, trader.session, command.client_id
+            reporter = Party(own[0].member, "", *sender, entered_at=floor.now, return_address=trader.return_address)
             self._allege(agreed, reporter, buyer if own[0].member == seller else seller)
 
     def _check_amender(self, trader: Trader, member: str, terms: Terms) -> None:
@@ -207,7 +208,7 @@ class BilateralDesk:
 
     def _tell_reporter(self, report: Report, outcome: Outcome, text: str) -> None:
         party = report.reporter
-        self._tell(Audience(party.entered_by, party.session), report, party.client_id, outcome, text)
+        self._tell(party.sender, report, party.client_id, outcome, text)
 
     def _tell_counterparty(self, report: Report, outcome: Outcome, text: str = "", but: str = "") -> None:
         self._tell(Audience(report.counterparty, but=but), report, report.id, outcome, text)

@@ -65,6 +65,7 @@ class OrderDesk:
             new.external_reference,
             new.ccv,
             special,
+            return_address=trader.return_address,
         )
         self._matching.report(Change.ACCEPTED, order)
         self._place(order, listing, member)
@@ -107,6 +108,7 @@ class OrderDesk:
         order.time_in_force, order.expire_date, order.account = new.time_in_force, new.expire_date, account
         order.external_reference = new.external_reference or order.external_reference
         order.ccv = new.ccv or order.ccv
+        order.return_address = new.trader.return_address or order.return_address
         self._matching.report(Change.REPLACED, order, None, previous)
         if not keeps_priority:
             self._place(order, listing, member)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Final
 
+from venue.book.average import par_turnover
 from venue.book.blotter import Blotter
 from venue.book.book import Ladder
 from venue.book.commands import OrderChanged
@@ -184,13 +185,15 @@ class Matching:
         value_date = listing.value_date if special is None else special.value_date or listing.value_date
         trade = self._register.book_trade(listing, quantity, price, value_date, party(buy), party(sell))
         self.reduce(resting, quantity)
-        self._fill(order, trade)
-        self._fill(resting, trade)
+        self._fill(order, trade, listing)
+        self._fill(resting, trade, listing)
         self._register.announce(trade, listing)
 
-    def _fill(self, order: Order, trade: Trade) -> None:
+    def _fill(self, order: Order, trade: Trade, listing: Listing) -> None:
         deal = trade.deal
         quantity = deal.quantity
+        if listing.in_yield:
+            order.par_turnover = par_turnover(order, listing) + quantity * deal.figures.price
         order.filled += quantity
         order.turnover += quantity * deal.price
         if not order.leaves:
@@ -217,6 +220,8 @@ def party(order: Order) -> Party:
         order.entered_at,
         order.external_reference,
         order.ccv,
+        limit=_limit(order),
+        return_address=order.return_address,
     )
 
 

@@ -35,21 +35,15 @@ class Change(StrEnum):
     TRADE_CORRECTED = "trade corrected"
 
 
-# As it is stored: the arguments of Order, in order.
-OrderRecord = tuple[
-    OrderStatus, int, int, int, int, str, str, str, str, str, str, Side, int, int, int, int, int, TimeInForce,
-    date | None, int, str, str, Special | None, bool,
-]  # fmt: skip
-
-
 @mypyc_attr(acyclic=True)  # the collector need not visit a million orders: leaving the book undoes an order's links
 class Order:
     """A plain class and no msgspec record, because compiled code reads its fields ten times as fast."""
 
     __slots__ = (
         "account", "ahead", "behind", "ccv", "client_id", "entered_at", "entered_by", "expire_date",
-        "external_reference", "filled", "held", "history", "leaves", "member", "min_quantity", "number", "price",
-        "priority", "quantity", "session", "side", "special", "status", "symbol", "time_in_force", "turnover",
+        "external_reference", "filled", "held", "history", "leaves", "member", "min_quantity", "number",
+        "par_turnover", "price", "priority", "quantity", "return_address", "session", "side", "special", "status",
+        "symbol", "time_in_force", "turnover",
     )  # fmt: skip
 
     def __init__(
@@ -57,7 +51,7 @@ class Order:
         entered_by: str, member: str, account: str, client_id: str, symbol: str, side: Side, price: int, quantity: int,
         leaves: int, filled: int, turnover: int, time_in_force: TimeInForce, expire_date: date | None = None,
         min_quantity: int = 0, external_reference: str = "", ccv: str = "",
-        special: Special | None = None, held: bool = False,
+        special: Special | None = None, held: bool = False, par_turnover: int = 0, return_address: str = "",
     ) -> None:  # fmt: skip
         self.status = status
         self.number = number  # stays for the order's life
@@ -83,6 +77,8 @@ class Order:
         self.ccv = ccv
         self.special = special
         self.held = held  # it is open, but waits outside the book
+        self.par_turnover = par_turnover  # as `turnover`, in percent of par; kept only where yields are quoted
+        self.return_address = return_address  # see Trader
         self.ahead: Order | None = None  # its neighbours in the queue at its price
         self.behind: Order | None = None
 
@@ -91,13 +87,14 @@ class Order:
         """What its owner calls it."""
         return self.client_id if self.special is None else self.special.quote_id or self.client_id
 
-    def record(self) -> OrderRecord:
+    def record(self) -> tuple[object, ...]:
+        """The fields of a StoredOrder."""
         return (
             self.status, self.number, self.priority, self.history, self.entered_at, self.session, self.entered_by,
             self.member, self.account, self.client_id, self.symbol, self.side, self.price, self.quantity, self.leaves,
             self.filled, self.turnover, self.time_in_force, self.expire_date, self.min_quantity,
             self.external_reference, self.ccv,
-            self.special, self.held,
+            self.special, self.held, self.par_turnover, self.return_address,
         )  # fmt: skip
 
     def copy(self) -> "Order":
@@ -106,7 +103,7 @@ class Order:
             self.member, self.account, self.client_id, self.symbol, self.side, self.price, self.quantity, self.leaves,
             self.filled, self.turnover, self.time_in_force, self.expire_date, self.min_quantity,
             self.external_reference, self.ccv,
-            self.special, self.held,
+            self.special, self.held, self.par_turnover, self.return_address,
         )  # fmt: skip
 
     def __eq__(self, other: object) -> bool:

@@ -1,5 +1,6 @@
 """What a cancelled or corrected trade does to the orders behind it: their totals follow, and nothing rests again."""
 
+from venue.book.average import par_turnover
 from venue.book.matching import Matching
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.floor import Floor
@@ -15,6 +16,9 @@ def restate(floor: Floor, matching: Matching, before: Deal, trade: Trade) -> Non
             order = _archived(before, side, party)
         order = matching.blotter(party.session).live(order)
         undone = before.quantity - quantity
+        if before.in_yield:
+            others = par_turnover(order, floor.listings.get(before.symbol)) - before.quantity * before.figures.price
+            order.par_turnover = (others if order.filled > before.quantity else 0) + quantity * trade.deal.figures.price
         order.filled -= undone
         order.turnover += quantity * trade.deal.price - before.quantity * before.price
         if order.status is OrderStatus.OPEN:
@@ -46,4 +50,5 @@ def _archived(deal: Deal, side: Side, party: Party) -> Order:
         filled=deal.quantity,
         turnover=deal.quantity * deal.price,
         time_in_force=TimeInForce.DAY,
+        return_address=party.return_address,
     )

@@ -175,7 +175,7 @@ class Amendments:
             self._restate_orders(before, trade)
         elif deal.mode in (Mode.RFQ, Mode.LEG):
             for side, party in trade.sides():
-                to = Audience(party.entered_by, party.session)
+                to = party.sender
                 floor.events.append(Executed(to, trade.seen_by(party.entered_by), side))
         self._register.copy_to_firms(trade)
         self._register.publication.amend(trade)

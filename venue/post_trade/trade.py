@@ -5,7 +5,7 @@ from enum import IntEnum, StrEnum
 
 from msgspec import Struct
 
-from venue.events import Private
+from venue.events import Audience, Private
 from venue.pricing.figures import Figures
 from venue.side import Side
 
@@ -98,6 +98,13 @@ class Party(Struct, array_like=True, frozen=True, gc=False):
     client: str = ""  # the member stands for this client of its own (AIAF 35)
     settlement_bic: str = ""  # these two only where the market passes them on (CIMD 8)
     settlement_account: str = ""
+    limit: int | None = None  # of its order, when the trade was made
+    return_address: str = ""  # see Trader
+
+    @property
+    def sender(self) -> Audience:
+        """The session that entered it."""
+        return Audience(self.entered_by, self.session, return_address=self.return_address)
 
 
 class Trade(Struct, array_like=True, frozen=True, gc=False):

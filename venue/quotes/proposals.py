@@ -141,6 +141,7 @@ class Proposals:
         floor, trader = self._floor, quote.trader
         if old is not None and old.session == trader.session and old.price == price and size <= old.leaves:
             old.quantity, old.special, old.account = old.filled + size, special, account
+            old.return_address = trader.return_address
             self._matching.reduce(old, old.leaves - size)
             self._matching.save(old)
             return None
@@ -153,6 +154,7 @@ class Proposals:
         order = Order(
             OrderStatus.OPEN, number, priority, 1, floor.now, trader.session, trader.firm, trader.firm, account,
             client_id, quote.symbol, side, price, size, size, 0, 0, TimeInForce.DAY, special=special,
+            return_address=trader.return_address,
         )  # fmt: skip
         self._matching.save(order)
         return order

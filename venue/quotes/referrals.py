@@ -84,7 +84,7 @@ class Referrals:
             own = Order(
                 OrderStatus.OPEN, number, number, 1, self._floor.now, trader.session, trader.firm, taker.code, account,
                 reply.client_id or reply.response_id, order.symbol, order.side.opposite, price, quantity, quantity,
-                0, 0, TimeInForce.IMMEDIATE_OR_CANCEL,
+                0, 0, TimeInForce.IMMEDIATE_OR_CANCEL, return_address=trader.return_address,
             )  # fmt: skip
             self._matching.cross(own, order, listing, quantity, price)
         if order.leaves and not referral.asked:

@@ -109,7 +109,12 @@ class Participant:
 
 @dataclass(frozen=True, slots=True)
 class Trader:
-    """The sender of a command: one session of one participant."""
+    """The sender of a command: one session of one participant.
+
+    `return_address` says who behind the session sent it, such as a hub's client. The venue does not read it, and gives
+    it back with all that it later says about the same order, request or report.
+    """
 
     session: str
     firm: str
+    return_address: str = ""

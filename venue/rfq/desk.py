@@ -5,7 +5,6 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from venue.events import Audience
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.post_trade.publication import defer, deferral_flag
@@ -193,7 +192,7 @@ class RfqDesk:
         trade = self._register.add(listing, Mode.RFQ, TradeType.RFQ, mic, *terms)
         for side, party in trade.sides():
             seen, answered = trade.seen_by(party.entered_by), response_id if party is replier else ""
-            self._floor.events.append(Executed(Audience(party.entered_by, party.session), seen, side, answered))
+            self._floor.events.append(Executed(party.sender, seen, side, answered))
         if initiator.session != request.initiator.session:
             self._tell.initiator(request, News.ENDED, text="your firm has traded it")
         for other in request.legs.values():

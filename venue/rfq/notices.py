@@ -15,7 +15,7 @@ class Notices:
         self, request: Request, news: News, leg: Leg | None = None, text: str = "", response_id: str = "", to: str = ""
     ) -> None:
         party = request.initiator
-        audience = Audience(party.entered_by, to or party.session)
+        audience = party.sender if to in ("", party.session) else Audience(party.entered_by, to)
         notice = self._notice(audience, news, request, party.client_id, request.id, text)
         if leg:
             quote_id = leg.quote_id or request.id
@@ -25,7 +25,8 @@ class Notices:
 
     def destination(self, request: Request, leg: Leg, news: News, text: str = "", to: str = "", but: str = "") -> None:
         own_id = leg.quoter.client_id if leg.quoter else request.id
-        notice = self._notice(Audience(leg.member, to, but=but), news, request, request.id, own_id, text)
+        audience = leg.quoter.sender if leg.quoter and to == leg.quoter.session else Audience(leg.member, to, but=but)
+        notice = self._notice(audience, news, request, request.id, own_id, text)
         firm = leg.state is State.FIRM_BY_INITIATOR
         self._floor.events.append(replace(notice, counterparty=request.initiator.member, price=leg.price, firm=firm))
 
