@@ -27,8 +27,9 @@ HOT = """
     gateway/translate/proposals gateway/translate/rfq
     gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture
     venue/band venue/firms venue/floor venue/listing venue/refusal venue/schedule venue/side venue/units venue/venue
-    venue/market_day venue/store venue/book/blotter venue/book/book venue/book/desk venue/book/order venue/book/matching
-    venue/book/average venue/book/commands
+    venue/market_day venue/store venue/book/blotter venue/book/book venue/book/desk venue/book/order
+    venue/book/matching
+    venue/post_trade/official_prices venue/gate venue/book/average venue/book/commands
     venue/post_trade/register venue/pricing/coupons venue/pricing/pricer venue/pricing/yields
     venue/quotes/acceptances venue/quotes/obligations venue/quotes/proposals venue/reference/market
 """

@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from functools import partial
 from pathlib import Path
-from typing import Final, TypeVar
+from typing import Final, NamedTuple, TypeVar
 
 import structlog
 from msgspec import Struct
@@ -28,6 +28,7 @@ from gateway.journal.reader import JournalReader
 from gateway.reports import day_files, outbox
 from gateway.reports.scope import Scope
 from venue.post_trade.settlement import SettlementBatch
+from venue.records import Revision
 from venue.reference.calendar import DAY
 from venue.reference.market import Market
 from venue.units import to_datetime
@@ -60,6 +61,16 @@ class _Staged(Struct, array_like=True, frozen=True):
     writer: str
 
 
+class _Due(NamedTuple):
+    batches: list[SettlementBatch]
+    bulletins: list[date]
+    closes: list[str]
+    revisions: dict[str, Revision]
+    ended_days: list[str]
+    today: date
+    last_closes: dict[str, date]  # by market, the day of the last session that is over
+
+
 class _Clerk:
     def __init__(self, engine: Engine, data: Path) -> None:
         venue = engine.core.venue
@@ -68,6 +79,7 @@ class _Clerk:
         self._floor = venue.floor
         self._batches = venue.desks.settlement.waiting
         self._days = venue.trading_day.files_due
+        self._revisions = venue.desks.register.revisions
         self._ended_days = venue.clearing.end_of_day.files_due if venue.clearing else None
         self._staged = venue.floor.store.table("staged batches", _Staged)
         self._bulletins = venue.floor.store.table("bulletins", date)  # the days whose bulletin is still to be written
@@ -81,18 +93,27 @@ class _Clerk:
         self._failed = False
         if self._publications():
             await self._engine.perform(self._note_publications)
-        if self._batches.rows or self._days.rows or self._bulletins.rows or self._ended():
-            batches, bulletins, closes, ended, now = await self._engine.perform(self._due)
+        if self._batches.rows or self._days.rows or self._bulletins.rows or self._revisions.rows or self._ended():
+            due = await self._engine.perform(self._due)
             with self._attempt("reading the journal"), await self._in_thread(JournalReader, self._data) as journal:
-                await self._settle(journal, batches)
-                await self._publish(journal, bulletins)
-                await self._close_days(journal, closes, now)
-                await self._end_days(journal, ended)
+                await self._settle(journal, due.batches)
+                await self._publish(journal, due.bulletins)
+                await self._close_days(journal, due.closes, due.last_closes)
+                await self._revise(journal, due)
+                await self._end_days(journal, due.ended_days)
         return not self._failed
 
-    def _due(self) -> tuple[list[SettlementBatch], list[date], list[str], list[str], int]:
-        batches, bulletins = list(self._batches.rows.values()), sorted(self._bulletins.rows.values())
-        return batches, bulletins, list(self._days.rows), self._ended(), self._floor.now
+    def _due(self) -> _Due:
+        floor = self._floor
+        return _Due(
+            batches=list(self._batches.rows.values()),
+            bulletins=sorted(self._bulletins.rows.values()),
+            closes=list(self._days.rows),
+            revisions=dict(self._revisions.rows),
+            ended_days=self._ended(),
+            today=floor.today,
+            last_closes={name: day.last_close(floor.now) for name, day in floor.days.items()},
+        )
 
     def _ended(self) -> list[str]:
         return sorted(self._ended_days.rows) if self._ended_days else []
@@ -189,7 +210,7 @@ class _Clerk:
         if key in self._staged.rows:
             self._staged.remove(key)
 
-    async def _close_days(self, journal: JournalReader, closes: list[str], now: int) -> None:
+    async def _close_days(self, journal: JournalReader, closes: list[str], last_closes: dict[str, date]) -> None:
         by_day: defaultdict[date, dict[str, str]] = defaultdict(dict)
         for key in closes:
             market, day_text = key.split()
@@ -197,10 +218,22 @@ class _Clerk:
         ran, done = await self._days_run(), list[str]()
         for day, keys in sorted(by_day.items()):
             with self._attempt(f"the files of {day}"):
-                write = partial(day_files.write_at_close, closed=keys, now=now, venue_ran=day in ran)
+                write = partial(day_files.write_at_close, closed=keys, last_closes=last_closes, venue_ran=day in ran)
                 await self._deliver(journal, day, write)
                 done += keys.values()
         await self._engine.perform(partial(_remove, self._days.remove, done))
+
+    async def _revise(self, journal: JournalReader, due: _Due) -> None:
+        if due.revisions:
+            with self._attempt("the files that amendments have outdated"):
+                revisions = list(due.revisions.values())
+                write = partial(day_files.write_revised, revisions=revisions, last_closes=due.last_closes)
+                await self._deliver(journal, due.today, write)
+                await self._engine.perform(partial(self._forget_revisions, due.revisions))
+
+    def _forget_revisions(self, done: dict[str, Revision]) -> None:
+        """One that was put again meanwhile stays."""
+        _remove(self._revisions.remove, [key for key in done if self._revisions.rows[key] is done[key]])
 
     async def _days_run(self) -> set[date]:
         return {segment.day for segment in await self._in_thread(segments, self._data)}

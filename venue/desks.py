@@ -10,8 +10,10 @@ from venue.book.matching import AUCTION, Matching
 from venue.book.order import Order, OrderStatus
 from venue.book.restatement import restate
 from venue.floor import Floor
+from venue.gate import is_still_admitted
 from venue.listing import Listing
 from venue.mass_cancel import MassCancels
+from venue.post_trade.admission import Admissions
 from venue.post_trade.aggregates import Aggregates
 from venue.post_trade.amendment import Amendments
 from venue.post_trade.register import Register
@@ -45,6 +47,7 @@ class Desks:
         self.settlement = Settlement(floor)
         matching = self.matching = Matching(floor, self.register)
         self.amendments = Amendments(floor, self.register, self.settlement, partial(restate, floor, matching))
+        self.admissions = Admissions(floor, self.register, self.amendments)
         self.reviews = Reviews(floor, self.amendments)
         self.orders = OrderDesk(floor, matching)
         self.rfq = RfqDesk(floor, self.register, ReturnPrices(floor))
@@ -60,7 +63,7 @@ class Desks:
         matching.systems[System.PROPOSALS] = Acceptances(floor, matching, self.proposals, self.referrals)
         matching.systems[System.BLIND_BROKER] = BlindBroker(floor, matching, self.obligations, self.referrals)
         self.voice = VoiceDesk(floor, matching, self.orders, self.bilateral)
-        self.incidents = Incidents(floor, self.register, self.amendments)
+        self.incidents = Incidents(floor, self.register, self.amendments, self.reviews)
         self.instructions = NewInstructions(floor, self.amendments)
         self.aggregates = Aggregates(floor)
         matching.systems[System.VOICE] = self.voice.system
@@ -93,8 +96,8 @@ class Desks:
     def propose(self, quote: Propose) -> None:
         if quote.indicative:
             self.screens.post(quote)
-        elif (listing := self.proposals.propose(quote)).held and listing.day.is_open and not listing.auction:
-            self.referrals.meet_proposals(listing)
+        else:
+            self.referrals.review(self.proposals.propose(quote))
 
     def request_review(self, command: RequestReview) -> None:
         trade, trader = self._floor.history.trade(command.number), command.trader
@@ -120,28 +123,39 @@ class Desks:
         floor = self._floor
 
         def has_lapsed(party: Party | Order, symbol: str) -> bool:
-            name = floor.listings[symbol].market.name
-            return not floor.firms.still_entitled(party.member, party.entered_by, party.account, name)
+            return not is_still_admitted(floor, floor.listings[symbol], party.member, party.entered_by, party.account)
+
+        def is_outsider(firm: str, symbol: str) -> bool:
+            return not floor.firms.is_member(firm, floor.listings[symbol].market)
 
         def demoted(order: Order, listing: Listing) -> bool:
-            status = floor.firms.by_code[order.member].status_in(listing.market)
+            member, sender = floor.firms.by_code[order.member], floor.firms.by_code[order.entered_by]
             if order.special and order.special.quote_id and listing.system == System.PROPOSALS:
-                return status is not Status.MAKER
-            return listing.system == System.BLIND_BROKER and status not in listing.market.rules.may_enter_orders
+                return member.status_in(listing.market) is not Status.MAKER
+            return not (member.may_enter_orders(listing.market) and sender.may_enter_orders(listing.market))
 
         for listing in floor.listed_in(market) if market else floor.listings.values():
             for order in listing.orders():
                 off_tick = order.price % listing.tick and not (order.special and order.special.spread)
                 if order.leaves % listing.lot or off_tick or has_lapsed(order, order.symbol) or demoted(order, listing):
                     self.matching.cancel(order, OrderStatus.CANCELLED, text=text)
+        self.referrals.drop_barred()
+        self.reviews.drop_panellists(is_outsider)
         self.rfq.end_where(lambda request: request.quantity % floor.listings[request.symbol].negotiated_lot != 0, text)
         self.rfq.pull(has_lapsed, text)
+        self.rfq.drop_destinations(is_outsider, text)
         self.voice.interests.withdraw_where(
             lambda each: (
                 each.symbol not in floor.listings or has_lapsed(Party(each.client, "", each.client), each.symbol)
             )
         )
-        self.bilateral.end_where(lambda report: has_lapsed(report.reporter, report.terms.symbol), text)
+        self.bilateral.end_where(
+            lambda report: (
+                has_lapsed(report.reporter, report.terms.symbol)
+                or any(is_outsider(firm, report.terms.symbol) for firm in (report.terms.buyer, report.terms.seller))
+            ),
+            "one of its parties may no longer make it",
+        )
         self.screens.clear(
             lambda entry: (
                 entry.symbol not in floor.listings or has_lapsed(Party(entry.firm, "", entry.firm), entry.symbol)

@@ -36,6 +36,12 @@ class DayStarted(Event):
     """Midnight in the venue's time zone."""
 
 
+class FollowUp(Event):
+    """For supervision: what an action has left for a person to do."""
+
+    text: str
+
+
 class Announcement(Private):
     headline: str
     text: str

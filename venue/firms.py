@@ -50,6 +50,16 @@ class Firm:
             raise Refusal(Reason.ACCOUNT, f"{self.code} has no account {code}".rstrip())
         return account.code
 
+    def may_enter_orders(self, market: Market) -> bool:
+        """For itself or, if it is a broker, for others."""
+        if self.is_broker:
+            return market.rules.brokers_enter_orders and self.status_in(market) is not None
+        return self.status_in(market) in market.rules.may_enter_orders
+
+    def may_see_book(self, market: Market) -> bool:
+        """Where the book is not public, it is for those who may use it (AIAF 16.2 and 36.1 a, MEDIP 27.2)."""
+        return not market.rules.data_for_members_only or self.may_enter_orders(market)
+
     def check_size(self, quantity: int) -> None:
         if self._max_order and quantity > self._max_order:
             raise Refusal(Reason.LIMIT, f"the largest order allowed to {self.code} is {self._max_order}")
@@ -90,6 +100,17 @@ class Firms:
             raise Refusal(Reason.PARTY, f"{code} is not a member of {market.name}")
         return firm
 
+    def counterparty(self, code: str, market: Market) -> Firm:
+        """A member to which a request or a report may go. The refusal does not say that a firm is suspended."""
+        firm = self.member(code, market)
+        if market.name in firm.suspended:
+            raise Refusal(Reason.PARTY, f"{code} is not a member of {market.name}")
+        return firm
+
+    def is_member(self, code: str, market: Market) -> bool:
+        firm = self.by_code.get(code)
+        return firm is not None and not firm.is_broker and firm.status_in(market) is not None
+
     def members_of(self, market: Market, *statuses: Status) -> list[Firm]:
         """Those with one of the statuses, or with any. Neither brokers nor the suspended."""
         firms = (self.by_code[code] for code in sorted(self.by_code))
@@ -112,19 +133,6 @@ class Firms:
         member = self.member(named, market)
         member.check_admitted(market)
         return member
-
-    def check_size(self, trader: Trader, member: Firm, quantity: int) -> None:
-        member.check_size(quantity)
-        if trader.firm != member.code:
-            self.by_code[trader.firm].check_size(quantity)
-
-    def still_entitled(self, member: str, entered_by: str, account: str, market: str) -> bool:
-        """Whether what was entered earlier could be entered under today's reference data."""
-        firm, sender = self.by_code.get(member), self.by_code.get(entered_by)
-        if firm is None or sender is None or (account and account not in firm.participant.accounts):
-            return False
-        admitted = all(market in each.participant.markets and market not in each.suspended for each in (firm, sender))
-        return admitted and (sender is firm or member in sender.participant.acts_for)
 
     def on_own_account(self, *parties: Party) -> bool:
         accounts = (self.by_code[party.member].participant.accounts.get(party.account) for party in parties)

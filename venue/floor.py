@@ -12,12 +12,12 @@ from venue.listing import Listing
 from venue.listing_state import ListingState
 from venue.market_day import MarketDay
 from venue.market_state import MarketState, Phase
-from venue.post_trade.trade import Party, Trade
+from venue.post_trade.trade import Trade
 from venue.records import Counters, Note
 from venue.reference.directory import Directory
 from venue.reference.instrument import Instrument
 from venue.reference.market import Market
-from venue.reference.participant import Trader
+from venue.reference.rulebook import Rulebook
 from venue.refusal import Reason, Refusal
 from venue.schedule import Schedule
 from venue.store import History, Store
@@ -54,7 +54,8 @@ class Floor:
         self.on_day: list[Callable[[MarketDay], None]] = []  # after midnight, in the market's own time
         self.on_closed: list[Callable[[MarketDay], None]] = []  # after the close has done all its own work
         self.on_listing: list[Callable[[Listing], None]] = []  # after supervision has changed it
-        self.on_trade: list[Callable[[Trade, Listing], None]] = []  # only where the market has a system of its own
+        self.on_trade: list[Callable[[Trade, Listing], None]] = []
+        self.on_amendment: list[Callable[[Trade, Trade], None]] = []  # with the trade as it was, and as it is
         self.listings: dict[str, Listing] = {}
         self.by_isin: dict[str, list[Listing]] = {}
         self.central_counterparty: Clearer | None = None
@@ -64,7 +65,7 @@ class Floor:
         self._counter_table = store.table("counters", Counters)
         self._counters = self._counter_table.rows.get("venue") or Counters(salt)
         self.last_order_number = self._counters.order
-        self._trade = self._counters.trade
+        self.last_trade_number = self._counters.trade
         self._moved: list[Listing] = []
         self.configure(directory)
 
@@ -119,19 +120,11 @@ class Floor:
             raise Refusal(Reason.NOT_FOUND, f"there is no market {market}")
         return day
 
+    def any_market(self, has: Callable[[Rulebook], object]) -> bool:
+        return any(has(day.market.rules) for day in self.days.values())
+
     def listed_in(self, market: str) -> list[Listing]:
         return [listing for listing in self.listings.values() if listing.market.name == market]
-
-    def party(
-        self, trader: Trader, member: str, account: str, client_id: str, listing: Listing, quantity: int
-    ) -> Party:
-        """One side of a negotiated trade, once its sender has the right to commit it."""
-        firm = self.firms.principal(trader, member, listing.market)
-        self.firms.check_size(trader, firm, quantity)
-        sender = trader.firm, trader.session, client_id
-        return Party(
-            firm.code, firm.account(account), *sender, entered_at=self.now, return_address=trader.return_address
-        )
 
     def save(self, listing: Listing) -> None:
         self._states.put(listing.symbol, listing.state)
@@ -156,6 +149,12 @@ class Floor:
             if firm.status_in(market) is not None:
                 self.tell(firm.code, headline, text)
 
+    def announce_to_book(self, market: Market, headline: str, text: str) -> None:
+        """What gives a price or a volume of the book goes only to the participants that may see it."""
+        for firm in self.firms.by_code.values():
+            if firm.status_in(market) is not None and firm.may_see_book(market):
+                self.tell(firm.code, headline, text)
+
     def note(self, kind: str, body: object) -> None:
         self.store.changes.notes.append(Note(kind, self.today, self.now, body))
 
@@ -176,8 +175,8 @@ class Floor:
         return self.last_order_number
 
     def next_trade_number(self) -> int:
-        self._trade += 1
-        return self._trade
+        self.last_trade_number += 1
+        return self.last_trade_number
 
     def next_reference(self, prefix: str) -> str:
         """An id that does not show how many others there are (SEND Smart 4.3.2)."""
@@ -197,6 +196,6 @@ class Floor:
 
     def save_counters(self) -> None:
         counters = self._counters
-        if counters.order != self.last_order_number or counters.trade != self._trade:
-            counters.order, counters.trade = self.last_order_number, self._trade
+        if counters.order != self.last_order_number or counters.trade != self.last_trade_number:
+            counters.order, counters.trade = self.last_order_number, self.last_trade_number
             self._counter_table.put("venue", counters)

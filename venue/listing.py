@@ -14,6 +14,7 @@ from venue.pricing.coupons import Coupons
 from venue.pricing.figures import Figures
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument, Quotation
+from venue.reference.participant import Status
 from venue.reference.rulebook import System
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
@@ -28,6 +29,12 @@ class Screen(Protocol):
     def depth(self, side: Side, count: int) -> Depth: ...
 
 
+class RunningAuction(Screen, Protocol):
+    @property
+    def withholds_until(self) -> int:
+        """When its trades become public. 0 if they do at once."""
+
+
 class Listing:
     def __init__(self, instrument: Instrument, day: MarketDay, state: ListingState) -> None:
         self.symbol = instrument.symbol
@@ -39,7 +46,7 @@ class Listing:
         self.held: dict[int, Order] = {}  # open orders that wait outside the book
         self.special_positions: dict[tuple[Side, int], dict[int, Order]] = {}  # in the book, by side and price
         self.screen: Screen | None = None  # what is shown in place of the book
-        self.auction: Screen | None = None  # while one runs
+        self.auction: RunningAuction | None = None
         self.has_moved = False
         self.refresh(instrument)
 
@@ -58,10 +65,16 @@ class Listing:
         if rules.minimum_is_ssti and instrument.liquid:
             self.minimum_size = instrument.ssti_pre or 0
         self.forbids_self_trades = rules.forbids_self_trades
-        self.halt_reason = day.state.halt_reason or (self.state.halt_reason or "by supervision") * self.state.halted
+        own_halt = (self.state.halt_reason or "by supervision") if self.state.halted else ""
+        self.halt_reason = day.state.halt_reason or own_halt
+        self.has_periods = rules.statistics_hours is not None
+        self.own_account_only = rules.own_account_only
+        self.restricts_orders = not rules.brokers_enter_orders or set(rules.may_enter_orders) != set(Status)
+        self.limits_yield = rules.off_market_basis_points is not None
         self.prevents_self_trades = rules.allows_self_trade_prevention
         self.tick = instrument.tick or to_price(rules.tick)
-        self.reference = instrument.reference_price if self.state.reference is None else self.state.reference
+        self.own_reference = self.state.reference_on(day.today)  # as against the configured one
+        self.reference = instrument.reference_price if self.own_reference is None else self.own_reference
         self.band_width = self.state.band_width or (rules.band_basis_points if self.in_yield else rules.band_percent)
         self.band: PriceBand | None = None
         if self.reference is not None and self.band_width and instrument.standard:  # MEFF Contracts 5.3.2.1
@@ -70,11 +83,8 @@ class Listing:
         # 4.5: a conditional trade cannot settle before its security exists and is admitted.
         first = max(instrument.issue_date or date.min, instrument.admission_date or date.min, day.today)
         self.first_value_date = self.market.settlement_calendar.following(first)
-        self.value_date = max(
-            self.market.value_date(day.today, True) if self.in_yield else day.value_date, self.first_value_date
-        )
-        if rules.when_issued_on_issue and day.today < (instrument.issue_date or date.min):
-            self.value_date = self.first_value_date
+        self.value_date = max(self.usual_value_date(day.today), self.first_value_date)
+        self.awaits_admission = day.today <= (instrument.admission_date or date.min)  # it may yet be refused today
         self.is_conditional = day.today < (instrument.admission_date or date.min)
         self.unlisted = self._why_unlisted()
         self.obstacle = self.unlisted  # why the book takes no orders today, if it takes none
@@ -84,6 +94,13 @@ class Listing:
         elif not self.unlisted and not instrument.is_derivative and self.value_date >= instrument.expiry:
             self.obstacle = f"{self.symbol} matures before a trade made today would settle"
         self._pricer: Pricer | None = None
+
+    def usual_value_date(self, trade_date: date) -> date:
+        if self.market.rules.when_issued_on_issue and trade_date < (self.instrument.issue_date or date.min):
+            return self.first_value_date
+        if self.in_yield or trade_date != self.day.today:
+            return self.market.value_date(trade_date, self.in_yield)
+        return self.day.value_date
 
     def _why_unlisted(self) -> str:
         instrument, today = self.instrument, self.day.today
@@ -108,12 +125,24 @@ class Listing:
             return "halted"
         return "auction" if self.auction else "trading" if self.day.is_open else "closed"
 
+    @property
+    def close(self) -> int | None:
+        """The latest closing price. In a cleared market, the settlement price takes its place overnight."""
+        closes = self.state.closes
+        if self.is_cleared and not (closes and closes[-1].day == self.day.today):
+            return self.reference
+        return closes[-1].price if closes else self.instrument.reference_price
+
     def figures(self, price: int, quantity: int, value_date: date) -> Figures:
         if value_date != self.value_date:
             return Pricer(self.instrument, value_date).figures(price, quantity)
         if self._pricer is None:
             self._pricer = Pricer(self.instrument, value_date)
         return self._pricer.figures(price, quantity)
+
+    def yield_at(self, price: int) -> int | None:
+        """Of an order at this price, for today's value date (4.3.1.1). Not every security has one."""
+        return self.figures(price, self.lot, self.value_date).yield_rate
 
     def orders(self) -> list[Order]:
         return [*self.book.orders(), *self.held.values()]
@@ -183,10 +212,11 @@ class Listing:
         if self.band:
             self.band.check_trade(price)
 
-    def negotiated_value_date(self, wanted: date | None, now: int) -> date:
-        """The parties' own value date, or the usual one (6.1.2)."""
+    def negotiated_value_date(self, wanted: date | None, now: int, trade_date: date | None = None) -> date:
+        """The parties' own value date, or the usual one (6.1.2). `trade_date` is for a trade of an earlier day."""
         instrument, market, today = self.instrument, self.market, self.day.today
-        day = wanted or self.value_date
+        usual = self.usual_value_date(trade_date) if trade_date else self.value_date
+        day = wanted or usual
         if instrument.is_derivative:
             if day != self.value_date:
                 raise Refusal(Reason.OTHER, f"a trade in {self.symbol} settles on {self.value_date}")
@@ -194,15 +224,20 @@ class Listing:
         if day < self.first_value_date:
             raise Refusal(Reason.OTHER, f"the earliest value date is {self.first_value_date}")
         self.check_settlement_day(day, "value date")
-        cut_off = market.rules.same_day_cut_off
-        if day == today != self.value_date and (cut_off is None or now > market.at(today, cut_off)):
-            when = f"only until {cut_off:%H:%M}" if cut_off else "at no hour in this market"
-            raise Refusal(Reason.TOO_LATE, f"same-day value is accepted {when}")
+        if day == today != usual and market.rules.same_day_cut_off is None:
+            raise Refusal(Reason.TOO_LATE, "same-day value is accepted at no hour in this market")
+        self.check_cut_off(day, now)
         if instrument.floating and instrument.quoted is Quotation.CLEAN:
             next_coupon = Coupons(instrument).period(today)[1]
             if day > next_coupon:
                 raise Refusal(Reason.OTHER, f"a floater settles by its next coupon date, {next_coupon}")
         return day
+
+    def check_cut_off(self, value_date: date, now: int) -> None:
+        """6.1.2: what settles today is final from the cut-off."""
+        cut_off, today = self.market.rules.same_day_cut_off, self.day.today
+        if cut_off is not None and value_date == today != self.value_date and now > self.market.at(today, cut_off):
+            raise Refusal(Reason.TOO_LATE, f"same-day value is accepted only until {cut_off:%H:%M}")
 
     def check_settlement_day(self, day: date, name: str) -> None:
         maturity = self.instrument.maturity_date

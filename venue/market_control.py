@@ -12,6 +12,7 @@ from venue.market_day import MarketDay
 from venue.market_state import AdmissionLost, MarketPhaseChanged
 from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.netting import late_interest
+from venue.pricing.coupons import add_months
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 from venue.supervision import Supervision
@@ -118,9 +119,12 @@ class MarketControl:
             raise Refusal(Reason.TOO_LATE, f"{command.market} has opened already: halt it instead")
         if command.day == day.today and self._floor.now >= day.closes_at:
             raise Refusal(Reason.TOO_LATE, f"{command.market} has closed, and the day's figures are final")
-        day.state.hours[command.day] = command.opens, command.closes
+        closes = command.closes
+        if command.day == day.today and day.is_open:  # a close that is already past takes effect now
+            closes = max(closes, to_datetime(self._floor.now, day.market.zone).time())
+        day.state.hours[command.day] = command.opens, closes
         self._floor.save_market(day)
-        text = f"On {command.day} it trades from {command.opens:%H:%M} to {command.closes:%H:%M}."
+        text = f"On {command.day} it trades from {command.opens:%H:%M} to {closes:%H:%M}."
         self._floor.announce(day.market, f"{command.market}: changed hours", text)
         self._trading_day.turn(day)
 
@@ -145,9 +149,9 @@ class MarketControl:
         affected = set(command.also)
         for listing in floor.listed_in(command.market):
             for trade in floor.history.latest_trades(day.market.day_of(since), listing.symbol):
-                if trade.deal.time < since:
+                if trade.deal.time < since and not trade.deal.replaces:
                     break
-                if not trade.cancelled and trade.deal.value_date >= floor.today:
+                if not trade.cancelled and trade.deal.time >= since and trade.deal.value_date >= floor.today:
                     affected.add(trade.deal.number)
         if strays := sorted(set(command.spared) - affected):  # a mistyped number would cancel the trade that it meant
             raise Refusal(Reason.NOT_FOUND, f"trade {strays[0]} is not among those that the failure would cancel")
@@ -164,6 +168,11 @@ class MarketControl:
         floor, day = self._floor, self._floor.day(command.market)
         if command.market not in floor.firms.get(command.firm).participant.markets:
             raise Refusal(Reason.NOT_FOUND, f"{command.firm} is not admitted to {command.market}")
+        _check_sanction(day, command)
+        if command.last_day is None:
+            day.state.excluded_on.setdefault(command.firm, day.today)
+        else:
+            day.state.excluded_on.pop(command.firm, None)
         if command.last_day is not None and command.last_day < day.today:
             day.state.suspended.pop(command.firm, None)
             text = "You may trade again."
@@ -176,7 +185,6 @@ class MarketControl:
         floor.tell(command.firm, f"{command.market}: your admission", text)
         self._desks.end_lapsed("your firm is suspended from the market", command.market)
         if command.firm in day.state.suspended:
-            self._desks.referrals.decline_all(command.firm, command.market)
             floor.events.append(AdmissionLost(Audience(command.firm)))
         self._desks.obligations.start(day)
         for listing in floor.listed_in(command.market):
@@ -239,3 +247,16 @@ class MarketControl:
         self._floor.save_market(day)
         for listing in self._floor.listed_in(day.market.name):
             self._supervision.changed(listing)
+
+
+def _check_sanction(day: MarketDay, command: Suspend) -> None:
+    """MEDIP 31.1 c and d, and 31.4."""
+    rules, last_day, excluded_on = day.market.rules, command.last_day, day.state.excluded_on.get(command.firm)
+    if last_day is None:
+        return
+    if excluded_on and (months := rules.shortest_exclusion_months) and day.today < add_months(excluded_on, months):
+        text = f"{command.firm} was excluded on {excluded_on}, and may return from {add_months(excluded_on, months)}"
+        raise Refusal(Reason.OTHER, text)
+    if (months := rules.longest_suspension_months) and last_day > add_months(day.today, months):
+        text = f"a suspension lasts {months} months at most, until {add_months(day.today, months)}: exclude instead"
+        raise Refusal(Reason.OTHER, text)

@@ -3,6 +3,7 @@
 from datetime import date, time
 
 from venue.market_state import MarketState, Phase
+from venue.reference.calendar import DAY
 from venue.reference.market import Market
 
 
@@ -48,6 +49,14 @@ class MarketDay:
     @property
     def closes_at(self) -> int:
         return self.market.at(self.today, self.hours_on(self.today)[1])
+
+    def has_closed(self, now: int) -> bool:
+        """Whether today's session is over."""
+        return now >= self.closes_at
+
+    def last_close(self, now: int) -> date:
+        """The day of the last session that is over."""
+        return self.market.calendar.preceding(self.today if self.has_closed(now) else self.today - DAY)
 
     @property
     def hours(self) -> str:

@@ -26,9 +26,10 @@ class MarketState(Struct, array_like=True):
     hours: dict[date, tuple[time, time]] = field(default_factory=dict)  # the days with other hours than the rulebook's
     failure_since: int | None = None  # while a serious system failure lasts
     spread_waived: bool = False
-    suspended: dict[str, date | None] = field(
-        default_factory=dict
-    )  # participants, and the last day; None for an exclusion
+    suspended: dict[str, date | None] = field(default_factory=dict)  # each firm's last day; None for an exclusion
+    excluded_on: dict[str, date] = field(default_factory=dict)
+    period_from: int = 0  # when the live statistics last started afresh
+    period_after: int = 0  # the last trade before then
 
 
 class MarketPhaseChanged(Public):

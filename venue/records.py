@@ -15,6 +15,16 @@ class Note(Struct, array_like=True, frozen=True):
     body: Any
 
 
+class Revision(Struct, array_like=True, frozen=True):
+    """The days whose files a change to one trade may have outdated."""
+
+    market: str
+    trade_date: date
+    value_dates: tuple[date, ...]
+    embargo: int
+    is_new: bool  # the trade has only now been registered
+
+
 class Counters(Struct, array_like=True):
     salt: str
     order: int = 0

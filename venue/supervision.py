@@ -8,8 +8,8 @@ from venue.events import Command
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.listing_state import ListingChanged
-from venue.post_trade.amendment import CancelTrade
-from venue.post_trade.trade import Party
+from venue.post_trade.trade import Party, Trade
+from venue.reference.calendar import DAY
 from venue.reference.directory import Directory
 from venue.refusal import Reason, Refusal
 
@@ -58,6 +58,7 @@ class Supervision:
     def __init__(self, floor: Floor, desks: Desks) -> None:
         self._floor = floor
         self._desks = desks
+        floor.on_amendment.append(self._amended)
 
     def halt(self, command: Halt) -> None:
         listing = self._floor.listing(command.symbol)
@@ -79,7 +80,8 @@ class Supervision:
         if command.reference is not None:
             listing.check_price(command.reference)
             listing.state.reference = command.reference
-            listing.state.overrides_close = not listing.day.is_open and listing.state.statistics.trades > 0
+            today = listing.day.today
+            listing.state.reference_from = today + DAY if listing.day.has_closed(self._floor.now) else today
         listing.state.band_width = command.width or listing.state.band_width
         self.changed(listing)
 
@@ -91,12 +93,7 @@ class Supervision:
         listing.state.not_admitted = True
         self.changed(listing)
         self._desks.end_negotiations(listing.symbol.__eq__, listing.unlisted)
-        conditional = self._desks.register.conditional
-        for number in sorted(int(number) for number, symbol in conditional.rows.items() if symbol == listing.symbol):
-            conditional.remove(str(number))
-            trade = self._floor.history.trade(number)
-            if trade and not trade.cancelled:
-                self._desks.amendments.cancel(CancelTrade(number, listing.unlisted))
+        self._desks.admissions.cancel_trades(listing)
 
     def kill_switch(self, command: KillSwitch) -> None:
         """Takes back all that the firm could still trade on, and refuses anything new but cancellations."""
@@ -109,7 +106,7 @@ class Supervision:
 
         text = f"the kill switch of {command.firm} is on"
         self._desks.orders.cancel_all(CancelOrders(text, firm=command.firm))
-        self._desks.referrals.decline_all(command.firm)
+        self._desks.referrals.drop_barred()
         self._desks.rfq.pull(lambda party, _: is_the_firm(party), text)
         self._desks.bilateral.end_where(lambda report: is_the_firm(report.reporter), text)
         self._desks.screens.clear(lambda entry: entry.firm == command.firm)
@@ -120,6 +117,15 @@ class Supervision:
         self._desks.orders.cancel_all(CancelOrders(text, session=command.session))
         self._desks.rfq.pull(lambda party, _: party.session == command.session, text)
         self._desks.screens.clear(lambda entry: entry.session == command.session)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """An earlier close may have changed, and the band with it."""
+        listing = self._floor.listings.get(after.deal.symbol)
+        if listing is None:
+            return
+        self._floor.moved(listing)
+        if listing.state.reference_on(listing.day.today) != listing.own_reference:
+            self.changed(listing)
 
     def changed(self, listing: Listing) -> None:
         listing.refresh(listing.instrument)

@@ -2,6 +2,7 @@
 
 from datetime import datetime, time, timedelta, tzinfo
 from functools import partial
+from typing import Final
 
 from venue.desks import Desks
 from venue.events import DayStarted
@@ -11,7 +12,9 @@ from venue.market_day import MarketDay
 from venue.market_state import MarketPhaseChanged, Phase
 from venue.post_trade.statistics import Statistics
 from venue.pricing.coupons import add_months
-from venue.units import HOUR, to_datetime, to_time
+from venue.units import HOUR, NEVER, to_datetime, to_time
+
+CLOSE: Final = "close"  # the kind of note: one for each session, at the moment that it really ended
 
 
 def next_midnight(zone: tzinfo, after: int) -> int:
@@ -29,8 +32,10 @@ class TradingDay:
         for day in floor.days.values():
             every(partial(next_midnight, day.market.zone), work=partial(self._start_day, day))
             self._book_turn(day)
-            if hours := day.market.rules.statistics_hours:
-                every(partial(_next_period, day, hours * HOUR), work=partial(self._start_period, day))
+            if day.market.rules.statistics_hours and not day.state.period_from:
+                day.state.period_from = min(floor.now, _period_start(day, floor.now))
+            if (cut_off := day.market.rules.same_day_cut_off) is not None:
+                every(partial(_just_after, day, cut_off), work=partial(self._weed, day))
 
     def turn(self, day: MarketDay) -> None:
         """Brings a market into the phase that its hours give for now."""
@@ -38,6 +43,8 @@ class TradingDay:
         self._start_day(day)  # where the market opens at midnight
         self._book_turn(day)
         day.enter(day.phase_at(floor.now))
+        if day.is_open and day.market.rules.statistics_hours:
+            self._start_period(day)
         if day.phase is before:
             return
         listings = floor.listed_in(day.market.name)
@@ -58,7 +65,7 @@ class TradingDay:
 
     def _book_turn(self, day: MarketDay) -> None:
         """A change of hours leaves an earlier booking behind, which then does nothing."""
-        name, due = day.market.name, day.next_turn(self._floor.now)
+        name, due = day.market.name, min(day.next_turn(self._floor.now), _next_period(day, self._floor.now))
         if self._booked.get(name) != due:
             self._booked[name] = due
             self._floor.schedule.at(due, lambda: self.turn(day) if self._booked[name] == due else None)
@@ -69,31 +76,18 @@ class TradingDay:
         floor.events.append(DayStarted())
 
     def _start_day(self, day: MarketDay) -> None:
-        """The last official price becomes the reference (SEND Smart 5.3, 5.4), and admissions take effect (4.5)."""
+        """The last close becomes the reference (SEND Smart 5.3, 5.4), and admissions take effect (4.5)."""
         floor = self._floor
         if day.today == day.market.day_of(floor.now):
             return
         day.start_day(floor.now)
         self._forget_what_has_ended(day)
         for listing in floor.listed_in(day.market.name):
-            state = listing.state
-            if state.statistics.trades or state.overrides_close:
-                if not state.overrides_close:
-                    state.reference = state.statistics.last_price
-                state.statistics, state.period, state.overrides_close = Statistics(), Statistics(), False
-                floor.save(listing)
-            if state.pre_arranged_volume:
-                state.pre_arranged_volume = 0
-                floor.save(listing)
+            self._desks.register.prices.start_day(listing)
             self._exclude_if_long_halted(listing)
             listing.refresh(listing.instrument)
         for hook in floor.on_day:
             hook(day)
-        conditional = self._desks.register.conditional
-        for number, symbol in list(conditional.rows.items()):
-            listed = floor.listings.get(symbol)
-            if listed is None or (listed.instrument.admission_date or day.today) < day.today:
-                conditional.remove(number)
 
     def _forget_what_has_ended(self, day: MarketDay) -> None:
         state, today = day.state, day.today
@@ -112,7 +106,15 @@ class TradingDay:
             self._floor.save(listing)
             self._floor.announce(listing.market, f"{listing.symbol} is excluded", f"It was halted for {months} months.")
 
+    def _weed(self, day: MarketDay) -> None:
+        for listing in self._floor.listed_in(day.market.name) if day.is_open else ():
+            self._desks.orders.weed(listing)
+
     def _start_period(self, day: MarketDay) -> None:
+        if (start := _period_start(day, self._floor.now)) <= day.state.period_from:
+            return
+        day.state.period_from, day.state.period_after = start, self._floor.last_trade_number
+        self._floor.save_market(day)
         for listing in self._floor.listed_in(day.market.name):
             if listing.state.period.trades:
                 listing.state.period = Statistics()
@@ -123,15 +125,23 @@ class TradingDay:
         """Day orders (SEND Smart 4.3.1.1) and requests (4.3.2) end with the session, and so do unanswered reports."""
         for listing in listings:
             self._desks.orders.expire(listing)
-            self._desks.register.publication.fix_close(listing)
+            self._desks.register.prices.fix_close(listing)
         self._desks.end_negotiations({listing.symbol for listing in listings}.__contains__, "the market has closed")
         self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
+        self._floor.note(CLOSE, {"market": day.market.name})
 
 
-def _next_period(day: MarketDay, length: int, after: int) -> int:
-    """MEDIP 27.2 c. Periods run from the open."""
-    market = day.market
-    opened = market.at(market.day_of(after), market.rules.opens)
-    following = opened + ((after - opened) // length + 1) * length
-    in_session = opened < following < market.at(market.day_of(after), market.rules.closes)
-    return following if in_session else market.next_at(market.rules.opens, after)
+def _just_after(day: MarketDay, clock: time, after: int) -> int:
+    return day.market.next_at(clock, after - 1) + 1
+
+
+def _period_start(day: MarketDay, now: int) -> int:
+    """MEDIP 27.2 c. Periods run from the day's open, and the last one stands after the close."""
+    opened = day.market.at(day.today, day.hours_on(day.today)[0])
+    length = (day.market.rules.statistics_hours or 24) * HOUR
+    return opened + max(0, min(now, day.closes_at - 1) - opened) // length * length
+
+
+def _next_period(day: MarketDay, now: int) -> int:
+    hours = day.market.rules.statistics_hours
+    return _period_start(day, now) + hours * HOUR if hours and day.phase_at(now).is_trading else NEVER

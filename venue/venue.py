@@ -194,6 +194,7 @@ class Venue:
         self.desks.end_lapsed("the reference data no longer allows it")
         if self.clearing is not None:
             self.clearing.reconfigure()
+        self.desks.admissions.follow_dates()
         for listing in floor.listings.values():
             if listing.day.is_open:
                 self.desks.orders.weed(listing)

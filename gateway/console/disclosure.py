@@ -14,40 +14,42 @@ import msgspec
 from msgspec import Struct
 
 from gateway.config.settings import MIB
-from gateway.console.levels import Level, levels
-from gateway.console.trades import AMENDMENT
+from gateway.console.levels import Level, levels, optional_price
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
-from venue.post_trade.publication import Print, free_print
+from venue.post_trade.amendment import AMENDMENT
+from venue.post_trade.publication import Print, free_print, publication_times
 from venue.post_trade.trade import Deal, DeferralFlag, TradeType
 from venue.reference.directory import Directory
 from venue.reference.instrument import DERIVATIVES
 from venue.reference.market import Market
+from venue.rfq.public_prices import QUOTE, REQUEST_ENDED
 from venue.rfq.request import PublicQuote
 from venue.side import Side
-from venue.units import MINUTE, NEVER, price_text, to_datetime
+from venue.units import MINUTE, NEVER, SECOND, price_text, to_datetime
 from venue.voice.transparency import PRE_TRADE
 
-QUOTE: Final = "quote"  # the kind of note
 BLOCK: Final = 250
 _CACHED_BYTES: Final = 64 * MIB
 _BLOCK_OVERHEAD: Final = 500  # bytes, so that empty blocks count too
 _DAYS_OF_NOTES: Final = 8
+_HELD_SECONDS: Final = 1  # how often to look whether a request has ended
 
 _encode: Final = msgspec.json.Encoder().encode
 
 
 class PublishedTrade(Struct):
-    """`price` is a yield where the instrument is quoted in yield. `quantity` is null while it is deferred.
+    """`price` is a yield where the instrument is quoted in yield, and null for a sell/buy-back.
 
-    It is a nominal, unless `in_contracts`. A series that the venue lists by itself has an empty `isin`.
+    `quantity` is null while it is deferred. It is a nominal, unless `in_contracts`. A series that the venue lists by
+    itself has an empty `isin`.
     """
 
     number: int
     symbol: str
     isin: str
     time: datetime
-    price: str
+    price: str | None
     in_yield: bool
     quantity: int | None
     in_contracts: bool
@@ -141,22 +143,28 @@ class Disclosure:
             if trade is None or trade.cancelled or trade.deal.trade_date != day:
                 continue
             deal, delay = trade.deal, present.delay(trade.deal.market)
-            dues = (deal.deferral.price_due, deal.deferral.volume_due) if deal.deferral else (deal.time,)
-            stale_at = min([stale_at, *(due + delay for due in (*dues, deal.embargo) if due + delay > present.now)])
+            stale_at = min([stale_at, *(due + delay for due in publication_times(deal) if due + delay > present.now)])
             if public := free_print(deal, present.market(deal.market), present.now):
                 rows.append(_published(public, deal, present))
         return _Block(numbers, stale_at, _encode(rows)[1:-1])
 
     def _read_notes(self, reader: JournalReader, present: Present, kind: str, day: date) -> _Notes:
         directory, found = present.directory, []
+        ended = {note.body: note.time for note in reader.notes(REQUEST_ENDED, day)}
         for note in reader.notes(kind, day):
             self._pace.rest()
+            # A request's destinations must not learn of each other, so its prices wait for its end.
+            request = note.body.get("request")
+            held_until = ended.get(request, NEVER) if request else 0
             row = _PUBLISHERS[kind](note.body, to_datetime(note.time, directory.zone))
             instrument = directory.instruments.get(row.symbol)
-            found.append((note.time + present.delay(instrument.market if instrument else ""), _encode(row)))
+            due = note.time + present.delay(instrument.market if instrument else "")
+            found.append((max(due, held_until), _encode(row)))
         found.sort(key=lambda pair: pair[0])
         # A note made from now on is not due for a whole delay. Half of it leaves room for one being committed.
         stale_at = present.now + min(map(present.delay, directory.markets)) // 2
+        if found and found[-1][0] == NEVER:
+            stale_at = min(stale_at, present.now + _HELD_SECONDS * SECOND)
         return _Notes(stale_at, [due for due, _ in found], [row for _, row in found])
 
     def _forget_amended(self, reader: JournalReader, today: date) -> None:
@@ -186,7 +194,7 @@ def _published(public: Print, deal: Deal, present: Present) -> PublishedTrade:
         symbol=public.symbol,
         isin=deal.isin,
         time=to_datetime(public.time, present.directory.zone),
-        price=price_text(public.price),
+        price=optional_price(public.price),
         in_yield=deal.in_yield,
         quantity=public.quantity,
         in_contracts=deal.product in DERIVATIVES,

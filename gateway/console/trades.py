@@ -12,10 +12,10 @@ from gateway.console.inputs import Search
 from gateway.console.search import BUDGET_SECONDS
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
+from venue.post_trade.amendment import AMENDMENT
 from venue.post_trade.statistics import is_official
 from venue.post_trade.trade import Trade
 
-AMENDMENT: Final = "amendment"  # the kind of note
 CHARTED_TRADES: Final = 1_000
 _CHARTS_KEPT: Final = 32
 
@@ -64,7 +64,7 @@ class Charts:
         known = points[-1].number if points else 0
         if last_number > known:
             new = self._back_from(reader, symbol, day, range(known + 1, last_number + 1))
-            points = (points + list(islice(new, min(trades, CHARTED_TRADES)))[::-1])[-CHARTED_TRADES:]
+            points = (points + sorted(islice(new, min(trades, CHARTED_TRADES))))[-CHARTED_TRADES:]
         with self._lock:
             self._charts[key] = points
             if len(self._charts) > _CHARTS_KEPT:
@@ -77,5 +77,5 @@ class Charts:
             deal = trade.deal
             if deal.number < numbers.start:
                 return
-            if deal.number in numbers and deal.symbol == symbol and is_official(deal) and not trade.cancelled:
-                yield Point(deal.number, deal.time, deal.price, deal.quantity)
+            if deal.place in numbers and deal.symbol == symbol and is_official(deal) and not trade.cancelled:
+                yield Point(deal.place, deal.time, deal.price, deal.quantity)

@@ -28,9 +28,7 @@ def trade_pages(
     latest_first: bool = False,
 ) -> Iterator[list[Trade]]:
     """Each page takes little time. `naming`, a symbol or a firm, spares work: the caller still has to filter."""
-    edge = "SELECT number FROM trades WHERE day BETWEEN ? AND ? ORDER BY day {0}, number {0} LIMIT 1"
-    days = str(first), str(last)
-    numbers = [row[0] for order in ("ASC", "DESC") for row in view.execute(edge.format(order), days).fetchall()]
+    numbers = list(_edges(view, str(first), str(last)))
     numbers += [number for number, trade in recent.items() if first <= trade.deal.trade_date <= last]
     starts = range(min(numbers), max(numbers) + 1, _PAGE) if numbers else range(0)
     word = msgspec.json.encode(naming).decode() if naming else "["
@@ -41,3 +39,13 @@ def trade_pages(
         page.update((number, recent[number]) for number in range(start, start + _PAGE) if number in recent)
         trades = (page[number] for number in sorted(page, reverse=latest_first))
         yield [trade for trade in trades if first <= trade.deal.trade_date <= last]
+
+
+def _edges(view: sqlite3.Connection, first: str, last: str) -> Iterator[int]:
+    """Each day's lowest and highest number. A trade that is reported late stands among those of a later day."""
+    query = "SELECT day, number FROM trades WHERE day BETWEEN ? AND ? ORDER BY day, number LIMIT 1"
+    while rows := view.execute(query, (first, last)).fetchall():
+        day, lowest = rows[0]
+        yield lowest
+        yield view.execute("SELECT max(number) FROM trades WHERE day = ?", (day,)).fetchall()[0][0]
+        first = day + " "  # sorts after that day, and before the next

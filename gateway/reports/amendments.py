@@ -8,8 +8,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from gateway.reports.scope import Scope, market_of
+from venue.post_trade.amendment import AMENDMENT
 from venue.post_trade.trade import Deal, Trade
 from venue.reference.calendar import DAY
+from venue.reference.market import Market
+from venue.trading_day import CLOSE
 from venue.units import to_datetime
 
 
@@ -34,15 +37,19 @@ class Amendments:
     def of_earlier_trades(self) -> list[Amendment]:
         """Each trade's net change since the last close, so that one made after hours reaches the next file."""
         scope = self._scope
-        last_close = {
-            name: market.at(market.calendar.add(scope.day, -1), market.rules.closes)
-            for name, market in scope.config.directory.markets.items()
-        }
+        last_close = {name: self._last_close(market) for name, market in scope.config.directory.markets.items()}
         net: dict[int, Amendment] = {}
         for time, change in self._noted(self._day_of(min(last_close.values())), scope.day):
             if change.before.trade_date < scope.day and time >= last_close[market_of(scope.config, change.before).name]:
                 net[change.number] = replace(change, before=net.get(change.number, change).before)
         return list(net.values())
+
+    def _last_close(self, market: Market) -> int:
+        """As it really was. The first release did not note it."""
+        day = market.calendar.add(self._scope.day, -1)
+        usual = market.at(day, market.rules.closes)
+        closes = self._scope.journal.notes(CLOSE, self._day_of(usual))
+        return next((note.time for note in closes if note.body["market"] == market.name), usual)
 
     @cached_property
     def _before_later_changes(self) -> dict[int, Deal]:
@@ -54,7 +61,7 @@ class Amendments:
 
     def _noted(self, first: date, last: date) -> Iterator[tuple[int, Amendment]]:
         for offset in range((last - first).days + 1):
-            yield from self._scope.notes("amendment", Amendment, first + offset * DAY)
+            yield from self._scope.notes(AMENDMENT, Amendment, first + offset * DAY)
 
     def _day_of(self, time: int) -> date:
         return to_datetime(time, self._scope.config.directory.zone).date()

@@ -12,6 +12,7 @@ from gateway.reports.prices import Turnover, is_public, percent
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, price
 from gateway.reports.statistics import by_security
+from venue.bilateral.terms import LATEST_REPORT_DAYS
 from venue.post_trade.trade import Deal
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Instrument, Product
@@ -49,7 +50,7 @@ def lines(scope: Scope) -> Iterator[Line]:
 
 def _published(scope: Scope, market: Market, day: date) -> Iterator[Deal]:
     """A deal's embargo is the time of its publication, which is the next one if it was reported late."""
-    for trade in scope.journal.trades(market.calendar.add(day, -1), day, market.name):
+    for trade in scope.journal.trades(market.calendar.add(day, -LATEST_REPORT_DAYS - 1), day, market.name):
         scope.advance(0, 0)
         deal = trade.deal
         belongs = deal.market == market.name and market.day_of(deal.embargo) == day

@@ -1,6 +1,6 @@
 """Every report: its formats, the markets that have it, and who gets a file of it unasked."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from enum import Flag, auto
@@ -27,6 +27,7 @@ from gateway.reports import (
 )
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import sheet_formats
+from venue.records import Revision
 from venue.reference.market import Market
 from venue.reference.participant import Status
 from venue.reference.rulebook import Rulebook
@@ -52,6 +53,7 @@ class Report:
     own_file: Callable[[Rulebook, Status], bool] = lambda rules, status: False  # who gets its own at the close
     day_at_close: Callable[[Market, date], date | None] = lambda market, day: day  # the file that a close brings
     at_end_of_day: For = For.NOBODY
+    outdated_by: Callable[[Market, Revision], Iterable[date]] = lambda market, revision: ()  # the days of its files
 
     def markets(self, config: Config) -> dict[str, Market]:
         return {name: market for name, market in config.directory.markets.items() if self.applies(market.rules)}
@@ -63,6 +65,15 @@ def _has_makers(rules: Rulebook) -> bool:
 
 def _is_obliged(rules: Rulebook, status: Status) -> bool:
     return status in rules.obliged_to_quote
+
+
+def _trade_date(market: Market, revision: Revision) -> list[date]:
+    return [revision.trade_date]
+
+
+def _date_of_late_report(market: Market, revision: Revision) -> list[date]:
+    """For a report that lists amendments in its next file."""
+    return [revision.trade_date] if revision.is_new else []
 
 
 def _of_clearing(writers: Mapping[str, Writer], at_end_of_day: For) -> Report:
@@ -80,8 +91,9 @@ CATALOGUE: Final[dict[str, Report]] = {
     "trades": Report(
         {negsend.FORMAT: negsend.write, **sheet_formats(trades.COLUMNS, trades.executions)},
         own_file=lambda rules, status: not negsend.covers(rules),  # the others have NEGSEND.DAT
+        outdated_by=_date_of_late_report,
     ),
-    "summary": Report(sheet_formats(summary.COLUMNS, summary.lines)),
+    "summary": Report(sheet_formats(summary.COLUMNS, summary.lines), outdated_by=_trade_date),
     "orders": Report(sheet_formats(orders.COLUMNS, orders.events)),
     "compliance": Report(sheet_formats(compliance.DAY_COLUMNS, compliance.days), _has_makers, own_file=_is_obliged),
     "monthly-compliance": Report(
@@ -93,16 +105,22 @@ CATALOGUE: Final[dict[str, Report]] = {
         day_at_close=lambda market, day: None if market.rules.central_counterparty else day,  # its run records some
         at_end_of_day=_BOTH,
     ),
-    "statistics": Report(sheet_formats(statistics.COLUMNS, statistics.lines), lambda rules: rules.statistics_report),
+    "statistics": Report(
+        sheet_formats(statistics.COLUMNS, statistics.lines),
+        lambda rules: rules.statistics_report,
+        outdated_by=_trade_date,
+    ),
     "supervisor": Report(
         sheet_formats(authorities.SUPERVISOR_COLUMNS, authorities.register),
         lambda rules: rules.supervisor_report,
         by_firm=False,
+        outdated_by=_date_of_late_report,
     ),
     "debt-agency": Report(
         sheet_formats(authorities.AGENCY_COLUMNS, authorities.activity),
         lambda rules: rules.debt_agency_report,
         by_firm=False,
+        outdated_by=_trade_date,
     ),
     "participants": Report(
         sheet_formats(participants.COLUMNS, participants.lines),
@@ -113,12 +131,14 @@ CATALOGUE: Final[dict[str, Report]] = {
         sheet_formats(bulletin.COLUMNS, bulletin.lines),
         lambda rules: rules.daily_publication is not None,
         day_at_close=lambda market, day: None,  # it has its own hour
+        outdated_by=lambda market, revision: [market.day_of(revision.embargo)] if revision.embargo else [],
     ),
     "net-settlement": Report(
         sheet_formats(balances.BALANCE_COLUMNS, balances.balances),
         lambda rules: rules.net_settlement,
         own_file=lambda rules, status: True,
         day_at_close=balances.next_value_date,
+        outdated_by=lambda market, revision: revision.value_dates,
     ),
     "late-interest": Report(
         sheet_formats(balances.CLAIM_COLUMNS, balances.claims),

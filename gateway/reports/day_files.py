@@ -1,6 +1,6 @@
 """Which files a close, a daily publication or a clearing house's end of day brings, and for whom."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -13,33 +13,51 @@ from gateway.reports.catalogue import BULLETIN, CATALOGUE, For, Report
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import sheet_name
 from gateway.reports.trades import executions
+from venue.records import Revision
 from venue.reference.market import Market
 
 log: Final = structlog.get_logger()
 
 
-def write_at_close(folder: Path, scope: Scope, closed: Collection[str], now: int, venue_ran: bool) -> None:
+def write_at_close(
+    folder: Path, scope: Scope, closed: Collection[str], last_closes: Mapping[str, date], venue_ran: bool
+) -> None:
     """`closed` names the markets that have just closed. A file waits for the last of the markets that it covers."""
     config, day = scope.config, scope.day
 
     def is_due(markets: Collection[Market]) -> bool:
-        others = [market for market in markets if market.name not in closed and market.calendar.is_business_day(day)]
+        trading = [market.name for market in markets if market.calendar.is_business_day(day)]
         has_one = any(market.name in closed for market in markets)
-        return has_one and all(market.at(day, market.rules.closes) <= now for market in others)
+        return has_one and all(name in closed or last_closes[name] >= day for name in trading)
 
     if not venue_ran and next(executions(scope), None) is None:
         return
     if is_due(negsend.markets(config)):
-        try:
-            negsend.write_for_each_firm(folder, scope)
-        except negsend.DoesNotFit as error:  # another try would give the same
-            log.error("a value does not fit its field", day=str(day), why=str(error))
+        _write_negsend(folder, scope)
     for name, report in CATALOGUE.items():
         markets = report.markets(config).values()
         days = {report.day_at_close(market, day) for market in markets} if is_due(markets) else set()
         for its_day in filter(None, days):
-            for firm in ("", *_recipients(scope, report)):
-                _write(folder, scope, name, its_day, firm)
+            _write_for_all(folder, scope, name, its_day)
+
+
+def write_revised(folder: Path, scope: Scope, revisions: list[Revision], last_closes: Mapping[str, date]) -> None:
+    """Each file that has gone out, and that an amendment or a late report has outdated, again under its own name."""
+    for name, report in CATALOGUE.items():
+        markets, days = report.markets(scope.config), set[date]()
+        for revision in revisions:
+            if market := markets.get(revision.market):
+                if name == BULLETIN:
+                    last = scope.day if revision.embargo <= scope.journal.last_time else None
+                else:
+                    last = report.day_at_close(market, last_closes[market.name])
+                days |= {day for day in report.outdated_by(market, revision) if last and day <= last}
+        for day in sorted(days):
+            _write_for_all(folder, scope, name, day)
+    covered = {market.name for market in negsend.markets(scope.config)}
+    for day in {each.trade_date for each in revisions if each.is_new and each.market in covered}:
+        if day < scope.day:
+            _write_negsend(folder, replace(scope, day=day))
 
 
 def write_at_publication(folder: Path, scope: Scope, venue_ran: bool) -> None:
@@ -79,6 +97,18 @@ def _recipients(scope: Scope, report: Report) -> list[str]:
             name in markets and report.own_file(markets[name].rules, status) for name, status in firm.markets.items()
         )
     ]
+
+
+def _write_negsend(folder: Path, scope: Scope) -> None:
+    try:
+        negsend.write_for_each_firm(folder, scope)
+    except negsend.DoesNotFit as error:  # another try would give the same
+        log.error("a value does not fit its field", day=str(scope.day), why=str(error))
+
+
+def _write_for_all(folder: Path, scope: Scope, name: str, day: date) -> None:
+    for firm in ("", *_recipients(scope, CATALOGUE[name])):
+        _write(folder, scope, name, day, firm)
 
 
 def _write(folder: Path, scope: Scope, name: str, day: date, firm: str) -> None:

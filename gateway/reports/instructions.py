@@ -1,6 +1,7 @@
 """Settlement instructions for book trades (SEND Smart 6.1.1), as ISO 20022 sese.023.001.11 documents."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import takewhile
 from typing import Any, Final
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -11,6 +12,7 @@ from gateway.fix.timestamps import date_text
 from gateway.reports.scope import Scope
 from gateway.reports.trades import Execution, sides
 from venue.post_trade.settlement import SettlementBatch
+from venue.post_trade.trade import Trade
 from venue.reference.calendar import DAY
 from venue.side import Side
 from venue.units import cash_text, price_text, to_datetime
@@ -30,7 +32,7 @@ def instructions(scope: Scope, batch: SettlementBatch) -> Iterator[tuple[str, by
     first = to_datetime(batch.since).date() - DAY  # in any time zone
     latest_first = scope.journal.trades(first, scope.day, batch.market, latest_first=True)
     unsettleable: set[tuple[str, str]] = set()
-    for trade in takewhile(lambda trade: trade.deal.time > batch.since, latest_first):
+    for trade in takewhile(partial(_may_follow, batch), latest_first):
         if batch.covers(trade.deal) and not trade.cancelled:
             seller, buyer = sides(scope, trade)
             for own, other in ((seller, buyer), (buyer, seller)):
@@ -39,6 +41,11 @@ def instructions(scope: Scope, batch: SettlementBatch) -> Iterator[tuple[str, by
                 yield f"{_transaction_id(own)}.xml", _document(_instruction(own, other))
     for member, account in sorted(unsettleable):
         log.warning("instructions lack a settlement BIC or account", member=member, account=account)
+
+
+def _may_follow(batch: SettlementBatch, trade: Trade) -> bool:
+    """Whether the batch may still have trades with lower numbers. Only some trades are numbered out of their time."""
+    return trade.deal.time > batch.since or trade.deal.replaces > 0 or trade.deal.reported_late
 
 
 def _trade_id(own: Execution) -> str:

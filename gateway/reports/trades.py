@@ -33,8 +33,8 @@ class Execution:
 
     @property
     def ccv(self) -> str:
-        """SEND Smart, Annex II: an order may give the securities account of a client."""
-        return self.party.ccv or self.account.ccv
+        """SEND Smart, Annex II: an order may give the securities account of a client, in a general account."""
+        return (self.account.is_general and self.party.ccv) or self.account.ccv
 
     @property
     def is_instructed(self) -> bool:

@@ -49,7 +49,7 @@ _SIZE: Final = template(Tag.MD_ENTRY_SIZE)
 _WHEN: Final = template(Tag.MD_ENTRY_DATE, Tag.MD_ENTRY_TIME)
 _LEVEL: Final = _PRICE + _SIZE + template(Tag.NUMBER_OF_ORDERS)
 _UPDATE: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.SYMBOL)
-_PRINT: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.MD_ENTRY_ID, Tag.SYMBOL, Tag.MD_ENTRY_PX)
+_PRINT: Final = template(Tag.MD_UPDATE_ACTION, Tag.MD_ENTRY_TYPE, Tag.MD_ENTRY_ID, Tag.SYMBOL)
 
 Marks = dict[tuple[str, int], str]  # the Text (58) field of a level, by entry type and price
 
@@ -151,7 +151,7 @@ class Feed:
         listing, day = self.listing, self.listing.state.statistics
         if self._types <= _BOOK_AND_TRADES:
             return {}
-        close = day.last_price if day.trades and not listing.day.is_open else listing.reference
+        close = listing.close
         figures = {} if close is None else {_CLOSE: _PRICE % price_text(close)}
         day = listing.state.period if listing.market.rules.statistics_hours else day
         if day.trades:
@@ -201,7 +201,9 @@ def _special_text(positions: dict[int, Order]) -> str:
 
 def _print(published: TradePublished) -> str:
     trade = published.print
-    entry = _PRINT % (_ACTIONS[published.release], TRADE, trade.number, trade.symbol, price_text(trade.price))
+    entry = _PRINT % (_ACTIONS[published.release], TRADE, trade.number, trade.symbol)
+    if trade.price is not None:
+        entry += _PRICE % price_text(trade.price)
     if trade.quantity is not None:
         entry += _SIZE % trade.quantity
     entry += _when(trade.time)

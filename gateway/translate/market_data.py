@@ -15,7 +15,6 @@ from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.listing import Listing
 from venue.market_state import AdmissionLost
 from venue.post_trade.publication import TradePublished
-from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
 _REJECT_REASONS: Final = {Reason.UNKNOWN_INSTRUMENT: "0", Reason.DUPLICATE: "1", Reason.LIMIT: "2"}  # MDReqRejReason
@@ -66,12 +65,7 @@ class MarketData:
             self._bar(seat, request_id, listing, True)
 
     def _is_closed_to(self, firm: str, listing: Listing) -> bool:
-        """The blind broker's screen is for those who may use it (AIAF 16.2 and 36.1 a)."""
-        rules = listing.market.rules
-        if not rules.data_for_members_only:
-            return False
-        status = self._board.floor.firms.by_code[firm].status_in(listing.market)
-        return status is None or (rules.system is System.BLIND_BROKER and status not in rules.may_enter_orders)
+        return not self._board.floor.firms.by_code[firm].may_see_book(listing.market)
 
     def _bar(self, seat: Seat, request_id: str, listing: Listing, is_live: bool) -> None:
         if is_live:

@@ -53,7 +53,8 @@ class TradeCapture:
 
     def _captured(self, event: TradeCaptured) -> None:
         for seat in self._board.audience(event.to):
-            _write_registered(seat.session.begin(MsgType.TRADE_CAPTURE_REPORT), self._board, seat, event.trade, False)
+            draft = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT)
+            _write_registered(draft, self._board, seat, event.trade, False, event.moved)
             seat.session.finish()
 
     def _notice(self, notice: ReportNotice) -> None:
@@ -69,16 +70,23 @@ def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False
     return draft.take().decode("latin-1")
 
 
-def _write_registered(draft: Draft, board: Switchboard, seat: Seat, trade: Trade, again: bool) -> None:
+def _write_registered(
+    draft: Draft, board: Switchboard, seat: Seat, trade: Trade, again: bool, moved: Side | None = None
+) -> None:
     """A drop copy gets one for every fill, so its fields go straight into bytes."""
     deal, cancelled, is_fixt = trade.deal, trade.cancelled, seat.session.is_fixt
     terms, time = board.deal_text(deal), trade.amended_at or deal.time
     amendment = TradeType.REVERSAL if cancelled else TradeType.CORRECTION if terms.revision else None
     seller, buyer = trade.seller, trade.buyer
-    own_side, own = (Side.SELL, seller) if seller.account else (Side.BUY, buyer)
+    own_side = moved or (Side.SELL if seller.account else Side.BUY)
+    report_id = f"T{terms.number}.{terms.revision}"
+    earlier = f"T{terms.number}.{terms.revision - 1}" if amendment else trade.party_on(own_side).client_id
+    if moved:  # the trade keeps its revision, which the other side knows too
+        amendment, time = TradeType.CORRECTION, board.floor.now
+        report_id, earlier = f"{report_id}.A{board.serial()}", report_id
     trd_type, sub_type = _type_codes(seat, deal.type, amendment)
-    draft.text(Tag.TRADE_REPORT_ID, f"T{terms.number}.{terms.revision}")
-    draft.text(Tag.TRADE_REPORT_REF_ID, f"T{terms.number}.{terms.revision - 1}" if amendment else own.client_id)
+    draft.text(Tag.TRADE_REPORT_ID, report_id)
+    draft.text(Tag.TRADE_REPORT_REF_ID, earlier)
     draft.text(Tag.TRADE_REPORT_TRANS_TYPE, "1" if cancelled else "2" if amendment else "0")
     draft.text(Tag.TRADE_REPORT_TYPE, CANCEL if cancelled else SUBMIT)
     draft.text(Tag.TRD_TYPE, trd_type)
@@ -98,7 +106,7 @@ def _write_registered(draft: Draft, board: Switchboard, seat: Seat, trade: Trade
         draft.fields(write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare))
     draft.text(Tag.TRANSACT_TIME, board.transact_time() if time == board.floor.now else timestamp(time))
     draft.text(Tag.NO_SIDES, "2" if seller.member and buyer.member else "1")
-    remark = terms.remark(trade.reason)
+    remark = terms.remark("supervision has changed the account" if moved else trade.reason)
     _write_side(draft, is_fixt, "2", seller, terms, remark)
     _write_side(draft, is_fixt, "1", buyer, terms, remark)
 

@@ -6,6 +6,7 @@ from gateway.translate.bilateral import Bilateral
 from gateway.translate.clearing import workflows as clearing
 from gateway.translate.credentials import Credentials
 from gateway.translate.executions import Executions
+from gateway.translate.follow_ups import FollowUps
 from gateway.translate.indications import Indications
 from gateway.translate.market_data import MarketData
 from gateway.translate.mass_orders import MassOrders
@@ -30,6 +31,7 @@ class Workflows:
         MassOrders(board, executions)
         Rfq(board, Proposals(board))
         News(board)
+        self.follow_ups = FollowUps(board)
         Indications(board)
         Bilateral(board)
         TradeCapture(board)

@@ -96,12 +96,24 @@ def test_a_suspended_maker_loses_its_proposals_and_its_odd_lots_until_its_last_d
 def test_an_excluded_participant_stays_out_until_it_is_readmitted():
     bench = medip()
     bench.do(Suspend(MARKET, "ALBA"))
-    bench.restart("2027-01-11T10:00")
+    bench.restart("2027-12-20T10:00")
+    for last_day in (TODAY, date(2027, 12, 21)):
+        with refused(Reason.OTHER, "may return from 2027-12-21"):
+            bench.do(Suspend(MARKET, "ALBA", last_day))
+    bench.move_to("2027-12-21T10:00")
     with refused(Reason.NOT_AUTHORISED):
         bench.take("ALBA", BUY)
     bench.do(Suspend(MARKET, "ALBA", TODAY))
     bench.propose("ALBA")
     assert bench.compliance().standing == "met"
+
+
+def test_a_suspension_lasts_two_months_at_most():
+    bench = medip()
+    with refused(Reason.OTHER, "until 2027-02-21"):
+        bench.do(Suspend(MARKET, "ALBA", date(2027, 2, 22)))
+    bench.do(Suspend(MARKET, "ALBA", date(2027, 2, 21)))
+    assert bench.listing().day.state.suspended == {"ALBA": date(2027, 2, 21)}
 
 
 def test_the_exclusion_of_a_security_is_announced_and_takes_effect_on_the_next_trading_day():

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Final
 
 from venue.auction.call import Call
+from venue.auction.price import Outcome
 from venue.auction.records import Auction, AuctionKind, CancelAuction, OpenAuction
 from venue.auction.terms import announcement, check_level, complete, first_leg_price, last_level, second_leg_quantity
 from venue.book.commands import NewOrder
@@ -14,6 +15,7 @@ from venue.book.order import Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY, Special
 from venue.firms import Firm
 from venue.floor import Floor
+from venue.gate import check_size, is_still_admitted
 from venue.listing import Listing
 from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
@@ -52,7 +54,7 @@ class Auctions:
             raise Refusal(Reason.DUPLICATE, f"an auction of {listing.symbol} has been called already")
         auction = complete(command, listing, floor)
         self._table.put(auction.symbol, auction)
-        floor.announce(listing.market, f"Auction of {auction.symbol}", announcement(auction, listing))
+        floor.announce_to_book(listing.market, f"Auction of {auction.symbol}", announcement(auction, listing))
         self._book(auction)
         if auction.starts_at <= floor.now:
             self._start(auction)
@@ -77,7 +79,8 @@ class Auctions:
             raise Refusal(
                 Reason.UNSUPPORTED, "a fixed-price auction takes a side and a volume only: send a market order"
             )
-        lasting = new.time_in_force is TimeInForce.GOOD_TILL_DATE and auction.reopening and new.price is not None
+        joins_book = auction.reopening and not listing.system and new.price is not None
+        lasting = new.time_in_force is TimeInForce.GOOD_TILL_DATE and joins_book
         if new.min_quantity or (new.time_in_force is not TimeInForce.DAY and not lasting):
             raise Refusal(Reason.UNSUPPORTED, "an auction order has no conditions, and lasts until the auction ends")
         if new.quantity < auction.minimum or new.quantity % auction.multiple:
@@ -86,6 +89,9 @@ class Auctions:
             )
         if new.price is not None:
             check_level(auction, listing, new.price)
+        if auction.spread:
+            size = second_leg_quantity(auction.spread, self._floor.listing(auction.spread.symbol), new.quantity)
+            check_size(self._floor, new.trader.firm, member, size)
         if auction.spread and (future := self._floor.listing(auction.spread.symbol)).is_cleared:
             member.check_admitted(future.market)
             contracts = second_leg_quantity(auction.spread, future, new.quantity)
@@ -115,7 +121,7 @@ class Auctions:
             if not call.auction.crossed:  # 6.2.1: the price is highlighted, and the volume stays unknown
                 call.auction.crossed = True
                 self._table.put(listing.symbol, call.auction)
-                self._floor.announce(
+                self._floor.announce_to_book(
                     listing.market, f"Auction of {listing.symbol}", f"Orders cross at {price_text(level)}."
                 )
 
@@ -169,7 +175,7 @@ class Auctions:
             self._close(auction, "ended")
         elif call.listing.halt_reason:
             self._close(auction, "cancelled, because its instrument is halted")
-        elif (outcome := call.outcome()) is None:
+        elif (outcome := self._outcome(call)) is None:
             self._close(auction, "void")
         else:
             level = outcome.rank * call.sign
@@ -185,6 +191,16 @@ class Auctions:
             else:
                 self._close(auction, f"resolved at {price_text(level)}, for {outcome.volume}")
 
+    def _outcome(self, call: Call) -> Outcome | None:
+        """Orders of the book join a reopening without passing `place`, so self-trade prevention looks again."""
+        for order in call.orders() if call.auction.reopening else ():
+            self_trade = self._floor.firms.by_code[order.member].self_trade(call.listing)
+            if order.leaves and self_trade is not SelfTrade.ALLOW:
+                older = [own for own in call.own_opposites(order) if own.priority < order.priority]
+                for each in older if self_trade is SelfTrade.CANCEL_RESTING else [order] if older else []:
+                    self._matching.cancel(each, OrderStatus.CANCELLED, text="self-trade prevention: it met your own")
+        return call.outcome()
+
     def _trade(self, call: Call, order: Order, other: Order, level: int) -> None:
         """Refuses before anything changes, so a spread's legs register together or not at all."""
         listing, spread, quantity = call.listing, call.auction.spread, min(order.leaves, other.leaves)
@@ -199,13 +215,13 @@ class Auctions:
         size, buyer, seller = second_leg_quantity(spread, second, quantity), party(sell), party(buy)
         if second.is_cleared:
             for each in (buyer, seller):
-                if self._floor.firms.get(each.member).status_in(second.market) is None:
+                if not is_still_admitted(self._floor, second, each.member, each.entered_by, each.account):
                     raise Refusal(Reason.NOT_AUTHORISED, f"one side may no longer trade in {second.market.name}")
             self._floor.clearer.admit_trade(second, buyer, seller, size)
         self._matching.cross_resting(order, other, listing, quantity, price)
         value_date = second.value_date if second.is_cleared else call.auction.value_date
         terms = second.mic, size, spread.price, value_date, buyer, seller
-        self._announce_leg(self._register.add(second, Mode.LEG, TradeType.MARKET, *terms, in_auction=True), second)
+        self._announce_leg(self._register.add(second, Mode.LEG, TradeType.MARKET, *terms, auction=call), second)
 
     def _announce_leg(self, trade: Trade, second: Listing) -> None:
         for side, own in trade.sides():
@@ -216,7 +232,7 @@ class Auctions:
         floor, matching, listing = self._floor, self._matching, self._floor.listings[auction.symbol]
         call = self.calls.get(auction.symbol)
         # A reopening's limit orders join the book, and those that were there take their turn among them.
-        reopens = auction.reopening and not listing.system and listing.day.is_open
+        reopens = auction.reopening and not listing.system
         joining: list[Order] = []
         for order in call.orders() if call else ():
             special = order.special or ORDINARY
@@ -234,7 +250,7 @@ class Auctions:
             matching.rest(order, listing, floor.firms.by_code[order.member])
         matching.uncross(listing)
         floor.note(AUCTION, {"auction": auction, "result": result})
-        floor.announce(listing.market, f"Auction of {auction.symbol}", f"The auction is over: {result}.")
+        floor.announce_to_book(listing.market, f"Auction of {auction.symbol}", f"The auction is over: {result}.")
         self._changed(listing)
 
     def _changed(self, listing: Listing) -> None:

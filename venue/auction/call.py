@@ -22,6 +22,11 @@ class Call:
         self._volumes: dict[Side, Counter[int | None]] = {side: Counter() for side in Side}  # by rank; None at market
         self._by_member: defaultdict[tuple[str, Side], dict[int | None, dict[int, Order]]] = defaultdict(dict)
 
+    @property
+    def withholds_until(self) -> int:
+        """6.2.1: while a fixed-price auction runs, the volume of its crosses stays unknown."""
+        return self.auction.ends_at if self.auction.kind is AuctionKind.FIXED else 0
+
     def takes_in(self, order: Order) -> bool:
         """Its own orders, and in a reopening the ordinary ones of the book."""
         special = order.special or ORDINARY
@@ -82,12 +87,25 @@ class Call:
         if outcome := self.outcome():
             return [(outcome.rank * self.sign, outcome.volume, 1)]
         limits = self._interest(side).by_rank
+        if self.auction.reopening and self.listing.screen is not None:  # the book's orders keep their waivers (5.2)
+            limits = Counter[int]()
+            for order in self._orders[side].values():
+                if order.held and (rank := self._rank(order)) is not None:
+                    limits[rank] += order.leaves
         best = (max if side is Side.BUY else min)(limits, default=None)
         return [] if best is None else [(best * self.sign, limits[best], 1)]
 
     def _interest(self, side: Side) -> Interest:
-        volumes = self._volumes[side]
-        return Interest(volumes[None], {rank: volume for rank, volume in volumes.items() if rank is not None})
+        """A limit that can only be met outside the band sets no price, or one order could void the auction."""
+        volumes, band = self._volumes[side], None if self.auction.spread else self.listing.band
+        return Interest(
+            volumes[None],
+            {
+                rank: volume
+                for rank, volume in volumes.items()
+                if rank is not None and (band is None or band.minimum <= rank * self.sign <= band.maximum)
+            },
+        )
 
     def _rank(self, order: Order) -> int | None:
         return None if (order.special or ORDINARY).at_market else order.price * self.sign

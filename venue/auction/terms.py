@@ -22,6 +22,8 @@ _WIDEST_SPREAD = 2_000 * PRICE_SCALE  # basis points
 
 def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
     day, starts_at = listing.day, max(call.starts_at or 0, floor.now)
+    if not listing.market.rules.auctions:
+        raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} holds no auctions")
     if listing.obstacle:
         raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
     if (
@@ -39,7 +41,7 @@ def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
         raise Refusal(Reason.OTHER, "a reopening is at a variable price, in one instrument, for the usual value date")
     multiple = call.multiple or listing.lot
     listing.check_lots(multiple, "multiple")
-    minimum = max(call.minimum, 0 if call.reopening else _least(listing), multiple)
+    minimum = max(call.minimum, _least(listing), multiple)
     tick = listing.tick if call.reopening else _tick(listing, call.spread)
     terms = call.price, minimum, multiple, tick, value_date, call.spread, call.reopening
     auction = Auction(listing.symbol, call.kind, starts_at, call.ends_at, *terms)
@@ -94,11 +96,9 @@ def yield_at(listing: Listing, price: int, value_date: date) -> int:
 
 
 def last_level(auction: Auction, floor: Floor) -> int | None:
-    """The last traded price, or else the reference, in the auction's own unit and steps."""
+    """The last public price, or else the reference, in the auction's own unit and steps."""
     listing, spread = floor.listings[auction.symbol], auction.spread
-    last = listing.state.last_traded
-    if last is None:
-        last = listing.state.statistics.last_or(listing.reference)
+    last = listing.state.statistics.last_or(listing.reference)
     if last is None:
         return None
     if spread:
@@ -140,7 +140,7 @@ def _least(listing: Listing) -> int:
     """6.1: in a liquid instrument each order is large in scale."""
     instrument = listing.instrument
     if listing.market.rules.auction_minimum_is_lis and instrument.liquid:
-        return instrument.lis_post or 0
+        return max(instrument.lis_post or 0, listing.minimum_size)
     return listing.minimum_size
 
 

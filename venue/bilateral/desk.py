@@ -10,14 +10,17 @@ from venue.bilateral.terms import check_same, complete, goes_to_rfq
 from venue.breaches import Breach, record_breach
 from venue.events import Audience
 from venue.floor import Floor
+from venue.gate import admit_party, check_committed, needs_public_price
 from venue.listing import Listing
 from venue.post_trade.amendment import Amendments, CancelTrade, CorrectTrade
+from venue.post_trade.correction import only_reduces
 from venue.post_trade.publication import defer, deferral_flag, report_deadline
 from venue.post_trade.register import Register
 from venue.post_trade.trade import Mode, Party, Trade, TradeType
 from venue.reference.participant import Trader
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
+from venue.rfq.public_prices import publish_price
 from venue.side import Side
 
 
@@ -29,6 +32,7 @@ class BilateralDesk:
         self._table = floor.store.table("report", Report)
         self._by_own_id = {_own_id(report): report for report in self._table.rows.values()}
         self._per_firm = Counter(report.reporter.entered_by for report in self._table.rows.values())
+        floor.on_amendment.append(self._amended)
 
     def pending(self) -> list[Report]:
         return sorted(self._table.rows.values(), key=lambda report: report.reporter.entered_at)
@@ -47,22 +51,27 @@ class BilateralDesk:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} does not register {what} in this way")
         if not floor.firms.represents(trader, terms.seller):
             raise Refusal(Reason.NOT_AUTHORISED, "a trade is reported by its seller, or by a broker with its mandate")
-        seller = floor.party(trader, terms.seller, command.seller_account, command.client_id, listing, terms.quantity)
-        floor.firms.member(terms.buyer, listing.market)
+        seller = admit_party(
+            floor, trader, terms.seller, command.seller_account, command.client_id, listing, terms.quantity
+        )
+        floor.firms.counterparty(terms.buyer, listing.market)
         terms = complete(terms, listing, floor.now)
         self._admit(listing, seller, Side.SELL, terms)
         if _needs_both_members(listing, trader.firm, terms):
             self._allege(terms, seller, terms.seller, then=terms.buyer)
             return
         if floor.firms.represents(trader, terms.buyer):
-            buyer = floor.party(trader, terms.buyer, command.buyer_account, command.client_id, listing, terms.quantity)
+            buyer = admit_party(
+                floor, trader, terms.buyer, command.buyer_account, command.client_id, listing, terms.quantity
+            )
             buyer, seller = replace(buyer, client=command.buyer_client), replace(seller, client=command.seller_client)
             self._admit(listing, buyer, Side.BUY, terms)
-            self.register_trade(terms, listing, buyer, seller)
+            self.register_trade(terms, listing, buyer, seller, is_public=False)
             return
         if terms.deferred:
             deferral_flag(listing, terms.quantity, floor.firms.on_own_account(seller))
         self._allege(terms, seller, terms.buyer)
+        self._publish_price(terms, listing, Side.SELL)
 
     def answer(self, command: AnswerReport) -> None:
         floor, trader = self._floor, command.trader
@@ -75,23 +84,26 @@ class BilateralDesk:
             self._tell_first_to_accept(report, f"{trader.firm} declines the report")
         else:
             terms = report.terms
-            check_same(terms, command.terms)
             listing = floor.listing(terms.symbol)
+            check_same(terms, command.terms, listing.day.today)
             if terms.amends:
                 self._check_amender(trader, "", terms)
+                self._check_amendment(terms)
+                self._remove(report)
                 self._amend(terms)
-            elif report.then:
+                return
+            if report.then:
                 account = command.account or report.reporter.account
-                seller = floor.party(trader, "", account, command.client_id, listing, terms.quantity)
+                seller = admit_party(floor, trader, "", account, command.client_id, listing, terms.quantity)
                 self._admit(listing, seller, Side.SELL, terms)
                 reporter = replace(report.reporter, account=seller.account)
                 self._remove(report)
                 self._open(replace(report, reporter=reporter, counterparty=report.then, then=""))
                 return
-            else:
-                buyer = floor.party(trader, "", command.account, command.client_id, listing, terms.quantity)
-                self._admit(listing, buyer, Side.BUY, terms)
-                self.register_trade(complete(terms, listing, floor.now), listing, buyer, report.reporter)
+            buyer = admit_party(floor, trader, "", command.account, command.client_id, listing, terms.quantity)
+            self._admit(listing, buyer, Side.BUY, terms)
+            check_committed(floor, listing, report.reporter, Side.SELL, terms.quantity)
+            self.register_trade(complete(terms, listing, floor.now), listing, buyer, report.reporter)
         self._remove(report)
 
     def withdraw(self, command: WithdrawReport) -> None:
@@ -104,18 +116,26 @@ class BilateralDesk:
 
     def end_where(self, wanted: Callable[[Report], bool], text: str) -> None:
         for report in filter(wanted, self.pending()):
-            self._tell_reporter(report, Outcome.WITHDRAWN, text)
-            self._tell_counterparty(report, Outcome.WITHDRAWN, "the report has lapsed")
-            self._tell_first_to_accept(report, "the report has lapsed")
-            self._remove(report)
+            self._end(report, text)
 
-    def register_trade(self, terms: Terms, listing: Listing, buyer: Party, seller: Party) -> Trade:
+    def _end(self, report: Report, text: str) -> None:
+        self._tell_reporter(report, Outcome.WITHDRAWN, text)
+        self._tell_counterparty(report, Outcome.WITHDRAWN, "the report has lapsed")
+        self._tell_first_to_accept(report, "the report has lapsed")
+        self._remove(report)
+
+    def register_trade(
+        self, terms: Terms, listing: Listing, buyer: Party, seller: Party, is_public: bool = True
+    ) -> Trade:
+        """`is_public` says whether its price has been published already, where it must be."""
         rules, deferral = listing.market.rules, None
         if listing.is_cleared:
             self._floor.clearer.admit_trade(listing, buyer, seller, terms.quantity, terms.value_date)
         if terms.deferred:
             own = self._floor.firms.on_own_account(buyer, seller)
             deferral = defer(listing, deferral_flag(listing, terms.quantity, own))
+        if not is_public:
+            self._publish_price(terms, listing, Side.SELL)
         trade = self._register.add(
             listing,
             Mode.BILATERAL,
@@ -129,6 +149,7 @@ class BilateralDesk:
             deferral,
             terms.buy_back,
             terms.agreed_at,
+            earlier_day=terms.trade_date,
         )
         self._register.announce(trade, listing)
         deadline = report_deadline(listing.market, min(terms.agreed_at, self._floor.now)) if terms.agreed_at else 0
@@ -164,24 +185,46 @@ class BilateralDesk:
         agreed = Terms(deal.symbol, deal.quantity, deal.price, seller, buyer, deal.value_date, deal.buy_back)
         agreed = replace(agreed, type=terms.type, deferred=deal.deferral is not None, amends=terms.amends)
         if terms.type is TradeType.CORRECTION:
-            deal = self._amendments.corrected(_correction(terms))[1]
-            agreed = replace(agreed, quantity=deal.quantity, price=deal.price, value_date=deal.value_date)
-            goes_to_rfq(replace(agreed, large_in_scale=deal.type is TradeType.RFQ), listing)
-        check_same(agreed, terms)
+            new = self._amendments.corrected(_correction(terms), is_agreed=False)[1]
+            agreed = replace(agreed, quantity=new.quantity, price=new.price, value_date=new.value_date)
+        check_same(agreed, replace(terms, trade_date=None), listing.day.today)
         for party in own:
             self._check_amender(trader, party.member, agreed)
-        if len(own) == 2:
-            self._amend(agreed)
-        else:
+        self._check_amendment(agreed, is_agreed=len(own) == 2)
+        if len(own) == 1:
             sender = trader.firm, trader.session, command.client_id
             reporter = Party(own[0].member, "", *sender, entered_at=floor.now, return_address=trader.return_address)
-            self._allege(agreed, reporter, buyer if own[0].member == seller else seller)
+            other = floor.firms.counterparty(buyer if own[0].member == seller else seller, listing.market)
+            self._allege(agreed, reporter, other.code)
+        if terms.type is TradeType.CORRECTION and not only_reduces(deal, agreed.price, agreed.quantity, new.value_date):
+            self._publish_price(agreed, listing, Side.SELL if own[0].member == seller else Side.BUY)
+        if len(own) == 2:
+            self._amend(agreed)
+
+    def _publish_price(self, terms: Terms, listing: Listing, side: Side) -> None:
+        """What goes to the RFQ system for its size is public before it is accepted, as a firm request is (4.3.2)."""
+        if needs_public_price(listing, terms.quantity) and not terms.deferred and not terms.buy_back:
+            value_date = terms.value_date or listing.value_date
+            publish_price(self._floor, listing, side, terms.quantity, terms.price, value_date)
+
+    def _check_amendment(self, terms: Terms, is_agreed: bool = True) -> None:
+        deal = self._amendments.standing_legs(terms.amends)[0].deal
+        self._floor.listing(deal.symbol).check_cut_off(deal.value_date, self._floor.now)
+        if terms.type is TradeType.CORRECTION:
+            self._amendments.corrected(_correction(terms), is_agreed)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """What was proposed was about the trade as it then stood."""
+        for report in [each for each in self._table.rows.values() if each.terms.amends == after.deal.number]:
+            self._end(report, "the trade has been amended meanwhile")
 
     def _check_amender(self, trader: Trader, member: str, terms: Terms) -> None:
         """A correction commits a firm as a new trade would. A reversal only frees it, whatever the size."""
         listing = self._floor.listing(terms.symbol)
         listing.check_trading()
-        self._floor.party(trader, member, "", "", listing, terms.quantity if terms.type is TradeType.CORRECTION else 0)
+        admit_party(
+            self._floor, trader, member, "", "", listing, terms.quantity if terms.type is TradeType.CORRECTION else 0
+        )
 
     def _amend(self, terms: Terms) -> None:
         if terms.type is TradeType.CORRECTION:
@@ -221,7 +264,10 @@ class BilateralDesk:
             self._tell(Audience(terms.seller), report, report.id, Outcome.WITHDRAWN, text)
 
     def _tell(self, to: Audience, report: Report, known_as: str, outcome: Outcome, text: str) -> None:
-        self._floor.events.append(ReportNotice(to, outcome, report.id, known_as, report.terms, self._floor.today, text))
+        terms = report.terms
+        self._floor.events.append(
+            ReportNotice(to, outcome, report.id, known_as, terms, terms.trade_date or self._floor.today, text)
+        )
 
 
 def _needs_both_members(listing: Listing, reporter: str, terms: Terms) -> bool:

@@ -23,6 +23,7 @@ class Terms(Struct, array_like=True, frozen=True):
     deferred: bool = False
     amends: int = 0  # the trade that a reversal or a correction is about
     agreed_at: int | None = None
+    trade_date: date | None = None  # today, if None
 
 
 class Report(Struct, array_like=True, frozen=True):

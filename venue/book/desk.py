@@ -8,9 +8,12 @@ from venue.book.commands import CancelOrder, CancelOrders, NewOrder, ReplaceOrde
 from venue.book.matching import Matching
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY
+from venue.book.system import TradingSystem
 from venue.firms import Firm
 from venue.floor import Floor
+from venue.gate import admit_account, admit_to_book, check_ccv, check_limit_price, check_size
 from venue.listing import Listing
+from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
 _RESTING: Final = (TimeInForce.DAY, TimeInForce.GOOD_TILL_DATE)
@@ -25,7 +28,7 @@ class OrderDesk:
     def enter(self, new: NewOrder) -> None:
         floor, trader, session = self._floor, new.trader, new.trader.session
         listing = floor.listing(new.symbol)
-        member = floor.firms.principal(trader, new.member, listing.market)
+        member = admit_to_book(floor, trader, new.member, listing)
         system = self._matching.system(listing)
         price = self._check(new, listing, floor.now, system is None)
         special = None if system is None else system.admit(new, listing, member)
@@ -33,8 +36,10 @@ class OrderDesk:
             listing.check_lots(new.min_quantity, "minimum volume")
             if new.min_quantity > new.quantity:
                 raise Refusal(Reason.QUANTITY, "the minimum volume is above the order's quantity")
-        account = member.account(new.account)
-        floor.firms.check_size(trader, member, new.quantity)
+        account = admit_account(listing, member, new.account)
+        if new.ccv:
+            check_ccv(member, account, new.ccv)
+        check_size(floor, trader.firm, member, new.quantity)
         member.check_exposure(new.quantity)
         if listing.is_cleared:
             floor.clearer.admit(listing, member.code, account, new.side, new.quantity, new.time_in_force in _RESTING)
@@ -78,19 +83,23 @@ class OrderDesk:
         if new.time_in_force not in _RESTING or new.min_quantity not in (0, order.min_quantity):
             raise Refusal(Reason.UNSUPPORTED, "execution conditions apply only when an order is entered")
         listing = floor.listings[order.symbol]
-        member = floor.firms.principal(new.trader, order.member, listing.market)
         system = self._matching.system(listing, order)
+        if 0 < new.quantity <= order.filled:
+            self._end_at_filled(order, new.client_id, system)
+            return
+        member = admit_to_book(floor, new.trader, order.member, listing)
         price = self._check(new, listing, order.entered_at, system is None)
         if system is not None:
             system.check_change(order, False)
             if system.admit(new, listing, member) != order.special:
                 raise Refusal(Reason.UNSUPPORTED, "an order's type and special terms cannot change: enter a new order")
-        if new.quantity <= order.filled:
-            raise Refusal(Reason.QUANTITY, f"{order.filled} has traded already: ask for more, or cancel the order")
-        account = member.account(new.account or order.account)
+        account = admit_account(listing, member, new.account or order.account)
+        if new.ccv:
+            check_ccv(member, account, new.ccv)
         increase = new.quantity - order.quantity
+        if increase > 0 or price != order.price:
+            check_size(floor, new.trader.firm, member, new.quantity)
         if increase > 0:
-            floor.firms.check_size(new.trader, member, new.quantity)
             member.check_exposure(increase)
         if listing.is_cleared and (increase > 0 or account != order.account or price != order.price):
             floor.clearer.admit(listing, member.code, account, order.side, new.quantity - order.filled, True)
@@ -104,10 +113,10 @@ class OrderDesk:
             order.client_id = new.client_id
             order.priority = floor.next_order_number()
             order.history += 1
+        order.ccv = new.ccv or (order.ccv if account == order.account else "")  # a CCV belongs to its account
         order.price, order.quantity, order.leaves = price, new.quantity, leaves
         order.time_in_force, order.expire_date, order.account = new.time_in_force, new.expire_date, account
         order.external_reference = new.external_reference or order.external_reference
-        order.ccv = new.ccv or order.ccv
         order.return_address = new.trader.return_address or order.return_address
         self._matching.report(Change.REPLACED, order, None, previous)
         if not keeps_priority:
@@ -116,6 +125,12 @@ class OrderDesk:
             system.moved(order, listing, 0)  # its whole size has changed, on which a waiver may rest
             if order.special is not None and order.special.all_or_none and not order.held:
                 self._matching.refit(order, listing)
+
+    def _end_at_filled(self, order: Order, client_id: str, system: TradingSystem | None) -> None:
+        """A replacement that asks for no more than has traded. It only takes back, so it is allowed as a cancel is."""
+        if system is not None:
+            system.check_change(order, True)
+        self._matching.complete(order, client_id)
 
     def cancel(self, command: CancelOrder) -> None:
         """Allowed at any hour, and during a halt."""
@@ -149,16 +164,21 @@ class OrderDesk:
                 self._matching.cancel(order, OrderStatus.EXPIRED, text="its validity has ended")
 
     def weed(self, listing: Listing) -> None:
-        """Removes what could not be entered now, so that no trade happens outside the band or past maturity (5.3)."""
+        """Removes what could not be entered now, so that no trade happens outside the band or its dates (5.3)."""
         book, band = listing.book, listing.band
         if listing.obstacle:
             for order in listing.orders():
                 self._matching.cancel(order, OrderStatus.EXPIRED, text=listing.obstacle)
-        elif band:
+            return
+        if band:
             for ladder in (book.bids, book.offers):
                 edge = band.maximum + 1 if ladder.sign > 0 else band.minimum - 1
                 while (outside := ladder.first(edge)) is not None:
                     self._matching.cancel(outside, OrderStatus.CANCELLED, text=f"the band is now {band}")
+        # A plain book has no special terms, so only what waits outside it is looked through.
+        for order in listing.orders() if listing.system else list(listing.held.values()):
+            if why := _why_unfit(order, listing, self._floor.now):
+                self._matching.cancel(order, OrderStatus.CANCELLED, text=why)
 
     def restore(self, orders: Iterable[Order]) -> None:
         for order in sorted(orders, key=lambda order: order.priority):
@@ -190,12 +210,14 @@ class OrderDesk:
             refuse_special(new, listing)
         listing.check_lots(new.quantity)
         if price is not None and (special is None or not special.spread):
-            listing.check_price(price)
-            if listing.band is not None:
-                listing.band.check_limit(price, listing.book.own(new.side).sign)
+            check_limit_price(listing, new.side, price)
+        if listing.minimum_size and listing.system != System.PROPOSALS:  # an acceptance may be smaller (MEDIP 22.4)
+            listing.check_minimum(new.quantity)
         if new.time_in_force is not TimeInForce.GOOD_TILL_DATE:
             if new.expire_date is not None:
                 raise Refusal(Reason.OTHER, "only a good-till-date order has an expiry date")
+        elif special is not None and special.expire_time is None and new.expire_date != listing.day.today:
+            raise Refusal(Reason.UNSUPPORTED, "an order with special terms, such as a value date, lasts for the day")
         elif special is None or special.expire_time is None:
             market = listing.market
             last = market.day_of(entered_at) + timedelta(days=market.rules.longest_validity_days)
@@ -217,6 +239,18 @@ def refuse_special(new: NewOrder, listing: Listing, allowed: tuple[str, ...] = (
     for name, (wanted, text) in asked.items():
         if wanted and name not in allowed:
             raise Refusal(Reason.UNSUPPORTED, f"the book of {listing.symbol} {text}")
+
+
+def _why_unfit(order: Order, listing: Listing, now: int) -> str:
+    special = order.special or ORDINARY
+    try:
+        if listing.band is not None and not (special.at_market or special.spread):
+            listing.band.check_limit(order.price, listing.book.own(order.side).sign)
+        if special.value_date is not None:
+            listing.negotiated_value_date(special.value_date, now)
+    except Refusal as refusal:
+        return refusal.text
+    return ""
 
 
 def _check_open(order: Order) -> None:

@@ -160,6 +160,14 @@ class Matching:
         self.reduce(order, order.leaves)
         self.end(order, status, client_id, text)
 
+    def complete(self, order: Order, client_id: str) -> None:
+        """Lowers an order's quantity to what has traded."""
+        self.reduce(order, order.leaves)
+        previous, order.client_id = order.client_id, client_id
+        order.quantity, order.status = order.filled, OrderStatus.FILLED
+        self.report(Change.REPLACED, order, None, previous)
+        self._tell_system(order)
+
     def end(self, order: Order, status: OrderStatus, client_id: str = "", text: str = "") -> None:
         previous = ""
         if client_id:
@@ -242,6 +250,16 @@ def _fitting(order: Order, opposite: Ladder) -> Iterator[Order]:
         for resting in level.orders():
             if _fits(order, order.leaves, resting):
                 yield resting
+
+
+def has_better_price(order: Order, listing: Listing, price: int) -> bool:
+    """Whether another member's order in the book would give this one a better price."""
+    for resting in _fitting(order, listing.book.opposite(order.side)):
+        if (resting.price - price) * listing.book.opposite(order.side).sign <= 0:
+            break
+        if resting.member != order.member:
+            return True
+    return False
 
 
 def _can_fill(order: Order, opposite: Ladder, minimum: int, self_trade: SelfTrade, plain: bool) -> bool:

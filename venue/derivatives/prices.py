@@ -14,6 +14,7 @@ from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_day import MarketDay
 from venue.market_state import Phase
+from venue.reference.calendar import DAY
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
@@ -95,7 +96,7 @@ class SettlementPrices:
         """Tomorrow's price filter stands around it."""
         state = listing.state
         if price is not None and (price > 0 or listing.in_yield or listing.instrument.is_option):
-            state.reference, state.overrides_close = price, True
+            state.reference, state.reference_from = price, listing.day.today + DAY
             listing.refresh(listing.instrument)
             self._floor.save(listing)
 

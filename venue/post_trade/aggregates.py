@@ -48,7 +48,8 @@ class Aggregates:
         self.waiting = floor.store.table("week", Week)
         for key, week in sorted(self.waiting.rows.items()):
             floor.schedule.at(week.due, partial(self._publish, key))
-        floor.on_trade.append(self._traded)
+        if floor.any_market(lambda rules: rules.defers_automatically):
+            floor.on_trade.append(self._traded)
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
         deal, market = trade.deal, listing.market

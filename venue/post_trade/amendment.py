@@ -6,21 +6,18 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.events import Audience, Command
+from venue.events import Audience, Command, FollowUp
 from venue.floor import Floor
-from venue.post_trade.publication import check_still_deferred
-from venue.post_trade.register import Register, figures_of
+from venue.gate import admit_account
+from venue.post_trade.correction import check_correction, check_parties, with_terms
+from venue.post_trade.publication import loses_deferral
+from venue.post_trade.register import Register
 from venue.post_trade.settlement import Settlement
-from venue.post_trade.statistics import is_official
-from venue.post_trade.trade import Deal, Executed, Mode, Party, Trade, TradeCaptured, TradeType
+from venue.post_trade.trade import Deal, Executed, Mode, Party, Trade, TradeCaptured
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
-_SAME_DAY: Final = {
-    TradeType.AGREED_PRICE: TradeType.AGREED_PRICE_SAME_DAY,
-    TradeType.APPLICATION: TradeType.APPLICATION_SAME_DAY,
-}
-_LATER_DAY: Final = {same_day: later for later, same_day in _SAME_DAY.items()}
+AMENDMENT: Final = "amendment"  # the kind of note
 
 
 class CancelTrade(Command):
@@ -61,7 +58,7 @@ class Amendments:
             raise Refusal(Reason.TOO_LATE, f"trade {number} is already cancelled")
         listing = self._floor.listings.get(trade.deal.symbol)
         # 4.5: a conditional trade has not settled until its issue is admitted, however long that is put off.
-        unadmitted = trade.deal.conditional and listing and (listing.is_conditional or listing.state.not_admitted)
+        unadmitted = str(number) in self._register.conditional.rows
         if trade.deal.value_date < self._floor.today and not unadmitted:
             raise Refusal(Reason.TOO_LATE, f"trade {number} settled on {trade.deal.value_date}")
         if listing and listing.is_cleared:
@@ -84,98 +81,98 @@ class Amendments:
 
     def cancel(self, command: CancelTrade) -> None:
         for leg in self.standing_legs(command.number):
-            self._amend(leg, leg.deal, command.reason, cancelled=True)
+            self.amend(leg, leg.deal, command.reason, cancelled=True)
 
-    def corrected(self, command: CorrectTrade) -> tuple[Trade, Deal]:
+    def corrected(self, command: CorrectTrade, is_agreed: bool = True) -> tuple[Trade, Deal]:
+        """Checks a correction, and changes nothing. One that is not yet agreed is checked for its terms alone."""
         trade = self.standing(command.number)
         deal = trade.deal
         listing = self._floor.listing(deal.symbol)
         price = deal.price if command.price is None else command.price
         quantity = deal.quantity if command.quantity is None else command.quantity
         value_date = command.value_date or deal.value_date
-        if (price, quantity, value_date) == (deal.price, deal.quantity, deal.value_date):
-            raise Refusal(Reason.OTHER, "a correction must change the price, the quantity or the value date")
-        if deal.interposed or deal.mode is Mode.LEG:  # CIMD 10.2
-            raise Refusal(Reason.UNSUPPORTED, "an auction trade is not corrected: reassign it, or cancel it")
-        if deal.buy_back:
-            raise Refusal(Reason.UNSUPPORTED, "a sell/buy-back is not corrected: reverse it, and report it again")
-        if deal.mode is Mode.BOOK and (quantity > deal.quantity or value_date != deal.value_date):
-            raise Refusal(Reason.OTHER, "a book trade keeps its value date, and its quantity can only fall")
-        self._check_held(deal)
-        listing.check_quantity(quantity)
+        check_correction(self._floor, listing, trade, price, quantity, value_date)
+        self.check_held(deal)
+        new = with_terms(deal, listing, price, quantity, value_date)
+        if is_agreed:
+            check_parties(self._floor, listing, trade, new)
         if listing.is_cleared:
             self._floor.clearer.check_amendment(trade, False)
             # With another value date, it is a new position in another contract.
             if (more := quantity - deal.quantity if value_date == deal.value_date else quantity) > 0:
                 self._floor.clearer.admit_trade(listing, trade.buyer, trade.seller, more, value_date)
-        if deal.deferral and quantity < deal.quantity:
-            check_still_deferred(listing, deal.deferral.flag, quantity)
-        if price != deal.price:
-            listing.check_trade_price(price)
-        if value_date != deal.value_date:
-            listing.negotiated_value_date(value_date, self._floor.now)
-        figures = figures_of(listing, price, quantity, value_date, None)
-        kind = (_SAME_DAY if value_date == deal.trade_date else _LATER_DAY).get(deal.type, deal.type)
-        return trade, replace(deal, type=kind, price=price, quantity=quantity, value_date=value_date, figures=figures)
+        return trade, new
 
     def correct(self, command: CorrectTrade) -> None:
-        self._amend(*self.corrected(command), command.reason, cancelled=False)
+        self.amend(*self.corrected(command), command.reason)
 
     def change_account(self, command: ChangeAccount) -> None:
-        trade = self.standing(command.number)
+        """Only that side is told: the other has no business with it."""
+        floor, trade = self._floor, self.standing(command.number)
         if trade.deal.mode is not Mode.BOOK:
             raise Refusal(Reason.OTHER, "only book trades are held: members instruct the others themselves")
         if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
             raise Refusal(Reason.UNSUPPORTED, "its instructions are confirmed: ask for new ones, or reassign the trade")
-        self._check_held(trade.deal)
-        if self._floor.day(trade.deal.market).market.rules.central_counterparty:
+        if floor.listing(trade.deal.symbol).is_cleared:
             raise Refusal(Reason.UNSUPPORTED, "a cleared trade moves to another account by a transfer")
-        if not command.account:
-            raise Refusal(Reason.ACCOUNT, "name the account that the trade moves to")
-        party = trade.buyer if command.side is Side.BUY else trade.seller
-        party = replace(party, account=self._floor.firms.get(party.member).account(command.account), ccv="")
-        trade = replace(trade, buyer=party) if command.side is Side.BUY else replace(trade, seller=party)
-        self._floor.store.changes.trades[command.number] = trade
+        party = self.moved(trade, command.side, command.account)
+        trade = floor.store.changes.trades[command.number] = trade.with_party(command.side, party)
+        self._register.revise_files(trade.deal)
+        for firm in dict.fromkeys((party.member, party.entered_by)):
+            floor.events.append(TradeCaptured(Audience(firm, drop_copy=True), trade.seen_by(firm), command.side))
+
+    def moved(self, trade: Trade, side: Side, account: str) -> Party:
+        """One side in another of its accounts, if the gate allows. A CCV belongs to the account that it leaves."""
+        floor, party = self._floor, trade.party_on(side)
+        listing = floor.listing(trade.deal.symbol)
+        self.check_held(trade.deal)
+        if not account or account == party.account:
+            raise Refusal(Reason.ACCOUNT, "name another account than the one that the trade is in")
+        party = replace(party, account=admit_account(listing, floor.firms.get(party.member), account), ccv="")
+        if loses_deferral(floor, listing, trade.with_party(side, party)):
+            raise Refusal(Reason.ACCOUNT, "its publication is deferred because it is on own account")
+        return party
 
     def change_party(self, trade: Trade, side: Side, party: Party, reason: str) -> None:
         """A correction that leaves the terms as they are, and confirms the trade again to both sides."""
-        changed = replace(trade, buyer=party) if side is Side.BUY else replace(trade, seller=party)
-        self._amend(changed, trade.deal, reason, cancelled=False)
-        if trade.deal.mode is Mode.BOOK:  # a corrected fill does not repeat the parties
+        self.amend(trade.with_party(side, party), trade.deal, reason)
+        if trade.deal.mode is Mode.BOOK and not trade.deal.replaces:  # a corrected fill does not repeat the parties
             changed = self.standing(trade.deal.number)
             self._floor.events += [TradeCaptured(Audience(firm), changed.seen_by(firm)) for firm in changed.firms()]
 
-    def _check_held(self, deal: Deal) -> None:
+    def check_held(self, deal: Deal) -> None:
         if self._settlement.is_instructed(deal):
             raise Refusal(Reason.TOO_LATE, f"trade {deal.number} has gone to settlement: it can only be cancelled")
 
-    def _amend(self, trade: Trade, deal: Deal, reason: str, cancelled: bool) -> None:
-        floor, before = self._floor, trade.deal
+    def amend(self, former: Trade, deal: Deal, reason: str, cancelled: bool = False) -> None:
+        """Every change of a trade ends here, once it has been checked. All that follows from the trade is redone."""
+        floor, register, before = self._floor, self._register, former.deal
         listing = floor.listings.get(deal.symbol)
         deal = replace(deal, revision=deal.revision + 1)
-        if listing and is_official(before) and before.trade_date == listing.day.today:
-            day, period = listing.state.statistics, listing.state.period
-            for statistics in (day, period) if 0 < period.first_number <= deal.number else (day,):
-                statistics.remove(before, floor.history.latest_trades(deal.trade_date, deal.symbol))
-                if not cancelled:
-                    statistics.add(deal)
-            floor.save(listing)
-        if listing and before.pre_arranged and before.trade_date == listing.day.today:
-            listing.state.pre_arranged_volume += (0 if cancelled else deal.quantity) - before.quantity
-            floor.save(listing)
-        if listing and listing.state.last_traded == before.price:
-            listing.state.last_traded = None if cancelled else deal.price
-            floor.save(listing)
-        former, trade = trade, replace(trade, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
+        trade = replace(former, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
         if listing and listing.is_cleared:
             floor.clearer.amend(former, trade)
         floor.store.changes.trades[deal.number] = trade
-        floor.note("amendment", {"number": deal.number, "cancelled": cancelled, "before": before, "after": deal})
-        if deal.mode is Mode.BOOK:
+        floor.note(AMENDMENT, {"number": deal.number, "cancelled": cancelled, "before": before, "after": deal})
+        if listing:
+            register.prices.amended(before, trade, listing)
+        register.revise_files(replace(before, revision=deal.revision))
+        register.revise_files(deal)
+        self._tell_parties(before, trade)
+        register.publication.amend(before, trade)
+        if self._settlement.is_instructed(before) and (cancelled or deal.value_date != before.value_date):
+            task = "cancel its instructions" if cancelled else f"have its instructions moved to {deal.value_date}"
+            text = f"trade {deal.number} has already gone to settlement: {task} at the depository"
+            floor.events.append(FollowUp(text))
+        for hook in floor.on_amendment:
+            hook(former, trade)
+
+    def _tell_parties(self, before: Deal, trade: Trade) -> None:
+        """A reassigned trade had no fills, so its trade report alone is amended."""
+        mode = None if before.replaces else before.mode
+        if mode is Mode.BOOK:
             self._restate_orders(before, trade)
-        elif deal.mode in (Mode.RFQ, Mode.LEG):
+        elif mode in (Mode.RFQ, Mode.LEG):
             for side, party in trade.sides():
-                to = party.sender
-                floor.events.append(Executed(to, trade.seen_by(party.entered_by), side))
+                self._floor.events.append(Executed(party.sender, trade.seen_by(party.entered_by), side))
         self._register.copy_to_firms(trade)
-        self._register.publication.amend(trade)

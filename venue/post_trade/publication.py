@@ -1,5 +1,6 @@
 """Post-trade transparency: what the public learns of a trade, and when (SEND Smart 4.1 and 4.4)."""
 
+from collections.abc import Callable
 from datetime import date, timedelta
 from enum import StrEnum
 from functools import partial
@@ -9,7 +10,7 @@ from msgspec import Struct
 from venue.events import Public
 from venue.floor import Floor
 from venue.listing import Listing
-from venue.post_trade.trade import Deal, Deferral, DeferralFlag, Trade, TradeType
+from venue.post_trade.trade import Deal, Deferral, DeferralFlag, Party, Trade, TradeType
 from venue.reference.market import Market
 from venue.refusal import Reason, Refusal
 from venue.units import MINUTE, NEVER
@@ -21,7 +22,7 @@ class Print(Struct, frozen=True, gc=False):
     number: int
     symbol: str
     time: int
-    price: int
+    price: int | None  # a sell/buy-back has none (SEND Smart, Annex I)
     quantity: int | None  # None while the volume is deferred
     mic: str
     type: TradeType
@@ -51,11 +52,17 @@ class Deferred(Struct, array_like=True, frozen=True):
 
 def public_print(deal: Deal, as_of: int) -> Print | None:
     deferral = deal.deferral
-    if as_of < (deferral.price_due if deferral else deal.time):
+    if as_of < (deferral.price_due if deferral else deal.time) or as_of < deal.withheld_until:
         return None
     quantity = None if deferral and as_of < deferral.volume_due else deal.quantity
-    flag = deferral.flag if deferral else None
-    return Print(deal.number, deal.symbol, deal.time, deal.price, quantity, deal.mic, deal.type, flag, deal.conditional)
+    flag, price = deferral.flag if deferral else None, None if deal.buy_back else deal.price
+    return Print(deal.number, deal.symbol, deal.time, price, quantity, deal.mic, deal.type, flag, deal.conditional)
+
+
+def publication_times(deal: Deal) -> tuple[int, ...]:
+    """The moments at which more of a trade may become public."""
+    own = (deal.deferral.price_due, deal.deferral.volume_due) if deal.deferral else (deal.time,)
+    return (*own, deal.withheld_until, deal.embargo)
 
 
 def free_print(deal: Deal, market: Market, now: int) -> Print | None:
@@ -107,6 +114,19 @@ def check_still_deferred(listing: Listing, flag: DeferralFlag, quantity: int) ->
         raise Refusal(Reason.QUANTITY, text)
 
 
+def has_own_account_ground(floor: Floor, listing: Listing, buyer: Party, seller: Party) -> bool:
+    """For SIZE: both sides where a deferral is asked for (SEND Smart 4.4), and either where it is not (CIMD 5.5)."""
+    if listing.market.rules.defers_automatically:
+        return floor.firms.on_own_account(buyer) or floor.firms.on_own_account(seller)
+    return floor.firms.on_own_account(buyer, seller)
+
+
+def loses_deferral(floor: Floor, listing: Listing, trade: Trade) -> bool:
+    """Whether a trade whose parties or accounts have changed is left without the ground for its deferral."""
+    is_for_size = trade.deal.deferral is not None and trade.deal.deferral.flag is DeferralFlag.SIZE
+    return is_for_size and not has_own_account_ground(floor, listing, trade.buyer, trade.seller)
+
+
 def defer(listing: Listing, flag: DeferralFlag) -> Deferral:
     """The rulebook gives the days. We release at the hour of the close."""
     market = listing.market
@@ -136,39 +156,43 @@ def _volume_day(listing: Listing) -> date:
 
 
 class Publication:
-    def __init__(self, floor: Floor) -> None:
+    def __init__(self, floor: Floor, published: Callable[[Deal, Listing], None]) -> None:
+        """`published` is told of each price that has had to wait."""
         self._floor = floor
+        self._published = published
         self.deferred = floor.store.table("deferred", Deferred)
+        self._withheld = floor.store.table("withheld", int)  # by trade number, until when
         for waiting in sorted(self.deferred.rows.values(), key=lambda waiting: waiting.number):
             self._book(waiting)
+        for number in sorted(map(int, self._withheld.rows)):
+            floor.schedule.at(self._withheld.rows[str(number)], partial(self._release_withheld, number))
 
-    def publish(self, deal: Deal) -> None:
+    def publish(self, deal: Deal) -> bool:
+        """False if it has to wait."""
         if deal.deferral:
             waiting = Deferred(deal.number, deal.symbol, deal.deferral)
             self.deferred.put(str(deal.number), waiting)
             self._book(waiting)
+        elif deal.withheld_until > self._floor.now:
+            self._withheld.put(str(deal.number), deal.withheld_until)
+            self._floor.schedule.at(deal.withheld_until, partial(self._release_withheld, deal.number))
         else:
             self._tell(_NEW, deal)
+            return True
+        return False
 
-    def amend(self, trade: Trade) -> None:
-        key = str(trade.deal.number)
+    def is_withheld(self, deal: Deal) -> bool:
+        return str(deal.number) in self._withheld.rows
+
+    def amend(self, before: Deal, trade: Trade) -> None:
+        """The public hears only of what changes a print that it has had."""
+        key, now = str(before.number), self._floor.now
         if trade.cancelled and key in self.deferred.rows:
             self.deferred.remove(key)
-        self._tell(Release.CANCELLED if trade.cancelled else Release.CHANGED, trade.deal)
-
-    def fix_close(self, listing: Listing) -> None:
-        """Where no trade is live (AIAF 47.3), the latest outright one that has been published makes the close."""
-        floor, state, today = self._floor, listing.state, listing.day.today
-        if state.published_from is None:
-            return
-        days = (today - timedelta(days=back) for back in range((today - state.published_from).days + 1))
-        for trade in (trade for day in days for trade in floor.history.latest_trades(day, listing.symbol)):
-            if not trade.cancelled and trade.deal.buy_back is None and trade.deal.embargo <= floor.now:
-                state.reference = trade.deal.price
-                break
-        state.published_from = None
-        listing.refresh(listing.instrument)
-        floor.save(listing)
+        if not self.is_withheld(before) and (
+            trade.cancelled or public_print(before, now) != public_print(trade.deal, now)
+        ):
+            self._tell(Release.CANCELLED if trade.cancelled else Release.CHANGED, trade.deal)
 
     def _book(self, waiting: Deferred) -> None:
         for due in sorted({waiting.deferral.price_due, waiting.deferral.volume_due} - {NEVER}):
@@ -183,13 +207,16 @@ class Publication:
         self._tell(Release.NEW if due == waiting.deferral.price_due else Release.CHANGED, trade.deal)
         if waiting.deferral.volume_due in (due, NEVER):
             self.deferred.remove(key)
-        listing = self._floor.listings.get(waiting.symbol)
-        makes_close = (
-            listing and waiting.deferral.flag is DeferralFlag.DAILY and not listing.market.rules.live_book_trades
-        )
-        if listing and makes_close and trade.deal.trade_date < (listing.state.published_from or date.max):
-            listing.state.published_from = trade.deal.trade_date
-            self._floor.save(listing)
+        if due == waiting.deferral.price_due and (listing := self._floor.listings.get(waiting.symbol)):
+            self._published(trade.deal, listing)
+
+    def _release_withheld(self, number: int) -> None:
+        self._withheld.remove(str(number))
+        trade = self._floor.history.trade(number)
+        if trade is not None and not trade.cancelled:
+            self._tell(_NEW, trade.deal)
+            if listing := self._floor.listings.get(trade.deal.symbol):
+                self._published(trade.deal, listing)
 
     def _tell(self, release: Release, deal: Deal) -> None:
         public = public_print(deal, self._floor.now)

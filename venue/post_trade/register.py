@@ -7,11 +7,18 @@ from msgspec.structs import replace
 
 from venue.events import Audience
 from venue.floor import Floor
-from venue.listing import Listing
-from venue.post_trade.publication import Publication, automatic_deferral, daily_publication
-from venue.post_trade.statistics import is_official
+from venue.listing import Listing, RunningAuction
+from venue.post_trade.official_prices import OfficialPrices
+from venue.post_trade.publication import (
+    Publication,
+    automatic_deferral,
+    daily_publication,
+    has_own_account_ground,
+    loses_deferral,
+)
 from venue.post_trade.trade import BuyBack, Deal, Deferral, DeferralFlag, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.pricing.figures import Figures
+from venue.records import Revision
 from venue.units import PRICE_SCALE, divide
 
 _WITHOUT_FILLS: Final = (Mode.BILATERAL, Mode.LEG)  # their trade report is all that the parties get
@@ -29,15 +36,16 @@ def figures_of(listing: Listing, price: int, quantity: int, value_date: date, bu
 class Register:
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
-        self.publication = Publication(floor)
+        self.publication = Publication(floor, self._published)
+        self.prices = OfficialPrices(floor, self.publication.is_withheld)
         self.conditional = floor.store.table("conditional", str)  # trade number to symbol, until it is admitted
+        self.revisions = floor.store.table("revision", Revision)  # until the gateway has written the files again
 
     def book_trade(
         self, listing: Listing, quantity: int, price: int, value_date: date, buyer: Party, seller: Party
     ) -> Trade:
-        auction = listing.auction is not None
         return self.add(
-            listing, _BOOK, _MARKET, listing.mic, quantity, price, value_date, buyer, seller, in_auction=auction
+            listing, _BOOK, _MARKET, listing.mic, quantity, price, value_date, buyer, seller, auction=listing.auction
         )
 
     def add(
@@ -54,26 +62,24 @@ class Register:
         deferral: Deferral | None = None,
         buy_back: BuyBack | None = None,
         agreed_at: int | None = None,
-        in_auction: bool = False,
+        auction: RunningAuction | None = None,
+        earlier_day: date | None = None,
     ) -> Trade:
-        floor, instrument = self._floor, listing.instrument
-        named, embargo = False, 0
-        interposed = listing.market.rules.interposed_counterparty if in_auction else ""
-        if listing.system:
-            rules = listing.market.rules
-            named, embargo = rules.names_counterparties, daily_publication(listing.market, agreed_at, floor.now)
-            if embargo and not (mode is Mode.BOOK and rules.live_book_trades):
+        """`earlier_day` is the trade date of one that is reported late, which then keeps `agreed_at` as its time."""
+        floor, instrument, rules, embargo = self._floor, listing.instrument, listing.market.rules, 0
+        if rules.defers_automatically:
+            deferral = automatic_deferral(listing, quantity, has_own_account_ground(floor, listing, buyer, seller))
+        if rules.daily_publication is not None:
+            embargo = daily_publication(listing.market, agreed_at, floor.now)
+            if deferral is None and not (mode is _BOOK and rules.live_book_trades):
                 deferral = Deferral(DeferralFlag.DAILY, embargo, embargo)
-            if rules.defers_automatically:
-                own_account = floor.firms.on_own_account(buyer) or floor.firms.on_own_account(seller)
-                deferral = automatic_deferral(listing, quantity, own_account)
-            if rules.gives_up_instructions:
-                buyer, seller = self._with_instructions(buyer), self._with_instructions(seller)
-        pre_arranged = listing.is_cleared and mode is not _BOOK and not listing.obstacle and deferral is None
+        if rules.gives_up_instructions:
+            buyer, seller = self.with_instructions(buyer), self.with_instructions(seller)
+        band = None if mode is _BOOK else listing.band
         deal = Deal(
             floor.next_trade_number(),
-            listing.day.today,
-            floor.now,
+            earlier_day or listing.day.today,
+            agreed_at if earlier_day and agreed_at else floor.now,
             instrument.market,
             listing.symbol,
             instrument.isin,
@@ -90,47 +96,66 @@ class Register:
             deferral,
             buy_back,
             0,
-            named,
+            rules.names_counterparties,
             embargo,
-            interposed,
-            pre_arranged,
+            "" if auction is None else rules.interposed_counterparty,
+            listing.is_cleared and mode is not _BOOK and not listing.obstacle and deferral is None,
+            0,
+            0 if auction is None else auction.withholds_until,
+            None if band is None else (band.minimum, band.maximum),
+            earlier_day is not None,
         )
-        trade = floor.store.changes.trades[deal.number] = Trade(deal, buyer, seller)
-        if listing.is_conditional:
-            self.conditional.put(str(deal.number), listing.symbol)
-        if listing.is_cleared:
-            floor.clearer.novate(trade)
-        return trade
+        if earlier_day or (rules.net_settlement and value_date == listing.day.today):
+            self.revise_files(deal, is_new=True)
+        return self._enter(Trade(deal, buyer, seller), listing)
+
+    def add_again(self, trade: Trade, listing: Listing) -> Trade:
+        """A cancelled trade, for other parties. It keeps its time, its place and its terms (CIMD 10)."""
+        deal = trade.deal
+        deferral = None if loses_deferral(self._floor, listing, trade) else deal.deferral
+        deal = replace(deal, number=self._floor.next_trade_number(), revision=0, replaces=deal.place, deferral=deferral)
+        again = self._enter(Trade(deal, trade.buyer, trade.seller), listing)
+        self.announce(again, listing)
+        if listing.day.has_closed(self._floor.now):
+            self.prices.find_close(listing, deal.trade_date)
+        return again
 
     def announce(self, trade: Trade, listing: Listing) -> None:
         """Follows the fills: the firms' copies first, then the public."""
         self.copy_to_firms(trade)
-        deal, state = trade.deal, listing.state
-        if is_official(deal):
-            state.statistics.add(deal)
-            if listing.system and listing.market.rules.statistics_hours:
-                state.period.add(deal)
-            state.last_traded = None
-            self._floor.save(listing)
-        elif deal.pre_arranged:
-            state.pre_arranged_volume += deal.quantity
-            self._floor.save(listing)
-        elif deal.buy_back is None:
-            state.last_traded = deal.price
-            self._floor.save(listing)
-        self.publication.publish(deal)
-        if listing.system:
-            for hook in self._floor.on_trade:
-                hook(trade, listing)
+        if self.publication.publish(trade.deal):
+            self.prices.count(trade.deal, listing)
+        for hook in self._floor.on_trade:
+            hook(trade, listing)
 
-    def _with_instructions(self, party: Party) -> Party:
+    def revise_files(self, deal: Deal, is_new: bool = False) -> None:
+        """Files that have gone out may no longer agree with this trade."""
+        value_dates = (deal.value_date, deal.buy_back.end_date) if deal.buy_back else (deal.value_date,)
+        revision = Revision(deal.market, deal.trade_date, value_dates, deal.embargo, is_new)
+        self.revisions.put(f"{deal.number} {deal.revision} {deal.value_date}", revision)
+
+    def _enter(self, trade: Trade, listing: Listing) -> Trade:
+        number = trade.deal.number
+        self._floor.store.changes.trades[number] = trade
+        if listing.awaits_admission:
+            self.conditional.put(str(number), listing.symbol)
+        if listing.is_cleared:
+            self._floor.clearer.novate(trade)
+        return trade
+
+    def _published(self, deal: Deal, listing: Listing) -> None:
+        if deal.deferral is None and deal.trade_date == listing.day.today:
+            self.prices.count(deal, listing)
+        self.prices.published_late(deal, listing)
+
+    def with_instructions(self, party: Party) -> Party:
         account = self._floor.firms.by_code[party.member].participant.accounts.get(party.account)
         if account is None:
             return party
         return replace(party, settlement_bic=account.settlement_bic, settlement_account=account.settlement_account)
 
     def copy_to_firms(self, trade: Trade) -> None:
-        no_fill, buyer, seller = trade.deal.mode in _WITHOUT_FILLS, trade.buyer, trade.seller
+        no_fill, buyer, seller = trade.deal.mode in _WITHOUT_FILLS or trade.deal.replaces > 0, trade.buyer, trade.seller
         told: list[str] = []
         for code in [seller.member, buyer.member, seller.entered_by, buyer.entered_by]:
             firm = self._floor.firms.by_code.get(code)

@@ -1,7 +1,10 @@
 """Cancelling an erroneous trade: by agreement, or else by a poll of other members (MEDIP, Annex O)."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Final
+
+from msgspec.structs import replace
 
 from venue.bilateral.report import Outcome, amendment_notice
 from venue.events import Audience
@@ -42,6 +45,10 @@ class Reviews:
         self._decided = floor.store.table("reviewed", int)  # polled trades, until another request would be too late
         for review in sorted(self.by_id.values(), key=lambda review: review.number):
             self._book_deadline(review)
+        floor.on_amendment.append(self._amended)
+
+    def of_trade(self, number: int) -> Review | None:
+        return self._by_number.get(number)
 
     def covers(self, symbol: str) -> bool:
         return self._floor.listing(symbol).market.rules.review_panel > 0
@@ -78,7 +85,7 @@ class Reviews:
         ):
             raise Refusal(Reason.TOO_LATE, f"it is too late to ask for trade {command.number} to be cancelled")
         claimant, other = (trade.buyer, trade.seller) if side is Side.BUY else (trade.seller, trade.buyer)
-        contestable = in_time and str(command.number) not in self._decided.rows
+        contestable = in_time and str(trade.deal.place) not in self._decided.rows
         deadline = now + rules.review_answer_minutes * MINUTE if contestable else max(now, agree_by)
         due = (trade.deal.time if rules.review_decision_from_trade else now) + rules.review_decision_minutes * MINUTE
         firms = trader.firm if trader else claimant.member, other.member
@@ -86,9 +93,35 @@ class Reviews:
             floor.next_reference("V"), command.number, listing.symbol, side, *firms, command.client_id, contestable,
             Stage.AWAITING_COUNTERPARTY, deadline, due,
         )  # fmt: skip
+        self._begin(review, trade, deadline)
+
+    def reopen(self, ended: Review, trade: Trade) -> None:
+        """A claim outlasts the reassignment of the other side, whose new party answers it afresh."""
+        floor, minutes = self._floor, self._floor.listings[ended.symbol].market.rules.review_answer_minutes
+        deadline = min(floor.now + minutes * MINUTE, ended.decision_due) if ended.contestable else ended.deadline
+        other = trade.party_on(ended.claimant.opposite).member
+        review = replace(ended, id=floor.next_reference("V"), number=trade.deal.number, counterparty=other)
+        self._begin(replace(review, poll_id="", panel=[], quotes={}), trade, deadline)
+
+    def drop_panellists(self, is_outsider: Callable[[str, str], bool]) -> None:
+        for review in self.by_id.values():
+            for member in [member for member in review.panel if is_outsider(member, review.symbol)]:
+                review.panel.remove(member)
+                self._table.put(review.id, review)
+                if review.quotes.pop(member, None) is None and review.poll_id:
+                    self._tell_panel(review, [member], News.ENDED)
+
+    def _begin(self, review: Review, trade: Trade, deadline: int) -> None:
         self._by_number[review.number] = review
         self._move(review, Stage.AWAITING_COUNTERPARTY, deadline)
         self._tell(review, trade, review.counterparty, Outcome.ALLEGED, "the other party asks to cancel this trade")
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """A review is about one price. Once that is gone, there is nothing left to judge."""
+        review = self._by_number.get(after.deal.number)
+        if review and (after.cancelled or after.deal.price != before.deal.price):
+            why = "it has been cancelled meanwhile" if after.cancelled else "its price has been corrected"
+            self._decide(review, after.cancelled, why, judged=False)
 
     def answer(self, command: AnswerReview) -> None:
         review = self.find(command.id)
@@ -164,8 +197,8 @@ class Reviews:
     def _contest(self, review: Review) -> None:
         floor, listing = self._floor, self._floor.listings[review.symbol]
         rules, trade = listing.market.rules, floor.history.trade(review.number)
-        if trade is None or trade.cancelled:
-            self._decide(review, True, "supervision has cancelled it")
+        if trade is None or trade.cancelled:  # the first release left such a review open
+            self._decide(review, True, "it has been cancelled meanwhile")
             return
         if not review.contestable:
             self._decide(review, False, "the other party has not agreed")
@@ -207,16 +240,22 @@ class Reviews:
         )
         self._decide(review, off, f"by {source}, its price was {'off' if off else 'within'} the market")
 
-    def _decide(self, review: Review, cancels: bool, why: str) -> None:
+    def _decide(self, review: Review, cancels: bool, why: str, judged: bool = True) -> None:
         floor = self._floor
         trade = floor.history.trade(review.number)
+        if cancels and trade and not trade.cancelled:
+            try:
+                self._amendments.standing_legs(review.number)
+            except Refusal as refusal:
+                cancels, why = False, refusal.text
         self._table.remove(review.id)
         del self._by_number[review.number]
         if self.by_poll_id.pop(review.poll_id, None):
             self._tell_panel(review, [member for member in review.panel if member not in review.quotes], News.ENDED)
-            self._remember(review)
+            if judged and trade:
+                self._remember(review, trade.deal.place)
         floor.note(REVIEW, {"review": review, "cancelled": cancels, "why": why})
-        if trade is None or trade.cancelled:  # supervision has cancelled it meanwhile
+        if trade is None or trade.cancelled:
             return
         if cancels:
             self._amendments.cancel(CancelTrade(review.number, f"erroneous trade: {why}"))
@@ -224,13 +263,13 @@ class Reviews:
             self._tell(review, trade, review.firm, Outcome.DECLINED, f"the trade stands: {why}")
             self._tell(review, trade, review.counterparty, Outcome.WITHDRAWN, f"the trade stands: {why}")
 
-    def _remember(self, review: Review) -> None:
+    def _remember(self, review: Review, place: int) -> None:
         """A price is put to a panel once."""
         for number, until in list(self._decided.rows.items()):
             if until < self._floor.now:
                 self._decided.remove(number)
         window = self._floor.listings[review.symbol].market.rules.review_request_minutes * MINUTE
-        self._decided.put(str(review.number), self._floor.now + window)
+        self._decided.put(str(place), self._floor.now + window)
 
     def _move(self, review: Review, stage: Stage, deadline: int) -> None:
         review.stage, review.deadline = stage, deadline

@@ -1,13 +1,16 @@
 """When book trades go to the depository (SEND Smart 6.1.1). Members instruct their other trades themselves."""
 
+from datetime import time
 from functools import partial
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from venue.floor import Floor
+from venue.market_day import MarketDay
 from venue.post_trade.trade import Deal, Mode
 from venue.reference.market import Market
-from venue.units import MINUTE
+from venue.units import MINUTE, SECOND
 
 
 class SettlementBatch(Struct, array_like=True, frozen=True):
@@ -32,19 +35,45 @@ class Settlement:
         self._instructed_until = floor.store.table("instructed", int)
         for day in floor.days.values():
             market, batches = day.market, day.market.rules.settlement_batches
-            for clock in batches:
-                send = partial(self._send, market, clock == max(batches))
-                floor.schedule.every(partial(market.next_at, clock), floor.now, send)
             if market.name not in self._instructed_until.rows:
                 self._instructed_until.put(market.name, floor.now - 1)
+            for clock in batches[:-1] if _follows_close(market) else batches:
+                floor.schedule.every(partial(market.next_at, clock), floor.now, partial(self._at_its_hour, day, clock))
+            owed = self._instructed_until.rows[market.name] < day.closes_at and day.has_closed(floor.now)
+            if owed and market.calendar.is_business_day(day.today):
+                self._book_last(day)
+        floor.on_closed.append(self._book_last)
 
     def is_instructed(self, deal: Deal) -> bool:
         return deal.mode is Mode.BOOK and deal.time <= self._instructed_until.rows.get(deal.market, 0)
 
-    def _send(self, market: Market, is_last: bool) -> None:
+    def _at_its_hour(self, day: MarketDay, clock: time) -> None:
+        now, rules = self._floor.now, day.market.rules
+        if clock == rules.settlement_batches[-1]:
+            self._send(day.market, now - 1)  # a trade made in this very microsecond comes after it
+        elif not _follows_close(day.market) or now < _last_batch(day):
+            self._send(day.market, now - max(1, rules.holding_minutes * MINUTE))
+
+    def _book_last(self, day: MarketDay) -> None:
+        if _follows_close(day.market):
+            self._floor.schedule.at(_last_batch(day), lambda: self._send(day.market, self._floor.now))
+
+    def _send(self, market: Market, until: int) -> None:
         now, since = self._floor.now, self._instructed_until.rows[market.name]
-        # A trade made in the very microsecond of the last batch comes after it.
-        until = max(since, now - 1 if is_last else now - max(1, market.rules.holding_minutes * MINUTE))
-        self._instructed_until.put(market.name, until)
-        batch = SettlementBatch(market.name, now, since, until)
+        self._instructed_until.put(market.name, max(since, until))
+        batch = SettlementBatch(market.name, now, since, max(since, until))
+        if batch.key in self.waiting.rows:  # supervision closed the market at the very moment of another
+            batch = replace(batch, due=now + SECOND)
         self.waiting.put(batch.key, batch)
+
+
+def _follows_close(market: Market) -> bool:
+    """A last batch at or after the usual close is the end of the day's, and moves with the day's hours."""
+    batches = market.rules.settlement_batches
+    return bool(batches) and batches[-1] >= market.rules.closes
+
+
+def _last_batch(day: MarketDay) -> int:
+    market, rules = day.market, day.market.rules
+    after_close = market.at(day.today, rules.settlement_batches[-1]) - market.at(day.today, rules.closes)
+    return max(day.closes_at, min(day.closes_at + after_close, market.at(day.today, time(23, 59))))

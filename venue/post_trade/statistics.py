@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
-from venue.post_trade.trade import Deal, Trade
+from venue.post_trade.trade import Deal
 
 
 def is_official(deal: Deal) -> bool:
@@ -23,7 +23,7 @@ class Statistics(Struct, array_like=True, gc=False):
     last_price: int = 0  # the closing price, once the session is over (5.4)
     last_quantity: int = 0
     last_time: int = 0
-    last_number: int = 0
+    last_number: int = 0  # this and `first_number` are places: see Deal
     turnover: int = 0  # the sum of price times quantity
     first_number: int = 0
 
@@ -31,38 +31,32 @@ class Statistics(Struct, array_like=True, gc=False):
         return self.last_price if self.trades else otherwise
 
     def add(self, deal: Deal) -> None:
-        price = deal.price
+        price, place = deal.price, deal.replaces or deal.number
         if price > self.high or not self.trades:
             self.high = price
         if price < self.low or not self.trades:
             self.low = price
-        if not self.trades or deal.number < self.first_number:
-            self.first_number = deal.number
+        if not self.trades or place < self.first_number:
+            self.first_number = place
         self.trades += 1
         self.turnover += price * deal.quantity
         self.volume += deal.quantity
-        if deal.number >= self.last_number:
-            self._set_last(deal)
+        if place >= self.last_number:
+            self.last_price, self.last_quantity = price, deal.quantity
+            self.last_time, self.last_number = deal.time, place
 
-    def remove(self, deal: Deal, latest_first: Iterable[Trade]) -> None:
-        """Looks back through the day's other trades only as far as it must, to find the last, high and low again."""
+    def remove(self, deal: Deal, others: Iterable[Deal]) -> None:
+        """`others` are the rest that it counts, latest first. It reads only as far as the last, high and low need."""
         self.trades -= 1
         self.turnover -= deal.price * deal.quantity
         self.volume -= deal.quantity
-        if deal.number != self.last_number and self.low < deal.price < self.high:
+        if deal.place != self.last_number and self.low < deal.price < self.high:
             return
         left = Statistics()
-        for trade in latest_first:
-            if trade.deal.number < self.first_number:
+        for other in others:
+            left.add(other)
+            if left.trades == self.trades or (not other.replaces and (left.high, left.low) == (self.high, self.low)):
                 break
-            if trade.deal.number != deal.number and not trade.cancelled and is_official(trade.deal):
-                left.add(trade.deal)
-                if left.high == self.high and left.low == self.low:
-                    break
         self.high, self.low = left.high, left.low
         self.last_price, self.last_quantity = left.last_price, left.last_quantity
         self.last_time, self.last_number = left.last_time, left.last_number
-
-    def _set_last(self, deal: Deal) -> None:
-        self.last_price, self.last_quantity = deal.price, deal.quantity
-        self.last_time, self.last_number = deal.time, deal.number

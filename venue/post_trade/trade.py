@@ -4,6 +4,7 @@ from datetime import date
 from enum import IntEnum, StrEnum
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from venue.events import Audience, Private
 from venue.pricing.figures import Figures
@@ -83,6 +84,15 @@ class Deal(Struct, array_like=True, frozen=True, gc=False):
     embargo: int = 0  # members may see it, but the public not before this time
     interposed: str = ""  # each party settles with this firm, and learns no other name
     pre_arranged: bool = False  # agreed outside a series' book, and published at once (MEFF Exchange 7.5)
+    replaces: int = 0  # it was registered again for another party, and first had this number (CIMD 10)
+    withheld_until: int = 0  # nobody else hears of it before its auction is over (CIMD 6.2.1)
+    band: tuple[int, int] | None = None  # of a negotiated trade's own day, which a later correction must respect
+    reported_late: bool = False  # on a later day than it was made (AIAF 43)
+
+    @property
+    def place(self) -> int:
+        """Where it stands among the trades of its moment. A reassignment does not move it."""
+        return self.replaces or self.number
 
 
 class Party(Struct, array_like=True, frozen=True, gc=False):
@@ -128,6 +138,12 @@ class Trade(Struct, array_like=True, frozen=True, gc=False):
         buyer, seller = self._shown(self.buyer, firm), self._shown(self.seller, firm)
         return Trade(self.deal, buyer, seller, self.cancelled, self.amended_at, self.reason)
 
+    def party_on(self, side: Side) -> Party:
+        return self.buyer if side is Side.BUY else self.seller
+
+    def with_party(self, side: Side, party: Party) -> "Trade":
+        return replace(self, buyer=party) if side is Side.BUY else replace(self, seller=party)
+
     def counterparty_of(self, side: Side) -> Party:
         """As the firm on that side may see it."""
         return self._to_others(self.seller if side is Side.BUY else self.buyer)
@@ -151,6 +167,7 @@ class TradeCaptured(Private):
     """A firm's copy of a trade that was registered, corrected or cancelled."""
 
     trade: Trade
+    moved: Side | None = None  # nothing has changed but this side's account
 
 
 class Executed(Private):

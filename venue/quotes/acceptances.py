@@ -1,22 +1,24 @@
 """Orders in a market whose book is made of proposals (MEDIP 22, AIAF 40)."""
 
+from datetime import time
+
 from msgspec.structs import replace
 
 from venue.book.commands import NewOrder
 from venue.book.desk import refuse_special
 from venue.book.matching import Matching, minimum_of
-from venue.book.order import Order, OrderStatus, TimeInForce
+from venue.book.order import Order, TimeInForce
 from venue.book.special import ORDINARY, Special
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_state import Phase
-from venue.quotes.proposals import Proposals, check_account
+from venue.quotes.proposals import Proposals
 from venue.quotes.records import ReferralKind
 from venue.quotes.referrals import Referrals
+from venue.reference.calendar import DAY
 from venue.reference.participant import Status
 from venue.refusal import Reason, Refusal
-from venue.units import HOUR
 
 _IMMEDIATE = (TimeInForce.IMMEDIATE_OR_CANCEL, TimeInForce.FILL_OR_KILL)
 
@@ -31,17 +33,17 @@ class Acceptances:
     def admit(self, new: NewOrder, listing: Listing, member: Firm) -> Special | None:
         may_wait = listing.market.rules.timed_orders and member.status_in(listing.market) is not Status.MAKER
         refuse_special(new, listing, ("at_market", "expire_time") if may_wait else ())
-        check_account(listing, member, new.account)
         if new.time_in_force not in _IMMEDIATE and not may_wait:
             raise Refusal(Reason.UNSUPPORTED, "an order here accepts a proposal at once: make it immediate-or-cancel")
         expire_time = (new.special or ORDINARY).expire_time
-        if new.expire_date or (expire_time is not None and expire_time <= self._floor.now):
+        midnight = listing.market.at(listing.day.today + DAY, time())
+        if new.expire_date or (expire_time is not None and not self._floor.now < expire_time < midnight):
             raise Refusal(Reason.OTHER, "a timed order lasts until a time later today, or else until the close")
         return replace(new.special or ORDINARY, at_market=True) if new.price is None else new.special
 
     def place(self, order: Order, listing: Listing, member: Firm) -> None:
         if order.quantity < self._odd_lot_limit(listing):
-            self._put_to_maker(order, listing, member)
+            self._referrals.put_to_best_maker(order, listing, member)
             return
         self._matching.sweep(order, listing, member, minimum_of(order))
         if order.time_in_force in _IMMEDIATE or not order.leaves:
@@ -49,10 +51,8 @@ class Acceptances:
             return
         special = order.special or ORDINARY
         makers = [firm.code for firm in self._floor.firms.members_of(listing.market, Status.MAKER)]
-        # The close ends it anyway, but supervision may yet put the close off.
-        deadline = special.expire_time if (special.expire_time or 0) < self._floor.now + 24 * HOUR else None
         price = None if special.at_market else order.price
-        self._referrals.refer(ReferralKind.TIMED_ORDER, order, member, makers, price, deadline)
+        self._referrals.refer(ReferralKind.TIMED_ORDER, order, member, makers, price, special.expire_time)
 
     def check_change(self, order: Order, is_cancel: bool) -> None:
         if not is_cancel:
@@ -70,14 +70,3 @@ class Acceptances:
         if listing.day.phase is Phase.PRELIMINARY and rules.preliminary_odd_lot is not None:
             return rules.preliminary_odd_lot
         return listing.minimum_size if rules.odd_lots else 0
-
-    def _put_to_maker(self, order: Order, listing: Listing, member: Firm) -> None:
-        levels = listing.book.opposite(order.side).levels(
-            None if (order.special or ORDINARY).at_market else order.price
-        )
-        sides = (side for level in levels for side in level.orders())
-        side = next((side for side in sides if side.member != order.member and side.leaves >= order.leaves), None)
-        if side is None:
-            self._matching.end(order, OrderStatus.CANCELLED, text="no proposal is within the limit")
-        else:
-            self._referrals.refer(ReferralKind.ODD_LOT, order, member, [side.member], side.price)

@@ -16,21 +16,6 @@ from venue.quotes.referrals import Referrals
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 from venue.side import Side
-from venue.units import PRICE_SCALE, price_text
-
-
-def is_off_market(listing: Listing, side: Side, price: int) -> bool:
-    """13.7: its yield is too good for whoever would take it, against the last price. A floater has no yield."""
-    limit = listing.market.rules.off_market_basis_points
-    reference = listing.state.statistics.last_or(listing.reference)
-    if limit is None or reference is None:
-        return False
-    own, last = (listing.figures(each, listing.lot, listing.value_date).yield_rate for each in (price, reference))
-    if last is None:
-        return False
-    if own is None:  # so far from par that no yield gives it
-        return (price > reference) == (side is Side.BUY)
-    return (last - own if side is Side.BUY else own - last) > limit * PRICE_SCALE / 100
 
 
 def _index_special(order: Order, listing: Listing) -> None:
@@ -56,19 +41,10 @@ class BlindBroker:
 
     def admit(self, new: NewOrder, listing: Listing, member: Firm) -> Special | None:
         refuse_special(new, listing, ("all_or_none", "value_date"))
-        if member.status_in(listing.market) not in listing.market.rules.may_enter_orders:
-            raise Refusal(
-                Reason.NOT_AUTHORISED, f"only the specialised members of {listing.market.name} enter positions"
-            )
-        listing.check_minimum(new.quantity)
         if new.special and new.special.value_date:
             if new.special.value_date < listing.value_date:
                 raise Refusal(Reason.OTHER, f"a special value date is later than {listing.value_date}")
             listing.negotiated_value_date(new.special.value_date, self._floor.now)
-        if new.special and new.time_in_force is TimeInForce.GOOD_TILL_DATE:
-            raise Refusal(Reason.UNSUPPORTED, "a special position lasts for the day")
-        if new.price is not None and is_off_market(listing, new.side, new.price):
-            raise Refusal(Reason.PRICE_OUTSIDE_BAND, f"{price_text(new.price)} is off the market, by its yield")
         return new.special
 
     def place(self, order: Order, listing: Listing, member: Firm) -> None:
@@ -79,6 +55,8 @@ class BlindBroker:
             self._referrals.refer(ReferralKind.REMAINDER, order, member, list(dict.fromkeys(met)), order.price)
         else:
             self._matching.keep(order, listing, member)
+        if listing.held:
+            self._referrals.review(listing)
 
     def check_change(self, order: Order, is_cancel: bool) -> None:
         """38.3 d."""

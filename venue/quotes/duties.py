@@ -37,7 +37,8 @@ class ClientBids:
                 self._table.remove(request.id)
         self._index_all()
         floor.on_phase.append(self._turn)
-        floor.on_trade.append(self._traded)
+        if floor.any_market(lambda rules: rules.client_bid_limit):
+            floor.on_trade.append(self._traded)
 
     def request(self, ask: RequestClientBid) -> None:
         floor = self._floor
@@ -45,7 +46,7 @@ class ClientBids:
         if listing.market.rules.client_bid_limit is None:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no duty to bid for clients")
         member = floor.firms.principal(ask.trader, ask.member, listing.market) if ask.trader else None
-        member = member or floor.firms.member(ask.member, listing.market)
+        member = member or floor.firms.counterparty(ask.member, listing.market)
         listing.check_trading()
         listing.check_quantity(ask.quantity)
         if not ask.client:
@@ -69,6 +70,7 @@ class ClientBids:
             raise Refusal(Reason.NOT_FOUND, f"{request.id} is not open to you: it may have ended or been replaced")
         listing = self._floor.listings[request.symbol]
         listing.check_trading()
+        self._floor.firms.principal(quote.trader, "", listing.market)
         if quote.bid is None or (quote.bid_size or request.quantity) < request.quantity:
             raise Refusal(Reason.PRICE, f"the client sells {request.quantity}: give a bid for all of it")
         listing.check_trade_price(quote.bid)
@@ -127,7 +129,8 @@ class NilReports:
         for day in self._days:
             if published := day.market.rules.daily_publication:
                 floor.schedule.every(partial(day.market.next_at, published), floor.now, partial(self._check, day))
-        floor.on_trade.append(self._traded)
+        if self._days:
+            floor.on_trade.append(self._traded)
 
     def report(self, command: NilReport) -> None:
         firm, now = self._floor.firms.by_code[command.trader.firm], self._floor.now

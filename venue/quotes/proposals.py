@@ -9,25 +9,19 @@ from venue.book.special import Special
 from venue.events import Audience
 from venue.firms import Firm
 from venue.floor import Floor
+from venue.gate import admit_account, check_limit_price
 from venue.listing import Listing
 from venue.market_state import Phase
 from venue.quotes.obligations import Obligations, obligation
 from venue.quotes.records import Clock, ProposalWithdrawn, Propose, ScreenEntry, Standing
 from venue.quotes.screens import Screens, check_not_crossed
-from venue.reference.participant import Capacity, Status
+from venue.reference.participant import Status
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 from venue.units import price_text
 
 _NO_CLIENT_ID: Final = "\0"  # members cannot use NUL, so a side never takes the place of one of their orders
-
-
-def check_account(listing: Listing, member: Firm, code: str) -> str:
-    account = member.account(code)
-    if listing.market.rules.own_account_only and member.participant.accounts[account].capacity is Capacity.CLIENTS:
-        raise Refusal(Reason.ACCOUNT, f"in {listing.market.name} members trade on their own account only")
-    return account
 
 
 class Proposal:
@@ -81,7 +75,7 @@ class Proposals:
         self._check_side(listing, maker, Side.BUY, bid, bid_size)
         self._check_side(listing, maker, Side.SELL, offer, offer_size)
         self._check_spread(listing, bid, offer)
-        account, old = check_account(listing, maker, quote.account), self.of(maker.code, listing.symbol)
+        account, old = admit_account(listing, maker, quote.account), self.of(maker.code, listing.symbol)
         maker.check_exposure(bid_size + offer_size - sum([order.leaves for order in old.sides()]))
 
         # Both old sides leave before either new one enters, or the maker would meet itself.
@@ -120,9 +114,7 @@ class Proposals:
             self._changed(listing, order.member)
 
     def _check_side(self, listing: Listing, maker: Firm, side: Side, price: int, size: int) -> None:
-        listing.check_price(price)
-        if listing.band is not None:
-            listing.band.check_limit(price, listing.book.own(side).sign)
+        check_limit_price(listing, side, price)
         listing.check_lots(size, "size")
         listing.check_minimum(size)
         maker.check_size(size)

@@ -1,20 +1,21 @@
 """Orders that are put to particular firms before, or instead of, the book.
 
-An odd lot goes to the maker whose proposal it accepts (MEDIP 22.4). A remainder goes in turn to those who have just
+An odd lot goes to the maker with the best price (MEDIP 22.2, 22.4). A remainder goes in turn to those who have just
 traded with it (AIAF 37.9). A timed order goes to all the makers (AIAF 40.3). Each firm gets it as a firm request.
 """
 
 from datetime import date
 from functools import partial
 
-from venue.book.matching import Matching, minimum_of
+from venue.book.matching import Matching, has_better_price, minimum_of
 from venue.book.order import Order, OrderStatus, TimeInForce
-from venue.book.special import ORDINARY
+from venue.book.special import ORDINARY, Special
 from venue.events import Audience
 from venue.firms import Firm
 from venue.floor import Floor
+from venue.gate import admit_account, admit_to_book
 from venue.listing import Listing
-from venue.quotes.proposals import Proposals, check_account
+from venue.quotes.proposals import Proposals
 from venue.quotes.records import Referral, ReferralKind
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
@@ -32,7 +33,12 @@ class Referrals:
         self.by_id = self._table.rows
         self.by_order = {referral.order: referral for referral in self.by_id.values()}
         for referral in sorted(self.by_id.values(), key=lambda referral: referral.order):
+            listing = floor.listings.get(referral.symbol)
+            if listing and referral.kind is ReferralKind.ODD_LOT and referral.deadline is None:
+                referral.deadline = self._odd_lot_deadline(listing)  # the first release let it wait until the close
+                self._table.put(referral.id, referral)
             self._book_deadline(referral)
+        floor.on_listing.append(self.review)
 
     def refer(
         self,
@@ -42,53 +48,85 @@ class Referrals:
         firms: list[str],
         price: int | None,
         deadline: int | None = None,
+        quantity: int = 0,
     ) -> None:
         """A remainder's firms are asked one at a time, and share the rulebook's seconds."""
         listing = self._floor.listings[order.symbol]
         referral = Referral(self._floor.next_reference("H"), kind, order.symbol, order.number, price, [], [], deadline)
-        self._matching.hold(order, listing, member)
+        if not order.held:
+            self._matching.hold(order, listing, member)
         self.by_order[order.number] = referral
         self._table.put(referral.id, referral)
         if kind is ReferralKind.REMAINDER:
             referral.queue, referral.turn = firms, listing.market.rules.remainder_seconds * SECOND // len(firms)
             self._pass_on(referral, order)
         else:
-            self._ask(referral, order, firms)
+            self._ask(referral, order, firms, quantity)
+
+    def put_to_best_maker(self, order: Order, listing: Listing, member: Firm, deadline: int | None = None) -> None:
+        """For as much as that maker shows. Each price is a request of its own, so none is confirmed at another."""
+        side = _best_proposal(order, listing)
+        if side is None or side.leaves < minimum_of(order):
+            text = "no proposal is within the limit" if side is None else "the best proposal is too small"
+            (self._matching.cancel if order.held else self._matching.end)(order, OrderStatus.CANCELLED, text=text)
+            return
+        self.ended(order)
+        deadline, quantity = deadline or self._odd_lot_deadline(listing), min(order.leaves, side.leaves)
+        self.refer(ReferralKind.ODD_LOT, order, member, [side.member], side.price, deadline, quantity)
 
     def accept(self, reply: Respond) -> None:
         referral, order, listing = self._addressed_to(reply.trader, reply.id)
-        price, quantity = referral.price, reply.echo.quantity or order.leaves
+        own = self._acceptance(reply, referral, order, listing)
+        price, quantity = own.price, own.quantity
+        if quantity == order.leaves or referral.kind is not ReferralKind.TIMED_ORDER:
+            self._dismiss(referral, order, own.member, but=reply.trader.session)
+        proposal = self._proposals.of(own.member, order.symbol)
+        side = proposal.offer if order.side is Side.BUY else proposal.bid
+        fits = side and side.price == price and side.leaves >= quantity and reply.account in ("", side.account)
+        if referral.kind is ReferralKind.ODD_LOT and side and fits:
+            self._matching.cross_resting(order, side, listing, quantity, price)  # MEDIP 21.2
+        else:
+            own.number = own.priority = self._floor.next_order_number()
+            self._matching.cross(own, order, listing, quantity, price)
+        if order.leaves and referral.kind is ReferralKind.ODD_LOT:
+            self.put_to_best_maker(order, listing, self._floor.firms.by_code[order.member])
+        elif order.leaves and not referral.asked:
+            self._pass_on(referral, order)
+
+    def _acceptance(self, reply: Respond, referral: Referral, order: Order, listing: Listing) -> Order:
+        """Checks an answer, and gives it as an order that has no number yet."""
+        trader, price, is_odd_lot = reply.trader, referral.price, referral.kind is ReferralKind.ODD_LOT
+        offered = (referral.quantity or order.leaves) if is_odd_lot else order.leaves
+        quantity, value_date = reply.echo.quantity or offered, _value_date(order, listing)
         listing.check_trading()
+        if listing.auction is not None:
+            raise Refusal(Reason.MARKET_CLOSED, f"{order.symbol} is in an auction, which alone matches orders")
         if reply.counter or price is None:
             raise Refusal(Reason.UNSUPPORTED, f"this {referral.kind} is not negotiated: answer it with a proposal")
         if reply.price not in (None, price) or reply.echo.symbol not in ("", order.symbol):
             raise Refusal(Reason.PRICE, f"the {referral.kind} is in {order.symbol} at {price_text(price)}")
-        if reply.echo.value_date not in (None, _value_date(order, listing)):
-            raise Refusal(Reason.OTHER, f"the {referral.kind}'s value date is {_value_date(order, listing)}")
+        if reply.echo.value_date not in (None, value_date):
+            raise Refusal(Reason.OTHER, f"the {referral.kind}'s value date is {value_date}")
         listing.check_trade_price(price)
         listing.check_lots(quantity)
-        if quantity > order.leaves or (referral.kind is ReferralKind.ODD_LOT and quantity != order.leaves):
-            raise Refusal(Reason.QUANTITY, f"the {referral.kind} is for {order.leaves}")
-        taker = self._floor.firms.principal(reply.trader, "", listing.market)
-        account = check_account(listing, taker, reply.account)
+        if quantity > offered or (is_odd_lot and quantity != offered):
+            raise Refusal(Reason.QUANTITY, f"the {referral.kind} is for {offered}")
+        if quantity < offered and (order.special or ORDINARY).all_or_none:
+            raise Refusal(Reason.QUANTITY, f"the {referral.kind} trades whole, for {offered}")
+        taker = admit_to_book(self._floor, trader, "", listing)
         taker.check_size(quantity)
-
-        if quantity == order.leaves or referral.kind is ReferralKind.REMAINDER:
-            self._dismiss(referral, order, taker.code, but=reply.trader.session)
-        proposal = self._proposals.of(taker.code, order.symbol)
-        side = proposal.offer if order.side is Side.BUY else proposal.bid
-        if referral.kind is ReferralKind.ODD_LOT and side and side.price == price and side.leaves >= quantity:
-            self._matching.cross_resting(order, side, listing, quantity, price)  # MEDIP 21.2
-        else:
-            number, trader = self._floor.next_order_number(), reply.trader
-            own = Order(
-                OrderStatus.OPEN, number, number, 1, self._floor.now, trader.session, trader.firm, taker.code, account,
-                reply.client_id or reply.response_id, order.symbol, order.side.opposite, price, quantity, quantity,
-                0, 0, TimeInForce.IMMEDIATE_OR_CANCEL, return_address=trader.return_address,
-            )  # fmt: skip
-            self._matching.cross(own, order, listing, quantity, price)
-        if order.leaves and not referral.asked:
-            self._pass_on(referral, order)
+        own = Order(
+            status=OrderStatus.OPEN, number=0, priority=0, history=1, entered_at=self._floor.now,
+            session=trader.session, entered_by=trader.firm, member=taker.code,
+            account=admit_account(listing, taker, reply.account), client_id=reply.client_id or reply.response_id,
+            symbol=order.symbol, side=order.side.opposite, price=price, quantity=quantity, leaves=quantity, filled=0,
+            turnover=0, time_in_force=TimeInForce.IMMEDIATE_OR_CANCEL,
+            special=None if value_date == listing.value_date else Special(value_date=value_date),
+            return_address=trader.return_address,
+        )  # fmt: skip
+        if referral.kind is ReferralKind.REMAINDER and has_better_price(own, listing, price):  # AIAF 37.5
+            raise Refusal(Reason.PRICE, "the screen has a better price for you, which trades first")
+        return own
 
     def take_remainders(self, order: Order, listing: Listing) -> list[str]:
         """A new position answers the remainders that its member is being offered. Returns the members that it met."""
@@ -111,12 +149,13 @@ class Referrals:
         referral, order, _ = self._addressed_to(decline.trader, decline.request_id)
         self._drop(referral, order, decline.trader.firm, but=decline.trader.session)
 
-    def decline_all(self, firm: str, market: str = "") -> None:
-        """For a firm that may no longer trade, so that nobody waits for its answer."""
+    def drop_barred(self) -> None:
+        """Passes over each firm that may no longer trade, so that nobody waits for its answer."""
         for number, referral in sorted(self.by_order.items()):
             listing = self._floor.listings[referral.symbol]
-            if firm in referral.asked and market in ("", listing.market.name):
-                self._drop(referral, listing.held[number], firm)
+            for firm in [firm for firm in referral.asked if not self._may_answer(firm, listing)]:
+                if firm in referral.asked:
+                    self._drop(referral, listing.held[number], firm)
 
     def ended(self, order: Order) -> None:
         referral = self.by_order.pop(order.number, None)
@@ -125,17 +164,32 @@ class Referrals:
                 self._dismiss(referral, order, firm)
             self._table.remove(referral.id)
 
-    def meet_proposals(self, listing: Listing) -> None:
-        """A timed order trades as soon as a proposal reaches it, at the proposal's price."""
-        for order in self._by_priority(listing) if listing.market.rules.timed_orders else ():
-            referral = self.by_order[order.number]
-            if referral.kind is not ReferralKind.TIMED_ORDER:
+    def review(self, listing: Listing) -> None:
+        """After the book has changed. Nothing that is referred may go on waiting behind a better price."""
+        for order in self._by_priority(listing) if listing.held and listing.phase == "trading" else ():
+            referral = self.by_order.get(order.number)
+            if referral is None:  # an earlier one's trades have ended it
                 continue
-            opposite = listing.book.opposite(order.side)
-            while order.leaves and (side := opposite.best() if referral.price is None else opposite.first(order.price)):
-                if side.member == order.member:
-                    break
-                self._matching.cross_resting(order, side, listing, min(order.leaves, side.leaves), side.price)
+            if referral.kind is ReferralKind.TIMED_ORDER:
+                self._meet_proposals(order, listing)
+            elif referral.price is not None and has_better_price(order, listing, referral.price):
+                if referral.kind is ReferralKind.ODD_LOT:  # MEDIP 22.2 a
+                    self.put_to_best_maker(order, listing, self._floor.firms.by_code[order.member], referral.deadline)
+                else:  # AIAF 37.5 goes before 37.9
+                    referral.queue = []
+                    self._drop(referral, order, referral.asked[0])
+
+    def _meet_proposals(self, order: Order, listing: Listing) -> None:
+        """A timed order trades as soon as a proposal reaches it, at the proposal's price."""
+        while order.leaves and (side := _best_proposal(order, listing)):
+            self._matching.cross_resting(order, side, listing, min(order.leaves, side.leaves), side.price)
+
+    def _may_answer(self, code: str, listing: Listing) -> bool:
+        firm = self._floor.firms.by_code.get(code)
+        return firm is not None and firm.may_enter_orders(listing.market) and not firm.blocked
+
+    def _odd_lot_deadline(self, listing: Listing) -> int:
+        return self._floor.now + listing.market.rules.odd_lot_seconds * SECOND
 
     def _by_priority(self, listing: Listing) -> list[Order]:
         """The referred orders: those without a limit, then by price, then by time."""
@@ -146,8 +200,8 @@ class Referrals:
 
         return sorted((order for order in listing.held.values() if order.number in self.by_order), key=rank)
 
-    def _ask(self, referral: Referral, order: Order, firms: list[str]) -> None:
-        referral.asked, referral.quantity = firms, order.leaves
+    def _ask(self, referral: Referral, order: Order, firms: list[str], quantity: int = 0) -> None:
+        referral.asked, referral.quantity = firms, quantity or order.leaves
         self._table.put(referral.id, referral)
         self._book_deadline(referral)
         for firm in firms:
@@ -167,6 +221,7 @@ class Referrals:
         """To the next in the queue. With nobody left, a remainder is open to all, and an odd lot has been refused."""
         floor, listing = self._floor, self._floor.listings[order.symbol]
         trading = listing.phase == "trading"
+        referral.queue = [firm for firm in referral.queue if self._may_answer(firm, listing)]
         if referral.queue and trading:
             referral.deadline = floor.now + referral.turn
             self._ask(referral, order, [referral.queue.pop(0)])
@@ -181,6 +236,7 @@ class Referrals:
             order.held, order.priority = False, floor.next_order_number()  # its priority counts from the screen
             self._matching.save(order)
             self._matching.execute(order, listing, floor.firms.by_code[order.member])
+            self.review(listing)
 
     def _book_deadline(self, referral: Referral) -> None:
         if referral.deadline is not None:
@@ -193,6 +249,8 @@ class Referrals:
         order = self._floor.listings[referral.symbol].held[referral.order]
         if referral.kind is ReferralKind.TIMED_ORDER:
             self._matching.cancel(order, OrderStatus.EXPIRED, text="its time has ended")
+        elif referral.kind is ReferralKind.ODD_LOT:
+            self._matching.cancel(order, OrderStatus.CANCELLED, text="the market maker did not confirm it in time")
         else:
             self._drop(referral, order, referral.asked[0])
 
@@ -211,6 +269,12 @@ class Referrals:
         notice.price, notice.firm, notice.valid_until = referral.price, referral.price is not None, referral.deadline
         notice.text = referral.kind if news is News.REQUESTED else f"the {referral.kind} is no longer open to you"
         self._floor.events.append(notice)
+
+
+def _best_proposal(order: Order, listing: Listing) -> Order | None:
+    """Of another member, within the order's limit."""
+    levels = listing.book.opposite(order.side).levels(None if (order.special or ORDINARY).at_market else order.price)
+    return next((side for level in levels for side in level.orders() if side.member != order.member), None)
 
 
 def _value_date(order: Order, listing: Listing) -> date:

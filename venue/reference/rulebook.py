@@ -68,14 +68,19 @@ class Rulebook:
     gives_up_instructions: bool = False  # with the name, each side learns where the other settles
     minimum_is_ssti: bool = False  # in a liquid instrument
     data_for_members_only: bool = False
-    public_best_prices: bool = False  # even so, anyone may read the best bid and offer, live
+    public_best_prices: bool = False  # even so, anyone may read the best bids and offers, live
+    public_depth: int = 1  # how many of them
     statistics_hours: int | None = None  # the live statistics start afresh this often
     excluded_after_halt_months: int | None = None
+    longest_suspension_months: int | None = None  # of a participant, as is the next
+    shortest_exclusion_months: int | None = None
 
     classes: tuple[SecurityClass, ...] = ()
     maturity_buckets: tuple[Decimal, ...] = ()  # the upper bounds, in years
     may_enter_orders: tuple[Status, ...] = tuple(Status)
+    brokers_enter_orders: bool = True
     odd_lots: bool = False  # an acceptance below the minimum size waits for the maker
+    odd_lot_seconds: int = 60  # and lapses after this long
     preliminary_odd_lot: int | None = None  # in place of that minimum, before `matches_from`
     timed_orders: bool = False  # others than makers may leave an order with the makers
     binding_spread: bool = False  # a wider proposal is refused, where otherwise it only earns no time
@@ -101,12 +106,14 @@ class Rulebook:
     bilateral_reports: bool = True
     bilateral_needs_size: bool = True  # in a liquid instrument, it must be large in scale
     parties_may_amend: bool = True
+    corrections_keep_limits: bool = True  # a corrected price stays within the limits of the trade's orders
     reassignment_minutes: int | None = None
     new_instructions_minutes: int | None = None  # from the trade, to ask to settle elsewhere; as long again to consent
     negotiated_lot: int | None = None  # outside the book, in place of the instrument's lot
     same_day_cut_off: time | None = None  # None where there is no same-day value
     amendment_business_days: int | None = None  # None: the parties may amend until settlement
 
+    auctions: bool = True  # supervision may call one, or lift a halt with one
     auction_tick: Decimal | None = None  # None for the instrument's own, as with the next
     auction_short_tick: Decimal | None = None
     auction_short_years: int = 0

@@ -6,6 +6,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from venue.floor import Floor
+from venue.gate import admit_party, check_committed, check_negotiated, check_negotiated_size
 from venue.listing import Listing
 from venue.post_trade.publication import defer, deferral_flag
 from venue.post_trade.register import Register
@@ -57,9 +58,9 @@ class RfqDesk:
         if listing.market.rules.rfq_mic is None:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no request-for-quote system")
         listing.check_trading()
-        listing.check_quantity(ask.quantity)
-        initiator = floor.party(ask.trader, ask.member, ask.account, ask.client_id, listing, ask.quantity)
-        destinations = [floor.firms.member(code, listing.market).code for code in dict.fromkeys(ask.destinations)]
+        check_negotiated_size(listing, ask.quantity)
+        initiator = admit_party(floor, ask.trader, ask.member, ask.account, ask.client_id, listing, ask.quantity)
+        destinations = [floor.firms.counterparty(code, listing.market).code for code in dict.fromkeys(ask.destinations)]
         if not destinations or initiator.member in destinations:
             raise Refusal(Reason.PARTY, "a request goes to one or more members other than its initiator")
         if ask.firm and (ask.price is None or len(destinations) > 1):
@@ -85,7 +86,7 @@ class RfqDesk:
         for leg in legs.values():
             self._tell.destination(request, leg, News.REQUESTED)
             if ask.firm:
-                self._tell.public(request, leg)
+                self._tell.public(request, leg, is_opening=True)
 
     def quote(self, quote: Quote) -> None:
         request, leg = self._addressed_to(quote.trader, quote.request_id)
@@ -99,7 +100,7 @@ class RfqDesk:
         _check_echo(request, quote.echo)
         _check_echo(request, Echo(quantity=size))
         listing = self._tradable(request, price)
-        quoter = self._floor.party(quote.trader, "", quote.account, quote.client_id, listing, request.quantity)
+        quoter = admit_party(self._floor, quote.trader, "", quote.account, quote.client_id, listing, request.quantity)
         self._deferral_flag(request, listing, request.initiator, quoter)
         self._check_validity(quote.valid_until)
         if self.open.by_own_quote_id.get((quoter.session, quote.client_id), (request, leg))[1] is not leg:
@@ -113,14 +114,25 @@ class RfqDesk:
 
     def decline(self, decline: Decline) -> None:
         request, leg = self._addressed_to(decline.trader, decline.request_id)
-        state = _next(leg, Role.DESTINATION, Action.DECLINE)
+        _next(leg, Role.DESTINATION, Action.DECLINE)
         if leg.owed:
             raise Refusal(Reason.NOT_AUTHORISED, f"you owe {request.initiator.member} a return price: quote it")
+        self._decline(request, leg, "declined by your firm", decline.text, but=decline.trader.session)
+
+    def drop_destinations(self, is_outsider: Callable[[str, str], bool], text: str) -> None:
+        """One that is no longer a member hears no more of the request."""
+        for request in self.open.all():
+            for leg in request.legs.values():
+                if leg.state is not State.DECLINED and is_outsider(leg.member, request.symbol):
+                    self._decline(request, leg, text)
+
+    def _decline(self, request: Request, leg: Leg, own_text: str, text: str = "", but: str = "") -> None:
         if leg.quoter:
             self._tell.initiator(request, News.WITHDRAWN, leg)
-        self._tell.destination(request, leg, News.ENDED, "declined by your firm", but=decline.trader.session)
-        self.open.move(request, leg, state)
-        self._tell.initiator(request, News.DECLINED, leg, decline.text or f"{leg.member} declines to quote")
+        self._tell.destination(request, leg, News.ENDED, own_text, but=but)
+        leg.owed = False
+        self.open.move(request, leg, State.DECLINED)
+        self._tell.initiator(request, News.DECLINED, leg, text or f"{leg.member} declines to quote")
         if all(other.state is State.DECLINED for other in request.legs.values()):
             self._end(request, "every destination has declined")
 
@@ -159,7 +171,7 @@ class RfqDesk:
         listing = self._tradable(request, price)
         own = request.initiator if role is Role.INITIATOR else Party("", client_id=reply.response_id)
         account, client_id = reply.account or own.account, reply.client_id or own.client_id
-        replier = self._floor.party(reply.trader, own.member, account, client_id, listing, request.quantity)
+        replier = admit_party(self._floor, reply.trader, own.member, account, client_id, listing, request.quantity)
         if reply.counter:
             self._deferral_flag(request, listing, replier)
             self._tell.initiator(request, News.ACKNOWLEDGED, leg, response_id=reply.response_id, to=replier.session)
@@ -187,6 +199,8 @@ class RfqDesk:
         initiator, destination = (replier, leg.quoter) if leg.quoter else (request.initiator, replier)
         flag = self._deferral_flag(request, listing, initiator, destination)
         buyer, seller = (initiator, destination) if request.side is Side.BUY else (destination, initiator)
+        for side, party in ((Side.BUY, buyer), (Side.SELL, seller)):
+            check_committed(self._floor, listing, party, side, request.quantity)
         mic = listing.market.rules.rfq_mic or ""
         terms = request.quantity, price, request.value_date, buyer, seller, defer(listing, flag) if flag else None
         trade = self._register.add(listing, Mode.RFQ, TradeType.RFQ, mic, *terms)
@@ -201,6 +215,7 @@ class RfqDesk:
             elif other.state is not State.DECLINED:
                 self._tell.destination(request, other, News.ENDED, _ENDED)
         self.open.remove(request)
+        self._tell.ended(request)
         self._register.announce(trade, listing)
 
     def _end(self, request: Request, text: str, tell_initiator: bool = True) -> None:
@@ -210,6 +225,7 @@ class RfqDesk:
             if leg.state is not State.DECLINED:
                 self._tell.destination(request, leg, News.ENDED, _ENDED)
         self.open.remove(request)
+        self._tell.ended(request)
 
     def _withdraw_quote(self, request: Request, leg: Leg, text: str = "") -> None:
         self._tell.destination(request, leg, News.WITHDRAWN, text, to=leg.quoter.session if leg.quoter else "")
@@ -225,9 +241,7 @@ class RfqDesk:
 
     def _tradable(self, request: Request, price: int) -> Listing:
         listing = self._floor.listing(request.symbol)
-        listing.check_trading()
-        listing.check_trade_price(price)
-        listing.negotiated_value_date(request.value_date, self._floor.now)
+        check_negotiated(listing, request.quantity, price, request.value_date, self._floor.now)
         return listing
 
     def _deferral_flag(self, request: Request, listing: Listing, *parties: Party) -> DeferralFlag | None:

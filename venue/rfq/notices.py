@@ -4,7 +4,8 @@ from msgspec.structs import replace
 
 from venue.events import Audience
 from venue.floor import Floor
-from venue.rfq.request import Leg, News, PublicQuote, QuotePublished, Request, RfqNotice, State
+from venue.rfq.public_prices import REQUEST_ENDED, publish_price
+from venue.rfq.request import Leg, News, Request, RfqNotice, State
 
 
 class Notices:
@@ -30,16 +31,23 @@ class Notices:
         firm = leg.state is State.FIRM_BY_INITIATOR
         self._floor.events.append(replace(notice, counterparty=request.initiator.member, price=leg.price, firm=firm))
 
-    def public(self, request: Request, leg: Leg) -> None:
+    def public(self, request: Request, leg: Leg, is_opening: bool = False) -> None:
         """Every firm price is public before it can be accepted, unless that would give a deferred trade away."""
-        waits = self._floor.listings[request.symbol].market.rules.daily_publication  # AIAF 47
-        if request.deferred or waits or leg.price is None:
+        if request.deferred or leg.price is None:
             return
         side = request.side if leg.state is State.FIRM_BY_INITIATOR else request.side.opposite
-        reference = self._floor.next_reference("P")
-        quote = PublicQuote(reference, request.symbol, side, request.quantity, leg.price, request.value_date)
-        self._floor.note("quote", quote)
-        self._floor.events.append(QuotePublished(quote, frozenset(request.legs)))
+        # A request that is firm from the start has one destination by rule, so its price gives nothing away.
+        held_for = "" if is_opening else request.id
+        terms = side, request.quantity, leg.price, request.value_date
+        if (
+            publish_price(self._floor, self._floor.listings[request.symbol], *terms, request.legs, held_for)
+            and held_for
+        ):
+            request.has_public_prices = True
+
+    def ended(self, request: Request) -> None:
+        if request.has_public_prices:
+            self._floor.note(REQUEST_ENDED, request.id)
 
     def _notice(
         self, to: Audience, news: News, request: Request, request_id: str, quote_id: str, text: str

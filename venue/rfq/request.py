@@ -69,6 +69,7 @@ class Request(Struct, array_like=True):
     deferred: bool
     valid_until: int | None
     legs: dict[str, Leg]
+    has_public_prices: bool = False  # that wait for its end
 
 
 class RequestQuote(Command):

@@ -15,7 +15,8 @@ class ReturnPrices:
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
         self.owed = floor.store.table("return price", str)  # "market debtor creditor", to the market
-        floor.on_trade.append(self._traded)
+        if floor.any_market(lambda rules: rules.return_price):
+            floor.on_trade.append(self._traded)
 
     def claim(self, market: Market, asker: str, asked: str) -> bool:
         """Whether a request is for a return price. Asking uses up the right."""

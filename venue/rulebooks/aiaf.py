@@ -42,6 +42,7 @@ AIAF_BLIND = replace(
     system=System.BLIND_BROKER,  # articles 36 to 38
     tick=Decimal("0.001"),  # as on the model screen of Annex 3
     may_enter_orders=(Status.MEMBER, Status.MAKER),  # article 10.4: a `dealer` has the general procedure only
+    brokers_enter_orders=False,  # article 15.3: a general broker works on the standard screens
     obliged_to_quote=(Status.MEMBER, Status.MAKER),  # article 13.2
     classes=(  # articles 13.2 and 36.1 d
         SecurityClass(name="compulsory", minimum_size=PESETAS_100_MILLION, obliged=Obliged.ALWAYS),
@@ -67,6 +68,7 @@ AIAF_MATADOR = replace(
     names_counterparties=True,  # articles 39.6 and 41.2
     obliged_to_quote=(Status.MAKER,),  # article 14.1
     classes=(replace(_MATADOR, name="compulsory", obliged=Obliged.ALWAYS), _MATADOR),
+    auctions=False,  # article 39.2: only the makers state prices
     binding_spread=True,  # article 14.6
     lead_manager_weeks=6,  # article 14.1
     return_price=True,  # article 14.4

@@ -73,6 +73,7 @@ MEFF = Rulebook(
     tick=Decimal("0.001"),  # of a bond; a derivative has its family's
     band_percent=Decimal(10),
     bilateral_needs_size=False,  # MEFF Exchange 7.5
+    corrections_keep_limits=False,  # MEFF Exchange 9.10 b: the evident error is often the limit itself
     deferral_on_request=False,  # MEFF Exchange 10.2
     same_day_cut_off=time(14, 0),  # MEFF Fixed Income 2.4 allows the day, and gives no hour
     settlement_days=1,  # MEFF Contracts 3.2.1, 5.3.1

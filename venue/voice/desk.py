@@ -13,6 +13,7 @@ from venue.book.matching import Matching
 from venue.book.order import Order, OrderStatus
 from venue.book.special import ORDINARY, Special
 from venue.floor import Floor
+from venue.gate import admit_party, check_within_limit
 from venue.listing import Listing
 from venue.market_day import MarketDay
 from venue.market_state import Phase
@@ -20,7 +21,6 @@ from venue.post_trade.trade import Party
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 from venue.side import Side
-from venue.units import price_text
 from venue.voice.interests import Interests, voice_listing
 from venue.voice.orders import VoiceOrders
 from venue.voice.records import (
@@ -100,7 +100,7 @@ class VoiceDesk:
         listing = voice_listing(floor, symbol)
         listing.check_trading()
         clients = {order.member for order in orders} | {each.client for each in indications}
-        to = [floor.firms.member(code, listing.market) for code in dict.fromkeys(command.to)]
+        to = [floor.firms.counterparty(code, listing.market) for code in dict.fromkeys(command.to)]
         firms = tuple(firm.code for firm in to or floor.firms.members_of(listing.market) if firm.code not in clients)
         if not firms:
             raise Refusal(Reason.PARTY, "show it to someone other than the clients that it comes from")
@@ -149,8 +149,7 @@ class VoiceDesk:
         if quantity > most:
             raise Refusal(Reason.QUANTITY, f"these orders can trade {most} at most")
         for order in orders:
-            if (order.price - price) * listing.book.own(order.side).sign < 0:
-                raise Refusal(Reason.PRICE, f"{price_text(price)} is outside the limit of order {order.number}")
+            check_within_limit(listing, order.side, order.price, price, order.number)
         while left:
             buy, sell = (next(order for order in side if order.leaves) for side in (buys, sells))
             traded = min(left, buy.leaves, sell.leaves)
@@ -175,7 +174,7 @@ class VoiceDesk:
         if command.buyer == command.seller:
             raise Refusal(Reason.PARTY, "a client cannot be matched with itself")
         traders = (self._trader(client, listing) for client in (command.buyer, command.seller))
-        buyer, seller = (floor.party(trader, "", "", "", listing, command.quantity) for trader in traders)
+        buyer, seller = (admit_party(floor, trader, "", "", "", listing, command.quantity) for trader in traders)
         terms = Terms(listing.symbol, command.quantity, command.price, seller.member, buyer.member, command.value_date)
         return complete(terms, listing, floor.now), buyer, seller
 

@@ -23,11 +23,12 @@ class NewInstructions:
         self._asked: set[tuple[int, Side]] = set()
         for request in sorted(self.by_id.values(), key=lambda request: (request.number, request.side)):
             self._wait(request)
+        floor.on_amendment.append(self._amended)
 
     def ask(self, command: AskNewInstructions) -> None:
         floor, trader, number, side = self._floor, command.trader, command.number, command.side
         known = floor.history.trade(number)
-        own = dict(known.sides())[side] if known else None
+        own = known.party_on(side) if known else None
         if trader and (own is None or trader.firm not in (own.member, own.entered_by)):
             raise Refusal(Reason.NOT_FOUND, f"you have no trade {number} as the {side}er")
         trade = self._amendments.standing(number)
@@ -64,14 +65,13 @@ class NewInstructions:
         self._amendments.change_party(trade, request.side, party, "new settlement instructions, by consent")
 
     def _moved(self, trade: Trade, side: Side, code: str) -> Party:
-        party = dict(trade.sides())[side]
-        firm = self._floor.firms.get(party.member)
-        if not code or firm.account(code) == party.account:
-            raise Refusal(Reason.ACCOUNT, "name another account than the one that the trade is in")
-        new = firm.participant.accounts[code]
-        return replace(
-            party, account=code, ccv="", settlement_bic=new.settlement_bic, settlement_account=new.settlement_account
-        )
+        party = self._amendments.moved(trade, side, code)
+        new = self._floor.firms.by_code[party.member].participant.accounts[party.account]
+        return replace(party, settlement_bic=new.settlement_bic, settlement_account=new.settlement_account)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        for request in [each for each in self.by_id.values() if after.cancelled and each.number == after.deal.number]:
+            self._end(request.id, "the trade has been cancelled")
 
     def _wait(self, request: InstructionRequest) -> None:
         self._asked.add((request.number, request.side))

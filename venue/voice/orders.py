@@ -26,7 +26,6 @@ class VoiceOrders:
 
     def admit(self, new: NewOrder, listing: Listing, member: Firm) -> Special | None:
         refuse_special(new, listing, ("value_date",))
-        listing.check_minimum(new.quantity)
         if new.special and new.special.value_date:
             listing.negotiated_value_date(new.special.value_date, self._floor.now)
         return new.special

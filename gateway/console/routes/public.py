@@ -13,17 +13,19 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.disclosure import BLOCK, QUOTE, Present, PublishedPrices, PublishedQuote, PublishedTrade
+from gateway.console.disclosure import BLOCK, Present, PublishedPrices, PublishedQuote, PublishedTrade
 from gateway.console.features import Feature, features, features_of_all
 from gateway.console.inputs import DayPage, OnDay, Page
-from gateway.console.levels import Level, levels
+from gateway.console.levels import Level, levels, optional_price
 from gateway.console.routing import ANYONE, Routes, Rows, page_of
 from gateway.console.screens import Screen, screen
 from gateway.console.trades import numbers_of
 from gateway.journal.reader import JournalReader
+from venue.book.book import Depth
 from venue.listing import Listing
 from venue.market_state import Phase
 from venue.post_trade.aggregates import AGGREGATE, Aggregate
+from venue.rfq.public_prices import QUOTE
 from venue.side import Side
 from venue.units import price_text
 from venue.voice.transparency import PRE_TRADE
@@ -51,14 +53,22 @@ class WeeklyAggregate(Struct):
     average_price: str
 
 
+class PricedLevel(Level):
+    """`yield_rate` is for today's value date, where the security has one."""
+
+    yield_rate: str | None
+
+
 class BestPrices(Struct):
-    """Prices are yields where `in_yield` is true."""
+    """Prices are yields where `in_yield` is true. `bid` and `offer` repeat the first of `bids` and `offers`."""
 
     symbol: str
     isin: str
     in_yield: bool
     bid: Level | None
     offer: Level | None
+    bids: list[PricedLevel]
+    offers: list[PricedLevel]
 
 
 class PublicStatus(Struct):
@@ -96,7 +106,7 @@ async def public_trades(call: Call, query: PublicTradeQuery) -> web.StreamRespon
 
 @routes.get("/public/quotes", ANYONE, gives=list[PublishedQuote])
 async def public_quotes(call: Call, query: OnDay) -> web.StreamResponse:
-    """One day's firm prices in requests for quote, after the same delay."""
+    """One day's firm prices in requests for quote, after the same delay, and not before their request has ended."""
     return await _send_notes(call, QUOTE, query)
 
 
@@ -138,13 +148,22 @@ async def public_screens(call: Call, page: Page) -> Rows[Screen]:
 
 @routes.get("/public/best-prices", ANYONE, shared=True)
 async def public_best_prices(call: Call, page: Page) -> Rows[BestPrices]:
-    """Each security's best bid and offer with their sizes, without names or delay (MEDIP 27.6)."""
+    """Each security's best bids and offers with their sizes, without names or delay (SEND Smart 4.1, MEDIP 27.6)."""
 
     def row(listing: Listing) -> BestPrices:
-        bid, offer = (next(iter(levels(listing.depth(side, 1))), None) for side in (Side.BUY, Side.SELL))
-        return BestPrices(listing.symbol, listing.instrument.isin, listing.in_yield, bid, offer)
+        bids, offers = (listing.depth(side, listing.market.rules.public_depth) for side in (Side.BUY, Side.SELL))
+        bid, offer = (next(iter(levels(depth)), None) for depth in (bids, offers))
+        deep = _with_yields(listing, bids), _with_yields(listing, offers)
+        return BestPrices(listing.symbol, listing.instrument.isin, listing.in_yield, bid, offer, *deep)
 
     return page_of(_listed_with(call, Feature.PUBLIC_BEST_PRICES), page, row)
+
+
+def _with_yields(listing: Listing, depth: Depth) -> list[PricedLevel]:
+    return [
+        PricedLevel(price_text(price), quantity, orders, optional_price(listing.yield_at(price)))
+        for price, quantity, orders in depth
+    ]
 
 
 def _listed_with(call: Call, feature: Feature) -> list[Listing]:

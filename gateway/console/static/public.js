@@ -13,6 +13,7 @@ const FLAGS = { LRGS: "Large in scale", SIZE: "Above the specific size", ILQD: "
 
 const prices = (levels) => levels.map((level) => price(level.price)).join("\n") || "–";
 const sizes = (levels) => levels.map((level) => count(level.quantity) || "Indicative").join("\n");
+const tradePrice = (row) => (row.price === null ? "Sell/buy-back" : priceIn(row, row.price) + (row.in_yield ? "%" : ""));
 
 const dailyLists = (status) => [
   {
@@ -23,7 +24,7 @@ const dailyLists = (status) => [
       column("Time", (row) => time(row.time), "quiet"),
       column("Symbol", (row) => row.symbol, "strong"),
       column("ISIN", (row) => row.isin, "quiet minor"),
-      column("Price", (row) => priceIn(row, row.price) + (row.in_yield ? "%" : ""), "number price"),
+      column("Price", (row) => tradePrice(row), "number price"),
       column(
         quantityTitle(status),
         (row) => number(row.quantity) || "Deferred",
@@ -96,7 +97,10 @@ const SCREENS = {
   ],
 };
 
-const bestPrice = (row, level) => (level ? price(level.price) + (row.in_yield ? "%" : "") : "–");
+const bestPrices = (row, levels) => levels.map((level) => price(level.price) + (row.in_yield ? "%" : "")).join("\n") || "–";
+const bestSizes = (levels) => levels.map((level) => count(level.quantity)).join("\n");
+const bestYields = (row, levels) =>
+  row.in_yield ? "" : levels.map((level) => (level.yield_rate === null ? "" : price(level.yield_rate) + "%")).join("\n");
 
 const BEST_PRICES = {
   label: "Best prices",
@@ -107,10 +111,12 @@ const BEST_PRICES = {
   columns: [
     column("Symbol", (row) => row.symbol, "strong"),
     column("ISIN", (row) => row.isin, "quiet minor"),
-    column("Size", (row) => row.bid && count(row.bid.quantity), "number amount"),
-    column("Bid", (row) => bestPrice(row, row.bid), "number price bid"),
-    column("Offer", (row) => bestPrice(row, row.offer), "number price offer"),
-    column("Size", (row) => row.offer && count(row.offer.quantity), "number amount"),
+    column("Yield", (row) => bestYields(row, row.bids), "number quiet minor lines"),
+    column("Size", (row) => bestSizes(row.bids), "number amount lines"),
+    column("Bid", (row) => bestPrices(row, row.bids), "number price lines bid"),
+    column("Offer", (row) => bestPrices(row, row.offers), "number price lines offer"),
+    column("Size", (row) => bestSizes(row.offers), "number amount lines"),
+    column("Yield", (row) => bestYields(row, row.offers), "number quiet minor lines"),
   ],
 };
 

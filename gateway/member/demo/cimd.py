@@ -108,7 +108,7 @@ async def _call_auctions(stage: Stage, engine: Engine) -> None:
 
     def last_price(symbol: str) -> int:
         listing = venue.floor.listings[symbol]
-        return (listing.state.last_traded or listing.reference or 100 * PRICE_SCALE) // CENT * CENT
+        return (listing.state.statistics.last_or(listing.reference) or 100 * PRICE_SCALE) // CENT * CENT
 
     for kind, with_spread in zip(cycle(AuctionKind), cycle((False, True, False)), strict=False):
         ends_at = venue.floor.now + round(_AUCTION_TURNS * stage.pause * SECOND)

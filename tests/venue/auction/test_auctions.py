@@ -177,12 +177,15 @@ def test_a_void_auction_cancels_its_orders(bench):
 
 
 @pytest.mark.parametrize("restarts", [False, True])
-def test_the_last_price_counts_a_deferred_trade_and_one_made_during_the_call(bench, restarts):
-    bench.call()
-    bench.order("ALBA", BUY, M, 101), bench.order("BRIO", SELL, M, 100.5)
+def test_the_last_price_counts_a_deferred_trade_only_once_it_is_public(bench, restarts):
     bench.register(price=100.9)
-    (bench.restart if restarts else bench.move_to)("10:30")
-    assert bench.standing()[-1] == ("ALBA", "BRIO", M, px(101))
+    for day, prices in (("2026-12-23", []), ("2026-12-24", [px(101)])):
+        (bench.restart if restarts else bench.move_to)(f"{day}T10:00")
+        bench.call()
+        bench.order("ALBA", BUY, M, 101), bench.order("BRIO", SELL, M, 100.5)
+        assert [price for price, _, _ in bench.listing().depth(SELL, 1)] == (prices or [px(100.5)])
+        bench.move_to("10:30")
+        assert [trade[-1] for trade in bench.standing()[1:]] == prices
 
 
 def test_an_auction_may_have_another_value_date(bench):

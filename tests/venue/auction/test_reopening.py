@@ -1,5 +1,6 @@
 """The same auction reopens a halted instrument of another market."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -80,7 +81,7 @@ def test_a_cancelled_reopening_leaves_the_instrument_halted(bench):
 
 
 def test_a_makers_proposal_takes_part_in_a_reopening():
-    bench = CimdBench(member("ALBA", markets={MARKET: Status.MAKER}), rules=MEDIP)
+    bench = CimdBench(member("ALBA", markets={MARKET: Status.MAKER}), rules=replace(MEDIP, auctions=True))
     bench.restart()
     bench.do(Propose(trader("ALBA"), "Q", "BOND", px(99.9), px(100.1), 10 * M, 10 * M))
     reopen(bench)

@@ -6,8 +6,9 @@ import pytest
 
 from tests.venue.support import BUY, CLIENTS, SELL, Bench, px, refused
 from venue.book.commands import CancelOrders, OrderChanged
-from venue.book.order import OrderStatus, TimeInForce
+from venue.book.order import Change, OrderStatus, TimeInForce
 from venue.refusal import Reason
+from venue.supervision import Halt
 
 
 def first_seller(bench):
@@ -66,14 +67,21 @@ def test_a_replacement_cannot_add_an_execution_condition(bench, ahead, change):
 
 def test_only_what_has_not_traded_can_be_changed_or_cancelled(bench, ahead):
     bench.order("CIMA", BUY, 3000, 100)
-    with refused(Reason.QUANTITY, "3000 has traded"):
-        bench.replace(ahead, 3000)
     bench.cancel(ahead)
     assert (ahead.filled, ahead.leaves, bench.depth(SELL)) == (3000, 0, [(px(100), 5000, 1)])
     with refused(Reason.TOO_LATE):
         bench.cancel(ahead)
     with refused(Reason.TOO_LATE):
         bench.replace(ahead, 9000)
+
+
+@pytest.mark.parametrize("quantity", [3000, 1000])
+def test_a_replacement_down_to_what_has_traded_ends_the_order_even_in_a_halt(bench, ahead, quantity):
+    bench.order("CIMA", BUY, 3000, 100)
+    bench.do(Halt("BOND"))
+    order = bench.replace(ahead, quantity)
+    assert (order.status, order.quantity, order.leaves) == (OrderStatus.FILLED, 3000, 0)
+    assert ([told.change for told in bench.events], bench.depth(SELL)) == ([Change.REPLACED], [(px(100), 5000, 1)])
 
 
 def test_a_mass_cancel_takes_the_orders_that_fit_every_filter(bench):

@@ -100,7 +100,7 @@ def test_the_fills_of_an_order_that_has_left_the_journals_view_can_each_be_cance
 
 
 def test_a_book_trade_is_corrected_only_downwards_and_while_it_is_held(bench):
-    bench.cross(5000)
+    bench.order("ALBA", SELL, 5000, 100), bench.order("BRIO", BUY, 5000, 101)
     for change in ({"quantity": 6000}, {"value_date": date(2026, 12, 24)}, {}):
         with refused(Reason.OTHER):
             bench.do(CorrectTrade(1, "in error", **change))
@@ -115,8 +115,12 @@ def test_a_book_trade_is_corrected_only_downwards_and_while_it_is_held(bench):
 
 def test_a_trade_can_be_amended_until_the_end_of_its_value_date(bench):
     agreed(bench)
-    bench.move_to("2026-12-23T20:00")
+    bench.move_to("2026-12-23T14:00")
     bench.do(CorrectTrade(1, "in error", px(101)))
+    bench.move_to("2026-12-23T20:00")
+    with refused(Reason.TOO_LATE, "until 14:00"):
+        bench.do(CorrectTrade(1, "in error", px(102)))
+    assert bench.venue.desks.amendments.standing(1).deal.price == px(101)
     bench.move_to("2026-12-24T00:00")
     with refused(Reason.TOO_LATE, "settled"):
         bench.do(CancelTrade(1, "in error"))

@@ -89,7 +89,7 @@ def test_releases_that_fell_due_while_the_venue_was_down_come_out_in_order(bench
 
 
 @pytest.mark.parametrize("mode", ["bilateral", "rfq"])
-def test_a_deferred_trade_shows_in_no_public_event_statistic_or_closing_price(bench, mode):
+def test_a_deferred_trade_shows_in_no_public_event_or_statistic_and_makes_its_close_only_once_published(bench, mode):
     if mode == "rfq":
         bench.accept("BRIO", bench.request("ALBA", "BRIO", price=105, firm=True, deferred=True))
     else:
@@ -98,9 +98,10 @@ def test_a_deferred_trade_shows_in_no_public_event_statistic_or_closing_price(be
     bench.cross(price=101)
     bench.do(CancelTrade(2, "the search for the last price must pass over the deferred trade"))
     assert bench.listing().state.statistics == Statistics(first_number=2)
-    for clock in ("2026-12-22T10:00", "2026-12-24T10:00", "2027-02-01T10:00"):
+    for clock, close in (("2026-12-22T10:00", 100), ("2026-12-23T17:29", 100), ("2026-12-24T10:00", 105)):
         bench.restart(clock)
-        assert (bench.listing().reference, bench.listing().state.statistics) == (px(100), Statistics(first_number=2))
+        assert (bench.listing().reference, bench.listing().close) == (px(close), px(close))
+        assert not bench.listing().state.statistics.trades
 
 
 def test_amending_a_deferred_trade_shows_no_more_than_is_due(bench):

@@ -36,11 +36,12 @@ def test_positions_trade_by_price_and_time_and_only_an_increase_loses_priority()
     assert [seller for seller, *_ in bench.deals()] == ["CIMA", "BRIO", "CIMA", "ALBA"]
 
 
-def test_a_member_never_trades_with_its_own_position_even_through_a_broker():
+def test_a_member_never_trades_with_its_own_position_and_a_general_broker_enters_none():
     bench = blind()
     bench.order("ALBA", SELL, M, 100)
-    for session in ("ALBA/2", "FARO"):
-        assert bench.order(session, BUY, M, 100, member="ALBA").status is OrderStatus.CANCELLED
+    assert bench.order("ALBA/2", BUY, M, 100).status is OrderStatus.CANCELLED
+    with refused(Reason.NOT_AUTHORISED, "themselves"):
+        bench.order("FARO", BUY, M, 100, member="BRIO")
     assert (bench.deals(), bench.depth(SELL)) == ([], [(px(100), M, 1)])
 
 

@@ -188,7 +188,7 @@ def test_the_last_published_matador_trade_that_stands_makes_the_close():
     bench.do(CancelTrade(wrong, "an error"))
     assert bench.listing().reference == px(100)
     bench.restart("17:30")
-    assert bench.listing().reference == px(101)
+    assert bench.listing().close == px(101)
     bench.restart("2026-12-22T17:29")
     assert bench.listing().reference == px(101)
     bench.move_to("2026-12-24T10:00")

@@ -136,7 +136,7 @@ def test_the_board_waives_a_makers_obligation_until_a_day_and_may_end_the_waiver
 
 def test_a_maker_owes_nothing_for_the_time_that_it_was_suspended_or_once_it_is_a_dealer():
     bench = medip()
-    bench.do(Suspend(MARKET, "ALBA"))
+    bench.do(Suspend(MARKET, "ALBA", date(2026, 12, 22)))
     bench.move_to("15:00")
     bench.do(Suspend(MARKET, "ALBA", date(2026, 12, 20)))
     bench.reconfigure(dealer("BRIO"))

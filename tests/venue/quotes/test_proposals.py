@@ -237,7 +237,7 @@ def test_an_odd_lot_waits_for_the_best_maker_who_accepts_it_whole_at_its_own_pri
     order, asked = odd_lot(bench, 4_999_000)
     assert list(asked) == ["ALBA"] and "CIMA" not in repr(asked) and order.status is OrderStatus.OPEN
     assert bench.depth(BUY) == [(px(99.9), 2 * TEN, 2)]
-    bench.restart("11:00")
+    bench.restart("10:00:59")
     request = asked["ALBA"].request_id
     with refused(Reason.NOT_FOUND):
         bench.accept("BRIO", request)
@@ -259,10 +259,10 @@ def test_an_odd_lot_waits_for_the_best_maker_who_accepts_it_whole_at_its_own_pri
     [
         (lambda bench, order, request: bench.decline("ALBA", request), OrderStatus.CANCELLED),
         (lambda bench, order, request: bench.cancel(order), OrderStatus.CANCELLED),
-        (lambda bench, order, request: bench.move_to("17:30"), OrderStatus.EXPIRED),
+        (lambda bench, order, request: bench.restart("10:01"), OrderStatus.CANCELLED),
     ],
 )
-def test_an_odd_lot_ends_when_it_is_declined_or_cancelled_and_at_the_close(end, status):
+def test_an_odd_lot_ends_when_it_is_declined_or_cancelled_and_after_a_minute(end, status):
     bench = medip()
     order, asked = odd_lot(bench)
     end(bench, order, asked["ALBA"].request_id)

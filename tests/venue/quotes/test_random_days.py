@@ -9,7 +9,8 @@ import pytest
 
 from tests.venue.quotes.support import M, blind, maker, matador, medip
 from tests.venue.support import BUY, MARKET, SELL, bond, px
-from venue.book.order import OrderStatus, TimeInForce
+from venue.book.commands import OrderChanged
+from venue.book.order import Change, OrderStatus, TimeInForce
 from venue.book.special import Special
 from venue.market_control import HaltMarket, WithdrawOrder
 from venue.quotes.records import ScreenChanged
@@ -144,6 +145,10 @@ def test_a_random_day_conserves_volume_survives_restarts_and_earns_what_a_naive_
         events = do(command)
         for event in bench.told(ScreenChanged):  # a proposal that a timed order takes at once has still been shown
             histories[event.entry.firm] += [("counts", 0)] * bool(event.entry.bid and event.entry.offer)
+        for event in bench.told(OrderChanged, change=Change.FILLED):  # and so has a new bid that a remainder then hits
+            trade, bid = bench.journal.trade(event.deal.number), event.order
+            if bid.side is BUY and bid.member in histories and bid.entered_at == trade.deal.time and name == "blind":
+                histories[bid.member] += [("counts", 0)] * (trade.seller.limit < trade.deal.price)
         sample()
         return events
 

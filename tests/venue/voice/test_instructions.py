@@ -66,7 +66,7 @@ def test_new_instructions_are_for_ones_own_side_of_a_voice_trade_just_made(bench
         with refused(reason):
             bench.do(AskNewInstructions(number, side, account, trader("BRIO")))
     bench.do(CancelTrade(1, "it cannot settle"))
-    with refused(Reason.TOO_LATE):
+    with refused(Reason.NOT_FOUND):
         bench.do(AnswerNewInstructions(request, True, trader("ALBA")))
     bench.move_to("10:30:01")
     with refused(Reason.TOO_LATE):

@@ -1,0 +1,78 @@
+"""Trades in an issue that is still to be issued or admitted (SEND Smart 4.5, MEDIP 21.4)."""
+
+from datetime import date
+from typing import Final
+
+from msgspec.structs import replace
+
+from venue.floor import Floor
+from venue.listing import Listing
+from venue.market_day import MarketDay
+from venue.post_trade.amendment import Amendments
+from venue.post_trade.correction import with_terms
+from venue.post_trade.register import Register
+from venue.post_trade.trade import Trade
+from venue.reference.calendar import DAY
+
+_LOOK_BACK_DAYS: Final = 31  # for unsettled trades, when an issue or an admission is put off
+
+
+class Admissions:
+    def __init__(self, floor: Floor, register: Register, amendments: Amendments) -> None:
+        self._floor = floor
+        self._conditional = register.conditional
+        self._amendments = amendments
+        floor.on_day.append(self._forget_admitted)
+
+    def cancel_trades(self, listing: Listing) -> None:
+        """Those of the day of admission fall too."""
+        for trade in self._waiting(listing, 0):
+            self._cancel(trade, listing.unlisted)
+
+    def follow_dates(self) -> None:
+        """After the reference data has changed: no trade settles before its security exists and is admitted."""
+        for listing in self._floor.listings.values():
+            instrument, state = listing.instrument, listing.state
+            first = max(instrument.issue_date or date.min, instrument.admission_date or date.min)
+            if first > listing.day.today and first != state.settles_from and not instrument.is_derivative:
+                state.settles_from = first
+                self._floor.save(listing)
+                for trade in self._waiting(listing, _LOOK_BACK_DAYS):
+                    self._put_off(trade, listing)
+
+    def _put_off(self, trade: Trade, listing: Listing) -> None:
+        deal = trade.deal
+        if (current := self._floor.history.trade(deal.number)) is None or current.cancelled:  # with its other leg
+            return
+        value_date = max(deal.value_date, listing.first_value_date)
+        if listing.awaits_admission:
+            self._conditional.put(str(deal.number), listing.symbol)
+        reason = f"{listing.symbol} now settles from {listing.first_value_date}"
+        last = deal.buy_back.end_date if deal.buy_back else listing.instrument.expiry
+        if value_date >= last:
+            self._cancel(trade, reason)
+        elif value_date != deal.value_date or listing.is_conditional > deal.conditional:
+            moved = with_terms(deal, listing, deal.price, deal.quantity, value_date)
+            self._amendments.amend(
+                trade, replace(moved, conditional=deal.conditional or listing.is_conditional), reason
+            )
+
+    def _cancel(self, trade: Trade, reason: str) -> None:
+        for leg in self._amendments.legs(trade):
+            if (current := self._floor.history.trade(leg.deal.number)) and not current.cancelled:
+                self._amendments.amend(current, current.deal, reason, cancelled=True)
+
+    def _waiting(self, listing: Listing, days_back: int) -> list[Trade]:
+        """The standing trades that wait for the admission, and those of the last days that have not settled."""
+        history, today = self._floor.history, listing.day.today
+        numbers = {int(number) for number, symbol in self._conditional.rows.items() if symbol == listing.symbol}
+        for days in range(days_back + 1):
+            recent = history.latest_trades(today - days * DAY, listing.symbol)
+            numbers |= {trade.deal.number for trade in recent if trade.deal.value_date >= today}
+        return [trade for number in sorted(numbers) if (trade := history.trade(number)) and not trade.cancelled]
+
+    def _forget_admitted(self, day: MarketDay) -> None:
+        for number, symbol in list(self._conditional.rows.items()):
+            listing = self._floor.listings.get(symbol)
+            if listing is None or (listing.day is day and not listing.awaits_admission):
+                self._conditional.remove(number)
