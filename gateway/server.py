@@ -44,9 +44,10 @@ def serve(config: Config, launch: Launch, beside: Beside | None = None) -> None:
 
 
 async def _serve(node: Node, beside: Beside | None) -> None:
-    told = asyncio.Event()
+    told, hung_up = asyncio.Event(), asyncio.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         asyncio.get_running_loop().add_signal_handler(number, told.set)
+    asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hung_up.set)  # from now, or it would end the process
     node.on_open = runtime.start_trading
     async with AsyncExitStack() as stack:
         trading: Coroutine[Any, Any, None]
@@ -58,7 +59,7 @@ async def _serve(node: Node, beside: Beside | None) -> None:
             engine = await stack.enter_async_context(node.alone())
             await stack.enter_async_context(serving_http(node))
             trading = _until_stopped(engine)
-        await _first_to_end(trading, told.wait(), _reload_on_hangup(node), *([beside(node)] if beside else []))
+        await _first_to_end(trading, told.wait(), _reload_when(hung_up, node), *([beside(node)] if beside else []))
     log.info("stopped")
 
 
@@ -84,9 +85,7 @@ async def _first_to_end(*work: Coroutine[Any, Any, object]) -> None:
             task.result()
 
 
-async def _reload_on_hangup(node: Node) -> None:
-    asked = asyncio.Event()
-    asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, asked.set)
+async def _reload_when(asked: asyncio.Event, node: Node) -> None:
     while await asked.wait():
         asked.clear()
         try:
