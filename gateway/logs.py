@@ -2,6 +2,7 @@
 
 import logging
 import sys
+from collections.abc import Iterable
 from typing import Any
 
 import structlog
@@ -24,6 +25,11 @@ def configure_logs(level: int = logging.INFO) -> None:
     formatting = [structlog.stdlib.ProcessorFormatter.remove_processors_meta, *renderers]
     handler.setFormatter(structlog.stdlib.ProcessorFormatter(processors=formatting, foreign_pre_chain=shared))
     logging.basicConfig(handlers=[handler], level=logging.WARNING, force=True)
+
+
+def log_config_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        structlog.get_logger().warning("check the configuration", why=warning)
 
 
 class _Stderr:

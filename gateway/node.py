@@ -20,6 +20,7 @@ from gateway.errors import LonjaError
 from gateway.journal.committer import LocalCommitter
 from gateway.journal.local import LocalJournal, locked
 from gateway.journal.recall import Recall
+from gateway.logs import log_config_warnings
 
 if TYPE_CHECKING:
     from gateway.cluster import Cluster
@@ -51,12 +52,14 @@ class Node:
         self.http = _on_port(config.http, launch.http_port)
         self.on_open: Callable[[], None] = lambda: None
         self._config = config
+        log_config_warnings(config.warnings)
 
     @property
     def config(self) -> Config:
         return self.engine.core.config if self.engine else self._config
 
     def lead_next_with(self, config: Config) -> None:
+        log_config_warnings(each for each in config.warnings if each not in self._config.warnings)
         self._config = config
 
     @asynccontextmanager

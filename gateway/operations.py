@@ -9,6 +9,7 @@ import structlog
 from gateway.config import load_config
 from gateway.config.settings import Environment
 from gateway.engine import Engine
+from gateway.logs import log_config_warnings
 from gateway.translate.news import send_news
 from gateway.translate.seat import Seat
 from venue.book.commands import AnyCommand, NewOrder
@@ -105,10 +106,13 @@ class Operations:
         """An action whose effect lies outside the venue."""
         await self._act(action, details, lambda: None)
 
-    async def reload_config(self) -> None:
-        """Also raises ConfigError."""
+    async def reload_config(self) -> list[str]:
+        """Returns the warnings, which it also logs. Also raises ConfigError."""
         config = await asyncio.to_thread(load_config, self._core.config.folder)
         await self._act("ReloadConfiguration", {}, lambda: self._core.reconfigure(config))
+        warnings = list(config.warnings)
+        log_config_warnings(warnings)
+        return warnings
 
     async def _act(self, action: str, details: Any, work: Callable[[], Result]) -> Result:
         def journalled() -> Result:

@@ -1,7 +1,7 @@
 """`lonja config` and `lonja password`."""
 
 import sys
-from collections.abc import Sized
+from collections.abc import Iterable, Sized
 from getpass import getpass
 from typing import Annotated
 
@@ -15,16 +15,18 @@ app = typer.Typer(help="Work with a configuration folder.", no_args_is_help=True
 
 @app.command()
 def check(config: ConfigFolder) -> None:
-    """List every error in a configuration, with its file, row and column.
+    """List every error in a configuration, with its file, row and column, and warn of all that is not read.
 
     Example: `lonja config check --config config/send`
     """
-    from gateway.config import load_config
-    from gateway.config.checks import warnings
+    from gateway.config import ConfigError, load_config
 
-    loaded = load_config(config)
-    for warning in warnings(loaded):
-        print(f"warning: {warning}", file=sys.stderr)
+    try:
+        loaded = load_config(config)
+    except ConfigError as error:
+        _warn(error.warnings)
+        raise
+    _warn(loaded.warnings)
     directory = loaded.directory
     counts: dict[str, Sized] = {
         "markets": directory.markets,
@@ -35,6 +37,11 @@ def check(config: ConfigFolder) -> None:
         "operators": loaded.operators,
     }
     print(f"{config} is sound:", ", ".join(f"{name} {len(rows)}" for name, rows in counts.items()))
+
+
+def _warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
 
 
 def password(
@@ -62,5 +69,5 @@ def password(
     if not secret:
         raise LonjaError("the password is empty")
     if weakness := check_new_password(secret):
-        print(f"warning: {weakness}", file=sys.stderr)
+        _warn([weakness])
     print(hash_password(secret))

@@ -4,13 +4,12 @@ Order matters: once a cell is refused, the later rules that read it are skipped 
 """
 
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
 
-from gateway.config.clearing import advice
 from gateway.config.columns import OwnedAccount
 from gateway.config.folder import TableFile
-from gateway.config.settings import Config, Listener, Operator, OperatorRole, SessionConfig, SessionKind
+from gateway.config.settings import Listener, Operator, OperatorRole, SessionConfig, SessionKind
 from gateway.config.values import ACCOUNT_CODE_WIDTH
 from gateway.tables.table import fold
 from venue.pricing.coupons import add_months
@@ -25,7 +24,6 @@ YIELDS = range(-50 * PRICE_SCALE + 1, 1000 * PRICE_SCALE)
 # SEND Smart, Annex II: the widths of an account's fields.
 ACCOUNT_WIDTHS = {"account": ACCOUNT_CODE_WIDTH, "short_name": 10, "ccv": 20, "settlement_account": 35}
 RULEBOOKS_WITH_ACCOUNT_WIDTHS = frozenset({"send", "marf"})
-FIRM_CODE_WIDTH = 4  # SEND Smart, Annex I
 
 # How the rulebooks' own languages name the classes of security.
 _CLASS_WORDS = {
@@ -130,7 +128,7 @@ def security_class(instrument: Instrument, rules: Rulebook) -> str:
 def check_listings(
     file: TableFile[Instrument], participants: TableFile[Participant], markets: Mapping[str, Rulebook]
 ) -> None:
-    """What an instrument needs of its market. A rulebook without classes ignores that column."""
+    """What an instrument needs of its market."""
 
     def check_class(market: str, rules: Rulebook, in_yield: bool) -> None:
         names = [row.name for row in rules.classes if row.bills in (None, in_yield)]
@@ -197,18 +195,6 @@ def check_sessions(
 def check_operators(file: TableFile[Operator]) -> None:
     file.unique("username", lambda o: o.username)
     file.refuse("clients", lambda o: o.clients and o.role is not OperatorRole.BROKER, "is only for a broker")
-
-
-def warnings(config: Config) -> Iterator[str]:
-    """What a venue can run with, but will regret."""
-    with_negsend = {name for name, market in config.directory.markets.items() if market.rules.segment}
-    connected = {session.participant for session in config.sessions.values()}
-    for firm in config.directory.participants.values():
-        if not firm.markets and firm.code not in connected:  # as a spreadsheet's row of totals would be
-            yield f"the participant {firm.code} is in no market, and has no session"
-        if len(firm.code) > FIRM_CODE_WIDTH and firm.markets.keys() & with_negsend:
-            yield f"NEGSEND.DAT has {FIRM_CODE_WIDTH} characters for a firm's code, so {firm.code} will be asterisks"
-    yield from advice.warnings(config.directory)
 
 
 def _codes(participants: TableFile[Participant], chosen: Callable[[Participant], object]) -> set[str]:

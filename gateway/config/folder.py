@@ -1,14 +1,17 @@
 """The files of a configuration folder, and the problems found in them."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from gateway.config.values import is_identifier
 from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, limits, read_table
+from gateway.tables.problem import MOST_NAMED, nearest, shown
 
 T = TypeVar("T")
 V = TypeVar("V", bound=Hashable)
+
+_TABLE_SUFFIXES = frozenset({".csv", ".tsv", ".xls", ".xlsb", ".xlsm", ".xlsx", ".ods", ".toml"})
 
 
 def find(folder: Path, *names: str) -> Path:
@@ -19,6 +22,20 @@ def find(folder: Path, *names: str) -> Path:
     if len(found) > 1:
         raise UnreadableFile(f"is there more than once, as {' and '.join(path.name for path in found)}: keep one")
     return found[0]
+
+
+def unread_files(folder: Path, known: Collection[str]) -> Iterator[str]:
+    """The files that look like configuration, and have none of the names that were read."""
+    names = {name.casefold() for name in known}
+    stems = {name.partition(".")[0] for name in names}
+    for path in sorted(folder.iterdir()):
+        name = path.name.casefold()
+        is_editors_own = name.startswith((".", "~$"))
+        suffix = path.suffix.casefold()
+        is_table = suffix in _TABLE_SUFFIXES or (suffix in ("", ".txt") and name.partition(".")[0] in stems)
+        if is_table and name not in names and not is_editors_own and not path.is_dir():
+            meant = nearest(name, [each for each in known if not (folder / each).exists()], 0.75)
+            yield f"the file {shown(path.name)} is not read" + (f": did you mean {meant}?" if meant else "")
 
 
 def read(path: Path, limit: int) -> bytes:
@@ -79,6 +96,22 @@ class TableFile(Generic[T]):
 
     def report(self, row: Row[T], column: str, reason: str) -> None:
         self._schema.report(self.table, row.number, column, reason)
+
+    def warn_if_stated(self, column: str, is_unread: Callable[[T], object], why: str) -> None:
+        """For a column that some kinds of row do not read."""
+        stated = [row for row in self.rows if not self._schema.is_default(row.item, column)]
+        self._warn(column, [row for row in stated if is_unread(row.item)], lambda _: f"is not read: {why}")
+
+    def warn_if_empty(self, column: str, is_needed: Callable[[T], object], outcome: Callable[[T], str]) -> None:
+        empty = [row for row in self.rows if column not in self.table.rows[row.number]]
+        self._warn(column, [row for row in empty if is_needed(row.item)], lambda item: f"is empty, so {outcome(item)}")
+
+    def _warn(self, column: str, rows: list[Row[T]], reason: Callable[[T], str]) -> None:
+        for count, row in enumerate(rows[:MOST_NAMED], 1):
+            more = (
+                f" (and likewise in {len(rows) - count:,} of the later rows)" if count == MOST_NAMED < len(rows) else ""
+            )
+            self.table.warn(reason(row.item) + more, row.number, column, self.table.rows[row.number].get(column))
 
     @property
     def items(self) -> list[T]:

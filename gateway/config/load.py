@@ -1,18 +1,18 @@
 """From a folder to a Config, or to the list of all that is wrong with it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from gateway.config import checks, columns, values
+from gateway.config import advice, checks, columns, values, venue_file
 from gateway.config.clearing.tables import ClearingTables
 from gateway.config.columns import OwnedAccount
-from gateway.config.folder import TableFile
+from gateway.config.folder import TableFile, unread_files
 from gateway.config.production import refuse_sample_passwords
 from gateway.config.settings import Config, Environment
-from gateway.config.venue_file import VenueFile
 from gateway.errors import LonjaError
+from gateway.tables import Table
 from venue.reference.directory import Directory
 from venue.reference.market import Market
 from venue.reference.participant import Account, Participant
@@ -21,8 +21,9 @@ from venue.reference.participant import Account, Participant
 class ConfigError(LonjaError):
     """`problems` has one line for each error, with its file, row, column and value."""
 
-    def __init__(self, problems: Iterable[object]) -> None:
+    def __init__(self, problems: Iterable[object], warnings: Iterable[str] = ()) -> None:
         self.problems = [str(problem) for problem in problems]
+        self.warnings = tuple(warnings)  # what was not read may be the cause
         super().__init__(self.problems)
 
     def __str__(self) -> str:
@@ -38,7 +39,7 @@ def load_config(folder: Path) -> Config:
 
 
 def _load(folder: Path) -> Config:
-    venue = VenueFile(folder)
+    venue = venue_file.VenueFile(folder)
     instruments = TableFile(folder, "instruments", columns.INSTRUMENTS)
     participants = TableFile(folder, "participants", columns.PARTICIPANTS)
     accounts = TableFile(folder, "accounts", columns.ACCOUNTS)
@@ -66,7 +67,7 @@ def _load(folder: Path) -> Config:
         refuse_sample_passwords(operators)
 
     if problems := [*venue.problems, *(problem for table in tables for problem in table.problems)]:
-        raise ConfigError(problems)
+        raise ConfigError(problems, _warnings(folder, [each.table for each in tables]))
     assert venue.comp_id and venue.environment and venue.fix and venue.http and venue.limits and venue.journal
     directory = Directory(
         markets=markets,
@@ -76,7 +77,7 @@ def _load(folder: Path) -> Config:
         },
         participants=_with_accounts(participants.items, accounts.items),
     )
-    return Config(
+    config = Config(
         folder=folder,
         comp_id=venue.comp_id,
         environment=venue.environment,
@@ -88,6 +89,16 @@ def _load(folder: Path) -> Config:
         limits=venue.limits,
         journal=venue.journal,
     )
+    advice.of_instruments(instruments, config.directory)
+    advice.of_accounts(accounts, config.directory)
+    clearing.advise(participants, accounts, config.directory)
+    return replace(config, warnings=(*_warnings(folder, [each.table for each in tables]), *advice.of_venue(config)))
+
+
+def _warnings(folder: Path, tables: list[Table]) -> Iterator[str]:
+    yield from unread_files(folder, [venue_file.NAME, *(table.file for table in tables)])
+    for table in tables:
+        yield from map(str, sorted(table.warnings, key=lambda warning: warning.row))
 
 
 def _with_accounts(participants: list[Participant], accounts: list[OwnedAccount]) -> dict[str, Participant]:

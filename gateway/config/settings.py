@@ -112,3 +112,4 @@ class Config:
     http: Listener
     limits: Limits
     journal: JournalSettings
+    warnings: tuple[str, ...] = ()  # what was not read, and what would run badly

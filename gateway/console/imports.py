@@ -21,7 +21,7 @@ from gateway.console.call import Call
 from gateway.console.clientele import Clientele
 from gateway.console.figures import Priced, priced
 from gateway.console.inputs import Explained, exact
-from gateway.console.sheets import read_sheet, worded
+from gateway.console.sheets import read_sheet, warning_of, worded
 from gateway.tables import Row, Schema, Table
 from gateway.tables.cells import Date, Percent, Text, Whole
 from gateway.tables.problem import shown
@@ -77,7 +77,10 @@ class ImportedRow(Struct, kw_only=True):
 
 
 class Imported(Struct):
+    """`warning` has a line for each column or other part of the file that was not read."""
+
     rows: list[ImportedRow]
+    warning: str | None
 
 
 class TradeSheet:
@@ -99,7 +102,7 @@ class TradeSheet:
         return cls(call, *await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS)))
 
     async def preview(self) -> Imported:
-        return Imported([row for row, _ in await self._check("")])
+        return Imported([row for row, _ in await self._check("")], warning_of(self._table))
 
     async def book(self, action: Explained) -> Imported:
         operations = self._call.operations(action)
@@ -116,7 +119,7 @@ class TradeSheet:
         ready = [(row, command) for row, command in checked if command and row.state == "ready"]
         for start in range(0, len(ready), _ROWS_A_TURN):
             await asyncio.gather(*(book(*each) for each in ready[start : start + _ROWS_A_TURN]))
-        return Imported([row for row, _ in checked])
+        return Imported([row for row, _ in checked], warning_of(self._table))
 
     async def _check(self, reason: str) -> list[tuple[ImportedRow, RegisterVoiceTrade | None]]:
         problems: defaultdict[int, list[str]] = defaultdict(list)

@@ -15,7 +15,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from gateway.config.settings import MIB
 from gateway.console.call import Call
 from gateway.console.inputs import exact
-from gateway.console.sheets import read_sheet
+from gateway.console.sheets import read_sheet, warning_of
 from gateway.tables import Problem, Row, Schema, Table
 from gateway.tables.cells import Date, Number, Text, Whole, one_of
 from gateway.tables.problem import shown
@@ -80,12 +80,16 @@ class PriceRow(Struct):
 
 
 class PriceRows(Struct):
+    """`warning` has a line for each column or other part of the file that was not read."""
+
     rows: list[PriceRow]
+    warning: str | None
 
 
 class PriceFile:
     def __init__(self, call: Call, table: Table, rows: list[Row[_Line]]) -> None:
         self._house = call.house
+        self.warning = warning_of(table)
         self._table = table
         self._rows = rows
         self._names = {name.casefold(): name for name in (*call.floor.listings, *call.house.underlyings.by_code)}
@@ -108,7 +112,7 @@ class PriceFile:
         errors: defaultdict[int, list[str]] = defaultdict(list)
         for problem in self._table.problems:
             errors[problem.row].append(_worded(problem))
-        return PriceRows([self._shown(row, errors[row.number]) for row in self._rows])
+        return PriceRows([self._shown(row, errors[row.number]) for row in self._rows], self.warning)
 
     def command(self) -> EnterPrices:
         if problems := sorted(self._table.problems, key=lambda problem: problem.row):

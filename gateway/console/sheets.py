@@ -6,6 +6,7 @@ from typing import TypeVar
 from gateway.errors import LonjaError
 from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, read_table
 from gateway.tables.problem import shown
+from gateway.tables.table import UNKNOWN_COLUMN
 
 Item = TypeVar("Item")
 
@@ -25,6 +26,8 @@ def read_sheet(
     for heading, meant in mistaken.items():
         if heading in table.columns and meant not in table.columns:
             raise LonjaError(f"row {table.header_row}: the column {heading} is not read: name it {meant}")
+        if heading in table.columns:
+            table.warn(UNKNOWN_COLUMN, table.header_row, value=heading)
     if not 0 < len(table.rows) <= most_rows:
         raise LonjaError(
             f"the file has {len(table.rows):,} rows under its header, and may have from 1 to {most_rows:,}"
@@ -33,6 +36,11 @@ def read_sheet(
     if in_header := [worded(problem) for problem in table.problems if problem.row == table.header_row]:
         raise LonjaError(f"row {table.header_row}: {'; '.join(in_header)}")
     return table, rows
+
+
+def warning_of(table: Table) -> str | None:
+    """A line for each part of the file that was not read."""
+    return "\n".join(map(str, table.warnings)) or None
 
 
 def worded(problem: Problem) -> str:

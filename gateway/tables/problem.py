@@ -9,6 +9,7 @@ from pydantic_core import ErrorDetails
 from gateway.errors import LonjaError
 
 _SHOWN = 60
+MOST_NAMED = 20  # rows or sheets that one kind of warning names; it counts the rest
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,7 +25,7 @@ class Problem:
         if self.row and self.column:
             place[-1] = f"column {self.column}"
         value = "" if self.value is None else f"{shown(self.value)} "
-        return f"{', '.join(filter(None, place))}: {value}{self.reason}"
+        return ": ".join(filter(None, (", ".join(filter(None, place)), value + self.reason)))
 
 
 class UnreadableFile(LonjaError):

@@ -55,6 +55,7 @@ class Schema(Generic[T]):
         self._kinds = {column: mark for column, mark in marks if isinstance(mark, Kind)}
         self._secret = {column for column, name in self.columns.items() if not infos[name].repr}
         needed = {f.name for f in fields(target) if f.default is f.default_factory is MISSING}  # type: ignore[arg-type]
+        self._defaults = {f.name: f.default for f in fields(target)}  # type: ignore[arg-type]
         self._required = [column for column, name in self.columns.items() if name in needed]
 
     def rows(self, table: Table, names: Mapping[str, Mapping[str, str]] | None = None) -> list[Row[T]]:
@@ -65,6 +66,11 @@ class Schema(Generic[T]):
         table.problems += [Problem(table.file, "is missing from the header", table.header_row, c) for c in absent]
         unread = table.doubtful.union(absent)
         return [self._row(table, number, unread, context) for number in table.rows]
+
+    def is_default(self, item: T, column: str) -> bool:
+        """Whether the cell says only what an empty one would."""
+        name = self.columns[column]
+        return bool(getattr(item, name) == self._defaults[name])
 
     def report(self, table: Table, number: int, column: str, reason: str) -> None:
         value = None if column in self._secret else table.rows[number].get(column)

@@ -28,20 +28,23 @@ class Sheet:
     computed: set[Position] = field(default_factory=set)  # errors, and formulas that should give a number
 
 
-def survey(archive: ZipFile) -> dict[str, Sheet]:
-    """The visible sheets, by name."""
+def survey(archive: ZipFile) -> tuple[dict[str, Sheet], list[str]]:
+    """The visible sheets by name, and the names of the hidden ones."""
     if sum(part.file_size for part in archive.infolist()) > limits.UNPACKED_BYTES:
         raise _too_large()
     links = {link["Id"]: link["Target"] for link in _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")}
     scanner = _Scanner(_formats(archive), _string_sizes(archive))
     sheets: dict[str, Sheet] = {}
+    hidden: list[str] = []
     for entry in _elements(archive, "xl/workbook.xml", "sheet"):
         if entry.get("state", "visible") == "visible":
             if len(sheets) == limits.SHEETS:
                 raise UnreadableFile(f"has more than {limits.SHEETS} sheets")
             target = links[{_local(key): value for key, value in entry.items()}["id"]].lstrip("/")
             sheets[entry["name"]] = scanner.scan(archive, target if target.startswith("xl/") else f"xl/{target}")
-    return sheets
+        else:
+            hidden.append(entry["name"])
+    return sheets, hidden
 
 
 class _Scanner:

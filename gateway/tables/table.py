@@ -1,17 +1,21 @@
 """Finds the header in a file, and the rows under it."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from string import ascii_uppercase
 
 from gateway.tables import delimited, limits, workbook
-from gateway.tables.problem import Problem, UnreadableFile, nearest
+from gateway.tables.problem import MOST_NAMED, Problem, UnreadableFile, nearest, shown
 from gateway.tables.text import decode
 
 _PADDING = " \t\r\n\u2007\u202f\u3000\u200b\u200e\u200f"
 _WORD_BREAK = re.compile(r"[\s_-]+")
 _MISSPELLING = 0.75  # difflib's similarity of two four-letter words that differ by a letter
+
+UNKNOWN_COLUMN = "is not a known column, so it is not read"
 
 Line = tuple[int, list[str]]
 
@@ -26,6 +30,10 @@ class Table:
     rows: dict[int, dict[str, str]] = field(default_factory=dict)  # by row number, without the empty cells
     shifted: set[int] = field(default_factory=set)  # rows with too many cells, of which only the first is read
     problems: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)  # chiefly what the file holds, and is not read
+
+    def warn(self, reason: str, row: int = 0, column: str = "", value: str | None = None) -> None:
+        self.warnings.append(Problem(self.file, reason, row, column, value))
 
     def cells(self, column: str) -> Iterator[str]:
         return (row[column] for row in self.rows.values() if column in row)
@@ -41,8 +49,12 @@ def read_table(file: str, data: bytes, columns: Collection[str]) -> Table:
     if len(data) > limits.FILE_BYTES:
         raise UnreadableFile(f"is larger than {limits.FILE_BYTES // limits.MIB} MiB")
     names = {_key(name): name for name in columns}
+    sheets: dict[str, _Reading] = {}
+    hidden: list[str] = []
     if workbook.is_workbook(data):
-        readings = [_Reading(sheet, "", names) for sheet in workbook.sheets(data)]
+        visible, hidden = workbook.sheets(data)
+        sheets = {name: _Reading(rows, "", names) for name, rows in visible.items()}
+        readings = list(sheets.values())
     else:
         text = decode(data)
         readings = [_Reading(delimited.split(text, mark), mark, names) for mark in delimited.separators_of(text)]
@@ -54,6 +66,8 @@ def read_table(file: str, data: bytes, columns: Collection[str]) -> Table:
     if not best.separator and sum(reading.score > max(2, best.score / 2) for reading in readings) > 1:
         raise UnreadableFile("has this table on more than one sheet: join them, or hide all but one")
     table = Table(file, best.separator, best.header_row)
+    _warn_of_sheets(table, [name for name, sheet in sheets.items() if sheet is not best and not sheet.is_blank], hidden)
+    _warn_of_rows_above(table, best)
     _read_rows(table, _read_header(table, best.header, names), best.header, best.lines)
     return table
 
@@ -74,7 +88,25 @@ class _Reading:
         self.score = max(scores, default=0)
         index = scores.index(self.score) if top else 0
         self.header_row, self.header = top[index] if top else (0, [])
+        self.above = top[:index]
         self.lines = chain(top[index + 1 :], lines)
+        self.is_blank = not top and not self.failure
+
+
+def _warn_of_sheets(table: Table, others: list[str], hidden: list[str]) -> None:
+    for name in others:
+        table.warn(f"the sheet {shown(name)} is not read: the table is on another")
+    for name in hidden[:MOST_NAMED]:
+        table.warn(f"the sheet {shown(name)} is not read: it is hidden")
+    if len(hidden) > MOST_NAMED:
+        table.warn(f"{len(hidden) - MOST_NAMED:,} more hidden sheets are not read")
+
+
+def _warn_of_rows_above(table: Table, reading: _Reading) -> None:
+    """A title has few cells. A fuller row is data, as when a spreadsheet has sorted the header in with the rest."""
+    for number, cells in reading.above:
+        if sum(map(bool, cells)) > max(2, reading.score / 4):
+            table.warn("is above the header, so it is not read", number)
 
 
 def _lines(rows: Iterable[list[str]]) -> Iterator[Line]:
@@ -106,6 +138,8 @@ def _read_header(table: Table, header: list[str], names: dict[str, str]) -> dict
             table.doubtful.add(meant)
             reason = f"is not a column: did you mean {meant}? If not, give it a name less like that"
             table.problems.append(Problem(table.file, reason, table.header_row, value=heading))
+        elif heading:
+            table.warn(UNKNOWN_COLUMN, table.header_row, _letters(position), heading)
     table.columns = positions.keys() - table.doubtful
     return {name: position for name, position in positions.items() if name in table.columns}
 
@@ -117,6 +151,8 @@ def _misspelt(heading: str, absent: list[str]) -> str | None:
 
 def _read_rows(table: Table, positions: dict[str, int], header: list[str], lines: Iterator[Line]) -> None:
     width = len(header)
+    unnamed = [position for position, heading in enumerate(header) if not heading]
+    strays: defaultdict[int, list[int]] = defaultdict(list)  # the rows that have a cell under an empty heading
     for number, cells in lines:
         if cells == header:  # as when two exports are joined
             continue
@@ -129,3 +165,15 @@ def _read_rows(table: Table, positions: dict[str, int], header: list[str], lines
             del cells[1:]
         cells += [""] * (width - len(cells))
         table.rows[number] = {name: cells[position] for name, position in positions.items() if cells[position]}
+        for position in unnamed:
+            if cells[position]:
+                strays[position].append(number)
+    for position, (first, *others) in sorted(strays.items()):
+        more = f", here or in {len(others):,} more of the rows" if others else ""
+        table.warn(f"has no heading, so it is not read{more}", first, _letters(position))
+
+
+def _letters(position: int) -> str:
+    """As a spreadsheet names a column."""
+    before, last = divmod(position, len(ascii_uppercase))
+    return (_letters(before - 1) if before else "") + ascii_uppercase[last]

@@ -22,19 +22,22 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
-def sheets(data: bytes) -> list[Iterator[list[str]]]:
+def sheets(data: bytes) -> tuple[dict[str, Iterator[list[str]]], list[str]]:
+    """The rows of each visible sheet by its name, and the names of the hidden ones."""
     from python_calamine import CalamineError, CalamineWorkbook
 
     if data.startswith(_COMPOUND_FILE):
         raise UnreadableFile("is an old XLS file, or has a password: save it as plain XLSX or CSV")
     try:
-        if not (visible := survey(ZipFile(io.BytesIO(data)))):
+        visible, hidden = survey(ZipFile(io.BytesIO(data)))
+        if not visible:
             raise UnreadableFile("has no visible XLSX sheet: save it as XLSX or CSV")
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return [
-            _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False), sheet)
+        rows = {
+            name: _rows(book.get_sheet_by_name(name).to_python(skip_empty_area=False), sheet)
             for name, sheet in visible.items()
-        ]
+        }
+        return rows, hidden
     except (CalamineError, *_DAMAGE) as error:
         raise UnreadableFile(f"is a damaged XLSX file: {error}") from None
 

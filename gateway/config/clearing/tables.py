@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from gateway.config.clearing import unread
 from gateway.config.clearing.members import check_accounts, check_clearers
 from gateway.config.clearing.own_funds import check_own_funds
 from gateway.config.clearing.series import Series, check_terms
@@ -43,3 +44,10 @@ class ClearingTables:
             return directory
         instruments = {symbol: self._series.complete(each) for symbol, each in directory.instruments.items()}
         return replace(directory, instruments=instruments, underlyings=self._underlyings.configured())
+
+    def advise(
+        self, participants: TableFile[Participant], accounts: TableFile[OwnedAccount], directory: Directory
+    ) -> None:
+        unread.of_instruments(self._instruments)
+        unread.of_underlyings(self._file, directory)
+        unread.of_members(participants, accounts, self._market.name if self._market else "")

@@ -9,7 +9,6 @@ import xlsxwriter
 from stdnum import isin
 
 from gateway.config import ConfigError, columns
-from gateway.config.checks import warnings
 from tests.gateway.config.test_load import Folder
 from tests.venue.support import px
 from venue.reference.participant import AccountKind
@@ -58,7 +57,7 @@ def meff(tmp_path):
 def test_the_sample_loads_without_a_warning(meff):
     config = meff.load()
     underlyings, firms = config.directory.underlyings, config.directory.participants
-    assert list(warnings(config)) == []
+    assert config.warnings == ()
     assert (underlyings["VELA"].price, underlyings["VELA"].haircut) == (px(24.6), 25)
     assert (firms["DUNA"].clears_through, firms["EBRO"].groups) == (("ALBA", "BRIO"), (Group.FINANCIAL, Group.ENERGY))
     assert firms["ALBA"].accounts["00003"].kind is AccountKind.DAILY
@@ -278,6 +277,7 @@ def test_what_would_run_badly_is_a_warning(meff):
     meff.list(**FUTURE | {"underlying": "IBEX", "maturity_date": "2027-01-16"})
     meff.add("participants", code="Total", own_funds="3504000000")
     expected = (
+        "participants.csv, row 9, column own_funds: '3504000000' is not read",
         "the participant Total is in no market",
         "CIMA cannot trade in MEFF",
         "B has the terms of A",
@@ -285,7 +285,7 @@ def test_what_would_run_badly_is_a_warning(meff):
         "BONO10 cannot be delivered",
         "IBEX is taken for a stock: did you mean IBEX35?",
     )
-    assert all(text.startswith(start) for text, start in zip(warnings(meff.load()), expected, strict=True))
+    assert all(text.startswith(start) for text, start in zip(meff.load().warnings, expected, strict=True))
 
 
 def test_underlyings_saved_by_a_spanish_spreadsheet(meff):

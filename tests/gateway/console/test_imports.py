@@ -68,6 +68,14 @@ def test_the_preview_names_each_rows_error_and_books_nothing(venue):
     assert rows(venue, "/api/trades") == []
 
 
+def test_the_preview_and_the_import_name_a_column_that_is_not_read(venue):
+    content = f"{HEADER.strip()},Commission\n{ROW.strip()},0.02\n".encode()
+    for path, state in (("/api/desk/import/preview", "ready"), ("/api/desk/import?reason=calls", "booked")):
+        reply = send_bytes(venue, "POST", path, content, user="desk")[2]
+        assert reply["rows"][0]["state"] == state
+        assert reply["warning"] == "row 1, column G: 'Commission' is not a known column, so it is not read"
+
+
 def test_another_days_trade_is_not_booked_as_todays(venue):
     (row,) = send(venue, HEADER.replace("value", "trade") + ROW.replace("12-28", "12-18"))
     assert "only today's" in row["errors"][0]
@@ -88,13 +96,14 @@ def test_a_file_that_cannot_be_used_is_refused_whole(venue):
 
 
 def test_the_page_previews_and_then_books_the_sound_rows(console, venue):
-    content = (HEADER + ROW + ROW.replace("BRIO", "<b>X</b>")).encode()
+    content = (HEADER.replace("\n", ",fee\n") + ROW + ROW.replace("BRIO", "<b>X</b>")).encode()
     console.sign_in("desk")
     console.press("Import trades")
     console.page.get_by_label("File", exact=True).set_input_files(
         {"name": "t.csv", "mimeType": "text/csv", "buffer": content}
     )
     expect(console.rows("Rows of the file").last).to_contain_text("Seller '<b>X</b>' is not one of your clients")
+    expect(console.page.get_by_role("dialog")).to_contain_text("'fee' is not a known column")
     console.page.get_by_label("Reason").fill("this morning's calls")
     console.press("Book 1 trade")
     expect(console.rows("Rows of the file").first).to_contain_text("Booked as trade 1")

@@ -103,6 +103,13 @@ def test_what_is_pending_is_listed(venue):
     assert (deferred["flag"], deferred["price_due"][:10]) == ("ILQD", "2026-12-23")  # SEND Smart 4.4
 
 
+def test_a_reload_answers_with_a_line_for_each_warning(venue):
+    assert post(venue, "/api/config/reload") == {"warning": None}
+    venue.edit("instruments", "BO29", index_ratio="1.31", coupon="")
+    column, coupon = post(venue, "/api/config/reload")["warning"].splitlines()
+    assert "'index_ratio' is not a known column" in column and "BO29 accrues no interest" in coupon
+
+
 def test_a_bad_configuration_is_not_reloaded(venue):
     venue.edit("instruments", "OB36", lot="many")
     status, reply = venue.http("POST", "/api/config/reload", {})

@@ -133,6 +133,14 @@ def test_a_viewer_opens_every_page_and_has_no_actions(console, venue):
         expect(console.page.locator(".action:visible")).to_have_count(0)
 
 
+def test_a_reload_shows_its_warnings_as_text(console, venue):
+    venue.edit("instruments", "OB36", **{"<b>ratio</b>": "1.31"})
+    console.open("Venue")
+    console.press("Reload configuration")
+    console.confirm("a new bond")
+    expect(console.page.locator(".notice.warning")).to_contain_text("'<b>ratio</b>' is not a known column")
+
+
 def test_a_report_is_downloaded(console, venue):
     cross(*venue.log_on("ALBA", "BRIO"), 1000, 100)
     console.open("Venue")

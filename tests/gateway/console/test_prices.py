@@ -71,6 +71,13 @@ def test_a_spanish_file_is_read_and_entered(venue):
     assert (underlying(venue, "IBEX35")["last"], underlying(venue, "VELA")["closed_on"]) == ("12040.5", "2026-12-18")
 
 
+@pytest.mark.parametrize("path", ["/api/prices/import/preview", "/api/prices/import?reason=vendor"])
+def test_the_columns_of_a_price_file_that_are_not_read_are_named(venue, path):
+    content = "symbol,kind,price,date,currency,trade_date\nVELA,close,24.15,2026-12-18,USD,2026-12-17\n"
+    currency, trade_date = send(venue, content, path)[1]["warning"].splitlines()
+    assert "'currency' is not a known column" in currency and "'trade_date' is not a known column" in trade_date
+
+
 def test_a_workbook_keeps_its_dates_times_and_percentages(venue):
     with Workbook(file := io.BytesIO()) as book:
         sheet, style = book.add_worksheet(), lambda code: book.add_format({"num_format": code})

@@ -10,6 +10,7 @@ import xlsxwriter
 
 from gateway.tables import Schema, UnreadableFile, limits, read_table
 from gateway.tables.cells import Date, Number, Percent, Share, Text, Whole, YesNo
+from gateway.tables.table import UNKNOWN_COLUMN
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -191,6 +192,35 @@ def test_one_day_first_date_settles_the_others():
 )
 def test_one_mistake_is_one_problem(text, words):
     assert words in problem(text)
+
+
+@pytest.mark.parametrize(
+    ("data", "expected"),
+    [
+        ("Bonds, by name\n\nname,lot,,\nA,1,,", []),
+        (
+            "name,ratio,Ratio\nA,,",
+            [f"bonds, row 1, column {each} {UNKNOWN_COLUMN}" for each in ("B: 'ratio'", "C: 'Ratio'")],
+        ),
+        ("name,coupon,\nA,3,15", ["bonds, row 2, column C: has no heading, so it is not read"]),
+        (
+            workbook([["name"], ["A"], *[["B", *[""] * 26, 1.31]] * 3]),
+            ["bonds, row 3, column AB: has no heading, so it is not read, here or in 2 more of the rows"],
+        ),
+        ("A,3,1\nname,coupon,lot\nZ,4,1", ["bonds, row 1: is above the header, so it is not read"]),
+        (
+            workbook([["Read me"]], [HEADER, ["A"]], [], [HEADER, ["B"]], hidden=[3]),
+            [
+                "bonds: the sheet 'Sheet1' is not read: the table is on another",
+                "bonds: the sheet 'Sheet4' is not read: it is hidden",
+            ],
+        ),
+    ],
+    ids=["a title", "unknown columns", "a stray cell", "stray cells", "a sorted header", "other sheets"],
+)
+def test_what_is_not_read_is_a_warning(data, expected):
+    table = read_table("bonds", data.encode() if isinstance(data, str) else data, BONDS.columns)
+    assert (list(map(str, table.warnings)), table.problems) == (expected, [])
 
 
 def test_a_broken_row_keeps_its_good_cells():

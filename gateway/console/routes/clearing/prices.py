@@ -83,4 +83,4 @@ async def import_prices(call: Call, query: PriceUpload) -> Done:
     """Enters the prices of a CSV or XLSX file. If any row has a problem, none is entered."""
     file = await PriceFile.read(call, await call.body(LARGEST_FILE))
     await call.operations(query).execute(file.command())
-    return Done()
+    return Done(file.warning)

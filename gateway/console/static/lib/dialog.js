@@ -8,7 +8,8 @@ import { sentence } from "./format.js";
 export function notify(text, isWarning = false) {
   const close = () => notice.remove();
   const dismiss = isWarning && button("Dismiss", close);
-  const notice = h("div", { class: isWarning ? "notice warning" : "notice" }, h("span", {}, sentence(text)), dismiss);
+  const lines = h("span", { class: "report" }, text.split("\n").map(sentence).join("\n"));
+  const notice = h("div", { class: isWarning ? "notice warning" : "notice" }, lines, dismiss);
   document.querySelector(".notices")?.append(notice);
   if (!isWarning) setTimeout(close, 4000);
 }

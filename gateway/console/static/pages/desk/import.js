@@ -46,12 +46,14 @@ export function importTrades() {
     h("p", { class: "problem", role: "alert" }),
     h("span", { class: "grow quiet", role: "status" }),
   ];
+  const unread = h("p", { class: "report warning", "aria-live": "polite" });
   const submit = h("button", { type: "submit", class: "primary" });
 
-  function show(rows, trouble = "") {
+  function show({ rows = [], warning }, trouble = "") {
     const ready = rows.filter((row) => row.state === "ready").length;
     table.show(rows);
     setText(counts, tally(rows));
+    setText(unread, warning ?? "");
     setText(problem, sentence(trouble));
     setText(submit, ready ? `Book ${number(ready)} ${ready === 1 ? "trade" : "trades"}` : "Book");
     submit.disabled = !ready;
@@ -61,10 +63,10 @@ export function importTrades() {
     const own = ++turn;
     submit.disabled = true;
     try {
-      const { rows } = await upload(path, query, await content);
-      if (own === turn) show(rows);
+      const reply = await upload(path, query, await content);
+      if (own === turn) show(reply);
     } catch (error) {
-      if (own === turn) show([], error.message);
+      if (own === turn) show({}, error.message);
     }
   }
 
@@ -81,6 +83,7 @@ export function importTrades() {
     h("p", {}, HELP),
     field({ label: "File", type: "file", accept: ".csv,.txt,.tsv,.xlsx", onchange, onclick }),
     table.element,
+    unread,
     field(REASON),
     problem,
     h(
@@ -91,5 +94,5 @@ export function importTrades() {
       submit,
     ),
   ]);
-  show([]);
+  show({});
 }

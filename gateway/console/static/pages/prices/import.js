@@ -37,11 +37,12 @@ export function importPrices() {
     empty: "Choose a file to see what would be entered",
   });
   const problem = h("p", { class: "problem", role: "alert" });
+  const unread = h("p", { class: "report warning", "aria-live": "polite" });
   const counts = h("span", { class: "grow quiet", role: "status" });
   const submit = h("button", { type: "submit", class: "primary" });
 
   /** Rows with problems come first, since a long file is not shown whole. */
-  function show(rows, trouble = "") {
+  function show({ rows = [], warning }, trouble = "") {
     const [bad, good] = [true, false].map((wanted) => rows.filter((row) => row.errors.length > 0 === wanted));
     const tally = [
       good.length && `${number(good.length)} ready`,
@@ -51,6 +52,7 @@ export function importPrices() {
     count = bad.length ? 0 : good.length;
     table.show([...bad, ...good].slice(0, MOST_SHOWN));
     setText(counts, tally.filter(Boolean).join(" · "));
+    setText(unread, warning ?? "");
     setText(problem, sentence(trouble));
     setText(submit, count ? `Enter ${prices(count)}` : "Enter");
     submit.disabled = !count;
@@ -63,10 +65,10 @@ export function importPrices() {
     content = target.files[0].arrayBuffer();
     submit.disabled = true;
     try {
-      const { rows } = await upload("/api/prices/import/preview", {}, await content);
-      if (own === turn) show(rows);
+      const reply = await upload("/api/prices/import/preview", {}, await content);
+      if (own === turn) show(reply);
     } catch (error) {
-      if (own === turn) show([], error.message);
+      if (own === turn) show({}, error.message);
     }
   }
 
@@ -89,9 +91,10 @@ export function importPrices() {
     h("p", {}, HELP),
     field({ label: "File", type: "file", accept: ".csv,.txt,.tsv,.xlsx", onchange, onclick }),
     table.element,
+    unread,
     field(REASON),
     problem,
     h("div", { class: "buttons" }, counts, close, submit),
   ]);
-  show([]);
+  show({});
 }
