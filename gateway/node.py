@@ -12,7 +12,7 @@ import structlog
 
 from gateway.acceptor.listener import Acceptor
 from gateway.clerk import write_due_files
-from gateway.clock import MarketClock
+from gateway.clock import MarketClock, check_not_ahead, wall_time
 from gateway.config.settings import Config, Environment, Listener
 from gateway.core import Core
 from gateway.engine import Committer, Engine, EngineStopped
@@ -75,9 +75,12 @@ class Node:
         async with AsyncExitStack() as stack:
             config = self._config
             recall = stack.enter_context(closing(Recall(local)))
+            is_training = config.environment is Environment.TRAINING
+            if not is_training:
+                check_not_ahead(recall.last_time, wall_time(), config.directory.zone)
             hashing = ThreadPoolExecutor(2, "hashing")
             stack.callback(hashing.shutdown, wait=False, cancel_futures=True)
-            clock = MarketClock(recall.last_time, self.launch.clock, config.environment is Environment.TRAINING)
+            clock = MarketClock(recall.last_time, self.launch.clock, is_training)
             engine = Engine(Core(config, recall, hashing, clock.now()), committer, clock)
             stack.callback(engine.stop)
             acceptor = Acceptor(engine, self.fix)

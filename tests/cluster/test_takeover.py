@@ -10,6 +10,7 @@ from tests.cluster.support import eventually, open_orders
 from tests.gateway.reports.back_office import MONDAY, trade
 from tests.gateway.translate.dialogues import quote, report, request_quote, respond
 from tests.support.member import BUY, SELL
+from tools.cluster import VenueNode
 
 BATCH = "settlement-SEND-20261221T100000Z"
 LONG_LEASE = "lease_seconds = 600"  # so only a lease that was handed over can be taken
@@ -95,6 +96,14 @@ def test_a_new_leader_reads_the_configuration_again_unless_it_is_broken(site):
     standby.kill()
     site.leader(leader)
     assert open_orders(site.connect("LATE").log_on(password="alba-secret")) == {order[11]}
+
+
+def test_a_node_in_production_does_not_take_over_a_rehearsals_clock(site):
+    site.nodes.append(VenueNode(site.config, site.folder / "rehearsal", site.url, "--clock", "2095-01-10T10:00"))
+    site.start().kill()
+    site.go_to_production()
+    site.nodes.append(VenueNode(site.config, site.folder / "production", site.url))
+    assert "the journal's clock is at 2095-01-10" in site.refusal(site.nodes[-1])
 
 
 def test_scheduled_work_is_done_once(site):

@@ -6,7 +6,10 @@ import shutil
 import urllib.error
 import urllib.request
 
+from argon2 import PasswordHasher
+
 from gateway.embedded import EmbeddedVenue
+from gateway.member.samples import editing
 from gateway.resources import sample_config
 from tests.support.member import Member
 
@@ -33,6 +36,16 @@ class Harness(EmbeddedVenue):
     def add_settings(self, toml):
         with (self.config / "venue.toml").open("a") as file:
             file.write(f"\n{toml}\n")
+
+    def go_to_production(self):
+        """With passwords that production accepts."""
+        settings = self.config / "venue.toml"
+        settings.write_text(settings.read_text().replace('"training"', '"production"'))
+        cheap = PasswordHasher(time_cost=1, memory_cost=8, parallelism=1).hash("a better password")
+        for table in ("sessions", "operators"):
+            with editing(self.config / f"{table}.csv") as rows:
+                for row in rows:
+                    row["password_hash"] = cheap
 
     def stop(self):
         for member in self.members:
