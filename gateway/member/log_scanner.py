@@ -17,7 +17,15 @@ _LONGEST_START: Final = 64
 
 # The delimiter is whatever follows BeginString: a spelling of SOH, or a few bytes of punctuation.
 _DELIMITER: Final = r"\^A|\\001|\\x01|\\u0001|#001|<SOH>|\[SOH\]|[^0-9A-Za-z\r\n=]{1,3}"
-_START: Final = re.compile(rf"8=FIXT?\.[0-9]\.[0-9](?:SP[0-9])?({_DELIMITER})(?=[0-9]{{1,9}}=)", re.IGNORECASE)
+# A message is known by its first three tags, whatever its BeginString, or else by a BeginString that is nearly right.
+_START: Final = re.compile(
+    rf"8=(?:[^=\r\n]{{0,20}}?(?P<mark>{_DELIMITER})(?=9=[0-9]{{0,9}}(?P=mark)35=)"
+    rf"|FIXT?\.?[0-9]\.?[0-9](?:SP[0-9])?({_DELIMITER})(?=[0-9]{{1,9}}=))",
+    re.IGNORECASE,
+)
+_BEGIN_STRINGS: Final = {"27": "FIX.2.7", "30": "FIX.3.0", "11": "FIXT.1.1", "50": "FIXT.1.1"} | {
+    f"4{minor}": f"FIX.4.{minor}" for minor in range(5)
+}  # by the first two digits
 _BODY_LENGTH: Final = re.compile(r"9=([0-9]{1,9})")
 _LINE_END: Final = re.compile(r"[\r\n]")
 _FRAME: Final = re.compile(rb"(8=[^\x01]*\x01(?:9=([0-9]{1,9})\x01)?)(.*\x01)10=([0-9]{1,3})\x01", re.DOTALL)
@@ -61,9 +69,9 @@ class _Scanner:
             end = _end(text, start, last or len(text) - position > LONGEST_MESSAGE)
             if end is None:
                 break
-            raw = _with_soh(text[position:end], start[1])
-            prefix = mask_buried_secrets(self._prefix.removeprefix(start[1])).strip(" \t:(\"'")
-            yield Found(prefix, raw, _flaw(raw))
+            raw = _with_soh(text[position:end], _delimiter(start))
+            prefix = mask_buried_secrets(self._prefix.removeprefix(_delimiter(start))).strip(" \t:(\"'")
+            yield Found(prefix, raw, ", ".join(filter(None, (_begin_string_flaw(raw), _flaw(raw)))))
             position, self._prefix = end, ""
         else:
             kept = max(position, len(text) - _LONGEST_START)
@@ -76,9 +84,13 @@ class _Scanner:
         self._prefix = (line if earlier else self._prefix + line)[:_LONGEST_PREFIX]
 
 
+def _delimiter(start: re.Match[str]) -> str:
+    return start[1] or start[2]
+
+
 def _end(text: str, start: re.Match[str], last: bool) -> int | None:
     """Where the message ends, or None if only more text can tell."""
-    checksum = re.compile(re.escape(start[1]) + r"10=(?:[0-9]{3}|[0-9]{1,2}(?=[^0-9]))")
+    checksum = re.compile(re.escape(_delimiter(start)) + r"10=(?:[0-9]{3}|[0-9]{1,2}(?=[^0-9]))")
     length = _BODY_LENGTH.match(text, start.end())
     stated_end = length.end() + int(length[1]) if length else 0
     if length and (found := checksum.match(text, stated_end)):
@@ -98,6 +110,12 @@ def _with_soh(message: str, delimiter: str) -> bytes:
     if delimiter != SOH:
         message = re.sub(re.escape(delimiter) + r"(?=[0-9]+=|\Z)", SOH, message)
     return (message.removesuffix(SOH) + SOH).encode("latin-1")
+
+
+def _begin_string_flaw(raw: bytes) -> str:
+    typed = raw.partition(SOH.encode())[0].removeprefix(b"8=").decode("latin-1")
+    meant = _BEGIN_STRINGS.get(re.sub("[^0-9]", "", typed)[:2])
+    return "" if typed == meant else f"BeginString {typed!a} should be {meant or 'FIX.4.4 or FIXT.1.1'}"
 
 
 def _flaw(raw: bytes) -> str:

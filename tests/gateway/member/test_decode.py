@@ -10,6 +10,7 @@ from tests.support.member import encode
 HEADER = "49=NOVA|56=LONJA|34=1|52=20261221-09:00:00"
 LOGON = encode("FIX.4.4", f"35=A|{HEADER}|98=0|108=30|553=nova|554=hunter2")
 ORDER = encode("FIXT.1.1", f"35=D|{HEADER}|11=a|453=1|448=ALBA|452=1|802=1|523=desk|55=OB36|54=1|58=Tres Ríos")
+MISTYPED = encode("FIX.4.4 ", f"35=0|{HEADER}")
 BRIEF = (
     "20261221-09:00:00 NOVA -> LONJA #1 Logon (A)  EncryptMethod=0 (none)  HeartBtInt=30  Username=nova  Password=***\n"
     "20261221-09:00:00 NOVA -> LONJA #1 NewOrderSingle (D)  ClOrdID=a  NoPartyIDs=1  PartyID=ALBA  "
@@ -57,6 +58,26 @@ def test_flaws_are_noted():
     assert whole.flaw == ""
 
 
+@pytest.mark.parametrize("delimiter", ["\x01", "|", " | ", "^A"])
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        *[(typed, "FIX.4.4") for typed in ("FIX4.4", "FIX.44", "fix.4.4", "FIX 4,4", "FXI.4.4", "4.4", "FIX.4.4 ")],
+        *[(typed, "FIXT.1.1") for typed in ("FIXT1.1", "FIX.1.1", "FIX.5.0SP2", "FIXT.5.0")],
+        *[(typed, "FIX.4.4 or FIXT.1.1") for typed in ("FIX", "FIX.4.7", "\x1b[m")],
+    ],
+)
+def test_a_mistyped_begin_string_is_shown_with_the_right_one(decode, typed, meant, delimiter):
+    log = b"qty 38=5 " + encode(typed, f"35=A|{HEADER}|98=0|108=30|553=nova|554=hunter2") + ORDER
+    logon, order = decode(log.replace(b"\x01", delimiter.encode()), "--brief").splitlines()
+    assert logon.endswith(f"HeartBtInt=30  Username=nova  Password=***  ! BeginString {typed!r} should be {meant}")
+    assert order == BRIEF.splitlines()[1]
+
+
+def test_a_mistyped_begin_string_needs_no_body_length(decode):
+    assert "BeginString 'FIX4.4' should be FIX.4.4, cut short" in decode(b"8=FIX4.4|35=A|108=30")
+
+
 def test_control_characters_are_escaped(decode):
     output = decode(b"\x1b[31m " + encode("FIX.4.4", "35=B|49=\x07|148=a\x1b[2J\nb\x9b"))
     assert r"a\x1b[2J\nb\x9b" in output
@@ -89,7 +110,8 @@ def test_a_message_inside_a_data_field_is_data():
 
 
 @given(
-    st.lists(st.sampled_from([LOGON, ORDER, ORDER[:60], b"\n", b"noise ", LOGON.replace(b"\x01", b"^A")])), st.data()
+    st.lists(st.sampled_from([LOGON, ORDER, ORDER[:60], MISTYPED, b"\n", b"noise ", LOGON.replace(b"\x01", b"^A")])),
+    st.data(),
 )
 def test_chunks_make_no_difference(pieces, data):
     log, size = b"".join(pieces), data.draw(st.integers(1, 90))
