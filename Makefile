@@ -6,8 +6,15 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 SOURCES := $(shell find venue gateway config fix_specs -type f -not -name '*.pyc') pyproject.toml setup.py
 PYTEST := $(BIN)/python -m pytest -q
 ALONE := -o addopts=--import-mode=importlib
+LOWEST := build/lowest/bin
+# Between them, these use every dependency.
+LOWEST_TESTS := $(addprefix tests/gateway/, test_cli.py config tables member/test_client.py member/test_init.py \
+	reports/test_command.py reports/test_sheets.py journal/test_order_json.py journal/test_recall.py \
+	acceptor/test_tls.py translate/test_orders.py console/test_access.py console/test_health.py \
+	console/test_market.py console/test_prices.py) \
+	tests/cluster/test_takeover.py::test_members_find_everything_as_they_left_it
 
-.PHONY: install run test test-compiled lint interop test-cluster cluster bench wheel test-wheel lock clean
+.PHONY: install run test test-compiled test-lowest lint interop test-cluster cluster bench wheel test-wheel lock clean
 
 install: .venv/installed
 
@@ -25,6 +32,16 @@ test-compiled: install .venv/tools
 	cp -r tests tools docs examples config fix_specs README.md pyproject.toml build/compiled
 	cd build/compiled && ../../$(BIN)/python -c "from gateway.runtime import is_compiled; assert is_compiled()"
 	cd build/compiled && ../../$(PYTEST) -n auto
+
+# The oldest release of each dependency that pyproject.toml allows, uncompiled, with the usual test tools.
+test-lowest:
+	@sh tools/need.sh nats-server
+	$(PYTHON) -m venv --clear build/lowest
+	$(LOWEST)/python -m pip install --quiet --disable-pip-version-check uv
+	$(LOWEST)/uv pip install --quiet --python $(LOWEST)/python -c requirements.lock \
+		hdrhistogram hypothesis playwright pytest pytest-asyncio QuantLib simplefix trustme
+	$(LOWEST)/uv pip install --quiet --python $(LOWEST)/python --resolution lowest-direct --extra nats -r pyproject.toml
+	$(LOWEST)/python -m pytest -q $(ALONE) $(LOWEST_TESTS)
 
 lint: .venv/tools
 	$(BIN)/ruff check .
