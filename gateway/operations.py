@@ -42,6 +42,7 @@ class Operations:
         self._core = engine.core
         self._operator = operator
         self._reason = reason
+        self.follow_ups: list[str] = []  # what its actions have left for a person to do
 
     async def execute(self, command: AnyCommand) -> None:
         await self._act(type(command).__name__, _details(command), lambda: self._core.board.execute(command))
@@ -116,7 +117,10 @@ class Operations:
 
     async def _act(self, action: str, details: Any, work: Callable[[], Result]) -> Result:
         def journalled() -> Result:
+            follow_ups = self._core.workflows.follow_ups
+            follow_ups.take()  # those are other people's
             result = work()
+            self.follow_ups += filter(None, [follow_ups.take()])
             note = {"operator": self._operator, "action": action, "details": details, "reason": self._reason}
             self._core.venue.floor.note(ACTION, note)
             return result

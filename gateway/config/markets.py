@@ -106,6 +106,8 @@ _CONSTRAINTS: dict[str, object] = {
     "currency": _must(re.compile("[A-Z]{3}").fullmatch, "is not a currency code such as EUR"),
     "timezone": _must(_is_zone, "is not a time zone such as Europe/Madrid"),
     "depth": Field(ge=1, le=1000),
+    "public_depth": Field(ge=1, le=1000),
+    "odd_lot_seconds": Field(ge=1, le=24 * 60 * 60),
     "band_percent": Field(gt=0, le=Decimal(100)),
     "maturity_buckets": _must(
         lambda years: _is_ascending(years) and all(0 < each <= 100 for each in years),

@@ -14,6 +14,7 @@ from pydantic import AfterValidator, TypeAdapter, ValidationError
 from gateway.config import listeners, markets
 from gateway.config.clearing import keys as clearing_keys
 from gateway.config.folder import find, read
+from gateway.config.prerequisites import idle_keys
 from gateway.config.settings import MIB, Environment, JournalSettings, Limits, Listener, Section
 from gateway.config.values import identifier, listed_name
 from gateway.tables import Problem, UnreadableFile
@@ -167,7 +168,8 @@ class VenueFile:
         rules = markets.overridden(usual, overrides)
         for key, reason in clearing_keys.faults(rules):
             self._report(f"{where}.{key}", reason)
-        for keys, reason in markets.contradictions(rules):
+        idle = [((key,), reason) for key, reason in idle_keys(rules, table)]
+        for keys, reason in [*markets.contradictions(rules), *idle]:
             if not any(f"{where}.{key}" in self._bad for key in keys):
                 key = next((key for key in keys if key in table), keys[0])
                 self._report(f"{where}.{key}", reason, table.get(key))

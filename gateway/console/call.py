@@ -73,6 +73,7 @@ class Call:
         self.request = request
         self.node = console.node
         self.zone = console.node.config.directory.zone
+        self._operations: list[Operations] = []
 
     @property
     def operator(self) -> Operator:
@@ -107,7 +108,12 @@ class Call:
         return self.node.data
 
     def operations(self, action: Action) -> Operations:
-        return Operations(self.engine, self.operator.username, action.reason)
+        self._operations.append(Operations(self.engine, self.operator.username, action.reason))
+        return self._operations[-1]
+
+    @property
+    def follow_ups(self) -> list[str]:
+        return [text for operations in self._operations for text in operations.follow_ups]
 
     async def body(self, largest: int) -> bytes:
         try:

@@ -11,7 +11,7 @@ from aiohttp import web
 from gateway.console.call import Call, Console
 from gateway.console.errors import LARGEST_BODY, HttpError
 from gateway.console.inputs import Input
-from gateway.console.routing import Route
+from gateway.console.routing import Done, Route
 
 _SHARED_SECONDS: Final = 0.9  # just under the page's interval
 _SHARED_SECONDS_WHEN_BUSY: Final = 3.0
@@ -43,6 +43,8 @@ class Dispatcher:
         result = await route.handler(call, *inputs)
         if route.method == "POST":
             self._shared.clear()
+        if isinstance(result, Done) and call.follow_ups:
+            result = Done("\n".join(filter(None, [*call.follow_ups, result.warning])))
         return result if isinstance(result, web.StreamResponse) else _json(_encode(result))
 
     async def _share(self, route: Route, call: Call, inputs: list[Input]) -> bytes:

@@ -95,8 +95,15 @@ def _instruction(own: Execution, other: Execution) -> Tree:
         "RcvgSttlmPties": _settlement_parties(buyer),
         "SttlmAmt": amount(deal.figures.net),
         "OthrAmts/AcrdIntrstAmt": deal.figures.accrued and amount(deal.figures.accrued),
-        "OthrBizPties/Invstr/SfkpgAcct": own.ccv,
+        "OthrBizPties": _other_parties(own),
     }
+
+
+def _other_parties(own: Execution) -> Tree:
+    """The schema has no room for MARF's BIC, which is published one character short."""
+    market_bic = own.market.rules.market_bic
+    parties = {"Invstr/SfkpgAcct": own.ccv, "StockXchg/Id/AnyBIC": len(market_bic) in (8, 11) and market_bic}
+    return parties if any(parties.values()) else {}
 
 
 def _settlement_parties(execution: Execution) -> Tree:

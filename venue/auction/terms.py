@@ -41,7 +41,7 @@ def complete(call: OpenAuction, listing: Listing, floor: Floor) -> Auction:
         raise Refusal(Reason.OTHER, "a reopening is at a variable price, in one instrument, for the usual value date")
     multiple = call.multiple or listing.lot
     listing.check_lots(multiple, "multiple")
-    minimum = max(call.minimum, _least(listing), multiple)
+    minimum = max(call.minimum, listing.minimum_size if call.reopening else _least(listing), multiple)
     tick = listing.tick if call.reopening else _tick(listing, call.spread)
     terms = call.price, minimum, multiple, tick, value_date, call.spread, call.reopening
     auction = Auction(listing.symbol, call.kind, starts_at, call.ends_at, *terms)

@@ -68,7 +68,8 @@ class Register:
         """`earlier_day` is the trade date of one that is reported late, which then keeps `agreed_at` as its time."""
         floor, instrument, rules, embargo = self._floor, listing.instrument, listing.market.rules, 0
         if rules.defers_automatically:
-            deferral = automatic_deferral(listing, quantity, has_own_account_ground(floor, listing, buyer, seller))
+            own_account = has_own_account_ground(floor, listing, buyer, seller)
+            deferral = automatic_deferral(listing, quantity, own_account) or deferral
         if rules.daily_publication is not None:
             embargo = daily_publication(listing.market, agreed_at, floor.now)
             if deferral is None and not (mode is _BOOK and rules.live_book_trades):

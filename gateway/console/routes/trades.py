@@ -100,10 +100,7 @@ async def trade(call: Call) -> Registered:
 @routes.post("/api/trades/{number}/cancel")
 async def cancel_trade(call: Call, body: Explained) -> Done:
     """Cancels a trade. The reply has a warning if the trade has already gone to settlement."""
-    operations, settlement, deal = call.operations(body), call.desks.settlement, (await _read(call)).deal
-    await operations.execute(CancelTrade(deal.number, body.reason))
-    if settlement.is_instructed(deal):
-        return Done(f"trade {deal.number} has already gone to settlement: cancel its instructions at the depository")
+    await call.operations(body).execute(CancelTrade(call.number("trade"), body.reason))
     return Done()
 
 

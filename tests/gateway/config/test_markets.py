@@ -50,9 +50,9 @@ def test_a_market_can_restate_every_figure_of_any_rulebook(medip, name):
 def test_no_number_may_be_negative_or_huge(medip):
     hints = get_type_hints(Rulebook)
     numbers = [f.name for f in fields(Rulebook) if {hints[f.name], *get_args(hints[f.name])} & {int, Decimal}]
-    for value, allowed in ((-1, {"interest_percent"}), (10**14, set())):
+    for value in (-1, 10**14):
         override(medip, "\n".join(f"{key} = {value}" for key in numbers))
-        assert {problem.split(":")[0].rpartition(".")[2] for problem in medip.problems()} == set(numbers) - allowed
+        assert {problem.split(":")[0].rpartition(".")[2] for problem in medip.problems()} == set(numbers)
 
 
 @pytest.mark.parametrize("name", RULEBOOKS)

@@ -53,7 +53,9 @@ def test_the_chart_follows_new_and_amended_trades(venue):
     first = cross(alba, brio, 1000, 100.1)
     cross(alba, brio, 1000, 99, "BO29")
     assert charted() == ["100.1"]
-    second = cross(alba, brio, 1000, 100.2)
+    alba.order(SELL, 1000, 100.2)
+    alba.expect("150=0")
+    second = brio.expect(f"150=F|11={brio.order(BUY, 1000, 100.25)[11]}")
     cross(alba, brio, 1000, 100.3)
     assert charted() == ["100.1", "100.2", "100.3"]
     post(venue, f"/api/trades/{first[527]}/cancel", reason="error")

@@ -110,6 +110,7 @@ def test_days_that_the_clock_jumps_get_files_only_if_they_have_something_to_tell
     venue.move_clock("2026-12-21T18:00")
     outbox(venue)
     venue.execute(CancelTrade(number, "after hours"))
+    outbox(venue)
     venue.move_clock("2027-01-21T10:00")
     assert {file.parent.name for file in outbox(venue)} == {BATCH, "2026-12-21", "2026-12-22"}
     assert pick(records(day_files(venue, "2026-12-22")["FALBA20261222ALBANEGSEND.DAT"]), "state") == [("B",)]

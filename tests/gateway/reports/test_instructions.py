@@ -38,6 +38,7 @@ def test_each_side_is_instructed_and_a_general_account_on_hold(venue):
         ("OthrAmts/AcrdIntrstAmt/Amt", "EUR 4791.78"),
         ("OthrAmts/AcrdIntrstAmt/CdtDbtInd", "CRDT"),
         ("OthrBizPties/Invstr/SfkpgAcct", "<a&b>?"),
+        ("OthrBizPties/StockXchg/Id/AnyBIC", "IBRCESMMSD1"),
     ]
     assert {path: receipt.get(path) for path in delivery | receipt if receipt.get(path) != delivery.get(path)} == {
         "TxId": "SEND20261221000000001R",

@@ -144,10 +144,14 @@ def test_a_deferred_trade_shows_in_no_snapshot_until_its_price_and_then_its_volu
     before = figures(watch(feed, ILLIQUID, types=STATISTICS))
     report(faro, "ALBA", "BRIO", "856=0|852=N" if version == "FIX.4.4" else "856=0|1390=2", 700_000, 102.25)
     assert "852=N" in faro.expect("35=AE|573=0") and not feed.drain()
-    for day, action, volume in (("2026-12-23", "0", None), ("2027-01-18", "1", "700000")):
+    assert before == {"5": "101.43"}
+    for day, actions, volume, close in (
+        ("2026-12-23", ["0", "1"], None, "101.43"),
+        ("2027-01-18", ["1"], "700000", "102.25"),
+    ):
         market.restart(f"{day}T17:00")
         feed = market.log_on("NOVAFEED")
-        assert figures(watch(feed, ILLIQUID, types=STATISTICS)) == before == {"5": "101.43"}
+        assert figures(watch(feed, ILLIQUID, types=STATISTICS)) == {"5": close}
         market.move_clock(f"{day}T17:30")
         (update,) = feed.drain()
-        assert (update.all(279), update[270], update[271], "ILQD" in update[58]) == ([action], "102.25", volume, True)
+        assert (update.all(279), update[270], update[271], "ILQD" in update[58]) == (actions, "102.25", volume, True)

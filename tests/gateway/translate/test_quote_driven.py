@@ -95,6 +95,7 @@ def test_proposals_odd_lots_and_obligation_clocks_outlive_a_restart(medip):
     alba, duna = medip.log_on("ALBA", "DUNA")
     propose(alba, 99.8, 100.05)
     propose(alba)
+    medip.move_clock("2026-12-21T11:00")
     order = duna.order(BUY, M, 100.1, "OT36", "59=3")
     request = alba.expect(f"35=R|54=1|38={M}|44=100.1|537=1")
     assert never_read(alba, "DUNA")
