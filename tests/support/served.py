@@ -115,8 +115,9 @@ class Served:
         return [row for row in rows if wanted.items() <= row.items()]
 
     def row(self, path, **wanted):
-        (row,) = self.rows(path, **wanted)
-        return row
+        rows = self.rows(path, **wanted)
+        assert len(rows) == 1, f"{path} should have one row with {wanted}, and has {rows}"
+        return rows[0]
 
     def post(self, path, reason="as agreed", **body):
         status, answer = self.http(path, body | ({"reason": reason} if reason else {}))
