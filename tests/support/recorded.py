@@ -25,6 +25,7 @@ NOT_FACTS = {
 # These may have more rows.
 MAY_GROW = {"/api/audit", "/api/settlement-batches", "/api/reports/orders"}
 
+_SELL_BUY_BACK = 28  # a trade's type
 _FRAMING = {9, 10, 52}
 _OF_THE_INQUIRY = _FRAMING | {34, 568, 584, 710, 721, 912}
 
@@ -54,6 +55,8 @@ def http_differences(venue, answers):
             then, now = read_csv(then), read_csv(now)
         elif route == "/api/settlement-batches":
             then = [batch for batch in then if batch["state"] == "written"]  # a start writes those that are owed
+        elif route == "/public/trades":  # the release of format 1 published a price for a sell/buy-back
+            then = [trade | {"price": None} if trade["type"] == _SELL_BUY_BACK else trade for trade in then]
         elif route.endswith("/orders"):
             yield from differences(_priority(then), _priority(now), f"the priority in {path}")
         yield from differences(then, now, path, NOT_FACTS.get(route, "").split(), route in MAY_GROW)
