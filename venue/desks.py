@@ -139,6 +139,7 @@ class Desks:
                 off_tick = order.price % listing.tick and not (order.special and order.special.spread)
                 if order.leaves % listing.lot or off_tick or has_lapsed(order, order.symbol) or demoted(order, listing):
                     self.matching.cancel(order, OrderStatus.CANCELLED, text=text)
+        self.auctions.end_lapsed()
         self.referrals.drop_barred()
         self.reviews.drop_panellists(is_outsider)
         self.rfq.end_where(lambda request: request.quantity % floor.listings[request.symbol].negotiated_lot != 0, text)

@@ -145,7 +145,10 @@ class Listing:
         return self.figures(price, self.lot, self.value_date).yield_rate
 
     def orders(self) -> list[Order]:
-        return [*self.book.orders(), *self.held.values()]
+        return [*self.book.orders(), *self.held_orders()]
+
+    def held_orders(self) -> list[Order]:
+        return sorted(self.held.values(), key=lambda order: order.priority)
 
     def depth(self, side: Side, count: int) -> Depth:
         """What others are shown. Proposals entered before the open are not (MEDIP 18.6)."""

@@ -7,7 +7,7 @@ from typing import Final
 from gateway.reports.prices import Turnover, is_public, moves_cash
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash, price
-from venue.post_trade.statistics import Statistics, is_official
+from venue.post_trade.statistics import Statistics
 from venue.post_trade.trade import Deal
 from venue.reference.instrument import Quotation
 
@@ -26,8 +26,8 @@ class Line:
 
     def add(self, deal: Deal) -> None:
         (self.buy_backs if deal.buy_back else self.outright).add(deal)
-        if is_official(deal) or (deal.embargo and not deal.buy_back):  # a daily publication withholds no price for long
-            if not self.official.trades:
+        if not deal.buy_back and not deal.pre_arranged:
+            if not self.official.trades or deal.place < self.official.first_number:
                 self.first_price = deal.price
             self.official.add(deal)
 

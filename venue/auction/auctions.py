@@ -67,6 +67,14 @@ class Auctions:
             self._set_halt(self._floor.listings[auction.symbol], "its reopening auction was cancelled")
         self._close(auction, "cancelled by the operator" + (f": {command.reason}" if command.reason else ""))
 
+    def end_lapsed(self) -> None:
+        """After the reference data has changed: an admission that is put off takes an auction's value date with it."""
+        for auction in list(self.by_symbol.values()):
+            symbols = [auction.symbol, *([auction.spread.symbol] if auction.spread else [])]
+            listings = map(self._floor.listings.get, symbols)
+            if any(auction.value_date < each.first_value_date for each in listings if each):
+                self.cancel(CancelAuction(auction.symbol, "its value date is no longer possible"))
+
     def admit(self, new: NewOrder, listing: Listing, member: Firm) -> Special | None:
         auction, special = self.by_symbol[listing.symbol], new.special or ORDINARY
         refuse_special(new, listing, ("at_market", "value_date", "spread"))

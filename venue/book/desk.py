@@ -176,7 +176,7 @@ class OrderDesk:
                 while (outside := ladder.first(edge)) is not None:
                     self._matching.cancel(outside, OrderStatus.CANCELLED, text=f"the band is now {band}")
         # A plain book has no special terms, so only what waits outside it is looked through.
-        for order in listing.orders() if listing.system else list(listing.held.values()):
+        for order in listing.orders() if listing.system else listing.held_orders():
             if why := _why_unfit(order, listing, self._floor.now):
                 self._matching.cancel(order, OrderStatus.CANCELLED, text=why)
 

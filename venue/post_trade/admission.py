@@ -14,7 +14,7 @@ from venue.post_trade.register import Register
 from venue.post_trade.trade import Trade
 from venue.reference.calendar import DAY
 
-_LOOK_BACK_DAYS: Final = 31  # for unsettled trades, when an issue or an admission is put off
+_LOOK_BACK_DAYS: Final = 31  # when an issue or an admission is put off
 
 
 class Admissions:
@@ -26,7 +26,7 @@ class Admissions:
 
     def cancel_trades(self, listing: Listing) -> None:
         """Those of the day of admission fall too."""
-        for trade in self._waiting(listing, 0):
+        for trade in self._trades(listing, 0):
             self._cancel(trade, listing.unlisted)
 
     def follow_dates(self) -> None:
@@ -34,11 +34,14 @@ class Admissions:
         for listing in self._floor.listings.values():
             instrument, state = listing.instrument, listing.state
             first = max(instrument.issue_date or date.min, instrument.admission_date or date.min)
-            if first > listing.day.today and first != state.settles_from and not instrument.is_derivative:
+            today, was_awaited = listing.day.today, state.settles_from is not None
+            if first >= today and first != state.settles_from and not instrument.is_derivative:
                 state.settles_from = first
                 self._floor.save(listing)
-                for trade in self._waiting(listing, _LOOK_BACK_DAYS):
-                    self._put_off(trade, listing)
+                # If the news comes late, even a trade whose value date has passed cannot have settled.
+                for trade in self._trades(listing, _LOOK_BACK_DAYS):
+                    if was_awaited or trade.deal.conditional or trade.deal.value_date >= today:
+                        self._put_off(trade, listing)
 
     def _put_off(self, trade: Trade, listing: Listing) -> None:
         deal = trade.deal
@@ -62,13 +65,12 @@ class Admissions:
             if (current := self._floor.history.trade(leg.deal.number)) and not current.cancelled:
                 self._amendments.amend(current, current.deal, reason, cancelled=True)
 
-    def _waiting(self, listing: Listing, days_back: int) -> list[Trade]:
-        """The standing trades that wait for the admission, and those of the last days that have not settled."""
+    def _trades(self, listing: Listing, days_back: int) -> list[Trade]:
+        """The standing trades that wait for the admission, and those of the last days."""
         history, today = self._floor.history, listing.day.today
         numbers = {int(number) for number, symbol in self._conditional.rows.items() if symbol == listing.symbol}
         for days in range(days_back + 1):
-            recent = history.latest_trades(today - days * DAY, listing.symbol)
-            numbers |= {trade.deal.number for trade in recent if trade.deal.value_date >= today}
+            numbers |= {trade.deal.number for trade in history.latest_trades(today - days * DAY, listing.symbol)}
         return [trade for number in sorted(numbers) if (trade := history.trade(number)) and not trade.cancelled]
 
     def _forget_admitted(self, day: MarketDay) -> None:

@@ -61,7 +61,7 @@ class Referrals:
             referral.queue, referral.turn = firms, listing.market.rules.remainder_seconds * SECOND // len(firms)
             self._pass_on(referral, order)
         else:
-            self._ask(referral, order, firms, quantity)
+            self._ask(referral, order, [firm for firm in firms if self._may_answer(firm, listing)], quantity)
 
     def put_to_best_maker(self, order: Order, listing: Listing, member: Firm, deadline: int | None = None) -> None:
         """For as much as that maker shows. Each price is a request of its own, so none is confirmed at another."""

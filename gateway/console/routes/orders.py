@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from gateway.console.call import Call
 from gateway.console.inputs import Explained, Page
+from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows
 from gateway.console.screens import Screen, screen
 from venue.book.book import Ladder
@@ -22,7 +23,7 @@ routes: Final = Routes("Instruments")
 
 
 class OpenOrder(Struct, kw_only=True):
-    """`price` is null for a market order. One that is `held` waits outside the book."""
+    """`price` is null for a market order, and `yield_rate` is for today. One that is `held` waits outside the book."""
 
     number: int
     time: datetime
@@ -31,6 +32,7 @@ class OpenOrder(Struct, kw_only=True):
     entered_by: str
     side: Side
     price: str | None
+    yield_rate: str | None
     quantity: int
     leaves: int
     proposal: bool
@@ -63,7 +65,7 @@ async def quotation_screen(call: Call) -> Screen:
 
 
 def open_order(call: Call, order: Order) -> OpenOrder:
-    special = order.special or ORDINARY
+    special, listing = order.special or ORDINARY, call.floor.listings[order.symbol]
     return OpenOrder(
         number=order.number,
         time=call.time(order.entered_at),
@@ -72,6 +74,7 @@ def open_order(call: Call, order: Order) -> OpenOrder:
         entered_by=order.entered_by,
         side=order.side,
         price=None if special.at_market else price_text(order.price),
+        yield_rate=None if special.at_market or special.spread else optional_price(listing.yield_at(order.price)),
         quantity=order.quantity,
         leaves=order.leaves,
         proposal=bool(special.quote_id),

@@ -15,6 +15,7 @@ const orderColumns = (instrument) => [
   SIDE,
   column("Left", (order) => number(order.leaves), "number"),
   column("Price", (order) => priceIn(instrument(), order.price) || "Market", "number"),
+  column("Yield", (order) => (order.yield_rate === null ? "" : `${order.yield_rate}%`), "number quiet minor"),
   column("Terms", terms, "wide quiet"),
 ];
 

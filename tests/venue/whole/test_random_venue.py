@@ -1,0 +1,77 @@
+"""The whole venue under each rulebook, at random. Set LONJA_SEEDS to try more seeds than CI does."""
+
+import os
+import random
+from collections import Counter
+from dataclasses import replace
+from datetime import date, time
+from decimal import Decimal
+
+import pytest
+
+from tests.venue.support import INSTRUMENTS, MARKET, Bench, bond, broker, member
+from tests.venue.whole.actions import MEMBERS, M, Player
+from tests.venue.whole.oracle import Oracle
+from venue.post_trade.amendment import CorrectTrade
+from venue.reference.participant import Status
+from venue.refusal import Refusal
+from venue.rulebooks import RULEBOOKS
+from venue.supervision import SetBand
+
+STEPS = 1200
+SEEDS = range(int(os.environ.get("LONJA_SEEDS", "2")))
+RULES = {name: rules for name, rules in RULEBOOKS.items() if not rules.central_counterparty} | {
+    # The parts of one rulebook, turned on in another
+    "medip with auctions": replace(RULEBOOKS["medip"], auctions=True, band_percent=Decimal(10)),
+    "send with incidents": replace(
+        RULEBOOKS["send"], review_panel=2, reassignment_minutes=30, statistics_hours=1, own_account_only=True
+    ),
+    "cimd with batches": replace(RULEBOOKS["cimd"], settlement_batches=(time(12), time(18)), band_percent=Decimal(5)),
+}
+
+
+class Watched(Bench):
+    """The oracle sees each command and each timer."""
+
+    def __init__(self, rules):
+        statuses = Status.MAKER, Status.MAKER, Status.MEMBER, Status.MEMBER
+        firms = [member(code, markets={MARKET: status}) for code, status in zip(MEMBERS, statuses, strict=True)]
+        liquid = replace(INSTRUMENTS[1], ssti_pre=2 * M, sovereign=True)
+        new = bond("NEW", issue_date=date(2026, 12, 18), admission_date=date(2026, 12, 22))
+        super().__init__(*firms, broker("FARO", *MEMBERS[:3]), liquid, new, rules=rules)
+        self.oracle = Oracle(self)
+        self.restart()
+
+    def do(self, command):
+        try:
+            events = super().do(command)
+        except Refusal as refusal:
+            if sender := getattr(command, "trader", None):
+                self.oracle.check_refusal(sender.firm, refusal.text)
+            raise
+        if isinstance(command, SetBand):
+            self.oracle.set_band(command)
+        self.oracle.check(events, isinstance(command, CorrectTrade))
+        self.pass_time(self.venue.floor.now)
+        self.events = events
+        return events
+
+    def pass_time(self, until):
+        for events in self.venue.advance(until):
+            self.oracle.check(self._commit(events), False)
+        self.oracle.check([], False)
+        self.oracle.check_screens()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("name", RULES)
+def test_whatever_happens_the_figures_follow_the_trades_the_gate_holds_and_nothing_leaks(name, seed):
+    bench = Watched(RULES[name])
+    player, done = Player(bench, random.Random(f"{name} {seed}")), Counter()
+    for _ in range(STEPS):
+        try:
+            done[player.play()] += 1
+        except Refusal:
+            done["refused"] += 1
+    assert done["refused"] and len(done) > 10
+    assert bench.trades
