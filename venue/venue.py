@@ -60,6 +60,7 @@ class Venue:
         open_orders: Iterable[Order] = (),
     ) -> None:
         """`now` is the time of the last commit. `salt` makes a new venue's ids unguessable."""
+        self.commands_begun = 0  # after an error, a caller can tell by this whether anything may have changed
         floor = self.floor = Floor(directory, now, store, history, limits, salt)
         desks = self.desks = Desks(floor, open_orders)
         self.trading_day = TradingDay(floor, desks)
@@ -142,6 +143,7 @@ class Venue:
 
     def execute(self, command: AnyCommand) -> list[AnyEvent]:
         """Raises a Refusal, and changes nothing, if the command breaks a rule."""
+        self.commands_begun += 1
         handler = self._handlers.get(type(command))
         if handler is not None:
             handler(command)
