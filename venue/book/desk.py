@@ -152,6 +152,7 @@ class OrderDesk:
             for order in blotter.by_client_id.values()
             if wanted.firm in ("", order.member, order.entered_by)
             and wanted.symbol in ("", order.symbol)
+            and (wanted.symbols is None or order.symbol in wanted.symbols)
             and wanted.side in (None, order.side)
             and wanted.member in ("", order.member)
         ]

@@ -13,3 +13,4 @@ class CancelOrders(Command):
     symbol: str = ""
     side: Side | None = None
     member: str = ""
+    symbols: frozenset[str] | None = None  # any of these
