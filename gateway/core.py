@@ -24,7 +24,7 @@ from gateway.journal.batch import Batch
 from gateway.journal.recall import Recall
 from gateway.journal.records import SequenceNumbers
 from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.switchboard import Switchboard, TooLateToRefuse
 from gateway.translate.workflows import Workflows
 from venue.events import DayStarted
 from venue.floor import VenueLimits
@@ -88,8 +88,11 @@ class Core:
 
     def begin(self, wall: int, elapsed: float, now: int) -> None:
         self.turn.begin(wall, elapsed)
-        for events in self.venue.advance(now):
-            self.board.deliver(events)
+        try:
+            for events in self.venue.advance(now):
+                self.board.deliver(events)
+        except Refusal as refusal:  # it would pass for the answer to an operator who moves the clock
+            raise TooLateToRefuse(refusal.text) from refusal
 
     def connect(self, seat: Seat, framer: Framer, outbox: Outbox) -> Link:
         link = seat.link = self._linked[seat] = Link(seat.session, framer, outbox, self._link_limits)

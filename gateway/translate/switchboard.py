@@ -55,6 +55,10 @@ class AlreadySeen(Exception):
     """A PossResend of something that was handled the first time."""
 
 
+class TooLateToRefuse(Exception):
+    """A Refusal from work that had already changed the venue. It stops the process, as any other error there does."""
+
+
 class _Route:
     def __init__(
         self, handle: Handler, refuse: Refuser, kinds: frozenset[SessionKind], is_cancel: Callable[[Message], bool]
@@ -89,7 +93,6 @@ class Switchboard:
         self._writers: dict[type[AnyEvent], Callable[[Any], None]] = {}
         self._serials = recall.store.table("serial", int)
         self._serial = self._serials.rows.get("gateway", 0)
-        self._delivering = False
         self._deal_text: DealText | None = None
         self._time = -1
         self._time_text = ""
@@ -126,6 +129,7 @@ class Switchboard:
         elif seat.kind not in route.kinds:
             self._reject(seat, message, _NOT_AUTHORISED, f"a {seat.kind} session may not send this message")
         else:
+            begun = self.venue.commands_begun
             try:
                 route.handle(seat, message)
             except Refusal as refusal:
@@ -133,8 +137,7 @@ class Switchboard:
             except AlreadySeen:
                 pass
             except Exception:
-                # Rules check before they change anything. Once something has changed, only a restart is safe.
-                if self.floor.events or self._delivering:
+                if self.venue.commands_begun != begun:  # memory may be half changed, so only a restart is safe
                     raise
                 log.exception("a message could not be processed", session=seat.comp_id, number=message.number)
                 self._reject(seat, message, _OTHER, "the venue could not process this message")
@@ -147,10 +150,11 @@ class Switchboard:
         self.deliver(self.venue.execute(command))
 
     def deliver(self, events: list[AnyEvent]) -> None:
-        self._delivering = True
-        for event in events:
-            self._writers[type(event)](event)
-        self._delivering = False
+        try:
+            for event in events:
+                self._writers[type(event)](event)
+        except Refusal as refusal:
+            raise TooLateToRefuse(refusal.text) from refusal
 
     def audience(self, to: Audience) -> list[Seat]:
         seats, session = self._by_firm.get(to.firm, []), to.session
