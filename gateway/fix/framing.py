@@ -3,6 +3,7 @@
 import re
 from typing import Final
 
+from gateway.fix.charset import latin_1
 from gateway.fix.octets import byte_sum, stands_at
 
 SOH: Final = "\x01"
@@ -25,7 +26,8 @@ def trailer(raw: bytes) -> bytes:
 
 def frame(begin_string: str, body: str) -> bytes:
     """`body` runs from MsgType (35) to the delimiter before CheckSum (10)."""
-    raw = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1", "replace")
+    body = latin_1(body)
+    raw = f"8={begin_string}\x019={len(body)}\x01{body}".encode("latin-1")
     return raw + trailer(raw)
 
 

@@ -10,13 +10,14 @@ from zlib import adler32
 from librt.strings import BytesWriter, read_u64_le
 from mypy_extensions import i64, u8, u64
 
+from gateway.fix.charset import latin_1
+
 LOOPS: Final = not __file__.endswith(".py")
 
 _DELIMITER: Final = 1
 _ZERO: Final = 48
 _POINT: Final = 46
 _MINUS: Final = 45
-_UNKNOWN: Final = 63  # a question mark, for a character beyond Latin-1
 _LONGEST_LOOP: Final = 32  # characters
 _LARGEST_NATIVE: Final = 2**61
 _EVERY_OTHER_BYTE: Final = 0x00FF00FF00FF00FF
@@ -106,13 +107,15 @@ def field_end(data: bytes, position: i64) -> i64:
 def put_text(out: BytesWriter, text: str) -> None:
     size: i64 = len(text)
     if not LOOPS or size > _LONGEST_LOOP:
-        out.write(text.encode("latin-1", "replace"))
+        out.write(latin_1(text).encode("latin-1"))
         return
     at: i64 = 0
     while at < size:
         code: i64 = ord(text[at])
         if code > 255:
-            code = _UNKNOWN
+            out.truncate(len(out) - at)
+            out.write(latin_1(text).encode("latin-1"))
+            return
         out.append(u8(code))
         at += 1
 

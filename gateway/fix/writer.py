@@ -3,13 +3,14 @@
 from datetime import date
 from typing import Any, Final
 
+from gateway.fix.charset import latin_1
 from gateway.fix.dictionary import Dictionary, Layout
 from gateway.fix.framing import SOH
 from gateway.fix.timestamps import date_text
 
 Body = dict[int, Any]  # a value is a str, int, bool or date, or a list of Body for a group
 
-_LONGEST_TEXT: Final = 400
+LONGEST_TEXT: Final = 400
 
 
 def template(*tags: int) -> str:
@@ -23,7 +24,7 @@ def field(tag: int, value: str) -> str:
 
 def plain(text: str) -> str:
     """Free text as one field of modest length, whoever wrote it."""
-    return text[:_LONGEST_TEXT].replace(SOH, " ")
+    return latin_1(text)[:LONGEST_TEXT].replace(SOH, " ")
 
 
 def write(dictionary: Dictionary, msg_type: str, body: Body) -> str:
@@ -51,7 +52,7 @@ def _write(layout: Layout, body: Body, pieces: list[str]) -> None:
 
 def _text(value: object) -> str:
     if isinstance(value, str):
-        return value.replace(SOH, " ")
+        return latin_1(value).replace(SOH, " ")
     if isinstance(value, bool):
         return "Y" if value else "N"
     return date_text(value) if isinstance(value, date) else str(value)

@@ -3,12 +3,13 @@
 from datetime import date
 from typing import Final
 
+from gateway.fix.charset import read_text
 from gateway.fix.framing import SOH
 from gateway.fix.message import Fields
 from gateway.fix.octets import plain_decimal
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import read_date, read_timestamp
-from gateway.fix.writer import Body
+from gateway.fix.writer import LONGEST_TEXT, Body
 from gateway.translate.seat import Seat
 from venue import units
 from venue.floor import Floor
@@ -105,6 +106,11 @@ def optional_time(fields: Fields, tag: int) -> int | None:
 def optional_number(text: str) -> int:
     """One of the venue's own numbers, or 0 if the text cannot be one."""
     return int(text) if text.isdecimal() and len(text) < 19 else 0
+
+
+def free_text(message: Fields) -> str:
+    """For another firm or an operator to read."""
+    return read_text(message)[:LONGEST_TEXT].replace(SOH, " ")
 
 
 def read_side(fields: Fields) -> Side:

@@ -4,7 +4,7 @@ from typing import Final
 
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.writer import Body, plain
+from gateway.fix.writer import Body
 from gateway.translate import fields
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
@@ -43,7 +43,7 @@ class Indications:
             fields.read_side(message),
             fields.optional_quantity(message, Tag.ORDER_QTY) if size in _UNSTATED else fields.read_quantity(size),
             fields.optional_price(message, Tag.PRICE),
-            plain(message.get(Tag.TEXT)),
+            fields.free_text(message),
             own_id,
             earlier if message.get(Tag.IOI_TRANS_TYPE) == _REPLACE else "",
         )

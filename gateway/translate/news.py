@@ -1,10 +1,12 @@
 """News: the venue's announcements, and a maker's nil report."""
 
+from textwrap import wrap
 from typing import Final
 
+from gateway.fix.charset import latin_1
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.writer import plain
+from gateway.fix.writer import LONGEST_TEXT, plain
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.events import Announcement
@@ -16,7 +18,8 @@ _MOST_LINES: Final = 100
 
 
 def send_news(seat: Seat, headline: str, text: str) -> None:
-    lines = [{Tag.TEXT: plain(line)} for line in text.splitlines() if line.strip()] or [{Tag.TEXT: plain(headline)}]
+    pieces = [piece for line in text.splitlines() for piece in wrap(latin_1(line), LONGEST_TEXT)]
+    lines = [{Tag.TEXT: plain(piece)} for piece in pieces or [headline]]
     for start in range(0, len(lines), _MOST_LINES):
         body = {Tag.HEADLINE: plain(headline), Tag.NO_LINES_OF_TEXT: lines[start : start + _MOST_LINES]}
         seat.session.write(MsgType.NEWS, body)

@@ -171,7 +171,7 @@ class Rfq:
         return bool(entries)
 
     def _decline(self, seat: Seat, message: Message) -> None:
-        self._board.execute(Decline(seat.trader, message.get(Tag.QUOTE_REQ_ID), plain(message.get(Tag.TEXT))))
+        self._board.execute(Decline(seat.trader, message.get(Tag.QUOTE_REQ_ID), fields.free_text(message)))
 
     def _echo(self, seat: Seat, message: Fields, *size_tags: int) -> Echo:
         fields.refuse_tags(seat, message, _UNSUPPORTED)

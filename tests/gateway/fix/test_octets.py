@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from librt.strings import BytesWriter
 
 from gateway.fix import octets
+from gateway.fix.charset import latin_1
 from gateway.fix.draft import Draft
 from gateway.fix.framing import frame
 
@@ -52,7 +53,7 @@ def test_a_decimal_is_read_exactly_or_left_to_the_caller(text, decimals):
 
 @given(st.text(max_size=50), numbers)
 def test_text_is_latin_1_and_numbers_are_decimal(text, number):
-    assert written(octets.put_text, text) == text.encode("latin-1", "replace")
+    assert written(octets.put_text, text) == latin_1(text).encode("latin-1")
     assert written(octets.put_number, number) == b"%d" % number
 
 
