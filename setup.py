@@ -16,13 +16,14 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
+    gateway/fix/charset gateway/fix/session/address
     gateway/fix/draft gateway/fix/octets gateway/fix/session/tape gateway/journal/order_json
     gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/link
     gateway/fix/session/outbox gateway/fix/session/replay gateway/fix/session/session gateway/fix/session/turn
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
-    gateway/translate/deal_text gateway/translate/executions
+    gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields
     gateway/translate/feed gateway/translate/fields gateway/translate/market_data
     gateway/translate/proposals gateway/translate/rfq
     gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture

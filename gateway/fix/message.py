@@ -21,8 +21,7 @@ class Places:
         self.groups: dict[int, list[Places]] = {}
         self.tags: set[int] = set()
         self.table = b""
-        self._asked: frozenset[int] = frozenset()
-        self._answer = False
+        self._answers: dict[frozenset[int], bool] = {}
 
     def add(self, tag: int, position: int) -> None:
         self.index[tag] = position
@@ -33,9 +32,11 @@ class Places:
         self.table = bytes([self.index.get(tag, -1) + 1 for tag in range(_TABULATED)])
 
     def has_any(self, tags: frozenset[int]) -> bool:
-        if tags is not self._asked:
-            self._asked, self._answer = tags, not tags.isdisjoint(self.tags)
-        return self._answer
+        """Each answer is kept, so `tags` should be a constant."""
+        answer = self._answers.get(tags)
+        if answer is None:
+            answer = self._answers[tags] = not tags.isdisjoint(self.tags)
+        return answer
 
 
 @mypyc_attr(acyclic=True)

@@ -18,14 +18,16 @@ from gateway.translate.fields import (
     party_text,
     price_text,
 )
+from gateway.translate.order_yields import OrderYields
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
+from venue.book.average import average_price
 from venue.book.commands import OrderChanged
 from venue.book.order import Change, Order, OrderStatus, TimeInForce
 from venue.book.special import Special
 from venue.post_trade.trade import Executed
 from venue.side import Side
-from venue.units import PRICE_SCALE, divide
+from venue.units import PRICE_SCALE
 
 TIME_IN_FORCE_CODES: Final = {
     TimeInForce.DAY: "0",
@@ -56,12 +58,14 @@ def ord_status(order: Order) -> str:
 class Executions:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
+        self._yields = OrderYields(board.floor)
         board.on(OrderChanged, self._order_changed)
         board.on(Executed, self._executed)
 
     def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str, others: str = "") -> None:
-        draft = self._begin(seat, order, exec_id, exec_type)
+        draft = self._begin(seat, order, exec_id, exec_type, seat.session.address)
         draft.fields(more)
+        draft.encoded(self._yields.field(order))
         self._finish(seat, draft, order, exec_type, others)
 
     def _order_changed(self, event: OrderChanged) -> None:
@@ -70,20 +74,25 @@ class Executions:
         if seat is None or seat.firm != order.entered_by:
             return  # the session has since been removed, or given to another firm
         if deal is None:
-            draft = self._begin(seat, order, "", exec_type)
+            asker = seat.session.address if event.previous_client_id else ""
+            draft = self._begin(seat, order, "", exec_type, asker)
+            draft.encoded(self._yields.field(order))
             draft.text(Tag.ORIG_CL_ORD_ID, event.previous_client_id)
             draft.text(Tag.TEXT, plain(text) if text else "")
         else:
             terms = self._board.deal_text(deal)
-            draft = self._begin(seat, order, terms.execution_id(order.side), exec_type)
+            draft = self._begin(seat, order, terms.execution_id(order.side), exec_type, "")
             _fill(draft, terms, order.side, text)
             other = event.counterparty
             others = "" if other is None else party_text(other.member, CONTRA_FIRM) + instructions_text(other)
         self._finish(seat, draft, order, exec_type, others)
 
-    def _begin(self, seat: Seat, order: Order, exec_id: str, exec_type: str) -> Draft:
-        """What every report on an order holds. Without an ExecID, it takes the next serial number."""
-        draft = seat.session.begin(MsgType.EXECUTION_REPORT)
+    def _begin(self, seat: Seat, order: Order, exec_id: str, exec_type: str, asker: str) -> Draft:
+        """What every report on an order holds. Without an ExecID, it takes the next serial number.
+
+        `asker` is the address of a request about the order that the report answers.
+        """
+        draft = seat.session.begin(MsgType.EXECUTION_REPORT, asker or order.return_address)
         draft.number(Tag.ORDER_ID, order.number)
         draft.number(Tag.SECONDARY_ORDER_ID, order.history)
         draft.text(Tag.CL_ORD_ID, order.own_id)
@@ -105,7 +114,8 @@ class Executions:
         draft.text(Tag.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.time_in_force])
         draft.number(Tag.LEAVES_QTY, order.leaves)
         draft.number(Tag.CUM_QTY, order.filled)
-        draft.decimal(Tag.AVG_PX, divide(order.turnover, order.filled) if order.filled else 0, PRICE_SCALE)
+        average = average_price(order, self._board.floor.listings.get(order.symbol)) if order.filled else 0
+        draft.decimal(Tag.AVG_PX, average, PRICE_SCALE)
         draft.text(Tag.TRANSACT_TIME, self._board.transact_time())
         return draft
 
@@ -147,7 +157,7 @@ class Executions:
             Tag.PRICE_TYPE: PRICE_TYPE_YIELD if trade.deal.in_yield else None,
             Tag.LEAVES_QTY: 0,
             Tag.CUM_QTY: 0 if trade.cancelled else trade.deal.quantity,
-            Tag.AVG_PX: 0 if trade.cancelled else price_text(trade.deal.price),
+            Tag.AVG_PX: 0 if trade.cancelled else price_text(trade.deal.figures.price),
             Tag.TRANSACT_TIME: self._board.transact_time(),
         }
         for seat in self._board.audience(event.to):

@@ -61,7 +61,7 @@ class Feed:
         self.listing = listing
         self._house = house if listing.is_cleared else None
         self.key = (depth, types, full_refresh)
-        self.subscribers: dict[tuple[Seat, str], str] = {}  # by seat and MDReqID, to that field as it is sent
+        self.subscribers: dict[tuple[Seat, str], tuple[str, str]] = {}  # by seat and MDReqID: an address, that field
         self._depth = depth
         self._types = types
         self._full_refresh = full_refresh
@@ -71,10 +71,10 @@ class Feed:
         self._marks = self._special_terms(self._bids, self._offers)
 
     def subscribe(self, seat: Seat, request_id: str) -> None:
-        self.subscribers[seat, request_id] = _REQUEST % request_id
+        self.subscribers[seat, request_id] = seat.session.address, _REQUEST % request_id
 
     def send_snapshot(self, seat: Seat, request_id: str, now: str) -> None:
-        self._send_snapshot(seat, _REQUEST % request_id, self._snapshot(), now)
+        self._send_snapshot(seat, seat.session.address, _REQUEST % request_id, self._snapshot(), now)
 
     def publish(self, prints: list[TradePublished], now: str) -> None:
         """Every trade, then the net change of each level since the last call."""
@@ -92,14 +92,14 @@ class Feed:
         self._bids, self._offers, self._figures = bids, offers, figures
         if entries and self._full_refresh:
             snapshot = self._snapshot()
-            for (seat, _), request in self.subscribers.items():
-                self._send_snapshot(seat, request, snapshot, now)
+            for (seat, _), (address, request) in self.subscribers.items():
+                self._send_snapshot(seat, address, request, snapshot, now)
             return
         for start in range(0, len(entries), _ENTRIES_A_MESSAGE):
             piece = entries[start : start + _ENTRIES_A_MESSAGE]
             body = _COUNT % len(piece) + "".join(piece)  # written once for all subscribers
-            for (seat, _), request in self.subscribers.items():
-                seat.session.send(MsgType.MARKET_DATA_INCREMENTAL_REFRESH, request + body, False)
+            for (seat, _), (address, request) in self.subscribers.items():
+                seat.session.send(MsgType.MARKET_DATA_INCREMENTAL_REFRESH, request + body, False, address)
 
     def _marked_changes(self, bids: Depth, offers: Depth) -> list[str]:
         """A level also changes when only its special terms do."""
@@ -140,9 +140,9 @@ class Feed:
         entries += [_TYPE % kind + value for kind, value in self._figures.items()]
         return template(Tag.SYMBOL) % self.listing.symbol + _COUNT % len(entries) + "".join(entries)
 
-    def _send_snapshot(self, seat: Seat, request: str, snapshot: str, now: str) -> None:
+    def _send_snapshot(self, seat: Seat, address: str, request: str, snapshot: str, now: str) -> None:
         updated = template(Tag.LAST_UPDATE_TIME) % now if seat.session.is_fixt else ""
-        seat.session.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False)
+        seat.session.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False, address)
 
     def _levels(self, kind: str) -> Depth:
         return self.listing.depth(Side.BUY if kind == BID else Side.SELL, self._depth) if kind in self._types else []

@@ -56,13 +56,14 @@ class MarketData:
 
     def _admission_lost(self, event: AdmissionLost) -> None:
         """A subscription that covers a market which is now closed to the firm ends whole."""
-        barred: dict[tuple[Seat, str], Listing] = {}
+        barred: dict[tuple[Seat, str], Feed] = {}
         for feeds in self._feeds.values():
             for feed in feeds.values():
                 if self._is_closed_to(event.to.firm, feed.listing):
-                    barred.update({key: feed.listing for key in feed.subscribers if key[0].firm == event.to.firm})
-        for (seat, request_id), listing in barred.items():
-            self._bar(seat, request_id, listing, True)
+                    barred.update({key: feed for key in feed.subscribers if key[0].firm == event.to.firm})
+        for (seat, request_id), feed in barred.items():
+            with seat.session.answering(feed.subscribers[seat, request_id][0]):
+                self._bar(seat, request_id, feed.listing, True)
 
     def _is_closed_to(self, firm: str, listing: Listing) -> bool:
         return not self._board.floor.firms.by_code[firm].may_see_book(listing.market)

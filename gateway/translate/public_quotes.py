@@ -43,6 +43,8 @@ class PublicQuotes:
             Tag.TRANSACT_TIME: self._board.transact_time(),
             **priced(quote.side, quote.price, quote.quantity),
         }
-        for seat in dict.fromkeys(seat for seat, _ in self._followers.of(quote.symbol)):
-            if seat.trader.firm not in event.rivals:
+        told: set[tuple[Seat, str]] = set()
+        for seat, _ in self._followers.of(quote.symbol):
+            if seat.trader.firm not in event.rivals and (seat, seat.session.address) not in told:
+                told.add((seat, seat.session.address))
                 seat.session.write(MsgType.QUOTE, body, store=False)

@@ -34,7 +34,7 @@ class Seat:
         self.comp_id = config.comp_id
         self.firm = config.participant
         self.session = session
-        self.trader = Trader(config.comp_id, config.participant)
+        self.trader = Trader(config.comp_id, config.participant)  # while a message is handled, with its address
         self.link: Link | None = None
         self.job: Job | None = None  # the session's input waits behind it
         self.subscriptions = 0

@@ -1,6 +1,6 @@
 """The subscriptions of each session. They end with its connection."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Final
 
 from gateway.fix.message import Message
@@ -66,15 +66,18 @@ class Followers:
     """Who follows each topic, with the id of the request."""
 
     def __init__(self) -> None:
-        self._by_topic: dict[str, dict[tuple[Seat, str], None]] = {}
+        self._by_topic: dict[str, dict[tuple[Seat, str], str]] = {}  # to its address
 
     def add(self, topic: str, seat: Seat, request_id: str) -> Callable[[], object]:
         followers = self._by_topic.setdefault(topic, {})
-        followers[seat, request_id] = None
+        followers[seat, request_id] = seat.session.address
         return lambda: followers.pop((seat, request_id))
 
-    def of(self, topic: str) -> list[tuple[Seat, str]]:
-        return list(self._by_topic.get(topic, ()))
+    def of(self, topic: str) -> Iterator[tuple[Seat, str]]:
+        """What is written to each, in its turn, goes to the address from which it subscribed."""
+        for (seat, request_id), address in list(self._by_topic.get(topic, {}).items()):
+            with seat.session.answering(address):
+                yield seat, request_id
 
     def topics(self) -> list[str]:
         return [topic for topic, followers in self._by_topic.items() if followers]

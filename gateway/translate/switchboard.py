@@ -1,21 +1,25 @@
 """Connects each message to its workflow, and each event to the sessions that may see it."""
 
 from collections.abc import Callable
+from sys import intern
 from typing import Any, Final
 
 import structlog
 
 from gateway.config.settings import Limits, SessionKind
 from gateway.fix.message import Message
+from gateway.fix.session.address import return_address
+from gateway.fix.session.session import Session
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, plain
 from gateway.journal.recall import Recall
 from gateway.translate.deal_text import DealText
-from gateway.translate.seat import Seat
-from venue.book.commands import AnyCommand, AnyEvent
-from venue.events import Audience
+from gateway.translate.seat import Job, Seat
+from venue.book.commands import AnyCommand, AnyEvent, OrderChanged
+from venue.events import Audience, Private
 from venue.post_trade.trade import Deal
+from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
 from venue.venue import Venue
 
@@ -81,6 +85,16 @@ def id_key(session: str, tag: int, own_id: str) -> str:
     return f"{session} {own_id}" if tag == Tag.CL_ORD_ID else f"{session}\t{tag} {own_id}"
 
 
+def _addressed(job: Job, session: Session, address: str) -> Job:
+    """Each piece of a long answer goes to whoever asked."""
+    while True:
+        with session.answering(address):
+            progress = next(job, None)
+        if progress is None:
+            return
+        yield progress
+
+
 class Switchboard:
     def __init__(self, venue: Venue, recall: Recall, limits: Limits) -> None:
         self.venue = venue
@@ -119,6 +133,18 @@ class Switchboard:
         self._writers[kind] = write
 
     def receive(self, seat: Seat, message: Message) -> None:
+        address = return_address(message)
+        if not address:
+            self._dispatch(seat, message)
+            return
+        usual, session = seat.trader, seat.session
+        seat.trader, session.address = Trader(seat.comp_id, seat.firm, intern(address)), address  # orders share it
+        self._dispatch(seat, message)
+        seat.trader, session.address = usual, ""
+        if seat.job is not None:
+            seat.job = _addressed(seat.job, session, address)
+
+    def _dispatch(self, seat: Seat, message: Message) -> None:
         route = self._routes.get(message.type)
         if not seat.throttle.allows(seat.session.turn.elapsed) and not (route and route.is_cancel(message)):
             reason = _THROTTLE_LIMIT_EXCEEDED if seat.session.is_fixt else _OTHER
@@ -152,7 +178,12 @@ class Switchboard:
     def deliver(self, events: list[AnyEvent]) -> None:
         try:
             for event in events:
-                self._writers[type(event)](event)
+                write = self._writers[type(event)]
+                if isinstance(event, OrderChanged) or not isinstance(event, Private) or not event.to.return_address:
+                    write(event)
+                elif seat := self.seats.get(event.to.session):
+                    with seat.session.answering(event.to.return_address):
+                        write(event)
         except Refusal as refusal:
             raise TooLateToRefuse(refusal.text) from refusal
 

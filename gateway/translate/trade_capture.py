@@ -53,7 +53,7 @@ class TradeCapture:
 
     def _captured(self, event: TradeCaptured) -> None:
         for seat in self._board.audience(event.to):
-            draft = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT)
+            draft = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, _address(seat, event.trade))
             _write_registered(draft, self._board, seat, event.trade, False, event.moved)
             seat.session.finish()
 
@@ -61,6 +61,14 @@ class TradeCapture:
         for seat in self._board.audience(notice.to):
             body = unanswered(seat, notice) | {Tag.TRANSACT_TIME: self._board.transact_time()}
             seat.session.write(MsgType.TRADE_CAPTURE_REPORT, body)
+
+
+def _address(seat: Seat, trade: Trade) -> str | None:
+    """Of whoever entered a side in this session."""
+    for party in (trade.seller, trade.buyer):
+        if party.session == seat.comp_id:
+            return party.return_address
+    return None
 
 
 def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False) -> str:

@@ -6,6 +6,7 @@ from typing import Final
 from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import Framer, Oversized
 from gateway.fix.message import Message
+from gateway.fix.session.address import return_address
 from gateway.fix.session.gap import Gap
 from gateway.fix.session.header import HeaderCheck, check_poss_dup
 from gateway.fix.session.heartbeats import Due, Heartbeats
@@ -46,6 +47,7 @@ class Link:
     def log_on(self, logon: Message, extra: Body | None = None) -> None:
         """The Logon is sound, and its sender authenticated."""
         session = self.session
+        session.logon_address = return_address(logon)
         if problem := sequence_problem(session, logon):
             self.hang_up(problem)
             return
@@ -93,7 +95,7 @@ class Link:
         return None
 
     def answer_test_request(self, message: Message) -> None:
-        self.session.write(MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: message.get(Tag.TEST_REQ_ID)})
+        self.session.answer(message, MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: message.get(Tag.TEST_REQ_ID)})
 
     def tick(self) -> None:
         now = self._turn.elapsed

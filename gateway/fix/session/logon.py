@@ -3,17 +3,20 @@
 from typing import Final
 
 from gateway.fix.dictionary import APPL_VER_ID
+from gateway.fix.framing import frame
 from gateway.fix.message import Message
+from gateway.fix.session.address import address_problem, return_address
 from gateway.fix.session.header import HeaderCheck
 from gateway.fix.session.session import Session
-from gateway.fix.tags import Tag
-from gateway.fix.writer import Body
+from gateway.fix.tags import MsgType, Tag
+from gateway.fix.writer import Body, field, plain, template
 
 LONGEST_HEARTBEAT: Final = 3600  # seconds
+_HEADER: Final = template(Tag.MSG_TYPE, Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID, Tag.MSG_SEQ_NUM, Tag.SENDING_TIME)
 
 
 def form_problem(session: Session, logon: Message, clock_skew_seconds: float) -> str:
-    """In words for the operator. The sender is only disconnected."""
+    """In words for the operator, and for a sender whose credentials are right."""
     if logon.get(Tag.BEGIN_STRING) != session.begin_string:
         return f"wrong BeginString: the session speaks {session.begin_string}"
     if fault := logon.fault or HeaderCheck(session, clock_skew_seconds).fatal_fault(logon):
@@ -26,7 +29,7 @@ def form_problem(session: Session, logon: Message, clock_skew_seconds: float) ->
         return f"HeartBtInt (108) must be from 0 to {LONGEST_HEARTBEAT}"
     if session.is_fixt and logon.get(Tag.DEFAULT_APPL_VER_ID) != APPL_VER_ID:
         return f"DefaultApplVerID (1137) must be {APPL_VER_ID}, for FIX 5.0 SP2"
-    return ""
+    return address_problem(logon)
 
 
 def sequence_problem(session: Session, logon: Message) -> str:
@@ -40,6 +43,13 @@ def sequence_problem(session: Session, logon: Message) -> str:
     if int(logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM) or 0) > next_out:
         return f"NextExpectedMsgSeqNum (789) too high, the next to be sent is {next_out}"
     return ""
+
+
+def refusal(session: Session, logon: Message, why: str) -> bytes:
+    """A Logout that stands outside the session, whose numbers may be another connection's. It uses up none."""
+    number = 1 if logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" else session.next_out
+    header = _HEADER % (MsgType.LOGOUT, session.own_id, session.comp_id, number, session.turn.stamp)
+    return frame(logon.get(Tag.BEGIN_STRING), header + return_address(logon) + field(Tag.TEXT, plain(why)))
 
 
 def logon_reply(session: Session, logon: Message) -> Body:

@@ -1,5 +1,7 @@
 """The part of a session that outlives its connections: its identity, its sequence numbers and its messages."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Final, NamedTuple
 
 from gateway.fix.dictionary import FIX50SP2
@@ -8,6 +10,7 @@ from gateway.fix.faults import Fault
 from gateway.fix.framing import trailer
 from gateway.fix.message import Message
 from gateway.fix.parser import Parser
+from gateway.fix.session.address import return_address
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.replay import Replay
 from gateway.fix.session.tape import Tape
@@ -16,13 +19,6 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
 _LONGEST_RUN: Final = 512  # messages: a resend reads one run at a time
-_ROUTES: Final = (
-    (Tag.ON_BEHALF_OF_COMP_ID, Tag.DELIVER_TO_COMP_ID),
-    (Tag.ON_BEHALF_OF_SUB_ID, Tag.DELIVER_TO_SUB_ID),
-    (Tag.ON_BEHALF_OF_LOCATION_ID, Tag.DELIVER_TO_LOCATION_ID),
-    (Tag.SENDER_SUB_ID, Tag.TARGET_SUB_ID),
-    (Tag.SENDER_LOCATION_ID, Tag.TARGET_LOCATION_ID),
-)
 
 
 class Run(NamedTuple):
@@ -48,6 +44,8 @@ class Session:
         self.next_in = 1
         self.next_out = 1
         self.outbox: Outbox | None = None  # while it is logged on
+        self.logon_address = ""  # for whatever has no address of its own
+        self.address = ""  # of whoever is being answered
         self.messages_in = 0
         self.messages_out = 0
         self.rejects = 0
@@ -59,11 +57,19 @@ class Session:
         self._runs: list[Run] = []
         self._listed = False
 
-    def send(self, msg_type: str, body: str, store: bool = True) -> None:
-        self.begin(msg_type).fields(body)
+    @contextmanager
+    def answering(self, address: str) -> Iterator[None]:
+        before, self.address = self.address, address
+        try:
+            yield
+        finally:
+            self.address = before
+
+    def send(self, msg_type: str, body: str, store: bool = True, address: str | None = None) -> None:
+        self.begin(msg_type, address).fields(body)
         self.finish(store)
 
-    def begin(self, msg_type: str) -> Draft:
+    def begin(self, msg_type: str, address: str | None = None) -> Draft:
         """Writes a header. The caller adds the body and calls `finish`, before any other message is begun."""
         draft = self.turn.draft
         draft.begin(self._start)
@@ -71,6 +77,9 @@ class Session:
         draft.encoded(self._ids)
         draft.number(Tag.MSG_SEQ_NUM, self.next_out)
         draft.encoded(self.turn.sending_time)
+        address = (self.address if address is None else address) or self.logon_address
+        if address:
+            draft.fields(address)
         return draft
 
     def finish(self, store: bool = True) -> None:
@@ -102,11 +111,11 @@ class Session:
         self.refuse(message, MsgType.REJECT, body)
 
     def refuse(self, message: Message, msg_type: str, body: Body) -> None:
-        """A rejection goes back by the route that its message came."""
-        routes = [*_ROUTES, *((back, forth) for forth, back in _ROUTES)]
-        header = "".join(template(back) % plain(message.get(forth)) for forth, back in routes if message.get(forth))
         self.rejects += 1
-        self.send(msg_type, header + write(self.dictionary, msg_type, body))
+        self.answer(message, msg_type, body)
+
+    def answer(self, message: Message, msg_type: str, body: Body) -> None:
+        self.send(msg_type, write(self.dictionary, msg_type, body), True, return_address(message))
 
     def record(self, message: Message) -> None:
         self._received.add(message.raw, b"")

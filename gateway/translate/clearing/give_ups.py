@@ -95,7 +95,7 @@ class GiveUps:
     def _notice(self, notice: GiveUpNotice) -> None:
         give_up, stage, price = notice.give_up, notice.stage, fields.price_text(notice.price)
         giver, is_giver = give_up.giver, notice.to.firm == give_up.giver.member
-        status = _STATUSES.get(stage, _REJECTED)
+        status, trade = _STATUSES.get(stage, _REJECTED), self._board.recall.trade(give_up.trade)
         allocation: Body = {
             Tag.ALLOC_ACCOUNT: give_up.account or fields.NO_ID,
             Tag.ALLOC_QTY: give_up.quantity,
@@ -114,7 +114,7 @@ class GiveUps:
             Tag.SIDE: fields.SIDE_CODES[give_up.side],
             Tag.SYMBOL: notice.symbol,
             Tag.QUANTITY: give_up.quantity,
-            Tag.AVG_PX: price,
+            Tag.AVG_PX: fields.price_text(trade.deal.figures.price) if trade else price,  # never a yield
             Tag.NO_PARTY_IDS: fields.parties(giver.member, fields.EXECUTING_FIRM)
             + fields.parties(giver.account, POSITION_ACCOUNT),
             Tag.TRADE_DATE: notice.trade_date,

@@ -51,6 +51,7 @@ class _Query(NamedTuple):
     scope: Scope
     symbol: str
     echo: Body
+    address: str
 
     def select(self, lines: list[Line], instructions: Instructions) -> list[Line]:
         return [line for line in lines if self._wants(line.position, instructions)]
@@ -77,9 +78,10 @@ class Positions:
     def publish(self, seat: Seat, statement: Statement) -> None:
         for query in self._followed.get(seat, {}).values():
             lines = query.select(statement.lines, {})
-            self._acknowledge(seat, query, statement.day, len(lines), unsolicited=True)
-            for report in self._reports(seat, query, statement.day, lines, None, unsolicited=True):
-                seat.session.write(MsgType.POSITION_REPORT, report)
+            with seat.session.answering(query.address):
+                self._acknowledge(seat, query, statement.day, len(lines), unsolicited=True)
+                for report in self._reports(seat, query, statement.day, lines, None, unsolicited=True):
+                    seat.session.write(MsgType.POSITION_REPORT, report)
 
     def _request(self, seat: Seat, message: Message) -> None:
         if self._subscriptions.ended(seat, message, Tag.POS_REQ_ID):
@@ -110,7 +112,8 @@ class Positions:
             raise Refusal(Reason.UNSUPPORTED, text)
         if message.get(Tag.SECURITY_ID) or symbol == fields.NO_SYMBOL:
             symbol = fields.optional_symbol(self._board.floor, seat, message)
-        return _Query(message.get(Tag.POS_REQ_ID), kind, read_scope(seat, message), symbol, _echo(seat, message))
+        scope, echo = read_scope(seat, message), _echo(seat, message)
+        return _Query(message.get(Tag.POS_REQ_ID), kind, scope, symbol, echo, seat.session.address)
 
     def _instructions(self) -> Instructions:
         given = self._house.exercise.instructions.rows.values()
