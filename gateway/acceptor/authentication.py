@@ -1,4 +1,4 @@
-"""Deciding on a connection's first message. Whatever is wrong, the sender sees the same thing: a disconnect."""
+"""Deciding on a connection's first message. Only a sender with the right credentials is told what is wrong."""
 
 import asyncio
 from collections import Counter
@@ -15,7 +15,8 @@ from gateway.clock import wall_time
 from gateway.engine import Engine
 from gateway.fix.framing import SOH
 from gateway.fix.message import Message
-from gateway.fix.session.logon import form_problem, sequence_problem
+from gateway.fix.session.address import return_address
+from gateway.fix.session.logon import form_problem, refusal, sequence_problem
 from gateway.fix.tags import MsgType, Tag
 from gateway.passwords import hash_password
 from gateway.translate.seat import Seat
@@ -51,10 +52,13 @@ class Authenticator:
         right = await self._check(connection, stand_in, logon)
         if seat is None:
             problem = "no session has this SenderCompID"
-        elif not (problem := self._problem(seat, connection, logon, right)):
-            self._backoff.succeeded(key)
-            new_hash = await self._new_hash(logon)
-            problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
+        elif not (problem := _credentials_problem(seat, connection, right)):
+            if not (problem := self._problem(seat, connection, logon)):
+                self._backoff.succeeded(key)
+                new_hash = await self._new_hash(logon)
+                problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
+            if problem and not connection.is_seated:
+                connection.turn_away(refusal(seat.session, logon, problem))
         if not problem:
             return True
         if seat:
@@ -80,17 +84,13 @@ class Authenticator:
             return ""
         return await asyncio.get_running_loop().run_in_executor(self._credentials.hashing, hash_password, password)
 
-    def _problem(self, seat: Seat, connection: Connection, logon: Message, right: bool) -> str:
+    def _problem(self, seat: Seat, connection: Connection, logon: Message) -> str:
         config = seat.config
         address = ip_address(connection.address.partition("%")[0] or "::")
         address = (address.ipv4_mapped if isinstance(address, IPv6Address) else None) or address
         if config.allowed_addresses and not any(address in network for network in config.allowed_addresses):
             return "the address is not on the session's allow-list"
-        if config.client_certificate and common_name(connection.transport) != config.client_certificate:
-            return f"the client showed no certificate for {config.client_certificate}"
-        if problem := form_problem(seat.session, logon, self._core.config.limits.clock_skew_seconds):
-            return problem
-        return "" if right else "wrong user name or password"
+        return form_problem(seat.session, logon, self._core.config.limits.clock_skew_seconds)
 
     def _admit(self, seat: Seat, connection: Connection, logon: Message, new_hash: str) -> str:
         """Inside a turn."""
@@ -104,7 +104,8 @@ class Authenticator:
         seat.session.record(logon)
         weakness = self._credentials.weakness(password) if (password := logon.get(Tag.NEW_PASSWORD)) else ""
         if problem := sequence_problem(seat.session, logon) or weakness:
-            link.hang_up(problem)  # the sender has proved who it is, so it is told
+            with seat.session.answering(return_address(logon)):
+                link.hang_up(problem)
             return problem
         if new_hash:
             self._credentials.change(seat, new_hash)
@@ -112,3 +113,10 @@ class Authenticator:
         seat.address, seat.logged_on_at = connection.address, wall_time()
         log.info("logged on", session=seat.comp_id, address=seat.address)
         return ""
+
+
+def _credentials_problem(seat: Seat, connection: Connection, is_password_right: bool) -> str:
+    wanted = seat.config.client_certificate
+    if wanted and common_name(connection.transport) != wanted:
+        return f"the client showed no certificate for {wanted}"
+    return "" if is_password_right else "wrong user name or password"

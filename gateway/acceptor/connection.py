@@ -23,6 +23,7 @@ class Connection(asyncio.Protocol):
     def __init__(self, engine: Engine, address: str) -> None:
         self.address = address
         self.lost = False
+        self.turned_away = False
         self.first_frame: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()  # empty if there is none
         self.transport: asyncio.Transport
         self._engine = engine
@@ -51,9 +52,14 @@ class Connection(asyncio.Protocol):
         if self._made:
             self.transport.abort()
 
+    def turn_away(self, logout: bytes) -> None:
+        """Says why it gets no seat, and closes."""
+        self.turned_away = True
+        Sender(self.transport, self._resend).send([logout, None])
+
     def data_received(self, data: bytes) -> None:
         link = self._link
-        if link is not None and link.closed:
+        if self.turned_away or (link is not None and link.closed):
             return
         self._framer.feed(data)
         if link is not None:

@@ -122,7 +122,7 @@ class Acceptor:
 
     def _part(self, connection: Connection) -> None:
         self._strangers.pop(connection, None)
-        if not connection.is_seated:
+        if not connection.is_seated and not connection.turned_away:
             connection.abandon()
 
 

@@ -34,7 +34,11 @@ class Disconnected(LonjaError):
 
 
 class LogonRefused(Disconnected):
-    """The venue does not say why, so that a stranger learns nothing."""
+    """The venue did not say why, which it does only to a sender whose credentials are right."""
+
+
+class LoggedOut(Disconnected):
+    """The venue sent a Logout."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -113,11 +117,13 @@ class Initiator:
         self.send(MsgType.LOGON, logon)
         try:
             answer = await self._receive(monotonic() + PATIENCE)
+        except LoggedOut as error:
+            raise Disconnected(f"{login.address} refused the logon of {login.sender}: {error}") from None
         except Disconnected as error:
             raise LogonRefused(
                 f"{login.address} refused the logon of {login.sender} to {login.target} ({login.version}, user "
-                f"{login.username}): {error}. Check those, the password and TLS, and that the session is not already "
-                "logged on. The venue's console and log give the reason."
+                f"{login.username}): {error}. Check the session, the user, the password and TLS. The venue's console "
+                "and log give the reason."
             ) from None
         if answer is None or answer.type != MsgType.LOGON:
             raise Disconnected(f"{login.address} did not answer with a Logon: is it the venue's FIX port?")
@@ -139,7 +145,8 @@ class Initiator:
                 elif message.type == MsgType.LOGOUT:
                     if not self._leaving:
                         self.send(MsgType.LOGOUT, {})
-                    raise self._ended(f"the venue logged out: {message.get(Tag.TEXT)!r}")
+                    self._leaving = True
+                    raise LoggedOut(f"the venue logged out: {message.get(Tag.TEXT)!r}")
                 else:
                     return message
             if monotonic() >= deadline:

@@ -19,15 +19,47 @@ def refused(member, **how):
     return member.send_logon(**how).is_dropped() and not member.seen
 
 
-def test_every_kind_of_failed_logon_looks_the_same(venue):
+def told(member, **how):
+    """The reason in the Logout, which is all that comes before the disconnect."""
+    assert member.send_logon(**how).is_dropped()
+    [logout] = member.seen
+    assert "35=5" in logout
+    return logout[58]
+
+
+def test_without_the_right_credentials_every_failed_logon_looks_the_same(venue):
     assert refused(venue.connect("ALBA"), password="wrong")
     assert refused(venue.connect("NOBODY"))
-    assert refused(venue.connect("ALBA"), heartbeat=-1)
+    assert refused(venue.connect("ALBA"), password="wrong", heartbeat=-1)
     for first in ("35=0", "35=A|98=0|108=30", "35=A|98=0|108=30|553=brio|554=alba-secret"):
         member = venue.connect("ALBA")
         member.send(first[3], first[5:])
         assert member.is_dropped() and not member.seen
     assert "34=1" in venue.connect("ALBA").send_logon(reset=False).expect("35=A")
+
+
+@pytest.mark.parametrize(
+    ("comp_id", "changes", "how", "word"),
+    [
+        ("ALBA", {}, {"heartbeat": -1}, "HeartBtInt"),
+        ("ALBA", {}, {"more": "44=1"}, "Price (44)"),
+        ("ALBA", {"target": "OTHER"}, {}, "TargetCompID"),
+        ("ALBA", {"begin_string": "FIXT.1.1"}, {}, "speaks FIX.4.4"),
+        ("DUNA", {"begin_string": "FIX.4.4"}, {}, "speaks FIXT.1.1"),
+        ("DUNA", {"seq": 0}, {}, "MsgSeqNum"),
+    ],
+)
+def test_a_sender_with_the_right_credentials_is_told_why_and_nothing_changes(venue, comp_id, changes, how, word):
+    member = venue.connect(comp_id)
+    vars(member).update(changes)
+    assert word in told(member, **how)
+    assert "34=1" in venue.connect(comp_id).send_logon(reset=False).expect("35=A")
+
+
+def test_a_disabled_session_is_told_so(venue):
+    venue.operate(lambda operations: operations.set_enabled("ALBA", False))
+    assert "disabled" in told(venue.connect("ALBA"))
+    assert refused(venue.connect("ALBA"), password="wrong")
 
 
 @pytest.mark.parametrize(
@@ -39,13 +71,13 @@ def test_what_is_not_a_logon_is_dropped_at_once(venue, data):
     assert stranger.is_dropped(5) and not stranger.seen
 
 
-@pytest.mark.parametrize("password", [None, "wrong"])
-def test_a_second_logon_leaves_the_live_session_alone(unstarted, password):
+def test_a_second_logon_leaves_the_live_session_alone(unstarted):
     unstarted.edit("sessions", "ALBA", cancel_on_disconnect="yes")
     unstarted.start()
     alba = unstarted.log_on("ALBA")
     order = alba.order(BUY, 1000, 100)
-    assert refused(unstarted.connect("ALBA"), password=password, more=f"925={NEW}")
+    assert refused(unstarted.connect("ALBA"), password="wrong", more=f"925={NEW}")
+    assert "already logged on" in told(unstarted.connect("ALBA"), more=f"925={NEW}")
     alba.send("H", f"11={order[11]}|55=OB36|54=1")
     assert "34=3|39=0" in alba.read()
     alba.log_out()
@@ -72,7 +104,8 @@ def test_only_listed_addresses_may_log_on(unstarted):
     unstarted.edit("sessions", "ALBA", allowed_addresses="192.0.2.7 2001:db8::/32")
     unstarted.edit("sessions", "BRIO", allowed_addresses="192.0.2.7 127.0.0.0/8")
     unstarted.start()
-    assert refused(unstarted.connect("ALBA"))
+    assert "allow-list" in told(unstarted.connect("ALBA"))
+    assert refused(unstarted.connect("ALBA"), password="wrong")
     assert "35=A" in unstarted.connect("BRIO").send_logon().read()
 
 
