@@ -16,7 +16,7 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
-    gateway/fix/charset gateway/fix/session/address
+    gateway/fix/charset gateway/fix/narrower gateway/fix/session/address
     gateway/fix/draft gateway/fix/octets gateway/fix/session/tape gateway/journal/order_json
     gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer

@@ -933,6 +933,9 @@
      <field name="NestedPartyRole" required="N" />
     </group>
    </group>
+   <group name="NoPosAmt" required="N">
+    <field name="PosAmtType" required="N" />
+   </group>
    <field name="AdjustmentType" required="N" />
    <field name="Text" required="N" />
   </message>

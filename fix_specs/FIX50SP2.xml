@@ -524,7 +524,7 @@
   <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
    <field name="MDReqID" required="N" />
    <field name="Symbol" required="N" />
-   <field name="LastUpdateTime" required="Y" />
+   <field name="LastUpdateTime" required="N" />
    <group name="NoMDEntries" required="N">
     <field name="MDEntryType" required="Y" />
     <field name="MDEntryPx" required="N" />
@@ -907,6 +907,9 @@
      <field name="NestedPartyIDSource" required="N" />
      <field name="NestedPartyRole" required="N" />
     </group>
+   </group>
+   <group name="NoPosAmt" required="N">
+    <field name="PosAmtType" required="N" />
    </group>
    <field name="AdjustmentType" required="N" />
    <field name="Text" required="N" />

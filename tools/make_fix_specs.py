@@ -3,6 +3,7 @@
     python tools/make_fix_specs.py
 
 The declaration says what the venue uses. Tags, types, order and what is required come from the standard.
+What it requires only with its extension packs is optional, so that the files also serve a session without them.
 """
 
 import tomllib
@@ -46,6 +47,7 @@ class Spec:
             if category in categories:
                 message = ET.SubElement(messages, "message", name=name, msgtype=types[name], msgcat=category)
                 self._fill(message, self._standard.body(types[name]), names(self._declaration, "messages", name))
+                self._relax(message, types[name])
         for field in (self._standard.fields[tag] for tag in sorted(self._used)):
             element = ET.SubElement(fields, "field", number=str(field.tag), name=field.name, type=field.type.upper())
             for code, meaning in self._values(field).items():
@@ -61,6 +63,14 @@ class Spec:
                 element = ET.SubElement(parent, "group" if group else "field", name=name, required="NY"[required])
                 if group:
                     self._fill(element, group, wanted)
+
+    def _relax(self, message: ET.Element, msg_type: str) -> None:
+        plain = dictionary(self._standard.version, False)
+        if msg_type in plain.message_names:
+            lacking = self._standard.body(msg_type).members.keys() - plain.body(msg_type).members.keys()
+            for element in message:
+                if any(self._standard.fields[tag].name == element.get("name") for tag in lacking):
+                    element.set("required", "N")
 
     def _values(self, field: Field) -> dict[str, str]:
         if field.name not in self._declaration["values"]:

@@ -144,6 +144,7 @@ SESSIONS = Schema(
     allowed_addresses=v.Networks,
     client_certificate=Text,
     rulebook_codes=YesNo,
+    extension_packs=YesNo,
 )
 
 OPERATORS = Schema(

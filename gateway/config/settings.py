@@ -90,6 +90,7 @@ class SessionConfig:
     allowed_addresses: tuple[IPv4Network | IPv6Network, ...] = ()  # empty allows any
     client_certificate: str = ""  # the common name that the client's certificate must carry
     rulebook_codes: bool = False  # opts in to the trade type codes that a stock dictionary lacks
+    extension_packs: bool = True  # whether the member's dictionary has FIX's extension packs
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -8,6 +8,11 @@ still reject a misplaced one. `standard/` holds the facts, a tab-separated row e
     message    MsgType, name, layout
     transport  the tags of FIXT.1.1, where the session layer has a dictionary of its own
 
+A "plain" table says how the dictionaries without extension packs differ. Its blocks and messages replace the others:
+
+    codes      tag, and all the values that it may have; none, if it may have any
+    lacks      the MsgTypes that are not defined
+
 A layout lists tags and blocks in order. "!" marks a required one, and parentheses hold a group after its count.
 """
 
@@ -59,7 +64,7 @@ class Layout:
 
 
 class Dictionary:
-    def __init__(self, version: str) -> None:
+    def __init__(self, version: str, extension_packs: bool = True) -> None:
         self.version = version
         self.begin_string = BEGIN_STRINGS[version]
         self.fields: dict[int, Field] = {}
@@ -67,8 +72,9 @@ class Dictionary:
         self.transport_tags: frozenset[int] = frozenset()
         self._sources: dict[str, str] = {}
         self._layouts: dict[str, Layout] = {}
-        for line in (files("gateway.fix") / "standard" / f"{version}.txt").read_text("utf-8").splitlines():
-            self._read(line.split("\t"))
+        for table in [version] if extension_packs else [version, f"{version}-plain"]:
+            for line in (files("gateway.fix") / "standard" / f"{table}.txt").read_text("utf-8").splitlines():
+                self._read(line.split("\t"))
         by_name = {field.name: tag for tag, field in self.fields.items()}
         self.length_tags = {  # a data field, to the field before it that gives its length
             tag: by_name.get(field.name + "Len") or by_name.get(field.name + "Length") or tag - 1
@@ -90,6 +96,13 @@ class Dictionary:
             tag = int(row[1])
             values = [] if tag == Tag.IOI_QTY else row[4:]  # FIX also allows it any number
             self.fields[tag] = Field(tag, row[2], row[3], _EXTRA_VALUES.get(tag, []) + values if values else [])
+        elif row[0] == "codes":
+            field = self.fields[int(row[1])]
+            values = [f"{code}={field.values.get(code, '')}" for code in row[2:]]
+            self._read(["field", row[1], field.name, field.type, *values])
+        elif row[0] == "lacks":
+            for msg_type in row[1:]:
+                del self.message_names[msg_type]
         elif row[0] == "block":
             self._sources[row[1]] = row[2]
         elif row[0] == "message":
@@ -123,5 +136,5 @@ class Dictionary:
 
 
 @cache
-def dictionary(version: str) -> Dictionary:
-    return Dictionary(version)
+def dictionary(version: str, extension_packs: bool = True) -> Dictionary:
+    return Dictionary(version, extension_packs)

@@ -218,6 +218,8 @@ class Rfq:
             terms[Tag.QUOTE_TYPE] = TRADEABLE if notice.firm else INDICATIVE
             terms[Tag.PRICE] = None if notice.price is None else fields.price_text(notice.price)
             terms[Tag.NO_STIPULATIONS] = [_DEFER] if notice.deferred else []
+            if notice.deferred and not notice.text:  # some dictionaries allow no free text in a stipulation
+                ids[Tag.TEXT] = "deferred publication"
             msg_type, body = MsgType.QUOTE_REQUEST, ids | {Tag.NO_RELATED_SYM: [terms]}
         elif notice.news is News.DECLINED:
             ids[Tag.QUOTE_REQUEST_REJECT_REASON] = _PASS

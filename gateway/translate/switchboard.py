@@ -149,7 +149,7 @@ class Switchboard:
         if not seat.throttle.allows(seat.session.turn.elapsed) and not (route and route.is_cancel(message)):
             reason = _THROTTLE_LIMIT_EXCEEDED if seat.session.is_fixt else _OTHER
             self._reject(seat, message, reason, f"over the rate limit of {seat.throttle.rate} messages a second")
-        elif route is None:
+        elif route is None or not seat.session.speaks(message.type):
             name = seat.session.dictionary.message_names[message.type]
             self._reject(seat, message, _UNSUPPORTED_MESSAGE_TYPE, f"Unsupported Message Type: {name}")
         elif seat.kind not in route.kinds:

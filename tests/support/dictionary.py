@@ -5,6 +5,7 @@ import xml.etree.ElementTree as ET
 from functools import cache
 
 from gateway.fix.dictionary import FIX44, FIX50SP2, dictionary
+from gateway.fix.narrower import Narrower
 from gateway.fix.parser import Parser
 from gateway.resources import fix_specs
 
@@ -84,12 +85,16 @@ class Spec:
             raise ValueError(f"tag {tag} has no value {value}")
 
 
-spec = cache(Spec)
+spec, narrower = cache(Spec), cache(Narrower)
 
 
 @cache
-def _parser(begin_string):
-    return Parser(dictionary(STANDARDS[begin_string]))
+def _parser(begin_string, extension_packs):
+    return Parser(dictionary(STANDARDS[begin_string], extension_packs))
+
+
+def _raw(fields):
+    return "".join(f"{tag}={value}\x01" for tag, value in fields).encode("latin-1")
 
 
 def _disorder(layout, places):
@@ -102,9 +107,9 @@ def _disorder(layout, places):
     return None
 
 
-def standard_problem(begin_string, fields, rulebook_codes=False):
-    parser = _parser(begin_string)
-    message = parser.parse("".join(f"{tag}={value}\x01" for tag, value in fields).encode("latin-1"))
+def standard_problem(begin_string, fields, rulebook_codes=False, extension_packs=True):
+    parser = _parser(begin_string, extension_packs)
+    message = parser.parse(_raw(fields))
     if message is None or message.fault:
         return message.fault.text if message else "it is garbled"
     if count_tag := _disorder(parser.dictionary.body(message.type), message.places):
@@ -114,10 +119,25 @@ def standard_problem(begin_string, fields, rulebook_codes=False):
     return None
 
 
+def narrowed(begin_string, fields):
+    """As a session without extension packs would have been sent it."""
+    raw = narrower(STANDARDS[begin_string]).fit(_raw(fields[:-1])).decode("latin-1")
+    return [(int(tag), value) for tag, value in re.findall("([0-9]+)=([^\x01]*)\x01", raw)] + fields[-1:]
+
+
 def check(member, reply):
-    """For `Member.checks`. A member whose session opts in to the rulebook's codes has `rulebook_codes` set."""
-    begin_string = reply[8]
-    problem = standard_problem(begin_string, reply.fields, getattr(member, "rulebook_codes", False))
-    assert not problem, f"against the standard, {problem}: {reply}"
-    problem = spec(begin_string).problem(reply.fields)
-    assert not problem, f"against fix_specs/ (see tools/fix_specs.toml), {problem}: {reply}"
+    """For `Member.checks`. A member has `rulebook_codes` and `extension_packs` as its session does.
+
+    Whatever a member with extension packs reads is also checked as one without them would have read it.
+    """
+    begin_string, has_packs = reply[8], getattr(member, "extension_packs", True)
+    forms = {has_packs: reply.fields}
+    if has_packs and reply[35] in dictionary(STANDARDS[begin_string], False).message_names:
+        forms[False] = None
+    for extension_packs, given in forms.items():
+        fields = given or narrowed(begin_string, reply.fields)
+        problem = standard_problem(begin_string, fields, getattr(member, "rulebook_codes", False), extension_packs)
+        assert not problem, f"against the standard ({extension_packs=}), {problem}: {reply}"
+        if fields is given or fields != reply.fields:
+            problem = spec(begin_string).problem(fields)
+            assert not problem, f"against fix_specs/ (see tools/fix_specs.toml), {problem}: {reply}"

@@ -63,6 +63,7 @@ class Harness(EmbeddedVenue):
         begin_string = "FIXT.1.1" if session and session.version != "FIX.4.4" else "FIX.4.4"
         self.members.append(Member(self.fix_port, comp_id, begin_string, seq, self._node.config.comp_id, **how))
         self.members[-1].rulebook_codes = bool(session and session.rulebook_codes)
+        self.members[-1].extension_packs = not session or session.extension_packs
         return self.members[-1]
 
     def log_on(self, *comp_ids):

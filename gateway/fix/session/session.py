@@ -9,6 +9,7 @@ from gateway.fix.draft import Draft
 from gateway.fix.faults import Fault
 from gateway.fix.framing import trailer
 from gateway.fix.message import Message
+from gateway.fix.narrower import Narrower
 from gateway.fix.parser import Parser
 from gateway.fix.session.address import return_address
 from gateway.fix.session.outbox import Outbox
@@ -44,6 +45,7 @@ class Session:
         self.next_in = 1
         self.next_out = 1
         self.outbox: Outbox | None = None  # while it is logged on
+        self.narrower: Narrower | None = None  # for an engine without extension packs
         self.logon_address = ""  # for whatever has no address of its own
         self.address = ""  # of whoever is being answered
         self.messages_in = 0
@@ -56,6 +58,9 @@ class Session:
         self._last_stored = 0
         self._runs: list[Run] = []
         self._listed = False
+
+    def speaks(self, msg_type: str) -> bool:
+        return self.narrower is None or msg_type in self.narrower.dictionary.message_names
 
     @contextmanager
     def answering(self, address: str) -> Iterator[None]:
@@ -85,6 +90,8 @@ class Session:
     def finish(self, store: bool = True) -> None:
         """Numbers the message and keeps it for resend, whether or not the member is there to receive it."""
         raw = self.turn.draft.end()
+        if self.narrower is not None:
+            raw = self.narrower.fit(raw)
         checksum = trailer(raw)
         if store:
             self._sent.add(raw, checksum)

@@ -1,0 +1,94 @@
+"""Fitting what is sent to the dictionaries without extension packs, which QuickFIX/J, /n and /Go ship.
+
+Translators write for the whole standard. For a session that asks, each finished message then loses the fields and the
+values that its engine would reject.
+"""
+
+from typing import Final
+
+from gateway.fix.dictionary import Layout, dictionary
+from gateway.fix.framing import frame
+from gateway.fix.message import Fields, Message, Places
+from gateway.fix.parser import Parser
+from gateway.fix.tags import Tag
+from gateway.fix.writer import Body, field, write
+
+_NO_CHECKSUM: Final = b"10=000\x01"
+_ANY_NUMBER: Final = 1 << 30  # of entries in a group
+_REMEMBERED: Final = 2_000  # shapes
+# For a required field whose value is unknown there: "other" and "undisclosed". The rest take their first value.
+_STAND_INS: Final = {Tag.BUSINESS_REJECT_REASON: "0", Tag.SIDE: "7"}
+
+Coded = list[tuple[int, dict[str, str]]]  # the position of each enumerated field, and the values that it may have
+
+
+class Narrower:
+    def __init__(self, version: str) -> None:
+        self.dictionary = dictionary(version, False)
+        self._parser = Parser(dictionary(version), _ANY_NUMBER)
+        self._shapes: dict[Places, Coded | None] = {}  # None for one that does not fit as it stands
+
+    def fit(self, raw: bytes) -> bytes:
+        """Takes and gives a message but for its CheckSum (10)."""
+        message = self._parser.parse(raw + _NO_CHECKSUM)
+        assert message is not None, "the venue wrote it"
+        if self._fits(message):
+            return raw
+        header = [tag for tag in message.places.index if tag in self.dictionary.header.members]
+        text = "".join([field(tag, message.get(tag)) for tag in header[2:]])
+        text += write(self.dictionary, message.type, self._body(message, self.dictionary.body(message.type), False))
+        return frame(self.dictionary.begin_string, text)[: -len(_NO_CHECKSUM)]
+
+    def _fits(self, message: Message) -> bool:
+        """Most messages do, and their shapes repeat."""
+        places = message.places
+        if places in self._shapes:
+            coded = self._shapes[places]
+        else:
+            found: Coded = []
+            coded = found if self._holds(self.dictionary.body(message.type), places, found) else None
+            if len(self._shapes) >= _REMEMBERED:
+                self._shapes.clear()
+            if places.table:  # the parser remembers it too
+                self._shapes[places] = coded
+        return coded is not None and all(message.values[position] in allowed for position, allowed in coded)
+
+    def _holds(self, layout: Layout, places: Places, coded: Coded) -> bool:
+        known = self.dictionary
+        for tag, position in places.index.items():
+            if tag in known.header.members or tag in known.trailer.members:
+                continue
+            if tag not in layout.members:
+                return False
+            group = layout.members[tag]
+            if group is not None and not all(self._holds(group, each, coded) for each in places.groups.get(tag, [])):
+                return False
+            if group is None and known.fields[tag].values:
+                coded.append((position, known.fields[tag].values))
+        return places.tags.issuperset(layout.required)
+
+    def _body(self, given: Fields, layout: Layout, is_entry: bool) -> Body:
+        """The writer leaves out the tags that the layout has no place for."""
+        body: Body = {tag: 0 for tag in layout.required if layout.members[tag] is not None}  # a group may be empty
+        first = next(iter(layout.members), 0) if is_entry else 0
+        for tag in given.places.index:
+            group, value = layout.members.get(tag), given.get(tag)
+            if group is not None:
+                entries = [self._body(each, group, True) for each in given.group(tag)]
+                body[tag] = entries or 0
+                if len(entries) == 1:  # a dictionary may have the end of a group outside it
+                    body.update(self._moved_out(given.group(tag)[0], group, layout))
+            elif self._allows(tag, value):
+                body[tag] = value
+            elif tag in layout.required or tag == first:
+                body[tag] = _STAND_INS.get(tag) or next(iter(self.dictionary.fields[tag].values))
+        return body
+
+    def _moved_out(self, entry: Fields, group: Layout, outer: Layout) -> Body:
+        moved = [tag for tag in entry.places.index if tag not in group.members and tag in outer.members]
+        body = self._body(entry, outer, False) if moved else {}
+        return {tag: body[tag] for tag in moved if tag in body}
+
+    def _allows(self, tag: int, value: str) -> bool:
+        allowed = self.dictionary.fields[tag].values
+        return not allowed or value in allowed
