@@ -24,6 +24,7 @@ HOT = """
     gateway/fix/session/outbox gateway/fix/session/replay gateway/fix/session/session gateway/fix/session/turn
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
     gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields
+    gateway/translate/instruments gateway/translate/parties gateway/translate/reading
     gateway/translate/feed gateway/translate/fields gateway/translate/market_data
     gateway/translate/proposals gateway/translate/rfq
     gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture

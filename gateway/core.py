@@ -64,7 +64,7 @@ class Core:
         except Refusal as refusal:
             raise LonjaError(f"the configuration does not fit the journal: {refusal.text}") from None
         recall.start_day(self.venue.floor.today)
-        self.board = Switchboard(self.venue, recall, limits)
+        self.board = Switchboard(self.venue, recall, limits, config.environment is Environment.TRAINING)
         self.seats = self.board.seats
         self._numbers = store.table("session", SequenceNumbers)
         self.disabled = store.table("disabled", bool)

@@ -12,6 +12,8 @@ SECRET_TAGS: Final = frozenset(
 )
 _TABULATED: Final = 256  # tags below this, at positions below this
 
+Check = tuple[int, int, frozenset[str]]  # a tag, its position, and the only values that it may have
+
 
 class Places:
     """Where the values of a message, or of one entry of a group, stand. Messages with the same tags share one."""
@@ -21,6 +23,7 @@ class Places:
         self.groups: dict[int, list[Places]] = {}
         self.tags: set[int] = set()
         self.table = b""
+        self.checks: list[Check] | None = None  # for the application, which works them out when it first meets them
         self._answers: dict[frozenset[int], bool] = {}
 
     def add(self, tag: int, position: int) -> None:

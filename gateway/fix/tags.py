@@ -56,6 +56,7 @@ class Tag:
     ALLOC_ID: Final = 70
     ALLOC_TRANS_TYPE: Final = 71
     REF_ALLOC_ID: Final = 72
+    NO_ORDERS: Final = 73
     TRADE_DATE: Final = 75
     NO_ALLOCS: Final = 78
     ALLOC_ACCOUNT: Final = 79
@@ -67,6 +68,7 @@ class Tag:
     POSS_RESEND: Final = 97
     ENCRYPT_METHOD: Final = 98
     STOP_PX: Final = 99
+    EX_DESTINATION: Final = 100
     CXL_REJ_REASON: Final = 102
     ORD_REJ_REASON: Final = 103
     ISSUER: Final = 106
@@ -78,6 +80,7 @@ class Tag:
     ON_BEHALF_OF_SUB_ID: Final = 116
     QUOTE_ID: Final = 117
     NET_MONEY: Final = 118
+    SETTL_CURRENCY: Final = 120
     ORIG_SENDING_TIME: Final = 122
     GAP_FILL_FLAG: Final = 123
     NO_EXECS: Final = 124
@@ -174,6 +177,7 @@ class Tag:
     GROSS_TRADE_AMT: Final = 381
     MAX_MESSAGE_SIZE: Final = 383
     NO_MSG_TYPES: Final = 384
+    NO_TRADING_SESSIONS: Final = 386
     DISCRETION_INST: Final = 388
     DISCRETION_OFFSET_VALUE: Final = 389
     TOT_NO_RELATED_SYM: Final = 393
@@ -184,6 +188,10 @@ class Tag:
     PARTY_ID: Final = 448
     PARTY_ROLE: Final = 452
     NO_PARTY_IDS: Final = 453
+    NO_SECURITY_ALT_ID: Final = 454
+    SECURITY_ALT_ID: Final = 455
+    SECURITY_ALT_ID_SOURCE: Final = 456
+    PRODUCT: Final = 460
     CFI_CODE: Final = 461
     TRADE_REPORT_TRANS_TYPE: Final = 487
     ORDER_PERCENT: Final = 516
@@ -215,11 +223,13 @@ class Tag:
     TRADE_REPORT_ID: Final = 571
     TRADE_REPORT_REF_ID: Final = 572
     MATCH_STATUS: Final = 573
+    ODD_LOT: Final = 575
     NO_DATES: Final = 580
     ACCOUNT_TYPE: Final = 581
     MASS_STATUS_REQ_ID: Final = 584
     MASS_STATUS_REQ_TYPE: Final = 585
     TRADING_SESSION_SUB_ID: Final = 625
+    ALLOC_TYPE: Final = 626
     BID_YIELD: Final = 632
     OFFER_YIELD: Final = 634
     PRICE2: Final = 640
@@ -229,6 +239,7 @@ class Tag:
     QUOTE_STATUS_REQ_ID: Final = 649
     QUOTE_REQUEST_REJECT_REASON: Final = 658
     LAST_PAR_PX: Final = 669
+    QUOTE_PRICE_TYPE: Final = 692
     QUOTE_RESP_ID: Final = 693
     QUOTE_RESP_TYPE: Final = 694
     NO_POSITIONS: Final = 702
@@ -243,10 +254,12 @@ class Tag:
     NO_UNDERLYINGS: Final = 711
     POS_MAINT_ACTION: Final = 712
     ORIG_POS_REQ_REF_ID: Final = 713
+    POS_MAINT_RPT_REF_ID: Final = 714
     CLEARING_BUSINESS_DATE: Final = 715
     SETTL_SESS_ID: Final = 716
     SETTL_SESS_SUB_ID: Final = 717
     ADJUSTMENT_TYPE: Final = 718
+    CONTRARY_INSTRUCTION_INDICATOR: Final = 719
     POS_MAINT_RPT_ID: Final = 721
     POS_MAINT_STATUS: Final = 722
     POS_MAINT_RESULT: Final = 723
@@ -285,6 +298,7 @@ class Tag:
     TARGET_STRATEGY: Final = 847
     PARTICIPATION_RATE: Final = 849
     PUBLISH_TRD_INDICATOR: Final = 852
+    QTY_TYPE: Final = 854
     SECONDARY_TRD_TYPE: Final = 855
     TRADE_REPORT_TYPE: Final = 856
     ALLOC_NO_ORDERS_TYPE: Final = 857
@@ -293,6 +307,7 @@ class Tag:
     EVENT_DATE: Final = 866
     EVENT_TEXT: Final = 868
     UNDERLYING_QTY: Final = 879
+    TOT_NO_ALLOCS: Final = 892
     LAST_FRAGMENT: Final = 893
     COLL_REQ_ID: Final = 894
     COLL_ASGN_REASON: Final = 895
@@ -319,6 +334,8 @@ class Tag:
     COLL_INQUIRY_STATUS: Final = 945
     COLL_INQUIRY_RESULT: Final = 946
     TRADE_ID: Final = 1003
+    AS_OF_INDICATOR: Final = 1015
+    AGGRESSOR_INDICATOR: Final = 1057
     DISPLAY_METHOD: Final = 1084
     MATCH_INCREMENT: Final = 1089
     MAX_PRICE_LEVELS: Final = 1090
@@ -326,12 +343,14 @@ class Tag:
     TRIGGER_TYPE: Final = 1100
     TRIGGER_PRICE: Final = 1102
     APPL_VER_ID: Final = 1128
+    EX_DESTINATION_ID_SOURCE: Final = 1133
     DEFAULT_APPL_VER_ID: Final = 1137
     DISPLAY_QTY: Final = 1138
     SETTL_METHOD: Final = 1193
     EXERCISE_STYLE: Final = 1194
     MARKET_SEGMENT_ID: Final = 1300
     MARKET_ID: Final = 1301
+    NO_MARKET_SEGMENTS: Final = 1310
     MASS_ACTION_REPORT_ID: Final = 1369
     TRADE_PUBLISH_INDICATOR: Final = 1390
     ENCRYPTED_PASSWORD: Final = 1402

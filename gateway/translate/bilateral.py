@@ -1,5 +1,6 @@
 """TradeCaptureReports that members and brokers send."""
 
+from datetime import date
 from typing import Final
 
 from gateway.fix.message import Fields, Message
@@ -7,10 +8,30 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate import trade_capture as codes
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    check_market,
+    read_listing,
+)
+from gateway.translate.parties import (
+    ALLOCATION,
+    MEMBER_ROLES,
+    PARTIES,
+    read_account,
+    read_firms,
+    read_member,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
+from gateway.translate.stated_figures import (
+    TRADE_FIGURES,
+    check_trade_figures,
+)
 from gateway.translate.switchboard import LONGEST_ID, Switchboard
 from venue.bilateral.report import AnswerReport, ReportTrade, Terms, WithdrawReport
 from venue.events import Command
+from venue.floor import Floor
+from venue.listing import Listing
 from venue.post_trade.review_records import AnswerReview, RequestReview
 from venue.post_trade.trade import BuyBack, TradeType
 from venue.refusal import Reason, Refusal
@@ -29,12 +50,37 @@ _REJECT_REASONS: Final = {
     Reason.NOT_AUTHORISED: 3,
     Reason.UNSUPPORTED: 4,
 }
+_FINANCING: Final = ("BUYSELL", "REPO")  # SecurityType (167) of a sell/buy-back, in place of its security's
+_OF_THE_FINANCING: Final = frozenset({Tag.SECURITY_TYPE, Tag.PRODUCT})
+
+_REPORT: Final = Reading(
+    INSTRUMENT.union(PARTIES, ALLOCATION, TRADE_FIGURES, fields.UNITS, fields.VALUE_DATE, {
+        Tag.TRADE_REPORT_ID, Tag.TRADE_REPORT_REF_ID, Tag.TRADE_REPORT_TRANS_TYPE, Tag.TRADE_REPORT_TYPE, Tag.TRD_TYPE,
+        Tag.TRD_SUB_TYPE, Tag.SECONDARY_TRD_TYPE, Tag.EXEC_TYPE, Tag.SECONDARY_EXEC_ID, Tag.TRADE_ID, Tag.LAST_QTY,
+        Tag.LAST_PX, Tag.TRADE_DATE, Tag.TRANSACT_TIME, Tag.START_DATE, Tag.END_DATE, Tag.PUBLISH_TRD_INDICATOR,
+        Tag.TRADE_PUBLISH_INDICATOR, Tag.NO_SIDES, Tag.SIDE, Tag.ACCOUNT, Tag.START_CASH, Tag.END_CASH,
+    }),
+    {  # an answer is often the venue's own report, sent back; and a side may describe the order behind it
+        Tag.PREVIOUSLY_REPORTED, Tag.MATCH_STATUS, Tag.TRD_RPT_STATUS, Tag.TRADE_REQUEST_ID, Tag.TOT_NUM_TRADE_REPORTS,
+        Tag.LAST_RPT_REQUESTED, Tag.UNSOLICITED_INDICATOR, Tag.AS_OF_INDICATOR, Tag.EXEC_ID, Tag.EXEC_REF_ID,
+        Tag.ORDER_ID, Tag.ORDER_QTY, Tag.ORD_STATUS, Tag.ORD_TYPE, Tag.ODD_LOT, Tag.AGGRESSOR_INDICATOR,
+    },
+    roles=(*MEMBER_ROLES, fields.CONTRA_FIRM),
+)  # fmt: skip
 
 
 class Bilateral:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
-        board.route(MsgType.TRADE_CAPTURE_REPORT, self._report, self._refuse, is_cancel=_takes_back)
+        board.route(
+            MsgType.TRADE_CAPTURE_REPORT,
+            self._report,
+            self._refuse,
+            _REPORT,
+            is_cancel=_takes_back,
+            own_id=Tag.TRADE_REPORT_ID,
+            once=_is_new,
+        )
 
     def _report(self, seat: Seat, message: Message) -> None:
         events = self._board.venue.execute(self._command(seat, message))
@@ -43,7 +89,7 @@ class Bilateral:
 
     def _command(self, seat: Seat, message: Message) -> Command:
         kind, reference = _report_type(message), message.get(Tag.TRADE_REPORT_REF_ID)
-        client_id = self._board.claim(seat, message, Tag.TRADE_REPORT_ID, once=kind in (codes.SUBMIT, _ADDENDUM))
+        client_id = message.get(Tag.TRADE_REPORT_ID)
         if incident := self._review(seat, message, kind, client_id) or self._instructions(
             seat, message, kind, client_id
         ):
@@ -59,13 +105,13 @@ class Bilateral:
         terms = self._terms(seat, message, seller, buyer)
         if kind == codes.ACCEPT:
             own = seller if self._answers_as_seller(seat, reference, terms) else buyer
-            return AnswerReport(seat.trader, client_id, reference, terms, own.get(Tag.ACCOUNT))
+            return AnswerReport(seat.trader, client_id, reference, terms, read_account(own, terms.quantity))
         if terms.type in codes.AMENDMENTS and not terms.amends:
             raise Refusal(Reason.NOT_FOUND, "a reversal or a correction names its trade in SecondaryExecID (527)")
         if not terms.amends and message.get(Tag.TRADE_REPORT_TRANS_TYPE) not in ("", _NEW):
             raise Refusal(Reason.UNSUPPORTED, "a report is not replaced: withdraw it, and send a new one")
-        accounts, clients = (seller.get(Tag.ACCOUNT), buyer.get(Tag.ACCOUNT)), (_client(seller), _client(buyer))
-        return ReportTrade(seat.trader, client_id, terms, *accounts, *clients)
+        accounts = read_account(seller, terms.quantity), read_account(buyer, terms.quantity)
+        return ReportTrade(seat.trader, client_id, terms, *accounts, _client(seller), _client(buyer))
 
     def _answers_as_seller(self, seat: Seat, report_id: str, terms: Terms) -> bool:
         """A broker's power trade goes to its seller first, who may be its buyer too (MEFF Energy 2.9)."""
@@ -83,9 +129,10 @@ class Bilateral:
             return AnswerReview(found, False, seat.trader) if reference and (found := next(own, "")) else None
         if kind != codes.SUBMIT or _trade_type(message) is not TradeType.REVERSAL:
             return None
-        symbol = fields.read_listing(self._board.floor, seat, message).symbol
-        number = _trade_number(message)
-        return RequestReview(number, seat.trader, client_id, symbol=symbol) if reviews.covers(symbol) else None
+        symbol = read_listing(self._board.floor, seat, message).symbol
+        if not reviews.covers(symbol):
+            return None
+        return RequestReview(self._whole_trade(seat, message), seat.trader, client_id, symbol=symbol)
 
     def _instructions(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
         """CIMD 8: an addendum asks to settle the sender's side in another account, and is answered as a report is."""
@@ -97,36 +144,55 @@ class Bilateral:
             return AnswerNewInstructions(found, False, seat.trader) if reference and (found := next(own, "")) else None
         if kind != _ADDENDUM:
             return None
-        if fields.read_listing(self._board.floor, seat, message).market.rules.new_instructions_minutes is None:
+        if read_listing(self._board.floor, seat, message).market.rules.new_instructions_minutes is None:
             return None
-        sides = [side for side in message.group(Tag.NO_SIDES) if side.get(Tag.ACCOUNT)]
+        quantity = fields.optional_quantity(message, Tag.LAST_QTY) or 0
+        sides = [side for side in message.group(Tag.NO_SIDES) if read_account(side, quantity)]
         if len(sides) != 1:
             raise Refusal(Reason.ACCOUNT, "give the new Account (1) on your own side, and on no other")
-        side, account = fields.read_side(sides[0]), sides[0].get(Tag.ACCOUNT)
-        return AskNewInstructions(_trade_number(message), side, account, seat.trader, client_id)
+        side, account = fields.read_side(sides[0]), read_account(sides[0], quantity)
+        return AskNewInstructions(self._whole_trade(seat, message), side, account, seat.trader, client_id)
+
+    def _whole_trade(self, seat: Seat, message: Message) -> int:
+        """The number of a trade that a request is about. It cannot be about a part, or about other terms."""
+        number = _trade_number(message)
+        trade = self._board.recall.trade(number)
+        if trade and seat.firm in trade.firms():
+            deal = trade.deal
+            quantity, price = (
+                fields.optional_quantity(message, Tag.LAST_QTY),
+                fields.optional_price(message, Tag.LAST_PX),
+            )
+            if quantity not in (None, deal.quantity) or price not in (None, deal.price):
+                terms = f"LastQty (32) {deal.quantity} and LastPx (31) {fields.price_text(deal.price)}"
+                raise Refusal(Reason.OTHER, f"the request is about the whole of trade {number}, which has {terms}")
+        return number
 
     def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:
-        listing = fields.read_listing(self._board.floor, seat, message)
-        for part in (message, seller, buyer):
-            fields.check_units(part, listing)
-        kind = _trade_type(message)
-        publication = message.get(Tag.TRADE_PUBLISH_INDICATOR)
-        if publication not in ("", "1", codes.DEFERRED_PUBLICATION):
-            raise Refusal(Reason.UNSUPPORTED, "every trade is published: TradePublishIndicator (1390) must be 1 or 2")
-        return Terms(
+        board, buy_back, kind = self._board, _buy_back(message, seller, buyer), _trade_type(message)
+        is_financing = buy_back is not None and message.get(Tag.SECURITY_TYPE) in _FINANCING
+        listing = read_listing(board.floor, seat, message, _OF_THE_FINANCING if is_financing else frozenset())
+        is_amendment = kind in codes.AMENDMENTS
+        terms = Terms(
             listing.symbol,
             fields.read_quantity(message.get(Tag.LAST_QTY)),
             fields.read_price(message.get(Tag.LAST_PX)),
-            _firm(seller, buyer),
-            _firm(buyer, seller),
-            fields.read_value_date(message, listing) or fields.optional_date(message, Tag.START_DATE),
-            _buy_back(message, seller, buyer),
+            *_firms(board.floor, seat, seller, buyer),
+            _value_date(message, listing),
+            buy_back,
             kind,
             large_in_scale=message.get(Tag.SECONDARY_TRD_TYPE) == codes.BLOCK_TRADE,
-            deferred=message.get(Tag.PUBLISH_TRD_INDICATOR) == "N" or publication == codes.DEFERRED_PUBLICATION,
-            amends=_trade_number(message) if kind in codes.AMENDMENTS else 0,
-            agreed_at=fields.optional_time(message, Tag.TRANSACT_TIME),
+            deferred=_is_deferred(message),
+            amends=_trade_number(message) if is_amendment else 0,
+            agreed_at=board.stated_time(seat, message),
+            trade_date=None if is_amendment else board.stated_date(seat, message),
         )
+        for part in (message, seller, buyer):
+            check_market(seat, listing.market, part, listing.symbol)
+            fields.check_units(part, listing)
+            if kind is not TradeType.REVERSAL:  # which undoes the figures that the trade had
+                check_trade_figures(seat, part, listing, terms.price, terms.quantity, terms.value_date)
+        return terms
 
     def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
         outcome: Body = {
@@ -154,6 +220,10 @@ def _trade_number(message: Message) -> int:
     return fields.optional_number(message.get(Tag.SECONDARY_EXEC_ID) or message.get(Tag.TRADE_ID))
 
 
+def _is_new(message: Message) -> bool:
+    return _report_type(message) in (codes.SUBMIT, _ADDENDUM)
+
+
 def _takes_back(message: Message) -> bool:
     return _report_type(message) in (codes.CANCEL, codes.DECLINE)
 
@@ -164,6 +234,12 @@ def _trade_type(message: Message) -> TradeType | None:
         raise Refusal(Reason.UNSUPPORTED, "TrdType (828) must be 1, or 24 for a reversal or a correction")
     if sub_type and sub_type not in _TYPES:
         raise Refusal(Reason.UNSUPPORTED, "TrdSubType (829) must be from 2001 to 2009, or 9000")
+    if message.get(Tag.EXEC_TYPE) not in ("", "0", "F", *_AMENDMENTS):
+        raise Refusal(
+            Reason.UNSUPPORTED, "ExecType (150) must be F for a trade, G for a correction or H for a reversal"
+        )
+    if message.get(Tag.SECONDARY_TRD_TYPE) not in ("", codes.REGULAR_TRADE, codes.BLOCK_TRADE):
+        raise Refusal(Reason.UNSUPPORTED, "SecondaryTrdType (855) must be 1, for the large-in-scale waiver")
     kind = _AMENDMENTS.get(message.get(Tag.EXEC_TYPE)) or _TYPES.get(sub_type)
     return TradeType.REVERSAL if trd_type == codes.ERROR_TRADE and kind is not TradeType.CORRECTION else kind
 
@@ -181,11 +257,31 @@ def _client(side: Fields) -> str:
     return "" if fields.read_party(side, fields.EXECUTING_FIRM) else fields.read_party(side, fields.CLIENT)[:LONGEST_ID]
 
 
-def _firm(side: Fields, other: Fields) -> str:
-    firm = fields.read_party(other if _client(side) else side, fields.EXECUTING_FIRM)
-    if not firm:
+def _firms(floor: Floor, seat: Seat, seller: Fields, buyer: Fields) -> tuple[str, str]:
+    selling = read_member(floor, seat, buyer if _client(seller) else seller)
+    buying = read_member(floor, seat, seller if _client(buyer) else buyer)
+    if not selling or not buying:
         raise Refusal(Reason.PARTY, "each side names its member in Parties, with 447=D and 452=1")
-    return firm
+    for side, other in ((seller, buying), (buyer, selling)):
+        if set(read_firms(floor, side, fields.CONTRA_FIRM)) - {other}:
+            raise Refusal(Reason.PARTY, "a side's party with PartyRole (452) 17 must be the other side's member")
+    return selling, buying
+
+
+def _value_date(message: Message, listing: Listing) -> date | None:
+    value_date, start = fields.read_value_date(message, listing), fields.optional_date(message, Tag.START_DATE)
+    if value_date and start and value_date != start:
+        raise Refusal(Reason.OTHER, "StartDate (916) and the value date disagree: give one of them")
+    return value_date or start
+
+
+def _is_deferred(message: Message) -> bool:
+    at_once, publication = message.get(Tag.PUBLISH_TRD_INDICATOR), message.get(Tag.TRADE_PUBLISH_INDICATOR)
+    if publication not in ("", "1", codes.DEFERRED_PUBLICATION):
+        raise Refusal(Reason.UNSUPPORTED, "every trade is published: TradePublishIndicator (1390) must be 1 or 2")
+    if (at_once, publication) == ("N", "1"):
+        raise Refusal(Reason.OTHER, "PublishTrdIndicator (852) and TradePublishIndicator (1390) disagree")
+    return at_once == "N" or publication == codes.DEFERRED_PUBLICATION
 
 
 def _buy_back(message: Message, *sides: Fields) -> BuyBack | None:

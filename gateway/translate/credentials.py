@@ -11,6 +11,7 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body
 from gateway.passwords import LONGEST, check_new_password, hash_password, verify_password
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard
 from venue.refusal import Reason, Refusal
@@ -20,6 +21,7 @@ _PASSWORD_INCORRECT: Final = 4  # UserStatus (926)
 _PASSWORD_CHANGED: Final = 5
 _OTHER: Final = 6
 _SHORTEST_IN_TRAINING: Final = 8
+_REQUEST: Final = Reading({Tag.USER_REQUEST_ID, Tag.USER_REQUEST_TYPE, Tag.USERNAME, Tag.PASSWORD, Tag.NEW_PASSWORD})
 
 
 class ChangedPassword(Struct, array_like=True, frozen=True):
@@ -38,7 +40,7 @@ class Credentials:
         self.hashing = hashing
         self._production = production
         self._changed = board.recall.store.table("password", ChangedPassword)
-        board.route(MsgType.USER_REQUEST, self._request, self._refuse, frozenset(SessionKind))
+        board.route(MsgType.USER_REQUEST, self._request, self._refuse, _REQUEST, frozenset(SessionKind))
 
     def hash_of(self, seat: Seat) -> str:
         changed, configured = self._changed.rows.get(seat.comp_id), seat.config.password_hash

@@ -10,9 +10,7 @@ from gateway.fix.octets import plain_decimal
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import read_date, read_timestamp
 from gateway.fix.writer import LONGEST_TEXT, Body
-from gateway.translate.seat import Seat
 from venue import units
-from venue.floor import Floor
 from venue.listing import Listing
 from venue.post_trade.trade import Party
 from venue.refusal import Reason, Refusal
@@ -34,6 +32,11 @@ CUSTOMER_ACCOUNT: Final = "24"
 SIDES: Final = {"1": Side.BUY, "2": Side.SELL}
 SIDE_CODES: Final = {side: code for code, side in SIDES.items()}
 
+UNITS: Final = frozenset({Tag.PRICE_TYPE, Tag.QTY_TYPE, Tag.SETTL_CURRENCY})  # what `check_units` reads
+VALUE_DATE: Final = frozenset({Tag.SETTL_TYPE, Tag.SETTL_DATE})
+
+_UNITS: Final = "0"  # QtyType (854)
+_CONTRACTS: Final = "1"
 _SECURITIES_ACCOUNT: Final = "10"  # PartySubIDType (803)
 _BIC: Final = "16"
 _PROPRIETARY: Final = "D"  # PartyIDSource (447)
@@ -120,36 +123,6 @@ def read_side(fields: Fields) -> Side:
     return side
 
 
-def names_instrument(fields: Fields) -> bool:
-    return fields.get(Tag.SYMBOL) not in ("", NO_SYMBOL) or fields.get(Tag.SECURITY_ID) != ""
-
-
-def read_listing(floor: Floor, seat: Seat, fields: Fields) -> Listing:
-    """By Symbol, by ISIN, or by both if they agree."""
-    symbol = fields.get(Tag.SYMBOL)
-    listing = floor.listings.get(symbol)
-    if fields.get(Tag.SECURITY_ID_SOURCE) != ISIN or not (isin := fields.get(Tag.SECURITY_ID)):
-        if listing is None and symbol in ("", NO_SYMBOL):
-            raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name the instrument by Symbol (55), or by ISIN in 48 with 22=4")
-        return listing or floor.listing(symbol)
-    found = floor.by_isin.get(isin, [])
-    if listing is not None:
-        if listing not in found:
-            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the ISIN of {symbol} is {listing.instrument.isin or 'not set'}")
-        return listing
-    if len(found) > 1:
-        markets = floor.firms.by_code[seat.trader.firm].participant.markets
-        found = [listed for listed in found if listed.market.name in markets] or found
-    if len(found) != 1:
-        text = "is listed in several markets: give the Symbol (55)" if found else "is not listed"
-        raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the ISIN {isin} {text}")
-    return found[0]
-
-
-def optional_symbol(floor: Floor, seat: Seat, fields: Fields) -> str:
-    return read_listing(floor, seat, fields).symbol if names_instrument(fields) else ""
-
-
 def echo_instrument(fields: Fields) -> Body:
     """For a refusal, which may be about an instrument that does not exist."""
     body: Body = {tag: fields.get(tag)[:64] for tag in (Tag.SYMBOL, Tag.SECURITY_ID, Tag.SECURITY_ID_SOURCE)}
@@ -157,18 +130,18 @@ def echo_instrument(fields: Fields) -> Body:
 
 
 def read_parties(fields: Fields, role: str) -> list[str]:
-    return [
-        party.get(Tag.PARTY_ID)
-        for party in fields.group(Tag.NO_PARTY_IDS)
-        if party.get(Tag.PARTY_ROLE) == role and party.get(Tag.PARTY_ID_SOURCE) in (_PROPRIETARY, "")
-    ]
+    """Ids as they are given. For a firm or an account that a member names, see parties.py."""
+    return [party.get(Tag.PARTY_ID) for party in fields.group(Tag.NO_PARTY_IDS) if party.get(Tag.PARTY_ROLE) == role]
 
 
 def read_party(fields: Fields, role: str) -> str:
-    named = set(read_parties(fields, role))
-    if len(named) > 1:
+    return only_party(read_parties(fields, role), role)
+
+
+def only_party(named: list[str], role: str) -> str:
+    if len(set(named)) > 1:
         raise Refusal(Reason.PARTY, f"only one party may have PartyRole (452) {role}")
-    return named.pop() if named else ""
+    return named[0] if named else ""
 
 
 def parties(code: str, role: str) -> list[Body]:
@@ -206,21 +179,18 @@ def read_value_date(fields: Fields, listing: Listing) -> date | None:
 
 def check_units(fields: Fields, listing: Listing, is_spread: bool = False) -> None:
     currency = listing.market.rules.currency
-    if fields.get(Tag.CURRENCY) not in ("", currency):
-        raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} trades in {currency}")
+    if fields.get(Tag.SETTL_CURRENCY) not in ("", currency):
+        raise Refusal(
+            Reason.UNSUPPORTED, f"{listing.symbol} settles in {currency}, and not in that SettlCurrency (120)"
+        )
+    if fields.get(Tag.QTY_TYPE) not in ("", _UNITS, _CONTRACTS if listing.instrument.is_derivative else ""):
+        raise Refusal(Reason.UNSUPPORTED, "QtyType (854) must be 0, or 1 for a derivative")
     kind = fields.get(Tag.PRICE_TYPE)
     if not kind or is_spread or (kind == PRICE_TYPE_PER_UNIT and listing.instrument.is_derivative):
         return
     if kind != (PRICE_TYPE_YIELD if listing.in_yield else "1"):
         unit = "yield: PriceType (423) must be 9" if listing.in_yield else "price: PriceType (423) must be 1"
         raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is quoted in {unit}")
-
-
-def refuse_tags(seat: Seat, fields: Fields, tags: frozenset[int]) -> None:
-    """Tags that would change a message's meaning, and that the venue does not honour."""
-    if fields.has_any(tags):
-        name = seat.session.dictionary.describe(min(tags & fields.places.tags))
-        raise Refusal(Reason.UNSUPPORTED, f"{name} is not supported: send the message without it")
 
 
 def execution_id(number: str, side: Side, revision: int) -> str:

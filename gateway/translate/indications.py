@@ -6,8 +6,21 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    read_listing,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    read_member,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.stated_figures import (
+    check_yield,
+)
+from gateway.translate.switchboard import Switchboard, never
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 from venue.voice.records import Indicate, InterestShown, WithdrawIndication
@@ -16,6 +29,13 @@ _NEW: Final = "N"  # IOITransType (28)
 _CANCEL: Final = "C"
 _REPLACE: Final = "R"
 _UNSTATED: Final = ("S", "M", "L", "U", "0")  # IOIQty (27)
+_IOI: Final = Reading(
+    INSTRUMENT.union(PARTIES, fields.UNITS, {
+        Tag.IOI_ID, Tag.IOI_TRANS_TYPE, Tag.IOI_REF_ID, Tag.SIDE, Tag.IOI_QTY, Tag.ORDER_QTY, Tag.PRICE, Tag.YIELD,
+        Tag.TEXT, Tag.ENCODED_TEXT,
+    }),
+    roles=MEMBER_ROLES,
+)  # fmt: skip
 
 
 class Indications:
@@ -23,29 +43,44 @@ class Indications:
         self._board = board
         board.on(InterestShown, self._shown)
         if any(day.market.rules.system is System.VOICE for day in board.floor.days.values()):
-            board.route(MsgType.IOI, self._indicate, board.refuse_business, is_cancel=_is_cancel)
+            board.route(
+                MsgType.IOI,
+                self._indicate,
+                board.refuse_business,
+                _IOI,
+                is_cancel=_is_cancel,
+                own_id=Tag.IOI_ID,
+                once=never,
+            )
 
     def _indicate(self, seat: Seat, message: Message) -> None:
         """FIX has no answer to an IOI that is accepted."""
-        own_id, earlier = self._board.claim(seat, message, Tag.IOI_ID, once=False), message.get(Tag.IOI_REF_ID)
+        own_id, earlier = message.get(Tag.IOI_ID), message.get(Tag.IOI_REF_ID)
         if _is_cancel(message):
             self._board.execute(WithdrawIndication(seat.trader, earlier or own_id))
             return
-        if message.get(Tag.IOI_TRANS_TYPE) == _REPLACE and not earlier:
-            raise Refusal(Reason.NOT_FOUND, "a replacement names its indication in IOIRefID (26)")
-        listing, size = fields.read_listing(self._board.floor, seat, message), message.get(Tag.IOI_QTY)
+        if (message.get(Tag.IOI_TRANS_TYPE) == _REPLACE) != bool(earlier):
+            raise Refusal(Reason.NOT_FOUND, "a replacement names its indication in IOIRefID (26), and a new one none")
+        listing, size = read_listing(self._board.floor, seat, message), message.get(Tag.IOI_QTY)
         fields.check_units(message, listing)
         if size not in _UNSTATED and not size.replace(".", "", 1).isdecimal():
             raise Refusal(Reason.QUANTITY, "IOIQty (27) must be a nominal amount, or S, M or L")
+        stated, price = fields.optional_quantity(message, Tag.ORDER_QTY), fields.optional_price(message, Tag.PRICE)
+        quantity = stated if size in _UNSTATED else fields.read_quantity(size)
+        if stated not in (None, quantity):
+            raise Refusal(Reason.QUANTITY, "IOIQty (27) and OrderQty (38) disagree: give one amount")
+        if read_member(self._board.floor, seat, message) not in ("", seat.firm):
+            raise Refusal(Reason.PARTY, "an indication is the sender's own, and PartyRole (452) 1 names another firm")
+        check_yield(seat, message, Tag.YIELD, listing, price, None)
         command = Indicate(
             seat.trader,
             listing.symbol,
             fields.read_side(message),
-            fields.optional_quantity(message, Tag.ORDER_QTY) if size in _UNSTATED else fields.read_quantity(size),
-            fields.optional_price(message, Tag.PRICE),
+            quantity,
+            price,
             fields.free_text(message),
             own_id,
-            earlier if message.get(Tag.IOI_TRANS_TYPE) == _REPLACE else "",
+            earlier,
         )
         self._board.execute(command)
 

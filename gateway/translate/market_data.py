@@ -4,11 +4,22 @@ from collections.abc import Callable
 from functools import partial
 from typing import Final
 
-from gateway.fix.message import Message
+from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate.feed import CLEARED_ENTRY_TYPES, ENTRY_TYPES, Feed
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    check_market,
+    read_listing,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    check_sender,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Job, Seat
 from gateway.translate.subscriptions import Subscriptions, is_unsubscription
 from gateway.translate.switchboard import WATCHING, Switchboard
@@ -20,6 +31,13 @@ from venue.refusal import Reason, Refusal
 _REJECT_REASONS: Final = {Reason.UNKNOWN_INSTRUMENT: "0", Reason.DUPLICATE: "1", Reason.LIMIT: "2"}  # MDReqRejReason
 _FULL_REFRESH: Final = "0"  # MDUpdateType (265)
 _SNAPSHOTS_A_TURN: Final = 50
+_REQUEST: Final = Reading(
+    INSTRUMENT.union(PARTIES, fields.VALUE_DATE, {
+        Tag.MD_REQ_ID, Tag.SUBSCRIPTION_REQUEST_TYPE, Tag.MARKET_DEPTH, Tag.MD_UPDATE_TYPE, Tag.AGGREGATED_BOOK,
+        Tag.NO_MD_ENTRY_TYPES, Tag.MD_ENTRY_TYPE, Tag.NO_RELATED_SYM,
+    }),
+    roles=MEMBER_ROLES,
+)  # fmt: skip
 
 
 class MarketData:
@@ -28,7 +46,7 @@ class MarketData:
         self._subscriptions = subscriptions
         self._feeds: dict[str, dict[object, Feed]] = {}
         self._prints: dict[str, list[TradePublished]] = {}
-        board.route(MsgType.MARKET_DATA_REQUEST, self._request, self._refuse, WATCHING, is_unsubscription)
+        board.route(MsgType.MARKET_DATA_REQUEST, self._request, self._refuse, _REQUEST, WATCHING, is_unsubscription)
         board.on(TradePublished, self._published)
         board.on(AdmissionLost, self._admission_lost)
 
@@ -77,10 +95,11 @@ class MarketData:
         if self._subscriptions.ended(seat, message, Tag.MD_REQ_ID):
             return
         floor, depth = self._board.floor, int(message.get(Tag.MARKET_DEPTH))
-        named = (fields.read_listing(floor, seat, entry) for entry in message.group(Tag.NO_RELATED_SYM))
+        check_sender(floor, seat, message)
+        named = (self._listing(seat, message, entry) for entry in message.group(Tag.NO_RELATED_SYM))
         listings = list(dict.fromkeys(named))
         known = ENTRY_TYPES if self._board.venue.clearing is None else CLEARED_ENTRY_TYPES
-        types = known.intersection(entry.get(Tag.MD_ENTRY_TYPE) for entry in message.group(Tag.NO_MD_ENTRY_TYPES))
+        types = frozenset(entry.get(Tag.MD_ENTRY_TYPE) for entry in message.group(Tag.NO_MD_ENTRY_TYPES))
         request_id = message.get(Tag.MD_REQ_ID)
         if closed := [listing for listing in listings if self._is_closed_to(seat.firm, listing)]:
             self._bar(seat, request_id, closed[0], False)
@@ -90,11 +109,18 @@ class MarketData:
             self._reject(seat, request_id, "5", "MarketDepth (264) must be 0 for all visible levels, or a level count")
         elif message.get(Tag.AGGREGATED_BOOK) == "N":
             self._reject(seat, request_id, "7", "the book is shown by price level only")
-        elif not types:
+        elif not types or not types <= known:
             self._reject(seat, request_id, "8", f"MDEntryType (269) must be among {', '.join(sorted(known))}")
         else:
             ends = self._subscriptions.begin(seat, message, Tag.MD_REQ_ID, len(listings))
             seat.job = self._snapshots(seat, message, listings, depth, types, ends)
+
+    def _listing(self, seat: Seat, request: Message, entry: Fields) -> Listing:
+        listing = read_listing(self._board.floor, seat, entry)
+        check_market(seat, listing.market, request, listing.symbol)
+        if fields.read_value_date(entry, listing) not in (None, listing.value_date):
+            raise Refusal(Reason.UNSUPPORTED, f"the data is for the usual SettlDate (64), {listing.value_date}")
+        return listing
 
     def _snapshots(
         self,

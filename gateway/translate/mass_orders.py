@@ -7,7 +7,18 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template
 from gateway.translate import fields
 from gateway.translate.executions import Executions
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    read_listing,
+    read_symbols,
+)
 from gateway.translate.orders import STATUS
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    read_member,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard, always
 from venue.book.commands import CancelOrders, OrderChanged
@@ -21,6 +32,17 @@ _ALL: Final = "7"
 _REPORTS_A_TURN: Final = 250
 _COUNTED: Final = template(Tag.MASS_STATUS_REQ_ID, Tag.TOT_NUM_REPORTS, Tag.LAST_RPT_REQUESTED)
 
+_FILTERS: Final = INSTRUMENT | PARTIES | {Tag.SIDE}
+_CANCEL: Final = Reading(
+    _FILTERS | {Tag.CL_ORD_ID, Tag.MASS_CANCEL_REQUEST_TYPE},
+    {Tag.SECONDARY_CL_ORD_ID},
+    roles=MEMBER_ROLES,
+    selects=True,
+)
+_STATUS: Final = Reading(
+    _FILTERS | {Tag.MASS_STATUS_REQ_ID, Tag.MASS_STATUS_REQ_TYPE, Tag.ACCOUNT}, roles=MEMBER_ROLES, selects=True
+)
+
 
 class MassOrders:
     def __init__(self, board: Switchboard, executions: Executions) -> None:
@@ -28,11 +50,13 @@ class MassOrders:
         self._executions = executions
         self._desk = board.venue.desks.orders
         self._locks = any(day.market.rules.system is System.BLIND_BROKER for day in board.floor.days.values())
-        board.route(MsgType.ORDER_MASS_CANCEL_REQUEST, self._cancel, self._refuse_cancel, is_cancel=always)
-        board.route(MsgType.ORDER_MASS_STATUS_REQUEST, self._status, board.refuse_business)
+        board.route(
+            MsgType.ORDER_MASS_CANCEL_REQUEST, self._cancel, self._refuse_cancel, _CANCEL,
+            is_cancel=always, own_id=Tag.CL_ORD_ID,
+        )  # fmt: skip
+        board.route(MsgType.ORDER_MASS_STATUS_REQUEST, self._status, board.refuse_business, _STATUS)
 
     def _cancel(self, seat: Seat, message: Message) -> None:
-        self._board.claim(seat, message, Tag.CL_ORD_ID)
         wanted = self._filter(seat, message, Tag.MASS_CANCEL_REQUEST_TYPE)
         events = self._board.venue.execute(MassCancel(wanted))
         scope = message.get(Tag.MASS_CANCEL_REQUEST_TYPE)
@@ -56,6 +80,8 @@ class MassOrders:
 
     def _status(self, seat: Seat, message: Message) -> None:
         orders = self._desk.select(self._filter(seat, message, Tag.MASS_STATUS_REQ_TYPE))
+        if account := message.get(Tag.ACCOUNT):
+            orders = [order for order in orders if order.account == account]
         request_id = message.get(Tag.MASS_STATUS_REQ_ID)
         if orders:
             seat.job = self._statuses(seat, request_id, orders)
@@ -89,10 +115,12 @@ class MassOrders:
         if scope not in (_ONE_INSTRUMENT, _ALL):
             name = seat.session.dictionary.describe(scope_tag)
             raise Refusal(Reason.UNSUPPORTED, f"{name} must be 1 (one instrument) or 7 (all orders)")
+        floor, is_one = self._board.floor, scope == _ONE_INSTRUMENT
         return CancelOrders(
             "mass cancel",
             session=seat.comp_id,
-            symbol=fields.read_listing(self._board.floor, seat, message).symbol if scope == _ONE_INSTRUMENT else "",
+            symbol=read_listing(floor, seat, message).symbol if is_one else "",
             side=fields.read_side(message) if message.get(Tag.SIDE) else None,
-            member=fields.read_party(message, fields.EXECUTING_FIRM),
+            member=read_member(floor, seat, message),
+            symbols=None if is_one else read_symbols(floor, seat, message),
         )

@@ -7,6 +7,7 @@ from gateway.fix.charset import latin_1
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import LONGEST_TEXT, plain
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.events import Announcement
@@ -30,7 +31,7 @@ class News:
         self._board = board
         board.on(Announcement, self._announced)
         if any(day.market.rules.nil_reports for day in board.floor.days.values()):
-            board.route(MsgType.NEWS, self._nil_report, board.refuse_business)
+            board.route(MsgType.NEWS, self._nil_report, board.refuse_business, Reading({Tag.HEADLINE}))
 
     def _announced(self, event: Announcement) -> None:
         for seat in self._board.audience(event.to):

@@ -7,11 +7,31 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template
 from gateway.translate import fields
 from gateway.translate.executions import ALL_OR_NONE, TIME_IN_FORCE_CODES, Executions, ord_status
+from gateway.translate.instruments import (
+    IDS,
+    INSTRUMENT,
+    identify,
+    names_instrument,
+    read_listing,
+)
+from gateway.translate.parties import (
+    ALLOCATION,
+    MEMBER_ROLES,
+    PARTIES,
+    read_account,
+    read_account_party,
+    read_member,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
+from gateway.translate.stated_figures import (
+    check_yield,
+)
 from gateway.translate.switchboard import LONGEST_ID, Switchboard, always, id_key
 from venue.book.commands import CancelOrder, NewOrder, ReplaceOrder
 from venue.book.order import Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY, Special
+from venue.floor import Floor
 from venue.listing import Listing
 from venue.refusal import Reason, Refusal
 
@@ -34,47 +54,24 @@ _ORD_REJ_REASONS: Final = {
 _CXL_REJ_REASONS: Final = {Reason.TOO_LATE: 0, Reason.NOT_FOUND: 1, Reason.MARKET_CLOSED: 2, Reason.DUPLICATE: 6}
 _OTHER: Final = 99
 
-_UNSUPPORTED: Final = frozenset(
-    {
-        Tag.CASH_ORDER_QTY,
-        Tag.DISCRETION_INST,
-        Tag.DISCRETION_OFFSET_VALUE,
-        Tag.DISPLAY_METHOD,
-        Tag.DISPLAY_QTY,
-        Tag.EFFECTIVE_TIME,
-        Tag.END_DATE,
-        Tag.MATCH_INCREMENT,
-        Tag.MAX_FLOOR,
-        Tag.MAX_PRICE_LEVELS,
-        Tag.MAX_SHOW,
-        Tag.ORDER_PERCENT,
-        Tag.ORDER_QTY2,
-        Tag.PARTICIPATION_RATE,
-        Tag.PEG_MOVE_TYPE,
-        Tag.PEG_OFFSET_VALUE,
-        Tag.PEG_PRICE_TYPE,
-        Tag.PRICE2,
-        Tag.SELF_MATCH_PREVENTION_ID,
-        Tag.SELF_MATCH_PREVENTION_INSTRUCTION,
-        Tag.SETTL_DATE2,
-        Tag.STOP_PX,
-        Tag.TARGET_STRATEGY,
-        Tag.TRIGGER_PRICE,
-        Tag.TRIGGER_TYPE,
-    }
+_OPTIONAL: Final = fields.UNITS.union(
+    fields.VALUE_DATE,
+    PARTIES,
+    ALLOCATION,
+    {Tag.EXEC_INST, Tag.EXPIRE_DATE, Tag.EXPIRE_TIME, Tag.MIN_QTY, Tag.SECONDARY_CL_ORD_ID, Tag.TRADE_DATE, Tag.YIELD},
 )
-_OPTIONAL: Final = _UNSUPPORTED | {
-    Tag.CURRENCY,
-    Tag.EXEC_INST,
-    Tag.EXPIRE_DATE,
-    Tag.EXPIRE_TIME,
-    Tag.MIN_QTY,
-    Tag.NO_PARTY_IDS,
-    Tag.PRICE_TYPE,
-    Tag.SECONDARY_CL_ORD_ID,
-    Tag.SETTL_DATE,
-    Tag.SETTL_TYPE,
-}
+_TERMS: Final = _OPTIONAL.union(
+    INSTRUMENT, {Tag.CL_ORD_ID, Tag.SIDE, Tag.ORDER_QTY, Tag.ORD_TYPE, Tag.PRICE, Tag.TIME_IN_FORCE, Tag.ACCOUNT}
+)
+_EARLIER: Final = frozenset({Tag.ORIG_CL_ORD_ID, Tag.ORDER_ID})
+_ROLES: Final = (*MEMBER_ROLES, fields.CUSTOMER_ACCOUNT)
+_PASSING: Final = frozenset({Tag.IOI_ID, Tag.EX_DESTINATION_ID_SOURCE})  # what prompted it; the destination is checked
+
+_NEW: Final = Reading(_TERMS, _PASSING, roles=_ROLES)
+_REPLACE: Final = Reading(_TERMS | _EARLIER, _PASSING, roles=_ROLES)
+# An instrument's terms may have changed since the order was entered, so these do not check what they repeat.
+_CANCEL: Final = Reading(IDS | _EARLIER | {Tag.CL_ORD_ID, Tag.SIDE}, _TERMS | _PASSING, roles=_ROLES)
+_STATUS: Final = Reading({Tag.CL_ORD_ID, Tag.ORDER_ID, Tag.ORD_STATUS_REQ_ID}, _TERMS, roles=_ROLES)
 
 
 class Orders:
@@ -82,10 +79,13 @@ class Orders:
         self._board = board
         self._executions = executions
         self._matching = board.venue.desks.matching
-        board.route(MsgType.NEW_ORDER_SINGLE, self._new, self._refuse_order)
-        board.route(MsgType.ORDER_CANCEL_REPLACE_REQUEST, self._replace, self._refuse_change)
-        board.route(MsgType.ORDER_CANCEL_REQUEST, self._cancel, self._refuse_change, is_cancel=always)
-        board.route(MsgType.ORDER_STATUS_REQUEST, self._status, self._refuse_order)
+        own_id = Tag.CL_ORD_ID
+        board.route(MsgType.NEW_ORDER_SINGLE, self._new, self._refuse_order, _NEW, own_id=own_id)
+        board.route(MsgType.ORDER_CANCEL_REPLACE_REQUEST, self._replace, self._refuse_change, _REPLACE, own_id=own_id)
+        board.route(
+            MsgType.ORDER_CANCEL_REQUEST, self._cancel, self._refuse_change, _CANCEL, is_cancel=always, own_id=own_id
+        )
+        board.route(MsgType.ORDER_STATUS_REQUEST, self._status, self._refuse_order, _STATUS)
 
     def start_day(self) -> None:
         """An order that lives overnight keeps its ClOrdID in use."""
@@ -97,23 +97,24 @@ class Orders:
 
     def _new(self, seat: Seat, message: Message) -> None:
         board = self._board
-        client_id = board.claim(seat, message, Tag.CL_ORD_ID)
+        client_id = message.get(Tag.CL_ORD_ID)
         number = board.floor.last_order_number + 1
         board.execute(self._terms(seat, message, client_id))
         board.recall.bind_claimed(number)
 
     def _replace(self, seat: Seat, message: Message) -> None:
-        client_id = self._board.claim(seat, message, Tag.CL_ORD_ID)
+        client_id = message.get(Tag.CL_ORD_ID)
         order = self._target(seat, message)
         self._board.execute(ReplaceOrder(order, self._terms(seat, message, client_id)))
         self._board.recall.bind_claimed(order.number)
 
     def _cancel(self, seat: Seat, message: Message) -> None:
-        client_id = self._board.claim(seat, message, Tag.CL_ORD_ID)
+        client_id = message.get(Tag.CL_ORD_ID)
         order = self._target(seat, message)
         if fields.SIDE_CODES[order.side] != message.get(Tag.SIDE) or (
-            message.get(Tag.SYMBOL) != order.symbol
-            and fields.optional_symbol(self._board.floor, seat, message) not in ("", order.symbol)
+            (message.get(Tag.SYMBOL) != order.symbol or message.get(Tag.SECURITY_ID))
+            and names_instrument(message)
+            and identify(self._board.floor, seat, message).symbol != order.symbol
         ):
             raise Refusal(Reason.OTHER, f"that order is to {order.side} {order.symbol}")
         self._board.execute(CancelOrder(order, client_id))
@@ -157,7 +158,7 @@ class Orders:
         return order
 
     def _terms(self, seat: Seat, message: Message, client_id: str) -> NewOrder:
-        listing = fields.read_listing(self._board.floor, seat, message)
+        listing = read_listing(self._board.floor, seat, message)
         kind, time_in_force = message.get(Tag.ORD_TYPE), _TIMES_IN_FORCE.get(message.get(Tag.TIME_IN_FORCE))
         if kind != _LIMIT and kind != _MARKET:
             raise Refusal(Reason.UNSUPPORTED, "OrdType (40) must be 2 (limit)")
@@ -165,9 +166,8 @@ class Orders:
             raise Refusal(
                 Reason.UNSUPPORTED, "TimeInForce (59) must be 0 (day), 3 (IOC), 4 (FOK) or 6 (good till date)"
             )
-        rare = message.has_any(_OPTIONAL)
-        if rare:
-            fields.refuse_tags(seat, message, _UNSUPPORTED)
+        if kind == _MARKET and fields.optional_price(message, Tag.PRICE):
+            raise Refusal(Reason.PRICE, "a market order has no Price (44): for a limit, OrdType (40) must be 2")
         terms = NewOrder(
             seat.trader,
             client_id,
@@ -178,8 +178,10 @@ class Orders:
             time_in_force,
             message.get(Tag.ACCOUNT),
         )
-        if rare:
-            _add_optional(terms, message, listing)
+        if message.has_any(_OPTIONAL):
+            _add_optional(self._board.floor, seat, terms, message, listing)
+            if self._board.stated_date(seat, message) not in (None, listing.day.today):
+                raise Refusal(Reason.OTHER, f"an order's TradeDate (75) must be today, {listing.day.today:%Y%m%d}")
         return terms
 
     def _refuse_order(self, seat: Seat, message: Message, refusal: Refusal) -> None:
@@ -217,7 +219,7 @@ class Orders:
         seat.session.write(MsgType.ORDER_CANCEL_REJECT, body)
 
 
-def _add_optional(terms: NewOrder, message: Message, listing: Listing) -> None:
+def _add_optional(floor: Floor, seat: Seat, terms: NewOrder, message: Message, listing: Listing) -> None:
     is_spread = message.get(Tag.PRICE_TYPE) == fields.PRICE_TYPE_SPREAD
     fields.check_units(message, listing, is_spread)
     if message.get(Tag.EXEC_INST) not in ("", ALL_OR_NONE):
@@ -232,8 +234,10 @@ def _add_optional(terms: NewOrder, message: Message, listing: Listing) -> None:
     terms.special = None if special == ORDINARY else special
     terms.expire_date = fields.optional_date(message, Tag.EXPIRE_DATE)
     terms.min_quantity = fields.optional_quantity(message, Tag.MIN_QTY) or 0
-    terms.member = fields.read_party(message, fields.EXECUTING_FIRM)
-    terms.ccv = fields.read_party(message, fields.CUSTOMER_ACCOUNT)
+    check_yield(seat, message, Tag.YIELD, listing, None if is_spread else terms.price, value_date)
+    terms.account = read_account(message, terms.quantity)
+    terms.member = read_member(floor, seat, message)
+    terms.ccv = read_account_party(message, fields.CUSTOMER_ACCOUNT)
     terms.external_reference = message.get(Tag.SECONDARY_CL_ORD_ID)
     if len(terms.ccv) > _LONGEST_CCV or len(terms.external_reference) > LONGEST_ID:
         raise Refusal(Reason.OTHER, f"a CCV has at most {_LONGEST_CCV} characters, and SecondaryClOrdID {LONGEST_ID}")

@@ -7,8 +7,25 @@ from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
+from gateway.translate.instruments import (
+    DETAILS,
+    INSTRUMENT,
+    check_listing,
+    read_listing,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    check_sender,
+)
+from gateway.translate.reading import Reading, refuse_present
 from gateway.translate.seat import Seat
-from gateway.translate.switchboard import LONGEST_ID, Switchboard
+from gateway.translate.stated_figures import (
+    QUOTED_YIELDS,
+    check_quoted_yields,
+    check_yield,
+)
+from gateway.translate.switchboard import LONGEST_ID, Switchboard, never
 from venue.book.commands import AnyEvent
 from venue.quotes.records import ProposalWithdrawn, Propose
 from venue.refusal import Reason, Refusal
@@ -27,28 +44,37 @@ _REJECT_REASONS: Final = {
     Reason.PRICE: 8,
     Reason.NOT_AUTHORISED: 9,
 }
-_UNSUPPORTED: Final = frozenset(
-    {
-        Tag.END_DATE,
-        Tag.MIN_BID_SIZE,
-        Tag.MIN_OFFER_SIZE,
-        Tag.MIN_QTY,
-        Tag.QUOTE_SET_VALID_UNTIL_TIME,
-        Tag.SETTL_DATE2,
-        Tag.VALID_UNTIL_TIME,
-    }
-)
-_OPTIONAL: Final = _UNSUPPORTED | {Tag.CURRENCY, Tag.PRICE_TYPE, Tag.SETTL_DATE, Tag.SETTL_TYPE}
+# What a Quote (S) may have in answer to a request.
+_OF_A_REPLY: Final = frozenset({Tag.VALID_UNTIL_TIME, Tag.NO_STIPULATIONS})
+_OPTIONAL: Final = _OF_A_REPLY.union(fields.UNITS, fields.VALUE_DATE, QUOTED_YIELDS, {Tag.YIELD})
+
+PRICES: Final = QUOTED_YIELDS | {Tag.BID_PX, Tag.OFFER_PX, Tag.BID_SIZE, Tag.OFFER_SIZE}
+ORDER_TYPES: Final = {Tag.ORD_TYPE: ("1", "2", "D")}  # that a quote is for: market, limit, or previously quoted
+_MASS_QUOTE: Final = Reading(
+    INSTRUMENT.union(PARTIES, PRICES, fields.VALUE_DATE, {
+        Tag.QUOTE_ID, Tag.QUOTE_TYPE, Tag.ACCOUNT, Tag.DEF_BID_SIZE, Tag.DEF_OFFER_SIZE, Tag.NO_QUOTE_SETS,
+        Tag.NO_QUOTE_ENTRIES, Tag.QUOTE_ENTRY_ID, Tag.VALID_UNTIL_TIME,
+    }),
+    {Tag.QUOTE_SET_ID},
+    ORDER_TYPES,
+    MEMBER_ROLES,
+)  # fmt: skip
 
 
 class Proposals:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
-        board.route(MsgType.MASS_QUOTE, self._mass_quote, self._refuse)
+        board.route(MsgType.MASS_QUOTE, self._mass_quote, self._refuse, _MASS_QUOTE, own_id=Tag.QUOTE_ID, once=never)
         board.on(ProposalWithdrawn, self._withdrawn)
 
     def propose(self, seat: Seat, message: Message, quote_id: str) -> None:
+        if message.has_any(PARTIES):
+            check_sender(self._board.floor, seat, message)
+            if fields.read_parties(message, fields.CONTRA_FIRM):
+                raise Refusal(Reason.PARTY, "a proposal is for everyone, so no party has PartyRole (452) 17")
         command = self._command(seat, message, message, quote_id)
+        if (size := fields.optional_quantity(message, Tag.ORDER_QTY)) is not None:
+            _give_size(command, size)
         events = self._board.venue.execute(command)
         self._status(seat, quote_id, command.symbol, _ACCEPTED)
         self._board.deliver(events)
@@ -56,8 +82,7 @@ class Proposals:
     def _mass_quote(self, seat: Seat, message: Message) -> None:
         """Each entry stands or falls alone. The acknowledgement lists those that fell."""
         board = self._board
-        board.claim(seat, message, Tag.QUOTE_ID, once=False)
-        fields.refuse_tags(seat, message, _UNSUPPORTED)
+        check_sender(board.floor, seat, message)
         events: list[AnyEvent] = []
         refused_sets: list[Body] = []
         texts: list[str] = []
@@ -67,8 +92,9 @@ class Proposals:
             for entry in quote_set.group(Tag.NO_QUOTE_ENTRIES):
                 entry_id = entry.get(Tag.QUOTE_ENTRY_ID)[:LONGEST_ID]
                 try:
-                    fields.refuse_tags(seat, quote_set, _UNSUPPORTED)
                     command = self._command(seat, message, entry, entry_id)
+                    if quote_set.has_any(DETAILS):
+                        check_listing(seat, board.floor.listings[command.symbol], quote_set)
                     if command.bid_size is None:
                         command.bid_size = fields.optional_quantity(message, Tag.DEF_BID_SIZE)
                     if command.offer_size is None:
@@ -89,12 +115,14 @@ class Proposals:
         board.deliver(events)
 
     def _command(self, seat: Seat, message: Message, entry: Fields, quote_id: str) -> Propose:
-        listing = fields.read_listing(self._board.floor, seat, entry)
+        listing = read_listing(self._board.floor, seat, entry)
         if entry.has_any(_OPTIONAL):
-            fields.refuse_tags(seat, entry, _UNSUPPORTED)
+            refuse_present(seat, entry, _OF_A_REPLY, "in a proposal")
             fields.check_units(entry, listing)
             if fields.read_value_date(entry, listing) not in (None, listing.value_date):
                 raise Refusal(Reason.UNSUPPORTED, f"a quote is for the usual value date, {listing.value_date}")
+            check_quoted_yields(seat, entry, listing, None)
+            check_yield(seat, entry, Tag.YIELD, listing, None, None)
         kind = message.get(Tag.QUOTE_TYPE)
         if kind and kind != _TRADEABLE and kind != _INDICATIVE:
             raise Refusal(Reason.UNSUPPORTED, "QuoteType (537) must be 1 (firm) or 0 (indicative)")
@@ -130,3 +158,11 @@ class Proposals:
             f"{Tag.QUOTE_STATUS}={status}{SOH}"
         )
         seat.session.send(MsgType.QUOTE_STATUS_REPORT, body)
+
+
+def _give_size(command: Propose, size: int) -> None:
+    """OrderQty (38) is the size of each side that has a price."""
+    if command.bid_size not in (None, size) or command.offer_size not in (None, size):
+        raise Refusal(Reason.QUANTITY, "OrderQty (38) and a side's size disagree: give one of them")
+    command.bid_size = None if command.bid is None else size
+    command.offer_size = None if command.offer is None else size

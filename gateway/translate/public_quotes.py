@@ -1,9 +1,21 @@
 """The anonymous publication of firm RFQ prices (SEND Smart 4.3.2), to sessions that ask for it with RFQRequest."""
 
+from typing import Final
+
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    read_listing,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    check_sender,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.rfq import INDICATIVE, priced
 from gateway.translate.seat import Seat
 from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
@@ -11,20 +23,25 @@ from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.refusal import Reason, Refusal
 from venue.rfq.request import QuotePublished
 
+_REQUEST: Final = Reading(
+    INSTRUMENT | PARTIES | {Tag.RFQ_REQ_ID, Tag.NO_RELATED_SYM, Tag.SUBSCRIPTION_REQUEST_TYPE}, roles=MEMBER_ROLES
+)
+
 
 class PublicQuotes:
     def __init__(self, board: Switchboard, subscriptions: Subscriptions) -> None:
         self._board = board
         self._subscriptions = subscriptions
         self._followers = Followers()
-        board.route(MsgType.RFQ_REQUEST, self._request, board.refuse_business, WATCHING, is_unsubscription)
+        board.route(MsgType.RFQ_REQUEST, self._request, board.refuse_business, _REQUEST, WATCHING, is_unsubscription)
         board.on(QuotePublished, self._published)
 
     def _request(self, seat: Seat, message: Message) -> None:
         if self._subscriptions.ended(seat, message, Tag.RFQ_REQ_ID):
             return
+        check_sender(self._board.floor, seat, message)
         entries = message.group(Tag.NO_RELATED_SYM)
-        symbols = {fields.read_listing(self._board.floor, seat, entry).symbol for entry in entries}
+        symbols = {read_listing(self._board.floor, seat, entry).symbol for entry in entries}
         ends = self._subscriptions.begin(seat, message, Tag.RFQ_REQ_ID, len(symbols)) if symbols else None
         if ends is None:
             raise Refusal(

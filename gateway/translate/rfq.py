@@ -8,12 +8,45 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
-from gateway.translate.proposals import Proposals
+from gateway.translate.instruments import (
+    DETAILS,
+    INSTRUMENT,
+    MARKET,
+    check_listing,
+    names_instrument,
+    read_listing,
+    read_symbols,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    check_sender,
+    read_firms,
+    read_member,
+)
+from gateway.translate.proposals import ORDER_TYPES, PRICES, Proposals
+from gateway.translate.reading import Reading, refuse_present
 from gateway.translate.seat import Seat
-from gateway.translate.switchboard import LONGEST_ID, Switchboard, always
+from gateway.translate.stated_figures import (
+    QUOTED_YIELDS,
+    check_quoted_yields,
+    check_yield,
+)
+from gateway.translate.switchboard import LONGEST_ID, Switchboard, always, never
 from venue.quotes.records import RequestClientBid
 from venue.refusal import Reason, Refusal
-from venue.rfq.request import Decline, Echo, News, Quote, RequestQuote, Respond, RfqNotice, Withdraw, WithdrawQuotes
+from venue.rfq.request import (
+    Decline,
+    Echo,
+    News,
+    Quote,
+    Request,
+    RequestQuote,
+    Respond,
+    RfqNotice,
+    Withdraw,
+    WithdrawQuotes,
+)
 from venue.side import Side
 
 INDICATIVE: Final = "0"  # QuoteType (537)
@@ -37,7 +70,39 @@ _BY_INSTRUMENT: Final = "1"  # QuoteCancelType (298)
 _ALL_QUOTES: Final = "4"
 # FIX 4.4 has no field with which a request asks for deferred publication, so a free-text stipulation does.
 _DEFER: Final = {Tag.STIPULATION_TYPE: "TEXT", Tag.STIPULATION_VALUE: "DEFER"}
-_UNSUPPORTED: Final = frozenset({Tag.CASH_ORDER_QTY, Tag.END_DATE, Tag.ORDER_QTY2, Tag.PRICE2, Tag.SETTL_DATE2})
+_BY_ID: Final = "5"
+_FIRM_TYPES: Final = ("", TRADEABLE, "3")  # QuoteType (537) of a reply; 3 is a counter
+_QUOTE_PRICE_TYPES: Final = {False: "1", True: "10"}  # QuotePriceType (692), by whether yields are quoted
+
+_STIPULATIONS: Final = frozenset({Tag.NO_STIPULATIONS, Tag.STIPULATION_TYPE, Tag.STIPULATION_VALUE})
+_ROLES: Final = (*MEMBER_ROLES, fields.CONTRA_FIRM)
+_TERMS: Final = INSTRUMENT.union(PARTIES, _STIPULATIONS, fields.UNITS, fields.VALUE_DATE, {
+    Tag.QUOTE_REQ_ID, Tag.QUOTE_TYPE, Tag.ORDER_QTY, Tag.ACCOUNT, Tag.PRICE, Tag.YIELD, Tag.VALID_UNTIL_TIME,
+})  # fmt: skip
+_ASKED: Final = _TERMS | {Tag.NO_RELATED_SYM, Tag.SIDE, Tag.EXPIRE_TIME, Tag.QUOTE_PRICE_TYPE}
+_REPLIED: Final = _TERMS | PRICES | {Tag.QUOTE_ID}
+_ABOUT_AN_INSTRUMENT: Final = MARKET.union(DETAILS, fields.UNITS, QUOTED_YIELDS, {Tag.SETTL_TYPE, Tag.YIELD})
+_NOT_IN_A_CLIENTS_REQUEST: Final = fields.VALUE_DATE.union(
+    {Tag.PRICE, Tag.ACCOUNT, Tag.EXPIRE_TIME, Tag.VALID_UNTIL_TIME, Tag.NO_STIPULATIONS}
+)
+_VALIDITY: Final = frozenset({Tag.VALID_UNTIL_TIME})
+_KIND_OF_QUOTE: Final = frozenset({Tag.QUOTE_TYPE})
+# Engines differ on whose side a reply names, and its price or its id leaves no doubt.
+_IN_A_REPLY: Final = frozenset({Tag.SIDE, Tag.QUOTE_RESP_ID, Tag.EX_DESTINATION_ID_SOURCE})
+
+_REQUEST: Final = Reading(_ASKED, (), ORDER_TYPES, _ROLES)
+_QUOTE: Final = Reading(_REPLIED, _IN_A_REPLY, ORDER_TYPES, _ROLES)
+_RESPONSE: Final = Reading(
+    _REPLIED | {Tag.QUOTE_RESP_ID, Tag.QUOTE_RESP_TYPE, Tag.CL_ORD_ID}, _IN_A_REPLY, ORDER_TYPES, _ROLES
+)
+_CANCEL: Final = Reading(
+    INSTRUMENT | PARTIES | {Tag.QUOTE_ID, Tag.QUOTE_CANCEL_TYPE, Tag.NO_QUOTE_ENTRIES, Tag.QUOTE_TYPE},
+    {Tag.QUOTE_REQ_ID, Tag.ACCOUNT},
+    roles=_ROLES,
+)
+_DECLINE: Final = Reading(
+    {Tag.QUOTE_REQ_ID, Tag.TEXT, Tag.ENCODED_TEXT}, _ASKED | {Tag.QUOTE_REQUEST_REJECT_REASON}, ORDER_TYPES, _ROLES
+)
 
 
 def priced(side: Side, price: int | None, quantity: int) -> Body:
@@ -54,63 +119,77 @@ def _one(read: Callable[[Fields, int], int | None], message: Fields, *tags: int)
     return stated.pop() if stated else None
 
 
+def _asks_to_defer(entry: Fields) -> bool:
+    """A text without a value is what a session without extension packs was sent, and may repeat."""
+    asked = False
+    for each in entry.group(Tag.NO_STIPULATIONS):
+        kind, value = each.get(Tag.STIPULATION_TYPE), each.get(Tag.STIPULATION_VALUE).upper()
+        if kind != _DEFER[Tag.STIPULATION_TYPE] or value not in ("", _DEFER[Tag.STIPULATION_VALUE]):
+            raise Refusal(Reason.UNSUPPORTED, "the only StipulationType (233) is TEXT, with 234=DEFER")
+        asked = asked or bool(value)
+    return asked
+
+
 class Rfq:
     def __init__(self, board: Switchboard, proposals: Proposals) -> None:
         self._board = board
         self._proposals = proposals
-        board.route(MsgType.QUOTE_REQUEST, self._request, self._refuse_request)
-        board.route(MsgType.QUOTE, self._quote, self._refuse)
-        board.route(MsgType.QUOTE_RESPONSE, self._respond, self._refuse)
-        board.route(MsgType.QUOTE_CANCEL, self._cancel, self._refuse, is_cancel=always)
-        board.route(MsgType.QUOTE_REQUEST_REJECT, self._decline, self._refuse, is_cancel=always)
+        board.route(MsgType.QUOTE_REQUEST, self._request, self._refuse_request, _REQUEST, own_id=Tag.QUOTE_REQ_ID)
+        board.route(MsgType.QUOTE, self._quote, self._refuse, _QUOTE, own_id=Tag.QUOTE_ID, once=never)
+        board.route(
+            MsgType.QUOTE_RESPONSE, self._respond, self._refuse, _RESPONSE, own_id=Tag.QUOTE_RESP_ID, once=never
+        )
+        board.route(MsgType.QUOTE_CANCEL, self._cancel, self._refuse, _CANCEL, is_cancel=always)
+        board.route(MsgType.QUOTE_REQUEST_REJECT, self._decline, self._refuse, _DECLINE, is_cancel=always)
         board.on(RfqNotice, self._notice)
 
     def _request(self, seat: Seat, message: Message) -> None:
-        client_id = self._board.claim(seat, message, Tag.QUOTE_REQ_ID)
+        client_id = message.get(Tag.QUOTE_REQ_ID)
         entries = message.group(Tag.NO_RELATED_SYM)
         if len(entries) != 1:
             raise Refusal(Reason.UNSUPPORTED, "a request is for exactly one instrument")
-        entry = entries[0]
-        listing = fields.read_listing(self._board.floor, seat, entry)
-        fields.refuse_tags(seat, entry, _UNSUPPORTED)
+        floor, entry = self._board.floor, entries[0]
+        listing = read_listing(floor, seat, entry)
         fields.check_units(entry, listing)
+        if entry.get(Tag.QUOTE_PRICE_TYPE) not in ("", wanted := _QUOTE_PRICE_TYPES[listing.in_yield]):
+            raise Refusal(Reason.UNSUPPORTED, f"for {listing.symbol}, QuotePriceType (692) must be {wanted}")
         if entry.get(Tag.QUOTE_TYPE) not in ("", INDICATIVE, TRADEABLE):
             raise Refusal(Reason.UNSUPPORTED, "QuoteType (537) must be 0 (indicative) or 1 (firm)")
-        if (client := fields.read_party(entry, fields.CLIENT)) and not fields.read_parties(entry, fields.CONTRA_FIRM):
-            member, quantity = (
-                fields.read_party(entry, fields.EXECUTING_FIRM),
-                fields.read_quantity(entry.get(Tag.ORDER_QTY)),
-            )
+        member, destinations = read_member(floor, seat, entry), read_firms(floor, entry, fields.CONTRA_FIRM)
+        price, value_date = fields.optional_price(entry, Tag.PRICE), fields.read_value_date(entry, listing)
+        check_yield(seat, entry, Tag.YIELD, listing, price, value_date)
+        if not destinations and (client := fields.read_party(entry, fields.CLIENT)):
+            refuse_present(seat, entry, _NOT_IN_A_CLIENTS_REQUEST, "in a client's request for a bid")
+            quantity = fields.read_quantity(entry.get(Tag.ORDER_QTY))
             if fields.read_side(entry) is not Side.SELL:
                 raise Refusal(Reason.OTHER, "a client's request for a bid has Side (54) 2")
             self._board.execute(RequestClientBid(member, client[:LONGEST_ID], listing.symbol, quantity, seat.trader))
             return
         ends = [time for tag in (Tag.EXPIRE_TIME, Tag.VALID_UNTIL_TIME) if (time := fields.optional_time(entry, tag))]
-        stipulations = entry.group(Tag.NO_STIPULATIONS)
         command = RequestQuote(
             seat.trader,
             client_id,
             listing.symbol,
             fields.read_side(entry),
             fields.read_quantity(entry.get(Tag.ORDER_QTY)),
-            fields.read_parties(entry, fields.CONTRA_FIRM),
-            price=fields.optional_price(entry, Tag.PRICE),
+            destinations,
+            price=price,
             firm=entry.get(Tag.QUOTE_TYPE) == TRADEABLE,
-            member=fields.read_party(entry, fields.EXECUTING_FIRM),
+            member=member,
             account=entry.get(Tag.ACCOUNT),
-            value_date=fields.read_value_date(entry, listing),
-            deferred=any({tag: each.get(tag).upper() for tag in _DEFER} == _DEFER for each in stipulations),
+            value_date=value_date,
+            deferred=_asks_to_defer(entry),
             valid_until=min(ends, default=None),
         )
         self._board.execute(command)
 
     def _quote(self, seat: Seat, message: Message) -> None:
-        client_id = self._board.claim(seat, message, Tag.QUOTE_ID, once=False)
+        client_id = message.get(Tag.QUOTE_ID)
         if not message.get(Tag.QUOTE_REQ_ID):
             self._proposals.propose(seat, message, client_id)
             return
         is_poll = message.get(Tag.QUOTE_REQ_ID) in self._board.venue.desks.reviews.by_poll_id
-        if message.get(Tag.QUOTE_TYPE) == INDICATIVE and not is_poll:
+        if message.get(Tag.QUOTE_TYPE) not in _FIRM_TYPES and not is_poll:
             raise Refusal(Reason.UNSUPPORTED, "every quote is firm: QuoteType (537) must be 1")
         command = Quote(
             seat.trader,
@@ -122,42 +201,56 @@ class Rfq:
             fields.optional_quantity(message, Tag.OFFER_SIZE),
             message.get(Tag.ACCOUNT),
             fields.optional_time(message, Tag.VALID_UNTIL_TIME),
-            self._echo(seat, message),
+            self._echo(seat, message, message.get(Tag.QUOTE_REQ_ID)),
         )
         self._board.execute(command)
 
     def _respond(self, seat: Seat, message: Message) -> None:
-        response_id = self._board.claim(seat, message, Tag.QUOTE_RESP_ID, once=False)
+        response_id = message.get(Tag.QUOTE_RESP_ID)
         kind = message.get(Tag.QUOTE_RESP_TYPE)
         if kind not in (_HIT, _COUNTER):
             raise Refusal(Reason.UNSUPPORTED, "QuoteRespType (694) must be 1 (accept) or 2 (counter)")
+        if message.get(Tag.QUOTE_TYPE) not in _FIRM_TYPES:
+            raise Refusal(Reason.UNSUPPORTED, "every response is firm: QuoteType (537) must be 1")
+        if kind == _COUNTER:
+            refuse_present(seat, message, _VALIDITY, "in a counter, which lasts as long as its request")
+        answered = message.get(Tag.QUOTE_ID) or message.get(Tag.QUOTE_REQ_ID)
         command = Respond(
             seat.trader,
             response_id,
-            message.get(Tag.QUOTE_ID) or message.get(Tag.QUOTE_REQ_ID),
+            answered,
             kind == _COUNTER,
             _one(fields.optional_price, message, Tag.PRICE, Tag.BID_PX, Tag.OFFER_PX),
             message.get(Tag.CL_ORD_ID)[:LONGEST_ID],
             message.get(Tag.ACCOUNT),
-            self._echo(seat, message, Tag.BID_SIZE, Tag.OFFER_SIZE),
+            self._echo(seat, message, answered, Tag.BID_SIZE, Tag.OFFER_SIZE),
         )
         self._board.execute(command)
 
     def _cancel(self, seat: Seat, message: Message) -> None:
-        quote_id, every = message.get(Tag.QUOTE_ID), message.get(Tag.QUOTE_CANCEL_TYPE) == _ALL_QUOTES
-        if quote_id and not every and not self._cancels_by_instrument(seat, message):
+        floor, quote_id, kind = self._board.floor, message.get(Tag.QUOTE_ID), message.get(Tag.QUOTE_CANCEL_TYPE)
+        if kind not in (_BY_INSTRUMENT, _ALL_QUOTES, _BY_ID):
+            raise Refusal(Reason.UNSUPPORTED, "QuoteCancelType (298) must be 1 or 5, or 4 for all")
+        check_sender(floor, seat, message)
+        every = kind == _ALL_QUOTES
+        is_a_request = quote_id in self._board.venue.desks.rfq.open.by_id
+        if is_a_request or (quote_id and not every and not self._cancels_by_instrument(seat, message)):
             self._board.execute(Withdraw(seat.trader, quote_id))
             return
-        entries = [] if every else message.group(Tag.NO_QUOTE_ENTRIES)
-        symbols = frozenset(fields.read_listing(self._board.floor, seat, entry).symbol for entry in entries)
-        if not every and not symbols:
+        refuse_present(seat, message, _KIND_OF_QUOTE, "as a filter")
+        if fields.read_parties(message, fields.CONTRA_FIRM):
+            raise Refusal(Reason.UNSUPPORTED, "PartyRole (452) 17 is not supported as a filter")
+        named = [read_symbols(floor, seat, entry) for entry in message.group(Tag.NO_QUOTE_ENTRIES)]
+        symbols = frozenset(each for some in named for each in some or ()) if named and None not in named else None
+        if not every and symbols is None:
             raise Refusal(Reason.OTHER, "give the QuoteID (117), the instruments, or QuoteCancelType (298) 4 for all")
-        if every and quote_id in self._board.venue.desks.rfq.open.by_id:
-            self._board.execute(Withdraw(seat.trader, quote_id))
-        elif events := self._board.venue.execute(WithdrawQuotes(seat.trader, symbols)):
-            self._board.deliver(events)
-        else:
+        if (in_market := read_symbols(floor, seat, message)) is not None:
+            symbols = in_market if symbols is None else symbols & in_market
+        is_none = symbols is not None and not symbols  # to the venue, no symbols would mean all
+        events = [] if is_none else self._board.venue.execute(WithdrawQuotes(seat.trader, symbols or frozenset()))
+        if not events:
             raise Refusal(Reason.NOT_FOUND, "this session has no such live quote")
+        self._board.deliver(events)
 
     def _cancels_by_instrument(self, seat: Seat, message: Message) -> bool:
         """FIX 4.4 requires a QuoteID even then, so where makers propose it counts only if it belongs to a request."""
@@ -166,21 +259,50 @@ class Rfq:
             return False
         entries = message.group(Tag.NO_QUOTE_ENTRIES) if message.get(Tag.QUOTE_CANCEL_TYPE) == _BY_INSTRUMENT else []
         for entry in entries:
-            if not fields.names_instrument(entry) or not fields.read_listing(self._board.floor, seat, entry).system:
+            if not names_instrument(entry) or not read_listing(self._board.floor, seat, entry).system:
                 return False
         return bool(entries)
 
     def _decline(self, seat: Seat, message: Message) -> None:
         self._board.execute(Decline(seat.trader, message.get(Tag.QUOTE_REQ_ID), fields.free_text(message)))
 
-    def _echo(self, seat: Seat, message: Fields, *size_tags: int) -> Echo:
-        fields.refuse_tags(seat, message, _UNSUPPORTED)
+    def _echo(self, seat: Seat, message: Message, answered: str, *size_tags: int) -> Echo:
+        """What a reply repeats of its request. The venue compares the terms that it holds, and the rest are here."""
+        floor, request = self._board.floor, self._request_of(seat, message, answered)
+        if _asks_to_defer(message) and not (request and request.deferred):
+            raise Refusal(Reason.UNSUPPORTED, "only a request asks for deferral in NoStipulations (232), and no reply")
         quantity = _one(fields.optional_quantity, message, Tag.ORDER_QTY, *size_tags)
-        if not fields.names_instrument(message):
+        if request is not None and not names_instrument(message):
+            listing = floor.listing(request.symbol)
+            check_listing(seat, listing, message)
+        elif names_instrument(message) or message.has_any(_ABOUT_AN_INSTRUMENT):
+            listing = read_listing(floor, seat, message)
+        else:
             return Echo("", quantity, fields.optional_date(message, Tag.SETTL_DATE))
-        listing = fields.read_listing(self._board.floor, seat, message)
         fields.check_units(message, listing)
-        return Echo(listing.symbol, quantity, fields.read_value_date(message, listing))
+        value_date = fields.read_value_date(message, listing)
+        settles = value_date or (request.value_date if request else None)
+        check_quoted_yields(seat, message, listing, settles)
+        if message.get(Tag.YIELD):
+            price = _one(fields.optional_price, message, Tag.PRICE, Tag.BID_PX, Tag.OFFER_PX)
+            check_yield(seat, message, Tag.YIELD, listing, price, settles)
+        return Echo(listing.symbol, quantity, value_date)
+
+    def _request_of(self, seat: Seat, message: Message, answered: str) -> Request | None:
+        """The sender's open request for quote, if that is what it answers. The reply names no third firm."""
+        floor, requests = self._board.floor, self._board.venue.desks.rfq.open
+        quoted, request = requests.by_quote_id.get(answered), requests.by_id.get(answered)
+        if quoted is not None and quoted[0].initiator.entered_by == seat.firm:
+            request, destination = quoted[0], quoted[1].member
+        elif request is not None and seat.firm in request.legs:
+            destination = seat.firm
+        else:
+            check_sender(floor, seat, message)
+            return None
+        named = {read_member(floor, seat, message), *read_firms(floor, message, fields.CONTRA_FIRM)}
+        if not named <= {"", seat.firm, request.initiator.member, destination}:
+            raise Refusal(Reason.PARTY, f"NoPartyIDs (453) may name only {request.initiator.member} and {destination}")
+        return request
 
     def _refuse_request(self, seat: Seat, message: Message, refusal: Refusal) -> None:
         body: Body = {

@@ -6,6 +6,18 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    names_instrument,
+    read_listing,
+    read_symbols,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    check_sender,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.rfq import INDICATIVE, TRADEABLE, priced
 from gateway.translate.seat import Job, Seat
 from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
@@ -20,6 +32,9 @@ _REMOVED: Final = 6  # QuoteStatus (297)
 _QUERY: Final = 8
 _NOT_FOUND: Final = 9
 _LISTINGS_A_TURN: Final = 100
+_REQUEST: Final = Reading(
+    INSTRUMENT | PARTIES | {Tag.QUOTE_STATUS_REQ_ID, Tag.SUBSCRIPTION_REQUEST_TYPE}, roles=MEMBER_ROLES, selects=True
+)
 
 
 class Screens:
@@ -28,15 +43,21 @@ class Screens:
         self._subscriptions = subscriptions
         self._desks = board.venue.desks
         self._followers = Followers()
-        board.route(MsgType.QUOTE_STATUS_REQUEST, self._request, board.refuse_business, WATCHING, is_unsubscription)
+        board.route(
+            MsgType.QUOTE_STATUS_REQUEST, self._request, board.refuse_business, _REQUEST, WATCHING, is_unsubscription
+        )
         board.on(ScreenChanged, self._changed)
 
     def _request(self, seat: Seat, message: Message) -> None:
         if self._subscriptions.ended(seat, message, Tag.QUOTE_STATUS_REQ_ID):
             return
         floor, request_id = self._board.floor, message.get(Tag.QUOTE_STATUS_REQ_ID)
-        symbol = fields.optional_symbol(floor, seat, message)
-        listings = [floor.listings[symbol]] if symbol else [each for each in floor.listings.values() if each.system]
+        check_sender(floor, seat, message)
+        if names_instrument(message):
+            listings = [read_listing(floor, seat, message)]
+        else:
+            symbols = read_symbols(floor, seat, message)
+            listings = [e for e in floor.listings.values() if e.system and (symbols is None or e.symbol in symbols)]
         named = [listing for listing in listings if listing.market.rules.screen_minimum is not None]
         if message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == "1" and not named:
             raise Refusal(Reason.UNSUPPORTED, "only named screens have updates: ask for a snapshot")

@@ -7,6 +7,13 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate.instrument_terms import derivative_terms, identifiers, underlying
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    names_instrument,
+    read_listing,
+    read_symbols,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.clearing.house import ClearingHouse
@@ -18,23 +25,26 @@ from venue.refusal import Reason, Refusal
 _BY_SYMBOL: Final = "0"  # SecurityListRequestType (559)
 _ALL: Final = "4"
 _ENTRIES_A_MESSAGE: Final = 100
+_REQUEST: Final = Reading(
+    INSTRUMENT | {Tag.SECURITY_REQ_ID, Tag.SECURITY_LIST_REQUEST_TYPE, Tag.SUBSCRIPTION_REQUEST_TYPE}, selects=True
+)
 
 
 class SecurityList:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
-        board.route(MsgType.SECURITY_LIST_REQUEST, self._request, self._refuse, WATCHING)
+        board.route(MsgType.SECURITY_LIST_REQUEST, self._request, self._refuse, _REQUEST, WATCHING)
 
     def _request(self, seat: Seat, message: Message) -> None:
         floor, kind = self._board.floor, message.get(Tag.SECURITY_LIST_REQUEST_TYPE)
         if kind not in (_BY_SYMBOL, _ALL) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == "2":
             raise Refusal(Reason.UNSUPPORTED, "ask for a snapshot, with SecurityListRequestType (559) 0 or 4")
-        if kind == _BY_SYMBOL and fields.names_instrument(message):
-            listings = [fields.read_listing(floor, seat, message)]
+        if names_instrument(message):
+            listings = [read_listing(floor, seat, message)]
         else:
-            listings = [listing for listing in floor.listings.values() if not listing.unlisted]
-        if wanted := {entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)}:
-            listings = [listing for listing in listings if listing.instrument.underlying in wanted]
+            symbols = read_symbols(floor, seat, message)
+            listed = (listing for listing in floor.listings.values() if not listing.unlisted)
+            listings = [listing for listing in listed if symbols is None or listing.symbol in symbols]
         seat.job = self._fragments(seat, message, listings)
 
     def _fragments(self, seat: Seat, request: Message, listings: list[Listing]) -> Job:

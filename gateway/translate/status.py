@@ -7,7 +7,13 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
+from gateway.translate.instruments import (
+    DAY_SESSION,
+    INSTRUMENT,
+    read_listing,
+)
 from gateway.translate.market_data import MarketData
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
 from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
 from gateway.translate.switchboard import WATCHING, Switchboard
@@ -29,7 +35,10 @@ _UNKNOWN_SECURITY: Final = 20
 _SESSION_STATUSES: Final = {Phase.CLOSED: 3, Phase.PRE_MARKET: 4, Phase.PRELIMINARY: 2, Phase.OPEN: 2}  # TradSesStatus
 _HALTED: Final = 1
 _REQUEST_REJECTED: Final = 6
-_DAY: Final = "1"  # TradingSessionID (336): the one value of FIX 5.0 SP2 that fits. In 4.4 it is the market's name.
+
+_MARKET_IDS: Final = (Tag.TRADING_SESSION_ID, Tag.MARKET_ID, Tag.MARKET_SEGMENT_ID, Tag.SECURITY_EXCHANGE)
+_OF_A_SECURITY: Final = Reading(INSTRUMENT | {Tag.SECURITY_STATUS_REQ_ID, Tag.SUBSCRIPTION_REQUEST_TYPE})
+_OF_A_SESSION: Final = Reading({Tag.TRAD_SES_REQ_ID, Tag.SUBSCRIPTION_REQUEST_TYPE, *_MARKET_IDS})
 
 
 class Status:
@@ -39,8 +48,22 @@ class Status:
         self._market_data = market_data
         self._of_listings = Followers()
         self._of_markets = Followers()
-        board.route(MsgType.SECURITY_STATUS_REQUEST, self._security, self._refuse_security, WATCHING, is_unsubscription)
-        board.route(MsgType.TRADING_SESSION_STATUS_REQUEST, self._session, self._refuse, WATCHING, is_unsubscription)
+        board.route(
+            MsgType.SECURITY_STATUS_REQUEST,
+            self._security,
+            self._refuse_security,
+            _OF_A_SECURITY,
+            WATCHING,
+            is_unsubscription,
+        )
+        board.route(
+            MsgType.TRADING_SESSION_STATUS_REQUEST,
+            self._session,
+            self._refuse,
+            _OF_A_SESSION,
+            WATCHING,
+            is_unsubscription,
+        )
         board.on(ListingChanged, self._listing_changed)
         board.on(SettlementPricesFixed, self._prices_fixed)
         board.on(MarketPhaseChanged, self._phase_changed)
@@ -48,7 +71,7 @@ class Status:
     def _security(self, seat: Seat, message: Message) -> None:
         if not self._subscriptions.ended(seat, message, Tag.SECURITY_STATUS_REQ_ID):
             listing, request_id = (
-                fields.read_listing(self._board.floor, seat, message),
+                read_listing(self._board.floor, seat, message),
                 message.get(Tag.SECURITY_STATUS_REQ_ID),
             )
             if (ends := self._subscriptions.begin(seat, message, Tag.SECURITY_STATUS_REQ_ID, 1)) is not None:
@@ -58,10 +81,7 @@ class Status:
     def _session(self, seat: Seat, message: Message) -> None:
         if self._subscriptions.ended(seat, message, Tag.TRAD_SES_REQ_ID):
             return
-        named = {message.get(tag) for tag in (Tag.TRADING_SESSION_ID, Tag.MARKET_ID, Tag.MARKET_SEGMENT_ID)} - {
-            "",
-            _DAY,
-        }
+        named = {message.get(tag) for tag in _MARKET_IDS} - {"", DAY_SESSION}
         days = [day for name, day in self._board.floor.days.items() if named <= {name, day.market.rules.mic}]
         if not days:
             raise Refusal(Reason.NOT_FOUND, f"the markets are {', '.join(self._board.floor.days)}")
@@ -120,7 +140,7 @@ class Status:
             Tag.TRAD_SES_REQ_ID: request_id,
             Tag.MARKET_ID: market.rules.mic,
             Tag.MARKET_SEGMENT_ID: market.name,
-            Tag.TRADING_SESSION_ID: _DAY if seat.session.is_fixt else market.name,
+            Tag.TRADING_SESSION_ID: DAY_SESSION if seat.session.is_fixt else market.name,
             Tag.UNSOLICITED_INDICATOR: unsolicited,
             Tag.TRAD_SES_STATUS: _HALTED if day.state.halt_reason else _SESSION_STATUSES[day.phase],
             Tag.TEXT: plain(day.state.halt_reason or day.phase),
@@ -143,7 +163,7 @@ class Status:
     def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
         body: Body = {
             Tag.TRAD_SES_REQ_ID: message.get(Tag.TRAD_SES_REQ_ID),
-            Tag.TRADING_SESSION_ID: message.get(Tag.TRADING_SESSION_ID) or _DAY,
+            Tag.TRADING_SESSION_ID: message.get(Tag.TRADING_SESSION_ID) or DAY_SESSION,
             Tag.TRAD_SES_STATUS: _REQUEST_REJECTED,
             Tag.TRAD_SES_STATUS_REJ_REASON: 1 if refusal.reason is Reason.NOT_FOUND else 99,
             Tag.TEXT: plain(refusal.text),

@@ -1,6 +1,7 @@
 """Connects each message to its workflow, and each event to the sessions that may see it."""
 
 from collections.abc import Callable
+from datetime import UTC, date
 from sys import intern
 from typing import Any, Final
 
@@ -8,23 +9,27 @@ import structlog
 
 from gateway.config.settings import Limits, SessionKind
 from gateway.fix.message import Message
-from gateway.fix.session.address import return_address
+from gateway.fix.session.address import address_problem, return_address
 from gateway.fix.session.session import Session
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, plain
 from gateway.journal.recall import Recall
 from gateway.translate.deal_text import DealText
+from gateway.translate.fields import optional_date, optional_time
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Job, Seat
 from venue.book.commands import AnyCommand, AnyEvent, OrderChanged
 from venue.events import Audience, Private
 from venue.post_trade.trade import Deal
 from venue.reference.participant import Trader
 from venue.refusal import Reason, Refusal
+from venue.units import to_datetime
 from venue.venue import Venue
 
 Handler = Callable[[Seat, Message], None]
 Refuser = Callable[[Seat, Message, Refusal], None]
+Test = Callable[[Message], bool]
 
 TRADING: Final = frozenset({SessionKind.TRADING})
 WATCHING: Final = frozenset({SessionKind.TRADING, SessionKind.MARKET_DATA})
@@ -63,14 +68,18 @@ class TooLateToRefuse(Exception):
     """A Refusal from work that had already changed the venue. It stops the process, as any other error there does."""
 
 
-class _Route:
+class Route:
     def __init__(
-        self, handle: Handler, refuse: Refuser, kinds: frozenset[SessionKind], is_cancel: Callable[[Message], bool]
-    ) -> None:
+        self, handle: Handler, refuse: Refuser, reading: Reading, kinds: frozenset[SessionKind], is_cancel: Test,
+        own_id: int, once: Test,
+    ) -> None:  # fmt: skip
         self.handle = handle
         self.refuse = refuse
+        self.reading = reading
         self.kinds = kinds
         self.is_cancel = is_cancel
+        self.own_id = own_id
+        self.once = once
 
 
 def always(message: Message) -> bool:
@@ -96,14 +105,15 @@ def _addressed(job: Job, session: Session, address: str) -> Job:
 
 
 class Switchboard:
-    def __init__(self, venue: Venue, recall: Recall, limits: Limits) -> None:
+    def __init__(self, venue: Venue, recall: Recall, limits: Limits, training: bool) -> None:
         self.venue = venue
         self.floor = venue.floor
         self.recall = recall
         self.limits = limits
+        self.training = training
         self.seats: dict[str, Seat] = {}
         self._by_firm: dict[str, list[Seat]] = {}
-        self._routes: dict[str, _Route] = {}
+        self.routes: dict[str, Route] = {}
         self._writers: dict[type[AnyEvent], Callable[[Any], None]] = {}
         self._serials = recall.store.table("serial", int)
         self._serial = self._serials.rows.get("gateway", 0)
@@ -120,11 +130,17 @@ class Switchboard:
         msg_type: str,
         handle: Handler,
         refuse: Refuser,
+        reading: Reading,
         kinds: frozenset[SessionKind] = TRADING,
-        is_cancel: Callable[[Message], bool] = never,
+        is_cancel: Test = never,
+        own_id: int = 0,
+        once: Test = always,
     ) -> None:
-        """`refuse` answers a Refusal that `handle` raises. A cancel passes the rate limit."""
-        self._routes[msg_type] = _Route(handle, refuse, kinds, is_cancel)
+        """`refuse` answers a Refusal from `reading` or `handle`. A cancel passes the rate limit.
+
+        `own_id` is the tag of the sender's id for the message, which may be used only `once` a day, or else again.
+        """
+        self.routes[msg_type] = Route(handle, refuse, reading, kinds, is_cancel, own_id, once)
         for seat in self.seats.values():
             if msg_type in seat.session.dictionary.message_names:
                 seat.session.dictionary.body(msg_type)  # read now, and not while a member waits
@@ -145,7 +161,7 @@ class Switchboard:
             seat.job = _addressed(seat.job, session, address)
 
     def _dispatch(self, seat: Seat, message: Message) -> None:
-        route = self._routes.get(message.type)
+        route = self.routes.get(message.type)
         if not seat.throttle.allows(seat.session.turn.elapsed) and not (route and route.is_cancel(message)):
             reason = _THROTTLE_LIMIT_EXCEEDED if seat.session.is_fixt else _OTHER
             self._reject(seat, message, reason, f"over the rate limit of {seat.throttle.rate} messages a second")
@@ -157,6 +173,11 @@ class Switchboard:
         else:
             begun = self.venue.commands_begun
             try:
+                if route.own_id:
+                    self._claim(seat, message, route)
+                route.reading.check(seat.session.dictionary, message)
+                if seat.session.address:
+                    self._check_address(seat, message)
                 route.handle(seat, message)
             except Refusal as refusal:
                 route.refuse(seat, message, refusal)
@@ -195,19 +216,6 @@ class Switchboard:
         copy, but = _DROP_COPY if to.drop_copy else None, to.but
         return [seat for seat in seats if seat.kind is copy or (seat.kind is trading and seat.comp_id != but)]
 
-    def claim(self, seat: Seat, message: Message, tag: int, once: bool = True) -> str:
-        """The sender's own id for a message, which counts as used for the day whatever becomes of the message."""
-        own_id = message.get(tag)
-        if not own_id or len(own_id) > LONGEST_ID or "\0" in own_id:
-            name = seat.session.dictionary.describe(tag)
-            raise Refusal(Reason.OTHER, f"{name} must have 1 to {LONGEST_ID} characters, and no NUL")
-        if not self.recall.claim(id_key(seat.comp_id, tag, own_id)):
-            if message.get(Tag.POSS_RESEND) == "Y":
-                raise AlreadySeen
-            if once:
-                raise Refusal(Reason.DUPLICATE, f"{seat.session.dictionary.describe(tag)} was already used today")
-        return own_id
-
     def serial(self) -> int:
         """For ExecID and its like. None is given twice."""
         self._serial += 1
@@ -222,11 +230,51 @@ class Switchboard:
             self._time, self._time_text = self.floor.now, timestamp(self.floor.now)
         return self._time_text
 
+    def stated_time(self, seat: Seat, message: Message) -> int | None:
+        """TransactTime (60). In training an engine takes it from the wall clock, which is not the market's."""
+        stated, wall = optional_time(message, Tag.TRANSACT_TIME), seat.session.turn.wall
+        skew = self.limits.clock_skew_seconds * 1_000_000
+        is_the_walls = stated is not None and abs(stated - wall) <= skew < abs(self.floor.now - wall)
+        return None if self.training and is_the_walls else stated
+
+    def stated_date(self, seat: Seat, message: Message) -> date | None:
+        """TradeDate (75), likewise. The wall's date counts only if a time by the market clock falls on it too."""
+        stated, time, zone = optional_date(message, Tag.TRADE_DATE), self.stated_time(seat, message), self.floor.zone
+        if stated is None or not self.training or stated == self.floor.today:
+            return stated
+        wall = to_datetime(seat.session.turn.wall, zone)
+        is_the_walls = stated in (wall.date(), wall.astimezone(UTC).date(), wall.astimezone().date())
+        is_vouched_for = time is not None and 0 < time < self.floor.now and to_datetime(time, zone).date() == stated
+        return None if is_the_walls and not is_vouched_for else stated
+
     def deal_text(self, deal: Deal) -> DealText:
         """A trade's reports follow one another, so the last one's terms are kept."""
         if self._deal_text is None or self._deal_text.deal is not deal:
             self._deal_text = DealText(deal)
         return self._deal_text
+
+    def _claim(self, seat: Seat, message: Message, route: Route) -> None:
+        """The sender's own id for a message counts as used for the day, whatever becomes of the message."""
+        tag = route.own_id
+        own_id = message.get(tag)
+        if not own_id or len(own_id) > LONGEST_ID or "\0" in own_id:
+            name = seat.session.dictionary.describe(tag)
+            raise Refusal(Reason.OTHER, f"{name} must have 1 to {LONGEST_ID} characters, and no NUL")
+        if not self.recall.claim(id_key(seat.comp_id, tag, own_id)):
+            if message.get(Tag.POSS_RESEND) == "Y":
+                raise AlreadySeen
+            if route.once(message):
+                raise Refusal(Reason.DUPLICATE, f"{seat.session.dictionary.describe(tag)} was already used today")
+
+    def _check_address(self, seat: Seat, message: Message) -> None:
+        """The header only says where answers go. It neither sends a message on, nor chooses the member."""
+        firms, origin = self.floor.firms, message.get(Tag.ON_BEHALF_OF_COMP_ID)
+        if problem := address_problem(message):
+            raise Refusal(Reason.OTHER, problem)
+        if message.get(Tag.DELIVER_TO_COMP_ID) not in ("", seat.session.own_id):
+            raise Refusal(Reason.UNSUPPORTED, "DeliverToCompID (128) is not supported: the venue forwards nothing")
+        if origin != seat.firm and origin in firms.by_code and not firms.represents(seat.trader, origin):
+            raise Refusal(Reason.NOT_AUTHORISED, f"OnBehalfOfCompID (115) names {origin}, which gave no mandate")
 
     def _reject(self, seat: Seat, message: Message, reason: int, text: str) -> None:
         if message.type == MsgType.BUSINESS_MESSAGE_REJECT:

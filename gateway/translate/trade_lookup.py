@@ -2,13 +2,26 @@
 
 from collections.abc import Callable
 from datetime import date
-from typing import Final
+from math import inf
+from typing import Final, NamedTuple
 
 from gateway.config.settings import SessionKind
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, write
 from gateway.translate import fields
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    names_instrument,
+    read_symbols,
+)
+from gateway.translate.parties import (
+    MEMBER_ROLES,
+    PARTIES,
+    read_firms,
+    read_member,
+)
+from gateway.translate.reading import Reading, refuse_present
 from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard
 from gateway.translate.trade_capture import registered, unanswered
@@ -22,29 +35,58 @@ _UNMATCHED: Final = "2"
 _RESULTS: Final = {Reason.UNKNOWN_INSTRUMENT: 1, Reason.UNSUPPORTED: 8}  # TradeRequestResult (749)
 _REPORTS_A_TURN: Final = 100
 
+_OF_TRADES: Final = frozenset({
+    Tag.SECONDARY_EXEC_ID, Tag.TRADE_ID, Tag.EXEC_ID, Tag.ORDER_ID, Tag.CL_ORD_ID, Tag.SIDE, Tag.NO_DATES,
+})  # fmt: skip
+_REQUEST: Final = Reading(
+    _OF_TRADES.union(INSTRUMENT, PARTIES, {
+        Tag.TRADE_REQUEST_ID, Tag.TRADE_REQUEST_TYPE, Tag.SUBSCRIPTION_REQUEST_TYPE, Tag.MATCH_STATUS, Tag.TRADE_DATE,
+        Tag.TRANSACT_TIME,
+    }),
+    roles=(*MEMBER_ROLES, fields.CONTRA_FIRM),
+    selects=True,
+)  # fmt: skip
+_BEYOND_SYMBOL: Final = INSTRUMENT - {Tag.SYMBOL}
+
+
+class _Firms(NamedTuple):
+    """What is empty stands for any."""
+
+    member: str
+    counterparties: frozenset[str]
+
+    def fit(self, member: str, counterparty: str) -> bool:
+        return self.member in ("", member) and (not self.counterparties or counterparty in self.counterparties)
+
 
 class TradeLookup:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
         kinds = frozenset({SessionKind.TRADING, SessionKind.DROP_COPY})
-        board.route(MsgType.TRADE_CAPTURE_REPORT_REQUEST, self._request, self._refuse, kinds)
+        board.route(MsgType.TRADE_CAPTURE_REPORT_REQUEST, self._request, self._refuse, _REQUEST, kinds)
 
     def _request(self, seat: Seat, message: Message) -> None:
         floor, kind = self._board.floor, message.get(Tag.TRADE_REQUEST_TYPE)
         subscription = message.get(Tag.SUBSCRIPTION_REQUEST_TYPE)
         if subscription == "2" or (subscription == "1" and seat.kind is not SessionKind.DROP_COPY):
             raise Refusal(Reason.UNSUPPORTED, "updates are what a drop copy session gets, always: ask for a snapshot")
+        if message.get(Tag.MATCH_STATUS) not in ("", "1" if kind == _UNMATCHED else "0"):
+            raise Refusal(Reason.UNSUPPORTED, "MatchStatus (573) must be 0 for trades, and 1 for unanswered reports")
+        firms = _Firms(read_member(floor, seat, message), frozenset(read_firms(floor, message, fields.CONTRA_FIRM)))
         if kind == _UNMATCHED:
-            self._pending(seat, message, fields.optional_symbol(floor, seat, message))
+            refuse_present(seat, message, _OF_TRADES, "as a filter of unanswered reports")
+            self._pending(seat, message, read_symbols(floor, seat, message), firms)
         elif kind in _TRADES:
             days = [
                 day for entry in message.group(Tag.NO_DATES) if (day := fields.optional_date(entry, Tag.TRADE_DATE))
             ]
             days, symbol = days or [floor.today], message.get(Tag.SYMBOL)
             may_be_forgotten = self._board.venue.clearing is not None and min(days) < floor.today  # an expired series
-            if not may_be_forgotten or symbol == fields.NO_SYMBOL or message.get(Tag.SECURITY_ID):
-                symbol = fields.optional_symbol(floor, seat, message)
-            seat.job = self._trades(seat, message, min(days), max(days), _criteria(seat, message, symbol))
+            if may_be_forgotten and names_instrument(message) and not message.has_any(_BEYOND_SYMBOL):
+                symbols: frozenset[str] | None = frozenset({symbol})
+            else:
+                symbols = read_symbols(floor, seat, message)
+            seat.job = self._trades(seat, message, min(days), max(days), _criteria(seat, message, symbols, firms))
         else:
             raise Refusal(
                 Reason.UNSUPPORTED, "TradeRequestType (569) must be 0 or 1 (trades), or 2 (unanswered reports)"
@@ -66,17 +108,21 @@ class TradeLookup:
             if count % _REPORTS_A_TURN == 0:
                 yield True
 
-    def _pending(self, seat: Seat, request: Message, symbol: str) -> None:
+    def _pending(self, seat: Seat, request: Message, symbols: frozenset[str] | None, firms: _Firms) -> None:
         firm, today = seat.trader.firm, self._board.floor.today
         reports = [
             report
             for report in self._board.venue.desks.bilateral.pending()
             if firm in (report.counterparty, report.reporter.member, report.reporter.entered_by)
-            and symbol in ("", report.terms.symbol)
+            and (symbols is None or report.terms.symbol in symbols)
+            and (
+                firms.fit(report.terms.buyer, report.terms.seller) or firms.fit(report.terms.seller, report.terms.buyer)
+            )
         ]
         self._acknowledge(seat, request, len(reports))
         for count, report in enumerate(reports, 1):
-            body = unanswered(seat, ReportNotice(Audience(firm), Outcome.ALLEGED, report.id, "", report.terms, today))
+            day = report.terms.trade_date or today
+            body = unanswered(seat, ReportNotice(Audience(firm), Outcome.ALLEGED, report.id, "", report.terms, day))
             body |= {Tag.TRANSACT_TIME: self._board.transact_time(), Tag.PREVIOUSLY_REPORTED: True}
             self._send(seat, request, _written(seat, body), count, len(reports))
 
@@ -108,20 +154,34 @@ def _written(seat: Seat, body: Body) -> str:
     return write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, body)
 
 
-def _criteria(seat: Seat, request: Message, symbol: str) -> Callable[[Trade], bool]:
+def _period(request: Message) -> tuple[float, float]:
+    """In milliseconds, as reports give times. The first date's TransactTime starts it, and the second's ends it."""
+    times = [fields.optional_time(entry, Tag.TRANSACT_TIME) for entry in request.group(Tag.NO_DATES)]
+    if len(times) > 2:
+        raise Refusal(Reason.UNSUPPORTED, "NoDates (580) holds one day, or the first and the last")
+    since, until = [*times, None, None][:2]
+    return -inf if since is None else since // 1000, inf if until is None else until // 1000
+
+
+def _criteria(seat: Seat, request: Message, symbols: frozenset[str] | None, firms: _Firms) -> Callable[[Trade], bool]:
     number = request.get(Tag.SECONDARY_EXEC_ID) or request.get(Tag.TRADE_ID)
+
+    since, until = _period(request)
+    side_code, order_id, client_id, exec_id = map(request.get, (Tag.SIDE, Tag.ORDER_ID, Tag.CL_ORD_ID, Tag.EXEC_ID))
 
     def wanted(trade: Trade) -> bool:
         deal = trade.deal
         return (
-            symbol in ("", deal.symbol)
+            (symbols is None or deal.symbol in symbols)
+            and since <= deal.time // 1000 <= until
             and number in ("", str(deal.number))
             and any(
                 seat.trader.firm in (party.member, party.entered_by)
-                and request.get(Tag.SIDE) in ("", fields.SIDE_CODES[side])
-                and request.get(Tag.ORDER_ID) in ("", str(party.order or f"N{deal.number}"))
-                and request.get(Tag.CL_ORD_ID) in ("", party.client_id)
-                and request.get(Tag.EXEC_ID) in ("", fields.execution_id(str(deal.number), side, 0))
+                and firms.fit(party.member, trade.counterparty_of(side).member)  # which is empty if it is a secret
+                and side_code in ("", fields.SIDE_CODES[side])
+                and order_id in ("", str(party.order or f"N{deal.number}"))
+                and client_id in ("", party.client_id)
+                and exec_id in ("", fields.execution_id(str(deal.number), side, 0))
                 for side, party in trade.sides()
             )
         )

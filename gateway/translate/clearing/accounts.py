@@ -7,6 +7,13 @@ from gateway.fix.message import Fields
 from gateway.fix.tags import Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
+from gateway.translate.parties import (
+    CLEARING_FIRM,
+    MEMBER_ROLES,
+    PARTIES,
+    read_account_party,
+    read_member,
+)
 from gateway.translate.seat import Seat
 from venue.clearing.house import ClearingHouse
 from venue.clearing.position import Holder
@@ -18,8 +25,10 @@ BACK_OFFICE: Final = frozenset({SessionKind.TRADING, SessionKind.DROP_COPY})
 EVERY_ACCOUNT: Final = "*"  # FIX 4.4 requires Account (1)
 
 # PartyRole (452)
-CLEARING_FIRM: Final = "4"
 POSITION_ACCOUNT: Final = "38"
+
+SCOPE: Final = PARTIES | {Tag.ACCOUNT}  # what `read_scope` reads
+SCOPE_ROLES: Final = (*MEMBER_ROLES, POSITION_ACCOUNT)
 
 # AccountType (581)
 _CUSTOMER: Final = "1"
@@ -36,11 +45,16 @@ class Scope(NamedTuple):
         return self.member in ("", member) and self.account in ("", account)
 
 
-def read_scope(seat: Seat, message: Fields) -> Scope:
+def read_scope(floor: Floor, seat: Seat, message: Fields) -> Scope:
     """An account without a member is the sender's own. A session's CompID stands for its firm, and NONE for nothing."""
-    member = fields.read_party(message, fields.EXECUTING_FIRM)
-    account = message.get(Tag.ACCOUNT) or fields.read_party(message, POSITION_ACCOUNT)
-    account = "" if account in (EVERY_ACCOUNT, fields.NO_ID) else account
+    member, given = (
+        read_member(floor, seat, message),
+        (message.get(Tag.ACCOUNT), read_account_party(message, POSITION_ACCOUNT)),
+    )
+    accounts = set(given) - {"", EVERY_ACCOUNT, fields.NO_ID}
+    if len(accounts) > 1:
+        raise Refusal(Reason.ACCOUNT, "Account (1) and the party with PartyRole (452) 38 disagree: give one of them")
+    account = accounts.pop() if accounts else ""
     return Scope(seat.firm if member == seat.comp_id or (account and not member) else member, account)
 
 

@@ -7,9 +7,10 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
-from gateway.translate.clearing.accounts import BACK_OFFICE, Accounts, echo_account
+from gateway.translate.clearing.accounts import BACK_OFFICE, SCOPE_ROLES, Accounts, echo_account
 from gateway.translate.clearing.answers import paced
-from gateway.translate.clearing.inquiry import Inquiry, read_inquiry
+from gateway.translate.clearing.inquiry import INQUIRY, Inquiry, read_inquiry
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.clearing.house import ClearingHouse
@@ -28,9 +29,7 @@ _UNASSIGNED: Final = 0
 _PARTIALLY_ASSIGNED: Final = 1
 _ASSIGNED: Final = 3
 
-_UNHONOURED: Final = frozenset(
-    {Tag.NO_COLL_INQUIRY_QUALIFIER, Tag.CL_ORD_ID, Tag.ORDER_ID, Tag.NO_EXECS, Tag.NO_TRADES}
-)
+_INQUIRY: Final = Reading(INQUIRY | {Tag.COLL_INQUIRY_ID}, roles=SCOPE_ROLES, selects=True)
 
 
 class CollateralInquiries:
@@ -38,10 +37,9 @@ class CollateralInquiries:
         self._board = board
         self._house = house
         self._accounts = accounts
-        board.route(MsgType.COLLATERAL_INQUIRY, self._request, self._refuse, BACK_OFFICE)
+        board.route(MsgType.COLLATERAL_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
 
     def _request(self, seat: Seat, message: Message) -> None:
-        fields.refuse_tags(seat, message, _UNHONOURED)
         inquiry = read_inquiry(self._board, self._house, self._accounts, seat, message)
         statement, assets = inquiry.statement, self._assets(inquiry)
         reports = [

@@ -8,12 +8,29 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate.clearing.accounts import POSITION_ACCOUNT
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    read_listing,
+)
 from gateway.translate.market_data import MarketData
+from gateway.translate.parties import (
+    ALLOCATION,
+    MEMBER_ROLES,
+    NESTED_PARTIES,
+    PARTIES,
+    check_sender,
+    firm_code,
+)
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
+from gateway.translate.stated_figures import (
+    TRADE_FIGURES,
+)
 from gateway.translate.switchboard import LONGEST_ID, Switchboard
 from venue.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
 from venue.clearing.house import ClearingHouse
 from venue.clearing.position import Holder
+from venue.floor import Floor
 from venue.refusal import Reason, Refusal
 
 _TAKER: Final = "14"  # PartyRole (452): give-up clearing firm
@@ -36,18 +53,47 @@ _REJECT_CODES: Final = {Reason.ACCOUNT: 0, Reason.QUANTITY: 1, Reason.NOT_FOUND:
 
 _REQUEST_TO_INTERMEDIARY: Final = 8  # AllocReportType (794)
 
+# A trade moves whole in all but its quantity, so its other terms say nothing new.
+_OF_THE_TRADE: Final = fields.UNITS.union(fields.VALUE_DATE, TRADE_FIGURES, {
+    Tag.AVG_PX, Tag.TRADE_DATE, Tag.LAST_QTY, Tag.LAST_PX, Tag.TRADE_ID, Tag.CLEARING_BUSINESS_DATE, Tag.NO_ORDERS,
+    Tag.ORDER_ID, Tag.ORDER_QTY, Tag.ALLOC_NO_ORDERS_TYPE, Tag.PREVIOUSLY_REPORTED,
+})  # fmt: skip
+_INSTRUCTION: Final = Reading(
+    INSTRUMENT.union(PARTIES, ALLOCATION, NESTED_PARTIES, {
+        Tag.ALLOC_ID, Tag.ALLOC_TRANS_TYPE, Tag.REF_ALLOC_ID, Tag.SECONDARY_ALLOC_ID, Tag.NO_EXECS, Tag.EXEC_ID,
+        Tag.SECONDARY_EXEC_ID, Tag.SIDE, Tag.QUANTITY,
+    }),
+    _OF_THE_TRADE | {Tag.ALLOC_TYPE},
+    {Tag.TOT_NO_ALLOCS: ["1"]},
+    MEMBER_ROLES,
+)  # fmt: skip
+_ANSWER: Final = Reading(
+    ALLOCATION | {Tag.ALLOC_REPORT_ID, Tag.ALLOC_STATUS, Tag.QUANTITY},
+    _OF_THE_TRADE.union(INSTRUMENT, PARTIES, NESTED_PARTIES, {
+        Tag.SECONDARY_ALLOC_ID, Tag.ALLOC_TRANS_TYPE, Tag.ALLOC_REPORT_TYPE, Tag.ALLOC_REJ_CODE,
+    }),
+    roles=(*MEMBER_ROLES, POSITION_ACCOUNT, _TAKER),
+)  # fmt: skip
+
 
 class GiveUps:
     def __init__(self, board: Switchboard, house: ClearingHouse, market_data: MarketData) -> None:
         self._board = board
         self._house = house
         self._market_data = market_data
-        board.route(MsgType.ALLOCATION_INSTRUCTION, self._instruction, self._refuse, is_cancel=_withdraws)
-        board.route(MsgType.ALLOCATION_REPORT_ACK, self._answer, board.refuse_business)
+        board.route(
+            MsgType.ALLOCATION_INSTRUCTION,
+            self._instruction,
+            self._refuse,
+            _INSTRUCTION,
+            is_cancel=_withdraws,
+            own_id=Tag.ALLOC_ID,
+        )
+        board.route(MsgType.ALLOCATION_REPORT_ACK, self._answer, board.refuse_business, _ANSWER)
         board.on(GiveUpNotice, self._notice)
 
     def _instruction(self, seat: Seat, message: Message) -> None:
-        own_id = self._board.claim(seat, message, Tag.ALLOC_ID)
+        own_id = message.get(Tag.ALLOC_ID)
         command = self._withdrawal(seat, message) if _withdraws(message) else self._transfer(seat, message, own_id)
         events = self._board.venue.execute(command)
         waits = isinstance(command, TransferTrade) and command.to.member != seat.firm
@@ -61,13 +107,14 @@ class GiveUps:
         if len(executions) != 1 or len(allocations) != 1:
             raise Refusal(Reason.UNSUPPORTED, "give one trade in NoExecs (124), and one account in NoAllocs (78)")
         number, allocation = _trade_number(executions[0]), allocations[0]
-        symbol, trade = fields.read_listing(self._board.floor, seat, message).symbol, self._board.recall.trade(number)
+        symbol, trade = read_listing(self._board.floor, seat, message).symbol, self._board.recall.trade(number)
         if trade and seat.firm in trade.firms() and trade.deal.symbol != symbol:
             raise Refusal(Reason.NOT_FOUND, f"trade {number} is in {trade.deal.symbol}")
         quantity = fields.read_quantity(message.get(Tag.QUANTITY))
         if fields.optional_quantity(allocation, Tag.ALLOC_QTY) not in (None, quantity):
             raise Refusal(Reason.QUANTITY, "AllocQty (80) must equal Quantity (53)")
-        to = Holder(_taker(allocation) or seat.firm, _account(allocation))
+        check_sender(self._board.floor, seat, message)
+        to = Holder(_taker(self._board.floor, allocation) or seat.firm, _account(allocation))
         return TransferTrade(seat.trader, own_id, number, fields.read_side(message), quantity, to)
 
     def _withdrawal(self, seat: Seat, message: Message) -> AnswerGiveUp:
@@ -90,6 +137,13 @@ class GiveUps:
         accounts = [_account(entry) for entry in message.group(Tag.NO_ALLOCS)]
         if len(accounts) > 1:
             raise Refusal(Reason.ACCOUNT, "a give-up is taken into one account")
+        stated = [fields.optional_quantity(entry, Tag.ALLOC_QTY) for entry in message.group(Tag.NO_ALLOCS)]
+        quantities = {*stated, fields.optional_quantity(message, Tag.QUANTITY)} - {None}
+        offer = self._house.give_ups.waiting.rows.get(report_id)
+        if status == _ACCEPTED and offer and offer.taker == seat.firm and quantities - {offer.quantity}:
+            raise Refusal(
+                Reason.QUANTITY, f"a give-up is taken whole, so 53 and AllocQty (80) must be {offer.quantity}"
+            )
         self._board.execute(AnswerGiveUp(seat.trader, report_id, status == _ACCEPTED, "".join(accounts)))
 
     def _notice(self, notice: GiveUpNotice) -> None:
@@ -150,11 +204,13 @@ def _trade_number(execution: Fields) -> int:
     return number
 
 
-def _taker(allocation: Fields) -> str:
+def _taker(floor: Floor, allocation: Fields) -> str:
     named = allocation.group(Tag.NO_NESTED_PARTY_IDS)
     if [party.get(Tag.NESTED_PARTY_ROLE) for party in named] not in ([], [_TAKER]):
         raise Refusal(Reason.PARTY, "name the member that takes the trade, and nobody else, in 524 with 538=14")
-    return named[0].get(Tag.NESTED_PARTY_ID) if named else ""
+    return (
+        firm_code(floor, named[0].get(Tag.NESTED_PARTY_ID), named[0].get(Tag.NESTED_PARTY_ID_SOURCE)) if named else ""
+    )
 
 
 def _account(allocation: Fields) -> str:

@@ -7,10 +7,27 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import read_date
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
-from gateway.translate.clearing.accounts import EVERY_ACCOUNT, POSITION_ACCOUNT, Accounts, echo_account, read_scope
+from gateway.translate.clearing.accounts import (
+    EVERY_ACCOUNT,
+    POSITION_ACCOUNT,
+    SCOPE,
+    SCOPE_ROLES,
+    Accounts,
+    echo_account,
+    read_scope,
+)
 from gateway.translate.clearing.answers import open_day
 from gateway.translate.clearing.position_fields import EXERCISED, quantity
+from gateway.translate.instruments import (
+    INSTRUMENT,
+    read_listing,
+)
 from gateway.translate.market_data import MarketData
+from gateway.translate.parties import (
+    CODES,
+    NESTED_PARTIES,
+)
+from gateway.translate.reading import Reading, refuse_present
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.clearing.commands import InstructExercise, NetDown, NotifyDelivery, TransferPosition
@@ -38,6 +55,7 @@ _TRANSFERRED: Final = "TRF"
 _DELIVERED: Final = "DLV"
 
 # AdjustmentType (718)
+_ANY_ADJUSTMENT: Final = "0"
 _DELTA_MINUS: Final = "2"
 _FINAL: Final = "3"
 
@@ -46,7 +64,18 @@ _ACCEPTED: Final = 0
 _REJECTED: Final = 2
 _COMPLETED: Final = 3
 
-_UNHONOURED: Final = frozenset({Tag.THRESHOLD_AMOUNT})
+_REQUEST: Final = Reading(
+    SCOPE.union(INSTRUMENT, NESTED_PARTIES, {
+        Tag.POS_REQ_ID, Tag.POS_TRANS_TYPE, Tag.POS_MAINT_ACTION, Tag.CLEARING_BUSINESS_DATE, Tag.SETTL_DATE,
+        Tag.ADJUSTMENT_TYPE, Tag.NO_POSITIONS, Tag.POS_TYPE, Tag.LONG_QTY, Tag.SHORT_QTY,
+    }),
+    # An account has one instruction in a series, and PosTransType says whether it is a contrary one.
+    {Tag.ORIG_POS_REQ_REF_ID, Tag.POS_MAINT_RPT_REF_ID, Tag.CONTRARY_INSTRUCTION_INDICATOR},
+    roles=SCOPE_ROLES,
+)  # fmt: skip
+_THE_BOND: Final = frozenset({Tag.NO_UNDERLYINGS})
+_ADJUSTMENT: Final = frozenset({Tag.ADJUSTMENT_TYPE})
+_SETTL_DATE: Final = frozenset({Tag.SETTL_DATE})
 
 
 class Maintenance:
@@ -55,11 +84,10 @@ class Maintenance:
         self._house = house
         self._accounts = accounts
         self._market_data = market_data
-        board.route(MsgType.POSITION_MAINTENANCE_REQUEST, self._request, self._refuse)
+        board.route(MsgType.POSITION_MAINTENANCE_REQUEST, self._request, self._refuse, _REQUEST, own_id=Tag.POS_REQ_ID)
 
     def _request(self, seat: Seat, message: Message) -> None:
         board = self._board
-        board.claim(seat, message, Tag.POS_REQ_ID)
         command = self._command(seat, message)
         events = board.venue.execute(command)
         holder, waits = command.holder, isinstance(command, InstructExercise | NotifyDelivery)
@@ -81,15 +109,18 @@ class Maintenance:
             self._market_data.refresh()  # the open interest may have changed
 
     def _command(self, seat: Seat, message: Message) -> Instruction:
-        house, kind, scope = self._house, message.get(Tag.POS_TRANS_TYPE), read_scope(seat, message)
-        fields.refuse_tags(seat, message, _UNHONOURED)
+        house, kind, scope = self._house, message.get(Tag.POS_TRANS_TYPE), read_scope(self._board.floor, seat, message)
         self._accounts.check(seat, scope)
         if message.get(Tag.ACCOUNT) == EVERY_ACCOUNT:
             raise Refusal(Reason.ACCOUNT, "an instruction is for one account: name it in Account (1)")
         if read_date(message.get(Tag.CLEARING_BUSINESS_DATE)) not in (house.day.today, open_day(house)):
             raise Refusal(Reason.OTHER, f"ClearingBusinessDate (715) must be today, {house.day.today:%Y%m%d}")
         holder = house.members.holder(Holder(scope.member or seat.firm, scope.account), seat.trader)
-        terms = fields.read_listing(self._board.floor, seat, message).instrument
+        types = {entry.get(Tag.POS_TYPE) for entry in message.group(Tag.NO_POSITIONS)}
+        terms = read_listing(
+            self._board.floor, seat, message, _THE_BOND if _DELIVERED in types else frozenset()
+        ).instrument
+        _check_use(seat, message, terms, types if kind in _ADJUSTMENTS else {EXERCISED})
         if kind in (_EXERCISE, _DO_NOT_EXERCISE):
             return self._exercise(seat, message, holder, terms.symbol, abandon=kind == _DO_NOT_EXERCISE)
         if kind not in _ADJUSTMENTS:
@@ -102,9 +133,11 @@ class Maintenance:
             raise Refusal(Reason.UNSUPPORTED, "this takes effect at once, so PosMaintAction (712) must be 1 (new)")
         if entry.get(Tag.POS_TYPE) == _TRANSFERRED:
             long, short = (fields.optional_quantity(entry, tag) or 0 for tag in (Tag.LONG_QTY, Tag.SHORT_QTY))
-            value_date = None if terms.is_derivative else fields.optional_date(message, Tag.SETTL_DATE)
+            value_date = fields.optional_date(message, Tag.SETTL_DATE)
             to = Holder(holder.member, _receiving_account(entry))
             return TransferPosition(seat.trader, holder, to, terms.symbol, long, short, value_date)
+        if entry.get(Tag.POS_TYPE) != _NETTED:
+            raise Refusal(Reason.UNSUPPORTED, "PosType (703) must be PA (net down), TRF (move) or DLV (deliver)")
         return NetDown(seat.trader, holder, terms.symbol, self._to_net(message, entry, holder, terms))
 
     def _exercise(self, seat: Seat, message: Message, holder: Holder, symbol: str, abandon: bool) -> InstructExercise:
@@ -153,6 +186,16 @@ def _ids(request: Message) -> Body:
     return {Tag.POS_REQ_ID: own_id, Tag.ORIG_POS_REQ_REF_ID: request.get(Tag.ORIG_POS_REQ_REF_ID) or own_id}
 
 
+def _check_use(seat: Seat, message: Message, terms: Instrument, types: set[str]) -> None:
+    """The fields that only one kind of instruction reads."""
+    if _NETTED not in types and message.get(Tag.ADJUSTMENT_TYPE) != _ANY_ADJUSTMENT:
+        refuse_present(seat, message, _ADJUSTMENT, "except to net down")
+    if _TRANSFERRED not in types or terms.is_derivative:
+        refuse_present(seat, message, _SETTL_DATE, "except to move a bond's delivery")
+    for entry in message.group(Tag.NO_POSITIONS) if _TRANSFERRED not in types else []:
+        refuse_present(seat, entry, NESTED_PARTIES, "except to move a position")
+
+
 def _entry(message: Message) -> Fields:
     entries = message.group(Tag.NO_POSITIONS)
     if len(entries) != 1:
@@ -173,6 +216,8 @@ def _total(message: Message, tag: int, standing: int) -> int:
     if given <= 0:
         name = "LongQty" if tag == Tag.LONG_QTY else "ShortQty"
         raise Refusal(Reason.QUANTITY, f"{name} ({tag}) must be a positive number of contracts")
+    if fields.optional_quantity(_entry(message), Tag.SHORT_QTY if tag == Tag.LONG_QTY else Tag.LONG_QTY):
+        raise Refusal(Reason.QUANTITY, "this instruction is about LongQty (704) or ShortQty (705), and not both")
     return given + standing if action == _NEW else given
 
 
@@ -180,6 +225,8 @@ def _receiving_account(entry: Fields) -> str:
     named = entry.group(Tag.NO_NESTED_PARTY_IDS)
     if [party.get(Tag.NESTED_PARTY_ROLE) for party in named] != [POSITION_ACCOUNT]:
         raise Refusal(Reason.ACCOUNT, "name the account that receives it, and nothing else, in 524 with 538=38")
+    if named[0].get(Tag.NESTED_PARTY_ID_SOURCE) not in CODES:
+        raise Refusal(Reason.ACCOUNT, "an account has NestedPartyIDSource (525) D")
     return named[0].get(Tag.NESTED_PARTY_ID)
 
 

@@ -6,9 +6,10 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
-from gateway.translate.clearing.accounts import BACK_OFFICE, POSITION_ACCOUNT, Accounts
+from gateway.translate.clearing.accounts import BACK_OFFICE, POSITION_ACCOUNT, SCOPE_ROLES, Accounts
 from gateway.translate.clearing.answers import paced
-from gateway.translate.clearing.inquiry import read_inquiry
+from gateway.translate.clearing.inquiry import INQUIRY, read_inquiry
+from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.clearing.house import ClearingHouse
@@ -44,13 +45,21 @@ _RESULTS: Final = {
     Reason.UNKNOWN_INSTRUMENT: 2, Reason.ACCOUNT: 3, Reason.PARTY: 3, Reason.UNSUPPORTED: 7, Reason.NOT_AUTHORISED: 8,
 }  # fmt: skip
 
+_INQUIRY: Final = Reading(
+    INQUIRY.union(
+        {Tag.MARGIN_REQMT_INQ_ID, Tag.NO_MARGIN_REQMT_INQ_QUALIFIER, Tag.MARGIN_REQMT_INQ_QUALIFIER, Tag.MARGIN_CLASS}
+    ),
+    roles=SCOPE_ROLES,
+    selects=True,
+)
+
 
 class MarginInquiries:
     def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts) -> None:
         self._board = board
         self._house = house
         self._accounts = accounts
-        board.route(MsgType.MARGIN_REQUIREMENT_INQUIRY, self._request, self._refuse, BACK_OFFICE)
+        board.route(MsgType.MARGIN_REQUIREMENT_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
 
     def _request(self, seat: Seat, message: Message) -> None:
         kinds, group = _qualifiers(message) or [_SUMMARY], message.get(Tag.MARGIN_CLASS)

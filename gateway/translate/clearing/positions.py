@@ -9,10 +9,26 @@ from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import read_date
 from gateway.fix.writer import Body, plain
-from gateway.translate import fields
-from gateway.translate.clearing.accounts import BACK_OFFICE, Accounts, Scope, echo_account, read_scope
+from gateway.translate.clearing.accounts import (
+    BACK_OFFICE,
+    SCOPE,
+    SCOPE_ROLES,
+    Accounts,
+    Scope,
+    echo_account,
+    read_scope,
+)
 from gateway.translate.clearing.answers import business_day, final_statement, paced
 from gateway.translate.clearing.position_fields import EXERCISED, PositionFields, quantity
+from gateway.translate.instruments import (
+    DETAILS,
+    INSTRUMENT,
+    check_market,
+    names_instrument,
+    read_listing,
+    refuse_descriptions,
+)
+from gateway.translate.reading import Reading, refuse_present
 from gateway.translate.seat import Seat
 from gateway.translate.subscriptions import Subscriptions, is_unsubscription
 from gateway.translate.switchboard import Switchboard
@@ -44,6 +60,13 @@ _REJECTED: Final = 2
 
 _SUBMITTED: Final = 0  # PosQtyStatus (706)
 
+_REQUEST: Final = Reading(
+    SCOPE | INSTRUMENT | {Tag.POS_REQ_ID, Tag.POS_REQ_TYPE, Tag.SUBSCRIPTION_REQUEST_TYPE, Tag.CLEARING_BUSINESS_DATE},
+    values={Tag.MATCH_STATUS: ["0"]},  # every position comes of matched trades
+    roles=SCOPE_ROLES,
+    selects=True,
+)
+
 
 class _Query(NamedTuple):
     id: str
@@ -73,7 +96,9 @@ class Positions:
         self._accounts = accounts
         self._describe = describe
         self._followed: dict[Seat, dict[str, _Query]] = {}
-        board.route(MsgType.REQUEST_FOR_POSITIONS, self._request, self._refuse, BACK_OFFICE, is_unsubscription)
+        board.route(
+            MsgType.REQUEST_FOR_POSITIONS, self._request, self._refuse, _REQUEST, BACK_OFFICE, is_unsubscription
+        )
 
     def publish(self, seat: Seat, statement: Statement) -> None:
         for query in self._followed.get(seat, {}).values():
@@ -110,9 +135,15 @@ class Positions:
         if kind not in _KINDS:
             text = "PosReqType (724) must be 0 (positions), 1 (trades), 2 (exercises) or 3 (assignments)"
             raise Refusal(Reason.UNSUPPORTED, text)
-        if message.get(Tag.SECURITY_ID) or symbol == fields.NO_SYMBOL:
-            symbol = fields.optional_symbol(self._board.floor, seat, message)
-        scope, echo = read_scope(seat, message), _echo(seat, message)
+        floor = self._board.floor
+        check_market(seat, self._house.day.market, message, "all that is cleared")
+        if not names_instrument(message):
+            refuse_descriptions(seat, message)
+            refuse_present(seat, message, DETAILS, "as a filter of positions")
+            symbol = ""
+        elif message.get(Tag.SECURITY_ID) or message.has_any(DETAILS):  # a symbol alone may be of what is not listed
+            symbol = read_listing(floor, seat, message).symbol
+        scope, echo = read_scope(floor, seat, message), _echo(seat, message)
         return _Query(message.get(Tag.POS_REQ_ID), kind, scope, symbol, echo, seat.session.address)
 
     def _instructions(self) -> Instructions:

@@ -4,11 +4,20 @@ from datetime import date
 from typing import Final
 
 from gateway.config.settings import SessionKind
-from gateway.fix.message import Message
+from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate import instrument_terms as codes
+from gateway.translate.instruments import (
+    ALIASES,
+    INSTRUMENT,
+    check_market,
+    identify,
+    names_instrument,
+    read_listing,
+)
+from gateway.translate.reading import Reading, refuse_present
 from gateway.translate.seat import Seat
 from gateway.translate.security_list import definition
 from gateway.translate.switchboard import WATCHING, Switchboard
@@ -36,12 +45,20 @@ _CFI_PRODUCTS: Final = {
 }  # fmt: skip
 _LOADS: Final = {load.upper(): load for load in Load}
 
+_REQUEST: Final = Reading(
+    INSTRUMENT.union({
+        Tag.SECURITY_REQ_ID, Tag.SECURITY_REQUEST_TYPE, Tag.SUBSCRIPTION_REQUEST_TYPE, Tag.NO_EVENTS, Tag.EVENT_TYPE,
+        Tag.EVENT_DATE, Tag.EVENT_TEXT,
+    })
+)  # fmt: skip
+_OF_A_SECURITY: Final = ALIASES | {Tag.COUPON_RATE, Tag.FACTOR}
+
 
 class SeriesRequests:
     def __init__(self, board: Switchboard, house: ClearingHouse) -> None:
         self._board = board
         self._house = house
-        board.route(MsgType.SECURITY_DEFINITION_REQUEST, self._request, self._refuse, WATCHING)
+        board.route(MsgType.SECURITY_DEFINITION_REQUEST, self._request, self._refuse, _REQUEST, WATCHING)
         board.on(SeriesDefined, self._defined)
 
     def _request(self, seat: Seat, message: Message) -> None:
@@ -50,13 +67,34 @@ class SeriesRequests:
             text = "ask for a snapshot, with SecurityRequestType (321) 0 (by symbol) or 1 (by terms)"
             raise Refusal(Reason.UNSUPPORTED, text)
         if kind == _BY_NAME:
-            self._define(seat, request_id, fields.read_listing(self._board.floor, seat, message))
-        elif seat.kind is SessionKind.TRADING:
-            self._board.execute(_command(seat, message))
-        elif symbol := self._house.series.find(_command(seat, message)):
+            self._define(seat, request_id, read_listing(self._board.floor, seat, message))
+            return
+        command = _command(seat, message)
+        symbol = self._house.series.find(command)
+        self._check_rest(seat, message, command, self._board.floor.listings.get(symbol or ""))
+        if seat.kind is SessionKind.TRADING:
+            self._board.execute(command)
+        elif symbol:
             self._define(seat, request_id, self._board.floor.listings[symbol])
         else:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "that series is not listed: a trading session may ask for it")
+
+    def _check_rest(self, seat: Seat, message: Message, command: RequestSeries, listed: Listing | None) -> None:
+        """The fields that choose no series. They may repeat what a definition said of one that is listed."""
+        check_market(seat, self._house.day.market, message, "a series")
+        refuse_present(seat, message, _OF_A_SECURITY, "among a series' terms")
+        if names_instrument(message) and identify(self._board.floor, seat, message) is not listed:
+            raise Refusal(Reason.UNSUPPORTED, "the terms decide the Symbol (55): leave it out, or ask with 321=0")
+        day = command.delivery_start or command.expiry
+        if day and message.get(Tag.MATURITY_MONTH_YEAR) not in ("", f"{day:%Y%m}", f"{day:%Y%m%d}"):
+            raise Refusal(Reason.UNSUPPORTED, "MaturityMonthYear (200) disagrees with the series' dates")
+        known = [codes.FIRST_DELIVERY, codes.LAST_DELIVERY]
+        if listed and _event_date(message, *codes.LAST_TRADE) == listed.instrument.last_trading_date:
+            known.append(codes.LAST_TRADE)
+        if not all(any(_is_event(event, *kind) for kind in known) for event in message.group(Tag.NO_EVENTS)):
+            raise Refusal(
+                Reason.UNSUPPORTED, "of NoEvents (864), only the first and last days of delivery can be chosen"
+            )
 
     def _defined(self, event: SeriesDefined) -> None:
         for seat in self._board.audience(event.to):
@@ -118,8 +156,12 @@ def _choice(code: str, yes: str, no: str, complaint: str) -> bool | None:
     return None if code == "X" else code in yes
 
 
+def _is_event(event: Fields, code: str, name: str) -> bool:
+    return event.get(Tag.EVENT_TYPE) == code or event.get(Tag.EVENT_TEXT) == name
+
+
 def _event_date(message: Message, code: str, name: str) -> date | None:
     for event in message.group(Tag.NO_EVENTS):
-        if event.get(Tag.EVENT_TYPE) == code or event.get(Tag.EVENT_TEXT) == name:
+        if _is_event(event, code, name):
             return fields.optional_date(event, Tag.EVENT_DATE)
     return None

@@ -99,3 +99,14 @@ def test_a_request_for_quote_and_a_report_keep_their_addresses(market):
     alba.send("AE", f"571=T|570=N|55={ILLIQUID}|32=100000|31=101|75=20261221|60=<now>|{sides}", header=TWO)
     report(brio, "ALBA", "BRIO", f"856=2|572={brio.expect('35=AE|856=1')[571]}")
     assert goes_to(alba.expect("35=AE|573=0"), TO_TWO) and goes_to(brio.expect("35=AE|573=0"), "")
+
+
+def test_an_address_that_cannot_be_honoured_is_refused(market):
+    alba = market.log_on("ALBA")
+    for own_id, (header, word) in enumerate(
+        ((f"116={'x' * 65}", "64 characters"), ("128=ELSEWHERE", "DeliverToCompID"), ("115=BRIO", "OnBehalfOfCompID"))
+    ):
+        alba.send("D", f"11={own_id}|{TERMS}", header=header)
+        assert word in alba.expect(f"11={own_id}|150=8")[58]
+    alba.send("D", f"11=OK|{TERMS}", header="115=ALBA|128=LONJA")
+    assert goes_to(alba.expect("11=OK|150=0"), "128=ALBA|115=LONJA")

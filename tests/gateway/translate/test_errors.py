@@ -92,7 +92,7 @@ def test_a_refusal_from_a_timer_is_not_taken_for_the_operators_answer(venue):
 
 def test_an_error_before_any_command_costs_only_that_message(venue):
     alba = venue.log_on("ALBA")
-    in_a_turn(venue, lambda core: setattr(core.board._routes["H"], "handle", bug))
+    in_a_turn(venue, lambda core: setattr(core.board.routes["H"], "handle", bug))
     alba.send("H", "11=O|55=OB36|54=1")
     assert "could not process" in alba.expect("35=j")[58]
     assert "150=0" in alba.order(BUY, 1000, 100)
