@@ -1,4 +1,4 @@
-<!-- What Lonja sends or honours, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
+<!-- What Lonja sends, and the main fields that it reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
 <fix type="FIX" major="4" minor="4" servicepack="0">
  <header>
   <field name="BeginString" required="Y" />
@@ -91,6 +91,10 @@
     <field name="PartyRole" required="N" />
    </group>
    <field name="Account" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocQty" required="N" />
+   </group>
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="ExecInst" required="N" />
@@ -120,6 +124,10 @@
    <field name="ClOrdID" required="Y" />
    <field name="SecondaryClOrdID" required="N" />
    <field name="Account" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocQty" required="N" />
+   </group>
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="ExecInst" required="N" />
@@ -163,6 +171,7 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityExchange" required="N" />
    <field name="Side" required="N" />
    <field name="TransactTime" required="Y" />
   </message>
@@ -174,9 +183,11 @@
     <field name="PartyIDSource" required="N" />
     <field name="PartyRole" required="N" />
    </group>
+   <field name="Account" required="N" />
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityExchange" required="N" />
    <field name="Side" required="N" />
   </message>
   <message name="ExecutionReport" msgtype="8" msgcat="app">

@@ -1,4 +1,4 @@
-<!-- What Lonja sends or honours, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
+<!-- What Lonja sends, and the main fields that it reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
 <fix type="FIX" major="5" minor="0" servicepack="2">
  <header />
  <messages>
@@ -37,6 +37,10 @@
     <field name="PartyRole" required="N" />
    </group>
    <field name="Account" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocQty" required="N" />
+   </group>
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="ExecInst" required="N" />
@@ -66,6 +70,10 @@
    <field name="ClOrdID" required="Y" />
    <field name="SecondaryClOrdID" required="N" />
    <field name="Account" required="N" />
+   <group name="NoAllocs" required="N">
+    <field name="AllocAccount" required="N" />
+    <field name="AllocQty" required="N" />
+   </group>
    <field name="SettlType" required="N" />
    <field name="SettlDate" required="N" />
    <field name="ExecInst" required="N" />
@@ -114,6 +122,8 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityExchange" required="N" />
+   <field name="MarketID" required="N" />
    <field name="Side" required="N" />
    <field name="TransactTime" required="Y" />
   </message>
@@ -125,9 +135,11 @@
     <field name="PartyIDSource" required="N" />
     <field name="PartyRole" required="N" />
    </group>
+   <field name="Account" required="N" />
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityExchange" required="N" />
    <field name="Side" required="N" />
   </message>
   <message name="ExecutionReport" msgtype="8" msgcat="app">
@@ -1466,6 +1478,7 @@
   </field>
   <field number="447" name="PartyIDSource" type="CHAR">
    <value enum="D" description="PROPRIETARY" />
+   <value enum="N" description="LEGAL_ENTITY_IDENTIFIER" />
   </field>
   <field number="448" name="PartyID" type="STRING" />
   <field number="452" name="PartyRole" type="INT">

@@ -62,12 +62,13 @@ class Deal(NamedTuple):
     price: str
     seller: str
     buyer: str
+    trade_date: str = ""  # of a report that is answered
 
     @classmethod
     def of(cls, report: Fields) -> "Deal":
         firms = {read_side(side): _named_in(side) for side in report.group(Tag.NO_SIDES)}
         terms = report.get(Tag.SYMBOL), int(report.get(Tag.LAST_QTY)), report.get(Tag.LAST_PX)
-        return cls(*terms, firms.get(Side.SELL, ""), firms.get(Side.BUY, ""))
+        return cls(*terms, firms.get(Side.SELL, ""), firms.get(Side.BUY, ""), report.get(Tag.TRADE_DATE))
 
 
 class TwoWay(NamedTuple):
@@ -177,7 +178,7 @@ def trade_report(deal: Deal, large_in_scale: bool = False, deferred: bool = Fals
         Tag.SYMBOL: deal.symbol,
         Tag.LAST_QTY: deal.quantity,
         Tag.LAST_PX: deal.price,
-        Tag.TRADE_DATE: datetime.now(UTC).date(),  # FIX 4.4 requires one, but the venue dates the trade itself
+        Tag.TRADE_DATE: deal.trade_date or datetime.now(UTC).date(),
         Tag.SECONDARY_TRD_TYPE: trade_capture.BLOCK_TRADE if large_in_scale else None,
         Tag.PUBLISH_TRD_INDICATOR: False if deferred else None,
         Tag.NO_SIDES: sides,

@@ -22,11 +22,11 @@ HOLDER = f"453=1|{party('NOVA')}|1=00001|581=3|715=20261221|{NOW}"
 SIDES = f"552=2|54=2|37=NONE|453=1|{party('NOVA')}|54=1|37=NONE|453=1|{party('ALBA')}"
 TRADE = f"570=N|55=OB36|32=1000000|31=100|75=20261221|{NOW}|{SIDES}"
 ALLOCATION = f"70=<id>|626=2|857=0|124=1|32=1|17=T1B|54=1|{FUTURE}|53=1|6=0|75=20261221|78=1|79=00002"
-# Messages that reach all the reading that their workflow does, between them. FIRST is an open order.
+# Messages that reach all the reading that their workflow does, between them.
 USUAL = {
     "D": [f"11=<id>|{ORDER}"],
-    "G": [f"11=<id>|41=FIRST|{ORDER}"],
-    "F": [f"11=<id>|41=FIRST|{FUTURE}|54=1|{NOW}"],
+    "G": [f"11=<id>|41=NONE|37=<order>|{ORDER}"],
+    "F": [f"11=<id>|41=NONE|37=<order>|{FUTURE}|54=1|{NOW}"],
     "H": [f"11=FIRST|{FUTURE}|54=1"],
     "q": [f"11=<id>|530=1|55=OB36|{NOW}"],
     "AF": [f"584=<id>|585=1|{FUTURE}"],
@@ -55,10 +55,12 @@ USUAL = {
     "J": [f"71=0|{ALLOCATION}", f"71=2|{ALLOCATION}"],
     "AT": [f"755=G|70=A|{NOW}|87=0"],
 }
+ORDERS = {"NOVA": "1", "NOVA5": "2"}  # a session of each version, and the number of its order
 SAMPLES = {"6": "cimd", "B": "aiaf"}  # the rest are MEFF's
 VALUES = {"utctimestamp": NOW[3:], "localmktdate": "20261223", "utcdateonly": "20261223", "monthyear": "202701"}
 VALUES |= {"boolean": "Y", "utctimeonly": "09:00:00", "localmkttime": "09:00:00", "tztimeonly": "09:00"}
 VALUES |= {"tztimestamp": "20261221-09:00", "currency": "EUR"}
+OTHERS = {"boolean": "YN", "int": "2"}  # where the standard lists no values
 # A field that means something only beside another, by the end of its path.
 COMPANIONS = {(22,): (48, "X"), (447,): (452, "1"), (448,): (452, "1"), (866,): (868, "FIRST_DELIVERY")}
 COMPANIONS |= {(count, 539, tag): (538, role) for tag in (524, 525) for count, role in ((78, "14"), (702, "38"))}
@@ -93,7 +95,7 @@ class Site(NamedTuple):
         """A usual message, with more fields: a path and a value each, or None for any value."""
         rules = self.rules
         header = f"35={self.msg_type}|49={self.seat.comp_id}|56=LONJA|34=1|52={stamp()}"
-        text = f"{header}|{text}".replace("<id>", f"N{next(serial)}")
+        text = f"{header}|{text}".replace("<id>", f"N{next(serial)}").replace("<order>", ORDERS[self.seat.comp_id])
         usual = parser.parse(encode(rules.begin_string, text))
         tree = {tag: held for tag, held in as_tree(usual).items() if tag not in (8, 9, 10)}
         for path, value in more:
@@ -132,10 +134,6 @@ def add(rules, layout, tree, path, value):
         tree[tag] = value or next(iter(field.values), VALUES.get(field.type, "1"))
 
 
-def _others(field):
-    return {"boolean": "YN", "int": "2"}.get(field.type, "")
-
-
 @pytest.fixture(scope="module")
 def rigs(tmp_path_factory):
     with ExitStack() as stack:
@@ -143,9 +141,9 @@ def rigs(tmp_path_factory):
         for sample in ("meff", "cimd", "aiaf"):
             folder = tmp_path_factory.mktemp(sample)
             rigs[sample] = stack.enter_context(Rig(load_config(Harness(folder, sample).config), folder / "data"))
-        for comp_id in ("NOVA", "NOVA5"):
+        for comp_id, number in ORDERS.items():
             rigs["meff"].send(comp_id, "D", f"11=FIRST|{ORDER}")
-            assert "150=0" in (r := rigs["meff"].turn()[-1]), r
+            assert f"150=0|37={number}" in rigs["meff"].turn()[-1]
         yield rigs
 
 
@@ -180,7 +178,7 @@ def test_any_field_that_is_neither_read_nor_listed_is_refused_by_name(site):
         if tag in site.rules.length_tags.values():  # it cannot come without its data
             continue
         allowed = reading.values.get(tag) or harmless.VALUES.get(field.name, ())
-        value = next((code for code in field.values or _others(field) if code not in allowed), None)
+        value = next((code for code in field.values or OTHERS.get(field.type, "") if code not in allowed), None)
         message = site.message(parser, USUAL[site.msg_type][0], (path, value))
         if message.fault:
             assert tag == 91, message.fault.text  # the session layer rejects SecureData
