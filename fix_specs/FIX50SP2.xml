@@ -1,4 +1,4 @@
-<!-- What Lonja sends, and the main fields that it reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
+<!-- What Lonja sends and mainly reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
 <fix type="FIX" major="5" minor="0" servicepack="2">
  <header />
  <messages>

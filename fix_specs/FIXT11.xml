@@ -1,4 +1,4 @@
-<!-- What Lonja sends, and the main fields that it reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
+<!-- What Lonja sends and mainly reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->
 <fix type="FIXT" major="1" minor="1" servicepack="0">
  <header>
   <field name="BeginString" required="Y" />

@@ -16,7 +16,7 @@ Declaration = dict[str, dict[str, str]]
 
 DECLARATION = Path(__file__).with_name("fix_specs.toml")
 TARGET = Path(__file__).parent.parent / "fix_specs"
-NOTICE = "<!-- What Lonja sends, and the main fields that it reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->"
+NOTICE = "<!-- What Lonja sends and mainly reads, out of the FIX Protocol. Written by tools/make_fix_specs.py. -->"
 # A file's standard, its root's attributes, and whether it holds the session layer, the application, or both.
 FILES = {
     "FIX44.xml": (FIX44, ("FIX", "4", "4", "0"), {"admin", "app"}),

@@ -167,7 +167,7 @@ class Member:
         own_id = f"B{next(serial)}"
         self.send(
             "AE",
-            f"571={own_id}|{more}|570=N|55={symbol}|32={quantity}|31={price}|75=20261221|60=<now>|552=2"
+            f"571={own_id}|{more}|570=N|55={symbol}|32={quantity}|31={price}|75={stamp()[:8]}|60=<now>|552=2"
             f"|54=2|37=NONE|453=1|{party(seller)}|{sides}|54=1|37=NONE|453=1|{party(buyer)}|{sides}",
         )
         return self.expect(f"35=AR|571={own_id}")
