@@ -58,8 +58,9 @@ _TESTS: Final[dict[int, Callable[[Instrument, str], bool]]] = {
     Tag.FACTOR: lambda i, factor: Decimal(factor) == i.pool_factor,
     Tag.UNDERLYING_SYMBOL: lambda i, code: code == i.underlying,
 }
-TAGS: Final = frozenset({*_TESTS, Tag.NO_UNDERLYINGS})
-LOOSE_TAGS: Final = frozenset({Tag.PRODUCT, Tag.SECURITY_SUB_TYPE, Tag.CFI_CODE})  # true of too much to be filters
+TAGS: Final[frozenset[int]] = frozenset({*_TESTS, Tag.NO_UNDERLYINGS})
+# These are true of too much to serve as filters.
+LOOSE_TAGS: Final[frozenset[int]] = frozenset({Tag.PRODUCT, Tag.SECURITY_SUB_TYPE, Tag.CFI_CODE})
 
 
 def identifiers(terms: Instrument) -> Body:

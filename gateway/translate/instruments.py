@@ -72,7 +72,8 @@ def read_symbols(floor: Floor, seat: Seat, fields: Fields) -> frozenset[str] | N
         return frozenset({read_listing(floor, seat, fields).symbol})
     refuse_descriptions(seat, fields)
     refuse_present(seat, fields, _NO_FILTERS, "as a filter")
-    if fields.get(Tag.SECURITY_TYPE) not in ("", *instrument_terms.DERIVATIVE_TYPES):
+    kind = fields.get(Tag.SECURITY_TYPE)
+    if kind and kind not in instrument_terms.DERIVATIVE_TYPES:
         raise Refusal(Reason.UNSUPPORTED, "as a filter, SecurityType (167) must be a derivative's")
     if not fields.has_any(_FILTERS):
         return None
