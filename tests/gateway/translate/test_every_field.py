@@ -193,24 +193,25 @@ def test_any_field_that_is_neither_read_nor_listed_is_refused_by_name(site):
     assert text in (answer[58], answer[927]) and answer[35] != "3"
 
 
-class Watched(dict):
-    """Notes each tag that is looked up and found."""
+class Watched(int):
+    """A tag that notes when it is looked up. Compiled code would pass by a dictionary that did so."""
 
-    def __init__(self, items, path, seen):
-        super().__init__(items)
-        self.path, self.seen = path, seen
+    __hash__ = int.__hash__
 
-    def get(self, tag, default=None):
-        if tag in self:
-            self.seen.add((*self.path, tag))
-        return super().get(tag, default)
+    def __eq__(self, other):
+        self.seen.add(self.path)
+        return int(self) == other
 
 
 def watched(places, seen, path=()):
+    def key(tag):
+        each = Watched(tag)
+        each.seen, each.path = seen, (*path, tag)
+        return each
+
     copy = Places()
-    copy.index, copy.tags, copy.checks = Watched(places.index, path, seen), places.tags, []
-    groups = {tag: [watched(entry, seen, (*path, tag)) for entry in entries] for tag, entries in places.groups.items()}
-    copy.groups = Watched(groups, path, seen)
+    copy.index, copy.tags, copy.checks = {key(tag): at for tag, at in places.index.items()}, places.tags, []
+    copy.groups = {key(t): [watched(each, seen, (*path, t)) for each in group] for t, group in places.groups.items()}
     return copy
 
 
