@@ -134,3 +134,20 @@ def test_a_security_that_has_been_halted_for_six_months_is_excluded_at_the_next_
     assert bench.listing().phase == "halted"
     bench.move_to("2027-07-01T00:00")
     assert bench.listing().phase == "unlisted" and "excluded" in bench.news("CIMA")
+
+
+def test_a_close_that_is_already_past_takes_effect_now_and_brings_the_days_files():
+    bench = medip()
+    bench.do(SetHours(MARKET, TODAY, time(8), time(9)))
+    assert "from 08:00 to 10:00" in bench.news("ALBA")
+    assert not bench.listing().day.is_open and list(bench.venue.trading_day.files_due.rows) == [f"{MARKET} {TODAY}"]
+
+
+def test_a_suspension_is_no_way_round_the_year_of_an_exclusion():
+    """31.4."""
+    bench = medip()
+    bench.do(Suspend(MARKET, "CIMA"))
+    bench.restart("2027-03-01T10:00")
+    bench.do(Suspend(MARKET, "CIMA"))
+    with refused(Reason.OTHER, "may return from 2027-12-21"):
+        bench.do(Suspend(MARKET, "CIMA", date(2027, 3, 2)))

@@ -5,13 +5,18 @@ from datetime import date
 
 import pytest
 
+from tests.venue.quotes.support import blind, dealer, matador, medip
 from tests.venue.support import BUY, LIS_POST, SELL, px, refused
 from tests.venue.voice.support import FIRMS, MARTA, CimdBench, M, client
 from venue.auction.records import AuctionKind, CancelAuction, OpenAuction
 from venue.book.order import OrderStatus, TimeInForce
+from venue.events import Announcement
+from venue.post_trade.amendment import CancelTrade
+from venue.post_trade.publication import Release
 from venue.reference.participant import SelfTrade
 from venue.refusal import Reason
 from venue.rulebooks.cimd import CIMD
+from venue.rulebooks.send import SEND
 from venue.supervision import Halt
 from venue.voice.records import Match, Remove
 
@@ -240,3 +245,59 @@ def test_self_trade_prevention_holds_in_auctions(fixed, limit, setting, left):
     if limit:
         bench.order("ALBA", left.opposite, M, 101 if left is BUY else 99)
         assert len(bench.listing().orders()) == 2
+
+
+def call(bench, **terms):
+    return bench.do(OpenAuction("BOND", AuctionKind.VARIABLE, bench.time("10:30"), **terms))
+
+
+@pytest.mark.parametrize("make", [medip, matador])
+def test_a_market_in_which_every_trade_needs_a_proposal_holds_no_auction(make):
+    """MEDIP 21.1, AIAF 39.2."""
+    with refused(Reason.UNSUPPORTED, "holds no auctions"):
+        call(make())
+
+
+def test_an_auction_adds_to_its_markets_rules_and_only_those_who_may_see_the_book_hear_of_it():
+    """AIAF 10.4, 13.7, 16.2 and 36.1 d."""
+    bench = blind(dealer("DUNA"))
+    call(bench, minimum=1000)
+    assert {each.to.firm for each in bench.told(Announcement)} == {"ALBA", "BRIO", "CIMA"}
+    for firm, quantity, price, reason in (
+        ("DUNA", M, 100, Reason.NOT_AUTHORISED),
+        ("ALBA", 599_000, 100, Reason.QUANTITY),
+        ("ALBA", M, 115, Reason.PRICE_OUTSIDE_BAND),
+    ):
+        with refused(reason):
+            bench.order(firm, BUY, quantity, price)
+    bench.order("ALBA", BUY, M, 100), bench.order("BRIO", SELL, M, 100)
+    bench.move_to("10:30")
+    assert bench.trades and not bench.heard_by("DUNA") and not bench.heard_by("FARO")
+
+
+def test_a_limit_that_only_a_price_outside_the_band_could_meet_does_not_void_the_auction():
+    """At 80 the market sell would meet the most volume, but the band starts at 90."""
+    bench = CimdBench(rules=SEND)
+    bench.call()
+    bench.order("ALBA", SELL, 5 * M, None), bench.order("BRIO", BUY, M, 100), bench.order("CIMA", BUY, 4 * M, 80)
+    bench.move_to("10:30")
+    assert bench.standing() == [("BRIO", "ALBA", M, px(100))]
+
+
+def test_a_fixed_price_auctions_trades_show_in_no_print_or_statistic_until_its_announced_end():
+    """CIMD 6.2.1, in a market that would publish them at once."""
+    bench = CimdBench(rules=SEND)
+    bench.call(price=101)
+    bench.order("ALBA", SELL, 3 * M, None)
+    for size in (M, 2 * M):
+        bench.order("BRIO", BUY, size, None)
+        assert not bench.prints()
+    bench.do(CancelTrade(1, "in error"))
+    assert not bench.prints()
+    bench.do(CancelAuction("BOND"))
+    bench.restart("10:29:59")
+    assert not bench.prints() and bench.listing().state.statistics.trades == 0
+    bench.restart("10:30")
+    assert bench.prints() == [(Release.NEW, px(101), 2 * M)] and bench.listing().state.statistics.volume == 2 * M
+    bench.move_to("17:30")
+    assert bench.listing().close == px(101)

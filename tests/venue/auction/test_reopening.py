@@ -10,7 +10,7 @@ from tests.venue.voice.support import CimdBench, M
 from venue.auction.records import CancelAuction
 from venue.book.order import OrderStatus
 from venue.quotes.records import Propose
-from venue.reference.participant import Status
+from venue.reference.participant import SelfTrade, Status
 from venue.refusal import Reason
 from venue.rulebooks.medip import MEDIP
 from venue.rulebooks.send import SEND
@@ -88,3 +88,38 @@ def test_a_makers_proposal_takes_part_in_a_reopening():
     bench.order("BRIO", BUY, 5 * M, None)
     bench.move_to("10:30")
     assert bench.standing() == [("BRIO", "ALBA", 5 * M, px(100.1))]
+
+
+def test_a_reopening_keeps_the_markets_minimum_size():
+    bench = CimdBench()
+    bench.do(Halt("LIQUID"))
+    bench.call("LIQUID", reopening=True)
+    with refused(Reason.QUANTITY):
+        bench.order("ALBA", BUY, M - 1000, 100, "LIQUID")
+    assert bench.order("ALBA", BUY, M, 100, "LIQUID").status is OrderStatus.OPEN  # the SSTI, and not an auction's LIS
+
+
+def test_a_reopening_that_ends_at_the_close_leaves_its_dated_orders_in_the_book(bench):
+    bench.do(Halt("BOND"))
+    bench.call(until="17:30", reopening=True)
+    bench.order("ALBA", BUY, M, 99, expire_date=date(2026, 12, 23)), bench.order("BRIO", BUY, M, 98)
+    bench.restart("2026-12-22T09:00")
+    assert bench.depth(BUY) == [(px(99), M, 1)]
+
+
+def test_a_reopening_shows_no_voice_order_that_has_a_waiver():
+    """CIMD 5.2: no order in an illiquid instrument is published."""
+    bench = CimdBench()
+    bench.order("ALBA", BUY, M, 99.5)
+    reopen(bench)
+    bench.order("BRIO", BUY, 2 * M, 99)
+    assert bench.screen() == [[(px(99), 2 * M)], []]
+
+
+def test_self_trade_prevention_holds_for_the_books_orders_in_a_reopening(bench):
+    bench.order("ALBA", SELL, M, 100)
+    reopen(bench)
+    newer = bench.order("ALBA", BUY, M, 100)
+    bench.reconfigure(member("ALBA", self_trade=SelfTrade.CANCEL_INCOMING))
+    bench.move_to("10:30")
+    assert not bench.trades and bench.current(newer).status is OrderStatus.CANCELLED

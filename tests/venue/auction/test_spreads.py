@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from tests.venue.support import BUY, LIS_POST, MARKET, SELL, bill, px, refused
-from tests.venue.voice.support import CimdBench, M
+from tests.venue.voice.support import CimdBench, M, client
 from venue.auction.records import Spread
 from venue.book.special import Special
 from venue.market_control import DeclareFailure, EndFailure
@@ -108,3 +108,10 @@ def test_both_legs_are_reassigned_together(bench, leg, side):
     assert "CIMA" not in repr(bench.heard_by("BRIO") + bench.heard_by("ALBA"))
     bench.do(CancelTrade(bench.trades[2].deal.number, "it cannot settle"))
     assert not bench.standing()
+
+
+def test_a_firms_largest_order_holds_for_the_second_leg_too():
+    bench = CimdBench(client("ALBA", max_order_quantity=3 * M))
+    bench.call(price=10, spread=Spread("SHORT", px(100), 200))
+    with refused(Reason.LIMIT):
+        bench.order("ALBA", BUY, 2 * M, None, special=Special(spread=True))

@@ -4,11 +4,12 @@ from datetime import date
 
 import pytest
 
-from tests.venue.support import CLIENTS, LIS_PRE, OWN, Bench, bond, encode, px, refused, trader
+from tests.venue.support import CLIENTS, LIS_PRE, OWN, SELL, Bench, bond, encode, px, refused, trader
 from venue.bilateral.report import AnswerReport, Outcome, ReportNotice, ReportTrade, Terms, WithdrawReport
 from venue.post_trade.trade import BuyBack, TradeCaptured, TradeType
 from venue.reference.instrument import Quotation
 from venue.refusal import Reason
+from venue.rfq.request import QuotePublished
 from venue.rulebooks.marf import MARF
 
 TODAY, TOMORROW = date(2026, 12, 21), date(2026, 12, 22)
@@ -211,3 +212,20 @@ def test_a_firm_has_a_limit_of_unanswered_reports():
         bench.report("ALBA", "ALBA", "CIMA")
     bench.agree("BRIO", alleged)
     assert bench.report("ALBA", "ALBA", "CIMA")
+
+
+@pytest.mark.parametrize("session", ["ALBA", "FARO"])
+def test_a_flagged_trade_below_that_size_is_public_as_a_firm_price_before_it_registers(bench, session):
+    """4.3.2. FARO has both mandates, so its report registers at once."""
+    bench.report(session, "ALBA", "BRIO", LIS_PRE - 1000, 100.5, "LIQUID", large_in_scale=True)
+    [published] = bench.told(QuotePublished)
+    assert (published.quote.side, published.quote.quantity, published.quote.price) == (SELL, LIS_PRE - 1000, px(100.5))
+    assert not any(isinstance(event, TradeCaptured) for event in bench.events[: bench.events.index(published)])
+    bench.report(session, "ALBA", "BRIO", LIS_PRE, 100.5, "LIQUID", large_in_scale=True)
+    assert not bench.told(QuotePublished)
+
+
+def test_a_trade_is_reported_on_its_own_day(bench):
+    with refused(Reason.OTHER, "the trade date must be 2026-12-21"):
+        bench.report("ALBA", "ALBA", "ALBA", trade_date=date(2026, 12, 18))
+    assert not bench.report("ALBA", "ALBA", "ALBA", trade_date=TODAY).deal.reported_late

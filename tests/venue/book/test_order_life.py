@@ -5,8 +5,10 @@ from datetime import date
 import pytest
 
 from tests.venue.support import BUY, CLIENTS, SELL, Bench, px, refused
+from venue.book.average import average_price
 from venue.book.commands import CancelOrders, OrderChanged
 from venue.book.order import Change, OrderStatus, TimeInForce
+from venue.post_trade.amendment import CancelTrade
 from venue.refusal import Reason
 from venue.supervision import Halt
 
@@ -150,3 +152,20 @@ def test_numbers_and_ids_are_not_given_again_after_a_restart(bench):
     later = bench.cross()
     assert (later.deal.number, later.seller.order) == (trade.deal.number + 1, trade.buyer.order + 1)
     assert bench.request("ALBA", "BRIO") != request
+
+
+def test_the_average_of_an_order_in_yield_is_a_price_and_follows_its_trades(bench):
+    """SEND Smart 5.2: 261 days from 23 December to 10 September, Act/360."""
+
+    def price(rate):
+        return 100 / (1 + rate / 100 * 261 / 360)
+
+    def average():
+        return average_price(bench.current(order), bench.listing("BILL")) / px(1)
+
+    bench.order("ALBA", SELL, 1000, 2.6, "BILL"), bench.order("ALBA", SELL, 3000, 2.4, "BILL")
+    order = bench.order("BRIO", BUY, 4000, 2.4, "BILL")
+    assert average() == pytest.approx((price(2.6) + 3 * price(2.4)) / 4, abs=1e-6)
+    bench.restart()
+    bench.do(CancelTrade(2, "in error"))
+    assert average() == pytest.approx(price(2.6), abs=1e-6)

@@ -1,19 +1,24 @@
 """SEND Smart 7: reversal (retrocesión) and correction."""
 
 from datetime import date
+from decimal import Decimal
 
 import pytest
 
-from tests.venue.support import BUY, LIS_POST, LIS_PRE, SELL, Bench, member, px, refused
+from tests.venue.support import BUY, LIS_POST, LIS_PRE, MARKET, SELL, Bench, member, px, refused
+from venue.bilateral.report import Outcome, ReportNotice
 from venue.book.commands import OrderChanged
 from venue.book.order import Change, OrderStatus
+from venue.events import FollowUp
+from venue.market_control import Suspend
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.post_trade.publication import Release
 from venue.post_trade.trade import BuyBack, Executed, TradeCaptured, TradeType
 from venue.refusal import Reason
+from venue.rfq.request import QuotePublished
 from venue.rulebooks.marf import MARF
 from venue.rulebooks.send import SEND
-from venue.supervision import Halt, KillSwitch
+from venue.supervision import Halt, KillSwitch, SetBand
 
 REVERSAL = {"type": TradeType.REVERSAL, "amends": 1}
 CORRECTION = {"type": TradeType.CORRECTION, "amends": 1}
@@ -194,3 +199,115 @@ def test_the_reversal_of_a_deferred_trade_may_repeat_its_terms_and_is_never_publ
     assert not bench.prints()
     bench.move_to("2027-02-01T10:00")
     assert not bench.prints()
+
+
+def test_a_correction_that_keeps_its_price_cannot_grow_outside_todays_band(bench):
+    agreed(bench, 100_000, 109)
+    bench.do(SetBand("BOND", width=Decimal(5)))
+    for attempt in (
+        lambda: bench.report("ALBA", "ALBA", "BRIO", 50_000_000, 109, **CORRECTION),
+        lambda: bench.do(CorrectTrade(1, "in error", quantity=50_000_000)),
+        lambda: bench.do(CorrectTrade(1, "in error", value_date=date(2027, 1, 15))),
+    ):
+        with refused(Reason.PRICE_OUTSIDE_BAND, "95 to 105"):
+            attempt()
+
+
+def test_a_correction_that_only_lowers_the_quantity_needs_neither_the_band_nor_the_parties_admission(bench):
+    agreed(bench, 100_000, 109)
+    bench.do(SetBand("BOND", width=Decimal(5)))
+    bench.do(Suspend(MARKET, "BRIO", date(2026, 12, 21)))
+    with refused(Reason.NOT_AUTHORISED, "the buyer may not"):
+        bench.do(CorrectTrade(1, "in error", px(104)))
+    bench.do(CorrectTrade(1, "in error", quantity=40_000))
+    assert bench.trades[0].deal.quantity == 40_000
+
+
+def test_a_quantity_rises_only_in_the_session_of_the_trades_own_day(bench):
+    agreed(bench, 2000)
+    for clock, reason in (("17:30", Reason.MARKET_CLOSED), ("2026-12-22T10:00", Reason.TOO_LATE)):
+        bench.move_to(clock)
+        with refused(reason):
+            bench.do(CorrectTrade(1, "in error", quantity=3000))
+
+
+def test_on_a_later_day_a_corrected_price_stays_within_both_days_bands(bench):
+    """Monday's band is 90 to 110. Its close of 109 makes Tuesday's 98.1 to 119.9."""
+    agreed(bench, price=109)
+    bench.restart("2026-12-22T10:00")
+    for price, band in ((110.01, "on 2026-12-21 trades had to be from 90 to 110"), (98, "98.1 to 119.9")):
+        with refused(Reason.PRICE_OUTSIDE_BAND, band):
+            bench.do(CorrectTrade(1, "in error", px(price)))
+    bench.do(CorrectTrade(1, "in error", px(110)))
+    assert bench.listing().band.maximum == px(121)
+
+
+def test_a_book_trade_is_corrected_only_within_both_orders_limits(bench):
+    bench.order("ALBA", SELL, 1000, 100)
+    bench.order("BRIO", BUY, 1000, 101)
+    for price, order in ((99.99, 1), (101.01, 2)):
+        with refused(Reason.PRICE, f"outside the limit of order {order}"):
+            bench.do(CorrectTrade(1, "in error", px(price)))
+    bench.do(CorrectTrade(1, "in error", px(101)))
+    assert bench.trades[0].deal.price == px(101)
+
+
+def test_the_limit_that_binds_a_correction_is_the_one_that_the_order_had_when_it_traded(bench):
+    order = bench.order("BRIO", BUY, 2000, 100)
+    bench.order("ALBA", SELL, 1000, 99)
+    bench.replace(order, price=105)
+    with refused(Reason.PRICE, "outside the limit"):
+        bench.do(CorrectTrade(1, "in error", px(101)))
+
+
+def test_from_two_o_clock_on_the_value_date_only_supervision_undoes_a_trade(bench):
+    """SEND Smart 6.1.2."""
+    agreed(bench, 2000)
+    bench.move_to("2026-12-23T14:00")
+    reversal = bench.report("ALBA", "ALBA", "BRIO", 2000, **REVERSAL)
+    bench.move_to("14:00:01")
+    for attempt in (
+        lambda: bench.agree("BRIO", reversal),
+        lambda: bench.report("BRIO", "ALBA", "BRIO", 1000, **CORRECTION),
+        lambda: bench.do(CorrectTrade(1, "in error", px(101))),
+    ):
+        with refused(Reason.TOO_LATE, "until 14:00"):
+            attempt()
+    bench.do(CancelTrade(1, "it cannot settle"))
+    assert bench.trades[0].cancelled
+
+
+def test_the_parties_new_price_for_a_small_trade_in_a_liquid_issue_is_published_first(bench):
+    """SEND Smart 4.3.2. A lower quantity is no new price."""
+    agreed(bench, 2000, symbol="LIQUID", large_in_scale=True)
+    bench.report("BRIO", "ALBA", "BRIO", 1000, 100, "LIQUID", **CORRECTION)
+    assert not bench.told(QuotePublished)
+    bench.report("BRIO", "ALBA", "BRIO", 2000, 101, "LIQUID", **CORRECTION)
+    assert [(e.quote.side, e.quote.quantity, e.quote.price) for e in bench.told(QuotePublished)] == [
+        (BUY, 2000, px(101))
+    ]
+
+
+def test_a_proposed_correction_does_not_find_out_the_other_firms_limit():
+    bench = Bench(member("BRIO", max_order_quantity=5000))
+    agreed(bench)
+    assert bench.report("ALBA", "ALBA", "BRIO", 9000, **CORRECTION).outcome is Outcome.ALLEGED
+
+
+def test_a_proposed_amendment_ends_when_the_trade_is_amended_meanwhile(bench):
+    agreed(bench)
+    proposal = bench.report("ALBA", "ALBA", "BRIO", price=101, **CORRECTION)
+    bench.do(CorrectTrade(1, "in error", px(99)))
+    assert {notice.to.firm for notice in bench.told(ReportNotice, outcome=Outcome.WITHDRAWN)} == {"ALBA", "BRIO"}
+    with refused(Reason.NOT_FOUND):
+        bench.agree("BRIO", proposal)
+
+
+def test_supervision_is_told_when_it_cancels_a_trade_whose_instructions_have_gone(bench):
+    bench.cross(), bench.cross()
+    bench.do(CancelTrade(1, "in error"))
+    assert not bench.told(FollowUp)
+    bench.move_to("11:00")
+    bench.do(CancelTrade(2, "in error"))
+    [follow_up] = bench.told(FollowUp)
+    assert "trade 2 has already gone to settlement: cancel its instructions" in follow_up.text

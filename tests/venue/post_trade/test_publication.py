@@ -9,6 +9,7 @@ from venue.events import Public
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.post_trade.publication import Release
 from venue.post_trade.statistics import Statistics
+from venue.post_trade.trade import BuyBack
 from venue.refusal import Reason
 
 
@@ -114,3 +115,18 @@ def test_amending_a_deferred_trade_shows_no_more_than_is_due(bench):
     assert bench.prints() == [(Release.CANCELLED, px(101), None)]
     bench.restart("2027-02-01T10:00")
     assert not bench.prints()
+
+
+def test_a_sell_buy_back_is_published_with_its_volume_and_without_a_price(bench):
+    """SEND Smart 5: only outright trades have prices."""
+    bench.report("ALBA", "ALBA", "ALBA", 5000, 150, buy_back=BuyBack(7500_00, date(2027, 1, 22), 7510_00))
+    assert bench.prints() == [(Release.NEW, None, 5000)]
+
+
+def test_a_correction_of_a_volume_that_is_still_deferred_is_not_announced(bench):
+    bench.report("ALBA", "ALBA", "ALBA", 5000, deferred=True, value_date=date(2027, 2, 1))
+    bench.move_to("2026-12-28T10:00")
+    bench.do(CorrectTrade(1, "in error", quantity=3000))
+    assert bench.prints() == []
+    bench.move_to("2027-01-18T17:30")
+    assert bench.prints() == [(Release.CHANGED, px(100), 3000)]

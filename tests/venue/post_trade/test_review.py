@@ -1,13 +1,16 @@
+from datetime import date
+
 import pytest
 
 from tests.venue.quotes.support import dealer, maker, medip
-from tests.venue.support import BUY, SELL, px, refused, trader
+from tests.venue.support import BUY, MARKET, SELL, px, refused, trader
 from venue.bilateral.report import Outcome, ReportNotice
-from venue.post_trade.amendment import CancelTrade
+from venue.market_control import Suspend
+from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.post_trade.fair_value import is_off_market
 from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, SetPanel, Stage
 from venue.refusal import Reason
-from venue.rfq.request import Quote
+from venue.rfq.request import News, Quote, RfqNotice
 from venue.rulebooks.medip import MEDIP
 
 OTHERS = ("BRIO", "DUNA", "EBRO", "GAIA", "HAYA", "ISLA")
@@ -173,3 +176,28 @@ def test_nobody_is_polled_on_a_trade_that_supervision_has_cancelled():
     bench.do(CancelTrade(1, "obvious"))
     bench.move_to("10:15")
     assert not bench.asked() and bench.venue.desks.reviews.by_id == {}
+
+
+def test_a_review_ends_for_the_parties_and_the_panel_when_the_price_is_corrected():
+    bench = medip(maker("EBRO"), *map(dealer, ("GAIA", "HAYA", "ISLA")))
+    bench.propose("ALBA")
+    bench.take("CIMA", BUY, price=100.2)
+    _, asked = poll(bench)
+    bench.do(CorrectTrade(1, "in error", quantity=5_000_000))
+    assert not bench.told(ReportNotice)
+    bench.do(CorrectTrade(1, "in error", px(100.15)))
+    assert {notice.to.firm for notice in bench.told(ReportNotice)} == {"ALBA", "CIMA"}
+    assert {notice.to.firm for notice in bench.told(RfqNotice, news=News.ENDED)} == set(asked)
+    assert poll(bench)[1].keys() == asked.keys()  # the new price has not been judged
+
+
+def test_a_suspended_panellist_leaves_the_panel_and_its_opinion_no_longer_counts():
+    bench = mistaken()
+    review, asked = poll(bench)
+    opine(bench, asked, OPINIONS[:1])
+    answered, silent, *others = asked
+    bench.do(Suspend(MARKET, answered, date(2026, 12, 21)))
+    bench.do(Suspend(MARKET, silent, date(2026, 12, 21)))
+    assert [notice.to.firm for notice in bench.told(RfqNotice, news=News.ENDED)] == [silent]
+    left = bench.venue.desks.reviews.by_id[review]
+    assert (left.panel, left.quotes) == (others, {})

@@ -1,9 +1,14 @@
 """SEND Smart 6."""
 
+from datetime import date, time
+
 import pytest
 
-from tests.venue.support import BUY, CLIENTS, OWN, Bench, refused
+from tests.venue.quotes.support import medip
+from tests.venue.support import BUY, CLIENTS, MARKET, OWN, SELL, Bench, encode, refused
+from venue.market_control import SetHours
 from venue.post_trade.amendment import ChangeAccount
+from venue.post_trade.trade import TradeCaptured
 from venue.refusal import Reason
 
 
@@ -58,3 +63,56 @@ def test_a_change_of_account_names_the_account(bench):
     bench.cross()
     with refused(Reason.ACCOUNT):
         bench.do(ChangeAccount(1, BUY, ""))
+
+
+def test_only_that_side_and_its_broker_hear_of_a_change_of_account(bench):
+    bench.order("CIMA", SELL, 1000, 100)
+    bench.order("FARO", BUY, 1000, 100, member="BRIO")
+    bench.do(ChangeAccount(1, BUY, CLIENTS))
+    told = [(each.to.firm, each.moved, each.trade.buyer.account) for each in bench.told(TradeCaptured)]
+    assert told == [("BRIO", BUY, CLIENTS), ("FARO", BUY, CLIENTS)]
+    assert len(bench.events) == 2 and b"CIMA" not in encode(bench.events)
+    with refused(Reason.ACCOUNT, "another account"):
+        bench.do(ChangeAccount(1, BUY, CLIENTS))
+
+
+def close_at(bench, closes):
+    bench.do(SetHours(MARKET, date(2026, 12, 21), bench.market.rules.opens, time.fromisoformat(closes)))
+
+
+@pytest.mark.parametrize(
+    ("closes", "made", "batches"),
+    [
+        ("12:00", "11:59", ["11:00", "12:00"]),
+        ("19:00", "18:59", ["11:00", "13:00", "15:00", "19:00"]),
+    ],
+)
+def test_the_last_batch_goes_at_the_days_own_close(bench, closes, made, batches):
+    close_at(bench, closes)
+    bench.move_to(made)
+    trade, dues = bench.cross(), [bench.time(clock) for clock in batches]
+    for clock in (closes, "2026-12-22T10:00"):
+        bench.restart(clock)
+    assert [batch.due for batch in bench.venue.desks.settlement.waiting.rows.values()] == dues
+    assert batches_with(bench, trade) == dues[-1:]
+
+
+def test_a_close_at_the_very_hour_of_a_batch_still_instructs_every_trade_once(bench):
+    close_at(bench, "11:00")
+    early = bench.cross()
+    bench.move_to("10:45")
+    late = bench.cross()
+    bench.move_to("11:00:01")
+    assert [len(batches_with(bench, trade)) for trade in (early, late)] == [1, 1]
+
+
+@pytest.mark.parametrize(("closes", "sent"), [("12:00", "13:00"), ("19:00", "20:00"), ("23:30", "23:59")])
+def test_medips_instructions_go_an_hour_after_the_days_own_close_and_on_that_day(closes, sent):
+    bench = medip()
+    bench.propose("ALBA")
+    bench.take("CIMA", BUY)
+    close_at(bench, closes)
+    due = bench.time(sent)
+    for clock in (closes, closes, sent, "2026-12-22T10:00"):
+        bench.restart(clock)
+    assert batches_with(bench, bench.trades[0]) == [due]

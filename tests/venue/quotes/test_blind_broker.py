@@ -208,3 +208,33 @@ def test_an_all_or_none_position_that_is_reduced_trades_with_one_that_it_now_fit
     bench.order("BRIO", BUY, 2 * M, 100)
     bench.replace(whole, M, special=WHOLE)
     assert bench.deals() == [("ALBA", "BRIO", M, px(100))]
+
+
+def test_a_remainder_on_offer_trades_on_the_screen_as_soon_as_a_better_price_appears():
+    """37.5 goes before 37.9."""
+    bench = blind()
+    bench.order("ALBA", SELL, M, 100)
+    bench.order("BRIO", BUY, 3 * M, 100.1)
+    offer = bench.asked()["ALBA"].request_id
+    bench.order("CIMA", SELL, M, 100.05)
+    assert bench.deals()[1:] == [("CIMA", "BRIO", M, px(100.05))]
+    assert bench.depth(BUY) == [(px(100.1), M, 1)]
+    with refused(Reason.NOT_FOUND):
+        bench.accept("ALBA", offer)
+
+
+def test_a_member_that_could_do_better_on_the_screen_may_not_take_a_remainder():
+    bench = blind()
+    bench.order("ALBA", SELL, M, 100)
+    bench.order("BRIO", BUY, 3 * M, 100)
+    offer = bench.asked()["ALBA"].request_id
+    bench.order("CIMA", BUY, M, 100.2)
+    with refused(Reason.PRICE, "better price"):
+        bench.accept("ALBA", offer)
+
+
+def test_a_remainder_that_is_taken_keeps_its_special_value_date():
+    bench = blind()
+    bench.order("ALBA", SELL, M, 100, special=LATER)
+    bench.order("BRIO", BUY, 3 * M, 100, special=LATER)
+    assert bench.accept("ALBA", bench.asked()["ALBA"].request_id).deal.value_date == LATER.value_date

@@ -193,3 +193,19 @@ def test_the_last_published_matador_trade_that_stands_makes_the_close():
     assert bench.listing().reference == px(101)
     bench.move_to("2026-12-24T10:00")
     assert (bench.listing().reference, bench.listing("LIQUID").reference) == (px(102), px(100))
+
+
+def test_a_timed_order_cannot_last_into_another_day():
+    bench = matador()
+    with refused(Reason.OTHER, "later today"):
+        bench.order("CIMA", BUY, M, 100, special=Special(expire_time=bench.time("2026-12-22T00:00")))
+
+
+def test_a_matador_close_follows_its_trade_on_a_later_day():
+    bench = matador()
+    for offer in (100.1, 100.3):
+        bench.propose("ALBA", offer=offer)
+        bench.take("CIMA", BUY, price=offer)
+    bench.restart("2026-12-23T10:00")
+    bench.do(CancelTrade(2, "in error"))
+    assert (bench.listing().close, bench.listing().reference) == (px(100.1), px(100.1))

@@ -5,7 +5,7 @@ import pytest
 from tests.venue.quotes.support import TEN, M, dealer, maker, medip
 from tests.venue.support import BUY, CLIENTS, SELL, bill, bond, px, refused, trader
 from venue.book.commands import OrderChanged
-from venue.book.order import OrderStatus
+from venue.book.order import OrderStatus, TimeInForce
 from venue.post_trade.trade import TradeCaptured
 from venue.quotes.records import ProposalWithdrawn
 from venue.refusal import Reason
@@ -304,3 +304,51 @@ def test_an_odd_lot_does_not_wait_for_a_maker_whose_kill_switch_is_on():
     order, _ = odd_lot(bench)
     bench.do(KillSwitch("ALBA"))
     assert bench.current(order).status is OrderStatus.CANCELLED
+
+
+def test_an_odd_lot_goes_to_the_best_price_for_as_much_as_it_shows_and_then_to_the_next():
+    """22.2 a and c."""
+    bench = medip()
+    bench.propose("ALBA", offer=100.05), bench.propose("BRIO", offer=100.1)
+    bench.take("DUNA", BUY, 9 * M, 100.05)
+    bench.take("CIMA", BUY, 3 * M)
+    for firm, quantity, price in (("ALBA", M, 100.05), ("BRIO", 2 * M, 100.1)):
+        [(asked, notice)] = bench.asked().items()
+        assert (asked, notice.quantity, notice.price) == (firm, quantity, px(price))
+        bench.accept(firm, notice.request_id)
+    assert bench.deals()[1:] == [("ALBA", "CIMA", M, px(100.05)), ("BRIO", "CIMA", 2 * M, px(100.1))]
+
+
+def test_a_fill_or_kill_odd_lot_that_the_best_price_cannot_fill_does_not_go_to_a_worse_one():
+    bench = medip()
+    bench.propose("ALBA", offer=100.05), bench.propose("BRIO", offer=100.1)
+    bench.take("DUNA", BUY, 9 * M, 100.05)
+    order = bench.order("CIMA", BUY, 3 * M, 100.1, time_in_force=TimeInForce.FILL_OR_KILL)
+    assert order.status is OrderStatus.CANCELLED and not bench.asked()
+
+
+def test_a_waiting_odd_lot_moves_to_a_better_price_and_keeps_its_deadline():
+    bench = medip()
+    bench.propose("ALBA")
+    order = bench.take("CIMA", BUY, M)
+    first = bench.asked()["ALBA"]
+    bench.move_to("10:00:40")
+    bench.propose("BRIO", offer=100.05)
+    second = bench.asked()["BRIO"]
+    assert (second.price, second.valid_until) == (px(100.05), bench.time("10:01"))
+    with refused(Reason.NOT_FOUND):
+        bench.accept("ALBA", first.request_id)
+    bench.restart("10:01")
+    assert bench.current(order).status is OrderStatus.CANCELLED
+
+
+def test_a_maker_that_betters_its_own_price_cannot_confirm_the_odd_lot_at_the_old_one():
+    bench = medip()
+    bench.propose("ALBA")
+    bench.take("CIMA", BUY, M)
+    old = bench.asked()["ALBA"].request_id
+    bench.propose("ALBA", offer=100.02)
+    new = bench.asked()["ALBA"].request_id
+    with refused(Reason.NOT_FOUND):
+        bench.accept("ALBA", old)
+    assert bench.accept("ALBA", new).deal.price == px(100.02)

@@ -1,6 +1,8 @@
 """CIMD 4, 5.1, 5.3, 5.4, 5.6, 8, 9 and 11: voice orders, indications and the broker's discretion."""
 
+from dataclasses import replace
 from datetime import date, time
+from decimal import Decimal
 
 import pytest
 
@@ -8,10 +10,12 @@ from tests.venue.support import BUY, MARKET, SELL, bond, px, refused, trader
 from tests.venue.voice.support import MARTA, SSTI_PRE, CimdBench, M
 from venue.book.commands import OrderChanged
 from venue.book.order import OrderStatus
+from venue.book.special import Special
 from venue.market_control import HaltMarket, SetHours
 from venue.post_trade.trade import BuyBack, Party, TradeCaptured
 from venue.refusal import Reason
-from venue.supervision import Halt, KillSwitch, Resume
+from venue.rulebooks.cimd import CIMD
+from venue.supervision import Halt, KillSwitch, Resume, SetBand
 from venue.voice.records import Broker, Hold, Indicate, InterestShown, Match, Remove, Show, WithdrawIndication
 
 FORWARD = date(2027, 1, 15)
@@ -204,3 +208,26 @@ def test_a_suspension_or_an_interruption_stops_all_that_the_desk_could_trade(ben
             attempt()
     bench.do(start), bench.do(match)
     assert len(bench.trades) == 1
+
+
+def test_an_order_for_another_value_date_lasts_for_the_day(bench):
+    forward = Special(value_date=date(2027, 1, 15))
+    with refused(Reason.UNSUPPORTED, "lasts for the day"):
+        bench.order("ALBA", BUY, M, 99, special=forward, expire_date=date(2026, 12, 22))
+    order = bench.order("ALBA", BUY, M, 99, special=forward, expire_date=date(2026, 12, 21))
+    bench.move_to("18:00")
+    assert bench.current(order).status is OrderStatus.EXPIRED
+
+
+def test_an_order_for_same_day_value_leaves_the_book_at_the_cut_off():
+    bench = CimdBench(rules=replace(CIMD, same_day_cut_off=time(14)))
+    order = bench.enter("ALBA", BUY, M, 99, value_date=date(2026, 12, 21))
+    for clock, status in (("14:00", OrderStatus.OPEN), ("14:00:01", OrderStatus.CANCELLED)):
+        bench.restart(clock)
+        assert bench.current(order).status is status
+
+
+def test_a_held_order_falls_when_the_band_leaves_it_behind(bench):
+    order = bench.enter("ALBA", BUY, M, 108, held=True)
+    bench.do(SetBand("BOND", width=Decimal(5)))
+    assert bench.current(order).status is OrderStatus.CANCELLED

@@ -1,18 +1,22 @@
 """CIMD 8 and 10: the wrong participant, a trade that cannot settle, and evident errors of price."""
 
 from dataclasses import replace
+from datetime import date, time
 
 import pytest
 
-from tests.venue.support import BUY, CLIENTS, SELL, px, refused, trader
-from tests.venue.voice.support import CimdBench, M
+from tests.venue.support import BUY, CLIENTS, MARKET, SELL, SSTI_POST, px, refused, trader
+from tests.venue.voice.support import CimdBench, M, client
 from venue.bilateral.report import Outcome, ReportNotice
+from venue.market_control import DeclareFailure, EndFailure, Suspend
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.post_trade.publication import Release
 from venue.post_trade.review_records import AnswerReview, EnterOpinion, ExtendReview, RequestReview
-from venue.post_trade.trade import TradeCaptured, TradeType
+from venue.post_trade.trade import DeferralFlag, Mode, TradeCaptured, TradeType
 from venue.refusal import Reason
 from venue.rfq.request import News, Quote, RfqNotice
 from venue.rulebooks.cimd import CIMD
+from venue.supervision import Halt
 from venue.voice.records import Reassign
 
 
@@ -162,3 +166,96 @@ def test_a_review_is_extended_only_where_the_rulebook_allows():
     review = claim(bench)
     with refused(Reason.UNSUPPORTED):
         bench.do(ExtendReview(review, bench.time("12:00"), "no prices"))
+
+
+def test_a_reassigned_trade_keeps_its_time_its_mode_and_its_place_among_the_days_trades(bench):
+    first = bench.cross(M, 101, "LIQUID").deal
+    bench.move_to("10:10")
+    bench.cross(M, 102, "LIQUID")
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    again, day = bench.trades[-1].deal, bench.listing("LIQUID").state.statistics
+    assert (again.number, again.time, again.mode) == (3, first.time, Mode.BOOK)
+    assert (day.trades, day.low, day.last_price) == (2, px(101), px(102))
+    bench.move_to("18:00")
+    assert bench.listing("LIQUID").close == px(102)
+    bench.do(CancelTrade(2, "in error"))
+    assert bench.listing("LIQUID").close == px(101)
+
+
+def test_the_last_trade_still_makes_the_close_when_it_is_reassigned_after_it():
+    bench = CimdBench(clock="2026-12-21T17:50")
+    bench.cross(M, 101, "LIQUID"), bench.cross(M, 102, "LIQUID")
+    bench.move_to("18:05")
+    for number in (2, 1):
+        bench.do(Reassign(number, BUY, "CIMA", "misheard"))
+        assert bench.listing("LIQUID").close == px(102)
+
+
+def test_a_reassignment_starts_none_of_the_thirty_minutes_afresh(bench):
+    bench.register()
+    bench.move_to("10:20")
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    bench.move_to("10:30:01")
+    for command in (Reassign(2, BUY, "DUNA", "misheard again"), RequestReview(2, trader("CIMA"))):
+        with refused(Reason.TOO_LATE):
+            bench.do(command)
+
+
+def test_the_right_participant_passes_the_gate_but_a_halt_does_not_stop_a_reassignment():
+    bench = CimdBench(client("DUNA", max_order_quantity=M - 1000))
+    bench.register()
+    bench.do(Suspend(MARKET, "EBRO", date(2026, 12, 21)))
+    bench.do(Halt("BOND"))
+    for firm, reason in (("DUNA", Reason.LIMIT), ("EBRO", Reason.NOT_AUTHORISED), ("FARO", Reason.PARTY)):
+        with refused(reason):
+            bench.do(Reassign(1, BUY, firm, "misheard"))
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    assert bench.standing() == [("CIMA", "ALBA", M, px(100))]
+
+
+def test_a_reassigned_trade_is_corrected_within_the_first_orders_limit_and_its_new_party_is_told(bench):
+    bench.order("ALBA", SELL, M, 100), bench.order("BRIO", BUY, M, 101)
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    with refused(Reason.PRICE, "outside the limit"):
+        bench.do(CorrectTrade(2, "in error", px(101.5)))
+    bench.do(CorrectTrade(2, "in error", px(101)))
+    assert {each.to.firm for each in bench.told(TradeCaptured) if each.to.trading} == {"ALBA", "CIMA"}
+
+
+def test_a_trade_that_is_reassigned_to_a_client_account_loses_the_deferral_that_rested_on_own_account(bench):
+    """CIMD 5.5 c."""
+    size = SSTI_POST + M
+    bench.order("ALBA", SELL, size, 100, "LIQUID", account=CLIENTS), bench.order("BRIO", BUY, size, 100, "LIQUID")
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    assert bench.trades[-1].deal.deferral.flag is DeferralFlag.SIZE and not bench.prints()
+    bench.do(Reassign(2, BUY, "CIMA", "it was for a client", CLIENTS))
+    assert bench.prints() == [(Release.NEW, px(100), size)]
+
+
+def test_a_claim_goes_on_against_the_new_party_and_ends_with_the_claimants_own_side(bench):
+    bench.register()
+    claim(bench)
+    bench.do(Reassign(1, SELL, "CIMA", "misheard"))
+    [notice] = bench.told(ReportNotice, outcome=Outcome.ALLEGED)
+    assert (notice.to.firm, notice.terms.amends) == ("CIMA", 2)
+    bench.restart()
+    bench.do(Reassign(2, BUY, "DUNA", "misheard"))
+    assert not bench.venue.desks.reviews.by_id
+
+
+def test_a_failure_cancels_trades_by_their_own_time_whenever_they_were_reassigned(bench):
+    bench.register()
+    bench.move_to("10:10")
+    bench.register(price=101)
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    bench.do(DeclareFailure(MARKET, bench.time("10:05")))
+    bench.do(EndFailure(MARKET))
+    assert bench.standing() == [("CIMA", "ALBA", M, px(100))]
+
+
+def test_a_trade_whose_instructions_have_gone_is_not_reassigned():
+    bench = CimdBench(rules=replace(CIMD, settlement_batches=(time(10, 10),)))
+    bench.cross(M)
+    bench.move_to("10:10")
+    with refused(Reason.TOO_LATE, "gone to settlement"):
+        bench.do(Reassign(1, BUY, "CIMA", "misheard"))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.venue.support import BUY, CLIENTS, OWN, SELL, refused, trader
+from tests.venue.support import BUY, CLIENTS, OWN, SELL, SSTI_POST, refused, trader
 from tests.venue.voice.support import M
 from venue.bilateral.report import Outcome, ReportNotice
 from venue.post_trade.amendment import CancelTrade
@@ -71,3 +71,19 @@ def test_new_instructions_are_for_ones_own_side_of_a_voice_trade_just_made(bench
     bench.move_to("10:30:01")
     with refused(Reason.TOO_LATE):
         bench.do(AskNewInstructions(2, BUY, CLIENTS, trader("BRIO")))
+
+
+def test_a_request_for_new_instructions_ends_with_its_trade(bench):
+    bench.register()
+    bench.do(AskNewInstructions(1, BUY, CLIENTS, trader("BRIO")))
+    bench.do(CancelTrade(1, "in error"))
+    told = {(notice.to.firm, notice.outcome) for notice in bench.told(ReportNotice)}
+    assert told == {("BRIO", Outcome.DECLINED), ("ALBA", Outcome.WITHDRAWN)}
+
+
+def test_new_instructions_cannot_take_away_the_own_account_that_a_deferral_rests_on(bench):
+    """CIMD 5.5 c."""
+    size = SSTI_POST + 1000
+    bench.order("ALBA", SELL, size, 100, "LIQUID", account=CLIENTS), bench.order("BRIO", BUY, size, 100, "LIQUID")
+    with refused(Reason.ACCOUNT, "deferred because it is on own account"):
+        bench.do(AskNewInstructions(1, BUY, CLIENTS, trader("BRIO")))
