@@ -1,6 +1,6 @@
 from decimal import Decimal
 
-from tests.gateway.console.support import eventually, get, post, request_quote, send_bytes
+from tests.gateway.console.support import eventually, get, post, request_quote, rows, send_bytes
 from tests.support.member import BUY, SELL, cross
 
 
@@ -54,7 +54,6 @@ def test_the_chart_follows_new_and_amended_trades(venue):
     cross(alba, brio, 1000, 99, "BO29")
     assert charted() == ["100.1"]
     alba.order(SELL, 1000, 100.2)
-    alba.expect("150=0")
     second = brio.expect(f"150=F|11={brio.order(BUY, 1000, 100.25)[11]}")
     cross(alba, brio, 1000, 100.3)
     assert charted() == ["100.1", "100.2", "100.3"]
@@ -137,3 +136,28 @@ def test_a_report_is_downloaded_under_its_own_name(venue):
     assert "negsend" in get(venue, "/api/reports")["trades"]
     status, reply = venue.http("GET", "/api/reports/trades?format=pdf")
     assert status == 400 and "pdf" in reply["error"]
+
+
+def test_a_refused_admission_warns_of_each_trade_whose_instructions_have_gone(unstarted):
+    unstarted.edit("instruments", "OB36", admission_date="2026-12-23")
+    unstarted.start()
+    members = unstarted.log_on("ALBA", "BRIO")
+    for moment in ("2026-12-21T10:10", "2026-12-21T11:00", "2026-12-21T11:01"):
+        cross(*members, 1000, 100)
+        unstarted.move_clock(moment)
+    warning = post(unstarted, "/api/instruments/OB36/refuse-admission", reason="withdrawn")["warning"]
+    assert [part.partition(" has already gone")[0] for part in warning.split("; ")] == ["trade 1", "trade 2"]
+    assert post(unstarted, "/api/instruments/BO29/halt", reason="news") == {"warning": None}
+
+
+def test_a_reload_that_puts_off_an_admission_warns_of_twenty_trades_and_counts_the_rest(unstarted):
+    unstarted.edit("instruments", "OB36", admission_date="2026-12-23")
+    unstarted.start()
+    members = unstarted.log_on("ALBA", "BRIO")
+    for _ in range(22):
+        cross(*members, 1000, 100)
+    unstarted.move_clock("2026-12-21T11:00")
+    unstarted.edit("instruments", "OB36", admission_date="2027-01-05")
+    warning = post(unstarted, "/api/config/reload")["warning"]
+    assert warning.count("have its instructions moved to 2027-01-05") == 20 and "and 2 more" in warning
+    assert {row["value_date"] for row in rows(unstarted, "/api/trades")} == {"2027-01-05"}

@@ -106,7 +106,8 @@ def due(venue):
 
     def keys(state):
         ended = state.clearing.end_of_day.files_due.rows if state.clearing else ()
-        return [*state.desks.settlement.waiting.rows, *state.trading_day.files_due.rows, *ended]
+        tables = state.desks.settlement.waiting, state.trading_day.files_due, state.desks.register.revisions
+        return [*(key for table in tables for key in table.rows), *ended]
 
     return venue.operate(lambda _: venue._engine.perform(lambda: keys(venue._engine.core.venue)))
 

@@ -6,7 +6,7 @@ from tests.gateway.reports.back_office import MILLION, day_files, pick, report, 
 from venue.auction.records import AuctionKind, OpenAuction
 from venue.side import Side
 from venue.units import to_time
-from venue.voice.records import Broker, EnterForClient, RegisterVoiceTrade
+from venue.voice.records import Broker, EnterForClient, Reassign, RegisterVoiceTrade
 
 BROKER = Broker("ops", "by telephone")
 FIFTH_TUESDAY = date(2027, 1, 26)  # after the week of 21 December
@@ -65,3 +65,11 @@ def test_a_sovereign_volume_is_only_ever_in_the_weekly_aggregate(venue):
         ("RIOS33", "1000000")
     ]
     assert b"OB36" in day_files(venue, "2027-01-26")["weekly-aggregates-2027-01-26.csv"]
+
+
+def test_a_reassigned_trade_keeps_its_place_in_the_summary_and_on_the_chart(venue):
+    for price in (100_100_000, 100_200_000):
+        trade(venue, price=price, symbol="BO29")
+    venue.execute(Reassign(1, Side.BUY, "CIMA", "misheard"))
+    assert ("BO29", "100.1", "100.2") in pick(rows(venue, "summary"), "symbol open close")
+    assert pick(venue.http("GET", "/api/instruments/BO29/prices")[1], "price") == [("100.1",), ("100.2",)]
