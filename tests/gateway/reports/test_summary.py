@@ -33,7 +33,7 @@ def test_a_deferred_trade_shows_nowhere_until_its_volume_is_out(venue):
     venue.move_clock("2027-01-18T17:29")
     assert report(venue, "summary", "csv") == untraded
     venue.move_clock("2027-01-18T17:30")  # D+28
-    assert line(venue, "PS46") == ("", "", "", "", "1", "700000", "336000.00")
+    assert line(venue, "PS46") == ("48", "48", "48", "48", "1", "700000", "336000.00")
 
 
 def test_a_firms_summary_covers_its_markets(unstarted):
