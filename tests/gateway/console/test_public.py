@@ -148,3 +148,15 @@ def test_the_page_for_the_public_has_five_levels_and_a_sell_buy_back_without_a_p
     expect(row.locator(".offer")).to_have_text("48.0000")
     expect(row).to_contain_text("3.7659%")
     expect(console.rows("Trades", "RIOS33")).to_contain_text("Sell/buy-back")
+
+
+def test_an_order_that_outlasts_its_securitys_last_value_date_has_no_yield_overnight(unstarted):
+    unstarted.edit("instruments", "BO29", maturity_date="2026-12-24")
+    unstarted.edit("instruments", "PS46", maturity_date="2026-12-24", reference_price="99")
+    unstarted.start()
+    alba = unstarted.log_on("ALBA")
+    for symbol in ("BO29", "PS46"):
+        assert "150=0" in alba.order(BUY, 2000, 99, symbol, "59=6|432=20261223")
+    unstarted.move_clock("2026-12-22T08:00")
+    best = rows(unstarted, "/public/best-prices", None)
+    assert [level["yield_rate"] for row in best for level in row["bids"]] == [None, None]
