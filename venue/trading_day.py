@@ -33,7 +33,7 @@ class TradingDay:
             every(partial(next_midnight, day.market.zone), work=partial(self._start_day, day))
             self._book_turn(day)
             if day.market.rules.statistics_hours and not day.state.period_from:
-                day.state.period_from = min(floor.now, _period_start(day, floor.now))
+                self._take_up_period(day)
             if (cut_off := day.market.rules.same_day_cut_off) is not None:
                 every(partial(_just_after, day, cut_off), work=partial(self._weed, day))
 
@@ -109,6 +109,14 @@ class TradingDay:
     def _weed(self, day: MarketDay) -> None:
         for listing in self._floor.listed_in(day.market.name) if day.is_open else ():
             self._desks.orders.weed(listing)
+
+    def _take_up_period(self, day: MarketDay) -> None:
+        """For a new market, or one of the first release, which did not store where a period began."""
+        floor = self._floor
+        periods = [listing.state.period for listing in floor.listed_in(day.market.name)]
+        first = min((each.first_number for each in periods if each.trades), default=floor.last_trade_number + 1)
+        day.state.period_from, day.state.period_after = min(floor.now, _period_start(day, floor.now)), first - 1
+        floor.save_market(day)
 
     def _start_period(self, day: MarketDay) -> None:
         if (start := _period_start(day, self._floor.now)) <= day.state.period_from:

@@ -5,7 +5,7 @@ from datetime import date
 
 import pytest
 
-from tests.venue.quotes.support import M, medip
+from tests.venue.quotes.support import TEN, M, matador, medip
 from tests.venue.support import BUY, SELL, px, refused
 from venue.book.average import average_price
 from venue.book.order import OrderStatus
@@ -117,3 +117,37 @@ def test_an_odd_lot_that_could_wait_until_the_close_has_a_minute_from_the_upgrad
     for clock, status in (("10:01:29", OrderStatus.OPEN), ("10:01:30", OrderStatus.CANCELLED)):
         bench.restart(clock)
         assert bench.current(order).status is status
+
+
+@pytest.mark.parametrize("earlier", [101, 102])
+def test_amending_an_earlier_days_trade_leaves_an_undated_close(bench, earlier):
+    trade_each_day(bench, [99, earlier], [102])
+    upgrade(bench, 102)
+    bench.do(CancelTrade(2, "in error"))
+    assert close_and_reference(bench) == (102, 102)
+
+
+@pytest.mark.parametrize("clock", ["18:00", "2026-12-22T10:00"])
+def test_an_undated_matador_close_falls_back_on_the_published_trade_before_it(clock):
+    bench = matador()
+    for offer in (101, 102):
+        bench.propose("ALBA", offer - 1, offer)
+        bench.take("CIMA", BUY, price=offer)
+    bench.move_to(clock)
+    upgrade(bench, 102)
+    bench.do(CancelTrade(2, "in error"))
+    bench.move_to("2026-12-22T11:00")
+    assert close_and_reference(bench) == (101, 101)
+
+
+def test_a_trade_of_a_period_before_the_upgrade_stays_out_of_the_present_one_when_it_is_corrected():
+    bench = medip()
+    bench.propose("ALBA", size=3 * TEN)
+    bench.take("CIMA", BUY, 2 * TEN)
+    bench.move_to("12:00")
+    bench.take("CIMA", BUY)
+    upgrade(bench)
+    bench.do(CorrectTrade(1, "in error", quantity=TEN))
+    assert bench.listing().state.period.volume == TEN
+    bench.do(CancelTrade(2, "in error"))
+    assert bench.listing().state.period.volume == 0

@@ -84,7 +84,7 @@ class OfficialPrices:
 
     def _uncount(self, deal: Deal, listing: Listing) -> None:
         state = listing.state
-        period_after = listing.day.state.period_after or state.period.first_number - 1
+        period_after = listing.day.state.period_after
         if deal.pre_arranged:
             state.pre_arranged_volume -= deal.quantity
         elif is_official(deal):
@@ -115,22 +115,30 @@ class OfficialPrices:
 
     def _date_closes(self, listing: Listing) -> None:
         """The first release kept one price for both the last close and the band's reference."""
-        state, day = listing.state, listing.day
+        state, day, market, now = listing.state, listing.day, listing.market, self._floor.now
+        lacks_todays = state.statistics.trades and not state.closed_at and day.has_closed(now)
         if state.reference is not None and state.reference_from is None:
             state.reference_from = day.today + DAY if state.overrides_close else day.today
             state.closes, state.overrides_close = [Close(_UNDATED, state.reference, _UNDATED)], False
+            state.closed_at = min(now, market.at(day.last_close(now), market.rules.closes))
             self._floor.save(listing)
-        if state.statistics.trades and not state.closed_at and day.has_closed(self._floor.now):
+        if lacks_todays:
             self.fix_close(listing)
 
     def _replace_undated(self, amended: Deal, listing: Listing) -> None:
-        state = listing.state
-        if state.closes[:1] == [Close(_UNDATED, amended.price, _UNDATED)] and amended.trade_date < listing.day.today:
+        """Such a close may be of any day since the amended trade's, so all of those get their own."""
+        state, first = listing.state, amended.trade_date
+        if not state.closes or state.closes[0].day != _UNDATED:
+            return
+        # The first release took the close at midnight, or at the close itself where no trade is live.
+        was_taken = first < listing.day.today or not listing.market.rules.live_book_trades
+        if was_taken and state.closes[0].price == amended.price:
             del state.closes[0]
             if state.reference == amended.price and not listing.is_cleared:
                 state.reference = None
-            for days in range(1, _LOOK_BACK_DAYS + 1):
-                self.find_close(listing, amended.trade_date - days * DAY)
+            first -= _LOOK_BACK_DAYS * DAY
+        for days in range((listing.day.last_close(self._floor.now) - first).days + 1):
+            self.find_close(listing, first + days * DAY)
 
 
 def _set_close(listing: Listing, day: date, close: Close | None) -> None:
