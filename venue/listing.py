@@ -227,7 +227,7 @@ class Listing:
         if day < self.first_value_date:
             raise Refusal(Reason.OTHER, f"the earliest value date is {self.first_value_date}")
         self.check_settlement_day(day, "value date")
-        if day == today != usual and market.rules.same_day_cut_off is None:
+        if day == today != usual and trade_date is None and market.rules.same_day_cut_off is None:
             raise Refusal(Reason.TOO_LATE, "same-day value is accepted at no hour in this market")
         self.check_cut_off(day, now)
         if instrument.floating and instrument.quoted is Quotation.CLEAN:

@@ -76,3 +76,8 @@ def test_a_late_matador_trade_makes_its_days_close_only_if_it_was_that_days_last
     assert report(bench, at=f"2026-12-21T{made}", price=101).value_date == date(2026, 12, 31)  # seven business days
     bench.move_to("17:30")
     assert bench.listing().close == px(close)
+
+
+def test_an_agreed_value_date_that_falls_today_is_no_same_day_value():
+    bench = blind(clock=TEN_O_CLOCK)
+    assert report(bench, date(2026, 12, 18), value_date=TUESDAY).type is TradeType.AGREED_PRICE
