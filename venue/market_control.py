@@ -9,7 +9,7 @@ from venue.desks import Desks
 from venue.events import Audience, Command
 from venue.floor import Floor
 from venue.market_day import MarketDay
-from venue.market_state import AdmissionLost, MarketPhaseChanged
+from venue.market_state import AdmissionLost, MarketPhaseChanged, Phase
 from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.netting import late_interest
 from venue.pricing.coupons import add_months
@@ -119,6 +119,8 @@ class MarketControl:
             raise Refusal(Reason.TOO_LATE, f"{command.market} has opened already: halt it instead")
         if command.day == day.today and self._floor.now >= day.closes_at:
             raise Refusal(Reason.TOO_LATE, f"{command.market} has closed, and the day's figures are final")
+        if day.phase is Phase.CLOSED and day.market.at(command.day, command.closes) <= self._floor.now:
+            raise Refusal(Reason.TOO_LATE, f"{command.closes:%H:%M} has passed, and {command.market} has yet to open")
         closes = command.closes
         if command.day == day.today and day.is_open:  # a close that is already past takes effect now
             closes = max(closes, to_datetime(self._floor.now, day.market.zone).time())

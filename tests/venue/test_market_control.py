@@ -151,3 +151,9 @@ def test_a_suspension_is_no_way_round_the_year_of_an_exclusion():
     bench.do(Suspend(MARKET, "CIMA"))
     with refused(Reason.OTHER, "may return from 2027-12-21"):
         bench.do(Suspend(MARKET, "CIMA", date(2027, 3, 2)))
+
+
+def test_hours_that_have_passed_before_the_open_are_refused():
+    """The day would have no close, which ends its dated orders and brings its files."""
+    with refused(Reason.TOO_LATE, "has passed"):
+        medip(clock="2026-12-21T07:00").do(SetHours(MARKET, TODAY, time(5), time(6)))
