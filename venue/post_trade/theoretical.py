@@ -40,10 +40,10 @@ def curve(disputed: Deal, instruments: Mapping[str, Instrument], trades: Iterabl
     own, points = instruments[disputed.symbol], dict[date, Point]()
     for trade in trades:
         deal, other = trade.deal, instruments.get(trade.deal.symbol)
-        rate, counts = deal.figures.yield_rate, deal.number < disputed.number and not (trade.cancelled or deal.buy_back)
+        rate, counts = deal.figures.yield_rate, deal.place < disputed.place and not (trade.cancelled or deal.buy_back)
         if counts and rate is not None and other and (maturity := other.maturity_date) and is_comparable(own, other):
             known = points.get(maturity)
-            if known is None or known.deal.number < deal.number:
+            if known is None or known.deal.place < deal.place:
                 points[maturity] = Point(maturity, rate, deal)
     return [points[maturity] for maturity in sorted(points)]
 

@@ -7,12 +7,13 @@ from decimal import Decimal
 import pytest
 import QuantLib as ql
 
-from tests.venue.support import bill, bond, px
+from tests.venue.support import BUY, bill, bond, px
 from tests.venue.voice.support import CimdBench
 from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.theoretical import Point, curve, theoretical
 from venue.rulebooks.cimd import CIMD
 from venue.units import PRICE_SCALE
+from venue.voice.records import Reassign
 
 VALUE_DATE = date(2026, 12, 23)
 TICK = 0.0001
@@ -76,3 +77,14 @@ def test_the_curve_has_the_last_earlier_trade_of_each_comparable_issue():
     found = curve(disputed, bench.directory.instruments, bench.trades)
     assert [(each.deal.symbol, each.deal.number) for each in found] == [("A", 3), ("B", 1)]
     assert theoretical(issue("OWN", 2036), VALUE_DATE, [], CIMD) is None
+
+
+def test_a_reassigned_trade_keeps_its_place_on_the_curve():
+    bench = CimdBench(bond("OWN", issuer="State"), bond("A", issuer="State", maturity_date=date(2030, 4, 30)))
+    for symbol, price in (("A", 98), ("A", 99), ("OWN", 105), ("A", 97)):
+        bench.register(price=price, symbol=symbol)
+    for number in (2, 1, 3):
+        bench.do(Reassign(number, BUY, "CIMA", "misheard"))
+    assert [each.deal.price for each in curve(bench.trades[-1].deal, bench.directory.instruments, bench.trades)] == [
+        px(99)
+    ]
