@@ -173,6 +173,8 @@ class Publication:
             waiting = Deferred(deal.number, deal.symbol, deal.deferral)
             self.deferred.put(str(deal.number), waiting)
             self._book(waiting)
+            if deal.deferral.price_due <= self._floor.now:  # it was reassigned after its publication
+                self._release(waiting, deal.deferral.price_due)
         elif deal.withheld_until > self._floor.now:
             self._withheld.put(str(deal.number), deal.withheld_until)
             self._floor.schedule.at(deal.withheld_until, partial(self._release_withheld, deal.number))

@@ -72,6 +72,8 @@ class Register:
             deferral = automatic_deferral(listing, quantity, own_account) or deferral
         if rules.daily_publication is not None:
             embargo = daily_publication(listing.market, agreed_at, floor.now)
+            if auction is not None and embargo < auction.withholds_until:
+                embargo = listing.market.next_at(rules.daily_publication, auction.withholds_until - 1)
             if deferral is None and not (mode is _BOOK and rules.live_book_trades):
                 deferral = Deferral(DeferralFlag.DAILY, embargo, embargo)
         if rules.gives_up_instructions:

@@ -1,11 +1,13 @@
 """AIAF 27 to 35 and 43 to 47, which run beside either system."""
 
+from dataclasses import replace
 from datetime import date
 
 import pytest
 
-from tests.venue.quotes.support import M, blind, dealer, matador
+from tests.venue.quotes.support import M, QuoteBench, blind, dealer, matador
 from tests.venue.support import BUY, MARKET, SELL, member, px, refused, trader
+from venue.auction.records import AuctionKind, OpenAuction
 from venue.bilateral.report import ReportTrade, Terms
 from venue.breaches import Breach
 from venue.post_trade.publication import Release, free_print
@@ -14,6 +16,8 @@ from venue.quotes.records import RequestClientBid, WaiveObligations, Waiver
 from venue.quotes.screens import best
 from venue.refusal import Reason
 from venue.rfq.request import Quote, QuotePublished
+from venue.rulebooks.aiaf import AIAF_BLIND
+from venue.voice.records import Reassign
 
 
 def post(bench, session, bid=99.9, offer=100.1, size=M):
@@ -164,3 +168,22 @@ def test_a_price_between_two_members_is_not_public_before_the_daily_publication(
     bench = blind()
     bench.quote("BRIO", bench.request("ALBA", "BRIO", quantity=M))
     assert not bench.told(QuotePublished) and not bench.notes("quote")
+
+
+@pytest.mark.parametrize(("ends", "published"), [("12:30", "2026-12-21T12:30"), ("13:00", "2026-12-22T12:30")])
+def test_a_fixed_price_auctions_trades_go_out_with_the_first_publication_after_its_end(ends, published):
+    bench = QuoteBench(rules=replace(AIAF_BLIND, live_book_trades=False))
+    bench.do(OpenAuction("BOND", AuctionKind.FIXED, bench.time(ends), px(100)))
+    bench.order("ALBA", SELL, M, None), bench.order("BRIO", BUY, M, None)
+    assert bench.trades[0].deal.embargo == bench.time(published)
+    bench.move_to(published)
+    assert bench.prints() == [(Release.NEW, px(100), M)]
+
+
+def test_a_trade_that_is_reassigned_after_its_publication_is_published_again():
+    bench = QuoteBench(rules=replace(AIAF_BLIND, reassignment_minutes=60), clock="2026-12-21T11:50")
+    bench.report("FARO", "ALBA", "BRIO", M)
+    bench.move_to("12:40")
+    bench.do(Reassign(1, BUY, "CIMA", "misheard"))
+    assert bench.prints() == [(Release.CANCELLED, px(100), M), (Release.NEW, px(100), M)]
+    assert not bench.venue.desks.register.publication.deferred.rows
