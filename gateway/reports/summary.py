@@ -1,13 +1,11 @@
 """The day's prices and turnover in each instrument. It holds only what is public."""
 
 from dataclasses import dataclass, field
-from decimal import Decimal
 from typing import Final
 
-from gateway.reports.prices import Turnover, is_public, moves_cash
+from gateway.reports.prices import Range, Turnover, is_public, moves_cash
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash, price
-from venue.post_trade.statistics import Statistics
 from venue.post_trade.trade import Deal
 from venue.reference.instrument import Quotation
 
@@ -19,20 +17,22 @@ class Line:
     isin: str
     product: str
     in_yield: bool
-    first_price: int = 0
-    official: Statistics = field(default_factory=Statistics)
+    first: Deal | None = None  # these two by their time, which a reassignment or a late report keeps
+    last: Deal | None = None
+    prices: Range = field(default_factory=Range)  # as quoted
     outright: Turnover = field(default_factory=Turnover)
     buy_backs: Turnover = field(default_factory=Turnover)
 
     def add(self, deal: Deal) -> None:
         (self.buy_backs if deal.buy_back else self.outright).add(deal)
         if not deal.buy_back and not deal.pre_arranged:
-            if not self.official.trades or deal.place < self.official.first_number:
-                self.first_price = deal.price
-            self.official.add(deal)
+            self.first = min(self.first or deal, deal, key=_moment)
+            self.last = max(self.last or deal, deal, key=_moment)
+            self.prices.add(deal.price, deal.quantity)
 
-    def if_traded(self, quote: int) -> Decimal | None:
-        return price(quote) if self.official.trades else None
+
+def _moment(deal: Deal) -> tuple[int, int]:
+    return deal.time, deal.place
 
 
 def lines(scope: Scope) -> list[Line]:
@@ -57,10 +57,10 @@ COLUMNS: Final[Columns[Line]] = {
     "symbol": lambda line: line.symbol,
     "isin": lambda line: line.isin,
     "quoted": lambda line: "yield" if line.in_yield else "price",
-    "open": lambda line: line.if_traded(line.first_price),
-    "high": lambda line: line.if_traded(line.official.high),
-    "low": lambda line: line.if_traded(line.official.low),
-    "close": lambda line: line.if_traded(line.official.last_price),  # SEND Smart 5.4
+    "open": lambda line: price(line.first.price) if line.first else None,
+    "high": lambda line: line.prices.high,
+    "low": lambda line: line.prices.low,
+    "close": lambda line: price(line.last.price) if line.last else None,  # SEND Smart 5.4
     "trades": lambda line: line.outright.trades,
     "volume": lambda line: line.outright.volume,
     "cash": lambda line: cash(line.outright.cash) if moves_cash(line.product) else None,

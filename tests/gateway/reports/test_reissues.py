@@ -17,6 +17,7 @@ from tests.gateway.reports.back_office import (
     pick,
     propose,
     records,
+    rows,
     trade,
 )
 from tests.support.member import BUY
@@ -156,3 +157,14 @@ def test_a_late_report_reaches_its_own_days_trade_files_todays_balances_and_toda
     assert sheet(files["trades-2026-12-22.csv"], "trade") == [("1",), ("1",)]
     published = venue.http("GET", "/public/trades?date=2026-12-21", user=None)[1]
     assert [(each["number"], each["price"]) for each in published] == [(2, "100")]
+
+
+def test_a_late_report_takes_its_place_in_the_summary_by_the_time_of_its_trade(start):
+    venue = start("aiaf")
+    alba, duna = venue.log_on("ALBA", "DUNA")
+    propose(alba, "BOREAL34", 99.5, 100, MILLION)
+    accept(duna, BUY, MILLION, 100, "BOREAL34")
+    venue.move_clock("2026-12-22T10:00")
+    report_late(venue, "BOREAL34", 101, time(9, 30))
+    venue.move_clock("2026-12-22T12:31")
+    assert ("BOREAL34", "101", "100") in pick(rows(venue, "summary"), "symbol open close")
