@@ -160,8 +160,11 @@ async def public_best_prices(call: Call, page: Page) -> Rows[BestPrices]:
 
 
 def _with_yields(listing: Listing, depth: Depth) -> list[PricedLevel]:
+    """An auction's level has none here: it may be a spread, or be for another value date."""
     return [
-        PricedLevel(price_text(price), quantity, orders, optional_price(listing.yield_at(price)))
+        PricedLevel(
+            price_text(price), quantity, orders, None if listing.auction else optional_price(listing.yield_at(price))
+        )
         for price, quantity, orders in depth
     ]
 

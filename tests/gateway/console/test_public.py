@@ -5,6 +5,8 @@ from tests.gateway.console.support import get, pick, post, request_quote, rows
 from tests.gateway.reports.back_office import sell_buy_back
 from tests.gateway.translate import dialogues
 from tests.support.member import BUY, SELL, cross
+from tests.venue.support import px
+from venue.auction.records import AuctionKind, OpenAuction, Spread
 
 
 def published(venue, more=""):
@@ -160,3 +162,14 @@ def test_an_order_that_outlasts_its_securitys_last_value_date_has_no_yield_overn
     unstarted.move_clock("2026-12-22T08:00")
     best = rows(unstarted, "/public/best-prices", None)
     assert [level["yield_rate"] for row in best for level in row["bids"]] == [None, None]
+
+
+def test_the_level_of_a_spread_auction_has_no_yield(unstarted):
+    settings = unstarted.config / "venue.toml"
+    settings.write_text(settings.read_text().replace('"send"', '"send"\ninterposed_counterparty = "CCP"'))
+    unstarted.start()
+    ends_at = 1_797_847_200_000_000  # 11:00
+    unstarted.execute(OpenAuction("OB36", AuctionKind.VARIABLE, ends_at, spread=Spread("BO29", px(99.5))))
+    assert "150=0" in unstarted.log_on("ALBA").order(BUY, 1000, -5, more="423=6")
+    [level] = pick(rows(unstarted, "/public/best-prices", None), symbol="OB36")["bids"]
+    assert (level["price"], level["yield_rate"]) == ("-5", None)
