@@ -113,8 +113,6 @@ class Amendments:
             raise Refusal(Reason.OTHER, "only book trades are held: members instruct the others themselves")
         if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
             raise Refusal(Reason.UNSUPPORTED, "its instructions are confirmed: ask for new ones, or reassign the trade")
-        if floor.listing(trade.deal.symbol).is_cleared:
-            raise Refusal(Reason.UNSUPPORTED, "a cleared trade moves to another account by a transfer")
         party = self.moved(trade, command.side, command.account)
         trade = floor.store.changes.trades[command.number] = trade.with_party(command.side, party)
         self._register.revise_files(trade.deal)
@@ -125,6 +123,8 @@ class Amendments:
         """One side in another of its accounts, if the gate allows. A CCV belongs to the account that it leaves."""
         floor, party = self._floor, trade.party_on(side)
         listing = floor.listing(trade.deal.symbol)
+        if listing.is_cleared:
+            raise Refusal(Reason.UNSUPPORTED, "a cleared trade moves to another account by a transfer")
         self.check_held(trade.deal)
         if not account or account == party.account:
             raise Refusal(Reason.ACCOUNT, "name another account than the one that the trade is in")
