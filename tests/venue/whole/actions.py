@@ -15,7 +15,7 @@ from venue.book.special import Special
 from venue.mass_cancel import MassCancel
 from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
 from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview
-from venue.post_trade.trade import BuyBack, TradeType
+from venue.post_trade.trade import BuyBack, Mode, TradeType
 from venue.quotes.records import NilReport, Propose, RequestClientBid
 from venue.reference.participant import Capacity, SelfTrade, Status
 from venue.reference.rulebook import System
@@ -44,7 +44,7 @@ class Player:
     def __init__(self, bench, dice):
         self.bench, self.dice, self.pick = bench, dice, dice.choice
         self.rules = bench.market.rules
-        self.marks = set()
+        self.marks, self.edges = set(), set()
 
     def play(self):
         (act,) = self.dice.choices(list(ACTIONS), [weight(self.rules) for weight in ACTIONS.values()])
@@ -72,6 +72,10 @@ class Player:
     def price(self, symbol):
         """Near the reference, and now and then on the edge of the band or beyond it."""
         listing = self.bench.listing(symbol)
+        edges = {listing.band.minimum, listing.band.maximum} - self.marks if listing.band else ()
+        if edges and self.chance(0.1):
+            self.edges.add(edge := self.pick(sorted(edges)))
+            return edge
         steps = self.pick((*range(-3, 4), *range(-3, 4), -45, 45, -90, 90, -110, 110))
         step = px(0.01) if listing.in_yield else px(0.1)
         return listing.reference // step * step + steps * step
@@ -81,8 +85,8 @@ class Player:
 
     def marked(self, symbol):
         """A price and a quantity that nothing else has, so that a leak of either can be seen."""
-        tick, price = px(self.rules.tick), self.price(symbol)
-        while not price % px(0.01) or price in self.marks:
+        tick, price = px(self.rules.tick), self.price(symbol) // px(0.01) * px(0.01)
+        while not price % px(0.01) or price in self.marks or price in self.edges:
             price += tick
         self.marks.add(price)
         return price, max(M, self.size()) + 301_000 + 2000 * len(self.marks)
@@ -91,7 +95,11 @@ class Player:
         return self.pick(("", "", "", OWN, CLIENTS))
 
     def trade(self):
-        return self.some(self.bench.trades[-6:]) if self.chance(0.7) else self.some(self.bench.trades)
+        """Mostly one that can still be amended, and then often a negotiated one or one of the latest."""
+        trades, today = self.bench.trades, self.bench.listing().day.today
+        live = [each for each in trades if not each.cancelled and each.deal.value_date >= today]
+        negotiated = [each for each in live if each.deal.mode is not Mode.BOOK]
+        return self.some(self.pick((live[-3:], live[-3:], negotiated, negotiated, live, trades)))
 
     def open_order(self):
         orders = [order for listing in self.bench.venue.floor.listings.values() for order in listing.orders()]
@@ -149,7 +157,8 @@ class Player:
 
     @action(20, lambda rules: rules.system is System.PROPOSALS)
     def propose(self):
-        firm, symbol, size = self.pick(MEMBERS[:3]), self.pick(SYMBOLS), self.pick((10 * M, 12 * M))
+        referred = [each.symbol for each in self.desks.referrals.by_id.values()]
+        firm, symbol, size = self.pick(MEMBERS[:3]), self.pick(referred or SYMBOLS), self.pick((10 * M, 12 * M))
         price, step = self.price(symbol), px(-0.02) if symbol == "BILL" else px(0.2)
         self.do(Propose(trader(firm), self.own_id(firm), symbol, price, price + step, size, size, self.account()))
 
@@ -233,13 +242,10 @@ class Player:
 
     def _new_terms(self, deal):
         price = self.pick((None, self.price(deal.symbol), self.marked(deal.symbol)[0]))
-        return (
-            price,
-            self.pick((None, None, self.size(), deal.quantity // (2 * M) * M)),
-            self.pick((None,) * 4 + (self.day(0, 3),)),
-        )
+        quantity = self.pick((None, None, M, self.size(), deal.quantity // (2 * M) * M))
+        return price, quantity, self.day(0, 3) if self.chance(0.2) else None
 
-    @action(6)
+    @action(10)
     def amend(self):
         if trade := self.trade():
             number, side = trade.deal.number, self.pick((BUY, SELL))
@@ -250,22 +256,14 @@ class Player:
     @action(5, lambda rules: rules.parties_may_amend and rules.bilateral_reports)
     def propose_amendment(self):
         if trade := self.trade():
-            deal, firm, kind = (
-                trade.deal,
-                self.pick(trade.firms()),
-                self.pick((TradeType.CORRECTION, TradeType.REVERSAL)),
-            )
+            deal, firm = trade.deal, self.pick(trade.firms())
+            kind = TradeType.CORRECTION if self.chance(0.7) else TradeType.REVERSAL
             price, quantity, value_date = self._new_terms(deal) if kind is TradeType.CORRECTION else (None,) * 3
-            parties = trade.seller.member, trade.buyer.member
-            terms = Terms(
-                deal.symbol,
-                quantity or deal.quantity,
-                price or deal.price,
-                *parties,
-                value_date,
-                type=kind,
-                amends=deal.number,
+            amounts, parties = (
+                (quantity or deal.quantity, price or deal.price),
+                (trade.seller.member, trade.buyer.member),
             )
+            terms = Terms(deal.symbol, *amounts, *parties, value_date, type=kind, amends=deal.number)
             self.do(ReportTrade(trader(firm), self.own_id(firm), terms))
 
     @action(5, lambda rules: rules.reassignment_minutes)

@@ -11,15 +11,17 @@ import pytest
 
 from tests.venue.support import INSTRUMENTS, MARKET, Bench, bond, broker, member
 from tests.venue.whole.actions import MEMBERS, M, Player
-from tests.venue.whole.oracle import Oracle
-from venue.post_trade.amendment import CorrectTrade
+from tests.venue.whole.oracle.figures import Figures
+from tests.venue.whole.oracle.gate import Gate
+from tests.venue.whole.oracle.model import Model
+from tests.venue.whole.oracle.privacy import Privacy
 from venue.reference.participant import Status
 from venue.refusal import Refusal
 from venue.rulebooks import RULEBOOKS
 from venue.supervision import SetBand
 
 STEPS = 1200
-SEEDS = range(int(os.environ.get("LONJA_SEEDS", "2")))
+SEEDS = range(int(os.environ.get("LONJA_SEEDS", "8")))
 RULES = {name: rules for name, rules in RULEBOOKS.items() if not rules.central_counterparty} | {
     # The parts of one rulebook, turned on in another
     "medip with auctions": replace(RULEBOOKS["medip"], auctions=True, band_percent=Decimal(10)),
@@ -39,28 +41,42 @@ class Watched(Bench):
         liquid = replace(INSTRUMENTS[1], ssti_pre=2 * M, sovereign=True)
         new = bond("NEW", issue_date=date(2026, 12, 18), admission_date=date(2026, 12, 22))
         super().__init__(*firms, broker("FARO", *MEMBERS[:3]), liquid, new, rules=rules)
-        self.oracle = Oracle(self)
+        self.model = Model(self)
+        self.privacy = Privacy(self.model)
+        self._judges = Gate(self.model), Figures(self.model), self.privacy
         self.restart()
+
+    @property
+    def trades(self):
+        return list(self.model.trades.values())
 
     def do(self, command):
         try:
             events = super().do(command)
         except Refusal as refusal:
             if sender := getattr(command, "trader", None):
-                self.oracle.check_refusal(sender.firm, refusal.text)
+                self.privacy.check_no_secret(sender.firm, refusal.text)
             raise
         if isinstance(command, SetBand):
-            self.oracle.set_band(command)
-        self.oracle.check(events, isinstance(command, CorrectTrade))
+            self.model.set_band(command)
+        self._check(events)
         self.pass_time(self.venue.floor.now)
         self.events = events
         return events
 
     def pass_time(self, until):
+        has_moved = until > self.venue.floor.now
         for events in self.venue.advance(until):
-            self.oracle.check(self._commit(events), False)
-        self.oracle.check([], False)
-        self.oracle.check_screens()
+            self._check(self._commit(events))
+        if has_moved:
+            self._check([])
+        self.privacy.check_screens()
+
+    def _check(self, events):
+        changes = self.model.begin_step()
+        for judge in self._judges:
+            judge.check(changes, events)
+        self.model.end_step()
 
 
 @pytest.mark.parametrize("seed", SEEDS)
