@@ -17,6 +17,7 @@ class Breach(StrEnum):
     LATE_REPORT = "late report"
     LATE_SETTLEMENT = "late settlement"
     MARGIN_CALL = "margin call"
+    PAYMENT = "payment of net cash"
     POSITION_LIMIT = "position limit"
     NEW_CLEARER = "contract with a clearing member"
 

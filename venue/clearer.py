@@ -1,27 +1,50 @@
 """What the trading modes ask of a market's central counterparty."""
 
 from datetime import date
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
+from venue.book.order import Order
 from venue.listing import Listing
-from venue.post_trade.trade import Party, Trade
+from venue.post_trade.trade import BuyBack, Deal, Party, Trade
 from venue.side import Side
 
 
-class Clearer(Protocol):
-    def admit(
-        self, listing: Listing, member: str, account: str, side: Side, quantity: int, may_rest: bool,
-        value_date: date | None = None,
-    ) -> None:  # fmt: skip
-        """Refuses an order, or one side of a report, whose trade it would not accept (MEFF Exchange 9.10 a)."""
+class Bargain(NamedTuple):
+    """The terms of a trade that is not registered yet."""
 
-    def admit_trade(
-        self, listing: Listing, buyer: Party, seller: Party, quantity: int, value_date: date | None = None
+    quantity: int
+    price: int
+    value_date: date | None = None  # the usual one, if None
+    buy_back: BuyBack | None = None
+
+
+class Admission(Protocol):
+    """Each refuses what the clearing house would not accept (MEFF Exchange 9.10 a)."""
+
+    def admit_order(
+        self, listing: Listing, party: Party, side: Side, quantity: int, price: int | None, may_rest: bool
     ) -> None:
-        """The same for both sides at once. Its refusal tells nothing about either."""
+        """The party has an order's number if this is to replace it."""
+
+    def admit_side(self, listing: Listing, party: Party, side: Side, bargain: Bargain) -> None: ...
+
+    def admit_trade(self, listing: Listing, buyer: Party, seller: Party, bargain: Bargain) -> None:
+        """Both sides at once. Its refusal, like the next one's, tells nothing about either."""
+
+    def admit_amendment(self, trade: Trade, new: Deal | None) -> None:
+        """A correction; or, with None, a reversal that the parties have agreed."""
+
+
+class Clearer(Protocol):
+    @property
+    def admission(self) -> Admission: ...
+
+    def follow_order(self, order: Order, listing: Listing) -> None:
+        """It has come to rest, changed or left."""
 
     def novate(self, trade: Trade) -> None: ...
 
-    def check_amendment(self, trade: Trade, cancelling: bool) -> None: ...
+    def check_amendment(self, trade: Trade, new: Deal | None) -> None:
+        """Whether all that has followed from it can be undone. None is a cancellation."""
 
     def amend(self, before: Trade, after: Trade) -> None: ...

@@ -15,7 +15,8 @@ ALLOW: Final = SelfTrade.ALLOW  # named once, because looking up a member of an 
 class Firm:
     def __init__(self, participant: Participant) -> None:
         self.code = participant.code
-        self.open_quantity = 0  # what its orders in the books could still trade
+        self.open_quantity = 0  # the nominal that its orders in the books could still trade
+        self.open_contracts = 0  # the same in derivatives
         self.desk_session = f"desk {participant.code}"  # for orders that a broker enters; its own, if it has one
         self.blocked = False
         self.suspended: set[str] = set()  # markets
@@ -29,6 +30,8 @@ class Firm:
         self._markets = participant.markets
         self._max_order = participant.max_order_quantity or 0
         self._max_open = participant.max_open_quantity or 0
+        self._max_order_contracts = participant.max_order_contracts or self._max_order
+        self._max_open_contracts = participant.max_open_contracts or self._max_open
         self._self_trade = participant.self_trade
 
     def check_admitted(self, market: Market) -> None:
@@ -60,14 +63,26 @@ class Firm:
         """Where the book is not public, it is for those who may use it (AIAF 16.2 and 36.1 a, MEDIP 27.2)."""
         return not market.rules.data_for_members_only or self.may_enter_orders(market)
 
-    def check_size(self, quantity: int) -> None:
-        if self._max_order and quantity > self._max_order:
-            raise Refusal(Reason.LIMIT, f"the largest order allowed to {self.code} is {self._max_order}")
+    def largest_order(self, listing: Listing) -> int:
+        """0 if there is no limit."""
+        return self._max_order_contracts if listing.in_contracts else self._max_order
 
-    def check_exposure(self, increase: int) -> None:
-        if self._max_open and self.open_quantity + increase > self._max_open:
-            text = f"{self.code} may have {self._max_open} open, and has {self.open_quantity}"
-            raise Refusal(Reason.LIMIT, text)
+    def check_size(self, listing: Listing, quantity: int) -> None:
+        largest = self.largest_order(listing)
+        if largest and quantity > largest:
+            raise Refusal(Reason.LIMIT, f"the largest order allowed to {self.code} is {largest}")
+
+    def check_exposure(self, listing: Listing, increase: int) -> None:
+        most = self._max_open_contracts if listing.in_contracts else self._max_open
+        now = self.open_contracts if listing.in_contracts else self.open_quantity
+        if most and now + increase > most:
+            raise Refusal(Reason.LIMIT, f"{self.code} may have {most} open, and has {now}")
+
+    def count_open(self, listing: Listing, change: int) -> None:
+        if listing.in_contracts:
+            self.open_contracts += change
+        else:
+            self.open_quantity += change
 
     def self_trade(self, listing: Listing) -> SelfTrade:
         if listing.forbids_self_trades and self._self_trade is ALLOW:

@@ -28,7 +28,7 @@ def admit_party(
 ) -> Party:
     """One side of a negotiated trade, once its sender has the right to commit it."""
     firm = floor.firms.principal(trader, member, listing.market)
-    check_size(floor, trader.firm, firm, quantity)
+    check_size(floor, trader.firm, firm, listing, quantity)
     return Party(
         member=firm.code,
         account=admit_account(listing, firm, account),
@@ -66,11 +66,11 @@ def check_ccv(member: Firm, account: str, ccv: str) -> None:
         raise Refusal(Reason.ACCOUNT, f"an order gives a CCV only for a general account, and {account} is not one")
 
 
-def check_size(floor: Floor, entered_by: str, member: Firm, quantity: int) -> None:
+def check_size(floor: Floor, entered_by: str, member: Firm, listing: Listing, quantity: int) -> None:
     """A broker's own limit holds as well as its client's."""
-    member.check_size(quantity)
+    member.check_size(listing, quantity)
     if entered_by != member.code:
-        floor.firms.by_code[entered_by].check_size(quantity)
+        floor.firms.by_code[entered_by].check_size(listing, quantity)
 
 
 def is_still_admitted(floor: Floor, listing: Listing, member: str, entered_by: str, account: str) -> bool:
@@ -89,7 +89,7 @@ def check_committed(floor: Floor, listing: Listing, party: Party, side: Side, qu
     """For a side that agreed earlier. The other side may read the refusal, so it gives no cause and no limit."""
     if is_still_admitted(floor, listing, party.member, party.entered_by, party.account):
         firms = floor.firms.by_code[party.member], floor.firms.by_code[party.entered_by]
-        if not any(firm.blocked or quantity > (firm.participant.max_order_quantity or quantity) for firm in firms):
+        if not any(firm.blocked or quantity > (firm.largest_order(listing) or quantity) for firm in firms):
             return
     raise Refusal(Reason.NOT_AUTHORISED, f"the {side}er may not make this trade now")
 

@@ -57,6 +57,7 @@ class Listing:
         self.mic = rules.mic
         self.is_cleared = rules.central_counterparty
         self.opens_by_auction = rules.opening_auction
+        self.in_contracts = instrument.is_derivative  # as against nominal
         self.lot = instrument.lot
         self.negotiated_lot = rules.negotiated_lot or instrument.lot
         self.system = "" if rules.system is System.CONTINUOUS else rules.system.value
@@ -73,7 +74,8 @@ class Listing:
         self.limits_yield = rules.off_market_basis_points is not None
         self.prevents_self_trades = rules.allows_self_trade_prevention
         self.tick = instrument.tick or to_price(rules.tick)
-        self.own_reference = self.state.reference_on(day.today)  # as against the configured one
+        # As against the configured one. Where there is a settlement price, no last trade takes its place.
+        self.own_reference = self.state.reference if self.is_cleared else self.state.reference_on(day.today)
         self.reference = instrument.reference_price if self.own_reference is None else self.own_reference
         self.band_width = self.state.band_width or (rules.band_basis_points if self.in_yield else rules.band_percent)
         self.band: PriceBand | None = None

@@ -138,7 +138,7 @@ class Venue:
         while floor.schedule.next_due <= now:
             floor.now = max(floor.now, floor.schedule.next_due)
             floor.schedule.pop()()
-            yield self._take_events()
+            yield self._finish_step()
         floor.now = max(floor.now, now)
 
     def execute(self, command: AnyCommand) -> list[AnyEvent]:
@@ -150,7 +150,7 @@ class Venue:
         else:
             assert isinstance(command, ClearingCommand), command
             self.clearing_house().execute(command)
-        return self._take_events()
+        return self._finish_step()
 
     def clearing_house(self) -> ClearingHouse:
         if self.clearing is None:
@@ -161,7 +161,9 @@ class Venue:
         self.floor.save_counters()
         return self.floor.store.take_changes()
 
-    def _take_events(self) -> list[AnyEvent]:
+    def _finish_step(self) -> list[AnyEvent]:
+        if self.clearing is not None:
+            self.clearing.review()
         events = self.floor.events
         self.floor.events = []
         return events

@@ -156,6 +156,7 @@ def check_participants(file: TableFile[Participant]) -> None:
     file.unique("code", lambda p: p.code.casefold())
     file.refuse("acts_for", lambda p: p.acts_for and p.role is not Role.BROKER, "is only for a broker")
     file.refuse("max_open_quantity", lambda p: p.max_open_quantity and p.role is Role.BROKER, "is only for a member")
+    file.refuse("max_open_contracts", lambda p: p.max_open_contracts and p.role is Role.BROKER, "is only for a member")
     file.refuse("acts_for", lambda p: p.acts_for & brokers, "names a broker, but a broker acts only for members")
 
 

@@ -118,6 +118,7 @@ _CONSTRAINTS: dict[str, object] = {
     "interposed_counterparty": _must(lambda code: not code or listed_name(code), "is not a firm's code"),
     "strikes_each_side": Field(ge=2, le=50),  # MEFF Contracts 5.6: five series at least
     "risk_limit": Field(ge=0, lt=QUANTITY_LIMIT),
+    "intraday_call_above": Field(ge=0, lt=QUANTITY_LIMIT),
     "interest_percent": Field(ge=-10, le=Decimal(50)),
     "review_panel": Field(ge=0, le=100),
     "settlement_batches": _must(_is_ascending, "should be in ascending order"),

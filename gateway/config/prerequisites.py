@@ -135,7 +135,8 @@ NEEDS: Final = (
         "a central counterparty",
         lambda rules: rules.central_counterparty,
         "strikes_each_side longest_expiry_years exercise_until end_of_day margin_call_due risk_limit interest_percent "
-        "repo_percent fail_penalty_percent buy_in_days share_settlement_days postponed_delivery_days new_clearer_days",
+        "repo_percent fail_penalty_percent buy_in_days share_settlement_days postponed_delivery_days new_clearer_days "
+        "intraday_call_above closing_window_minutes",
     ),
     Need(
         "a market without a central counterparty",

@@ -21,7 +21,7 @@ def attention(house: ClearingHouse, floor: Floor) -> Attention:
     ended = house.end_of_day.last_day
     applied_up_to = house.day.market.calendar.add(ended, 1) if ended else date.min
     return Attention(
-        sorted(member for member, call in house.guarantees.calls.rows.items() if call.overdue),
+        house.calls.overdue_members(),
         sorted(member for member, default in house.members.defaults.rows.items() if not default.certificate),
         [each.symbol for each in expiring_by(house, floor, ended or date.min)],
         sorted(

@@ -145,7 +145,7 @@ class PriceFile:
 
     def _refusal(self, entry: PriceEntry) -> Refusal | None:
         try:
-            self._house.prices.check(entry, self._house.end_of_day.has_run)
+            self._house.prices.check(entry)
         except Refusal as refusal:
             return refusal
         return None

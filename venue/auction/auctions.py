@@ -13,6 +13,7 @@ from venue.book.desk import refuse_special
 from venue.book.matching import Matching, party
 from venue.book.order import Order, OrderStatus, TimeInForce
 from venue.book.special import ORDINARY, Special
+from venue.clearer import Bargain
 from venue.firms import Firm
 from venue.floor import Floor
 from venue.gate import check_size, is_still_admitted
@@ -21,7 +22,7 @@ from venue.listing_state import ListingChanged
 from venue.market_day import MarketDay
 from venue.market_state import Phase
 from venue.post_trade.register import Register
-from venue.post_trade.trade import Executed, Mode, Trade, TradeType
+from venue.post_trade.trade import Executed, Mode, Party, Trade, TradeType
 from venue.reference.participant import SelfTrade
 from venue.refusal import Reason, Refusal
 from venue.side import Side
@@ -98,14 +99,15 @@ class Auctions:
         if new.price is not None:
             check_level(auction, listing, new.price)
         if auction.spread:
-            size = second_leg_quantity(auction.spread, self._floor.listing(auction.spread.symbol), new.quantity)
-            check_size(self._floor, new.trader.firm, member, size)
-        if auction.spread and (future := self._floor.listing(auction.spread.symbol)).is_cleared:
-            member.check_admitted(future.market)
-            contracts = second_leg_quantity(auction.spread, future, new.quantity)
-            self._floor.clearer.admit(
-                future, member.code, member.account(new.account), new.side.opposite, contracts, True
-            )
+            second = self._floor.listing(auction.spread.symbol)
+            size = second_leg_quantity(auction.spread, second, new.quantity)
+            check_size(self._floor, new.trader.firm, member, second, size)
+            if second.is_cleared:
+                member.check_admitted(second.market)
+                its = Party(member.code, member.account(new.account))
+                self._floor.clearer.admission.admit_order(
+                    second, its, new.side.opposite, size, auction.spread.price, True
+                )
         value_date = None if auction.value_date == listing.value_date else auction.value_date
         return Special(at_market=new.price is None, value_date=value_date, auction=True, spread=special.spread)
 
@@ -225,7 +227,7 @@ class Auctions:
             for each in (buyer, seller):
                 if not is_still_admitted(self._floor, second, each.member, each.entered_by, each.account):
                     raise Refusal(Reason.NOT_AUTHORISED, f"one side may no longer trade in {second.market.name}")
-            self._floor.clearer.admit_trade(second, buyer, seller, size)
+            self._floor.clearer.admission.admit_trade(second, buyer, seller, Bargain(size, spread.price))
         self._matching.cross_resting(order, other, listing, quantity, price)
         value_date = second.value_date if second.is_cleared else call.auction.value_date
         terms = second.mic, size, spread.price, value_date, buyer, seller

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from venue.bilateral.report import AnswerReport, Outcome, Report, ReportNotice, ReportTrade, Terms, WithdrawReport
 from venue.bilateral.terms import check_same, complete, goes_to_rfq
 from venue.breaches import Breach, record_breach
+from venue.clearer import Bargain
 from venue.events import Audience
 from venue.floor import Floor
 from venue.gate import admit_party, check_committed, needs_public_price
@@ -130,7 +131,7 @@ class BilateralDesk:
         """`is_public` says whether its price has been published already, where it must be."""
         rules, deferral = listing.market.rules, None
         if listing.is_cleared:
-            self._floor.clearer.admit_trade(listing, buyer, seller, terms.quantity, terms.value_date)
+            self._floor.clearer.admission.admit_trade(listing, buyer, seller, _bargain(terms))
         if terms.deferred:
             own = self._floor.firms.on_own_account(buyer, seller)
             deferral = defer(listing, deferral_flag(listing, terms.quantity, own))
@@ -160,8 +161,7 @@ class BilateralDesk:
 
     def _admit(self, listing: Listing, party: Party, side: Side, terms: Terms) -> None:
         if listing.is_cleared:
-            clearer = self._floor.clearer
-            clearer.admit(listing, party.member, party.account, side, terms.quantity, False, terms.value_date)
+            self._floor.clearer.admission.admit_side(listing, party, side, _bargain(terms))
 
     def _propose_amendment(self, command: ReportTrade) -> None:
         """Either party may propose to reverse or correct a negotiated trade. A book trade is for supervision alone."""
@@ -172,7 +172,7 @@ class BilateralDesk:
             raise Refusal(Reason.NOT_FOUND, f"you have no trade {terms.amends}")
         if known.deal.mode in (Mode.BOOK, Mode.LEG):
             raise Refusal(Reason.NOT_AUTHORISED, "only supervision reverses or corrects a book trade")
-        trade = self._amendments.standing(terms.amends)
+        trade = self._amendments.standing(terms.amends, to_correct=True)
         deal, seller, buyer = trade.deal, trade.seller.member, trade.buyer.member
         listing = floor.listing(deal.symbol)
         if not listing.market.rules.parties_may_amend:
@@ -208,10 +208,16 @@ class BilateralDesk:
             publish_price(self._floor, listing, side, terms.quantity, terms.price, value_date)
 
     def _check_amendment(self, terms: Terms, is_agreed: bool = True) -> None:
-        deal = self._amendments.standing_legs(terms.amends)[0].deal
-        self._floor.listing(deal.symbol).check_cut_off(deal.value_date, self._floor.now)
-        if terms.type is TradeType.CORRECTION:
+        is_correction = terms.type is TradeType.CORRECTION
+        trade = self._amendments.standing(terms.amends, to_correct=is_correction)
+        listing = self._floor.listing(trade.deal.symbol)
+        listing.check_cut_off(trade.deal.value_date, self._floor.now)
+        if is_correction:
             self._amendments.corrected(_correction(terms), is_agreed)
+            return
+        self._amendments.standing_legs(terms.amends)
+        if listing.is_cleared and is_agreed:  # it may take away a hedge, or a gain
+            self._floor.clearer.admission.admit_amendment(trade, None)
 
     def _amended(self, before: Trade, after: Trade) -> None:
         """What was proposed was about the trade as it then stood."""
@@ -279,5 +285,11 @@ def _own_id(report: Report) -> tuple[str, str]:
     return report.reporter.session, report.reporter.client_id
 
 
+def _bargain(terms: Terms) -> Bargain:
+    return Bargain(terms.quantity, terms.price, terms.value_date, terms.buy_back)
+
+
 def _correction(terms: Terms) -> CorrectTrade:
-    return CorrectTrade(terms.amends, "corrected by its parties", terms.price, terms.quantity, terms.value_date)
+    return CorrectTrade(
+        terms.amends, "corrected by its parties", terms.price, terms.quantity, terms.value_date, by_parties=True
+    )

@@ -13,6 +13,7 @@ from venue.firms import Firm
 from venue.floor import Floor
 from venue.gate import admit_account, admit_to_book, check_ccv, check_limit_price, check_size
 from venue.listing import Listing
+from venue.post_trade.trade import Party
 from venue.reference.rulebook import System
 from venue.refusal import Reason, Refusal
 
@@ -39,10 +40,11 @@ class OrderDesk:
         account = admit_account(listing, member, new.account)
         if new.ccv:
             check_ccv(member, account, new.ccv)
-        check_size(floor, trader.firm, member, new.quantity)
-        member.check_exposure(new.quantity)
+        check_size(floor, trader.firm, member, listing, new.quantity)
+        member.check_exposure(listing, new.quantity)
         if listing.is_cleared:
-            floor.clearer.admit(listing, member.code, account, new.side, new.quantity, new.time_in_force in _RESTING)
+            party, may_rest = Party(member.code, account), new.time_in_force in _RESTING
+            floor.clearer.admission.admit_order(listing, party, new.side, new.quantity, new.price, may_rest)
         if len(self._matching.blotter(session).by_client_id) >= self._most_open:
             raise Refusal(Reason.LIMIT, f"a session may have {self._most_open} open orders: cancel some")
         number = floor.next_order_number()
@@ -98,11 +100,14 @@ class OrderDesk:
             check_ccv(member, account, new.ccv)
         increase = new.quantity - order.quantity
         if increase > 0 or price != order.price:
-            check_size(floor, new.trader.firm, member, new.quantity)
+            check_size(floor, new.trader.firm, member, listing, new.quantity)
         if increase > 0:
-            member.check_exposure(increase)
+            member.check_exposure(listing, increase)
         if listing.is_cleared and (increase > 0 or account != order.account or price != order.price):
-            floor.clearer.admit(listing, member.code, account, order.side, new.quantity - order.filled, True)
+            party = Party(member.code, account, order=order.number)
+            floor.clearer.admission.admit_order(
+                listing, party, order.side, new.quantity - order.filled, new.price, True
+            )
 
         previous, leaves = order.client_id, new.quantity - order.filled
         keeps_priority = price == order.price and increase <= 0
@@ -119,6 +124,8 @@ class OrderDesk:
         order.external_reference = new.external_reference or order.external_reference
         order.return_address = new.trader.return_address or order.return_address
         self._matching.report(Change.REPLACED, order, None, previous)
+        if keeps_priority and listing.is_cleared:
+            floor.clearer.follow_order(order, listing)  # it may be in another account
         if not keeps_priority:
             self._place(order, listing, member)
         elif system is not None:

@@ -87,7 +87,7 @@ class Matching:
         else:
             listing.book.own(order.side).add(order)
         self.blotter(order.session).add(order)
-        member.open_quantity += order.leaves
+        member.count_open(listing, order.leaves)
         self._moved(order, listing, order.leaves)
 
     def hold(self, order: Order, listing: Listing, member: Firm) -> None:
@@ -105,13 +105,15 @@ class Matching:
             order.leaves -= quantity
             if not order.leaves:
                 del listing.held[order.number]
-        self._floor.firms.by_code[order.member].open_quantity -= quantity
+        self._floor.firms.by_code[order.member].count_open(listing, -quantity)
         if not order.leaves:
             self.blotters[order.session].remove(order)
         self._moved(order, listing, -quantity)
 
     def _moved(self, order: Order, listing: Listing, quantity: int) -> None:
         self._floor.moved(listing)
+        if listing.is_cleared and self._floor.central_counterparty is not None:  # none yet, while orders are restored
+            self._floor.central_counterparty.follow_order(order, listing)
         if listing.system:
             self.systems[listing.system].moved(order, listing, quantity)
         if listing.auction is not None:

@@ -15,6 +15,7 @@ from venue.pricing.coupons import Coupons
 from venue.reference.instrument import Instrument
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
+from venue.side import Side
 
 
 class BondDelivery:
@@ -25,6 +26,7 @@ class BondDelivery:
         self._ledger = ledger
         self._valuation = valuation
         self.notices = floor.store.table("delivery notice", dict[str, int])  # "member account future": bond, contracts
+        ledger.on_transfer.append(self._follow)
 
     def chosen(self, holder: Holder, future: str) -> dict[str, int]:
         return self.notices.rows.get(holder.key(future), {})
@@ -48,11 +50,11 @@ class BondDelivery:
     def applies_to(self, terms: Instrument) -> bool:
         return bool(terms.physical) and self._valuation.kind(terms) is Kind.NOTIONAL_BOND
 
-    def deliver(self, terms: Instrument, price: int) -> None:
-        """On the eve of expiry. Buyers get each bond in proportion. It waits until a deliverable bond has a price."""
+    def deliver(self, terms: Instrument, price: int) -> bool:
+        """On the eve of expiry. Buyers get each bond in proportion. False while no deliverable bond has a price."""
         cheapest = self._valuation.cheapest(terms)
         if cheapest is None:
-            return
+            return False
         basket = {bond.symbol: bond for bond in self._valuation.basket(terms)}
         positions = self._ledger.in_symbol(terms.symbol)
         wanted, nominal = Counter({each.holder: each.long for each in positions}), 100 * terms.multiplier
@@ -64,12 +66,24 @@ class BondDelivery:
             invoice = basket[symbol]._replace(accrued=accrued).invoice(price, nominal)
             contract = Contract(symbol, terms.group, value_date)
             for holder in sorted(buyers + sellers):
-                long, short = buyers[holder], sellers[holder]
-                self._ledger.change(holder, contract, long * nominal, short * nominal, (long - short) * invoice)
+                for side, contracts in ((Side.BUY, buyers[holder]), (Side.SELL, sellers[holder])):
+                    self._ledger.add(holder, contract, side, contracts * nominal, contracts * invoice)
         for position in positions:
             self._ledger.close(position)
         for key in [key for key in self.notices.rows if key.endswith(f" {terms.symbol}")]:
             self.notices.remove(key)
+        return True
+
+    def _follow(self, holder: Holder, to: Holder | None, contract: Contract) -> None:
+        """An account keeps the notices that it is still short of contracts for."""
+        chosen, future = dict(self.chosen(holder, contract.symbol)), contract.symbol
+        excess = sum(chosen.values()) - self._ledger.get(holder, contract).short
+        for bond in sorted(chosen, reverse=True) if excess > 0 else ():
+            moved = min(excess, chosen[bond])
+            chosen[bond], excess = chosen[bond] - moved, excess - moved
+            self.notices.put(holder.key(future), chosen)
+            if to and moved:
+                self.notices.put(to.key(future), dict(Counter(self.chosen(to, future)) + Counter({bond: moved})))
 
     def _sellers(self, terms: Instrument, basket: Container[str], cheapest: str) -> dict[str, Counter[Holder]]:
         """By bond, the contracts that each delivers: what it notified and is still short of, and then the cheapest."""

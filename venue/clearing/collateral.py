@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable
 from decimal import Decimal
+from fractions import Fraction
 from typing import Final
 
 from msgspec.structs import replace
@@ -15,9 +16,11 @@ from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
 from venue.market_day import MarketDay
+from venue.pricing.coupons import Coupons
+from venue.reference.calendar import DAY
 from venue.reference.underlying import Kind
 from venue.refusal import Reason, Refusal
-from venue.units import CASH_SCALE
+from venue.units import CASH_SCALE, PRICE_SCALE, cash_text, nearest
 
 _SOVEREIGN_HAIRCUT: Final = Decimal(5)
 
@@ -35,8 +38,11 @@ class Collateral:
         self.on_change: list[Callable[[Pot], None]] = []
         self._bond_values: dict[str, tuple[object, int | None]] = {}
         self._keys: defaultdict[str, set[str]] = defaultdict(set)  # by member
+        self._holding: defaultdict[str, set[Pot]] = defaultdict(set)  # by asset
         for key, holdings in self.table.rows.items():
             self._keys[holdings.pot.member].add(key)
+            for asset in holdings.assets:
+                self._holding[asset].add(holdings.pot)
 
     def held(self, pot: Pot, asset: str) -> int:
         holdings = self.table.rows.get(pot_key(pot))
@@ -45,12 +51,17 @@ class Collateral:
     def of_member(self, member: str) -> list[Holdings]:
         return [self.table.rows[key] for key in sorted(self._keys.get(member, ()))]
 
+    def holding(self, asset: str) -> list[Pot]:
+        return sorted(self._holding.get(asset, ()), key=pot_key)
+
     def add(self, pot: Pot, asset: str, quantity: int) -> None:
         key = pot_key(pot)
         holdings = self.table.rows.get(key) or Holdings(pot)
         holdings.assets[asset] = holdings.assets.get(asset, 0) + quantity
+        self._holding[asset].add(pot)
         if not holdings.assets[asset]:
             del holdings.assets[asset]
+            self._holding[asset].remove(pot)
         self.table.put(key, holdings)
         self._keys[pot.member].add(key)
         if not holdings.assets:
@@ -65,6 +76,43 @@ class Collateral:
         for asset, quantity in assets.items():
             self.add(pot, asset, -quantity)
         return assets
+
+    def realise(self, pot: Pot, amount: int) -> None:
+        """Takes that much from a pot: cash first, and then securities, which are sold at their prices (34.1 F)."""
+        for asset in sorted(self.table.rows[pot_key(pot)].assets.keys() - {CASH}):
+            held, lacking = self.held(pot, asset), amount - self.held(pot, CASH)
+            if lacking > 0 and (worth := self.worth(asset, held, haircuts=False)):
+                sold = min(held, -(-lacking * held // worth))
+                self.add(pot, CASH, worth - self.worth(asset, held - sold, haircuts=False))
+                self.add(pot, asset, -sold)
+        self.add(pot, CASH, -amount)
+
+    def exchange(self, asset: str, into: str, shares: Fraction, cash: Fraction, price: int) -> None:
+        """Each share becomes `shares` of `into`, which are at `price`, and `cash`. Part of a share is paid in cash."""
+        for pot in self.holding(asset):
+            held = self.held(pot, asset)
+            whole, part = divmod(held * shares, 1)
+            paid = nearest((held * cash + part * price) * CASH_SCALE / PRICE_SCALE)
+            self.add(pot, asset, -held)
+            self.add(pot, into, whole)
+            self.add(pot, CASH, paid)
+            text = f"The {held} {asset} that you have pledged are now {whole} {into} and {cash_text(paid)} euros."
+            self._floor.tell(pot.member, "Collateral", text)
+
+    def redeem_matured(self) -> None:
+        """A bond becomes the cash that it repays, with its last coupon."""
+        for symbol in sorted(self._holding):
+            listing = self._floor.listings.get(symbol)
+            if listing is None or listing.instrument.expiry > self._day.today:
+                continue
+            bond, coupons = listing.instrument, Coupons(listing.instrument)
+            percent = 100 + Fraction(bond.coupon) * coupons.years(*coupons.period(bond.expiry - DAY))
+            for pot in self.holding(symbol):
+                nominal = self.held(pot, symbol)
+                self.add(pot, CASH, paid := nearest(nominal * percent * CASH_SCALE / 100))
+                self.add(pot, symbol, -nominal)
+                text = f"The {nominal} {symbol} that you have pledged have matured, and are {cash_text(paid)} euros."
+                self._floor.tell(pot.member, "Collateral", text)
 
     def values(self, haircuts: bool = True) -> Counter[Pot]:
         """In cents. Accounts that are margined together appear under their pool's."""
@@ -123,6 +171,10 @@ class Collateral:
             return None
         usual = _SOVEREIGN_HAIRCUT if listing.instrument.sovereign else None
         return usual if parameters.haircut is None else parameters.haircut
+
+    def check_movable(self, asset: str) -> None:
+        if self._underlyings.state(asset).action_overdue:
+            raise Refusal(Reason.OTHER, f"{asset} cannot move until its corporate action is applied")
 
     def check_accepted(self, pot: Pot, asset: str, quantity: int) -> None:
         if asset == BANK_GUARANTEE:  # MEFF Energy 2.12

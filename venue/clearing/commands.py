@@ -3,13 +3,14 @@
 from datetime import date
 from enum import StrEnum
 
-from msgspec import field
+from msgspec import Struct, field
 
 from venue.clearing.position import Contract, Holder
 from venue.clearing.records import CASH, GiveUp, Pot
 from venue.derivatives.adjustments import CorporateAction
 from venue.derivatives.records import ClearingCommand
 from venue.events import Private
+from venue.post_trade.trade import Trade
 from venue.reference.participant import Trader
 from venue.reference.underlying import Group
 from venue.side import Side
@@ -56,7 +57,8 @@ class TransferPosition(ClearingCommand):
     symbol: str
     long: int = 0
     short: int = 0
-    value_date: date | None = None  # of a bond
+    value_date: date | None = None  # of a bond, or of shares
+    series: str = ""  # that the shares come from, if the account has more than one trade in them for that day
 
 
 class TransferTrade(ClearingCommand):
@@ -114,6 +116,32 @@ class DemandGuarantee(ClearingCommand):
     group: Group
     amount: int
     member: str = ""
+
+
+class CallMargin(ClearingCommand):
+    """Calls the position margin that a clearing member, or each, lacks now. It is due in an hour."""
+
+    member: str = ""
+
+
+class PaymentOutcome(StrEnum):
+    PAID = "paid"
+    FAILED = "failed"  # it has not arrived: the member is suspended, and has a day to pay
+    UNPAID = "unpaid"  # what was recorded was a mistake
+
+
+class PaymentEntry(Struct, frozen=True):
+    member: str
+    day: date | None = None  # of the statement. It may be left out while only one is open.
+    outcome: PaymentOutcome = PaymentOutcome.PAID
+    amount: int | None = None  # in cents, whichever way it goes; all that is left, if None
+    reference: str = ""
+
+
+class RecordPayments(ClearingCommand):
+    """What the payment system has reported of net cash: all of them, or none."""
+
+    entries: tuple[PaymentEntry, ...]
 
 
 class ReplenishHouseGuarantee(ClearingCommand):
@@ -206,6 +234,32 @@ class EstimateHours(ClearingCommand):
     last: date
 
 
+# A general clearing member and the members that it clears. Supervision may act in its name.
+
+
+class SetMemberLimit(ClearingCommand):
+    """On the uncovered exposure of the member's accounts that it clears, in cents. None lifts it."""
+
+    clearer: str
+    member: str
+    limit: int | None
+
+
+class SuspendClearedMember(ClearingCommand):
+    """MEFF Clearing 32.2. It holds for the accounts that the clearer answers for. With no groups, it ends."""
+
+    clearer: str
+    member: str
+    groups: tuple[Group, ...] = tuple(Group)
+
+
+class TradeCleared(Private):
+    """A clearer's copy of one side of a trade that was registered, corrected or cancelled. The other has no name."""
+
+    trade: Trade
+    side: Side
+
+
 # Default
 
 
@@ -217,9 +271,12 @@ class SuspendMember(ClearingCommand):
 
 
 class DeclareDefault(ClearingCommand):
+    """A clearing member's default takes in all its net cash that is not recorded as paid."""
+
     member: str
     reason: str
-    unpaid: bool = False  # the net cash of its last statement was not settled
+    unpaid: bool = False  # the net cash of its last statement was not settled, whatever is recorded
+    clearer: str = ""  # that declares it (33.4); the clearing house, if empty
 
 
 class PortAccount(ClearingCommand):
@@ -230,12 +287,29 @@ class PortAccount(ClearingCommand):
 
 
 class CloseOut(ClearingCommand):
-    """Another member takes a defaulter's positions at these prices, by symbol, or else at the settlement prices."""
+    """Another member takes a defaulter's positions at these prices, by symbol, or else at the market's.
+
+    Each taker has a command of its own. With OUTSIDE as `to`, the clearing house has dealt in the market for the
+    defaulter's deliveries (MEFF Fixed Income 2.7.2).
+    """
 
     member: str
     to: Holder
     account: str = ""  # all of them, if empty
     prices: dict[str, int] = field(default_factory=dict)
+    quantities: dict[str, int] = field(default_factory=dict)  # if there are any, only so much of these symbols
+    percent: int = 100  # of each position, where there are no quantities
+
+
+class Hedge(ClearingCommand):
+    """MEFF Clearing 34.1 C: a trade in a defaulter's account that lowers its risk, agreed with another member."""
+
+    holder: Holder
+    counterparty: Holder
+    symbol: str
+    side: Side  # the defaulter's
+    quantity: int
+    price: int
 
 
 class SettleDefault(ClearingCommand):
@@ -243,3 +317,10 @@ class SettleDefault(ClearingCommand):
 
     member: str
     costs: dict[Group, int] = field(default_factory=dict)
+
+
+class RecordRecovery(ClearingCommand):
+    """MEFF Clearing 37.4 H: cents that were recovered from a member whose default is settled."""
+
+    member: str
+    amount: int

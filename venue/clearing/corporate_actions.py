@@ -7,20 +7,21 @@ from functools import partial
 from statistics import fmean
 from typing import Final
 
-import msgspec
-
 from venue.book.commands import CancelOrders
 from venue.book.desk import OrderDesk
-from venue.clearing.apportion import scale
 from venue.clearing.commands import AnnounceAction, AnnounceBid, WithdrawAction
-from venue.clearing.deliveries import Deliveries
+from venue.clearing.entitlements import Entitlements
+from venue.clearing.exercise import Exercise
 from venue.clearing.expiry import Expiry
 from venue.clearing.ledger import Ledger
-from venue.clearing.position import POSTPONED, Position
+from venue.clearing.position import Cash
 from venue.derivatives.adjustments import Adjustment, CorporateAction
 from venue.derivatives.expiries import dividend_period
+from venue.derivatives.final_prices import Missing
+from venue.derivatives.marking import Marking
 from venue.derivatives.prices import SettlementPrices
 from venue.derivatives.records import Mark, Resizing, Source
+from venue.derivatives.terms import in_turn
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.floor import Floor
@@ -34,12 +35,16 @@ from venue.units import PRICE_LIMIT, contract_cash
 
 ADJUSTMENT: Final = "adjustment"  # the kind of note
 _WAITING: Final = "a corporate action waits to be applied"
+_SIGNIFICANT: Final = 10  # cents of rounding in one contract (MEFF Financial 4.8 and 5.7)
+
+Prices = dict[str, int | None]  # by symbol
 
 
 class CorporateActions:
     def __init__(
         self, floor: Floor, day: MarketDay, ledger: Ledger, underlyings: Underlyings, valuation: Valuation,
-        prices: SettlementPrices, deliveries: Deliveries, expiry: Expiry, orders: OrderDesk,
+        marking: Marking, prices: SettlementPrices, entitlements: Entitlements, exercise: Exercise, expiry: Expiry,
+        orders: OrderDesk,
     ) -> None:  # fmt: skip
         self._floor = floor
         self._day = day
@@ -47,7 +52,9 @@ class CorporateActions:
         self._underlyings = underlyings
         self._valuation = valuation
         self._prices = prices
-        self._deliveries = deliveries
+        self._marking = marking
+        self._entitlements = entitlements
+        self._exercise = exercise
         self._expiry = expiry
         self._orders = orders
         self.pending = floor.store.table("corporate action", CorporateAction)  # by "day underlying"
@@ -69,13 +76,13 @@ class CorporateActions:
         text = f"Its contracts are adjusted for a {action.action.replace('-', ' ')}, from {action.effective}."
         self._floor.announce(self._day.market, f"Corporate action in {action.underlying}", text)
 
-    def withdraw(self, command: WithdrawAction) -> None:
+    def withdraw(self, command: WithdrawAction, ended: date) -> None:
         key = f"{command.effective} {command.underlying}"
         if key not in self.pending.rows:
             raise Refusal(Reason.NOT_FOUND, f"{command.underlying} has no action that waits for {command.effective}")
         self.pending.remove(key)
         if self._underlyings.state(command.underlying).action_overdue == command.effective:
-            behind = (each.effective for each in self._due() if each.underlying == command.underlying)
+            behind = (each.effective for each in self._due(ended) if each.underlying == command.underlying)
             self._set_overdue(command.underlying, next(behind, None))
         self._floor.announce(self._day.market, f"Corporate action in {command.underlying}", "It has been withdrawn.")
 
@@ -88,40 +95,58 @@ class CorporateActions:
             if listing.instrument.on_dividends:
                 mark.bid_price = mark.price
 
-    def end_day(self) -> list[str]:
-        """Returns why any has to wait. Its series are then halted, since their terms no longer fit the share."""
-        waiting: dict[str, str] = {}
-        unsettled: set[str] = set()  # the shares that a waiting action concerns
-        for action in self._due():
-            code, shares = action.underlying, {action.underlying, action.acquirer or action.underlying}
-            eve = self._day.market.calendar.add(action.effective, -1)
-            try:
-                if shares & unsettled:
-                    raise Refusal(Reason.OTHER, "another corporate action has to be applied first")
-                adjustment = self._work_out(action, partial(self._close, eve))
-            except Refusal as refusal:
-                unsettled |= shares
-                if code not in waiting:
-                    waiting[code] = refusal.text
-                    self._set_overdue(code, action.effective)
+    def apply_due(self, ended: date) -> None:
+        """Those that take effect after that day. One that must wait halts its series, whose terms no longer fit."""
+        waiting: set[str] = set()  # the shares that such an action concerns
+        for action in self._due(ended):
+            if _shares(action) & waiting or self.lack(action):
+                if action.underlying not in waiting:
+                    self._set_overdue(action.underlying, action.effective)
+                waiting |= _shares(action)
             else:
-                self._carry_out(action, adjustment, eve)
-        return [f"{code}: {why}" for code, why in waiting.items()]
+                self._carry_out(action)
 
-    def _carry_out(self, action: CorporateAction, adjustment: Adjustment | None, eve: date) -> None:
-        self.pending.remove(f"{action.effective} {action.underlying}")
-        self._set_overdue(action.underlying, None)
+    def lacks(self, ended: date) -> list[tuple[str, str]]:
+        """Each share whose action could not be applied after that day, and what it waits for."""
+        return [(action.underlying, why) for action in self._due(ended) if (why := self.lack(action))]
+
+    def lack(self, action: CorporateAction) -> str:
+        """What is still to be settled in old shares is settled first."""
+        eve, code, listings = self._eve(action), action.underlying, self._floor.listings
+        try:
+            self._work_out(action, partial(self._close, eve))
+        except Refusal as refusal:
+            return refusal.text
+        for each in self._exercise.waiting(eve):
+            if listings[each.symbol].instrument.underlying == code:
+                return f"enter the close of {code} on {each.day or eve}, for an exercise of {each.symbol}"
+        for listing in self._expiry.open_by(eve):
+            terms = listing.instrument
+            delivers = terms.underlying == code and terms.physical and self._valuation.given(listing) is None
+            if delivers and isinstance(missing := self._prices.final.of(listing), Missing):
+                return f"enter {missing}, for the expiry of {terms.symbol}"
+        return ""
+
+    def _eve(self, action: CorporateAction) -> date:
+        return self._day.market.calendar.add(action.effective, -1)
+
+    def _carry_out(self, action: CorporateAction) -> None:
+        code, eve = action.underlying, self._eve(action)
+        adjustment = self._work_out(action, partial(self._close, eve))
+        prices = {each.symbol: self._valuation.last_settled(each) for each in self._series(code, action.effective)}
+        self.pending.remove(f"{action.effective} {code}")
+        self._set_overdue(code, None)
         self._floor.note(ADJUSTMENT, {"action": action, "ratio": adjustment and str(adjustment.ratio)})
         if adjustment:
-            self._apply(action, adjustment, eve)
+            self._apply(action, adjustment, eve, prices)
         else:
             self._settle_at_theoretical_value(action, eve)
         if action.acquirer or not adjustment:
-            self._underlyings.change(action.underlying).unlisted = True
+            self._underlyings.change(code).unlisted = True
 
-    def _due(self) -> list[CorporateAction]:
+    def _due(self, ended: date) -> list[CorporateAction]:
         """In turn. An offer is in the acquirer's shares of the eve, so it precedes the acquirer's own action."""
-        due = (each for each in self.pending.rows.values() if each.effective <= self._day.next_trading_day)
+        due = (each for each in self.pending.rows.values() if self._eve(each) <= ended)
         return sorted(due, key=lambda each: (each.effective, not each.acquirer, each.underlying))
 
     def _work_out(self, action: CorporateAction, price_of: Callable[[str], int]) -> Adjustment | None:
@@ -151,45 +176,51 @@ class CorporateActions:
             return self._latest_price(code)
         raise Refusal(Reason.PRICE, f"enter the close of {code} on {eve}")
 
-    def _apply(self, action: CorporateAction, adjustment: Adjustment, eve: date) -> None:
-        listings = self._series(action.underlying, action.effective)
+    def _apply(self, action: CorporateAction, adjustment: Adjustment, eve: date, prices: Prices) -> None:
+        code, listings = action.underlying, self._series(action.underlying, action.effective)
+        for listing in listings:
+            if listing.instrument.on_dividends:
+                self._carry_dividends(listing.instrument, self._valuation.change(listing.symbol), action, adjustment)
         if action.acquirer:
-            for listing in listings:
-                self._adjust(listing, action, adjustment, new_size=True, new_strike=True)
-            self._underlyings.configure()
+            changes = dict.fromkeys(listings, (True, True))
         else:
-            self._underlyings.adjust(action.underlying, eve, adjustment)
-            for on_dividends in (False, True):
-                alike = [each for each in listings if each.instrument.on_dividends == on_dividends]
-                self._adjust_expiries(alike, action, adjustment, on_dividends)
-        self._adjust_deliveries(action, adjustment)
+            self._underlyings.adjust(action, eve, adjustment)
+            self._marking.adjusted(code, eve, adjustment)
+            changes = self._changes(listings, action, adjustment, False) | self._changes(
+                listings, action, adjustment, True
+            )
+        for listing in sorted(listings, key=lambda each: in_turn(each.instrument)):
+            self._adjust(listing, action, adjustment, prices[listing.symbol], *changes[listing])
+        self._underlyings.configure()
+        self._valuation.series_changed()
+        self._entitlements.adjust(action, adjustment, self._underlyings.price(action.acquirer or code) or 0)
 
-    def _adjust_expiries(
+    def _changes(
         self, listings: list[Listing], action: CorporateAction, adjustment: Adjustment, on_dividends: bool
-    ) -> None:
-        """4.7.9.1, 5.7.9.1 and 6.6.11.1.
+    ) -> dict[Listing, tuple[bool, bool]]:
+        """Whether each takes a new size, and a new strike (4.7.9.1, 5.7.9.1 and 6.6.11.1).
 
         Standard series change size up to the last expiry that is held, and change strike in the expiries in which an
         option is held. Any other series is adjusted by itself.
         """
-        held = [each.instrument for each in listings if self._ledger.open_interest[each.symbol]]
+        alike = {each: each.instrument for each in listings if each.instrument.on_dividends == on_dividends}
+        held = [terms for terms in alike.values() if self._ledger.open_interest[terms.symbol]]
         until = max((terms.expiry for terms in held if terms.standard), default=date.min)
         struck = {terms.expiry for terms in held if terms.standard and terms.is_option}
-        for listing in listings:
-            expiry, by_itself = listing.instrument.expiry, not listing.instrument.standard
-            self._adjust(listing, action, adjustment, by_itself or expiry <= until, by_itself or expiry in struck)
         if adjustment.contracts == 1 and until > date.min:
             state, (new, old) = self._underlyings.change(action.underlying), adjustment.ratio.as_integer_ratio()
             state.resizings = (*state.resizings, Resizing(until, new, old, on_dividends))
+        return {
+            listing: (not terms.standard or terms.expiry <= until, not terms.standard or terms.expiry in struck)
+            for listing, terms in alike.items()
+        }
 
     def _adjust(
-        self, listing: Listing, action: CorporateAction, adjustment: Adjustment, new_size: bool, new_strike: bool
-    ) -> None:
-        old, price = listing.instrument, self._valuation.price(listing)
+        self, listing: Listing, action: CorporateAction, adjustment: Adjustment, before: int | None, new_size: bool,
+        new_strike: bool,
+    ) -> None:  # fmt: skip
+        old, price = listing.instrument, before
         self._orders.cancel_all(CancelOrders("a corporate action has changed the contract", symbol=old.symbol))
-        mark = self._valuation.change(old.symbol)
-        if old.on_dividends:
-            self._carry_dividends(old, mark, action, adjustment)
         new = replace(
             old,
             underlying=action.acquirer or old.underlying,
@@ -203,42 +234,46 @@ class CorporateActions:
         elif price is not None:
             has_dividend_term = old.product is Product.FUTURE and not old.on_dividends
             price = max(0, adjustment.price(price, action.dividend_term(old.expiry) if has_dividend_term else 0))
-        mark.price, mark.day, mark.source = price, self._day.today, Source.ADJUSTED
+        mark = self._valuation.change(old.symbol)
+        mark.price, mark.day, mark.source, mark.given = price, self._day.today, Source.ADJUSTED, None
+        mark.adjusted_after, mark.found = self._floor.last_trade_number, None
+        is_up_to_date = self._day.today < action.effective  # or else the share may have moved since the eve
+        mark.basis = self._valuation.basis(new) if is_up_to_date else None
         self._prices.set_reference(listing, price)
-        self._register_again(new, adjustment.contracts, 0 if new.is_option else price or 0)
+        self._register_again(old, new, adjustment.contracts, before, price)
         self._floor.events.append(ListingChanged(old.symbol))
 
-    def _register_again(self, terms: Instrument, times: int, price: int) -> None:
-        """Each position, multiplied, at its new price. No cash moves: the day's has been paid (4.7)."""
-        unit = contract_cash(price, terms.multiplier)
-        for each in self._ledger.in_symbol(terms.symbol):
-            more_long, more_short = each.long * (times - 1), each.short * (times - 1)
-            self._ledger.change(each.holder, each.contract, more_long, more_short, each.net * times * unit - each.cost)
+    def _register_again(
+        self, old: Instrument, new: Instrument, times: int, before: int | None, price: int | None
+    ) -> None:
+        """Each position, multiplied, at its new price (4.7). What rounding takes from an option is paid in cash."""
+        was_worth, worth = contract_cash(before or 0, old.multiplier), contract_cash(price or 0, new.multiplier)
+        rounding = was_worth - times * worth if old.is_option else 0
+        for each in self._ledger.in_symbol(old.symbol):
+            if abs(rounding) >= _SIGNIFICANT:
+                self._ledger.pay(each.holder, each.contract, Cash.ROUNDING, each.net * rounding)
+            if not old.is_option and before is not None:
+                self._ledger.revalue(each, Cash.VARIATION, was_worth)
+            self._ledger.change(
+                each.holder, each.contract, long=each.long * (times - 1), short=each.short * (times - 1)
+            )
+            if not old.is_option and before is not None:
+                self._ledger.register_at(each, worth)
 
     def _carry_dividends(self, terms: Instrument, mark: Mark, action: CorporateAction, adjustment: Adjustment) -> None:
         """6.4: dividends that are paid or confirmed by now count at the ratio, and later ones in full."""
-        mark.carried = adjustment.price(self._valuation.dividends(terms))
+        is_restated = action.changes_shares and not action.acquirer  # those still to come are, with the share
+        until = action.effective if is_restated else date.max
+        mark.carried = adjustment.price(self._valuation.dividends(terms, until))
         mark.bid_price = mark.bid_price and adjustment.price(mark.bid_price)
         if action.acquirer:
             mark.carried_days, mark.ratios, mark.carried_until = (), (), action.effective
         else:
             first, last = dividend_period(terms.expiry)
             known = self._underlyings.state(terms.underlying).dividends
-            mark.carried_days = tuple(sorted(day for day in known if first <= day <= last))
-            mark.ratios = (*mark.ratios, (action.effective, *adjustment.ratio.as_integer_ratio()))
-
-    def _adjust_deliveries(self, action: CorporateAction, adjustment: Adjustment) -> None:
-        """4.8.2: a postponed delivery gives the adjusted number of shares, for the same cash."""
-        positions, (new, old) = self._postponed(action.underlying), adjustment.ratio.as_integer_ratio()
-        for contract in dict.fromkeys(each.contract for each in positions):
-            own = [each for each in positions if each.contract == contract]
-            longs = scale({each.holder: each.long for each in own}, old, new)
-            shorts = scale({each.holder: each.short for each in own}, old, new)
-            renamed = msgspec.structs.replace(contract, symbol=action.acquirer or contract.symbol)
-            for each in own:
-                cost = each.cost
-                self._ledger.close(each)
-                self._ledger.change(each.holder, renamed, longs[each.holder], shorts[each.holder], cost)
+            mark.carried_days = tuple(sorted(day for day in known if first <= day <= last and day < until))
+            earlier = mark.ratios or self._underlyings.state(terms.underlying).ratios
+            mark.ratios = (*earlier, (action.effective, *adjustment.ratio.as_integer_ratio()))
 
     def _settle_at_theoretical_value(self, action: CorporateAction, eve: date) -> None:
         code = action.underlying
@@ -246,7 +281,7 @@ class CorporateActions:
         listings = self._series(code, action.effective)
         values = {each.symbol: self._theoretical_value(each, action, offer) or 0 for each in listings}
         self._expiry.settle_all_early(values, f"settled early, for the {action.action} of {code}")
-        self._deliveries.cash_out(self._postponed(code), offer)
+        self._entitlements.pay_out(action, offer, self._underlyings.price(action.acquirer) or 0)
 
     def _theoretical_value(self, listing: Listing, action: CorporateAction, offer: int) -> int | None:
         """Annex 1 of sections 4, 5 and 6. Dividends that the action names take the place of the share's yield."""
@@ -264,7 +299,8 @@ class CorporateActions:
 
     def _set_overdue(self, code: str, since: date | None) -> None:
         """Halts a share's series, or with None resumes them. A halt that supervision has ordered is left alone."""
-        self._underlyings.change(code).action_overdue = since
+        underlying, price = self._underlyings.change(code), self._underlyings.price(code)
+        underlying.action_overdue, underlying.price_before_action = since, price if since else None
         for listing in self._series(code, since or date.min):
             state = listing.state
             if since and not state.halted:
@@ -277,11 +313,12 @@ class CorporateActions:
             self._floor.save(listing)
             self._floor.events.append(ListingChanged(listing.symbol))
 
-    def _postponed(self, code: str) -> list[Position]:
-        return [each for each in self._ledger.in_symbol(code) if each.contract.hold == POSTPONED and each.is_open]
-
     def _series(self, code: str, alive_on: date) -> list[Listing]:
         """Those that expire on that day or later, and have not been settled."""
         listings = (each for _, each in sorted(self._floor.listings.items()) if each.instrument.underlying == code)
         unsettled = (each for each in listings if not self._valuation.mark(each.symbol).is_final)
         return [each for each in unsettled if each.instrument.expiry >= alive_on]
+
+
+def _shares(action: CorporateAction) -> set[str]:
+    return {action.underlying, action.acquirer or action.underlying}

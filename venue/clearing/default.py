@@ -10,22 +10,19 @@ from msgspec.structs import replace
 from venue.book.commands import CancelOrders
 from venue.book.order import OrderStatus
 from venue.breaches import Breach, record_breach
-from venue.clearing.close_out import Takeovers
-from venue.clearing.collateral import Collateral
+from venue.clearing.calls import Calls
 from venue.clearing.commands import DeclareDefault, SettleDefault, SuspendMember
-from venue.clearing.deliveries import Deliveries
 from venue.clearing.estate import Estates
-from venue.clearing.exposures import Exposures
-from venue.clearing.guarantees import Guarantees
-from venue.clearing.ledger import Ledger
 from venue.clearing.liquidation import Liquidation
 from venue.clearing.members import Members
+from venue.clearing.payments import Payments
 from venue.clearing.position import Holder
-from venue.clearing.records import LARGEST_AMOUNT, Balance, Certificate, Default
+from venue.clearing.records import LARGEST_AMOUNT, Balance, Certificate, Default, PaymentState
+from venue.clearing.recoveries import Recoveries
+from venue.clearing.risk import Risk
 from venue.desks import Desks
 from venue.floor import Floor
 from venue.market_day import MarketDay
-from venue.reference.participant import AccountKind
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
 from venue.units import cash_text
@@ -35,19 +32,22 @@ CERTIFICATE: Final = "default certificate"  # the kind of note
 
 class Defaults:
     def __init__(
-        self, floor: Floor, day: MarketDay, desks: Desks, members: Members, ledger: Ledger, exposures: Exposures,
-        collateral: Collateral, guarantees: Guarantees, deliveries: Deliveries,
+        self, floor: Floor, day: MarketDay, desks: Desks, members: Members, risk: Risk, calls: Calls,
+        payments: Payments, estates: Estates, liquidation: Liquidation, recoveries: Recoveries,
     ) -> None:  # fmt: skip
         self._floor = floor
         self._day = day
         self._desks = desks
         self._members = members
-        self._calls = guarantees.calls
+        self._risk = risk
+        self._calls = calls
+        self._payments = payments
         self._table = members.defaults
-        estates = self._estates = Estates(members, ledger, collateral)
-        self._liquidation = Liquidation(floor, members, exposures, collateral, guarantees, estates)
-        takeovers = Takeovers(floor, members, ledger, exposures, collateral, guarantees, deliveries, estates)
-        self.port, self.close_out = takeovers.port, takeovers.close_out
+        self._estates = estates
+        self._liquidation = liquidation
+        self._recoveries = recoveries
+        payments.on_failed.append(self._suspend_for_payment)
+        payments.on_default.append(self._declare_for_payment)
 
     def suspend(self, command: SuspendMember) -> None:
         members, member, groups = self._members, command.member, tuple(dict.fromkeys(command.groups))
@@ -60,21 +60,23 @@ class Defaults:
         text = f"{member} is suspended from: {', '.join(groups)}." if groups else f"{member} is reinstated."
         for firm in dict.fromkeys((member, *clearers)):  # 32.5
             self._floor.tell(firm, "Clearing membership", text)
-        self.pull_orders()
+        self._standing_changed()
 
     def declare(self, command: DeclareDefault) -> None:
         members, member = self._members, command.member
         members.participant(member)
+        if command.clearer:
+            members.check_clears(command.clearer, member)
         if member in self._table.rows:
             raise Refusal(Reason.DUPLICATE, f"{member} is already in default")
-        unpaid = self._unpaid(member) if command.unpaid else []
+        unpaid = self._estates.as_own(member, self._unpaid(member, command.unpaid))
         default = Default(member, self._day.today, command.reason, members.answers_for_itself(member), unpaid)
-        if member in self._calls.rows:
-            self._calls.remove(member)
+        self._calls.forget(member)
+        self._payments.hand_to_default(member)
         self._table.put(member, default)
         members.suspended.put(member, tuple(Group))  # 34.1 A and B
         self._floor.announce(self._day.market, f"{member} is in default", f"{command.reason.rstrip('.')}.")  # 33.8
-        self.pull_orders()
+        self._standing_changed()
         for orphan in self._orphans(member):
             text = f"You answer to the clearing house yourself until you have a new one, by {self._last_day(default)}."
             self._floor.tell(orphan, f"Your clearing member {member} is in default", text)
@@ -100,6 +102,7 @@ class Defaults:
         certificate = self._liquidation.carry_out(default, command.costs)
         self._table.put(member, replace(default, balances=[], certificate=certificate))
         self._floor.note(CERTIFICATE, certificate)
+        self._recoveries.open(certificate)
         self._floor.tell(member, "Default settled", f"{cash_text(certificate.to_member)} euros are returned to you.")
 
     def end_day(self) -> None:
@@ -120,23 +123,37 @@ class Defaults:
             if listing.is_cleared and (obstacle := self._members.obstacle(holder, listing.instrument.group)):
                 self._desks.matching.cancel(order, OrderStatus.CANCELLED, text=obstacle)
 
-    def _unpaid(self, member: str) -> list[Balance]:
-        """The net cash of its last statement: with the clearing house, or else with its clearers."""
-        members, calls = self._members, self._calls.rows
+    def _standing_changed(self) -> None:
+        self._members.changed()
+        self._risk.forget()
+        self.pull_orders()
+
+    def _suspend_for_payment(self, member: str) -> None:
+        """32.1."""
+        if member not in self._table.rows:
+            self.suspend(SuspendMember(member))
+
+    def _declare_for_payment(self, member: str) -> None:
+        """30.1, 32.3 and 33.1."""
+        if member not in self._table.rows:
+            self.declare(DeclareDefault(member, "It has not paid its net cash"))
+
+    def _unpaid(self, member: str, with_last_statement: bool) -> list[Balance]:
+        """What it owes the clearing house is on record. What it owes its clearers is known only if they say so."""
+        members, calls, unpaid = self._members, self._calls.daily.rows, self._payments.unpaid(member)
+        if not with_last_statement:
+            return unpaid
         if members.answers_for_itself(member):
-            balances = calls[member].cash if member in calls else []
+            last = calls[member].cash if member in calls else []
+            recorded = (each for each in self._payments.table.rows.values() if each.member == member)
+            payment = next((each for each in recorded if each.due == calls[member].due), None) if last else None
+            more = last if payment is None or payment.state is PaymentState.PAID else []
         else:
             clearers = [each for each in members.participant(member).clears_through if each in calls]
-            balances = [each for clearer in clearers for each in calls[clearer].cash if each.pool.member == member]
-        if not balances:
+            more = last = [each for clearer in clearers for each in calls[clearer].cash if each.pool.member == member]
+        if not (last or unpaid):
             raise Refusal(Reason.NOT_FOUND, f"the last statement of {member} has no net cash")
-        # What it owed for the members that it cleared is its own debt, and never a client's.
-        owns = (each for each in members.accounts(member) if members.standing(each).kind is AccountKind.OWN)
-        own = next(owns, Holder(member, ""))
-        return [
-            each if members.exists(each.pool) and self._estates.includes(member, each.pool) else replace(each, pool=own)
-            for each in balances
-        ]
+        return [*unpaid, *more]
 
     def _orphans(self, clearer: str) -> list[str]:
         """The members that article 36 applies to."""

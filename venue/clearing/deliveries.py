@@ -12,7 +12,7 @@ from venue.clearing.exposures import Exposures
 from venue.clearing.ledger import Ledger
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
-from venue.clearing.position import OUTSIDE, POSTPONED, Cash, Contract, Holder, Position
+from venue.clearing.position import DEFAULTED, OUTSIDE, POSTPONED, Cash, Contract, Holder, Position
 from venue.clearing.records import Fail
 from venue.derivatives.underlyings import Underlyings
 from venue.floor import Floor
@@ -39,14 +39,47 @@ class Deliveries:
         self._exposures = exposures
         self.fails = floor.store.table("fail", Fail)
 
-    def shares(self, holder: Holder, terms: Instrument, price: int, bought: int, sold: int) -> None:
-        """The trades in the stock that `bought` and `sold` contracts end in (MEFF Financial 5.4.5)."""
+    def shares(self, holder: Holder, terms: Instrument, price: int, side: Side, contracts: int, day: date) -> None:
+        """The trade in the stock that contracts of a series end in on that day (MEFF Financial 5.4.5)."""
+        contract = self._share_trade(terms.underlying, terms.symbol, day)
         if self._underlyings.state(terms.underlying).suspended:  # MEFF Contracts 4.8.2
-            contract = Contract(terms.underlying, Group.FINANCIAL, self._day.today, POSTPONED)
-        else:
-            contract = self._share_trade(terms.underlying)
-        size = terms.multiplier
-        self._ledger.change(holder, contract, bought * size, sold * size, (bought - sold) * contract_cash(price, size))
+            contract = replace(contract, value_date=day, hold=POSTPONED)
+        if contracts:
+            size = terms.multiplier
+            self._ledger.add(holder, contract, side, contracts * size, contracts * contract_cash(price, size))
+
+    def pending(self, symbol: str) -> dict[Contract, list[Position]]:
+        """The open deliveries of a share or a bond."""
+        found: dict[Contract, list[Position]] = {}
+        for each in self._ledger.in_symbol(symbol):
+            if each.is_open and each.contract.value_date:
+                found.setdefault(each.contract, []).append(each)
+        return found
+
+    def rename(self, contract: Contract, new: Contract) -> None:
+        """Its fail, if it has one, follows."""
+        if contract.hold in self.fails.rows:
+            self.fails.put(contract.hold, replace(self.fails.rows[contract.hold], contract=new))
+
+    def release(self, position: Position) -> None:
+        """A sound member has taken over what was held back from a defaulter, and settles it with the clearing house."""
+        contract, listing = position.contract, self._floor.listings.get(position.contract.symbol)
+        if contract.hold == DEFAULTED and position.holder != OUTSIDE:
+            is_alive = listing is None or self._day.today < listing.instrument.expiry
+            due = replace(contract, hold="", value_date=self._day.today if is_alive else contract.value_date)
+            self._mirror(position, contract, -1)
+            self._mirror(position, due, 1)
+            self._ledger.move(position, position.holder, due)
+
+    def follow_calendar(self) -> None:
+        """Nothing settles on a day that has become a holiday."""
+        calendar = self._day.market.settlement_calendar
+        for position in self._ledger.everything():
+            day = position.contract.value_date
+            if day and position.is_open and not position.contract.hold and not calendar.is_business_day(day):
+                self._ledger.move(
+                    position, position.holder, replace(position.contract, value_date=calendar.following(day))
+                )
 
     def report_fail(self, command: ReportFail) -> None:
         ledger, contract, side, today = self._ledger, command.contract, command.side, self._day.today
@@ -68,15 +101,14 @@ class Deliveries:
             (holder, side.opposite, affected[holder], -cost) for holder, cost in apportion(cash, affected).items()
         ]
         for holder, its_side, size, cost in parts:
-            long, short = (size, 0) if its_side is Side.BUY else (0, size)
-            ledger.change(holder, contract, -long, -short, -cost)
-            ledger.change(holder, held, long, short, cost)
+            ledger.add(holder, contract, its_side, -size, -its_side.sign * cost)
+            ledger.add(holder, held, its_side, size, its_side.sign * cost)
         self.fails.put(fail_id, Fail(fail_id, failing.holder, side, held, today))
         text = f"{quantity} {contract.symbol} did not settle on {today} (fail {fail_id})"
         record_breach(
             self._floor, self._day.market, failing.holder.member, Breach.LATE_SETTLEMENT, text, contract.symbol
         )
-        for holder in affected:
+        for holder in sorted(affected.keys() - {OUTSIDE}):
             text = f"{affected[holder]} {contract.symbol} of account {holder.account} will settle late."
             self._floor.tell(holder.member, f"Fail {fail_id}", text)
 
@@ -132,6 +164,8 @@ class Deliveries:
         for n, position in enumerate(positions):
             self._ledger.pay(position.holder, position.contract, Cash.EXPIRY, values[n] - position.cost)
             self._ledger.close(position)
+            if position.contract.hold in self.fails.rows:
+                self.fails.remove(position.contract.hold)
 
     def end_day(self) -> None:
         market, today = self._day.market, self._day.today
@@ -141,21 +175,37 @@ class Deliveries:
             contract = position.contract
             if contract.value_date is None or contract.value_date > today or not position.is_open:
                 continue
-            if not contract.hold:
+            if not contract.hold and position.holder != OUTSIDE and not self._members.is_sound(position.holder):
+                self._step_in(position)
+            elif not contract.hold:
                 self._ledger.close(position)
             elif contract.hold == POSTPONED:
                 last_day = market.calendar.add(contract.value_date, market.rules.postponed_delivery_days)
                 if today >= last_day or not self._underlyings.state(contract.symbol).suspended:
-                    self._ledger.move(position, position.holder, self._share_trade(contract.symbol))
+                    trade = self._share_trade(contract.symbol, contract.series, today)
+                    self._ledger.move(position, position.holder, trade)
+
+    def _step_in(self, position: Position) -> None:
+        """MEFF Fixed Income 2.7: the clearing house settles with the others, and the defaulter owes it the result."""
+        held = replace(position.contract, hold=DEFAULTED)
+        self._mirror(position, held, 1)
+        self._ledger.move(position, position.holder, held)
+
+    def _mirror(self, position: Position, contract: Contract, sign: int) -> None:
+        """The clearing house's own side of a position."""
+        self._ledger.change(
+            OUTSIDE, contract, long=sign * position.short, short=sign * position.long,
+            long_cost=sign * position.short_cost, short_cost=sign * position.long_cost,
+            realised=-sign * position.realised,
+        )  # fmt: skip
 
     def _other_side(self, contract: Contract, side: Side) -> dict[Holder, int]:
         return {each.holder: abs(each.net) for each in self._ledger.in_contract(contract) if side.sign * each.net < 0}
 
-    def _share_trade(self, code: str) -> Contract:
+    def _share_trade(self, code: str, series: str, day: date) -> Contract:
         market = self._day.market
-        return Contract(
-            code, Group.FINANCIAL, market.settlement_calendar.add(self._day.today, market.rules.share_settlement_days)
-        )
+        value_date = market.settlement_calendar.add(day, market.rules.share_settlement_days)
+        return Contract(code, Group.FINANCIAL, value_date, series=series)
 
     def _charge(self, fail: Fail) -> None:
         """The repo rate and a penalty, for each day's delay, go to those who wait."""

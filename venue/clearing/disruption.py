@@ -116,7 +116,8 @@ class Disruptions:
         """2.7.20 a. Buyers pay a rise: in a future with the next variation margin, and in a swap at its expiry."""
         unit = contract_cash(change, listing.instrument.multiplier)
         for position in self._ledger.in_symbol(listing.symbol):
-            self._ledger.change(position.holder, position.contract, cost=position.net * unit)
+            costs = {"long_cost": position.long * unit, "short_cost": position.short * unit}
+            self._ledger.change(position.holder, position.contract, **costs)
 
     def _delivers_in(self, listing: Listing, period: Period) -> bool:
         own = period_of(listing.instrument)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from venue.breaches import Breach, record_breach
 from venue.clearing.commands import DayEnded, RunEndOfDay
+from venue.clearing.lacks import Lack, Need, unpriced, waiting
 from venue.clearing.position import OUTSIDE
 from venue.clearing.records import Balance
 from venue.clearing.risk import Pool
@@ -51,6 +52,42 @@ class EndOfDay:
             raise Refusal(Reason.OTHER, "the end of day runs on a business day, after the close")
         self._run()
 
+    def lacks(self) -> list[Lack]:
+        """What today's run would lack; or, if there is none to come today, what the last has left waiting."""
+        house, floor, day = self._house, self._floor, self._day
+        if self.has_run or not day.market.calendar.is_business_day(day.today):
+            return waiting(house, floor, self.last_day) if self.last_day else []
+        return [*waiting(house, floor, day.today), *unpriced(house, floor)]
+
+    def catch_up(self) -> None:
+        """Does what the last end of day had to leave, as far as its inputs have come. The cash goes with the next."""
+        house, ended = self._house, self.last_day
+        if ended is None or not self._has_left_any(ended):
+            return
+        house.risk.forget()
+        frozen = {each.symbol for each in house.disruptions.affected()}
+        while True:  # an action may wait for an expiry, and a later expiry for that action
+            pending = len(house.corporate_actions.pending.rows)
+            house.price_corrections.publish_late(house.settlement_prices.fix_final(ended, frozen))
+            house.exercise.carry_out(ended)
+            house.expiry.expire(frozen, ended)
+            house.corporate_actions.apply_due(ended)
+            if len(house.corporate_actions.pending.rows) == pending:
+                break
+            house.series.index()
+            house.series.list_due()
+        house.risk.forget()
+
+    def _has_left_any(self, ended: date) -> bool:
+        house, eve = self._house, self._day.market.calendar.add(ended, 1)
+        listings = (self._floor.listings.get(symbol) for symbol in house.ledger.symbols())
+        return (
+            any(each.effective <= eve for each in house.corporate_actions.pending.rows.values())
+            or any((each.day or ended) <= ended for each in house.exercise.instructions.rows.values())
+            or any(each and house.price_corrections.is_overdue(each, ended) for each in listings)
+            or bool(house.expiry.open_by(eve))
+        )
+
     def _run_if_due(self) -> None:
         day, market = self._day, self._day.market
         due = max(market.at(day.today, market.rules.end_of_day), day.closes_at)
@@ -61,15 +98,17 @@ class EndOfDay:
     def _run(self) -> None:
         house, floor, day = self._house, self._floor, self._day
         previous = {each.symbol: house.valuation.mark(each.symbol).price for each in floor.listed_in(day.market.name)}
+        never_priced = [each for each in unpriced(house, floor) if each.need is Need.FIRST_PRICE]
         house.risk.forget()
         self._settle()
         prices = self._price_lines()  # as they were before any adjustment
-        waiting = house.corporate_actions.end_day() + self._waiting()
+        house.corporate_actions.apply_due(day.today)
+        left = [str(each) for each in (*waiting(house, floor, day.today), *never_priced)]
         house.series.index()
         house.defaults.end_day()
         house.risk.forget()
         self._check_position_limits()
-        self._report(prices, previous, waiting)
+        self._report(prices, previous, left)
         house.fit.forget_closed()
         house.underlyings.forget_old()
         self._ended.put(day.market.name, day.today)
@@ -80,26 +119,14 @@ class EndOfDay:
         frozen = {each.symbol for each in house.disruptions.affected()}
         house.give_ups.end_day()
         house.transfers.end_day()
-        house.prices.fix(frozen)
+        house.settlement_prices.fix(frozen)
         house.expiry.pay_the_day()
-        house.exercise.end_day()
-        house.expiry.expire(frozen)
+        house.exercise.carry_out(self._day.today)
+        house.expiry.expire(frozen, self._day.today)
         house.deliveries.end_day()
 
-    def _waiting(self) -> list[str]:
-        house, expired = self._house, self._house.expiry.waiting()
-        return [
-            *(f"{symbol}: no final price or decision yet" for symbol in expired),
-            *(
-                f"{symbol}: an exercise waits for a close"
-                for symbol in house.exercise.waiting()
-                if symbol not in expired
-            ),
-            *(f"fail {fail}: its time to settle is over" for fail in house.deliveries.waiting()),
-        ]
-
-    def _report(self, prices: list[PriceLine], previous: dict[str, int | None], waiting: list[str]) -> None:
-        """The calls, the statements and the summary, after which the day's cash counts as paid."""
+    def _report(self, prices: list[PriceLine], previous: dict[str, int | None], left: list[str]) -> None:
+        """The calls, the statements and the summary, after which the day's cash is owed."""
         house, day = self._house, self._day
         cash, outside = self._net_cash()
         required = house.guarantees.call_all(cash)
@@ -114,8 +141,10 @@ class EndOfDay:
         net_cash = {member: sum(each.amount for each in balances) for member, balances in sorted(cash.items())}
         calls = {each.member: each.call for each in statements if each.call}
         house.ledger.start_afresh()
+        house.payments.raise_all(cash)
+        house.risk.forget()
         head, count = (day.market.name, day.today, day.next_trading_day), len(house.ledger.everything())
-        self._note(END_OF_DAY, Summary(*head, firms, net_cash, outside, calls, count, waiting))
+        self._note(END_OF_DAY, Summary(*head, firms, net_cash, outside, calls, count, left))
 
     def _net_cash(self) -> tuple[dict[str, list[Balance]], int]:
         """By clearing member (MEFF Clearing 25, 26.2), and what goes outside."""
@@ -146,7 +175,7 @@ class EndOfDay:
 
     def _check_position_limits(self) -> None:
         """Resting orders, assignments and adjustments can take an account past a limit."""
-        for (pool, _), portfolio in sorted(self._house.risk.portfolios().items(), key=lambda item: item[0]):
+        for (pool, _), portfolio in sorted(self._house.risk.held().items(), key=lambda item: item[0]):
             for risk in sorted(portfolio.over_limits()):
                 text = f"account {pool.account} has a net position of {portfolio.latent(risk)} in {risk}: reduce it"
                 record_breach(self._floor, self._day.market, pool.member, Breach.POSITION_LIMIT, text)

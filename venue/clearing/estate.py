@@ -2,9 +2,12 @@
 
 from collections import Counter
 
+from msgspec.structs import replace
+
 from venue.clearing.collateral import Collateral
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
+from venue.clearing.payments import Payments
 from venue.clearing.position import OUTSIDE, Cash, Contract, Holder, Position
 from venue.clearing.records import Balance, Default, Holdings
 from venue.clearing.risk import Pool
@@ -13,10 +16,11 @@ from venue.reference.underlying import Group
 
 
 class Estates:
-    def __init__(self, members: Members, ledger: Ledger, collateral: Collateral) -> None:
+    def __init__(self, members: Members, ledger: Ledger, collateral: Collateral, payments: Payments) -> None:
         self._members = members
         self._ledger = ledger
         self._collateral = collateral
+        self._payments = payments
 
     def includes(self, member: str, holder: Holder) -> bool:
         """Its own accounts and its clients', those that it sponsors (13.11 C), and those that have failed it."""
@@ -40,11 +44,21 @@ class Estates:
         ]
 
     def cash(self, member: str) -> Counter[Pool]:
-        """Since its default, with what the next end of day would pay. Every pool with a position is in it."""
+        """What is unpaid, with what the next end of day would pay. Every pool with a position is in it."""
         cash, default = self._pending(member), self._members.defaults.rows.get(member)
-        for each in default.balances if default else ():
+        for each in default.balances if default else self.as_own(member, self._payments.unpaid(member)):
             cash[each.pool, each.group] += each.amount
         return cash
+
+    def as_own(self, member: str, balances: list[Balance]) -> list[Balance]:
+        """What it owed for the members that it cleared is its own debt, and never a client's."""
+        members = self._members
+        owns = (each for each in members.accounts(member) if members.standing(each).kind is AccountKind.OWN)
+        own = next(owns, Holder(member, ""))
+        return [
+            each if members.exists(each.pool) and self.includes(member, each.pool) else replace(each, pool=own)
+            for each in balances
+        ]
 
     def withhold(self, default: Default) -> None:
         """A clearing member in default neither pays nor is paid. A non-clearing one's cash stays its clearer's."""

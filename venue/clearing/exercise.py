@@ -1,28 +1,40 @@
 """Exercise and assignment of options (MEFF Financial 5.4 and 5.5, MEFF Contracts 3.3)."""
 
 from collections import defaultdict
+from datetime import date
+
+from msgspec.structs import replace
 
 from venue.clearing.apportion import apportion
 from venue.clearing.commands import InstructExercise
 from venue.clearing.deliveries import Deliveries
+from venue.clearing.history import PositionHistory
 from venue.clearing.ledger import Ledger
+from venue.clearing.limits import Limits
 from venue.clearing.members import Members
 from venue.clearing.position import Cash, Contract, Holder, Position
-from venue.clearing.records import Instruction
+from venue.clearing.records import Expired, Instruction
+from venue.clearing.risk import Intent, Risk
+from venue.derivatives.final_prices import gain
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
+from venue.events import FollowUp
 from venue.floor import Floor
 from venue.market_day import MarketDay
 from venue.reference.instrument import Instrument, Product
 from venue.reference.participant import AccountKind
+from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
-from venue.units import contract_cash
+from venue.side import Side
+from venue.store import Table
+from venue.units import contract_cash, price_text
 
 
 class Exercise:
     def __init__(
         self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
-        valuation: Valuation, deliveries: Deliveries,
+        valuation: Valuation, deliveries: Deliveries, history: PositionHistory, risk: Risk, limits: Limits,
+        expired: Table[Expired],
     ) -> None:  # fmt: skip
         self._floor = floor
         self._day = day
@@ -31,7 +43,14 @@ class Exercise:
         self._underlyings = underlyings
         self._valuation = valuation
         self._deliveries = deliveries
+        self._history = history
+        self._risk = risk
+        self._limits = limits
+        self._expired = expired
         self.instructions = floor.store.table("exercise", Instruction)
+        ledger.on_transfer.append(self._follow)
+        for each in self.instructions.rows.values():
+            self._count(each, 1)
 
     def standing(self, holder: Holder, symbol: str) -> Instruction:
         return self.instructions.rows.get(holder.key(symbol)) or Instruction(holder, symbol)
@@ -55,24 +74,93 @@ class Exercise:
             rest = " without another instruction" if free < held else ""
             raise Refusal(Reason.QUANTITY, f"the account holds {free} of {terms.symbol}{rest}")
         counts = (last.exercise, command.quantity) if command.abandon else (command.quantity, last.abandon)
-        self.instructions.put(holder.key(terms.symbol), Instruction(holder, terms.symbol, *counts, today))
+        new = Instruction(holder, terms.symbol, *counts, today)
+        if command.trader:  # or it could hand the seller a gain that nothing covers
+            self._limits.check_intents([*self._intents(last, -1), *self._intents(new, 1)])
+        self._replace(last, new)
+        if command.quantity and (doubt := self.doubt(terms, command.abandon)):
+            self._floor.events.append(FollowUp(doubt))
+            self._floor.tell(holder.member, "Exercise instruction", f"{doubt}. Your instruction stands.")
 
-    def end_day(self) -> None:
-        """An instruction counts for as much as the account still holds. One that lacks its price waits."""
+    def doubt(self, terms: Instrument, abandon: bool) -> str:
+        """Why an instruction would lose money, if it would."""
+        spot = self._valuation.spot(terms.underlying)
+        if not spot or not (gain(terms, spot) > 0 if abandon else gain(terms, spot) < 0):
+            return ""
+        where = f"its strike is {price_text(terms.strike or 0)}, and {terms.underlying} is at {price_text(spot)}"
+        return f"{terms.symbol} is {'in' if abandon else 'out of'} the money: {where}"
+
+    def carry_out(self, until: date) -> None:
+        """Those given by that day, each for as much as its account still holds. One that lacks its price waits."""
         by_symbol: defaultdict[str, list[Instruction]] = defaultdict(list)
-        for instruction in self.instructions.rows.values():
+        due = {key: each for key, each in self.instructions.rows.items() if (each.day or until) <= until}
+        for instruction in due.values():
             by_symbol[instruction.symbol].append(instruction)
         waiting: set[str] = set()
         for symbol in self._ledger.symbols():
             listing = self._floor.listings.get(symbol)
             if listing and listing.instrument.is_option:
-                waiting.update(each.holder.key(symbol) for each in self._run(listing.instrument, by_symbol[symbol]))
-        for key in sorted(self.instructions.rows.keys() - waiting):
+                waiting.update(
+                    each.holder.key(symbol) for each in self._run(listing.instrument, by_symbol[symbol], until)
+                )
+        for key in sorted(due.keys() - waiting):
+            self._replace(due[key], None)
+
+    def waiting(self, until: date) -> list[Instruction]:
+        """The instructions given by that day for which the day's close is missing."""
+        found = (each for _, each in sorted(self.instructions.rows.items()) if (each.day or until) <= until)
+        return [each for each in found if self._lacks_close(each, each.day or until)]
+
+    def _lacks_close(self, instruction: Instruction, day: date) -> bool:
+        listing = self._floor.listings.get(instruction.symbol)
+        if listing is None or listing.instrument.physical or day >= listing.instrument.expiry:
+            return False
+        return instruction.exercise > 0 and day not in self._underlyings.state(listing.instrument.underlying).closes
+
+    def _follow(self, holder: Holder, to: Holder | None, contract: Contract) -> None:
+        """An account keeps the instructions that it still has contracts for."""
+        last = self.standing(holder, contract.symbol)
+        excess = last.exercise + last.abandon - self._ledger.get(holder, contract).long
+        if excess <= 0:
+            return
+        exercise = min(excess, last.exercise)
+        abandon = excess - exercise
+        self._replace(last, replace(last, exercise=last.exercise - exercise, abandon=last.abandon - abandon))
+        if to is None:
+            text = (
+                f"Account {holder.account} no longer holds {excess} {contract.symbol} that it had an instruction for."
+            )
+            self._floor.tell(holder.member, "Exercise instruction", text)
+        else:
+            its = self.standing(to, contract.symbol)
+            day = min(filter(None, (last.day, its.day)), default=None)
+            self._replace(its, replace(its, exercise=its.exercise + exercise, abandon=its.abandon + abandon, day=day))
+
+    def _replace(self, old: Instruction, new: Instruction | None) -> None:
+        key = old.holder.key(old.symbol)
+        self._count(old, -1)
+        if new and (new.exercise or new.abandon):
+            self.instructions.put(key, new)
+            self._count(new, 1)
+        elif key in self.instructions.rows:
             self.instructions.remove(key)
 
-    def waiting(self) -> list[str]:
-        """After the end of the day: the series whose instructions could not be carried out."""
-        return sorted({each.symbol for each in self.instructions.rows.values()})
+    def _count(self, instruction: Instruction, sign: int) -> None:
+        for intent, quantity in self._intents(instruction, sign):
+            self._risk.intend(intent, quantity)
+
+    def _intents(self, instruction: Instruction, sign: int) -> list[tuple[Intent, int]]:
+        """For the limits. To abandon an option is to sell it for nothing."""
+        holder, contract = instruction.holder, Contract(instruction.symbol, Group.FINANCIAL)
+        both = (
+            (Intent(holder, contract, 1, None, is_exercise=True), instruction.exercise),
+            (Intent(holder, contract, -1, 0), instruction.abandon),
+        )
+        return [
+            (intent, sign * quantity)
+            for intent, quantity in both
+            if quantity and contract.symbol in self._floor.listings
+        ]
 
     def _check_time(self, terms: Instrument, abandon: bool, day_has_ended: bool) -> None:
         """5.4.2."""
@@ -91,20 +179,21 @@ class Exercise:
         if today == terms.expiry and not terms.physical:
             raise Refusal(Reason.UNSUPPORTED, f"{terms.symbol} is exercised automatically, if that pays")
 
-    def _run(self, terms: Instrument, instructions: list[Instruction]) -> list[Instruction]:
+    def _run(self, terms: Instrument, instructions: list[Instruction], until: date) -> list[Instruction]:
         """Returns those that have to wait for a price."""
-        mark, today = self._valuation.mark(terms.symbol), self._day.today
+        mark = self._valuation.mark(terms.symbol)
         if mark.is_final:
-            self._expire(terms, mark.price or 0, {each.holder: each for each in instructions})
+            if terms.symbol not in self._expired.rows:
+                self._expire(terms, mark.price or 0, {each.holder: each for each in instructions})
             return []
-        if today >= terms.expiry:
+        if until >= terms.expiry:
             return instructions
         closes, waiting = self._underlyings.state(terms.underlying).closes, []
-        for day in sorted({each.day or today for each in instructions}):
-            of_the_day = [each for each in instructions if (each.day or today) == day]
+        for day in sorted({each.day or until for each in instructions}):
+            of_the_day = [each for each in instructions if (each.day or until) == day]
             if terms.physical or day in closes:  # 5.5: in cash, at the close of the day of exercise
-                gain = (closes.get(day, 0) - (terms.strike or 0)) * (1 if terms.product is Product.CALL else -1)
-                self._exercise(terms, max(0, gain), {each.holder: each.exercise for each in of_the_day})
+                payoff = max(0, gain(terms, closes.get(day, 0)))
+                self._exercise(terms, payoff, {each.holder: each.exercise for each in of_the_day})
             else:
                 waiting += of_the_day
         return waiting
@@ -115,6 +204,13 @@ class Exercise:
         for position in positions:
             asked = instructions.get(position.holder) or Instruction(position.holder, terms.symbol)
             wanted[position.holder] = max(asked.exercise, position.long - asked.abandon if payoff else 0)
+        had_instructions = any(
+            min(each.long, wanted[each.holder]) != (each.long if payoff else 0) for each in positions
+        )
+        self._expired.put(
+            terms.symbol,
+            Expired([(each.holder, each.net) for each in positions if each.net], had_instructions, not payoff),
+        )
         self._exercise(terms, payoff, wanted)
         for position in positions:
             self._ledger.close(position)
@@ -130,12 +226,16 @@ class Exercise:
         if not (exercised or assigned):
             return
         holder, contract = position.holder, position.contract
-        self._ledger.change(holder, contract, -exercised, -assigned)
+        self._ledger.change(holder, contract, long=-exercised, short=-assigned)
+        if not self._valuation.mark(terms.symbol).is_final:
+            self._history.record(position, Side.BUY, exercised)
+            self._history.record(position, Side.SELL, assigned)
         position.exercised += exercised
         position.assigned += assigned
         if terms.physical:
-            bought, sold = (exercised, assigned) if terms.product is Product.CALL else (assigned, exercised)
-            self._deliveries.shares(holder, terms, terms.strike or 0, bought, sold)
+            side = Side.BUY if terms.product is Product.CALL else Side.SELL
+            self._deliveries.shares(holder, terms, terms.strike or 0, side, exercised, self._day.today)
+            self._deliveries.shares(holder, terms, terms.strike or 0, side.opposite, assigned, self._day.today)
         else:
             amount = (exercised - assigned) * contract_cash(payoff, terms.multiplier)
             self._ledger.pay(holder, contract, Cash.EXPIRY, amount)

@@ -1,15 +1,18 @@
 """The daily cash of futures and options, and the end of futures and swaps."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
+from datetime import date
 
 from venue.book.commands import CancelOrders
 from venue.book.desk import OrderDesk
-from venue.clearing.apportion import scale
+from venue.clearing.apportion import apportion, scale
 from venue.clearing.bond_delivery import BondDelivery
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.ledger import Ledger
-from venue.clearing.position import Cash, Contract, Position
+from venue.clearing.position import Cash, Contract, Holder, Position
+from venue.clearing.records import Expired
 from venue.derivatives.records import Source
 from venue.derivatives.series import Series
 from venue.derivatives.terms import PAYOFFS, cascades, period_of
@@ -21,7 +24,8 @@ from venue.market_day import MarketDay
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Load
-from venue.units import contract_cash
+from venue.side import Side
+from venue.units import contract_cash, divide
 
 
 class Expiry:
@@ -37,6 +41,7 @@ class Expiry:
         self._deliveries = deliveries
         self._bonds = bonds
         self._orders = orders
+        self.expired = floor.store.table("expired", Expired)  # by symbol, while the series is listed
 
     def pay_the_day(self) -> None:
         """Premiums, and the variation margin of futures (MEFF Contracts 2.6, MEFF Energy 2.8)."""
@@ -49,19 +54,45 @@ class Expiry:
             elif mark.provisional is not None and not mark.is_final:
                 self._revalue(terms, Cash.EXPIRY, mark.provisional)
 
-    def expire(self, frozen: set[str]) -> None:
+    def expire(self, frozen: set[str], ended: date) -> None:
         """The longest first, since a year cascades into a quarter that cascades on the same evening."""
         for listing in sorted(self._held(), key=lambda each: -each.instrument.multiplier):
-            if not listing.instrument.is_option:
+            terms = listing.instrument
+            is_early = self._bonds.applies_to(terms) and self._day.market.calendar.add(ended, 1) < terms.expiry
+            if not terms.is_option and not is_early:  # the Bono 10 delivers on the eve of its expiry
                 self._expire(listing, frozen)
 
-    def waiting(self) -> list[str]:
-        """The series that are past their expiry and still open, for want of a price or a decision."""
-        return [
-            each.symbol
-            for each in self._held()
-            if each.instrument.expiry <= self._day.today and self._open(each.symbol)
-        ]
+    def open_by(self, day: date) -> list[Listing]:
+        """The series that expire by that day, and still have positions."""
+        return [each for each in self._held() if each.instrument.expiry <= day and self._open(each.symbol)]
+
+    def has_ended(self, terms: Instrument) -> bool:
+        """A Bono 10 future has its final price a day before it delivers."""
+        mark = self._valuation.mark(terms.symbol)
+        awaits_delivery = (
+            self._bonds.applies_to(terms) and not mark.settled_early and terms.symbol not in self.expired.rows
+        )
+        return mark.is_final and not awaits_delivery
+
+    def settle_late(self, holder: Holder, terms: Instrument, side: Side, quantity: int, cash: int) -> None:
+        """What these contracts would have come to in a series that has ended. Negative ones are taken out of it."""
+        mark, contract = self._valuation.mark(terms.symbol), Contract(terms.symbol, terms.group)
+        expired = self._record(terms, {holder: side.sign * quantity})
+        worth = quantity * contract_cash(mark.price or 0, terms.multiplier)
+        if cascades(terms) and not mark.settled_early:
+            worth = worth if terms.product is Product.FUTURE and mark.price is not None else cash
+            self._cascade_late(holder, terms, side, quantity, worth)
+        elif terms.physical and not mark.settled_early:
+            its_side, price = side.opposite if terms.product is Product.PUT else side, terms.strike or mark.price or 0
+            self._deliveries.shares(
+                holder, terms, price, its_side, 0 if expired.lapsed else quantity, mark.day or terms.expiry
+            )
+            worth = quantity * contract_cash(expired.made_up, terms.multiplier) if terms.is_option else worth
+        self._ledger.pay(holder, contract, Cash.EXPIRY, side.sign * (worth - cash))
+
+    def forget_delisted(self) -> None:
+        for symbol in sorted(self.expired.rows.keys() - self._floor.listings.keys()):
+            self.expired.remove(symbol)
 
     def settle_all_early(self, prices: Mapping[str, int], reason: str) -> None:
         for symbol, price in sorted(prices.items()):
@@ -73,6 +104,7 @@ class Expiry:
         terms, today = listing.instrument, self._day.today
         self._orders.cancel_all(CancelOrders(reason, symbol=terms.symbol))
         self._revalue(terms, Cash.EXPIRY, price)
+        self._record(terms)
         for position in self._open(terms.symbol):
             self._ledger.close(position)
         mark = self._valuation.change(terms.symbol)
@@ -83,52 +115,88 @@ class Expiry:
 
     def _expire(self, listing: Listing, frozen: set[str]) -> None:
         terms, mark = listing.instrument, self._valuation.mark(listing.symbol)
-        if not mark.is_final or terms.symbol in frozen or not self._open(terms.symbol):
+        if (
+            not mark.is_final
+            or terms.symbol in frozen
+            or (terms.symbol in self.expired.rows and not self._open(terms.symbol))
+        ):
+            return
+        if cascades(terms):
+            self._cascade(terms, mark.price, frozen)
             return
         price = mark.price or 0
-        if cascades(terms):
-            self._cascade(terms, price, frozen)
-            return
         self._revalue(terms, Cash.EXPIRY, price)
         if self._bonds.applies_to(terms):
-            if self._day.next_trading_day >= terms.expiry:
-                self._bonds.deliver(terms, price)
+            if self._bonds.deliver(terms, price):
+                self._record(terms)
             return
+        self._record(terms)
         for position in self._open(terms.symbol):
-            if terms.physical:  # MEFF Contracts 4.4
-                self._deliveries.shares(position.holder, terms, price, position.long, position.short)
+            for side in Side if terms.physical else ():  # MEFF Contracts 4.4
+                self._deliveries.shares(position.holder, terms, price, side, position.held(side), self._day.today)
             self._ledger.close(position)
 
-    def _cascade(self, terms: Instrument, price: int, frozen: set[str]) -> None:
-        """MEFF Energy 2.6. A future's cost is at its final price by now, and a swap's at the prices of its trades."""
-        positions, hours = self._open(terms.symbol), terms.multiplier
-        costs = {each.holder: each.cost for each in positions}
-        listings = [
+    def _record(self, terms: Instrument, more: Mapping[Holder, int] | None = None) -> Expired:
+        """Adds to those who held it at its end: by default, the positions that are open in it."""
+        expired = self.expired.rows.get(terms.symbol) or Expired([])
+        nets = Counter(dict(expired.nets))
+        nets.update({each.holder: each.net for each in self._open(terms.symbol)} if more is None else more)
+        expired.nets = [each for each in sorted(nets.items()) if each[1]]
+        self.expired.put(terms.symbol, expired)
+        return expired
+
+    def _parts(self, terms: Instrument, price: int | None) -> list[Listing]:
+        return [
             self._series.part_of(terms, payoff, period, price)
             for payoff, period in period_of(terms).cascade(PAYOFFS[terms.product])
             if period.hours(terms.load or Load.BASE)  # a weekend has no peak
         ]
-        for part in listings:  # each takes its hours' share of the cost that is left, so that no cent is lost
-            shares = scale(costs, part.instrument.multiplier, hours)
+
+    def _cascade(self, terms: Instrument, price: int | None, frozen: set[str]) -> None:
+        """MEFF Energy 2.6. A future's cost is at its final price by now, and a swap's at the prices of its trades."""
+        positions, hours = self._open(terms.symbol), terms.multiplier
+        self._record(terms)
+        costs = {each.holder: each.cost for each in positions}
+        parts = self._parts(terms, price) if positions else []
+        for part in parts:  # each takes its hours' share of the cost that is left, so that no cent is lost
+            size, contract = part.instrument.multiplier, Contract(part.symbol, terms.group)
+            shares = scale(costs, size, hours)
             costs = {holder: cost - shares[holder] for holder, cost in costs.items()}
-            hours -= part.instrument.multiplier
+            hours -= size
             for each in positions:
-                self._ledger.change(
-                    each.holder, Contract(part.symbol, terms.group), each.long, each.short, shares[each.holder]
+                long_cost, short_cost = (
+                    divide(cost * size, terms.multiplier) for cost in (each.long_cost, each.short_cost)
                 )
+                self._ledger.change(
+                    each.holder, contract, long=each.long, short=each.short, long_cost=long_cost, short_cost=short_cost,
+                    realised=shares[each.holder] - long_cost + short_cost,
+                )  # fmt: skip
         for position in positions:
             self._ledger.close(position)
-        for part in listings:
-            self._catch_up(part, price, frozen)
+        for part in parts:
+            self._catch_up(part, self._floor.listings[terms.symbol], frozen)
 
-    def _catch_up(self, part: Listing, parent_price: int, frozen: set[str]) -> None:
+    def _cascade_late(self, holder: Holder, terms: Instrument, side: Side, quantity: int, cash: int) -> None:
+        parts = self._parts(terms, self._valuation.mark(terms.symbol).price)
+        shares = apportion(cash, {each.symbol: each.instrument.multiplier for each in parts})
+        for part in (each.instrument for each in parts):
+            share = shares[part.symbol]
+            if self.has_ended(part):
+                self.settle_late(holder, part, side, quantity, share)
+            else:
+                self._ledger.add(holder, Contract(part.symbol, terms.group), side, quantity, share)
+
+    def _catch_up(self, part: Listing, parent: Listing, frozen: set[str]) -> None:
         """A part with no price takes its parent's. One that stops trading with its parent cascades in turn."""
         terms, mark = part.instrument, self._valuation.change(part.symbol)
         if mark.price is None:
-            mark.price, mark.day = parent_price, self._day.today
+            mark.price, mark.day = self._valuation.mark(parent.symbol).price, self._day.today
+        if mark.price is None and part.state.last_traded is None:
+            part.state.last_traded = parent.state.last_traded
+            self._floor.save(part)
         if terms.expiry <= self._day.today and cascades(terms) and terms.symbol not in frozen:
             mark.source = Source.FINAL
-        if terms.product is Product.FUTURE:
+        if terms.product is Product.FUTURE and mark.price is not None:
             self._revalue(terms, Cash.VARIATION, mark.price)
         self._expire(part, frozen)
 

@@ -5,6 +5,7 @@ from collections import Counter
 from venue.clearing.collateral import Collateral
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members, contracted_clearer, stays_with_clearer
+from venue.clearing.payments import Payments
 from venue.clearing.position import OUTSIDE, Holder, Position
 from venue.derivatives.terms import identity, underlying_named
 from venue.floor import Floor
@@ -19,12 +20,15 @@ from venue.refusal import Reason, Refusal
 class Fit:
     """The journal holds no reference data, so this keeps what it needs to notice a change after a restart."""
 
-    def __init__(self, floor: Floor, market: Market, ledger: Ledger, collateral: Collateral, members: Members) -> None:
+    def __init__(
+        self, floor: Floor, market: Market, ledger: Ledger, collateral: Collateral, members: Members, payments: Payments
+    ) -> None:
         self._floor = floor
         self._market = market
         self._ledger = ledger
         self._collateral = collateral
         self._members = members
+        self._payments = payments
         # By symbol, as they were when a position last opened
         self._terms = floor.store.table("held terms", Instrument)  # of those that are configured
         self._kinds = floor.store.table("held kind", Kind)  # of the underlying
@@ -49,6 +53,7 @@ class Fit:
     def _check_accounts(self, directory: Directory) -> None:
         with_positions = {each.holder for each in self._ledger.everything()} - {OUTSIDE}
         needed = {Holder(each.pot.member, each.pot.account) for each in self._collateral.table.rows.values()}
+        needed |= {Holder(member, "") for member in self._payments.members()}
         for default in self._members.defaults.rows.values():
             if not default.certificate:
                 needed |= {Holder(default.member, ""), *(each.pool for each in default.balances)}
@@ -56,8 +61,8 @@ class Fit:
             member = self._member(directory, holder.member)
             if not member or (holder.account and holder.account not in member.accounts):
                 what = f"account {holder.account} of {holder.member}" if holder.account else holder.member
-                text = f"{what} has positions or collateral, or is in default, and must stay in {self._market.name}"
-                raise Refusal(Reason.NOT_FOUND, text)
+                why = "has positions, collateral or unpaid cash, or is in default"
+                raise Refusal(Reason.NOT_FOUND, f"{what} {why}, and must stay in {self._market.name}")
             if holder in with_positions and not self._is_cleared(directory, member, holder.account):
                 raise Refusal(Reason.PARTY, f"{member.code} has positions, and needs a clearing member")
 

@@ -4,15 +4,16 @@ from collections import Counter, defaultdict
 
 from msgspec.structs import replace
 
+from venue.clearing.admission import bargain_of, changes_of
 from venue.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
 from venue.clearing.members import Members
-from venue.clearing.novation import Novation, contract_of
+from venue.clearing.novation import Novation
 from venue.clearing.position import Holder
 from venue.clearing.records import GiveUp
 from venue.events import Audience
 from venue.floor import Floor
 from venue.market_day import MarketDay
-from venue.post_trade.trade import Deal
+from venue.post_trade.trade import Deal, Trade
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
@@ -32,9 +33,10 @@ class GiveUps:
 
     def transfer(self, command: TransferTrade) -> None:
         floor, trader, side, quantity = self._floor, command.trader, command.side, command.quantity
-        deal, giver = self._transferable(command.trade, side, trader.firm)
+        trade, giver = self._transferable(command.trade, side, trader.firm)
+        deal = trade.deal
         floor.listing(deal.symbol).check_quantity(quantity)
-        if quantity > (left := self._left(deal, side)):
+        if quantity > (left := self._left(trade, side)):
             raise Refusal(Reason.QUANTITY, f"{left} of trade {deal.number} are left to transfer")
         to, is_own = command.to, command.to.member == giver.member
         self._members.participant(to.member)
@@ -60,7 +62,10 @@ class GiveUps:
         if not command.accept:
             self._end(Stage.WITHDRAWN if withdraws else Stage.DECLINED, give_up)
             return
-        deal, giver = self._transferable(give_up.trade, give_up.side, give_up.giver.member)
+        trade, giver = self._transferable(give_up.trade, give_up.side, give_up.giver.member)
+        deal = trade.deal
+        if give_up.quantity > self._novation.still_held(trade, give_up.side):
+            raise Refusal(Reason.TOO_LATE, f"{giver.member} no longer holds what it offered")
         to = self._members.holder(Holder(firm, command.account or give_up.account))
         self._check_receiver(deal, give_up.side, giver, to, give_up.quantity)
         self._novation.transfer(deal, give_up.side, giver, to, give_up.quantity)
@@ -70,7 +75,7 @@ class GiveUps:
         for _, give_up in sorted(self.waiting.rows.items()):
             self._end(Stage.LAPSED, give_up)
 
-    def _transferable(self, number: int, side: Side, member: str) -> tuple[Deal, Holder]:
+    def _transferable(self, number: int, side: Side, member: str) -> tuple[Trade, Holder]:
         """The other side is no concern of the giver's, which in the book does not even know who that is."""
         trade = self._floor.history.trade(number)
         party = trade and dict(trade.sides())[side]
@@ -79,17 +84,20 @@ class GiveUps:
         if trade.cancelled:
             raise Refusal(Reason.TOO_LATE, f"trade {number} is already cancelled")
         giver = Holder(party.member, party.account)
-        self._novation.check_movable(trade.deal, [giver])
-        return trade.deal, self._novation.where_now(trade.deal, giver)
+        self._novation.check_unsettled(trade.deal, [giver])
+        return trade, self._novation.where_now(trade.deal, giver)
 
-    def _left(self, deal: Deal, side: Side) -> int:
-        moved = sum(quantity for _, quantity in self._novation.parts(deal.number, side))
-        offered = sum(each.quantity for each in self._by_trade.get(deal.number, {}).values() if each.side is side)
-        return deal.quantity - moved - offered
+    def _left(self, trade: Trade, side: Side) -> int:
+        offered = sum(each.quantity for each in self._by_trade.get(trade.deal.number, {}).values() if each.side is side)
+        return max(0, self._novation.still_held(trade, side) - offered)
 
     def _check_receiver(self, deal: Deal, side: Side, giver: Holder, to: Holder, quantity: int) -> None:
-        contract = contract_of(self._floor.listing(deal.symbol), deal.value_date)
-        self._novation.admit_transfer(giver, to, contract, side.sign * quantity)
+        whole = changes_of(self._floor.listing(deal.symbol), to, side, bargain_of(deal))
+        part = [
+            each._replace(net=each.net * quantity // deal.quantity, cost=each.cost * quantity // deal.quantity)
+            for each in whole
+        ]
+        self._novation.admission.admit_transfer(part, giver)
 
     def _lapse_with(self, deal: Deal) -> None:
         """Nobody takes a trade on other terms than those that it was offered."""
@@ -115,3 +123,16 @@ class GiveUps:
         for firm, shown in ({give_up.taker: for_taker} | {giver: give_up}).items():
             to = Audience(firm, drop_copy=stage is Stage.TAKEN)
             self._floor.events.append(GiveUpNotice(to, stage, shown, deal.symbol, deal.price, deal.trade_date))
+        if stage is Stage.TAKEN:
+            self._tell_clearers(give_up, deal, Holder(give_up.taker, account))
+
+    def _tell_clearers(self, give_up: GiveUp, deal: Deal, taker: Holder) -> None:
+        """Each learns of the accounts that it clears, and of no other."""
+        clearers = {each: self._members.standing(each).clearer for each in (give_up.giver, taker)}
+        for clearer in sorted(set(clearers.values()) - {give_up.giver.member, taker.member}):
+            giver, to = (each if clearers[each] == clearer else Holder("", "") for each in (give_up.giver, taker))
+            shown = replace(give_up, giver=giver, taker=to.member, account=to.account, session="", request_id="")
+            audience = Audience(clearer, trading=False, drop_copy=True)
+            self._floor.events.append(
+                GiveUpNotice(audience, Stage.TAKEN, shown, deal.symbol, deal.price, deal.trade_date)
+            )

@@ -5,30 +5,48 @@ from datetime import date
 from typing import Any
 
 from venue.clearing import commands
+from venue.clearing.admission import Admission
 from venue.clearing.bond_delivery import BondDelivery
+from venue.clearing.calls import Calls
+from venue.clearing.cleared_members import ClearedMembers
+from venue.clearing.close_out import Takeovers
 from venue.clearing.collateral import Collateral
 from venue.clearing.corporate_actions import CorporateActions
 from venue.clearing.default import Defaults
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.disruption import Disruptions
 from venue.clearing.end_of_day import EndOfDay
+from venue.clearing.entitlements import Entitlements
+from venue.clearing.estate import Estates
 from venue.clearing.exercise import Exercise
 from venue.clearing.expiry import Expiry
 from venue.clearing.exposures import Exposures
 from venue.clearing.fit import Fit
 from venue.clearing.give_ups import GiveUps
 from venue.clearing.guarantees import Guarantees
+from venue.clearing.hedging import Hedging
+from venue.clearing.history import PositionHistory
 from venue.clearing.ledger import Ledger
+from venue.clearing.limits import Limits
+from venue.clearing.liquidation import Liquidation
+from venue.clearing.margin import FINE
 from venue.clearing.members import Members
 from venue.clearing.novation import Novation
+from venue.clearing.payments import Payments
+from venue.clearing.position import Contract
+from venue.clearing.price_corrections import PriceCorrections
+from venue.clearing.price_entry import EnteredPrices
+from venue.clearing.recoveries import Recoveries
+from venue.clearing.requirements import Requirements
 from venue.clearing.risk import Risk
 from venue.clearing.statements import Statements
 from venue.clearing.transfers import Transfers
+from venue.derivatives.doubts import Doubts
+from venue.derivatives.marking import Marking
 from venue.derivatives.prices import SettlementPrices
 from venue.derivatives.records import (
     ClearingCommand,
     EnterPrices,
-    PriceKind,
     RequestSeries,
     StopListing,
     SuspendUnderlying,
@@ -38,6 +56,7 @@ from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.desks import Desks
 from venue.floor import Floor
+from venue.listing import Listing
 from venue.market_day import MarketDay
 from venue.market_state import Phase
 
@@ -45,105 +64,217 @@ from venue.market_state import Phase
 class ClearingHouse:
     def __init__(self, floor: Floor, day: MarketDay, desks: Desks) -> None:
         self.day = day
-        ended = floor.store.table("day ended", date)
-        underlyings = self.underlyings = Underlyings(floor, day)
-        valuation = self.valuation = Valuation(floor, day, underlyings)
-        prices = self.prices = SettlementPrices(floor, day, underlyings, valuation)
-        series = self.series = Series(floor, day, underlyings, valuation)
-        members = self.members = Members(floor, day.market)
-        ledger = self.ledger = Ledger(floor.store, members)
-        exposures = self.exposures = Exposures(floor, underlyings, valuation)
-        collateral = self.collateral = Collateral(floor, day, members, underlyings, valuation)
-        risk = self.risk = Risk(day.market.rules, members, ledger, exposures, collateral)
-        guarantees = self.guarantees = Guarantees(floor, day, members, collateral, risk)
-        deliveries = self.deliveries = Deliveries(floor, day, members, ledger, underlyings, exposures)
-        self.exercise = Exercise(floor, day, members, ledger, underlyings, valuation, deliveries)
-        bonds = self.bond_delivery = BondDelivery(floor, day, members, ledger, valuation)
-        expiry = self.expiry = Expiry(floor, day, ledger, valuation, series, deliveries, bonds, desks.orders)
-        disruptions = self.disruptions = Disruptions(floor, day, ledger, underlyings, valuation, expiry)
-        actions = self.corporate_actions = CorporateActions(
-            floor, day, ledger, underlyings, valuation, prices, deliveries, expiry, desks.orders
+        self._floor = floor
+        self._ended = floor.store.table("day ended", date)
+        self._set_up_prices()
+        self._set_up_risk(desks)
+        self._set_up_positions(desks)
+        self._set_up_defaults(desks)
+        self.statements = Statements(
+            floor,
+            day,
+            self.members,
+            self.ledger,
+            self.valuation,
+            self.risk,
+            self.collateral,
+            self.guarantees,
+            self.calls,
         )
-        novation = Novation(floor, day, members, ledger, valuation, risk, guarantees, deliveries, disruptions, ended)
-        give_ups = self.give_ups = GiveUps(floor, day, members, novation)
-        transfers = self.transfers = Transfers(floor, members, ledger, valuation, novation)
-        defaults = self.defaults = Defaults(
-            floor, day, desks, members, ledger, exposures, collateral, guarantees, deliveries
-        )
-        self.statements = Statements(floor, day, members, ledger, valuation, risk, collateral, guarantees)
-        end = self.end_of_day = EndOfDay(floor, day, self, ended)
-        self.fit = Fit(floor, day.market, ledger, collateral, members)
-        self._handlers: dict[type[ClearingCommand], Callable[[Any], None]] = {
-            EnterPrices: lambda command: prices.enter(command, end.has_run),
-            SuspendUnderlying: underlyings.suspend,
-            StopListing: underlyings.stop_listing,
-            RequestSeries: series.request,
-            commands.RunEndOfDay: end.run_now,
-            commands.InstructExercise: lambda command: self.exercise.instruct(command, end.has_run),
-            commands.NetDown: transfers.net_down,
-            commands.TransferPosition: transfers.transfer_position,
-            commands.TransferTrade: give_ups.transfer,
-            commands.AnswerGiveUp: give_ups.answer,
-            commands.MoveCollateral: guarantees.move,
-            commands.DemandGuarantee: guarantees.demand,
-            commands.ReplenishHouseGuarantee: guarantees.replenish,
-            commands.NotifyDelivery: bonds.notify,
-            commands.ReportFail: deliveries.report_fail,
-            commands.EndFail: deliveries.end_fail,
-            commands.SettleDeliveriesInCash: deliveries.settle_in_cash,
-            commands.AnnounceAction: lambda command: actions.announce(command, end.has_run),
-            commands.WithdrawAction: actions.withdraw,
-            commands.AnnounceBid: actions.announce_bid,
-            commands.DeclareDisruption: disruptions.declare,
-            commands.DecideDisruption: disruptions.decide,
-            commands.EstimateHours: disruptions.estimate,
-            commands.SuspendMember: defaults.suspend,
-            commands.DeclareDefault: defaults.declare,
-            commands.PortAccount: defaults.port,
-            commands.CloseOut: defaults.close_out,
-            commands.SettleDefault: defaults.settle,
-        }
-        floor.central_counterparty = novation
+        self.end_of_day = EndOfDay(floor, day, self, self._ended)
+        self._handlers = self._commands()
+        floor.central_counterparty = self.novation
         floor.on_day.append(self._start_day)
         floor.on_phase.append(self._turn)
-        self.fit.check(floor.directory)
+        floor.on_listing.append(self._supervised)
+        self._upgrade()
         self.configure()
+
+    def _set_up_prices(self) -> None:
+        floor, day = self._floor, self.day
+        underlyings = self.underlyings = Underlyings(floor, day)
+        valuation = self.valuation = Valuation(floor, day, underlyings)
+        self.marking = Marking(floor, day, underlyings, valuation)
+        self.doubts = Doubts(floor, underlyings, valuation)
+        self.settlement_prices = SettlementPrices(floor, day, underlyings, valuation, self.marking)
+        self.series = Series(floor, day, underlyings, valuation)
+        underlyings.configure()
+
+    def _set_up_risk(self, desks: Desks) -> None:
+        floor, day, underlyings, valuation = self._floor, self.day, self.underlyings, self.valuation
+        members = self.members = Members(floor, day.market)
+        ledger = self.ledger = Ledger(floor.store, members)
+        collateral = self.collateral = Collateral(floor, day, members, underlyings, valuation)
+        payments = self.payments = Payments(floor, day)
+        self.fit = Fit(floor, day.market, ledger, collateral, members, payments)
+        self.fit.check(floor.directory)
+        exposures = self.exposures = Exposures(floor, day, underlyings, valuation)
+        risk = self.risk = Risk(members, ledger, valuation, exposures, collateral, payments)
+        requirements = Requirements(floor.store, day, members, risk)
+        calls = self.calls = Calls(floor, day, members, collateral, requirements)
+        self.limits = Limits(floor, day, desks.matching, members, ledger, exposures, risk, calls)
+        self.guarantees = Guarantees(floor.store, members, collateral, risk, requirements, calls, self.limits)
+
+    def _set_up_positions(self, desks: Desks) -> None:
+        floor, day, members, ledger = self._floor, self.day, self.members, self.ledger
+        underlyings, valuation, marking, prices = self.underlyings, self.valuation, self.marking, self.settlement_prices
+        history = PositionHistory(floor, day)
+        deliveries = self.deliveries = Deliveries(floor, day, members, ledger, underlyings, self.exposures)
+        bonds = self.bond_delivery = BondDelivery(floor, day, members, ledger, valuation)
+        expiry = self.expiry = Expiry(floor, day, ledger, valuation, self.series, deliveries, bonds, desks.orders)
+        exercise = self.exercise = Exercise(
+            floor,
+            day,
+            members,
+            ledger,
+            underlyings,
+            valuation,
+            deliveries,
+            history,
+            self.risk,
+            self.limits,
+            expiry.expired,
+        )
+        self.disruptions = Disruptions(floor, day, ledger, underlyings, valuation, expiry)
+        entitlements = Entitlements(ledger, self.collateral, deliveries)
+        self.corporate_actions = CorporateActions(
+            floor, day, ledger, underlyings, valuation, marking, prices, entitlements, exercise, expiry, desks.orders
+        )
+        corrections = self.price_corrections = PriceCorrections(
+            floor, day, members, ledger, valuation, marking, prices, expiry, desks.orders
+        )
+        self.prices = EnteredPrices(floor, day, underlyings, valuation, marking, self.doubts, corrections, self._ended)
+        admission = Admission(
+            floor, members, self.exposures, self.risk, self.guarantees.requirements, self.limits, self.disruptions
+        )
+        self.novation = Novation(
+            floor, day, members, ledger, underlyings, valuation, marking, deliveries, expiry, history, admission,
+            self.limits, self._ended,
+        )  # fmt: skip
+        self.give_ups = GiveUps(floor, day, members, self.novation)
+        self.transfers = Transfers(floor, members, ledger, history, self.novation)
+
+    def _set_up_defaults(self, desks: Desks) -> None:
+        floor, members, risk, collateral, guarantees = (
+            self._floor,
+            self.members,
+            self.risk,
+            self.collateral,
+            self.guarantees,
+        )
+        estates = Estates(members, self.ledger, collateral, self.payments)
+        liquidation = self.liquidation = Liquidation(floor, members, self.exposures, collateral, guarantees, estates)
+        recoveries = self.recoveries = Recoveries(floor, members, collateral, guarantees, estates)
+        self.defaults = Defaults(
+            floor, self.day, desks, members, risk, self.calls, self.payments, estates, liquidation, recoveries
+        )
+        self.takeovers = Takeovers(
+            floor, members, self.ledger, self.exposures, self.doubts, collateral, risk, self.limits, guarantees,
+            self.deliveries, estates,
+        )  # fmt: skip
+        self.hedging = Hedging(floor, desks.register, members, risk, self.novation.admission, self.doubts)
+        self.cleared_members = ClearedMembers(floor, members, risk, self.defaults)
+
+    def _commands(self) -> dict[type[ClearingCommand], Callable[[Any], None]]:
+        end, actions = self.end_of_day, self.corporate_actions
+        return {
+            EnterPrices: self.prices.enter,
+            SuspendUnderlying: self.underlyings.suspend,
+            StopListing: self.underlyings.stop_listing,
+            RequestSeries: self.series.request,
+            commands.RunEndOfDay: end.run_now,
+            commands.InstructExercise: lambda command: self.exercise.instruct(command, end.has_run),
+            commands.NetDown: self.transfers.net_down,
+            commands.TransferPosition: self.transfers.transfer_position,
+            commands.TransferTrade: self.give_ups.transfer,
+            commands.AnswerGiveUp: self.give_ups.answer,
+            commands.MoveCollateral: self.guarantees.move,
+            commands.DemandGuarantee: self.calls.demand,
+            commands.CallMargin: self.calls.call_now,
+            commands.RecordPayments: self.payments.record,
+            commands.ReplenishHouseGuarantee: self.guarantees.replenish,
+            commands.NotifyDelivery: self.bond_delivery.notify,
+            commands.ReportFail: self.deliveries.report_fail,
+            commands.EndFail: self.deliveries.end_fail,
+            commands.SettleDeliveriesInCash: self.deliveries.settle_in_cash,
+            commands.AnnounceAction: lambda command: actions.announce(command, end.has_run),
+            commands.WithdrawAction: lambda command: actions.withdraw(command, end.last_day or date.min),
+            commands.AnnounceBid: actions.announce_bid,
+            commands.DeclareDisruption: self.disruptions.declare,
+            commands.DecideDisruption: self.disruptions.decide,
+            commands.EstimateHours: self.disruptions.estimate,
+            commands.SetMemberLimit: self.cleared_members.set_limit,
+            commands.SuspendClearedMember: self.cleared_members.suspend,
+            commands.SuspendMember: self.defaults.suspend,
+            commands.DeclareDefault: self.defaults.declare,
+            commands.PortAccount: self.takeovers.port,
+            commands.CloseOut: self.takeovers.close_out,
+            commands.Hedge: self.hedging.hedge,
+            commands.SettleDefault: self.defaults.settle,
+            commands.RecordRecovery: self.recoveries.record,
+        }
 
     def configure(self) -> None:
         self.members.changed()
+        self.risk.forget()
         self.underlyings.configure()
+        for part in (self.series, self.deliveries, self.payments, self.calls):
+            part.follow_calendar()
         self.series.index()
         self.series.list_due()
-        self.risk.forget()
 
     def reconfigure(self) -> None:
         """The same in a venue that runs, whose members can be told."""
         self.configure()
         self.defaults.pull_orders()
         self.members.tell_of_second_clearers()
+        self.collateral.redeem_matured()
 
     def execute(self, command: ClearingCommand) -> None:
         self._handlers[type(command)](command)
-        if isinstance(command, EnterPrices):
-            # A feed of last prices must not have every portfolio revalued at each tick.
-            if any(entry.kind not in (PriceKind.LAST, PriceKind.HOUR) for entry in command.entries):
-                self.risk.prices_changed()
-            self.series.list_first({entry.symbol for entry in command.entries})
-        elif isinstance(command, _CHANGE_RISK):
+        if isinstance(command, _CHANGE_RISK):
             self.risk.forget()
+        if isinstance(command, EnterPrices):
+            self.series.list_first({entry.symbol for entry in command.entries})
+        if isinstance(command, _BRING_INPUTS) or (
+            isinstance(command, EnterPrices) and any(map(self.prices.is_late, command.entries))
+        ):
+            self.end_of_day.catch_up()
+
+    def review(self) -> None:
+        """After every step of the venue: orders that pass a limit go, and calls are made and ended."""
+        if self.risk.is_touched:
+            self.limits.review()
+
+    def _upgrade(self) -> None:
+        """What the first release did not store."""
+
+        def unit_of(contract: Contract) -> int:
+            listing = self._floor.listings.get(contract.symbol)
+            return 0 if listing and listing.instrument.is_option else self.exposures.value(contract) // FINE
+
+        self.ledger.split_costs(unit_of)
+        self.payments.inherit(self.calls.daily.rows, self.end_of_day.last_day)
+        self.marking.count_earlier_trades()
+
+    def _supervised(self, listing: Listing) -> None:
+        if listing.day is self.day:
+            self.valuation.moved(listing.instrument.underlying or listing.symbol)
 
     def _turn(self, day: MarketDay, before: Phase) -> None:
         """A venue that catches up after a stop holds its opening auction before it hears of new reference data."""
         if day is self.day and day.is_open:
             self.defaults.pull_orders()
+            self.risk.touch()
+            self.review()
 
     def _start_day(self, day: MarketDay) -> None:
         if day is self.day:
-            self.series.start_day(self.ledger.is_held)
             self.risk.forget()
+            self.series.start_day(self.ledger.is_held)
+            self.expiry.forget_delisted()
+            self.collateral.redeem_matured()
 
 
-_CHANGE_RISK = (
-    commands.DecideDisruption, commands.SuspendMember, commands.DeclareDefault, commands.PortAccount,
-    commands.CloseOut, commands.SettleDefault,
-)  # fmt: skip
+_CHANGE_RISK = (commands.DecideDisruption, commands.EstimateHours, commands.PortAccount, commands.SettleDefault)
+_BRING_INPUTS = (commands.DecideDisruption, commands.EstimateHours, commands.WithdrawAction, SuspendUnderlying)

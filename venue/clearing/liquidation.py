@@ -12,7 +12,7 @@ from venue.clearing.guarantees import Guarantees
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
 from venue.clearing.position import Contract, Holder
-from venue.clearing.records import CASH, Certificate, Default, Layer, Pot, Purpose
+from venue.clearing.records import Certificate, Default, Layer, Pot, Purpose
 from venue.clearing.risk import Pool
 from venue.clearing.waterfall import Closed, Resources, debits_by_clearer, non_clearing_waterfall, waterfall
 from venue.floor import Floor
@@ -34,9 +34,13 @@ class Liquidation:
         self._guarantees = guarantees
         self._estates = estates
 
-    def estimate(self, member: str, move: Fraction, costs: Costs) -> Certificate:
+    def estimate(
+        self, member: str, move: Fraction, costs: Costs, gains: Mapping[Pool, int] | None = None
+    ) -> Certificate:
         """It changes nothing. Securities count after their haircuts, since they too would be sold in that market."""
-        return self._certificate(member, self._closed(member, move, haircuts=True), costs, haircuts=True)
+        closed = self._closed(member, move, haircuts=True)
+        closed = [each._replace(loss=each.loss - (gains or {}).get((each.pool, each.group), 0)) for each in closed]
+        return self._certificate(member, closed, costs, haircuts=True)
 
     def carry_out(self, default: Default, costs: Costs) -> Certificate:
         """Once no position is open. Securities are sold at their last prices."""
@@ -54,11 +58,11 @@ class Liquidation:
                 self._guarantees.use_house_guarantee(use.group, use.used)
             elif use.used and use.layer is Layer.FUND:  # 20.5 E: the next call replenishes it
                 pot, amount = Pot(use.owner, Purpose.FUND, use.group), cash_text(use.used)
-                self._collateral.add(pot, CASH, -use.used)
+                self._collateral.realise(pot, use.used)
                 self._guarantees.excuse(pot, use.used)
                 text = f"{amount} euros of your {use.group} contribution have been used, and will be called."
                 self._floor.tell(use.owner, f"The default of {member}", text)
-        self._guarantees.forget(member)
+        self._guarantees.requirements.forget(member)
         return certificate
 
     def _certificate(self, member: str, closed: list[Closed], costs: Costs, haircuts: bool) -> Certificate:

@@ -11,6 +11,7 @@ from venue.reference.market import Market
 from venue.reference.participant import Account, AccountKind, Participant, Role, Status, Trader
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
+from venue.units import CASH_SCALE
 
 _POOLED: Final = (AccountKind.OWN, AccountKind.UNSEGREGATED, AccountKind.DAILY)  # 20.2 E; the first names the pool
 
@@ -45,6 +46,9 @@ class Members:
         self._floor = floor
         self._market = market
         self.suspended = floor.store.table("clearing suspension", tuple[Group, ...])
+        # What a general clearing member has set for a member that it clears (32.2), by "member clearer"
+        self.suspended_by_clearer = floor.store.table("suspension by clearer", tuple[Group, ...])
+        self.limits_by_clearer = floor.store.table("limit by clearer", int)  # in cents
         self.defaults = floor.store.table("default", Default)
         self._told_of_two = floor.store.table("two clearers", tuple[str, ...])
         self.changed()
@@ -127,6 +131,24 @@ class Members:
     def standing(self, holder: Holder) -> Standing:
         return self._standings[holder]
 
+    def is_gross(self, holder: Holder) -> bool:
+        return holder in self._standings and self._standings[holder].kind.is_omnibus
+
+    def limit(self, member: str) -> int | None:
+        """The clearing house's, in cents (24)."""
+        own = self._floor.firms.by_code[member].participant.risk_limit
+        euros = self._market.rules.risk_limit if own is None else own
+        return None if euros is None else euros * CASH_SCALE
+
+    def clearers_limit(self, member: str, clearer: str) -> int | None:
+        return self.limits_by_clearer.rows.get(f"{member} {clearer}")
+
+    def check_clears(self, clearer: str, member: str) -> None:
+        if member not in self.cleared_by(clearer) or not self.is_clearing(clearer):
+            raise Refusal(Reason.NOT_AUTHORISED, f"{clearer} is not a clearing member of {member}")
+        if clearer in self.defaults.rows:
+            raise Refusal(Reason.NOT_AUTHORISED, f"{clearer} is in default")
+
     def pooled_with(self, pool: Holder) -> list[Holder]:
         """The accounts whose margin is worked out under this one."""
         return self._pools.get(pool, [])
@@ -153,6 +175,8 @@ class Members:
                 return f"{code} is not a member for the {group} group"
             if group in self.suspended.rows.get(code, ()):
                 return f"the clearing house has suspended {code} from the {group} group"
+        if group in self.suspended_by_clearer.rows.get(f"{holder.member} {standing.clearer}", ()):
+            return f"its clearing member has suspended {holder.member} from the {group} group"
         return ""
 
     def _place_accounts(self, member: Participant) -> None:

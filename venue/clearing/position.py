@@ -6,7 +6,10 @@ from typing import Final
 
 from msgspec import Struct, field
 
+from venue.listing import Listing
 from venue.reference.underlying import Group
+from venue.side import Side
+from venue.units import divide
 
 
 class Holder(Struct, array_like=True, frozen=True, order=True, gc=False):
@@ -20,6 +23,7 @@ class Holder(Struct, array_like=True, frozen=True, order=True, gc=False):
 
 OUTSIDE: Final = Holder("", "")  # the other side of cash that does not come from, or go to, a member's positions
 POSTPONED: Final = "postponed"
+DEFAULTED: Final = "default"  # the clearing house has settled in a defaulter's place (MEFF Fixed Income 2.7)
 
 
 class Contract(Struct, array_like=True, frozen=True, gc=False):
@@ -28,7 +32,19 @@ class Contract(Struct, array_like=True, frozen=True, gc=False):
     symbol: str
     group: Group
     value_date: date | None = None
-    hold: str = ""  # why a delivery waits: POSTPONED, or the id of a fail
+    hold: str = ""  # why a delivery waits: POSTPONED, DEFAULTED, or the id of a fail
+    series: str = ""  # that a share trade comes from: each has its own, at its price (MEFF Financial 5.4.5.1)
+
+    @property
+    def key(self) -> str:
+        text = f"{self.symbol} {self.group} {self.value_date} {self.hold}"
+        return f"{text} {self.series}" if self.series else text
+
+
+def contract_of(listing: Listing, value_date: date | None = None) -> Contract:
+    """What a trade would be in. A bond has the usual value date, unless one is given."""
+    terms = listing.instrument
+    return Contract(terms.symbol, terms.group, None if terms.is_derivative else value_date or listing.value_date)
 
 
 class Cash(StrEnum):
@@ -39,6 +55,8 @@ class Cash(StrEnum):
     BUY_IN = "buy-in"
     CLOSE_OUT = "close-out"
     DEFAULT = "default"  # withheld from a defaulter, or paid out when its default is settled
+    CORRECTION = "correction"  # of a final price
+    ROUNDING = "rounding"  # of an adjustment for a corporate action
 
 
 class Position(Struct, array_like=True):
@@ -60,6 +78,8 @@ class Position(Struct, array_like=True):
     exercised: int = 0
     assigned: int = 0
     cash: dict[Cash, int] = field(default_factory=dict)  # positive when the member receives it
+    long_cost: int = 0  # what the longs alone were bought for, and the shorts sold for
+    short_cost: int = 0
 
     @property
     def net(self) -> int:
@@ -68,3 +88,16 @@ class Position(Struct, array_like=True):
     @property
     def is_open(self) -> bool:
         return bool(self.long or self.short or self.cost)
+
+    @property
+    def realised(self) -> int:
+        """The part of `cost` that comes from contracts which are no longer held."""
+        return self.cost - self.long_cost + self.short_cost
+
+    def held(self, side: Side) -> int:
+        return self.long if side is Side.BUY else self.short
+
+    def cost_of(self, side: Side, quantity: int) -> int:
+        """Of some of one side, at its average price."""
+        whole = self.long_cost if side is Side.BUY else self.short_cost
+        return divide(whole * quantity, self.held(side)) if quantity else 0

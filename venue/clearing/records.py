@@ -36,7 +36,7 @@ class Pot(Struct, array_like=True, frozen=True, gc=False):
 
 class Holdings(Struct, array_like=True):
     pot: Pot
-    assets: dict[str, int] = field(default_factory=dict)  # cash is negative where a default has used the rest
+    assets: dict[str, int] = field(default_factory=dict)
 
 
 class Guarantee(Struct, array_like=True, frozen=True):
@@ -51,13 +51,49 @@ class Balance(Struct, array_like=True, frozen=True):
     amount: int  # positive in the member's favour
 
 
+class CallKind(StrEnum):
+    DAILY = "daily"
+    INTRADAY = "intraday"
+    EXTRAORDINARY = "extraordinary"
+
+
 class Call(Struct, array_like=True):
-    """What a clearing member must have in place by `due`, and its last net cash."""
+    """What a clearing member must have in place by `due`. A daily call also has that day's net cash."""
 
     due: int
     required: list[Guarantee]
     cash: list[Balance] = field(default_factory=list)
     overdue: bool = False
+    kind: CallKind = CallKind.DAILY
+
+
+class PaymentState(StrEnum):
+    DUE = "due"
+    OVERDUE = "overdue"  # its time has passed, and nobody has recorded it
+    FAILED = "failed"  # it is known not to have arrived
+    PAID = "paid"
+    IN_DEFAULT = "in default"  # the member's default has taken it over
+
+
+class Payment(Struct, array_like=True):
+    """One day's net cash of a clearing member (MEFF Clearing 26.2). Amounts are positive in its favour."""
+
+    member: str
+    day: date
+    due: int
+    balances: list[Balance]
+    paid: int = 0
+    state: PaymentState = PaymentState.DUE
+    references: tuple[str, ...] = ()  # of the transfers that were recorded
+    default_at: int = 0  # when a failed one becomes a default
+
+    @property
+    def amount(self) -> int:
+        return sum(each.amount for each in self.balances)
+
+    @property
+    def is_open(self) -> bool:
+        return self.state not in (PaymentState.PAID, PaymentState.IN_DEFAULT)
 
 
 class Instruction(Struct, array_like=True):
@@ -87,6 +123,29 @@ class Moved(Struct, array_like=True):
 
     value_date: date
     parts: list[tuple[Holder, int]] = field(default_factory=list)
+
+
+class Step(Struct, array_like=True):
+    """Contracts have left one side of a position, while a trade behind them could still be annulled."""
+
+    day: date
+    after_trade: int  # the last trade's number at the time
+    holder: Holder
+    contract: Contract
+    side: Side
+    quantity: int
+    left: int  # on that side afterwards
+    to: Holder | None = None  # None where they were exercised or assigned
+    cash: int = 0  # what they were transferred at
+
+
+class Expired(Struct, array_like=True):
+    """Who held a series when it ended, for a correction of its final price."""
+
+    nets: list[tuple[Holder, int]]
+    had_instructions: bool = False  # so that not all of it was exercised, or not all of it lapsed
+    lapsed: bool = False  # it is an option that was out of the money
+    made_up: int = 0  # for each share of an option by delivery, after a correction took it across its strike
 
 
 class Fail(Struct, array_like=True):
@@ -152,6 +211,16 @@ class Default(Struct, array_like=True):
     is_clearing: bool
     balances: list[Balance] = field(default_factory=list)  # its cash since then
     certificate: Certificate | None = None  # once it is settled
+
+
+class Claim(Struct, array_like=True):
+    """What a default has cost another party, which may recover it (MEFF Clearing 37.3 C, 37.4 H)."""
+
+    layer: Layer
+    group: Group | None
+    owner: str  # empty for the clearing house
+    used: int
+    recovered: int = 0
 
 
 def pot_key(pot: Pot) -> str:

@@ -27,20 +27,23 @@ class Requirements:
         self._extraordinary = store.table("extraordinary", int)  # this and the next by "member group"
         self._contributions = store.table("fund contribution", tuple[date, int])
 
-    def of(self, member: str) -> Counter[Pot]:
+    def of(self, member: str, with_gains: bool = True) -> Counter[Pot]:
         """In cents, as positions and prices stand. A member owes nothing in a group until it has a position there."""
         members = self._members
         needs: Counter[Pot] = Counter()
         margins: Counter[Group] = Counter()
         with_omnibus: set[Group] = set()
+        uncovered = 0
         for (pool, group), portfolio in self._risk.portfolios_of(member).items():
             if members.standing(pool).clearer == member:
-                margin = needs[Pot(pool.member, Purpose.POSITION, group, pool.account)] = portfolio.margin().required
+                pot = Pot(pool.member, Purpose.POSITION, group, pool.account)
+                margin = needs[pot] = portfolio.margin(with_gains=with_gains).required
+                uncovered += max(0, margin - self._risk.value(pot))
                 margins[group] += margin
                 if margin and any(members.standing(each).kind.is_omnibus for each in members.pooled_with(pool)):
                     with_omnibus.add(group)
-        limit = self._risk.limit(member)
-        over_limit = apportion(0 if limit is None else max(0, self._risk.uncovered(member) - limit), margins)
+        limit = members.limit(member)
+        over_limit = apportion(0 if limit is None else max(0, uncovered - limit), margins)
         # 36.2 B: a member whose clearer has defaulted adds its share of the fund to its individual guarantee.
         fund = Purpose.FUND if members.is_clearing(member) else Purpose.INDIVIDUAL
         for group in Group:

@@ -1,149 +1,308 @@
-"""Each pool's margin as it stands, and the limits that stop new orders (MEFF Clearing 24, MEFF Financial 5.8)."""
+"""Each pool's margin as it stands, and how much of it no collateral covers (MEFF Clearing 20.2 and 24).
+
+Nothing is worked out until it is asked for. From then on an order, a trade or a deposit costs the same however many
+positions there are, and a new price costs the positions that it touches.
+"""
 
 from collections import Counter, defaultdict
-from typing import Final
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
 
+from venue.clearing.apportion import apportion
 from venue.clearing.collateral import Collateral
 from venue.clearing.exposures import Exposures
 from venue.clearing.ledger import Ledger
-from venue.clearing.margin import Portfolio
+from venue.clearing.margin import Exposure, Portfolio
 from venue.clearing.members import Members
-from venue.clearing.position import Contract, Holder, Position
+from venue.clearing.payments import Payments
+from venue.clearing.position import OUTSIDE, Contract, Holder, Position
 from venue.clearing.records import Pot, Purpose
-from venue.reference.rulebook import Rulebook
+from venue.derivatives.valuation import Valuation
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import CASH_SCALE
 
 Pool = tuple[Holder, Group]
-_RAISE_LIMIT: Final = (Purpose.INDIVIDUAL, Purpose.EXTRAORDINARY, Purpose.OTHER)
+
+
+class Scope(NamedTuple):
+    """The accounts that a member holds or clears; or, with a clearer, those of its own which that one clears."""
+
+    member: str
+    clearer: str = ""
+
+
+class Change(NamedTuple):
+    """To a position."""
+
+    holder: Holder
+    contract: Contract
+    net: int
+    cost: int
+    price: int | None = None  # it serves for margin if the contract has none
+
+
+class Intent(NamedTuple):
+    """What may come to change a position: an open order, or an instruction to exercise."""
+
+    holder: Holder
+    contract: Contract
+    sign: int
+    price: int | None
+    is_exercise: bool = False
 
 
 class Risk:
-    """Nothing is worked out until it is asked for. From then on a trade costs the same, however many there were."""
-
     def __init__(
-        self, rules: Rulebook, members: Members, ledger: Ledger, exposures: Exposures, collateral: Collateral
-    ) -> None:
-        self._rules = rules
+        self, members: Members, ledger: Ledger, valuation: Valuation, exposures: Exposures, collateral: Collateral,
+        payments: Payments,
+    ) -> None:  # fmt: skip
         self._members = members
         self._ledger = ledger
         self._exposures = exposures
         self._collateral = collateral
-        self._portfolios: defaultdict[Pool, Portfolio] | None = None
-        self._pools_of: defaultdict[str, set[Pool]] = defaultdict(set)  # this and the totals by holder and by clearer
-        self._totals: Counter[str] = Counter()
-        self._uncovered: Counter[Pool] = Counter()
-        self._stale: set[Pool] = set()  # those that the last two are not up to date for
-        self._values: dict[Pot, int] = {}
-        self._repriced = False  # since the portfolios were last asked for
-        ledger.on_change.append(self._follow)
+        self._payments = payments
+        self._intents: defaultdict[str, Counter[Intent]] = defaultdict(Counter)  # by underlying
+        self._touched: set[str] = set()  # the members whose figures may have changed since the last review
+        self._clear()
+        ledger.on_change.append(self._position_changed)
+        ledger.on_pay.append(self._paid)
         collateral.on_change.append(self._collateral_changed)
+        payments.on_change.append(self._payment_changed)
+        valuation.on_move.append(self._price_moved)
 
     def forget(self) -> None:
         """Terms or accounts have changed, or a day has passed."""
         self._exposures.forget()
-        self._portfolios = None
-        for known in (self._pools_of, self._totals, self._uncovered, self._stale, self._values):
-            known.clear()
+        self._clear()
 
-    def prices_changed(self) -> None:
-        self._repriced = True
+    def _clear(self) -> None:
+        self._portfolios: defaultdict[Pool, Portfolio] | None = None
+        self._pools_of: defaultdict[str, set[Pool]] = defaultdict(set)  # by holder, and by clearer
+        self._counted: dict[Intent, tuple[Exposure, int]] = {}  # as each stands in its portfolio
+        self._pending: defaultdict[str, Counter[Pool]] = defaultdict(Counter)  # cash since the end of day, by clearer
+        self._debts: dict[str, dict[Pool, int]] = {}
+        self._values: dict[Pot, int] = {}
+        self._uncovered: dict[Pool, tuple[int, int]] = {}  # without its orders, and with them
+        self._totals: dict[bool, Counter[Scope]] = {False: Counter(), True: Counter()}
+        # What the figures above are not up to date for
+        self._moved: set[str] = set()
+        self._stale: set[Pool] = set()
+        self._stale_debts: set[str] = set()
+        self._is_all_touched = True
 
-    def _collateral_changed(self, pot: Pot) -> None:
-        pot = self._collateral.pooled(pot)
-        self._values.pop(pot, None)
-        if pot.group and (pool := (Holder(pot.member, pot.account), pot.group)) in (self._portfolios or ()):
-            self._stale.add(pool)
+    # As things stand
 
     def portfolios(self) -> defaultdict[Pool, Portfolio]:
-        if self._repriced:
-            self._reprice()
         if self._portfolios is None:
-            self._portfolios = defaultdict(Portfolio)
-            for position in self._ledger.everything():
-                if position.is_open:
-                    self._follow(position, position.net, position.cost)
+            self._build()
+        while self._moved:
+            self._reprice(self._moved.pop())
+        assert self._portfolios is not None
         return self._portfolios
 
+    def held(self) -> dict[Pool, Portfolio]:
+        """Those with a position, as against open orders alone."""
+        portfolios = self.portfolios()
+        return {pool: portfolios[pool] for pools in self._pools_of.values() for pool in pools}
+
     def portfolios_of(self, member: str) -> dict[Pool, Portfolio]:
-        """Those that it holds or clears, in order."""
+        """Those with a position that it holds or clears, in order."""
         portfolios = self.portfolios()
         return {pool: portfolios[pool] for pool in sorted(self._pools_of.get(member, ()))}
 
-    def limit(self, member: str) -> int | None:
-        """In cents."""
-        own = self._members.participant(member).risk_limit
-        euros = self._rules.risk_limit if own is None else own
-        return None if euros is None else euros * CASH_SCALE
+    def portfolio(self, holder: Holder, group: Group) -> Portfolio:
+        return self.portfolios()[self._members.standing(holder).pool, group]
 
-    def uncovered(self, member: str) -> int:
-        """The margin without collateral, over the accounts that a member holds or clears."""
-        portfolios = self.portfolios()
-        while self._stale:
-            holder, group = pool = self._stale.pop()
-            covered = self._value(Pot(holder.member, Purpose.POSITION, group, holder.account))
-            uncovered = max(0, portfolios[pool].margin().required - covered)
-            for code in {holder.member, self._members.standing(holder).clearer}:
-                self._totals[code] += uncovered - self._uncovered[pool]
-            self._uncovered[pool] = uncovered
-        return self._totals[member]
+    def uncovered(self, member: str, clearer: str = "", with_orders: bool = False) -> int:
+        """The margin and the unpaid cash of a scope, less each account's own collateral."""
+        self._bring_up_to_date()
+        return self._totals[with_orders][Scope(member, clearer)]
 
-    def excess(self, member: str) -> int:
-        """Over its risk limit, which individual, extraordinary and other guarantees raise (24.2)."""
-        limit = self.limit(member)
-        if limit is None:
-            return 0
-        over = self.uncovered(member) - limit
-        if over > 0:
-            over -= sum(
-                self._value(Pot(member, purpose, group)) for purpose in _RAISE_LIMIT for group in (*Group, None)
-            )
-        return max(0, over)
+    def debts(self, member: str) -> dict[Pool, int]:
+        """The cash that it owes the clearing house, shared out among the pools that lost it."""
+        self._bring_up_to_date()
+        return self._debts.get(member, {})
 
-    def check_risk(self, holder: Holder) -> None:
-        """A broker may be the one to hear this refusal or the next, so neither gives the member's figures."""
-        member, clearer = holder.member, self._members.standing(holder).clearer
-        if self.excess(member):
-            raise Refusal(Reason.LIMIT, f"{member} is over its risk limit: deposit collateral")
-        if clearer != member and self.excess(clearer):
-            raise Refusal(Reason.LIMIT, f"the clearing member {clearer} is over its risk limit")
-
-    def check_position(self, holder: Holder, contract: Contract, net: int) -> None:
-        limit = self._exposures.parameters(contract).position_limit
-        if limit is not None:
-            risk, units = self._exposures.latent(contract)
-            portfolio = self.portfolios().get((self._members.standing(holder).pool, contract.group))
-            before = portfolio.latent(risk) if portfolio else 0
-            if abs(before + net * units) > max(limit, abs(before)):
-                raise Refusal(Reason.LIMIT, f"the net position in {risk} would be too large: its limit is {limit}")
-
-    def _reprice(self) -> None:
-        """A new price costs the positions that it touches, and not all of them."""
-        self._repriced = False
-        if self._portfolios is None:
-            self.forget()
-            return
-        for contract, before, after in self._exposures.refresh():
-            for position in self._ledger.in_contract(contract):
-                if position.net:
-                    portfolio = self._portfolios[self._members.standing(position.holder).pool, contract.group]
-                    portfolio.add(before, -position.net, 0)
-                    portfolio.add(after, position.net, 0)
-        self._values.clear()
-        self._stale.update(self._portfolios)
-
-    def _value(self, pot: Pot) -> int:
+    def value(self, pot: Pot) -> int:
+        self.portfolios()
         if pot not in self._values:
             self._values[pot] = self._collateral.value(pot)
         return self._values[pot]
 
-    def _follow(self, position: Position, net: int, cost: int) -> None:
+    def take_touched(self) -> list[str]:
+        everyone = (each.code for each in self._members.everyone()) if self._is_all_touched else ()
+        touched = sorted({*self._touched, *everyone})
+        self._touched, self._is_all_touched = set(), False
+        return touched
+
+    @property
+    def is_touched(self) -> bool:
+        return self._is_all_touched or bool(self._touched)
+
+    def touch(self, member: str = "") -> None:
+        """It is to be reviewed; or, without a name, all are."""
+        if member:
+            self._touched.add(member)
+        else:
+            self._is_all_touched = True
+
+    def intend(self, intent: Intent, quantity: int) -> None:
+        """A negative quantity takes it out again."""
+        intents = self._intents[self._exposures.parameters(intent.contract).code]
+        intents[intent] += quantity
         if self._portfolios is not None:
+            self._count(intent, quantity)
+        if not intents[intent]:
+            del intents[intent]
+            self._counted.pop(intent, None)
+
+    # As they would stand
+
+    @contextmanager
+    def supposing(self, changes: Iterable[Change] = (), intents: Iterable[tuple[Intent, int]] = ()) -> Iterator[None]:
+        self.portfolios()
+        added = [(each, self._exposures.offered_at(each.contract, each.price)) for each in changes]
+        intents = list(intents)
+        self._suppose(added, intents, 1)
+        try:
+            yield
+        finally:
+            self._suppose(added, intents, -1)
+
+    @contextmanager
+    def supposing_released(self, pot: Pot, amount: int) -> Iterator[None]:
+        value = self.value(pot)
+        self._invalidate(pot)
+        self._values[pot] = value - amount
+        try:
+            yield
+        finally:
+            self._invalidate(pot)
+
+    def _suppose(self, added: list[tuple[Change, Exposure]], intents: list[tuple[Intent, int]], sign: int) -> None:
+        for each, exposure in added:
+            self._change(each.holder, each.contract).add(exposure, sign * each.net, sign * each.cost)
+        for intent, quantity in intents:
+            self.intend(intent, sign * quantity)
+
+    # Keeping up
+
+    def _position_changed(self, position: Position, net: int, cost: int) -> None:
+        if position.holder != OUTSIDE:
+            clearer = self._members.standing(position.holder).clearer
+            self._touched.update((position.holder.member, clearer))
+            if self._portfolios is not None:
+                self._add(position, net, cost)
+
+    def _paid(self, position: Position, amount: int) -> None:
+        if position.holder != OUTSIDE:
             standing = self._members.standing(position.holder)
-            pool = standing.pool, position.contract.group
-            if pool not in self._portfolios:
-                self._pools_of[standing.pool.member].add(pool)
-                self._pools_of[standing.clearer].add(pool)
-            self._portfolios[pool].add(self._exposures.of(position.contract), net, cost)
-            self._stale.add(pool)
+            self._pending[standing.clearer][standing.pool, position.contract.group] += amount
+            self._payment_changed(standing.clearer)
+
+    def _payment_changed(self, member: str) -> None:
+        self._stale_debts.add(member)
+        self._touched.update(self._members.with_cleared(member))
+
+    def _collateral_changed(self, pot: Pot) -> None:
+        self._invalidate(self._collateral.pooled(pot))
+        self._touched.update(scope.member for scope in self.scopes(Holder(pot.member, pot.account)))
+
+    def _price_moved(self, code: str) -> None:
+        self._moved.add(code)
+        self._is_all_touched = True
+
+    def _invalidate(self, pot: Pot) -> None:
+        self._values.pop(pot, None)
+        if pot.group and pot.account:
+            self._stale.add((Holder(pot.member, pot.account), pot.group))
+
+    def _build(self) -> None:
+        self._portfolios = defaultdict(Portfolio)
+        self._exposures.forget()
+        self._moved.clear()
+        self._pending.clear()
+        for position in self._ledger.everything():
+            if position.holder != OUTSIDE:
+                standing = self._members.standing(position.holder)
+                self._pending[standing.clearer][standing.pool, position.contract.group] += sum(position.cash.values())
+                if position.is_open:
+                    self._add(position, position.net, position.cost)
+        self._stale_debts.update(self._pending, self._payments.members())
+        for intents in self._intents.values():
+            for intent, quantity in intents.items():
+                self._count(intent, quantity)
+
+    def _add(self, position: Position, net: int, cost: int) -> None:
+        standing = self._members.standing(position.holder)
+        pool = standing.pool, position.contract.group
+        self._pools_of[standing.pool.member].add(pool)
+        self._pools_of[standing.clearer].add(pool)
+        self._change(position.holder, position.contract).add(self._exposures.of(position.contract), net, cost)
+
+    def _count(self, intent: Intent, quantity: int) -> None:
+        if not self._members.exists(intent.holder):  # the account has left the configuration, and its order will follow
+            return
+        if intent not in self._counted:
+            exposures, contract = self._exposures, intent.contract
+            self._counted[intent] = (
+                exposures.of_exercise(contract)
+                if intent.is_exercise
+                else (exposures.offered_at(contract, intent.price), exposures.value(contract, intent.price))
+            )
+        exposure, cost = self._counted[intent]
+        self._change(intent.holder, intent.contract).add_order(exposure, intent.sign, quantity, cost)
+
+    def _change(self, holder: Holder, contract: Contract) -> Portfolio:
+        assert self._portfolios is not None
+        pool = self._members.standing(holder).pool, contract.group
+        self._stale.add(pool)
+        return self._portfolios[pool]
+
+    def _reprice(self, code: str) -> None:
+        for contract, before, after in self._exposures.refresh(code):
+            for position in self._ledger.in_contract(contract):
+                if position.net and position.holder != OUTSIDE:
+                    portfolio = self._change(position.holder, contract)
+                    portfolio.add(before, -position.net, 0)
+                    portfolio.add(after, position.net, 0)
+        for intent, quantity in self._intents.get(code, Counter()).items():
+            self._count(intent, -quantity)
+            self._counted.pop(intent, None)
+            self._count(intent, quantity)
+        for pot in self._collateral.holding(code):
+            self._invalidate(self._collateral.pooled(pot))
+
+    def _bring_up_to_date(self) -> None:
+        portfolios = self.portfolios()
+        while self._stale_debts:
+            member = self._stale_debts.pop()
+            before, self._debts[member] = self._debts.get(member, {}), self._share_out_debt(member)
+            self._stale.update(before, self._debts[member])
+        while self._stale:
+            holder, group = pool = self._stale.pop()
+            scopes, portfolio = self.scopes(holder), portfolios.get(pool) or Portfolio()
+            lack = self._debts.get(scopes[-1].member, {}).get(pool, 0)
+            lack -= self.value(Pot(holder.member, Purpose.POSITION, group, holder.account))
+            now, with_orders = (max(0, portfolio.margin(with_orders=each).required + lack) for each in (False, True))
+            was, was_with_orders = self._uncovered.get(pool, (0, 0))
+            self._uncovered[pool] = now, with_orders
+            for scope in scopes:
+                self._totals[False][scope] += now - was
+                self._totals[True][scope] += with_orders - was_with_orders
+
+    def _share_out_debt(self, member: str) -> dict[Pool, int]:
+        """What it is owed is set against what it owes (37.4 B). A debt whose account has gone is the member's own."""
+        members, balances = self._members, self._pending[member].copy()
+        for each in self._payments.unpaid(member):
+            is_its = members.exists(each.pool) and members.standing(each.pool).clearer == member
+            balances[members.standing(each.pool).pool if is_its else Holder(member, ""), each.group] += each.amount
+        debits = dict(sorted((-balances).items()))
+        return {pool: debt for pool, debt in apportion(max(0, -balances.total()), debits).items() if debt}
+
+    def scopes(self, holder: Holder) -> list[Scope]:
+        """Those that an account counts in. The last is of the member that answers for it."""
+        clearer = self._members.standing(holder).clearer if self._members.exists(holder) else ""
+        if clearer in ("", holder.member):
+            return [Scope(holder.member)]
+        return [Scope(holder.member), Scope(holder.member, clearer), Scope(clearer)]

@@ -16,6 +16,7 @@ from venue.reference.underlying import Group
 # The kinds of note
 END_OF_DAY: Final = "end of day"
 SETTLEMENT_PRICES: Final = "settlement prices"
+PRICE_CORRECTION: Final = "price correction"
 LINES_IN_A_NOTE: Final = 1_000
 
 
@@ -75,6 +76,16 @@ class PriceLine(Struct, array_like=True, frozen=True):
     expiry: date | None
     strike: int | None
     multiplier: int | None
+
+
+class PriceCorrection(Struct, array_like=True, frozen=True):
+    """Of the settlement price of `day`, or a final price that came after that day's end."""
+
+    symbol: str
+    day: date
+    before: int | None
+    price: int | None
+    source: Source
 
 
 class Summary(Struct, array_like=True, frozen=True):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from copy import copy
 
+from venue.clearing.calls import Calls
 from venue.clearing.collateral import Collateral
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.ledger import Ledger
@@ -21,7 +22,7 @@ Prices = Mapping[str, int | None]
 class Statements:
     def __init__(
         self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, risk: Risk,
-        collateral: Collateral, guarantees: Guarantees,
+        collateral: Collateral, guarantees: Guarantees, calls: Calls,
     ) -> None:  # fmt: skip
         self._floor = floor
         self._day = day
@@ -31,6 +32,7 @@ class Statements:
         self._risk = risk
         self._collateral = collateral
         self._guarantees = guarantees
+        self._calls = calls
 
     def lines(self, member: str, prices: Prices | None = None, previous: Prices | None = None) -> list[Line]:
         """Until the end of the day gives both prices, each is the last settlement price."""
@@ -65,7 +67,7 @@ class Statements:
     def _statement(self, member: str, prices: Prices | None, previous: Prices | None) -> Statement:
         lines = self.lines(member, prices, previous)
         net_cash = sum(sum(line.position.cash.values()) for line in lines)
-        call = self._guarantees.outstanding(member)
+        call = self._calls.outstanding(member)
         statement = Statement(member, self._day.today, self._day.next_trading_day, net_cash, call, lines)
         for (pool, group), portfolio in self._risk.portfolios_of(member).items():
             margin = portfolio.margin()

@@ -81,6 +81,17 @@ class CorporateAction(Struct, array_like=True, frozen=True):
         return self.action in _PAYMENTS
 
     @property
+    def changes_shares(self) -> bool:
+        """Whether a holder ends with other shares, or another number of them."""
+        return self.after > 0
+
+    def entitlement(self) -> tuple[Fraction, Fraction]:
+        """What one share becomes: a number of shares, and euros as a price. A right counts at its value."""
+        if self.action in _PAYMENTS:
+            return Fraction(1), Fraction(self.amount)
+        return Fraction(self.after, self.before), Fraction(self.amount, self.before)
+
+    @property
     def needs_acquirer_close(self) -> bool:
         return bool(self.acquirer and self.amount)
 

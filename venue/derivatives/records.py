@@ -17,7 +17,7 @@ class ClearingCommand(Command):
 
 class PriceKind(StrEnum):
     # Of a series or a bond
-    SETTLEMENT = "settlement"  # today's; on or after its last day, the final one
+    SETTLEMENT = "settlement"  # today's; on or after its last day, the final one; once it is fixed, a correction
     PROVISIONAL = "provisional"  # for an expired power swap, until its hours are known (MEFF Energy 2.7.8 a)
     # Of an underlying
     LAST = "last"
@@ -101,12 +101,36 @@ class UnderlyingState(Struct, array_like=True):
     unlisted: bool = False
     dividends: dict[date, int] = field(default_factory=dict)
     resizings: tuple[Resizing, ...] = ()
-    # For the expiry average: by minute from its start, the times and values of the first and last prices in it.
-    # Minute -1 stands for all of the day before that start.
+    # Only the first release wrote these two: by minute of the expiry average, its first and last times and values.
     minutes: dict[int, tuple[int, int, int, int]] = field(default_factory=dict)
     minutes_day: date | None = None
     adjusted: tuple[date, int] | None = None  # the eve of a corporate action, and that day's price on the new terms
     action_overdue: date | None = None  # an action took effect on this day, and its contracts are not yet adjusted
+    price_before_action: int | None = None  # it stands for as long as the action is overdue
+    closed_at: int = 0  # when today's close was entered
+    ratios: tuple[tuple[date, int, int], ...] = ()  # of its recent adjustments, as in Mark
+
+
+class Level(Struct, array_like=True, frozen=True):
+    """Where an index or a share stands, by its own latest price or by what a trade in its futures implies."""
+
+    price: int
+    day: date
+    time: int
+    trade: int = 0  # that implied it, if any
+    opening: int | None = None  # where it stood before that day
+
+
+class Evidence(Struct, array_like=True):
+    """Today's trades in one series or bond that count for its price."""
+
+    last_price: int | None = None
+    last_time: int = 0
+    last_number: int = 0
+    volatility: float | None = None  # that an option's last trade implies
+    window_end: int = 0  # the close that the next two were counted for
+    window_volume: int = 0
+    window_turnover: int = 0
 
 
 class Source(StrEnum):
@@ -115,8 +139,11 @@ class Source(StrEnum):
     GIVEN = "given"
     FINAL = "final"
     FOLLOWED = "main future"
-    TRADE = "last trade"
+    WINDOW = "closing trades"
     MID = "closing mid"
+    NEARER = "nearer expiry"
+    TRADE = "last trade"
+    KNOWN_HOURS = "known hours"
     THEORETICAL = "theoretical"
     PREVIOUS = "previous"
     ADJUSTED = "adjusted"
@@ -142,6 +169,12 @@ class Mark(Struct, array_like=True):
     ratios: tuple[tuple[date, int, int], ...] = ()  # each adjustment's day and ratio, for a dividend entered late
     bid_price: int | None = None  # a dividend future's when a takeover was announced (6, Annex 1)
     settled_early: bool = False
+    previous: int | None = None  # the settlement price before this one
+    found: tuple[int, Source] | None = None  # what the market or an operator said that day, before any bound
+    basis: tuple[float, ...] | None = None  # the underlying's price, and an option's volatility, that `price` goes with
+    undelivered: int | None = None  # a power swap's price for the hours that are not known yet
+    derived: bool = False  # a final price that follows its inputs when they are corrected
+    adjusted_after: int = 0  # the last trade's number when a corporate action changed the terms
 
     @property
     def is_final(self) -> bool:

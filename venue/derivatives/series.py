@@ -2,18 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from fractions import Fraction
 from itertools import chain, count
 from typing import Final
 
 from venue.derivatives.adjustments import Adjustment
-from venue.derivatives.expiries import open_expiries
+from venue.derivatives.expiries import last_trading_day, open_expiries, standard_expiry
 from venue.derivatives.power import Period, open_periods
 from venue.derivatives.records import RequestSeries, SeriesDefined
 from venue.derivatives.requests import requested_family, requested_terms
 from venue.derivatives.strikes import strikes_around
-from venue.derivatives.terms import Identity, identity, power_series, series
+from venue.derivatives.terms import PAYOFFS, Identity, identity, period_of, power_series, series
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
 from venue.events import Audience
@@ -50,6 +50,36 @@ class Series:
             if not self._valuation.mark(listing.symbol).settled_early:
                 self._by_identity.setdefault(identity(listing.instrument), listing.symbol)
         self._valuation.series_changed()
+
+    def follow_calendar(self) -> None:
+        """A holiday that is added later moves the expiries on it, and one that is taken away moves them back."""
+        floor, alive = self._floor, []
+        for listing in floor.listed_in(self._day.market.name):
+            if listing.instrument.is_derivative and not self._valuation.mark(listing.symbol).is_final:
+                alive.append(listing.instrument)
+        cycle = {
+            (each.underlying, each.expiry)
+            for each in alive
+            if each.standard and each.symbol not in floor.directory.instruments
+        }
+        for terms in alive:
+            expiry, last = self._dates_of(terms, (terms.underlying, terms.expiry) in cycle)
+            if (expiry, last) != (terms.expiry, terms.last_trading_date or last) and terms.expiry >= self._day.today:
+                floor.list_series(replace(terms, maturity_date=expiry, last_trading_date=last))
+                floor.events.append(ListingChanged(terms.symbol))
+
+    def _dates_of(self, terms: Instrument, is_in_cycle: bool) -> tuple[date, date]:
+        """Its expiry and its last trading day, by today's calendar."""
+        calendar, kind, day = self._day.market.calendar, self._valuation.kind(terms), terms.expiry
+        if terms.load:
+            period = period_of(terms)
+            return period.expiry(PAYOFFS[terms.product], calendar), period.last_registration_day(calendar)
+        if is_in_cycle:
+            return standard_expiry(kind, day.year, day.month, calendar)[:2]
+        if calendar.is_business_day(day):
+            return day, calendar.preceding(terms.last_trading_date or day)
+        day = calendar.following(day) if kind is Kind.NOTIONAL_BOND else calendar.preceding(day)
+        return day, last_trading_day(kind, day, calendar)
 
     def list_due(self) -> None:
         self._unpriced.clear()

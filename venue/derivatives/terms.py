@@ -12,7 +12,7 @@ from venue.reference.instrument import Instrument, Product
 from venue.reference.market import Market
 from venue.reference.rulebook import Rulebook
 from venue.reference.underlying import Family, Load, Payoff, Underlying
-from venue.units import price_text, to_price
+from venue.units import divide, price_text, to_price
 
 PAYOFFS: Final = {
     Product.FUTURE: Payoff.FUTURE,
@@ -115,6 +115,16 @@ def power_series(market: Market, code: str, family: Family, period: Period) -> I
         delivery_start=period.first,
         delivery_end=period.last,
     )
+
+
+def on_tick(price: int, terms: Instrument) -> int:
+    tick = terms.tick or 1
+    return divide(price, tick) * tick
+
+
+def in_turn(terms: Instrument) -> tuple[bool, bool, date, int, str]:
+    """Bonds, then futures from the nearest and the largest, then options: each may rest on those before."""
+    return terms.is_derivative, terms.is_option, terms.expiry, -terms.multiplier, terms.symbol
 
 
 def period_of(instrument: Instrument) -> Period:

@@ -1,9 +1,9 @@
 """What the venue knows of each underlying: its prices, its dividends, and whether it trades."""
 
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Final
 
-from venue.derivatives.adjustments import Adjustment
+from venue.derivatives.adjustments import Adjustment, CorporateAction
 from venue.derivatives.power import Period, interpolate, relevant_hours
 from venue.derivatives.records import PriceEntry, PriceKind, StopListing, SuspendUnderlying, UnderlyingState
 from venue.derivatives.terms import underlying_named
@@ -31,6 +31,8 @@ class Underlyings:
         self._day = day
         self._states = floor.store.table("underlying", UnderlyingState)
         self._hours = floor.store.table("power prices", dict[int, int])  # by "code day"
+        # By "code day": for each minute of the expiry average, the time and the value of its first price.
+        self._minutes = floor.store.table("index minutes", dict[int, tuple[int, int]])
         self.by_code: dict[str, Underlying] = {}
 
     def configure(self) -> None:
@@ -60,14 +62,30 @@ class Underlyings:
         return state
 
     def price(self, code: str) -> int | None:
-        """Today's close, or else the latest price that is known."""
-        return self._latest(code)[1]
+        """The latest that is known. While a corporate action is overdue, the last that fits the contracts' terms."""
+        state = self.state(code)
+        return (state.action_overdue and state.price_before_action) or self.latest(code)[1]
 
-    def adjust(self, code: str, eve: date, adjustment: Adjustment) -> None:
+    def latest(self, code: str) -> tuple[date, int | None]:
+        """A day and its price. Within a day, a close follows any last price, and an adjustment follows the close."""
+        state = self.state(code)
+        known = list(state.closes.items())
+        if state.last is not None:
+            has_traded_on = 0 < state.closed_at < state.last_time < self._day.closes_at  # a close was entered early
+            known.insert(0 if has_traded_on else len(known), (self._day.market.day_of(state.last_time), state.last))
+        if state.adjusted:
+            known.insert(0, state.adjusted)
+        return max(known, key=lambda dated: dated[0]) if known else (date.min, self.parameters(code).price)
+
+    def adjust(self, action: CorporateAction, eve: date, adjustment: Adjustment) -> None:
         """Restates the price for a corporate action. The closes stay as they were, since an expiry may wait for one."""
-        day, price = self._latest(code)
+        state, (day, price) = self.change(action.underlying), self.latest(action.underlying)
         if price and day <= eve:
-            self.change(code).adjusted = eve, max(1, adjustment.price(price))
+            state.adjusted = eve, max(1, adjustment.price(price))
+        state.ratios = (*state.ratios, (action.effective, *adjustment.ratio.as_integer_ratio()))
+        for ex_date, amount in state.dividends.items():
+            if action.changes_shares and ex_date >= action.effective:  # it was announced for an old share
+                state.dividends[ex_date] = adjustment.price(amount)
 
     def has_price_today(self, code: str) -> bool:
         state, day = self.state(code), self._day
@@ -81,21 +99,24 @@ class Underlyings:
         return self._hours.rows.get(f"{code} {day}", {})
 
     def expiry_average(self, code: str, day: date) -> int | None:
-        """One value a minute (MEFF Contracts 2.3.1.1). None unless the index was live in that time.
-
-        We take a minute's first value, or else the last before it, and round the mean to one decimal.
-        """
-        state = self.state(code)
-        if state.minutes_day != day or not min(state.minutes) <= 0 <= max(state.minutes):
+        """One value a minute (MEFF Contracts 2.3.1.1): we take its first, and round the mean to one decimal."""
+        if self.missing_minutes(code, day):
             return None
-        total, latest = 0, state.minutes[min(state.minutes)][3]
-        for minute in range(_AVERAGE_MINUTES):
-            if minute in state.minutes:
-                _, first, _, latest = state.minutes[minute]
-                total += first
-            else:
-                total += latest
+        total = sum(value for _, value in self._minutes_of(code, day).values())
         return divide(total, _AVERAGE_MINUTES * _TENTH) * _TENTH
+
+    def missing_minutes(self, code: str, day: date) -> list[time]:
+        start, known = datetime.combine(day, _AVERAGE_FROM), self._minutes_of(code, day)
+        return [(start + timedelta(minutes=each)).time() for each in range(_AVERAGE_MINUTES) if each not in known]
+
+    def missing_hours(self, code: str, period: Period, load: Load) -> list[date]:
+        """The days that lack any."""
+        return [day for day in period.days() if not self.hours(code, day).keys() >= set(relevant_hours(day, load))]
+
+    def known_hours(self, code: str, period: Period, load: Load) -> list[int]:
+        days = Period(period.first, min(period.last, self._day.today + timedelta(days=1))).days()
+        prices = (self.hours(code, day).get(hour) for day in days for hour in relevant_hours(day, load))
+        return [price for price in prices if price is not None]
 
     def check(self, entry: PriceEntry) -> None:
         kind, today, name = entry.kind, self._day.today, entry.symbol
@@ -116,8 +137,9 @@ class Underlyings:
         if not first <= day <= last:
             days = f"today, {today}" if first == last else f"a day from {first} to {last}"
             raise Refusal(Reason.OTHER, f"a {kind} price is for {days}, and not {day}")
-        if entry.time is not None and not self._day.market.at(today, time()) <= entry.time <= self._floor.now:
-            raise Refusal(Reason.OTHER, f"the time of a price of {name} must be earlier today")
+        if entry.time is not None and not self._takes_time(entry.time):
+            text = f"earlier today, or from {_AVERAGE_FROM:%H:%M} to 16:45 on one of the last {_CLOSES_KEPT.days} days"
+            raise Refusal(Reason.OTHER, f"the time of a price of {name} must be {text}")
         if kind is PriceKind.HOUR and entry.hour not in (hours := relevant_hours(day, Load.BASE)):
             raise Refusal(Reason.OTHER, f"the hours of {day} are 1 to {len(hours)}")
 
@@ -129,12 +151,13 @@ class Underlyings:
         state = self.change(code)
         if entry.kind is PriceKind.CLOSE:
             state.closes[day] = entry.price
+            state.closed_at = self._floor.now if day == self._day.today else state.closed_at
         elif entry.kind is PriceKind.DIVIDEND:
             state.dividends[day] = entry.price
         elif entry.kind is PriceKind.VOLATILITY:
             state.volatility = entry.price
         else:
-            self._enter_last(state, entry.time or self._floor.now, entry.price)
+            self._enter_last(code, entry.time or self._floor.now, entry.price)
 
     def estimate_hours(self, code: str, period: Period) -> None:
         """Fills the gaps of a period from the hours around them (MEFF Energy 2.7.8 b)."""
@@ -161,6 +184,8 @@ class Underlyings:
         today = self._day.today
         for key in [key for key in self._hours.rows if key[-10:] < str(today - _KEPT)]:
             self._hours.remove(key)
+        for key in [key for key in self._minutes.rows if key[-10:] < str(today - _CLOSES_KEPT)]:
+            self._minutes.remove(key)
         for code, state in list(self._states.rows.items()):
             since = min(today - _CLOSES_KEPT, max(state.closes, default=today))
             closes = {day: price for day, price in state.closes.items() if day >= since}
@@ -170,26 +195,29 @@ class Underlyings:
                 state.closes, state.dividends, state.resizings = closes, dividends, resizings
                 self._states.put(code, state)
 
-    def _latest(self, code: str) -> tuple[date, int | None]:
-        """A day and its price. Within a day, a close follows any last price, and an adjustment follows the close."""
-        state = self.state(code)
-        known = [state.adjusted] if state.adjusted else []
-        known += state.closes.items()
-        if state.last is not None:
-            known.append((self._day.market.day_of(state.last_time), state.last))
-        return max(known, key=lambda dated: dated[0]) if known else (date.min, self.parameters(code).price)
+    def _takes_time(self, moment: int) -> bool:
+        """An earlier day's value matters only to an expiry that waits for it, or was wrong."""
+        day, today = self._day.market.day_of(moment), self._day.today
+        is_averaged = today - _CLOSES_KEPT <= day and 0 <= self._minute(moment) < _AVERAGE_MINUTES
+        return moment <= self._floor.now and (day == today or is_averaged)
 
-    def _enter_last(self, state: UnderlyingState, moment: int, price: int) -> None:
-        today = self._day.today
+    def _minute(self, moment: int) -> int:
+        """Counted from the start of that day's expiry average."""
+        market = self._day.market
+        return (moment - market.at(market.day_of(moment), _AVERAGE_FROM)) // MINUTE
+
+    def _minutes_of(self, code: str, day: date) -> dict[int, tuple[int, int]]:
+        state = self.state(code)
+        inherited = state.minutes.items() if state.minutes_day == day else ()
+        first = {minute: (values[0], values[1]) for minute, values in inherited if minute >= 0}
+        return first | self._minutes.rows.get(f"{code} {day}", {})
+
+    def _enter_last(self, code: str, moment: int, price: int) -> None:
+        """A price for the same moment as an earlier one replaces it."""
+        state, day, minute = self.change(code), self._day.market.day_of(moment), self._minute(moment)
         if moment >= state.last_time:
             state.last, state.last_time = price, moment
-        minute = max(-1, (moment - self._day.market.at(today, _AVERAGE_FROM)) // MINUTE)
-        if minute < _AVERAGE_MINUTES:
-            if state.minutes_day != today:
-                state.minutes, state.minutes_day = {}, today
-            first_at, first, last_at, last = state.minutes.get(minute, (moment, price, moment, price))
-            if moment < first_at:
-                first_at, first = moment, price
-            if moment >= last_at:
-                last_at, last = moment, price
-            state.minutes[minute] = first_at, first, last_at, last
+        if self.parameters(code).kind is Kind.INDEX and 0 <= minute < _AVERAGE_MINUTES:
+            minutes = self._minutes_of(code, day)
+            if minute not in minutes or moment <= minutes[minute][0]:
+                self._minutes.put(f"{code} {day}", minutes | {minute: (moment, price)})

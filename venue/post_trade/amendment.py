@@ -33,6 +33,7 @@ class CorrectTrade(Command):
     price: int | None = None
     quantity: int | None = None
     value_date: date | None = None
+    by_parties: bool = False  # as against supervision
 
 
 class ChangeAccount(Command):
@@ -50,19 +51,20 @@ class Amendments:
         self._settlement = settlement
         self._restate_orders = restate_orders
 
-    def standing(self, number: int) -> Trade:
+    def standing(self, number: int, to_correct: bool = False) -> Trade:
+        """A trade that can still be cancelled. Some can only have their price corrected."""
         trade = self._floor.history.trade(number)
         if trade is None:
             raise Refusal(Reason.NOT_FOUND, f"there is no trade {number}")
         if trade.cancelled:
             raise Refusal(Reason.TOO_LATE, f"trade {number} is already cancelled")
-        listing = self._floor.listings.get(trade.deal.symbol)
         # 4.5: a conditional trade has not settled until its issue is admitted, however long that is put off.
         unadmitted = str(number) in self._register.conditional.rows
         if trade.deal.value_date < self._floor.today and not unadmitted:
             raise Refusal(Reason.TOO_LATE, f"trade {number} settled on {trade.deal.value_date}")
-        if listing and listing.is_cleared:
-            self._floor.clearer.check_amendment(trade, True)
+        listing = self._floor.listings.get(trade.deal.symbol)
+        if listing and listing.is_cleared and not to_correct:
+            self._floor.clearer.check_amendment(trade, None)
         return trade
 
     def legs(self, trade: Trade) -> list[Trade]:
@@ -85,7 +87,7 @@ class Amendments:
 
     def corrected(self, command: CorrectTrade, is_agreed: bool = True) -> tuple[Trade, Deal]:
         """Checks a correction, and changes nothing. One that is not yet agreed is checked for its terms alone."""
-        trade = self.standing(command.number)
+        trade = self.standing(command.number, to_correct=True)
         deal = trade.deal
         listing = self._floor.listing(deal.symbol)
         price = deal.price if command.price is None else command.price
@@ -97,10 +99,9 @@ class Amendments:
         if is_agreed:
             check_parties(self._floor, listing, trade, new)
         if listing.is_cleared:
-            self._floor.clearer.check_amendment(trade, False)
-            # With another value date, it is a new position in another contract.
-            if (more := quantity - deal.quantity if value_date == deal.value_date else quantity) > 0:
-                self._floor.clearer.admit_trade(listing, trade.buyer, trade.seller, more, value_date)
+            self._floor.clearer.check_amendment(trade, new)
+            if is_agreed and (command.by_parties or quantity > deal.quantity or value_date != deal.value_date):
+                self._floor.clearer.admission.admit_amendment(trade, new)  # but no limit keeps an error in place
         return trade, new
 
     def correct(self, command: CorrectTrade) -> None:
@@ -150,9 +151,9 @@ class Amendments:
         listing = floor.listings.get(deal.symbol)
         deal = replace(deal, revision=deal.revision + 1)
         trade = replace(former, deal=deal, cancelled=cancelled, amended_at=floor.now, reason=reason)
+        floor.store.changes.trades[deal.number] = trade
         if listing and listing.is_cleared:
             floor.clearer.amend(former, trade)
-        floor.store.changes.trades[deal.number] = trade
         floor.note(AMENDMENT, {"number": deal.number, "cancelled": cancelled, "before": before, "after": deal})
         if listing:
             register.prices.amended(before, trade, listing)

@@ -70,13 +70,11 @@ class OfficialPrices:
 
     def amended(self, before: Deal, after: Trade, listing: Listing) -> None:
         """The journal already holds the trade as it is now."""
-        state, day = listing.state, listing.day
+        day = listing.day
         if before.trade_date == day.today and not self._is_withheld(before):
             self._uncount(before, listing)
             if not after.cancelled:
                 self.count(after.deal, listing)
-        if state.last_traded == before.price:
-            state.last_traded = None if after.cancelled else after.deal.price
         if before.trade_date < day.today or day.has_closed(self._floor.now):
             self._replace_undated(before, listing)
             self.find_close(listing, before.trade_date)

@@ -76,7 +76,7 @@ class Proposals:
         self._check_side(listing, maker, Side.SELL, offer, offer_size)
         self._check_spread(listing, bid, offer)
         account, old = admit_account(listing, maker, quote.account), self.of(maker.code, listing.symbol)
-        maker.check_exposure(bid_size + offer_size - sum([order.leaves for order in old.sides()]))
+        maker.check_exposure(listing, bid_size + offer_size - sum([order.leaves for order in old.sides()]))
 
         # Both old sides leave before either new one enters, or the maker would meet itself.
         self._changing, special = maker.code, Special(quote.quote_id)
@@ -117,7 +117,7 @@ class Proposals:
         check_limit_price(listing, side, price)
         listing.check_lots(size, "size")
         listing.check_minimum(size)
-        maker.check_size(size)
+        maker.check_size(listing, size)
 
     def _check_spread(self, listing: Listing, bid: int, offer: int) -> None:
         check_not_crossed(listing, bid, offer)

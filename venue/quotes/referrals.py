@@ -114,7 +114,7 @@ class Referrals:
         if quantity < offered and (order.special or ORDINARY).all_or_none:
             raise Refusal(Reason.QUANTITY, f"the {referral.kind} trades whole, for {offered}")
         taker = admit_to_book(self._floor, trader, "", listing)
-        taker.check_size(quantity)
+        taker.check_size(listing, quantity)
         own = Order(
             status=OrderStatus.OPEN, number=0, priority=0, history=1, entered_at=self._floor.now,
             session=trader.session, entered_by=trader.firm, member=taker.code,

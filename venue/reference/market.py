@@ -32,6 +32,12 @@ class Market:
         day = self.calendar.following(self.day_of(after))
         return self.at(day if self.at(day, clock) > after else self.calendar.add(day, 1), clock)
 
+    def on_business_day(self, moment: int) -> int:
+        """That moment, or the same time on the next business day if it falls on none."""
+        local = to_datetime(moment, self.zone)
+        day = self.calendar.following(local.date())
+        return moment if day == local.date() else self.at(day, local.time())
+
     def value_date(self, trade_date: date, is_bill: bool = False) -> date:
         calendar, bill_days = self.settlement_calendar, self.rules.bill_settlement_days
         days = bill_days if is_bill and bill_days is not None else self.rules.settlement_days

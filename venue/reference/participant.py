@@ -99,6 +99,8 @@ class Participant:
     accounts: dict[str, Account] = field(default_factory=dict)  # the first is the default
     max_order_quantity: int | None = None
     max_open_quantity: int | None = None
+    max_order_contracts: int | None = None  # in derivatives. Without it, or the next, the one above serves there too.
+    max_open_contracts: int | None = None
     self_trade: SelfTrade = SelfTrade.ALLOW
     clears_through: tuple[str, ...] = ()  # one or two general clearing members (MEFF Clearing 4.2)
     own_account_only: bool = False  # MEFF Clearing 4.3

@@ -169,6 +169,8 @@ class Rulebook:
     end_of_day: time = time(22, 30)  # or the close, if that is later
     margin_call_due: time = time(10, 0)  # on the next business day
     risk_limit: int | None = None  # in euros, for a member without one of its own
+    intraday_call_above: int = 10_000_000  # euros uncovered, for a member that has no risk limit
+    closing_window_minutes: int = 15  # the trades of this last part of the session set the daily price
     interest_percent: Decimal = Decimal(2)  # a year, continuous, for theoretical prices
     repo_percent: Decimal = Decimal(2)  # a year, as is the next
     fail_penalty_percent: Decimal = Decimal(0)

@@ -48,6 +48,7 @@ class Underlying:
     lists: tuple[str, ...] = ()  # the families whose series are listed automatically
     price_scan: Decimal | None = None  # the largest move that margin covers, in percent of the price
     volatility_scan: Decimal = Decimal(25)  # in percent of the volatility
+    short_option_minimum: Decimal = Decimal("0.5")  # the least margin of a sold option, in percent of the price
     spread_charge: Decimal = Decimal(10)  # on opposite positions in two expiries, in percent of one's margin
     offset_group: str = ""  # underlyings that move together
     offset_percent: Decimal = Decimal(0)  # of the margin of opposite positions in that group
@@ -90,3 +91,5 @@ class GroupRules:
     omnibus_minimum: int = 100_000  # the individual guarantee of a member that clears omnibus accounts (20.3 C 1)
     omnibus_percent: Decimal = Decimal(5)  # of its position margin, where that is more
     bank_guarantees: bool = False  # are taken as position margin
+    guarantees_first: bool = False  # the two minimums are deposited before any trade (MEFF Fixed Income 2.2.3, 2.2.4)
+    price_setting_size: int = 1  # in contracts or nominal: a reported trade below it counts for no price

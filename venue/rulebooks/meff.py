@@ -86,10 +86,21 @@ MEFF = Rulebook(
         Underlying(code="POWER", kind=Kind.POWER, name="Electricidad, zona española"),
     ),
     groups=(
-        GroupRules(name=Group.FINANCIAL, house_guarantee=1_000_000, fund_minimum=250_000),
-        GroupRules(name=Group.ENERGY, house_guarantee=250_000, fund_minimum=100_000, bank_guarantees=True),  # 2.12
+        GroupRules(name=Group.FINANCIAL, house_guarantee=1_000_000, fund_minimum=250_000, price_setting_size=50),
         GroupRules(
-            name=Group.FIXED_INCOME, house_guarantee=1_000_000, fund_minimum=500_000, individual_minimum=500_000
+            name=Group.ENERGY,
+            house_guarantee=250_000,
+            fund_minimum=100_000,
+            bank_guarantees=True,  # MEFF Energy 2.12
+            price_setting_size=10,
+        ),
+        GroupRules(
+            name=Group.FIXED_INCOME,
+            house_guarantee=1_000_000,
+            fund_minimum=500_000,
+            individual_minimum=500_000,
+            guarantees_first=True,  # MEFF Fixed Income 2.2.3 and 2.2.4
+            price_setting_size=1_000_000,
         ),
     ),
     fail_penalty_percent=Decimal("0.1"),  # MEFF Financial 7.4.2

@@ -36,6 +36,8 @@ _GROUP_KEYS: Final[Keys] = {
     "omnibus_minimum": _Euros,
     "omnibus_percent": _Percent,
     "bank_guarantees": bool,
+    "guarantees_first": bool,
+    "price_setting_size": Annotated[int, Field(gt=0, lt=QUANTITY_LIMIT)],
 }
 
 

@@ -14,6 +14,7 @@ _READ_FOR: Final = {
     "price": tuple(kind for kind in Kind if kind is not Kind.DEBT),  # a bond has its reference_price
     "volatility": _WITH_OPTIONS,
     "volatility_scan": _WITH_OPTIONS,
+    "short_option_minimum": _WITH_OPTIONS,
     "dividend_yield": _WITH_OPTIONS,
     "haircut": (Kind.STOCK, Kind.DEBT),
     "monthly_turnover": (Kind.DEBT,),
@@ -43,5 +44,8 @@ def of_members(participants: TableFile[Participant], accounts: TableFile[OwnedAc
     why = "it is only for a member of a market with a central counterparty"
     for column in ("own_account_only", "groups", "own_funds", "risk_limit"):
         participants.warn_if_stated(column, lambda p: p.code not in cleared, why)
+    trading = participants.values(lambda p: market in p.markets and p.code)
+    for column in ("max_order_contracts", "max_open_contracts"):
+        participants.warn_if_stated(column, lambda p: p.code not in trading, "it is only for a market of derivatives")
     for column in ("kind", "clearer"):
         accounts.warn_if_stated(column, lambda a: a.participant not in cleared, why)

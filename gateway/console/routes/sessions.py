@@ -142,7 +142,11 @@ async def firms(call: Call) -> list[FirmState]:
     for firm in call.floor.firms.by_code.values():
         who = firm.participant
         markets, accounts = list(who.markets), list(who.accounts)
-        rows.append(FirmState(who.code, who.name, who.role, markets, accounts, firm.open_quantity, firm.blocked))
+        rows.append(
+            FirmState(
+                who.code, who.name, who.role, markets, accounts, firm.open_quantity + firm.open_contracts, firm.blocked
+            )
+        )
     return rows
 
 

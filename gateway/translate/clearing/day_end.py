@@ -68,17 +68,18 @@ class DayEnd:
     def _underlying_price(self, terms: Instrument, day: date) -> int | None:
         house = self._house
         if day >= terms.expiry:
-            return house.prices.reference_at_expiry(terms)
+            reference = house.settlement_prices.final.reference(terms)
+            return reference if isinstance(reference, int) else None
         return house.underlyings.state(terms.underlying).closes.get(day) or house.valuation.spot(terms.underlying)
 
     def _call(self, seat: Seat, statement: Statement) -> Body:
-        call = self._house.guarantees.calls.rows.get(statement.member)
+        due = self._house.calls.next_due(statement.member)
         return {
             **business_day(seat, statement.day, is_final=True),
             Tag.COLL_REQ_ID: f"{statement.member}-{statement.day:%Y%m%d}",
             Tag.COLL_ASGN_REASON: _MARGIN_DEFICIENCY,
             Tag.TRANSACT_TIME: self._board.transact_time(),
-            Tag.EXPIRE_TIME: call and timestamp(call.due),
+            Tag.EXPIRE_TIME: due and timestamp(due),
             Tag.NO_PARTY_IDS: fields.parties(statement.member, fields.EXECUTING_FIRM),
             Tag.CURRENCY: self._house.day.market.rules.currency,
             Tag.MARGIN_EXCESS: cash_text(-statement.call),

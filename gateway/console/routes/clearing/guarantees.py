@@ -14,7 +14,7 @@ from venue.clearing.commands import DemandGuarantee, MoveCollateral, ReplenishHo
 from venue.clearing.house import ClearingHouse
 from venue.clearing.members import MemberClass
 from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Pot, Purpose
-from venue.clearing.risk import Pool
+from venue.clearing.risk import Pool, Scope
 from venue.reference.participant import AccountKind, Participant
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
@@ -139,7 +139,7 @@ async def clearing_members(call: Call, page: Page) -> Rows[ClearingMember]:
 async def margins(call: Call, query: MemberQuery) -> Rows[PoolMargin]:
     """Position margin as it stands, for each pool of accounts and each contract group, with its parts."""
     house = call.house
-    portfolios, values, standing = house.risk.portfolios(), house.collateral.values(), house.members.standing
+    portfolios, values, standing = house.risk.held(), house.collateral.values(), house.members.standing
 
     def row(pool: Pool) -> PoolMargin:
         (holder, group), margin = pool, portfolios[pool].margin()
@@ -253,8 +253,8 @@ def _deposit(house: ClearingHouse, pot: Pot, asset: str, quantity: int) -> Depos
 
 def _member(call: Call, member: Participant) -> ClearingMember:
     house, code = call.house, member.code
-    members, limit, last_call = house.members, house.risk.limit(code), house.guarantees.calls.rows.get(code)
-    suspended, owed = members.suspended.rows.get(code, ()), house.guarantees.outstanding(code)
+    members, limit, due = house.members, house.members.limit(code), house.calls.next_due(code)
+    suspended, owed = members.suspended.rows.get(code, ()), house.calls.outstanding(code)
     state = "suspended" if suspended else "active"
     if default := members.defaults.rows.get(code):
         state = "default settled" if default.certificate else "in default"
@@ -269,8 +269,8 @@ def _member(call: Call, member: Participant) -> ClearingMember:
         suspended_from=list(suspended),
         risk_limit=None if limit is None else cash_text(limit),
         uncovered=cash_text(house.risk.uncovered(code)),
-        excess=cash_text(house.risk.excess(code)),
+        excess=cash_text(house.limits.excess(Scope(code))),
         call=cash_text(owed),
-        call_due=call.time(last_call.due) if last_call and owed else None,
-        overdue=house.guarantees.is_overdue(code),
+        call_due=call.time(due) if due else None,
+        overdue=house.calls.is_overdue(code),
     )

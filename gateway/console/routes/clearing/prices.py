@@ -63,7 +63,7 @@ async def enter_prices(call: Call, body: NewPrices) -> Done:
         moment = None if each.time is None else call.moment(each.time)
         entries.append(PriceEntry(each.kind, each.symbol, to_price(each.price), each.date, moment, each.hour or 0))
         try:
-            house.prices.check(entries[-1], house.end_of_day.has_run)
+            house.prices.check(entries[-1])
         except Refusal as refusal:
             raise Refusal(
                 refusal.reason, f"prices.{index}: {refusal.text}" if body.prices[1:] else refusal.text

@@ -7,6 +7,7 @@ from gateway.member.demo.meff.choice import BENCHMARK
 from venue.clearing.commands import MoveCollateral
 from venue.clearing.house import ClearingHouse
 from venue.clearing.records import Pot, Purpose
+from venue.clearing.risk import Scope
 from venue.reference.underlying import Group
 from venue.units import CASH_SCALE
 
@@ -27,7 +28,7 @@ def first_deposits(house: ClearingHouse) -> Iterator[MoveCollateral]:
 def top_ups(house: ClearingHouse, members: Iterable[str]) -> Iterator[MoveCollateral]:
     """In whole millions, for a margin call or to get back under a risk limit."""
     for member in members:
-        lack = max(house.guarantees.outstanding(member), house.risk.excess(member))
+        lack = max(house.calls.outstanding(member), house.limits.excess(Scope(member)))
         if lack and member not in house.members.defaults.rows:
             answers = house.members.answers_for_itself(member)
             pot = Pot(member, Purpose.OTHER, None) if answers else Pot(member, Purpose.POSITION, Group.FINANCIAL)

@@ -1,0 +1,239 @@
+"""Margin calls: the daily one, those made during the day, and extraordinary ones (MEFF Clearing 20, 24.2 and 30.1).
+
+Each has its own deadline. None asks for more than is required now, so a call shrinks with the position behind it.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Final
+
+from msgspec.structs import replace
+
+from venue.breaches import Breach, record_breach
+from venue.clearing.collateral import Collateral
+from venue.clearing.commands import CallMargin, DemandGuarantee
+from venue.clearing.members import Members
+from venue.clearing.records import LARGEST_AMOUNT, Balance, Call, CallKind, Guarantee, Pot, Purpose
+from venue.clearing.requirements import Requirements
+from venue.floor import Floor
+from venue.market_day import MarketDay
+from venue.reference.underlying import Group
+from venue.refusal import Reason, Refusal
+from venue.units import HOUR, cash_text, to_datetime
+
+_NOTICE: Final = HOUR  # 20.4 B and 24.2 leave it to a circular
+_FURTHER_CALL: Final = 10  # the venue calls again by itself once the lack has grown by one part in this many
+
+
+def shortfall(guarantees: Iterable[Guarantee]) -> int:
+    """One purpose's surplus does not cover another's lack. Only other guarantees cover any."""
+    lacking: Counter[Group | None] = Counter()
+    for each in guarantees:
+        is_other = each.pot.purpose is Purpose.OTHER
+        lacking[each.pot.group] += -each.value if is_other else max(0, each.required - each.value)
+    return max(0, lacking.pop(None, 0) + sum(max(0, amount) for amount in lacking.values()))
+
+
+class Calls:
+    def __init__(
+        self, floor: Floor, day: MarketDay, members: Members, collateral: Collateral, requirements: Requirements
+    ) -> None:
+        self._floor = floor
+        self._day = day
+        self._members = members
+        self._collateral = collateral
+        self._requirements = requirements
+        self.daily = floor.store.table("call", Call)  # by member: the last, met or not
+        self._further = floor.store.table("further calls", list[Call])  # by member: the others, until they are met
+        self.on_overdue: list[Callable[[str], None]] = []
+        for member in self._called():
+            for call in self.of(member):
+                self._book_check(member, call)
+
+    def of(self, member: str) -> list[Call]:
+        """Those that are overdue or still to fall due, the earliest first."""
+        found = [*self._further.rows.get(member, ()), self.daily.rows.get(member)]
+        standing = (each for each in found if each and (each.overdue or each.due >= self._floor.now))
+        return sorted(standing, key=lambda each: each.due)
+
+    def lack(self, member: str, calls: list[Call]) -> int:
+        """What it has to deposit to meet these."""
+        if not calls:
+            return 0
+        return shortfall(self.valued(member, self._asked(calls) & self._requirements.of(member)))
+
+    def outstanding(self, member: str) -> int:
+        return self.lack(member, self.of(member))
+
+    def next_due(self, member: str) -> int | None:
+        return next((each.due for each in self.of(member) if self.lack(member, [each])), None)
+
+    def is_overdue(self, member: str) -> bool:
+        daily = self.daily.rows.get(member)
+        return bool(daily and daily.overdue) or any(each.overdue for each in self._further.rows.get(member, ()))
+
+    def overdue_members(self) -> list[str]:
+        return [member for member in self._called() if self.is_overdue(member)]
+
+    def last_called(self, member: str) -> Counter[Pot]:
+        """By the last end of day, which sets the margin until the next (20.2 F)."""
+        return self._asked([self.daily.rows[member]] if member in self.daily.rows else [])
+
+    def valued(self, member: str, needs: Mapping[Pot, int]) -> list[Guarantee]:
+        """With the member's other guarantees, at today's prices."""
+        others = {Pot(member, Purpose.OTHER, group): 0 for group in (*Group, None)}
+        return [Guarantee(pot, amount, self._collateral.value(pot)) for pot, amount in (others | dict(needs)).items()]
+
+    # Making calls
+
+    def call_all(self, required: Mapping[str, list[Guarantee]], cash: Mapping[str, list[Balance]]) -> None:
+        """At the end of the day. What is overdue stays so, and the new call has until the next morning."""
+        market = self._day.market
+        due = market.at(self._day.next_trading_day, market.rules.margin_call_due)
+        for member in sorted({*required, *cash, *self._called()}):
+            unmet = [each for each in self.of(member) if self.lack(member, [each])]
+            kept = [each for each in unmet if not each.overdue]
+            if overdue := [each for each in unmet if each.overdue]:
+                guarantees = [Guarantee(*each) for each in self._asked(overdue).items()]
+                kept.insert(0, replace(overdue[0], required=guarantees, cash=[]))
+            self.forget(member)
+            if member not in self._members.defaults.rows:
+                self._keep(member, kept)
+                if member in required or member in cash:
+                    call = Call(due, required.get(member, []), cash.get(member, []))
+                    self.daily.put(member, call)
+                    self._announce(member, call)
+
+    def demand(self, command: DemandGuarantee) -> None:
+        """A higher amount is a new call, due in an hour. A lower one lowers the calls that were made."""
+        members, group = self._members, command.group
+        if not 0 <= command.amount < LARGEST_AMOUNT:
+            raise Refusal(Reason.OTHER, "an extraordinary guarantee is from 0, and below 10^13 euros")
+        obliged = [each for each in self._answering(command.member) if group in members.participant(each).groups]
+        if not obliged:
+            raise Refusal(Reason.PARTY, f"only a clearing member of the {group} group gives an extraordinary guarantee")
+        for member in obliged:
+            pot, before = Pot(member, Purpose.EXTRAORDINARY, group), self._requirements.extraordinary(member, group)
+            self._requirements.set_extraordinary(member, group, command.amount)
+            if command.amount > before:
+                self._call(member, CallKind.EXTRAORDINARY, {pot: command.amount})
+            else:
+                self._cap(member, pot, lambda asked: min(asked, command.amount))
+                self.review(member)
+
+    def call_now(self, command: CallMargin) -> None:
+        """Supervision calls what is lacking, and has not been called yet."""
+        lacking = [each for each in self._answering(command.member) if self._uncalled(each)]
+        if not lacking:
+            raise Refusal(Reason.OTHER, f"{command.member or 'every member'} has all its margin, or has been called")
+        for member in lacking:
+            self._call(member, CallKind.INTRADAY, self._position_margin(member))
+
+    def call_if_due(self, member: str) -> None:
+        """For a member that has passed its limit during the session (24.2)."""
+        if self._uncalled(member) * _FURTHER_CALL > self.outstanding(member):
+            self._call(member, CallKind.INTRADAY, self._position_margin(member))
+
+    # Ending them
+
+    def review(self, member: str) -> None:
+        """An overdue call is over once it lacks nothing, whether through a deposit, a price or a trade."""
+        for call in self.of(member):
+            if call.overdue and not self.lack(member, [call]):
+                call.overdue, call.due = False, min(call.due, self._floor.now - 1)
+                self._save(member)
+
+    def excuse(self, member: str, pot: Pot, amount: int) -> None:
+        """The clearing house has itself taken this much from a pot, so no call that was made asks for it again."""
+        self._cap(member, self._collateral.pooled(pot), lambda asked: max(0, asked - amount))
+
+    def forget(self, member: str) -> None:
+        if member in self.daily.rows:
+            self.daily.remove(member)
+        self._keep(member, [])
+
+    def follow_calendar(self) -> None:
+        """No daily call is due on a day that has become a holiday."""
+        for member, call in sorted(self.daily.rows.items()):
+            if call.due >= self._floor.now and (due := self._day.market.on_business_day(call.due)) != call.due:
+                call.due = due
+                self._save(member)
+                self._book_check(member, call)
+
+    def _called(self) -> list[str]:
+        return sorted(self.daily.rows.keys() | self._further.rows.keys())
+
+    def _answering(self, member: str) -> list[str]:
+        members = self._members
+        named = [members.participant(member)] if member else members.everyone()
+        return [
+            each.code
+            for each in named
+            if members.answers_for_itself(each.code) and each.code not in members.defaults.rows
+        ]
+
+    def _asked(self, calls: list[Call]) -> Counter[Pot]:
+        """The most that any of them asks for each purpose, under today's pools."""
+        most: Counter[Pot] = Counter()
+        for call in calls:
+            asked: Counter[Pot] = Counter()
+            for each in call.required:
+                asked[self._collateral.pooled(each.pot)] += each.required
+            most |= asked
+        return most
+
+    def _position_margin(self, member: str) -> Counter[Pot]:
+        needs = self._requirements.of(member)
+        return Counter({pot: amount for pot, amount in needs.items() if pot.purpose is Purpose.POSITION})
+
+    def _uncalled(self, member: str) -> int:
+        called = self._asked(self.of(member)) & self._requirements.of(member)
+        lack, called_lack = (
+            shortfall(self.valued(member, each)) for each in (called | self._position_margin(member), called)
+        )
+        return lack - called_lack
+
+    def _call(self, member: str, kind: CallKind, needs: Mapping[Pot, int]) -> None:
+        call = Call(self._floor.now + _NOTICE, [Guarantee(*each) for each in needs.items()], kind=kind)
+        self._keep(member, [*self._further.rows.get(member, ()), call])
+        self._announce(member, call)
+
+    def _announce(self, member: str, call: Call) -> None:
+        self._book_check(member, call)
+        if lack := self.lack(member, [call]):
+            due = to_datetime(call.due, self._day.market.zone)
+            self._floor.tell(member, "Margin call", f"Deposit {cash_text(lack)} euros by {due:%Y-%m-%d %H:%M}.")
+
+    def _cap(self, member: str, pot: Pot, lower: Callable[[int], int]) -> None:
+        for call in [*self._further.rows.get(member, ()), *filter(None, [self.daily.rows.get(member)])]:
+            call.required = [
+                replace(each, required=lower(each.required)) if each.pot == pot else each for each in call.required
+            ]
+        self._save(member)
+
+    def _save(self, member: str) -> None:
+        if member in self.daily.rows:
+            self.daily.put(member, self.daily.rows[member])
+        self._keep(member, self._further.rows.get(member, []))
+
+    def _keep(self, member: str, further: list[Call]) -> None:
+        if standing := [each for each in further if each.overdue or each.due >= self._floor.now]:
+            self._further.put(member, standing)
+        elif member in self._further.rows:
+            self._further.remove(member)
+
+    def _book_check(self, member: str, call: Call) -> None:
+        if call.due >= self._floor.now:  # a stop may have come between two checks of the same moment
+            self._floor.schedule.at(call.due, partial(self._check, member))
+
+    def _check(self, member: str) -> None:
+        for call in self.of(member):
+            if call.due == self._floor.now and not call.overdue and (lack := self.lack(member, [call])):
+                was_overdue, call.overdue = self.is_overdue(member), True
+                self._save(member)
+                for hook in self.on_overdue:
+                    hook(member)
+                if not was_overdue:  # a cause of default (30.1)
+                    text = f"{cash_text(lack)} euros of the margin call are overdue"
+                    record_breach(self._floor, self._day.market, member, Breach.MARGIN_CALL, text)
