@@ -176,7 +176,9 @@ class Bench:
         """All that the venue holds in memory about its business."""
         floor, desks = self.venue.floor, self.venue.desks
         listings = {symbol: (each.state, each.orders()) for symbol, each in floor.listings.items()}
-        firms = {code: (firm.open_quantity, firm.blocked) for code, firm in floor.firms.by_code.items()}
+        firms = {
+            code: (firm.open_quantity, firm.open_contracts, firm.blocked) for code, firm in floor.firms.by_code.items()
+        }
         reports = {report.id: report for report in desks.bilateral.pending()}
         markets = {name: (day.phase, day.state) for name, day in floor.days.items()}
         waiting = desks.rfq.open.by_id, desks.referrals.by_id, desks.reviews.by_id, desks.client_bids.by_id

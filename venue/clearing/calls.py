@@ -59,7 +59,7 @@ class Calls:
 
     def lack(self, member: str, calls: list[Call]) -> int:
         """What it has to deposit to meet these."""
-        if not calls:
+        if not calls or not self._members.answers_for_itself(member):  # it may have left, or found a clearer
             return 0
         return shortfall(self.valued(member, self._asked(calls) & self._requirements.of(member)))
 

@@ -71,16 +71,6 @@ class Deliveries:
             self._mirror(position, due, 1)
             self._ledger.move(position, position.holder, due)
 
-    def follow_calendar(self) -> None:
-        """Nothing settles on a day that has become a holiday."""
-        calendar = self._day.market.settlement_calendar
-        for position in self._ledger.everything():
-            day = position.contract.value_date
-            if day and position.is_open and not position.contract.hold and not calendar.is_business_day(day):
-                self._ledger.move(
-                    position, position.holder, replace(position.contract, value_date=calendar.following(day))
-                )
-
     def report_fail(self, command: ReportFail) -> None:
         ledger, contract, side, today = self._ledger, command.contract, command.side, self._day.today
         failing = ledger.get(self._members.holder(command.holder), contract)

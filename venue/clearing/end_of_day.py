@@ -69,6 +69,7 @@ class EndOfDay:
         while True:  # an action may wait for an expiry, and a later expiry for that action
             pending = len(house.corporate_actions.pending.rows)
             house.price_corrections.publish_late(house.settlement_prices.fix_final(ended, frozen))
+            house.settlement_prices.fix_cascades(ended, frozen)
             house.exercise.carry_out(ended)
             house.expiry.expire(frozen, ended)
             house.corporate_actions.apply_due(ended)
@@ -110,7 +111,7 @@ class EndOfDay:
         self._check_position_limits()
         self._report(prices, previous, left)
         house.fit.forget_closed()
-        house.underlyings.forget_old()
+        house.underlyings.end_day()
         self._ended.put(day.market.name, day.today)
         self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
 

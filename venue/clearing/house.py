@@ -218,7 +218,7 @@ class ClearingHouse:
         self.members.changed()
         self.risk.forget()
         self.underlyings.configure()
-        for part in (self.series, self.deliveries, self.payments, self.calls):
+        for part in (self.series, self.payments, self.calls):
             part.follow_calendar()
         self.series.index()
         self.series.list_due()
@@ -228,6 +228,7 @@ class ClearingHouse:
         self.configure()
         self.defaults.pull_orders()
         self.members.tell_of_second_clearers()
+        self.end_of_day.catch_up()
         self.collateral.redeem_matured()
 
     def execute(self, command: ClearingCommand) -> None:
@@ -247,12 +248,16 @@ class ClearingHouse:
             self.limits.review()
 
     def _upgrade(self) -> None:
-        """What the first release did not store."""
+        """Once: what the first release did not store."""
 
         def unit_of(contract: Contract) -> int:
             listing = self._floor.listings.get(contract.symbol)
             return 0 if listing and listing.instrument.is_option else self.exposures.value(contract) // FINE
 
+        done = self._floor.store.table("upgrade", bool)
+        if "clearing" in done.rows:
+            return
+        done.put("clearing", True)
         self.ledger.split_costs(unit_of)
         self.payments.inherit(self.calls.daily.rows, self.end_of_day.last_day)
         self.marking.count_earlier_trades()

@@ -129,11 +129,10 @@ class Ledger:
     def split_costs(self, unit_of: Callable[[Contract], int]) -> None:
         """The first release kept only the net position's cost. Both sides take its average, or else today's price."""
         for each in self.everything():
-            if (each.long or each.short) and not (each.long_cost or each.short_cost):
+            if each.long or each.short:
                 unit = Fraction(each.cost, each.net) if each.net else Fraction(unit_of(each.contract))
-                if unit:
-                    each.long_cost, each.short_cost = nearest(each.long * unit), nearest(each.short * unit)
-                    self.save(each)
+                each.long_cost, each.short_cost = nearest(each.long * unit), nearest(each.short * unit)
+                self.save(each)
 
     def _add_copy(self, position: Position, holder: Holder, contract: Contract, sign: int) -> None:
         self.change(

@@ -113,13 +113,14 @@ class _Risk:
             spreads=int(min(self._long, self._short) * charge),
             weight=max(-scan, min(scan, delta)),
             scan_with_orders=max(map(int.__add__, self._losses, self._orders_losses)),
-            spreads_with_orders=int(min(self._most_long, self._most_short) * charge),
+            spreads_with_orders=int(min(self._most_long, self._most_short) * charge) if len(self._deltas) > 1 else 0,
             reach=self._reach,
         )
 
     def _shift(self, expiry: date, by: int, most_by: int, least_by: int) -> None:
-        delta, most, least = self._deltas.get(expiry, (0, 0, 0))
-        self._deltas[expiry] = delta + by, most + most_by, least + least_by
+        delta, most, least = self._deltas.pop(expiry, (0, 0, 0))
+        if any(shifted := (delta + by, most + most_by, least + least_by)):
+            self._deltas[expiry] = shifted
         self._long += max(0, delta + by) - max(0, delta)
         self._short += max(0, -delta - by) - max(0, -delta)
         self._most_long += max(0, most + most_by) - max(0, most)

@@ -23,8 +23,11 @@ def is_between_firms(floor: Floor, trade: Trade) -> bool:
 
 
 def sets_price(floor: Floor, trade: Trade, listing: Listing) -> bool:
-    """Anyone could have taken the price of a trade in the book. A reported one counts only if it is large."""
-    if not is_between_firms(floor, trade):
+    """Anyone could have taken the price of a trade in the book.
+
+    A reported one counts only if it is large, and its series has no book (MEFF Exchange 10.2 C).
+    """
+    if not is_between_firms(floor, trade) or trade.deal.pre_arranged:
         return False
     if trade.deal.mode is Mode.BOOK:
         return True

@@ -88,13 +88,13 @@ class FinalPrices:
         own estimate (4.8.1, 5.8.1).
         """
         code, state = terms.underlying, self._underlyings.state(terms.underlying)
-        close = state.closes.get(terms.expiry)
-        if close is not None and (terms.physical or not state.suspended):
+        close, is_suspended = state.closes.get(terms.expiry), self._underlyings.was_suspended(code, terms.expiry)
+        if close is not None and (terms.physical or not is_suspended):
             return close
         for future in self._valuation.futures(code, terms.expiry):
             if future.instrument.physical == terms.physical and (price := self._entered(future)) is not None:
                 return price
-        if not state.suspended:
+        if not is_suspended:
             return Missing(f"the close of {code} on {terms.expiry}")
         day, last = self._underlyings.latest(code)
         if not terms.physical:

@@ -40,18 +40,16 @@ class Marking:
         """Those of today that the first release registered, which kept no such count."""
         for listing in self._floor.listed_in(self._day.market.name):
             is_fixed = self._valuation.mark(listing.symbol).day == self._day.today
-            if listing.state.volume and not is_fixed and listing.symbol not in self._evidence.rows:
+            if listing.state.volume and not is_fixed:
                 for trade in reversed(list(self._floor.history.latest_trades(self._day.today, listing.symbol))):
                     self.traded(trade, listing)
 
     def traded(self, trade: Trade, listing: Listing) -> None:
         deal, terms = trade.deal, listing.instrument
-        evidence = self._evidence.rows.get(deal.symbol)
-        if evidence is None:
-            self._evidence.put(deal.symbol, evidence := Evidence())
         if self._has_no_price(listing) and is_between_firms(self._floor, trade):
             self._estimate(listing, deal.price)
         if sets_price(self._floor, trade, listing):
+            evidence = self._evidence.rows.get(deal.symbol) or Evidence()
             self._count_in_window(evidence, deal, 1)
             self._set_last(listing, evidence, deal)
             if self._valuation.follows_level(terms) and not terms.is_option:
@@ -122,12 +120,18 @@ class Marking:
                 self._find_level(code)
 
     def is_superseded(self, listing: Listing, evidence: Evidence) -> bool:
-        """Whether its underlying has moved on since its last trade."""
-        terms = listing.instrument
-        level = self._levels.rows.get(terms.underlying) if self._valuation.follows_level(terms) else None
-        if level is None or level.day != self._day.today:
+        """Whether its underlying, or a future that it rests on, has had a price since its last trade."""
+        terms, today = listing.instrument, self._day.today
+        if not self._valuation.follows_level(terms):
             return False
-        return level.trade > evidence.last_number if level.trade else level.time >= evidence.last_time
+        state = self._underlyings.state(terms.underlying)
+        if today in state.closes or state.last_time >= evidence.last_time:
+            return True
+        by_expiry = self._valuation.futures_by_expiry(terms.underlying).items()
+        futures = [each for expiry, alike in by_expiry if terms.is_option or expiry < terms.expiry for each in alike]
+        traded = (self._evidence.rows.get(each.symbol) for each in futures)
+        is_given = any(self._valuation.given(each) is not None for each in futures)
+        return is_given or any(each and each.last_number > evidence.last_number for each in traded)
 
     def _has_level(self, code: str) -> bool:
         return self._underlyings.parameters(code).kind in (Kind.INDEX, Kind.STOCK)

@@ -57,9 +57,14 @@ class SettlementPrices:
             terms, mark = listing.instrument, valuation.mark(listing.symbol)
             if terms.is_option and mark.price is not None and (model := valuation.model(terms)):
                 mark.volatilities = (*mark.volatilities[-4:], model.volatility)
-            if cascades(terms) and self.final.is_due(terms, today) and terms.symbol not in frozen:
-                mark.source = Source.FINAL  # MEFF Energy 2.3.2.1. It only carries the position into its parts.
+        self.fix_cascades(today, frozen)
         self._floor.events.append(SettlementPricesFixed(self._day.market.name))
+
+    def fix_cascades(self, day: date, frozen: Container[str]) -> None:
+        """MEFF Energy 2.3.2.1: the last daily price is the final one. It only carries a position into its parts."""
+        for terms in (each.instrument for each in self.unsettled()):
+            if cascades(terms) and self.final.is_due(terms, day) and terms.symbol not in frozen:
+                self._valuation.change(terms.symbol).source = Source.FINAL
 
     def fix_final(self, day: date, frozen: Container[str]) -> list[Listing]:
         """Those that are due by the end of that day, and have their inputs."""

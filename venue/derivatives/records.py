@@ -109,6 +109,7 @@ class UnderlyingState(Struct, array_like=True):
     price_before_action: int | None = None  # it stands for as long as the action is overdue
     closed_at: int = 0  # when today's close was entered
     ratios: tuple[tuple[date, int, int], ...] = ()  # of its recent adjustments, as in Mark
+    suspended_on: tuple[date, ...] = ()  # the latest days that ended with it suspended
 
 
 class Level(Struct, array_like=True, frozen=True):

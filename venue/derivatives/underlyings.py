@@ -180,8 +180,16 @@ class Underlyings:
         text = "No new series will be listed." if command.stopped else "New series are listed again."
         self._floor.announce(self._day.market, f"Contracts on {command.code}", text)
 
-    def forget_old(self) -> None:
+    def was_suspended(self, code: str, day: date) -> bool:
+        """At that day's end. For one that is still to end, or whose close never came, it is as it stands now."""
+        state = self.state(code)
+        return day in state.suspended_on or (state.suspended and (day >= self._day.today or day not in state.closes))
+
+    def end_day(self) -> None:
         today = self._day.today
+        for code in [code for code, state in self._states.rows.items() if state.suspended]:
+            state = self.change(code)
+            state.suspended_on = (*(day for day in state.suspended_on if day >= today - _CLOSES_KEPT), today)
         for key in [key for key in self._hours.rows if key[-10:] < str(today - _KEPT)]:
             self._hours.remove(key)
         for key in [key for key in self._minutes.rows if key[-10:] < str(today - _CLOSES_KEPT)]:

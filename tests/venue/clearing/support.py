@@ -1,15 +1,18 @@
 """A cleared market for tests, on the pure bench."""
 
 from collections import Counter
+from copy import copy, deepcopy
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 import msgspec
 
 from tests.venue.support import BUY, CLIENTS, MARKET, MONDAY, OWN, SELL, Bench, bond, broker, member, px, trader
 from venue.breaches import BREACH
-from venue.clearing.commands import MoveCollateral
+from venue.clearing.commands import MoveCollateral, PaymentEntry, RecordPayments
+from venue.clearing.margin import FINE
 from venue.clearing.position import Holder
 from venue.clearing.records import Pot, Purpose
 from venue.clearing.statement import END_OF_DAY, Summary, read_statement, statement_kind
@@ -35,6 +38,8 @@ VELA = Underlying(code="VELA", price=px(24), lists=("stock-future", "american-op
 RIOS = Underlying(code="RIOS", price=px(8), lists=("cash-stock-future", "european-option"))
 BONO = Underlying(code="BONO10", kind=Kind.NOTIONAL_BOND, lists=("bono-future",))
 POWER = Underlying(code="POWER", kind=Kind.POWER, lists=("base-future", "base-swap"))
+# For tests of other things: a bond trades without any deposit, and a reported trade of any size counts for the price.
+EASY_GROUPS = tuple(replace(each, guarantees_first=False, price_setting_size=1) for each in MEFF.groups)
 TEN_YEAR = {"sovereign": True, "outstanding": 10**10}
 
 
@@ -58,7 +63,7 @@ class Cleared(Bench):
         self._underlyings = {each.code: each for each in extra if isinstance(each, Underlying)} or {IBEX.code: IBEX}
         firms = *map(clearing_member, ("ALBA", "BRIO", "CIMA")), non_clearing_member("DUNA", "ALBA")
         usual = *firms, broker("FARO", "ALBA", "BRIO"), bond("BOND", **TEN_YEAR)
-        super().__init__(*usual, *extra, rules=replace(MEFF, **rules), clock=clock)
+        super().__init__(*usual, *extra, rules=replace(MEFF, **{"groups": EASY_GROUPS} | rules), clock=clock)
 
     def directory_with(self, *changed):
         underlyings = self._underlyings | {each.code: each for each in changed if isinstance(each, Underlying)}
@@ -110,6 +115,32 @@ class Cleared(Bench):
     def deposit(self, firm, amount, purpose=Purpose.POSITION, group=Group.FINANCIAL, account=""):
         """Euros in cash."""
         self.do(MoveCollateral(Pot(firm, purpose, group, account), euros(amount)))
+
+    def pay(self, *members):
+        """Records all their net cash as paid; or everyone's."""
+        payments = self.house.payments
+        found = [each for member in members or payments.members() for each in payments.open_of(member)]
+        if found:
+            self.do(RecordPayments(tuple(PaymentEntry(each.member, each.day) for each in found)))
+
+    def worth(self, member):
+        """In cents: its positions at their prices, its cash so far, and its collateral before haircuts."""
+        house = self.house
+        positions = [each for each in house.ledger.of_member(member) if each.is_open]
+        value = sum(Fraction(each.net * house.exposures.value(each.contract), FINE) - each.cost for each in positions)
+        lines = [
+            line for each in self.summaries() if (found := self.statement(member, each.day)) for line in found.lines
+        ]
+        paid = [line.position for line in lines if line.position.holder.member == member]
+        cash = sum(sum(each.cash.values()) for each in (*paid, *house.ledger.of_member(member)))
+        return value + cash + sum(house.collateral.worth_of(each, False) for each in house.collateral.of_member(member))
+
+    def twin(self):
+        """Another venue, from a copy of the journal."""
+        twin = copy(self)
+        twin.journal = deepcopy(self.journal)
+        twin.restart()
+        return twin
 
     def end_day(self):
         self.move_to("23:00")

@@ -11,7 +11,8 @@ from tests.venue.clearing.support import ACCOUNTS, IBEX, Cleared, clearing_membe
 from tests.venue.support import OWN, encode, px
 from venue.clearing import commands as c
 from venue.clearing.position import Holder
-from venue.clearing.records import Layer, Purpose
+from venue.clearing.records import Layer, PaymentState, Purpose
+from venue.clearing.risk import Scope
 from venue.reference.participant import Account, AccountKind, Capacity
 from venue.reference.underlying import Group
 from venue.refusal import Refusal
@@ -65,6 +66,7 @@ class Crisis:
         for member, default in self.defaults.items():
             cash = summary.net_cash.get(member, 0)
             assert cash >= 0 if default.certificate else cash == 0
+        self.bench.pay(*self.random.sample(CODES, 3))
         self.bench.next_day()
 
     def account(self, codes=CODES):
@@ -109,7 +111,11 @@ class Crisis:
             house = self.bench.house
             return encode(
                 [
-                    (house.statements.so_far(code).holdings, house.risk.excess(code), house.risk.uncovered(code))
+                    (
+                        house.statements.so_far(code).holdings,
+                        house.limits.excess(Scope(code)),
+                        house.risk.uncovered(code),
+                    )
                     for code in CODES
                 ]
             )
@@ -132,5 +138,7 @@ def test_no_defaulter_is_counted_on_to_pay_and_the_certificates_account_for_ever
         else:  # or has handed its collateral to its clearers, but for its clients' share
             accounted -= sum(use.available for use in certificate.uses if use.layer is Layer.POSITION)
             accounted += sum(each.amount for each in certificate.to_clients)
+    payments = crisis.bench.house.payments.table.rows.values()
+    accounted -= sum(each.amount for each in payments if each.state is PaymentState.IN_DEFAULT)  # never moved
     assert len(crisis.defaults) > 1
     assert sum(each.outside for each in crisis.bench.summaries()) == accounted

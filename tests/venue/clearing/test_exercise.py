@@ -111,7 +111,7 @@ def test_an_expiry_without_a_close_waits_with_its_instructions():
     instruct(bench, "ALBA", 4, abandon=True)
     with refused(Reason.QUANTITY, "holds 6"):
         instruct(bench, "ALBA", 7)
-    assert bench.end_day().waiting == [f"{CALL}: no final price or decision yet"]
+    assert bench.end_day().waiting == [f"{CALL}: its final price waits for the close of VELA on 2027-01-15"]
     bench.restart("2027-01-18T10:00")
     with refused(Reason.TOO_LATE):
         instruct(bench, "ALBA", 0, abandon=True)
@@ -137,7 +137,7 @@ def test_an_early_exercise_in_cash_is_at_the_close_of_its_own_day():
     symbol = bench.request_series("VELA", Product.CALL, expiry=EXPIRY, strike=px(23.5), physical=False)
     bench.trade("ALBA", "BRIO", 10, 1, symbol)
     instruct(bench, "ALBA", 4, symbol)
-    assert bench.end_day().waiting == [f"{symbol}: an exercise waits for a close"]
+    assert bench.end_day().waiting == [f"{symbol}: an exercise waits for the close of VELA on 2026-12-21"]
     bench.next_day()
     with refused(Reason.TOO_LATE, "stands"):
         instruct(bench, "ALBA", 0, symbol)

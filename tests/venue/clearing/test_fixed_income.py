@@ -144,7 +144,9 @@ def test_a_fail_of_shares_is_bought_in_too():
     bench.trade("ALBA", "BRIO", 2, 0.5, "CVELA24F7")
     bench.do(InstructExercise(None, holder_of("ALBA"), "CVELA24F7", 2))
     bench.next_day(date(2026, 12, 23))
-    bench.do(EndFail(fail(bench, contract=Contract("VELA", Group.FINANCIAL, bench.today)), px(25.5)))
+    bench.do(
+        EndFail(fail(bench, contract=Contract("VELA", Group.FINANCIAL, bench.today, series="CVELA24F7")), px(25.5))
+    )
     assert bench.end_day().outside == euros(200 * 1.5)
 
 

@@ -1,9 +1,11 @@
 """Work grows no faster than the job. It is counted in calls, so the machine's speed has no part in it."""
 
 import sys
+from dataclasses import replace
+from decimal import Decimal
 from functools import cache
 
-from tests.venue.clearing.support import IBEX, Cleared, clearing_member, non_clearing_member
+from tests.venue.clearing.support import IBEX, VELA, Cleared, clearing_member, non_clearing_member
 from tests.venue.support import BUY, OWN, SELL, px, trader
 from venue.book.commands import NewOrder
 from venue.clearing.commands import MoveCollateral
@@ -37,8 +39,8 @@ def costs(pairs):
         for code in firm.accounts:
             house.collateral.add(Pot(firm.code, Purpose.POSITION, Group.FINANCIAL, code), "EUR", 100)
             for symbol in ("FIBXF7", "FIBXG7"):
-                sides = (1, 0) if firm.clears_through else (0, 1)
-                house.ledger.change(Holder(firm.code, code), Contract(symbol, Group.FINANCIAL), *sides)
+                side = BUY if firm.clears_through else SELL
+                house.ledger.add(Holder(firm.code, code), Contract(symbol, Group.FINANCIAL), side, 1, 12_000_000)
     bench.trade("ALBA", "BRIO", 1, 12000)
 
     def deposit_and_trade():
@@ -62,3 +64,20 @@ def test_a_members_business_costs_the_same_however_much_the_others_hold():
 def test_the_end_of_day_grows_in_step_with_the_members():
     small, middle, large = (costs(pairs)["end of day"] for pairs in (20, 40, 60))
     assert large - middle <= 1.02 * (middle - small)
+
+
+def order_cost(shares):
+    """Of an order and its trade, for a member with every series of that many related shares."""
+    terms = {"offset_group": "shares", "offset_percent": Decimal(50), "lists": ("stock-future", "european-option")}
+    bench = Cleared(IBEX, *(replace(VELA, code=f"S{n}", **terms) for n in range(shares)), risk_limit=10**9)
+    for at, symbol in enumerate(bench.symbols()):
+        for firm, side in zip(("ALBA", "BRIO"), (BUY, SELL) if at % 3 else (SELL, BUY), strict=True):
+            if bench.terms(symbol).is_derivative:
+                bench.house.ledger.add(Holder(firm, OWN), Contract(symbol, Group.FINANCIAL), side, 1, 0)
+    bench.trade("ALBA", "BRIO", 1, 24, "FS0F7")
+    orders = [NewOrder(trader(firm), "id", "FS0F7", side, 1, px(24)) for firm, side in (("ALBA", BUY), ("BRIO", SELL))]
+    return calls(lambda: [bench.venue.execute(order) for order in orders])
+
+
+def test_an_order_costs_the_same_however_many_positions_its_member_has():
+    assert order_cost(12) <= 1.02 * order_cost(2)

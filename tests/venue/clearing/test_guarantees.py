@@ -42,7 +42,7 @@ def holding(contracts, *extra, side="ALBA", **rules):
 
 
 def outstanding(bench, firm="ALBA"):
-    return bench.house.guarantees.outstanding(firm) / 100
+    return bench.house.calls.outstanding(firm) / 100
 
 
 @pytest.mark.parametrize(("contracts", "fund"), [(10, 250_000), (300, 360_000)])
@@ -74,7 +74,8 @@ def test_omnibus_accounts_need_an_individual_guarantee(kind, contracts, individu
 
 
 def test_margin_beyond_the_risk_limit_needs_an_individual_guarantee():
-    bench = holding(10, risk_limit=50_000)
+    bench = holding(10)
+    bench.reconfigure(clearing_member("ALBA", risk_limit=50_000))
     bench.deposit("ALBA", 30_000)
     assert required(bench, "ALBA")[INDIVIDUAL] == 120_000 - 30_000 - 50_000  # 20.3 C 2
 
@@ -113,12 +114,12 @@ def test_a_call_that_is_not_met_in_time_is_a_breach_once():
     bench.deposit("BRIO", 370_000, OTHER, None)
     bench.restart("2026-12-22T10:00")
     bench.restart("2026-12-22T10:01")
-    assert (breaches(bench, Breach.MARGIN_CALL), bench.house.guarantees.is_overdue("ALBA")) == (["ALBA"], True)
+    assert (breaches(bench, Breach.MARGIN_CALL), bench.house.calls.is_overdue("ALBA")) == (["ALBA"], True)
     bench.deposit("ALBA", 369_999.99, OTHER, None)
-    assert bench.house.guarantees.is_overdue("ALBA")
+    assert bench.house.calls.is_overdue("ALBA")
     bench.deposit("ALBA", 0.01)
     bench.restart()
-    assert not bench.house.guarantees.is_overdue("ALBA")
+    assert not bench.house.calls.is_overdue("ALBA")
 
 
 def test_a_stop_between_two_members_checks_loses_neither():
@@ -151,7 +152,7 @@ def test_lifting_an_extraordinary_guarantee_does_not_hurry_the_days_call():
     bench.deposit("ALBA", 40_000, Purpose.EXTRAORDINARY)
     bench.end_day()
     bench.do(DemandGuarantee(FINANCIAL, 0, "ALBA"))
-    assert news(bench, "ALBA") == ["Margin call: Deposit 370000.00 euros by 2026-12-22 10:00."]
+    assert (outstanding(bench), bench.house.calls.next_due("ALBA")) == (370_000, bench.time("2026-12-22T10:00"))
 
 
 def test_securities_count_at_their_price_less_a_haircut():
@@ -165,14 +166,14 @@ def test_securities_count_at_their_price_less_a_haircut():
     assert bench.house.collateral.values()[MARGIN] == pytest.approx(euros(14_000 + dirty * 0.95), abs=1)
 
 
-@pytest.mark.parametrize("security", [bond, bill])
-def test_a_security_that_matures_stops_counting_and_can_be_taken_back(security):
+@pytest.mark.parametrize(("security", "repaid"), [(bond, 1_030_000), (bill, 1_000_000)])
+def test_a_security_that_matures_becomes_the_cash_that_it_repays(security, repaid):
     bench = Cleared(security("OLD", sovereign=True, issue_date=date(2025, 12, 23), maturity_date=date(2026, 12, 23)))
     bench.do(MoveCollateral(MARGIN, 10**6, "OLD"))
-    bench.next_day(date(2026, 12, 28))
-    assert bench.house.collateral.values()[MARGIN] == 0
-    bench.do(MoveCollateral(MARGIN, -(10**6), "OLD"))
-    assert bench.house.collateral.table.rows == {}
+    bench.next_day()
+    assert bench.house.collateral.held(MARGIN, "OLD") == 10**6
+    bench.restart("2026-12-23T00:01")
+    assert [each.assets for each in bench.house.collateral.of_member("ALBA")] == [{CASH: euros(repaid)}]
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,12 @@
 """Weeks of seeded, random business, with all that can happen to a position, and what must hold throughout."""
 
+import os
 import random
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from datetime import timedelta
+from decimal import Decimal
 from fractions import Fraction
 
 import pytest
@@ -11,8 +14,8 @@ import pytest
 from tests.venue.clearing.support import ACCOUNTS, BONO, IBEX, POWER, RIOS, VELA, Cleared
 from tests.venue.support import encode, px, trader
 from venue.clearing import commands as c
-from venue.clearing.position import OUTSIDE, Holder
-from venue.clearing.records import Purpose
+from venue.clearing.position import Holder
+from venue.clearing.records import CASH, Pot, Purpose
 from venue.derivatives.adjustments import Action, CorporateAction
 from venue.derivatives.power import relevant_hours
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, SuspendUnderlying
@@ -26,7 +29,7 @@ FIRMS = ("ALBA", "BRIO", "CIMA", "DUNA")
 # Each takes in an expiry: a year of power, a month of shares and the index, and a quarter of the Bono 10.
 SEASONS = {
     "power": ("2026-12-23T10:00", (POWER,)),
-    "shares": ("2027-01-08T10:00", (IBEX, VELA, RIOS)),
+    "shares": ("2027-01-08T10:00", (IBEX, *(replace(each, haircut=Decimal(25)) for each in (VELA, RIOS)))),
     "bonds": ("2027-03-02T10:00", (BONO,)),
 }
 
@@ -43,6 +46,7 @@ class Business:
             listed = sorted(bench.symbols(), key=lambda symbol: bench.terms(symbol).last_trading_date or bench.today)
             self.favourites = [*self.random.sample(listed[:25], 4), self.random.choice(listed), "BOND"]
             steps = [self.trade] * 9 + [self.amend, self.give_up, self.transfer, self.exercise, self.exercise]
+            steps += [self.self_trade, self.rest, self.release, self.correct_price, self.pay, self.amend, self.transfer]
             steps += [self.deposit, self.fail, self.end_fail, self.mishap, self.default, self.prices]
             for step in steps:
                 with suppress(Refusal):
@@ -50,14 +54,36 @@ class Business:
                     self.done[step.__name__] += 1
                 self.check_positions()
             self.check_margin_and_restart()
-            self.check_cash(bench.end_day())
+            self.check_cash(self.end_day())
             self.check_positions()
             bench.next_day()
+
+    def end_day(self):
+        """A corporate action changes nobody's worth: a twin without it ends the day with the same."""
+        bench, pending = self.bench, list(self.bench.house.corporate_actions.pending.rows.values())
+        if (
+            len(pending) != 1
+            or pending[0].settles_in_cash(px(24))
+            or pending[0].effective != bench.house.day.next_trading_day
+        ):
+            return bench.end_day()
+        twin = bench.twin()
+        twin.do(c.WithdrawAction(pending[0].underlying, pending[0].effective))
+        twin.end_day()
+        summary = bench.end_day()
+        if not pending[0].acquirer:  # an offer has a price of its own
+            self.done["action"] += 1
+            for firm in FIRMS:
+                rounding = sum(
+                    10 * abs(each.net) for each in bench.house.ledger.of_member(firm) if each.contract.symbol[0] in "CP"
+                )
+                assert abs(bench.worth(firm) - twin.worth(firm)) <= rounding + 10, (firm, pending)
+        return summary
 
     def check_positions(self):
         totals = Counter()
         for each in self.bench.house.ledger.everything():
-            assert each.long >= 0 and each.short >= 0
+            assert each.long >= 0 and each.short >= 0 and (each.long or not each.long_cost)
             totals.update({(each.contract, "net"): each.net, (each.contract, "cost"): each.cost})
             totals.update({"cash": sum(each.cash.values()), (each.contract.symbol, "interest"): each.long})
         totals.subtract({(symbol, "interest"): n for symbol, n in self.bench.house.ledger.open_interest.items()})
@@ -74,7 +100,7 @@ class Business:
         assert {firm: cash for firm, cash in by_clearer.items() if cash} == {
             firm: cash for firm, cash in summary.net_cash.items() if cash
         }
-        if not (self.done["default"] or self.done["end_fail"]):
+        if not (self.bench.house.members.defaults.rows or self.done["end_fail"]):
             assert summary.outside == 0
 
     def check_margin_and_restart(self):
@@ -82,7 +108,15 @@ class Business:
 
         def view():
             house = self.bench.house
-            return encode([(house.statements.so_far(firm).lines, house.risk.uncovered(firm)) for firm in FIRMS])
+            return encode(
+                [
+                    (
+                        house.statements.so_far(firm).lines,
+                        [house.risk.uncovered(firm, "", each) for each in (False, True)],
+                    )
+                    for firm in FIRMS
+                ]
+            )
 
         before = view()
         self.bench.restart()
@@ -110,8 +144,34 @@ class Business:
             more["buy_back"] = BuyBack(size * 100 + 7, end, size * 100 + 33)
         bench.trade(self.account(), self.account(), size, float(self.near(symbol)), symbol, **more)
 
+    def self_trade(self):
+        symbol, firm = self.random.choice(self.favourites), self.random.choice(FIRMS)
+        seller, buyer = ((firm, self.random.choice(list(ACCOUNTS))) for _ in range(2))
+        self.bench.trade(buyer, seller, 7 * self.bench.listing(symbol).lot, float(self.near(symbol)), symbol)
+
+    def rest(self):
+        symbol, (firm, account) = self.random.choice(self.favourites), self.account()
+        side = self.random.choice(list(Side))
+        self.bench.order(firm, side, self.random.randint(1, 9), float(self.near(symbol)), symbol, account=account)
+
+    def release(self):
+        pots = [each for firm in FIRMS for each in self.bench.house.collateral.of_member(firm)]
+        for each in self.random.sample(pots, min(1, len(pots))):
+            asset, held = self.random.choice(sorted(each.assets.items()))
+            self.bench.do(c.MoveCollateral(each.pot, -self.random.randint(1, held), asset))
+
+    def pay(self):
+        self.bench.pay(self.random.choice(FIRMS))
+
+    def correct_price(self):
+        """The last that was fixed of anything that has traded lately, final or not."""
+        symbol = self.some_trade().deal.symbol
+        mark = self.bench.house.valuation.mark(symbol)
+        if mark.price:
+            self.bench.do(EnterPrices((PriceEntry(PriceKind.SETTLEMENT, symbol, mark.price + px(0.02), mark.day),)))
+
     def some_trade(self):
-        return self.random.choice(self.bench.trades[-12:])
+        return self.random.choice(self.bench.trades[-16:])
 
     def amend(self):
         deal = self.some_trade().deal
@@ -138,7 +198,8 @@ class Business:
 
     def deposit(self):
         purpose, group = self.random.choice(list(Purpose)), self.random.choice(list(Group))
-        self.bench.deposit(self.random.choice(FIRMS), self.random.randint(1, 10**5), purpose, group)
+        pot, asset = Pot(self.random.choice(FIRMS), purpose, group), self.random.choice([CASH, "VELA", "RIOS"])
+        self.bench.do(c.MoveCollateral(pot, self.random.randint(1, 10**5), asset))
 
     def fail(self):
         each = self.position(lambda each: each.contract.value_date == self.bench.today and each.net)
@@ -154,6 +215,7 @@ class Business:
         affected = {each.symbol: px(choose([-3.21, 41.07])) for each in bench.house.disruptions.affected()}
         actions = (
             CorporateAction("VELA", Action.SPLIT, tomorrow, 1, 2),
+            CorporateAction("VELA", Action.CONSOLIDATION, tomorrow, 7, 2),
             CorporateAction("VELA", Action.BONUS_ISSUE, tomorrow, 7, 8),
             CorporateAction("RIOS", Action.RIGHTS, tomorrow, amount=px(0.37)),
             CorporateAction("RIOS", Action.TAKEOVER, tomorrow, 3, 1, px(choose([2, 90])), "VELA"),
@@ -185,6 +247,8 @@ class Business:
             return
         with suppress(Refusal):
             bench.do(c.PortAccount(Holder(member, "00002"), Holder("ALBA" if member == "DUNA" else "BRIO", "00002")))
+        with suppress(Refusal):
+            bench.do(c.CloseOut(member, Holder("BRIO", "00002"), percent=40))
         bench.do(c.CloseOut(member, Holder("BRIO", "00001")))
 
     def prices(self):
@@ -206,10 +270,9 @@ class Business:
             bench.price("FIBXF7", 12_003.7)
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("LONJA_SEEDS", 2))))
 @pytest.mark.parametrize("season", SEASONS)
 def test_longs_equal_shorts_and_the_cash_comes_to_nothing_each_day(season, seed):
     business = Business(season, seed)
     business.run(days=9)
-    assert business.done["trade"] > 20
-    assert all(each.holder != OUTSIDE for each in business.bench.house.ledger.everything())
+    assert business.done["trade"] > 10

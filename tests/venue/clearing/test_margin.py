@@ -9,8 +9,9 @@ import pytest
 import QuantLib as ql
 
 from tests.venue.clearing.support import IBEX, POWER, RIOS, VELA, Cleared, euros, margin
-from tests.venue.support import px
+from tests.venue.support import BUY, OWN, SELL, px
 from venue.clearing.margin import Margin
+from venue.clearing.position import Contract, Holder
 from venue.reference.instrument import Product
 from venue.reference.underlying import Group
 
@@ -36,16 +37,17 @@ def option_value(terms, today, price, volatility, dividend_yield):
     ("underlying", "scan", "dividend_yield"), [(IBEX, 0.10, 0.02), (VELA, 0.15, 0), (RIOS, 0.15, 0)]
 )
 def test_the_scan_is_the_worst_loss_of_a_full_revaluation(underlying, scan, dividend_yield, seed):
-    bench, choose, spot = Cleared(underlying), random.Random(seed), underlying.price / px(1)
+    bench = Cleared(replace(underlying, short_option_minimum=Decimal(0)))
+    choose, spot = random.Random(seed), underlying.price / px(1)
+    bench.close(underlying.code, spot)
     series = [each for each in map(bench.terms, bench.symbols()) if each.is_derivative and not each.on_dividends]
     for terms in series:
         if not terms.is_option:
             bench.price(terms.symbol, spot)
     book = [(terms, choose.choice([-1, 1]) * choose.randint(1, 30)) for terms in choose.sample(series, 7)]
     for terms, net in book:
-        listing = bench.listing(terms.symbol)
-        price = max(1, listing.reference // listing.tick) * listing.tick / px(1)
-        bench.trade(*("ALBA", "BRIO")[:: 1 if net > 0 else -1], abs(net), price, terms.symbol)
+        for firm, side in zip(("ALBA", "BRIO"), (BUY, SELL) if net > 0 else (SELL, BUY), strict=True):
+            bench.house.ledger.add(Holder(firm, OWN), Contract(terms.symbol, terms.group), side, abs(net), 0)
 
     def worth(price, volatility):
         def unit(terms):

@@ -139,7 +139,7 @@ def test_a_member_that_is_flat_can_leave_and_its_trades_stay_as_they_are():
     with refused(Reason.TOO_LATE, "closed"):
         bench.do(CancelTrade(1, "an error"))
     assert bench.end_day().calls.keys() == {"ALBA", "BRIO"}
-    assert "CIMA" not in bench.house.guarantees.calls.rows
+    assert "CIMA" not in bench.house.calls.daily.rows
 
 
 def test_a_trade_in_a_bond_that_is_no_longer_listed_is_not_transferred():

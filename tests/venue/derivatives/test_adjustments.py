@@ -71,16 +71,21 @@ def test_the_formula(case):
 
 
 @each_case
-def test_positions_take_the_new_terms_overnight_and_no_cash_moves_for_it(case):
+def test_positions_take_the_new_terms_overnight_and_cash_moves_only_for_rounding(case):
     bench, prices = Cleared(VELA, RIOS), {"FVELAF7": 24.2, "CVELA25F7": 0.4, "FVELAZ7D": 0.9}
     for symbol, price in prices.items():
         bench.trade("ALBA", "BRIO", 2, price, symbol)
+        bench.price(symbol, price)
     bench.do(AnnounceAction(case.action))
     bench.close("VELA", 24)
     bench.close("RIOS", 8)
     bench.restart()
     assert bench.end_day().waiting == []
-    assert bench.cash("ALBA") == {Cash.PREMIUM: -euros(2 * 100 * 0.4)}
+    rounding = euros(2 * 100 * 0.4) - 2 * case.contracts * round(
+        case.shares * bench.house.valuation.mark("CVELA25F7").price / px(0.01)
+    )
+    paid = {Cash.ROUNDING: rounding} if abs(rounding) >= 2 * 10 else {}
+    assert bench.cash("ALBA") == {Cash.PREMIUM: -euros(2 * 100 * 0.4)} | paid
 
     bench.restart()
     future, option, dividends = map(bench.terms, prices)

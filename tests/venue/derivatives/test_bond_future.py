@@ -75,6 +75,7 @@ def bench():
     bench = Cleared(BONO, PAR, clock=f"{LAST_DAY}T10:00")
     bench.trade("ALBA", "BRIO", 6, 125, "FB10H7")
     bench.trade("CIMA", "BRIO", 2, 125, "FB10H7")
+    bench.price("BOND", 100)
     return bench
 
 
@@ -107,6 +108,13 @@ def test_sellers_deliver_what_they_notify_and_else_the_cheapest_and_buyers_share
     assert bench.house.ledger.everything() == []
 
 
+def test_the_final_price_waits_for_that_days_price_of_every_bond_in_the_basket(bench):
+    assert bench.end_day().waiting == [f"FB10H7: its final price waits for the price on {LAST_DAY} of PAR"]
+    bench.next_day()
+    bench.price("PAR", 125.5, day=LAST_DAY)
+    assert mark(bench, "FB10H7") == (px(125.5), Source.FINAL)
+
+
 def test_a_notice_names_a_bond_of_the_basket_and_no_more_than_the_account_is_short(bench):
     with refused(Reason.UNKNOWN_INSTRUMENT, "BOND, PAR"):
         notify(bench, "LIQUID", 1)
@@ -123,6 +131,7 @@ def test_a_notice_names_a_bond_of_the_basket_and_no_more_than_the_account_is_sho
 def test_a_notice_counts_for_as_much_as_the_account_is_still_short(bench):
     notify(bench, "BOND", 8)
     bench.trade("BRIO", "ALBA", 6, 125, "FB10H7")
+    bench.price("PAR", 125)
     bench.next_day(DELIVERY)
     assert holdings(bench, "BRIO") == {"BOND": -200_000}
 
@@ -131,8 +140,8 @@ def test_with_an_empty_basket_the_delivery_waits_and_interest_accrues_until_it_i
     bench = Cleared(BONO, bond("BOND"), clock=f"{LAST_DAY}T10:00")
     bench.trade("ALBA", "BRIO", 1, 125, "FB10H7")
     bench.next_day(DELIVERY)
-    assert bench.end_day().waiting == ["FB10H7: no final price or decision yet"]
+    assert "FB10H7: its final price waits for the price on 2027-03-08 of a bond" in bench.end_day().waiting[0]
     bench.next_day()
     bench.reconfigure(PAR)
-    bench.end_day()
+    bench.price("PAR", 100)
     assert deliveries(bench, "ALBA") == [("PAR", date(2027, 3, 12), 100_000, round(100_000 * (100 + 6 * 2 / 366)))]

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from unittest.mock import ANY
 
 import pytest
 import QuantLib as ql
@@ -13,6 +14,7 @@ from tests.venue.derivatives.support import EXPIRY_DAY, FEBRUARY, JANUARY, deliv
 from tests.venue.support import BUY, CLIENTS, px, refused
 from venue.book.order import OrderStatus
 from venue.clearing.commands import AnnounceAction, AnnounceBid, InstructExercise, WithdrawAction
+from venue.clearing.lacks import Need
 from venue.clearing.position import Cash, Holder
 from venue.derivatives.adjustments import Action, CorporateAction
 from venue.derivatives.records import PriceKind, Source, SuspendUnderlying
@@ -103,7 +105,7 @@ def test_series_that_are_adjusted_into_the_same_terms_each_keep_their_positions(
     assert holdings(bench, "ALBA") == {"CVELA23F7": 1000, "CVELA24F7": 1000}
     bench.close("VELA", 0.03)
     bench.end_day()
-    assert deliveries(bench, "ALBA") == [("VELA", date(2027, 1, 19), 200_000, euros(4000))]
+    assert deliveries(bench, "ALBA") == [("VELA", date(2027, 1, 19), 100_000, euros(2000))] * 2
 
 
 def test_an_offer_is_applied_before_the_acquirers_own_action_of_the_same_day(bench):
@@ -127,17 +129,18 @@ def test_a_future_that_expires_on_the_eve_waits_for_its_own_close_and_not_the_ad
     announce(bench, Action.SPLIT, 1, 2, code="RIOS")
     bench.end_day()
     bench.next_day()
-    assert bench.end_day().waiting == ["FRIOSF7C: no final price or decision yet"]
+    assert bench.end_day().waiting == ["FRIOSF7C: its final price waits for the close of RIOS on 2027-01-15"]
     bench.next_day()
     bench.price("RIOS", 8.1, PriceKind.CLOSE, day=JANUARY)
     assert bench.house.underlyings.price("RIOS") == px(4)
     bench.end_day()
-    assert (bench.cash("ALBA"), holdings(bench, "ALBA")) == ({Cash.VARIATION: euros(10)}, {})
+    assert (bench.cash("ALBA"), holdings(bench, "ALBA")) == ({Cash.EXPIRY: euros(10)}, {})
 
 
 def test_a_postponed_delivery_gives_the_adjusted_shares_for_the_same_cash():
     bench = Cleared(VELA, clock=EXPIRY_DAY)
     bench.trade("ALBA", "BRIO", 3, 24, "FVELAF7")
+    bench.price("VELA", 24, PriceKind.LAST)
     bench.do(SuspendUnderlying("VELA"))
     announce(bench, Action.CAPITAL_RETURN, amount=px(6))  # it has no close, so its last price of 24 serves
     assert bench.end_day().waiting == []
@@ -151,6 +154,8 @@ def test_a_cash_takeover_settles_everything_at_its_value_on_the_figures_from_bef
     for symbol, price in {"FVELAG7": 24, "CVELA25G7": 0.4, "FVELAZ7D": 0.9}.items():
         bench.trade("ALBA", "BRIO", 1, price, symbol)
     bench.trade("CIMA", "BRIO", 1, 0.4, "CVELA26G7")
+    bench.close("VELA", 24)
+    bench.price("CVELA26G7", 0.4)
     bench.end_day()
     bench.next_day()
     bench.do(AnnounceBid("VELA"))
@@ -253,11 +258,8 @@ def test_while_an_action_waits_nothing_trades_is_listed_or_follows_the_share(ove
 def test_a_late_action_uses_the_eves_close_and_its_series_then_trade_again(overdue):
     bench = overdue
     bench.price("VELA", 24, PriceKind.CLOSE, day=MONDAY)
-    bench.close("VELA", 18.1)
-    assert bench.end_day().waiting == []
     assert (mark(bench, "FVELAF7")[0], sizes(bench, "FVELAF7")) == (px(18), [133])
-    assert bench.house.underlyings.price("VELA") == px(18.1)
-    bench.next_day()
+    assert bench.house.end_of_day.lacks() == [(Need.PRICE, "VELA", ANY)]
     assert [bench.listing(symbol).phase for symbol in ("FVELAF7", "FVELAH7")] == ["trading", "halted"]
 
 
@@ -289,7 +291,7 @@ def test_a_series_that_expires_while_an_action_waits_is_adjusted_before_it_settl
     bench.price("VELA", 24, PriceKind.CLOSE, day=date(2027, 1, 14))
     bench.next_day()
     bench.end_day()
-    assert deliveries(bench, "ALBA") == [("VELA", date(2027, 1, 21), 133, euros(133 * 18))]
+    assert deliveries(bench, "ALBA") == [("VELA", date(2027, 1, 20), 133, euros(133 * 18))]
     assert not any(cash for summary in bench.summaries() for cash in summary.net_cash.values())
 
 

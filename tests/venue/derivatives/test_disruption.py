@@ -55,9 +55,10 @@ def test_only_a_trade_that_closes_a_position_is_registered_in_an_affected_series
 
 def test_an_affected_series_outlives_its_expiry_until_the_decision(bench):
     bench.next_day("2027-02-09")
-    assert bench.summaries()[-1].waiting == [f"{FUTURE}: no final price or decision yet"]
+    assert bench.summaries()[-1].waiting == [
+        f"{FUTURE}: its final price waits for the decision on the market disruption"
+    ]
     bench.do(DecideDisruption(Decision.NONE))
-    bench.next_day()
     assert holdings(bench, "ALBA") == {f"SBASE-202702{day:02}": 2 for day in range(1, 29)}
     assert cash_to_date(bench, "ALBA") == 0
 

@@ -49,7 +49,10 @@ def test_it_settles_at_the_sum_of_the_dividends_whose_ex_dates_are_in_its_year(b
     assert bench.cash("ALBA") == {Cash.VARIATION: euros(2 * 1000 * 0.125)}
 
 
-def test_with_no_dividend_it_settles_at_nothing(bench):
+def test_with_no_dividend_it_waits_to_be_told_so_and_then_settles_at_nothing(bench):
+    bench.next_day(EXPIRY)
+    assert "waits for the dividends of VELA from 2026-12-19 to 2027-12-17" in str(bench.house.end_of_day.lacks()[0])
+    dividend(bench, 0, "2027-06-01")
     assert (final_price(bench), bench.cash("ALBA")) == (0, {Cash.VARIATION: -euros(2000)})
 
 

@@ -156,7 +156,9 @@ def test_a_swap_settles_once_after_its_delivery_even_at_a_negative_price(sunday)
 def test_a_provisional_price_is_paid_and_then_put_right(sunday):
     enter_hours(sunday, SUNDAY, lambda hour: 43 if hour < 25 else None)
     sunday.price("SBASE-20271031", 42, PriceKind.PROVISIONAL)
-    assert sunday.end_day().waiting == ["SBASE-20271031: no final price or decision yet"]
+    assert sunday.end_day().waiting == [
+        "SBASE-20271031: its final price waits for the hourly prices of POWER on 2027-10-31"
+    ]
     assert sunday.cash("ALBA") == {Cash.EXPIRY: euros(2 * 25 * 2)}
     assert mark(sunday, "SBASE-20271031") == (px(42), Source.PROVISIONAL)
     sunday.next_day()

@@ -110,12 +110,12 @@ def test_a_correction_changes_the_position_and_its_price(bench):
     assert (bench.held("ALBA"), bench.cash("ALBA")) == ((2, 0), {Cash.VARIATION: -euros(200)})
 
 
-def test_a_trade_stands_once_its_series_has_expired_or_been_adjusted():
+def test_a_trade_stands_once_its_series_or_its_shares_have_been_adjusted():
     bench = Cleared(VELA, clock=EXPIRY_DAY)
     numbers = [bench.trade("ALBA", "BRIO", 1, 24, symbol).deal.number for symbol in ("FVELAF7", "FVELAG7")]
     bench.close("VELA", 24)
     bench.do(AnnounceAction(CorporateAction("VELA", Action.SPLIT, date(2027, 1, 18), 1, 2)))
     bench.next_day()
     for number in numbers:
-        with refused(Reason.TOO_LATE, "has expired, or been adjusted"):
+        with refused(Reason.TOO_LATE, "adjusted"):
             bench.do(CancelTrade(number, "an evident error"))

@@ -9,7 +9,7 @@ import pytest
 import QuantLib as ql
 
 from tests.venue.clearing.support import BONO, IBEX, POWER, RIOS, VELA, Cleared, euros
-from tests.venue.derivatives.support import EXPIRY_DAY, JANUARY, deliveries, holdings, mark
+from tests.venue.derivatives.support import EXPIRY_DAY, JANUARY, cash_to_date, deliveries, holdings, mark
 from tests.venue.support import BUY, SELL, px, refused
 from venue.clearing.position import Cash
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, Source, SuspendUnderlying
@@ -29,12 +29,20 @@ def quote(bench, bid, offer, symbol="FIBXF7"):
     bench.order("BRIO", SELL, 1, offer, symbol)
 
 
+def trade_at_the_close(bench, quantity, price, symbol="FIBXF7", buyer="CIMA", seller="DUNA"):
+    if bench.venue.floor.now < bench.time("17:20"):
+        bench.move_to("17:20")
+    return bench.trade(buyer, seller, quantity, price, symbol)
+
+
 EVIDENCE = (  # the weakest first
+    (lambda bench: bench.trade("CIMA", "DUNA", 1, 11930, "FMIXF7"), 11930, Source.TRADE),
     (lambda bench: bench.close("IBEX35", 12100), round(12100 * math.exp(0.02 * YEARS)), Source.THEORETICAL),
     (lambda bench: quote(bench, 11900, 11950, "FMIXF7"), 11925, Source.MID),
-    (lambda bench: bench.trade("CIMA", "DUNA", 1, 11930, "FMIXF7"), 11930, Source.TRADE),
     (lambda bench: quote(bench, 12000, 12011), 12005.5, Source.MID),
-    (lambda bench: bench.trade("CIMA", "DUNA", 1, 12007), 12007, Source.TRADE),
+    (lambda bench: trade_at_the_close(bench, 1, 11930, "FMIXF7"), 11930, Source.WINDOW),
+    (lambda bench: trade_at_the_close(bench, 1, 12002), 12002, Source.WINDOW),
+    (lambda bench: trade_at_the_close(bench, 3, 12010), 12008, Source.WINDOW),
     (lambda bench: bench.price("FIBXF7", 12003.7), 12003.7, Source.GIVEN),
 )
 
@@ -84,8 +92,8 @@ def test_an_index_option_is_valued_on_its_future_at_the_volatility_of_its_last_t
         return mark(bench, "CIBX12000F7")
 
     assert settle(12100) == (px(round(black(12100, 25, 0.2))), Source.THEORETICAL)
-    bench.trade("ALBA", "BRIO", 1, 450, "CIBX12000F7")
-    assert settle(12100) == (px(450), Source.TRADE)
+    trade_at_the_close(bench, 1, 450, "CIBX12000F7")
+    assert settle(12100) == (px(450), Source.WINDOW)
     spread = ql.blackFormulaImpliedStdDev(ql.Option.Call, 12000, 12100, 450, math.exp(-0.02 * 24 / 365))
     assert settle(12300)[0] == px(round(black(12300, 23, spread / math.sqrt(24 / 365))))
     bench.price("IBEX35", 15, PriceKind.VOLATILITY)
@@ -99,7 +107,7 @@ def test_prices_are_entered_all_or_none():
         (PriceEntry(PriceKind.SETTLEMENT, "NONE", 1), Reason.UNKNOWN_INSTRUMENT, "NONE"),
         (PriceEntry(PriceKind.SETTLEMENT, "FIBXF7", 0), Reason.PRICE, "positive"),
         (PriceEntry(PriceKind.SETTLEMENT, "FIBXF7", px(10**6)), Reason.PRICE, "below"),
-        (PriceEntry(PriceKind.SETTLEMENT, "FIBXF7", 1, JANUARY), Reason.OTHER, "its own business day"),
+        (PriceEntry(PriceKind.SETTLEMENT, "FIBXF7", 1, JANUARY), Reason.OTHER, "is for today"),
         (PriceEntry(PriceKind.PROVISIONAL, "SBASE-20261222", 1), Reason.UNSUPPORTED, "due to settle"),
         (PriceEntry(PriceKind.CLOSE, "BOND", 1), Reason.UNKNOWN_INSTRUMENT, "no underlying"),
         (PriceEntry(PriceKind.CLOSE, "VELA", 0), Reason.PRICE, "positive"),
@@ -113,9 +121,6 @@ def test_prices_are_entered_all_or_none():
         with refused(reason, saying):
             bench.do(EnterPrices((good, wrong)))
     assert bench.house.underlyings.price("VELA") == px(24)
-    bench.end_day()
-    with refused(Reason.TOO_LATE, "the end of day has run"):
-        bench.price("FIBXF7", 12000)
 
 
 @pytest.mark.parametrize("price", [0.000001, 999_999.999999])
@@ -129,6 +134,7 @@ def test_the_days_end_at_the_most_extreme_prices_that_are_accepted(price):
         bench.next_day(day)
         bench.restart()
         bench.close("VELA", price)
+        bench.price("BOND", price)
     bench.price("FIBXH7", price)
     assert bench.end_day().waiting == []
     assert {sum(each.net_cash.values()) for each in bench.summaries()} == {0}
@@ -164,26 +170,25 @@ def test_the_index_settles_at_the_mean_of_one_value_a_minute_from_a_quarter_past
     assert bench.cash("CIMA") == {Cash.PREMIUM: -euros(40), Cash.EXPIRY: euros(29)}
 
 
-def test_a_minute_with_no_value_takes_the_last_before_it(expiring):
-    expiring.move_to("17:00")
-    index_at(expiring, ("12:00", 1), ("16:10", 12000), ("16:25:05", 12010), ("16:25:50", 12020))
-    expiring.end_day()
-    assert mark(expiring, "FIBXF7")[0] == px(12013)  # (10 x 12000 + 12010 + 19 x 12020) / 30
-
-
-@pytest.mark.parametrize("ticks", [[("16:00", 12000)], [("16:20", 12000)], [("16:50", 12000)]])
-def test_without_the_index_for_all_that_time_the_expiry_waits_for_a_given_price(expiring, ticks):
+def test_the_average_waits_for_every_minute_and_the_expiry_is_done_when_the_last_arrives(expiring):
     bench = expiring
     bench.move_to("17:00")
-    index_at(bench, *ticks)
-    assert bench.end_day().waiting == ["FIBXF7: no final price or decision yet"]
+    index_at(bench, ("10:00", 1), *((f"16:{minute}", 12000) for minute in range(15, 45) if minute != 20))
+    assert bench.end_day().waiting == ["FIBXF7: its final price waits for the value of IBEX35 on 2027-01-15 at 16:20"]
     bench.next_day()
-    bench.price("FIBXF7", 11990)
-    assert bench.end_day().waiting == []
-    assert (bench.cash("ALBA"), mark(bench, "PIBX12000F7")) == ({Cash.VARIATION: -euros(100)}, (px(10), Source.FINAL))
-    bench.next_day()
-    with refused(Reason.TOO_LATE, "has its final"):
-        bench.price("FIBXF7", 12000)
+    bench.restart()
+    index_at(bench, ("2027-01-15T16:20", 12300))
+    assert (mark(bench, "FMIXF7"), holdings(bench, "ALBA")) == ((px(12010), Source.FINAL), {})
+    bench.end_day()
+    assert cash_to_date(bench, "ALBA") == euros(100)
+
+
+def test_a_given_price_ends_the_wait_too(expiring):
+    expiring.next_day()
+    expiring.price("FIBXF7", 11990)
+    assert expiring.end_day().waiting == []
+    assert expiring.cash("ALBA") == {Cash.EXPIRY: -euros(100)}
+    assert mark(expiring, "PIBX12000F7") == (px(10), Source.FINAL)
 
 
 def test_an_expiry_on_any_other_day_takes_the_close(bench):
@@ -221,7 +226,9 @@ def test_a_suspension_postpones_the_delivery_and_leaves_the_cash_price_to_the_ex
     bench = shares
     bench.price("VELA", 23, kind)
     bench.do(SuspendUnderlying("VELA"))
-    assert bench.end_day().waiting == ["FVELAF7C: no final price or decision yet"]
+    assert bench.end_day().waiting == [
+        "FVELAF7C: its final price waits for the exchange's own price for the contracts on VELA, which is suspended"
+    ]
     assert deliveries(bench, "ALBA") == [("VELA", JANUARY, 200, euros(4600))]
     bench.restart()
     bench.next_day("2027-01-20")
@@ -229,11 +236,13 @@ def test_a_suspension_postpones_the_delivery_and_leaves_the_cash_price_to_the_ex
     bench.price("FVELAF7C", 20)  # as it opened again
     bench.end_day()
     assert deliveries(bench, "ALBA") == [("VELA", date(2027, 1, 22), 200, euros(4600))]
-    assert (bench.cash("CIMA"), holdings(bench, "CIMA")) == ({Cash.VARIATION: -euros(820)}, {})
+    assert (cash_to_date(bench, "CIMA"), holdings(bench, "CIMA")) == (-euros(820), {})
 
 
 def test_after_ten_business_days_a_postponed_delivery_is_made_anyway(shares):
     shares.do(SuspendUnderlying("VELA"))
+    assert "waits for the last price of VELA" in shares.house.end_of_day.lacks()[0].text  # never the configured one
+    shares.price("VELA", 24, PriceKind.LAST)
     shares.next_day("2027-01-29")
     assert deliveries(shares, "ALBA")[0][1] == JANUARY
     shares.end_day()
