@@ -161,7 +161,7 @@ class Marking:
             (deal.price, deal.time, deal.number) if deal else (None, 0, 0)
         )
         self._evidence.put(listing.symbol, evidence)
-        if deal and terms.is_option:
+        if deal and terms.is_option and self._valuation.given(listing) is None:
             self._imply_volatility(listing, evidence, deal.price)
         elif evidence.last_price != before and not self._valuation.follows_level(terms):
             self._valuation.moved(terms.underlying or terms.symbol)

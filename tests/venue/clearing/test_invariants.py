@@ -71,7 +71,8 @@ class Business:
         twin.do(c.WithdrawAction(pending[0].underlying, pending[0].effective))
         twin.end_day()
         summary = bench.end_day()
-        if not pending[0].acquirer:  # an offer has a price of its own
+        # An offer has a price of its own, and a defaulter's cash is withheld.
+        if not pending[0].acquirer and not bench.house.members.defaults.rows:
             self.done["action"] += 1
             for firm in FIRMS:
                 rounding = sum(
