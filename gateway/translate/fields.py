@@ -149,7 +149,8 @@ def parties(code: str, role: str) -> list[Body]:
 
 
 def nested_parties(code: str, role: str) -> list[Body]:
-    return [{Tag.NESTED_PARTY_ID: code, Tag.NESTED_PARTY_ID_SOURCE: _PROPRIETARY, Tag.NESTED_PARTY_ROLE: role}]
+    entry: Body = {Tag.NESTED_PARTY_ID: code, Tag.NESTED_PARTY_ID_SOURCE: _PROPRIETARY, Tag.NESTED_PARTY_ROLE: role}
+    return [entry] if code else []
 
 
 def party_text(code: str, role: str) -> str:

@@ -8,9 +8,11 @@ from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, write
 from gateway.translate import fields
 from gateway.translate.deal_text import DealText
+from gateway.translate.parties import CLEARING_FIRM
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.bilateral.report import Outcome, ReportNotice
+from venue.clearing.commands import TradeCleared
 from venue.post_trade.trade import BuyBack, Party, Trade, TradeCaptured, TradeType
 from venue.side import Side
 from venue.units import cash_text
@@ -49,12 +51,19 @@ class TradeCapture:
     def __init__(self, board: Switchboard) -> None:
         self._board = board
         board.on(TradeCaptured, self._captured)
+        board.on(TradeCleared, self._cleared)
         board.on(ReportNotice, self._notice)
 
     def _captured(self, event: TradeCaptured) -> None:
         for seat in self._board.audience(event.to):
             draft = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, _address(seat, event.trade))
             _write_registered(draft, self._board, seat, event.trade, False, event.moved)
+            seat.session.finish()
+
+    def _cleared(self, event: TradeCleared) -> None:
+        for seat in self._board.audience(event.to):
+            draft = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, None)
+            _write_registered(draft, self._board, seat, event.trade, False, cleared=event.side)
             seat.session.finish()
 
     def _notice(self, notice: ReportNotice) -> None:
@@ -71,24 +80,29 @@ def _address(seat: Seat, trade: Trade) -> str | None:
     return None
 
 
-def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False) -> str:
-    """`trade` is as the seat's firm may see it."""
+def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False, cleared: Side | None = None) -> str:
+    """`trade` is as the seat's firm may see it. `cleared` is the side that it clears for another member."""
     draft = Draft()
-    _write_registered(draft, board, seat, trade, again)
+    _write_registered(draft, board, seat, trade, again, cleared=cleared)
     return draft.take().decode("latin-1")
 
 
 def _write_registered(
-    draft: Draft, board: Switchboard, seat: Seat, trade: Trade, again: bool, moved: Side | None = None
-) -> None:
+    draft: Draft, board: Switchboard, seat: Seat, trade: Trade, again: bool, moved: Side | None = None,
+    cleared: Side | None = None,
+) -> None:  # fmt: skip
     """A drop copy gets one for every fill, so its fields go straight into bytes."""
     deal, cancelled, is_fixt = trade.deal, trade.cancelled, seat.session.is_fixt
     terms, time = board.deal_text(deal), trade.amended_at or deal.time
     amendment = TradeType.REVERSAL if cancelled else TradeType.CORRECTION if terms.revision else None
     seller, buyer = trade.seller, trade.buyer
-    own_side = moved or (Side.SELL if seller.account else Side.BUY)
-    report_id = f"T{terms.number}.{terms.revision}"
-    earlier = f"T{terms.number}.{terms.revision - 1}" if amendment else trade.party_on(own_side).client_id
+    own_side = moved or cleared or (Side.SELL if seller.account else Side.BUY)
+    stem, earlier, clearer = f"T{terms.number}", trade.party_on(own_side).client_id, ""
+    if cleared:  # the firm may also be a party, or clear the other side too
+        stem, earlier, clearer = f"C{terms.number}{'B' if cleared is Side.BUY else 'S'}", "", seat.firm
+    report_id = f"{stem}.{terms.revision}"
+    if amendment:
+        earlier = f"{stem}.{terms.revision - 1}"
     if moved:  # the trade keeps its revision, which the other side knows too
         amendment, time = TradeType.CORRECTION, board.floor.now
         report_id, earlier = f"{report_id}.A{board.serial()}", report_id
@@ -115,11 +129,13 @@ def _write_registered(
     draft.text(Tag.TRANSACT_TIME, board.transact_time() if time == board.floor.now else timestamp(time))
     draft.text(Tag.NO_SIDES, "2" if seller.member and buyer.member else "1")
     remark = terms.remark("supervision has changed the account" if moved else trade.reason)
-    _write_side(draft, is_fixt, "2", seller, terms, remark)
-    _write_side(draft, is_fixt, "1", buyer, terms, remark)
+    _write_side(draft, is_fixt, "2", seller, clearer, terms, remark)
+    _write_side(draft, is_fixt, "1", buyer, clearer, terms, remark)
 
 
-def _write_side(draft: Draft, is_fixt: bool, side: str, party: Party, terms: DealText, remark: str) -> None:
+def _write_side(
+    draft: Draft, is_fixt: bool, side: str, party: Party, clearer: str, terms: DealText, remark: str
+) -> None:
     """The two versions order a side's fields differently. An anonymous side is left out."""
     member, client = party.member, party.client
     if not member:
@@ -127,12 +143,14 @@ def _write_side(draft: Draft, is_fixt: bool, side: str, party: Party, terms: Dea
     draft.text(Tag.SIDE, side)
     if not is_fixt:
         _write_ids(draft, party)
-    draft.text(Tag.NO_PARTY_IDS, "2" if client else "1")
+    draft.text(Tag.NO_PARTY_IDS, "3" if client and clearer else "2" if client or clearer else "1")
     draft.fields(fields.party_text(member, fields.EXECUTING_FIRM))
     if party.settlement_bic or party.settlement_account:
         draft.fields(fields.instructions_text(party))
     if client:
         draft.fields(fields.party_text(client, fields.CLIENT))
+    if clearer:
+        draft.fields(fields.party_text(clearer, CLEARING_FIRM))
     draft.text(Tag.ACCOUNT, party.account)
     draft.fields(f"{'' if is_fixt else terms.gross}{terms.accrued}{terms.legs}{terms.net}{remark}")
     if is_fixt:

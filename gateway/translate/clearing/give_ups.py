@@ -15,6 +15,7 @@ from gateway.translate.instruments import (
 from gateway.translate.market_data import MarketData
 from gateway.translate.parties import (
     ALLOCATION,
+    CLEARING_FIRM,
     MEMBER_ROLES,
     NESTED_PARTIES,
     PARTIES,
@@ -147,8 +148,10 @@ class GiveUps:
         self._board.execute(AnswerGiveUp(seat.trader, report_id, status == _ACCEPTED, "".join(accounts)))
 
     def _notice(self, notice: GiveUpNotice) -> None:
+        """A clearing member's copy names only the accounts that it clears."""
         give_up, stage, price = notice.give_up, notice.stage, fields.price_text(notice.price)
         giver, is_giver = give_up.giver, notice.to.firm == give_up.giver.member
+        clearer = "" if is_giver or notice.to.firm == give_up.taker else notice.to.firm
         status, trade = _STATUSES.get(stage, _REJECTED), self._board.recall.trade(give_up.trade)
         allocation: Body = {
             Tag.ALLOC_ACCOUNT: give_up.account or fields.NO_ID,
@@ -170,7 +173,8 @@ class GiveUps:
             Tag.QUANTITY: give_up.quantity,
             Tag.AVG_PX: fields.price_text(trade.deal.figures.price) if trade else price,  # never a yield
             Tag.NO_PARTY_IDS: fields.parties(giver.member, fields.EXECUTING_FIRM)
-            + fields.parties(giver.account, POSITION_ACCOUNT),
+            + fields.parties(giver.account, POSITION_ACCOUNT)
+            + fields.parties(clearer, CLEARING_FIRM),
             Tag.TRADE_DATE: notice.trade_date,
             Tag.TRANSACT_TIME: self._board.transact_time(),
             Tag.TEXT: str(stage),
