@@ -12,10 +12,11 @@ from msgspec.structs import replace
 
 from venue.breaches import Breach, record_breach
 from venue.clearing.collateral import Collateral
-from venue.clearing.commands import CallMargin, DemandGuarantee
+from venue.clearing.commands import CallMargin, DemandGuarantee, MarginCalled
 from venue.clearing.members import Members
 from venue.clearing.records import LARGEST_AMOUNT, Balance, Call, CallKind, Guarantee, Pot, Purpose
 from venue.clearing.requirements import Requirements
+from venue.events import Audience
 from venue.floor import Floor
 from venue.market_day import MarketDay
 from venue.reference.underlying import Group
@@ -202,6 +203,7 @@ class Calls:
     def _announce(self, member: str, call: Call) -> None:
         self._book_check(member, call)
         if lack := self.lack(member, [call]):
+            self._floor.events.append(MarginCalled(Audience(member, drop_copy=True), call.kind, lack, call.due))
             due = to_datetime(call.due, self._day.market.zone)
             self._floor.tell(member, "Margin call", f"Deposit {cash_text(lack)} euros by {due:%Y-%m-%d %H:%M}.")
 

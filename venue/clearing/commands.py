@@ -6,7 +6,7 @@ from enum import StrEnum
 from msgspec import Struct, field
 
 from venue.clearing.position import Contract, Holder
-from venue.clearing.records import CASH, GiveUp, Pot
+from venue.clearing.records import CASH, CallKind, GiveUp, Pot
 from venue.derivatives.adjustments import CorporateAction
 from venue.derivatives.records import ClearingCommand
 from venue.events import Private
@@ -122,6 +122,14 @@ class CallMargin(ClearingCommand):
     """Calls the position margin that a clearing member, or each, lacks now. It is due in an hour."""
 
     member: str = ""
+
+
+class MarginCalled(Private):
+    """The firm has to deposit this many cents by then."""
+
+    kind: CallKind
+    amount: int
+    due: int
 
 
 class PaymentOutcome(StrEnum):

@@ -15,9 +15,11 @@ from venue.clearing.records import Balance, Call, Payment, PaymentState
 from venue.events import FollowUp
 from venue.floor import Floor
 from venue.market_day import MarketDay
+from venue.records import Note
 from venue.refusal import Reason, Refusal
 from venue.units import cash_text, to_datetime
 
+PAYMENT: Final = "payment"  # the kind of note. Each change has one, under the day of its statement.
 MOST_ENTRIES: Final = 10_000
 _KEPT: Final = timedelta(days=31)  # once it is paid
 
@@ -152,6 +154,7 @@ class Payments:
 
     def _put(self, payment: Payment) -> None:
         self.table.put(_key(payment), payment)
+        self._floor.store.changes.notes.append(Note(PAYMENT, payment.day, self._floor.now, payment))
         self._index(payment)
         self._book_check(payment)
         for hook in self.on_change:
