@@ -69,10 +69,12 @@ class JournalReader:
         for page in trade_pages(self._view, self._recent_trades, first, last, naming, latest_first):
             yield from page
 
-    def notes(self, kind: str, day: date) -> list[Note]:
-        query = "SELECT record FROM notes WHERE kind = ? AND day = ? AND number <= ? ORDER BY number"
-        rows = self._view.execute(query, (kind, str(day), self._last_note)).fetchall()
-        recent = [note for note in self._recent_notes if (note.kind, note.day) == (kind, day)]
+    def notes(self, kind: str, day: date, until: date | None = None) -> list[Note]:
+        """Of one day, or of all from that day `until` another."""
+        last = until or day
+        query = "SELECT record FROM notes WHERE kind = ? AND day BETWEEN ? AND ? AND number <= ? ORDER BY number"
+        rows = self._view.execute(query, (kind, str(day), str(last), self._last_note)).fetchall()
+        recent = [note for note in self._recent_notes if note.kind == kind and day <= note.day <= last]
         return [_decode_note(record) for (record,) in rows] + recent
 
     def messages(
