@@ -806,6 +806,7 @@
    <field name="PutOrCall" required="N" />
    <field name="StrikePrice" required="N" />
    <field name="ContractMultiplier" required="N" />
+   <field name="SecurityDesc" required="N" />
    <group name="NoEvents" required="N">
     <field name="EventType" required="N" />
     <field name="EventDate" required="N" />
@@ -895,6 +896,7 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityDesc" required="N" />
    <group name="NoUnderlyings" required="N">
     <field name="UnderlyingSymbol" required="N" />
    </group>
@@ -930,6 +932,7 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityDesc" required="N" />
    <group name="NoUnderlyings" required="N">
     <field name="UnderlyingSymbol" required="N" />
    </group>
@@ -988,6 +991,7 @@
    </group>
    <field name="Account" required="N" />
    <field name="AccountType" required="N" />
+   <field name="SettlDate" required="N" />
    <field name="Currency" required="N" />
    <group name="NoUnderlyings" required="N">
     <field name="UnderlyingSymbol" required="N" />
@@ -1014,6 +1018,42 @@
    <field name="MarginExcess" required="N" />
    <field name="SettlSessID" required="N" />
    <field name="ClearingBusinessDate" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralAssignment" msgtype="AY" msgcat="app">
+   <field name="CollAsgnID" required="Y" />
+   <field name="CollAsgnReason" required="Y" />
+   <field name="CollAsgnTransType" required="Y" />
+   <field name="TransactTime" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="SecuritySubType" required="N" />
+   <field name="Currency" required="N" />
+   <field name="TotalNetValue" required="N" />
+   <field name="ClearingBusinessDate" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralResponse" msgtype="AZ" msgcat="app">
+   <field name="CollRespID" required="Y" />
+   <field name="CollAsgnID" required="Y" />
+   <field name="CollAsgnReason" required="Y" />
+   <field name="CollAsgnTransType" required="N" />
+   <field name="CollAsgnRespType" required="Y" />
+   <field name="CollAsgnRejectReason" required="N" />
+   <field name="TransactTime" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Currency" required="N" />
+   <field name="MarginExcess" required="N" />
+   <field name="TotalNetValue" required="N" />
+   <field name="CashOutstanding" required="N" />
+   <field name="Text" required="N" />
   </message>
   <message name="AllocationInstruction" msgtype="J" msgcat="app">
    <field name="AllocID" required="Y" />
@@ -1271,6 +1311,7 @@
    <value enum="99" description="OTHER" />
   </field>
   <field number="106" name="Issuer" type="STRING" />
+  <field number="107" name="SecurityDesc" type="STRING" />
   <field number="108" name="HeartBtInt" type="INT" />
   <field number="110" name="MinQty" type="QTY" />
   <field number="112" name="TestReqID" type="STRING" />
@@ -1805,11 +1846,35 @@
   </field>
   <field number="894" name="CollReqID" type="STRING" />
   <field number="895" name="CollAsgnReason" type="INT">
+   <value enum="0" description="INITIAL" />
+   <value enum="1" description="SCHEDULED" />
+   <value enum="2" description="TIME_WARNING" />
    <value enum="3" description="MARGIN_DEFICIENCY" />
+   <value enum="4" description="MARGIN_EXCESS" />
+   <value enum="5" description="FORWARD_COLLATERAL_DEMAND" />
+   <value enum="6" description="EVENT_OF_DEFAULT" />
+   <value enum="7" description="ADVERSE_TAX_EVENT" />
   </field>
   <field number="899" name="MarginExcess" type="AMT" />
   <field number="900" name="TotalNetValue" type="AMT" />
   <field number="901" name="CashOutstanding" type="AMT" />
+  <field number="902" name="CollAsgnID" type="STRING" />
+  <field number="903" name="CollAsgnTransType" type="INT">
+   <value enum="0" description="NEW" />
+   <value enum="1" description="REPLACE" />
+   <value enum="2" description="CANCEL" />
+   <value enum="3" description="RELEASE" />
+   <value enum="4" description="REVERSE" />
+  </field>
+  <field number="904" name="CollRespID" type="STRING" />
+  <field number="905" name="CollAsgnRespType" type="INT">
+   <value enum="1" description="ACCEPTED" />
+   <value enum="3" description="REJECTED" />
+  </field>
+  <field number="906" name="CollAsgnRejectReason" type="INT">
+   <value enum="2" description="UNAUTHORIZED_TRANSACTION" />
+   <value enum="99" description="OTHER" />
+  </field>
   <field number="908" name="CollRptID" type="STRING" />
   <field number="909" name="CollInquiryID" type="STRING" />
   <field number="910" name="CollStatus" type="INT">

@@ -778,6 +778,7 @@
    <field name="SettlMethod" required="N" />
    <field name="ExerciseStyle" required="N" />
    <field name="PutOrCall" required="N" />
+   <field name="SecurityDesc" required="N" />
    <group name="NoEvents" required="N">
     <field name="EventType" required="N" />
     <field name="EventDate" required="N" />
@@ -871,6 +872,7 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityDesc" required="N" />
    <group name="NoUnderlyings" required="N">
     <field name="UnderlyingSymbol" required="N" />
    </group>
@@ -906,6 +908,7 @@
    <field name="Symbol" required="N" />
    <field name="SecurityID" required="N" />
    <field name="SecurityIDSource" required="N" />
+   <field name="SecurityDesc" required="N" />
    <group name="NoUnderlyings" required="N">
     <field name="UnderlyingSymbol" required="N" />
    </group>
@@ -964,6 +967,7 @@
    </group>
    <field name="Account" required="N" />
    <field name="AccountType" required="N" />
+   <field name="SettlDate" required="N" />
    <field name="Currency" required="N" />
    <group name="NoUnderlyings" required="N">
     <field name="UnderlyingSymbol" required="N" />
@@ -990,6 +994,142 @@
    <field name="MarginExcess" required="N" />
    <field name="SettlSessID" required="N" />
    <field name="ClearingBusinessDate" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralAssignment" msgtype="AY" msgcat="app">
+   <field name="CollAsgnID" required="Y" />
+   <field name="CollAsgnReason" required="Y" />
+   <field name="CollAsgnTransType" required="Y" />
+   <field name="TransactTime" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="SecuritySubType" required="N" />
+   <field name="Currency" required="N" />
+   <field name="TotalNetValue" required="N" />
+   <field name="ClearingBusinessDate" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="CollateralResponse" msgtype="AZ" msgcat="app">
+   <field name="CollRespID" required="Y" />
+   <field name="CollAsgnID" required="N" />
+   <field name="CollAsgnReason" required="N" />
+   <field name="CollAsgnTransType" required="N" />
+   <field name="CollAsgnRespType" required="Y" />
+   <field name="CollAsgnRejectReason" required="N" />
+   <field name="TransactTime" required="Y" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="Currency" required="N" />
+   <field name="MarginExcess" required="N" />
+   <field name="TotalNetValue" required="N" />
+   <field name="CashOutstanding" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="PartyRiskLimitsDefinitionRequest" msgtype="CS" msgcat="app">
+   <field name="RiskLimitRequestID" required="Y" />
+   <group name="NoRequestingPartyIDs" required="N">
+    <field name="RequestingPartyID" required="N" />
+    <field name="RequestingPartyIDSource" required="N" />
+    <field name="RequestingPartyRole" required="N" />
+   </group>
+   <group name="NoPartyRiskLimits" required="N">
+    <field name="ListUpdateAction" required="N" />
+    <group name="NoPartyDetails" required="N">
+     <field name="PartyDetailID" required="N" />
+     <field name="PartyDetailIDSource" required="N" />
+     <field name="PartyDetailRole" required="N" />
+    </group>
+    <group name="NoRiskLimits" required="N">
+     <group name="NoRiskLimitTypes" required="N">
+      <field name="RiskLimitType" required="N" />
+      <field name="RiskLimitAmount" required="N" />
+      <field name="RiskLimitCurrency" required="N" />
+     </group>
+    </group>
+   </group>
+  </message>
+  <message name="PartyRiskLimitsDefinitionRequestAck" msgtype="CT" msgcat="app">
+   <field name="RiskLimitRequestID" required="Y" />
+   <field name="RiskLimitRequestResult" required="N" />
+   <field name="RiskLimitRequestStatus" required="Y" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="PartyRiskLimitsRequest" msgtype="CL" msgcat="app">
+   <field name="RiskLimitRequestID" required="Y" />
+   <field name="RiskLimitRequestType" required="N" />
+   <field name="SubscriptionRequestType" required="N" />
+   <group name="NoRequestingPartyIDs" required="N">
+    <field name="RequestingPartyID" required="N" />
+    <field name="RequestingPartyIDSource" required="N" />
+    <field name="RequestingPartyRole" required="N" />
+   </group>
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+  </message>
+  <message name="PartyRiskLimitsReport" msgtype="CM" msgcat="app">
+   <field name="RiskLimitReportID" required="Y" />
+   <field name="RiskLimitRequestID" required="N" />
+   <field name="RiskLimitRequestType" required="N" />
+   <field name="RequestResult" required="N" />
+   <field name="TotNoParties" required="N" />
+   <field name="LastFragment" required="N" />
+   <group name="NoPartyRiskLimits" required="N">
+    <group name="NoPartyDetails" required="N">
+     <field name="PartyDetailID" required="N" />
+     <field name="PartyDetailIDSource" required="N" />
+     <field name="PartyDetailRole" required="N" />
+     <field name="PartyDetailStatus" required="N" />
+    </group>
+    <group name="NoRiskLimits" required="N">
+     <group name="NoRiskLimitTypes" required="N">
+      <field name="RiskLimitType" required="N" />
+      <field name="RiskLimitAmount" required="N" />
+      <field name="RiskLimitUtilizationAmount" required="N" />
+      <field name="RiskLimitCurrency" required="N" />
+     </group>
+    </group>
+   </group>
+   <field name="TransactTime" required="N" />
+   <field name="Text" required="N" />
+  </message>
+  <message name="PartyActionRequest" msgtype="DH" msgcat="app">
+   <field name="PartyActionRequestID" required="Y" />
+   <field name="PartyActionType" required="Y" />
+   <field name="InstrumentScopeSecuritySubType" required="N" />
+   <group name="NoRequestingPartyIDs" required="N">
+    <field name="RequestingPartyID" required="N" />
+    <field name="RequestingPartyIDSource" required="N" />
+    <field name="RequestingPartyRole" required="N" />
+   </group>
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="TransactTime" required="N" />
+  </message>
+  <message name="PartyActionReport" msgtype="DI" msgcat="app">
+   <field name="PartyActionRequestID" required="N" />
+   <field name="PartyActionReportID" required="Y" />
+   <field name="PartyActionType" required="Y" />
+   <field name="PartyActionResponse" required="Y" />
+   <field name="PartyActionRejectReason" required="N" />
+   <group name="NoPartyIDs" required="N">
+    <field name="PartyID" required="N" />
+    <field name="PartyIDSource" required="N" />
+    <field name="PartyRole" required="N" />
+   </group>
+   <field name="TransactTime" required="N" />
+   <field name="Text" required="N" />
   </message>
   <message name="MarginRequirementInquiry" msgtype="CH" msgcat="app">
    <field name="MarginReqmtInqID" required="Y" />
@@ -1281,6 +1421,7 @@
    <value enum="99" description="OTHER" />
   </field>
   <field number="106" name="Issuer" type="STRING" />
+  <field number="107" name="SecurityDesc" type="STRING" />
   <field number="110" name="MinQty" type="QTY" />
   <field number="117" name="QuoteID" type="STRING" />
   <field number="118" name="NetMoney" type="AMT" />
@@ -1855,11 +1996,38 @@
   </field>
   <field number="894" name="CollReqID" type="STRING" />
   <field number="895" name="CollAsgnReason" type="INT">
+   <value enum="0" description="INITIAL" />
+   <value enum="1" description="SCHEDULED" />
+   <value enum="2" description="TIME_WARNING" />
    <value enum="3" description="MARGIN_DEFICIENCY" />
+   <value enum="4" description="MARGIN_EXCESS" />
+   <value enum="5" description="FORWARD_COLLATERAL_DEMAND" />
+   <value enum="6" description="EVENT_OF_DEFAULT" />
+   <value enum="7" description="ADVERSE_TAX_EVENT" />
+   <value enum="8" description="TRANSFER_DEPOSIT" />
+   <value enum="9" description="TRANSFER_WITHDRAWAL" />
+   <value enum="10" description="PLEDGE" />
   </field>
   <field number="899" name="MarginExcess" type="AMT" />
   <field number="900" name="TotalNetValue" type="AMT" />
   <field number="901" name="CashOutstanding" type="AMT" />
+  <field number="902" name="CollAsgnID" type="STRING" />
+  <field number="903" name="CollAsgnTransType" type="INT">
+   <value enum="0" description="NEW" />
+   <value enum="1" description="REPLACE" />
+   <value enum="2" description="CANCEL" />
+   <value enum="3" description="RELEASE" />
+   <value enum="4" description="REVERSE" />
+  </field>
+  <field number="904" name="CollRespID" type="STRING" />
+  <field number="905" name="CollAsgnRespType" type="INT">
+   <value enum="1" description="ACCEPTED" />
+   <value enum="3" description="REJECTED" />
+  </field>
+  <field number="906" name="CollAsgnRejectReason" type="INT">
+   <value enum="2" description="UNAUTHORIZED_TRANSACTION" />
+   <value enum="99" description="OTHER" />
+  </field>
   <field number="908" name="CollRptID" type="STRING" />
   <field number="909" name="CollInquiryID" type="STRING" />
   <field number="910" name="CollStatus" type="INT">
@@ -1913,11 +2081,30 @@
   </field>
   <field number="1300" name="MarketSegmentID" type="STRING" />
   <field number="1301" name="MarketID" type="EXCHANGE" />
+  <field number="1324" name="ListUpdateAction" type="CHAR">
+   <value enum="A" description="ADD" />
+   <value enum="D" description="DELETE" />
+   <value enum="M" description="MODIFY" />
+  </field>
   <field number="1369" name="MassActionReportID" type="STRING" />
   <field number="1390" name="TradePublishIndicator" type="INT">
    <value enum="1" description="PUBLISH_TRADE" />
    <value enum="2" description="DEFERRED_PUBLICATION" />
   </field>
+  <field number="1511" name="RequestResult" type="INT">
+   <value enum="0" description="VALID_REQUEST" />
+   <value enum="1" description="INVALID_OR_UNSUPPORTED_REQUEST" />
+   <value enum="2" description="NO_DATA_FOUND" />
+   <value enum="3" description="NOT_AUTHORIZED" />
+  </field>
+  <field number="1512" name="TotNoParties" type="INT" />
+  <field number="1529" name="NoRiskLimitTypes" type="NUMINGROUP" />
+  <field number="1530" name="RiskLimitType" type="INT">
+   <value enum="0" description="CREDIT_LIMIT" />
+  </field>
+  <field number="1531" name="RiskLimitAmount" type="AMT" />
+  <field number="1532" name="RiskLimitCurrency" type="CURRENCY" />
+  <field number="1548" name="InstrumentScopeSecuritySubType" type="STRING" />
   <field number="1635" name="MarginReqmtInqID" type="STRING" />
   <field number="1636" name="NoMarginReqmtInqQualifier" type="NUMINGROUP" />
   <field number="1637" name="MarginReqmtInqQualifier" type="INT">
@@ -1948,6 +2135,7 @@
   <field number="1642" name="MarginReqmtRptID" type="STRING" />
   <field number="1643" name="NoMarginAmt" type="NUMINGROUP" />
   <field number="1644" name="MarginAmtType" type="INT">
+   <value enum="5" description="CASH_BALANCE_AMOUNT" />
    <value enum="7" description="CORE_MARGIN" />
    <value enum="10" description="FUTURES_SPREAD_MARGIN" />
    <value enum="13" description="MARGIN_CALL_AMOUNT" />
@@ -1958,5 +2146,52 @@
    <value enum="35" description="OTHER_RISK_MARGIN" />
   </field>
   <field number="1645" name="MarginAmt" type="AMT" />
+  <field number="1657" name="NoRequestingPartyIDs" type="NUMINGROUP" />
+  <field number="1658" name="RequestingPartyID" type="STRING" />
+  <field number="1659" name="RequestingPartyIDSource" type="CHAR" />
+  <field number="1660" name="RequestingPartyRole" type="INT" />
+  <field number="1666" name="RiskLimitRequestID" type="STRING" />
+  <field number="1667" name="RiskLimitReportID" type="STRING" />
+  <field number="1669" name="NoRiskLimits" type="NUMINGROUP" />
+  <field number="1671" name="NoPartyDetails" type="NUMINGROUP" />
+  <field number="1672" name="PartyDetailStatus" type="INT">
+   <value enum="0" description="ACTIVE" />
+   <value enum="1" description="SUSPENDED" />
+   <value enum="2" description="HALTED" />
+  </field>
+  <field number="1677" name="NoPartyRiskLimits" type="NUMINGROUP" />
+  <field number="1691" name="PartyDetailID" type="STRING" />
+  <field number="1692" name="PartyDetailIDSource" type="CHAR" />
+  <field number="1693" name="PartyDetailRole" type="INT" />
+  <field number="1760" name="RiskLimitRequestType" type="INT">
+   <value enum="1" description="DEFINITIONS" />
+   <value enum="2" description="UTILIZATION" />
+   <value enum="3" description="DEFINITIONS_AND_UTILIZATIONS" />
+  </field>
+  <field number="1761" name="RiskLimitRequestResult" type="INT">
+   <value enum="0" description="SUCCESSFUL" />
+   <value enum="1" description="INVALID_PARTY" />
+   <value enum="5" description="INVALID_RISK_LIMIT_AMOUNT" />
+   <value enum="98" description="NOT_AUTHORIZED" />
+   <value enum="99" description="OTHER" />
+  </field>
+  <field number="1762" name="RiskLimitRequestStatus" type="INT" />
+  <field number="1766" name="RiskLimitUtilizationAmount" type="AMT" />
+  <field number="2328" name="PartyActionRequestID" type="STRING" />
+  <field number="2329" name="PartyActionType" type="INT">
+   <value enum="0" description="SUSPEND" />
+   <value enum="1" description="HALT_TRADING" />
+   <value enum="2" description="REINSTATE" />
+  </field>
+  <field number="2331" name="PartyActionReportID" type="STRING" />
+  <field number="2332" name="PartyActionResponse" type="INT">
+   <value enum="1" description="COMPLETED" />
+   <value enum="2" description="REJECTED" />
+  </field>
+  <field number="2333" name="PartyActionRejectReason" type="INT">
+   <value enum="0" description="INVALID_PARTY" />
+   <value enum="98" description="NOT_AUTHORIZED" />
+   <value enum="99" description="OTHER" />
+  </field>
  </fields>
 </fix>

@@ -19,6 +19,7 @@ from venue.side import Side
 NO_SYMBOL: Final = "[N/A]"
 NO_ID: Final = "NONE"
 ISIN: Final = "4"  # SecurityIDSource (22)
+PROPRIETARY: Final = "D"  # PartyIDSource (447)
 PRICE_TYPE_PER_UNIT: Final = "2"  # PriceType (423)
 PRICE_TYPE_SPREAD: Final = "6"
 PRICE_TYPE_YIELD: Final = "9"
@@ -39,7 +40,6 @@ _UNITS: Final = "0"  # QtyType (854)
 _CONTRACTS: Final = "1"
 _SECURITIES_ACCOUNT: Final = "10"  # PartySubIDType (803)
 _BIC: Final = "16"
-_PROPRIETARY: Final = "D"  # PartyIDSource (447)
 _SETTLEMENT_DAYS: Final = {"1": 0, "2": 1, "3": 2, "4": 3, "5": 4, "9": 5}  # by SettlType (63)
 _CACHED: Final = 1 << 14
 _LONGEST_NUMBER: Final = 64
@@ -145,16 +145,16 @@ def only_party(named: list[str], role: str) -> str:
 
 
 def parties(code: str, role: str) -> list[Body]:
-    return [{Tag.PARTY_ID: code, Tag.PARTY_ID_SOURCE: _PROPRIETARY, Tag.PARTY_ROLE: role}] if code else []
+    return [{Tag.PARTY_ID: code, Tag.PARTY_ID_SOURCE: PROPRIETARY, Tag.PARTY_ROLE: role}] if code else []
 
 
 def nested_parties(code: str, role: str) -> list[Body]:
-    entry: Body = {Tag.NESTED_PARTY_ID: code, Tag.NESTED_PARTY_ID_SOURCE: _PROPRIETARY, Tag.NESTED_PARTY_ROLE: role}
+    entry: Body = {Tag.NESTED_PARTY_ID: code, Tag.NESTED_PARTY_ID_SOURCE: PROPRIETARY, Tag.NESTED_PARTY_ROLE: role}
     return [entry] if code else []
 
 
 def party_text(code: str, role: str) -> str:
-    return f"{Tag.PARTY_ID}={code}{SOH}{Tag.PARTY_ID_SOURCE}={_PROPRIETARY}{SOH}{Tag.PARTY_ROLE}={role}{SOH}"
+    return f"{Tag.PARTY_ID}={code}{SOH}{Tag.PARTY_ID_SOURCE}={PROPRIETARY}{SOH}{Tag.PARTY_ROLE}={role}{SOH}"
 
 
 def instructions_text(party: Party) -> str:

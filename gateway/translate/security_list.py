@@ -15,6 +15,7 @@ from gateway.translate.instruments import (
 )
 from gateway.translate.reading import Reading
 from gateway.translate.seat import Job, Seat
+from gateway.translate.subscriptions import SUBSCRIBE, UNSUBSCRIBE
 from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.clearing.house import ClearingHouse
 from venue.listing import Listing
@@ -25,6 +26,7 @@ from venue.refusal import Reason, Refusal
 _BY_SYMBOL: Final = "0"  # SecurityListRequestType (559)
 _ALL: Final = "4"
 _ENTRIES_A_MESSAGE: Final = 100
+_NO_UPDATES: Final = "no updates follow this list: ask again for later changes"
 _REQUEST: Final = Reading(
     INSTRUMENT | {Tag.SECURITY_REQ_ID, Tag.SECURITY_LIST_REQUEST_TYPE, Tag.SUBSCRIPTION_REQUEST_TYPE}, selects=True
 )
@@ -37,7 +39,7 @@ class SecurityList:
 
     def _request(self, seat: Seat, message: Message) -> None:
         floor, kind = self._board.floor, message.get(Tag.SECURITY_LIST_REQUEST_TYPE)
-        if kind not in (_BY_SYMBOL, _ALL) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == "2":
+        if kind not in (_BY_SYMBOL, _ALL) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE:
             raise Refusal(Reason.UNSUPPORTED, "ask for a snapshot, with SecurityListRequestType (559) 0 or 4")
         if names_instrument(message):
             listings = [read_listing(floor, seat, message)]
@@ -51,11 +53,15 @@ class SecurityList:
         house = self._board.venue.clearing
         for start in range(0, len(listings) or 1, _ENTRIES_A_MESSAGE):
             end = start + _ENTRIES_A_MESSAGE
+            entries = [definition(seat, house, listing) for listing in listings[start:end]]
+            if start == 0 and request.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == SUBSCRIBE:
+                entries = entries or [{Tag.SYMBOL: fields.NO_SYMBOL}]  # only an entry has room for text
+                entries[0][Tag.TEXT] = "; ".join(filter(None, (entries[0].get(Tag.TEXT), _NO_UPDATES)))
             fragment: Body = {
                 Tag.SECURITY_REQUEST_RESULT: 0 if listings else 2,
                 Tag.TOT_NO_RELATED_SYM: len(listings),
                 Tag.LAST_FRAGMENT: end >= len(listings),
-                Tag.NO_RELATED_SYM: [definition(seat, house, listing) for listing in listings[start:end]],
+                Tag.NO_RELATED_SYM: entries,
             }
             self._send(seat, request, fragment)
             yield True

@@ -55,6 +55,9 @@ _OWN_IDS: Final = (
     Tag.POS_REQ_ID,
     Tag.ALLOC_REPORT_ID,
     Tag.ALLOC_ID,
+    Tag.COLL_ASGN_ID,
+    Tag.RISK_LIMIT_REQUEST_ID,
+    Tag.PARTY_ACTION_REQUEST_ID,
 )
 
 log: Final = structlog.get_logger()

@@ -1,7 +1,8 @@
-"""A firm's look-up of its own trades."""
+"""A firm's look-up of its own trades, and a clearing member's of those that it clears."""
 
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from math import inf
 from typing import Final, NamedTuple
 
@@ -16,6 +17,7 @@ from gateway.translate.instruments import (
     read_symbols,
 )
 from gateway.translate.parties import (
+    CLEARING_FIRM,
     MEMBER_ROLES,
     PARTIES,
     read_firms,
@@ -26,9 +28,11 @@ from gateway.translate.seat import Job, Seat
 from gateway.translate.switchboard import Switchboard
 from gateway.translate.trade_capture import registered, unanswered
 from venue.bilateral.report import Outcome, ReportNotice
+from venue.clearing.position import Holder
 from venue.events import Audience
-from venue.post_trade.trade import Trade
+from venue.post_trade.trade import ANONYMOUS, Party, Trade
 from venue.refusal import Reason, Refusal
+from venue.side import Side
 
 _TRADES: Final = ("0", "1")  # TradeRequestType (569): all, and matched
 _UNMATCHED: Final = "2"
@@ -47,6 +51,8 @@ _REQUEST: Final = Reading(
     selects=True,
 )  # fmt: skip
 _BEYOND_SYMBOL: Final = INSTRUMENT - {Tag.SYMBOL}
+
+_Sides = Callable[[Trade], list[Side]]  # those of a trade that a request is about
 
 
 class _Firms(NamedTuple):
@@ -86,25 +92,45 @@ class TradeLookup:
                 symbols: frozenset[str] | None = frozenset({symbol})
             else:
                 symbols = read_symbols(floor, seat, message)
-            seat.job = self._trades(seat, message, min(days), max(days), _criteria(seat, message, symbols, firms))
+            cleared = self._cleared_member(seat, message, firms)
+            wanted = _criteria(message, symbols, firms, partial(self._may_see, seat.firm, bool(cleared)))
+            seat.job = self._trades(seat, message, min(days), max(days), wanted, cleared)
         else:
             raise Refusal(
                 Reason.UNSUPPORTED, "TradeRequestType (569) must be 0 or 1 (trades), or 2 (unanswered reports)"
             )
 
-    def _trades(self, seat: Seat, request: Message, first: date, last: date, wanted: Callable[[Trade], bool]) -> Job:
+    def _cleared_member(self, seat: Seat, request: Message, firms: _Firms) -> str:
+        """The member whose trades the sender asks for as its clearing firm, if it does."""
+        house, as_clearer = self._board.venue.clearing, read_firms(self._board.floor, request, CLEARING_FIRM)
+        if not (house and seat.firm in as_clearer and firms.member in house.members.cleared_by(seat.firm)):
+            return ""
+        if firms.counterparties:
+            raise Refusal(Reason.UNSUPPORTED, "a clearing member does not learn its members' counterparties")
+        return firms.member
+
+    def _may_see(self, firm: str, as_clearer: bool, trade: Trade, party: Party) -> bool:
+        if not as_clearer:
+            return firm in (party.member, party.entered_by)
+        house, holder = self._board.venue.clearing_house(), Holder(party.member, party.account)
+        is_cleared = trade.deal.market == house.day.market.name and house.members.exists(holder)
+        return is_cleared and house.members.standing(holder).clearer == firm
+
+    def _trades(self, seat: Seat, request: Message, first: date, last: date, wanted: _Sides, cleared: str) -> Job:
         """The count goes first, so the trades are found in one pass and sent in another."""
         recall, firm = self._board.recall, seat.trader.firm
-        numbers: list[int] = []
-        for page in recall.trade_pages(first, last, firm):
-            numbers += [trade.deal.number for trade in page if wanted(trade)]
+        found: list[tuple[int, Side | None]] = []  # a clearing member gets a report for each side
+        for page in recall.trade_pages(first, last, cleared or firm):
+            if cleared:
+                found += [(trade.deal.number, side) for trade in page for side in wanted(trade)]
+            else:
+                found += [(trade.deal.number, None) for trade in page if wanted(trade)]
             yield True
-        self._acknowledge(seat, request, len(numbers))
-        for count, number in enumerate(numbers, 1):
+        self._acknowledge(seat, request, len(found))
+        for count, (number, side) in enumerate(found, 1):
             if trade := recall.trade(number):
-                self._send(
-                    seat, request, registered(self._board, seat, trade.seen_by(firm), again=True), count, len(numbers)
-                )
+                shown = trade.with_party(side.opposite, ANONYMOUS) if side else trade.seen_by(firm)
+                self._send(seat, request, registered(self._board, seat, shown, True, side), count, len(found))
             if count % _REPORTS_A_TURN == 0:
                 yield True
 
@@ -163,27 +189,28 @@ def _period(request: Message) -> tuple[float, float]:
     return -inf if since is None else since // 1000, inf if until is None else until // 1000
 
 
-def _criteria(seat: Seat, request: Message, symbols: frozenset[str] | None, firms: _Firms) -> Callable[[Trade], bool]:
+def _criteria(
+    request: Message, symbols: frozenset[str] | None, firms: _Firms, may_see: Callable[[Trade, Party], bool]
+) -> _Sides:
     number = request.get(Tag.SECONDARY_EXEC_ID) or request.get(Tag.TRADE_ID)
 
     since, until = _period(request)
     side_code, order_id, client_id, exec_id = map(request.get, (Tag.SIDE, Tag.ORDER_ID, Tag.CL_ORD_ID, Tag.EXEC_ID))
 
-    def wanted(trade: Trade) -> bool:
+    def wanted(trade: Trade) -> list[Side]:
         deal = trade.deal
-        return (
-            (symbols is None or deal.symbol in symbols)
-            and since <= deal.time // 1000 <= until
-            and number in ("", str(deal.number))
-            and any(
-                seat.trader.firm in (party.member, party.entered_by)
-                and firms.fit(party.member, trade.counterparty_of(side).member)  # which is empty if it is a secret
-                and side_code in ("", fields.SIDE_CODES[side])
-                and order_id in ("", str(party.order or f"N{deal.number}"))
-                and client_id in ("", party.client_id)
-                and exec_id in ("", fields.execution_id(str(deal.number), side, 0))
-                for side, party in trade.sides()
-            )
-        )
+        fits = (symbols is None or deal.symbol in symbols) and since <= deal.time // 1000 <= until
+        if not fits or number not in ("", str(deal.number)):
+            return []
+        return [
+            side
+            for side, party in trade.sides()
+            if may_see(trade, party)
+            and firms.fit(party.member, trade.counterparty_of(side).member)  # which is empty if it is a secret
+            and side_code in ("", fields.SIDE_CODES[side])
+            and order_id in ("", str(party.order or f"N{deal.number}"))
+            and client_id in ("", party.client_id)
+            and exec_id in ("", fields.execution_id(str(deal.number), side, 0))
+        ]
 
     return wanted

@@ -19,6 +19,17 @@ from tests.gateway.translate.clearing.asking import (
     trade,
     withdraw,
 )
+from tests.gateway.translate.clearing.test_cleared_members import (
+    CANCEL,
+    LIMIT,
+    SUSPENSION,
+    act,
+    assign,
+    controls,
+    limit_entry,
+    limits,
+)
+from tests.gateway.translate.clearing.test_cleared_members import define as define_limit
 from tests.support.member import party
 
 SAMPLE = "meff"
@@ -54,6 +65,18 @@ def test_a_margin_inquiry(members, initiator):
     trade(alba, cima, 1, 24.6, "FVELAF7")
     assert [margin(cima, qualifier)[1][0][1638] for qualifier in (0, 1, 2)] == ["0", "1", "2"]
     assert "1640=4" in margin(cima, 3)[0]
+
+
+def test_a_clearer_limits_and_suspends_its_member(members, initiator):
+    (alba,) = members("ALBA")
+    assert "905=1|900=20000" in assign(alba, LIMIT, "900=20000")
+    assert "905=1" in assign(alba, SUSPENSION, "762=energy")
+    assert [each[1] for each in controls(alba)] == ["limit", "suspended energy"]
+    assert "905=3" in assign(alba, SUSPENSION, "762=financial", CANCEL)
+    if initiator.begin_string != "FIX.4.4":
+        assert "1762=0" in define_limit(alba, limit_entry(30000))
+        assert limits(alba)["DUNA"] == ("1", "30000.00", "0.00")
+        assert "2332=1" in act(alba, 2)
 
 
 def test_a_day_ends_with_an_assignment_positions_and_a_margin_call(members, initiator):

@@ -1,6 +1,7 @@
-"""CollateralInquiry: each guarantee that is required, the collateral that covers it, and the call."""
+"""CollateralInquiry: each guarantee that is required, the collateral that covers it, the unpaid cash and the call."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from typing import Final
 
 from gateway.fix.message import Message
@@ -9,13 +10,14 @@ from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate.clearing.accounts import BACK_OFFICE, SCOPE_ROLES, Accounts, echo_account
 from gateway.translate.clearing.answers import paced
+from gateway.translate.clearing.cleared_members import ClearedMembers
 from gateway.translate.clearing.inquiry import INQUIRY, Inquiry, read_inquiry
 from gateway.translate.reading import Reading
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.clearing.house import ClearingHouse
 from venue.clearing.position import Holder
-from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Pot
+from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Payment, Pot
 from venue.refusal import Reason, Refusal
 from venue.units import cash_text
 
@@ -33,10 +35,11 @@ _INQUIRY: Final = Reading(INQUIRY | {Tag.COLL_INQUIRY_ID}, roles=SCOPE_ROLES, se
 
 
 class CollateralInquiries:
-    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts) -> None:
+    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts, cleared: ClearedMembers) -> None:
         self._board = board
         self._house = house
         self._accounts = accounts
+        self._cleared = cleared
         board.route(MsgType.COLLATERAL_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
 
     def _request(self, seat: Seat, message: Message) -> None:
@@ -47,7 +50,10 @@ class CollateralInquiries:
             for each in statement.guarantees
             if inquiry.scope.covers(each.pot.member, each.pot.account)
         ]
+        if inquiry.is_of_now:
+            reports += self._controls(seat.firm, inquiry)
         if inquiry.is_of_the_firm:
+            reports += map(self._net_cash, self._house.payments.open_of(seat.firm) if inquiry.is_of_now else [])
             reports.append(self._accounts.describe(Holder(seat.firm, "")) | _cover(statement.call, 0, "call"))
         self._acknowledge(seat, message, _ACCEPTED, {Tag.COLL_INQUIRY_RESULT: 0, Tag.TOT_NUM_REPORTS: len(reports)})
         shared = inquiry.shared | {Tag.COLL_INQUIRY_ID: _id(message), Tag.TOT_NUM_REPORTS: len(reports)}
@@ -72,6 +78,22 @@ class CollateralInquiries:
         ]
         cover = _cover(guarantee.required, guarantee.value, f"{pot.purpose} {pot.group or 'all'}")
         return self._accounts.describe(Holder(pot.member, pot.account)) | cover | {Tag.NO_UNDERLYINGS: held}
+
+    def _controls(self, firm: str, inquiry: Inquiry) -> Iterator[Body]:
+        """What the firm has set for the members that it clears, or its clearing members for it."""
+        for each in self._cleared.concerning(firm):
+            if inquiry.scope.covers(each.member, ""):
+                named = self._accounts.describe(Holder(each.member, ""), each.clearer)
+                if each.limit is not None:
+                    yield named | _cover(each.use, each.limit, "limit")
+                if each.suspended:
+                    yield named | _cover(0, 0, f"suspended {' '.join(each.suspended)}")
+
+    def _net_cash(self, payment: Payment) -> Body:
+        """Both amounts are negative where the clearing house is to pay."""
+        cover = _cover(-payment.amount, -payment.paid, f"net-cash {payment.day:%Y%m%d} {payment.state}")
+        due = self._house.day.market.day_of(payment.due)
+        return self._accounts.describe(Holder(payment.member, "")) | cover | {Tag.SETTL_DATE: due}
 
     def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
         why = {Tag.COLL_INQUIRY_RESULT: _RESULTS.get(refusal.reason, 99), Tag.TEXT: plain(refusal.text)}

@@ -4,10 +4,9 @@ from datetime import date
 from typing import Final
 
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body
-from gateway.translate import fields
 from gateway.translate.clearing.answers import business_day
+from gateway.translate.clearing.margin_calls import MarginCalls
 from gateway.translate.clearing.position_fields import PositionFields, price_or_nothing
 from gateway.translate.clearing.positions import Positions
 from gateway.translate.instrument_terms import underlying
@@ -16,26 +15,31 @@ from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard
 from venue.clearing.commands import DayEnded
 from venue.clearing.house import ClearingHouse
-from venue.clearing.statement import Line, Statement, read_statement, statement_kind
+from venue.clearing.statement import Line, read_statement, statement_kind
 from venue.reference.instrument import Instrument
-from venue.units import cash_text
 
 _PRO_RATA: Final = "P"  # AssignmentMethod (744)
-_MARGIN_DEFICIENCY: Final = 3  # CollAsgnReason (895)
 
 
 class DayEnd:
     def __init__(
-        self, board: Switchboard, house: ClearingHouse, positions: Positions, describe: PositionFields
+        self,
+        board: Switchboard,
+        house: ClearingHouse,
+        positions: Positions,
+        describe: PositionFields,
+        calls: MarginCalls,
     ) -> None:
         self._board = board
         self._house = house
         self._positions = positions
         self._describe = describe
+        self._calls = calls
         board.on(DayEnded, self._day_ended)
 
     def _day_ended(self, event: DayEnded) -> None:
         statement = read_statement(self._board.recall.notes(statement_kind(event.to.firm), event.day))
+        call = self._calls.take_daily(event.to.firm)
         if statement is None:
             return
         assigned = [line for line in statement.lines if line.position.assigned]
@@ -47,8 +51,8 @@ class DayEnd:
                 }
                 seat.session.write(MsgType.ASSIGNMENT_REPORT, self._assignment(seat, line, event.day) | counted)
             self._positions.publish(seat, statement)
-            if statement.call:
-                seat.session.write(MsgType.COLLATERAL_REQUEST, self._call(seat, statement))
+            if call:
+                self._calls.send(seat, call, event.day, f"{event.to.firm}-{event.day:%Y%m%d}")
             send_news(seat, "End of day", f"Your statement of {event.day} is ready.")
 
     def _assignment(self, seat: Seat, line: Line, day: date) -> Body:
@@ -71,16 +75,3 @@ class DayEnd:
             reference = house.settlement_prices.final.reference(terms)
             return reference if isinstance(reference, int) else None
         return house.underlyings.state(terms.underlying).closes.get(day) or house.valuation.spot(terms.underlying)
-
-    def _call(self, seat: Seat, statement: Statement) -> Body:
-        due = self._house.calls.next_due(statement.member)
-        return {
-            **business_day(seat, statement.day, is_final=True),
-            Tag.COLL_REQ_ID: f"{statement.member}-{statement.day:%Y%m%d}",
-            Tag.COLL_ASGN_REASON: _MARGIN_DEFICIENCY,
-            Tag.TRANSACT_TIME: self._board.transact_time(),
-            Tag.EXPIRE_TIME: due and timestamp(due),
-            Tag.NO_PARTY_IDS: fields.parties(statement.member, fields.EXECUTING_FIRM),
-            Tag.CURRENCY: self._house.day.market.rules.currency,
-            Tag.MARGIN_EXCESS: cash_text(-statement.call),
-        }

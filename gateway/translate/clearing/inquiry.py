@@ -29,6 +29,7 @@ class Inquiry(NamedTuple):
     statement: Statement
     scope: Scope  # its account is a pool's
     is_of_the_firm: bool  # and not of one account, or of a member that it clears
+    is_of_now: bool  # and not of a day that has ended
     shared: Body  # by all its reports
 
 
@@ -48,6 +49,7 @@ def read_inquiry(board: Switchboard, house: ClearingHouse, accounts: Accounts, s
         statement,
         Scope(scope.member, accounts.pool(scope.member, scope.account)),
         scope.covers(seat.firm, ""),
+        final is None,
         business_day(seat, final.day if final else open_day(house), final is not None)
         | {Tag.CURRENCY: house.day.market.rules.currency},
     )

@@ -1,5 +1,6 @@
 """PositionMaintenanceRequest: exercise, netting down, moving a position, and a delivery notice."""
 
+from datetime import date
 from typing import Final
 
 from gateway.fix.message import Fields, Message
@@ -19,7 +20,9 @@ from gateway.translate.clearing.accounts import (
 from gateway.translate.clearing.answers import open_day
 from gateway.translate.clearing.position_fields import EXERCISED, quantity
 from gateway.translate.instruments import (
+    DETAILS,
     INSTRUMENT,
+    check_market,
     read_listing,
 )
 from gateway.translate.market_data import MarketData
@@ -67,7 +70,7 @@ _COMPLETED: Final = 3
 _REQUEST: Final = Reading(
     SCOPE.union(INSTRUMENT, NESTED_PARTIES, {
         Tag.POS_REQ_ID, Tag.POS_TRANS_TYPE, Tag.POS_MAINT_ACTION, Tag.CLEARING_BUSINESS_DATE, Tag.SETTL_DATE,
-        Tag.ADJUSTMENT_TYPE, Tag.NO_POSITIONS, Tag.POS_TYPE, Tag.LONG_QTY, Tag.SHORT_QTY,
+        Tag.ADJUSTMENT_TYPE, Tag.NO_POSITIONS, Tag.POS_TYPE, Tag.LONG_QTY, Tag.SHORT_QTY, Tag.SECURITY_DESC,
     }),
     # An account has one instruction in a series, and PosTransType says whether it is a contrary one.
     {Tag.ORIG_POS_REQ_REF_ID, Tag.POS_MAINT_RPT_REF_ID, Tag.CONTRARY_INSTRUCTION_INDICATOR},
@@ -75,6 +78,7 @@ _REQUEST: Final = Reading(
 )  # fmt: skip
 _THE_BOND: Final = frozenset({Tag.NO_UNDERLYINGS})
 _ADJUSTMENT: Final = frozenset({Tag.ADJUSTMENT_TYPE})
+_OF_A_LISTING: Final = DETAILS | {Tag.SECURITY_ID}
 _SETTL_DATE: Final = frozenset({Tag.SETTL_DATE})
 
 
@@ -117,10 +121,12 @@ class Maintenance:
             raise Refusal(Reason.OTHER, f"ClearingBusinessDate (715) must be today, {house.day.today:%Y%m%d}")
         holder = house.members.holder(Holder(scope.member or seat.firm, scope.account), seat.trader)
         types = {entry.get(Tag.POS_TYPE) for entry in message.group(Tag.NO_POSITIONS)}
+        if kind in _ADJUSTMENTS and types == {_TRANSFERRED}:
+            return self._transfer(seat, message, holder)
         terms = read_listing(
             self._board.floor, seat, message, _THE_BOND if _DELIVERED in types else frozenset()
         ).instrument
-        _check_use(seat, message, terms, types if kind in _ADJUSTMENTS else {EXERCISED})
+        _check_use(seat, message, types if kind in _ADJUSTMENTS else {EXERCISED}, is_delivery=False)
         if kind in (_EXERCISE, _DO_NOT_EXERCISE):
             return self._exercise(seat, message, holder, terms.symbol, abandon=kind == _DO_NOT_EXERCISE)
         if kind not in _ADJUSTMENTS:
@@ -129,16 +135,41 @@ class Maintenance:
         entry = _entry(message)
         if entry.get(Tag.POS_TYPE) == _DELIVERED:
             return self._delivery(seat, message, holder, terms.symbol)
-        if message.get(Tag.POS_MAINT_ACTION) != _NEW:
-            raise Refusal(Reason.UNSUPPORTED, "this takes effect at once, so PosMaintAction (712) must be 1 (new)")
-        if entry.get(Tag.POS_TYPE) == _TRANSFERRED:
-            long, short = (fields.optional_quantity(entry, tag) or 0 for tag in (Tag.LONG_QTY, Tag.SHORT_QTY))
-            value_date = fields.optional_date(message, Tag.SETTL_DATE)
-            to = Holder(holder.member, _receiving_account(entry))
-            return TransferPosition(seat.trader, holder, to, terms.symbol, long, short, value_date)
+        _check_is_new(message)
         if entry.get(Tag.POS_TYPE) != _NETTED:
             raise Refusal(Reason.UNSUPPORTED, "PosType (703) must be PA (net down), TRF (move) or DLV (deliver)")
         return NetDown(seat.trader, holder, terms.symbol, self._to_net(message, entry, holder, terms))
+
+    def _transfer(self, seat: Seat, message: Message, holder: Holder) -> TransferPosition:
+        """Shares have no listing. They go by their underlying's code, and by the series that they come from."""
+        floor, symbol, series = self._board.floor, message.get(Tag.SYMBOL), ""
+        if is_delivery := symbol in self._house.underlyings.by_code and symbol not in floor.listings:
+            refuse_present(seat, message, _OF_A_LISTING, "for shares")
+            check_market(seat, self._house.day.market, message, symbol)
+            series = message.get(Tag.SECURITY_DESC)
+        else:
+            terms = read_listing(floor, seat, message).instrument
+            symbol, is_delivery = terms.symbol, not terms.is_derivative
+        _check_use(seat, message, {_TRANSFERRED}, is_delivery)
+        entry, value_date = _entry(message), fields.optional_date(message, Tag.SETTL_DATE)
+        _check_is_new(message)
+        long, short = (fields.optional_quantity(entry, tag) or 0 for tag in (Tag.LONG_QTY, Tag.SHORT_QTY))
+        to = Holder(holder.member, _receiving_account(entry))
+        if is_delivery and value_date is None:
+            value_date = self._only_value_date(holder, symbol, series)
+        return TransferPosition(seat.trader, holder, to, symbol, long, short, value_date, series)
+
+    def _only_value_date(self, holder: Holder, symbol: str, series: str) -> date:
+        """The message has SettlDate (64) only with the extension packs of FIX 5.0 SP2."""
+        held = (
+            each.contract for each in self._house.ledger.in_symbol(symbol) if each.holder == holder and each.is_open
+        )
+        days = sorted({each.value_date for each in held if each.value_date and series in ("", each.series)})
+        if not days:
+            raise Refusal(Reason.QUANTITY, f"the account has no {symbol} to settle{series and f' from {series}'}")
+        if len(days) > 1:
+            raise Refusal(Reason.OTHER, f"give SettlDate (64): the account has {symbol} for {len(days)} value dates")
+        return days[0]
 
     def _exercise(self, seat: Seat, message: Message, holder: Holder, symbol: str, abandon: bool) -> InstructExercise:
         last = self._house.exercise.standing(holder, symbol)
@@ -186,12 +217,17 @@ def _ids(request: Message) -> Body:
     return {Tag.POS_REQ_ID: own_id, Tag.ORIG_POS_REQ_REF_ID: request.get(Tag.ORIG_POS_REQ_REF_ID) or own_id}
 
 
-def _check_use(seat: Seat, message: Message, terms: Instrument, types: set[str]) -> None:
+def _check_is_new(message: Message) -> None:
+    if message.get(Tag.POS_MAINT_ACTION) != _NEW:
+        raise Refusal(Reason.UNSUPPORTED, "this takes effect at once, so PosMaintAction (712) must be 1 (new)")
+
+
+def _check_use(seat: Seat, message: Message, types: set[str], is_delivery: bool) -> None:
     """The fields that only one kind of instruction reads."""
     if _NETTED not in types and message.get(Tag.ADJUSTMENT_TYPE) != _ANY_ADJUSTMENT:
         refuse_present(seat, message, _ADJUSTMENT, "except to net down")
-    if _TRANSFERRED not in types or terms.is_derivative:
-        refuse_present(seat, message, _SETTL_DATE, "except to move a bond's delivery")
+    if not is_delivery:
+        refuse_present(seat, message, _SETTL_DATE, "except to move a delivery of bonds or shares")
     for entry in message.group(Tag.NO_POSITIONS) if _TRANSFERRED not in types else []:
         refuse_present(seat, entry, NESTED_PARTIES, "except to move a position")
 
@@ -241,4 +277,5 @@ def _result(command: Instruction) -> Body:
         bond = [{Tag.UNDERLYING_SYMBOL: command.bond}]
         return {Tag.NO_POSITIONS: [quantity(_DELIVERED, 0, command.quantity)], Tag.NO_UNDERLYINGS: bond}
     to = {Tag.NO_NESTED_PARTY_IDS: fields.nested_parties(command.to.account, POSITION_ACCOUNT)}
-    return {Tag.NO_POSITIONS: [quantity(_TRANSFERRED, command.long, command.short) | to]}
+    moved = quantity(_TRANSFERRED, command.long, command.short) | to
+    return {Tag.NO_POSITIONS: [moved], Tag.SECURITY_DESC: command.series}

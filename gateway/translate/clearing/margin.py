@@ -26,6 +26,7 @@ _DETAIL: Final = "1"
 _EXCESS_OR_DEFICIT: Final = "2"
 
 # MarginAmtType (1644)
+_CASH_BALANCE: Final = 5
 _CORE: Final = 7
 _SPREADS: Final = 10
 _CALL: Final = 13
@@ -77,7 +78,9 @@ class MarginInquiries:
             if inquiry.scope.covers(line.pool.member, line.pool.account) and group in ("", line.group)
         ]
         if kind == _EXCESS_OR_DEFICIT and inquiry.is_of_the_firm and not group:
-            reports.append(_report(Holder(seat.firm, ""), "", {_CALL: statement.call}))
+            unpaid = sum(each.amount for each in self._house.payments.unpaid(seat.firm)) if inquiry.is_of_now else 0
+            owed = {_CALL: statement.call} | ({_CASH_BALANCE: unpaid} if unpaid else {})
+            reports.append(_report(Holder(seat.firm, ""), "", owed))
         counted: Body = {Tag.TOT_NUM_REPORTS: len(reports)}
         self._acknowledge(seat, message, _ACCEPTED, 0 if reports else _NONE_FOUND, counted)
         shared = inquiry.shared | counted | _id(message) | {Tag.MARGIN_REQMT_RPT_TYPE: kind}

@@ -55,6 +55,7 @@ class PositionFields:
             **self._accounts.describe(position.holder, line.clearer),
             **(identifiers(terms) | derivative_terms(seat, self._house, terms) if terms else {}),
             Tag.SYMBOL: contract.symbol,
+            Tag.SECURITY_DESC: contract.series,
             Tag.CURRENCY: self._house.day.market.rules.currency,
             Tag.SETTL_PRICE: price_or_nothing(seat, line.price),
             Tag.SETTL_PRICE_TYPE: _FINAL if is_final else _THEORETICAL,

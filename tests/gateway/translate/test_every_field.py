@@ -49,13 +49,19 @@ USUAL = {
     "BE": ["923=<id>|924=3|553=nova|554=wrong|925=long-enough"],
     "c": [f"320=<id>|321=0|{FUTURE}", "320=<id>|321=1|167=FUT|541=20270115|711=1|311=IBX"],
     "AN": [f"710=<id>|724=0|{HOLDER}|{FUTURE}"],
-    "AL": [f"710=<id>|709=3|712=1|{HOLDER}|{FUTURE}|702=1|703={kind}|704=1" for kind in ("TRF", "PA")],
+    "AL": [f"710=<id>|709=3|712=1|{HOLDER}|{FUTURE}|702=1|703={kind}|704=1" for kind in ("TRF", "PA")]
+    + [f"710=<id>|709=3|712=1|{HOLDER}|55=VELA|702=1|703=TRF|704=1"],
     "BB": ["909=<id>"],
     "CH": ["1635=<id>|1636=1|1637=0"],
+    "AY": [f"902=<id>|895={reason}|903=0|{NOW}|453=1|{party('DUNA')}" for reason in "036"],
+    "CS": ["1666=<id>|1677=1|1324=A|1671=1|1691=DUNA|1669=1|1529=1|1530=0|1531=1"],
+    "CL": ["1666=<id>"],
+    "DH": [f"2328=<id>|2329=0|453=1|{party('DUNA')}"],
     "J": [f"71=0|{ALLOCATION}", f"71=2|{ALLOCATION}"],
     "AT": [f"755=G|70=A|{NOW}|87=0"],
 }
 ORDERS = {"NOVA": "1", "NOVA5": "2"}  # a session of each version, and the number of its order
+LATER = {"CH", "CS", "CL", "DH"}  # FIX 4.4 lacks them
 SAMPLES = {"6": "cimd", "B": "aiaf"}  # the rest are MEFF's
 VALUES = {"utctimestamp": NOW[3:], "localmktdate": "20261223", "utcdateonly": "20261223", "monthyear": "202701"}
 VALUES |= {"boolean": "Y", "utctimeonly": "09:00:00", "localmkttime": "09:00:00", "tztimeonly": "09:00"}
@@ -147,7 +153,9 @@ def rigs(tmp_path_factory):
         yield rigs
 
 
-@pytest.fixture(params=[(c, t) for c in ("NOVA", "NOVA5") for t in USUAL if (c, t) != ("NOVA", "CH")], ids="-".join)
+@pytest.fixture(
+    params=[(c, t) for c in ("NOVA", "NOVA5") for t in USUAL if c != "NOVA" or t not in LATER], ids="-".join
+)
 def site(request, rigs):
     comp_id, msg_type = request.param
     rig = rigs[SAMPLES.get(msg_type, "meff")]

@@ -57,3 +57,10 @@ def test_an_instrument_added_to_the_configuration_trades_without_a_restart(venue
     assert "103=1" in alba.order(BUY, 1000, 2.5, "LT0128")
     venue.operate(lambda operations: operations.reload_config())
     assert "150=0|423=9" in alba.order(BUY, 1000, 2.5, "LT0128")
+
+
+def test_a_request_for_updates_of_the_list_is_told_that_none_follow(venue):
+    nova = venue.log_on("NOVA")
+    for request_id, more, is_told in (("A", "263=1", True), ("B", "263=1|167=FUT", True), ("C", "263=0", False)):
+        nova.send("x", f"320={request_id}|559=4|{more}")
+        assert ("no updates follow" in nova.expect(f"35=y|320={request_id}")[58]) == is_told

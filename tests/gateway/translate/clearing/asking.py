@@ -3,7 +3,10 @@
 from decimal import Decimal
 
 from tests.support.member import BUY, SELL, party, serial
+from venue.clearing.commands import MoveCollateral
+from venue.clearing.records import Pot, Purpose
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.reference.underlying import Group
 from venue.units import to_price
 
 MONDAY, TUESDAY = 20261221, 20261222
@@ -18,6 +21,13 @@ def trade(seller, buyer, quantity, price, symbol=FUTURE, sold_in="00001", bought
     assert "150=0" in bought, bought[58]
     seller.expect(f"150=F|11={sold[11]}")
     return buyer.expect(f"150=F|11={bought[11]}")
+
+
+def guarantee_bonds(venue, *clearers):
+    """MEFF Fixed Income 2.2.3 and 2.2.4: both come before any trade."""
+    for member in clearers:
+        for purpose in (Purpose.INDIVIDUAL, Purpose.FUND):
+            venue.execute(MoveCollateral(Pot(member, purpose, Group.FIXED_INCOME), 500_000_00))
 
 
 def end_day(venue, day="2026-12-21", closes=(), **settlement_prices):

@@ -1,6 +1,7 @@
 """ALBA clears EBRO and DUNA's account 00001, and BRIO clears DUNA's 00002."""
 
 from tests.gateway.translate.clearing.asking import FUTURE, allocate, answer, trade
+from tests.support.member import party
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.units import PRICE_SCALE
 
@@ -35,6 +36,22 @@ def test_a_clearer_that_is_a_party_or_clears_both_sides_gets_each_side_under_its
         (f"C{second}S.0", f"T{second}S", "EBRO"),
         (f"T{first}.0", f"T{first}S", "ALBA"),
     ]
+
+
+def test_a_clearer_looks_up_a_members_trades_only_by_naming_both_firms(market):
+    alba, brio, cima, duna, nova = market.log_on("ALBA", "BRIO", "CIMA", "DUNA", "NOVA")
+    own, clients = trade(nova, duna, 1, 12000)[527], trade(nova, duna, 2, 12000, bought_in="00002")[527]
+
+    def found(member, *named):
+        member.send("AD", f"568=D|569=0|453={len(named)}|{'|'.join(named)}")
+        ack, *reports = member.drain("568=D")
+        return ack[58] or [(each[571], each[570], parties(each)) for each in reports]
+
+    assert found(alba, party("DUNA"), party("ALBA", 4)) == [(f"C{own}B.0", "Y", [("DUNA", "1"), ("ALBA", "4")])]
+    assert found(brio, party("DUNA"), party("BRIO", 4)) == [(f"C{clients}B.0", "Y", [("DUNA", "1"), ("BRIO", "4")])]
+    assert found(alba, party("DUNA")) == found(alba, party("ALBA", 4)) == []
+    assert found(cima, party("DUNA"), party("CIMA", 4)) == found(alba, party("NOVA"), party("ALBA", 4)) == []
+    assert "does not learn" in found(alba, party("DUNA"), party("ALBA", 4), party("NOVA", 17))
 
 
 def test_each_clearer_hears_only_of_its_own_end_of_a_give_up(with_copies):

@@ -2,9 +2,9 @@
 
 import pytest
 
-from tests.gateway.translate.clearing.asking import MONDAY, collateral, end_day, margin, trade
+from tests.gateway.translate.clearing.asking import MONDAY, collateral, end_day, is_fixt, margin, trade
 from tests.support.member import party
-from venue.clearing.commands import MoveCollateral
+from venue.clearing.commands import CallMargin, DemandGuarantee, MoveCollateral, PaymentEntry, RecordPayments
 from venue.clearing.records import Pot, Purpose
 from venue.reference.underlying import Group
 
@@ -51,6 +51,48 @@ def test_what_is_required_held_and_called(market):
     assert cover(collateral(nova)[1]) == stated | now
     market.restart("2026-12-22T09:30")
     assert cover(collateral(market.log_on("NOVA"), f"715={MONDAY}")[1]) == stated
+
+
+def test_each_call_comes_with_its_own_amount_and_deadline(market):
+    alba, nova, copy = market.log_on("ALBA", "NOVA", "NOVACOPY")
+    trade(alba, nova, 2, 12000)
+    market.execute(CallMargin("NOVA"))
+    market.move_clock("2026-12-21T12:30")
+    market.execute(DemandGuarantee(Group.FINANCIAL, 70_000_00, "NOVA"))
+    end_day(market, FIBXF7=12000)
+    for member in (nova, copy):
+        calls = member.drain("35=AX|895=3")
+        assert [(each[58], float(each[899]), each[126][:14], each[716] == "ITD") for each in calls] == [
+            ("intraday", -24_000, "20261221-10:00", True),  # an hour after 10:00 in Madrid
+            ("extraordinary", -70_000, "20261221-12:30", True),
+            (None, -(24_000 + 70_000 + FUND), "20261222-09:00", False),
+        ]
+        assert len({each[894] for each in calls}) == 3
+    assert [each[58] for each in alba.drain("35=AX")] == [None]
+
+
+def test_net_cash_is_shown_until_it_is_paid(market, version):
+    """NOVA loses 100 points on two contracts of 10 euros."""
+    alba, nova = market.log_on("ALBA", "NOVA")
+    trade(alba, nova, 2, 12000)
+    end_day(market, FIBXF7=11900)
+
+    def net_cash(member, more=""):
+        reports = collateral(member, more)[1]
+        assert reports[-1][58] == "call"
+        return cover(each for each in reports if each[58].startswith("net-cash") and each[64] == "20261222")
+
+    assert net_cash(nova) == {"net-cash 20261221 due": (2000, 0, -2000)}
+    assert net_cash(alba) == {"net-cash 20261221 due": (-2000, 0, 2000)}
+    assert net_cash(nova, f"715={MONDAY}") == {}
+    market.execute(RecordPayments((PaymentEntry("NOVA", amount=500_00),)))
+    market.move_clock("2026-12-22T10:30")
+    nova = market.log_on("NOVA")
+    assert net_cash(nova) == {"net-cash 20261221 overdue": (2000, 500, -1500)}
+    if is_fixt(version):
+        assert margin_amounts(margin(nova, 2)[1][-1])[5] == -1500
+    market.execute(RecordPayments((PaymentEntry("NOVA"),)))
+    assert net_cash(nova) == {}
 
 
 def test_accounts_that_are_margined_together_answer_as_their_pool(market):

@@ -4,9 +4,12 @@ from tests.gateway.translate.clearing.asking import (
     FUTURE,
     MONDAY,
     OPTION,
+    TUESDAY,
     amounts,
     end_day,
+    guarantee_bonds,
     held,
+    is_fixt,
     maintain,
     positions,
     quantities,
@@ -95,6 +98,46 @@ def test_a_position_moves_between_own_accounts(market):
     assert (held(nova, FUTURE), held(nova, FUTURE, "00002")) == ((6, 0), (4, 0))
 
 
+def test_shares_stay_apart_by_their_series_and_move_with_their_cash(market, version):
+    alba, nova = market.log_on("ALBA", "NOVA")
+    for symbol, price in ((OPTION, 1), ("CVELA23F7", 1.8)):
+        trade(alba, nova, 2, price, symbol)
+        assert "722=0" in maintain(nova, EXERCISE, symbol, "703=EX|704=2")
+    end_day(market)
+    market.move_clock("2026-12-22T09:30")
+    nova = market.log_on("NOVA")
+
+    def move(more):
+        return maintain(nova, ADJUST, "VELA", "703=TRF|704=50|539=1|524=00002|525=D|538=38", day=TUESDAY, more=more)
+
+    assert "one of CVELA23F7, CVELA24F7" in move("")[58]
+    assert "has no VELA to settle from CVELA25F7" in move("107=CVELA25F7")[58]
+    assert "StrikePrice (202) is not supported for shares" in move("202=24")[58]
+    assert f"722=3|55=VELA|107={OPTION}|704=50" in move(f"107={OPTION}")
+    shares = positions(nova, TUESDAY, more="55=VELA")[1]
+    assert sorted((each[1], each[107], quantities(each)["FIN"][0], *amounts(each).values()) for each in shares) == [
+        ("00001", "CVELA23F7", 200, -200 * 23),
+        ("00001", OPTION, 150, -150 * 24),
+        ("00002", OPTION, 50, -50 * 24),
+    ]
+
+
+def test_a_bonds_value_date_may_be_left_out_while_the_account_has_only_one(market, version):
+    guarantee_bonds(market, "ALBA", "NOVA")
+    faro, nova = market.log_on("FARO", "NOVA")
+
+    def move(more=""):
+        return maintain(nova, ADJUST, "OB36", "703=TRF|704=1000|539=1|524=00002|525=D|538=38", more=more)
+
+    assert "has no OB36 to settle" in move()[58]
+    assert "939=0" in faro.report("ALBA", "NOVA", 5000, 100, "OB36", "856=0|64=20261223")
+    assert "722=3" in move()
+    assert "939=0" in faro.report("ALBA", "NOVA", 5000, 100, "OB36", "856=0|64=20261228")
+    assert "give SettlDate (64)" in move()[58]
+    if is_fixt(version):
+        assert "722=3" in move("64=20261228")
+
+
 def test_a_bono_seller_chooses_what_to_deliver(market):
     alba, nova = market.log_on("ALBA", "NOVA")
     nova.send("c", "320=S|321=0|55=FB10H7")
@@ -111,6 +154,7 @@ def test_a_bono_seller_chooses_what_to_deliver(market):
     assert "722=0|311=OB36|705=1" in notify("OB36", 1)
     assert "722=0|311=OB37|705=2" in notify("OB37", 2)
     assert "3 contracts to deliver" in notify("OB37", 1)[58]
+    end_day(market, "2027-03-08", OB36=100, OB37=101)  # the final price waits for those of the basket
     market.move_clock("2027-03-09T23:00")  # the eve of the delivery, on the 10th
     reports = positions(market.log_on("NOVA"), 20270309)[1]
     assert {each[55]: quantities(each)["FIN"] for each in reports if each[743] == series[541]} == {

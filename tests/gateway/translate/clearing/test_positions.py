@@ -7,6 +7,7 @@ from tests.gateway.translate.clearing.asking import (
     TUESDAY,
     amounts,
     end_day,
+    guarantee_bonds,
     held,
     is_fixt,
     positions,
@@ -14,6 +15,9 @@ from tests.gateway.translate.clearing.asking import (
     trade,
 )
 from tests.support.member import party
+from tests.venue.support import px
+from venue.clearing.commands import DeclareDefault
+from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
 
 
 def test_two_days_of_a_future_across_a_restart(market):
@@ -142,6 +146,7 @@ def test_a_long_answer_comes_whole_before_the_next(market):
 
 def test_a_repo_is_two_deliveries_with_their_cash(market, version):
     nova, alba = market.log_on("NOVA", "ALBA")
+    guarantee_bonds(market, "NOVA", "ALBA")
     terms = "856=0|64=20261222|917=20261229", "921=1000000|922=1000400"
     assert "939=0" in nova.report("NOVA", "ALBA", 1_000_000, 100, "OB36", *terms)
     alleged = alba.expect("35=AE|856=1|917=20261229|921=1000000|922=1000400")
@@ -152,6 +157,32 @@ def test_a_repo_is_two_deliveries_with_their_cash(market, version):
     code = "SETL" if is_fixt(version) else "VADJ"
     legs = [(report[743], quantities(report)["FIN"], amounts(report)) for report in positions(nova)[1]]
     assert legs == [("20261222", (0, 1_000_000), {code: 1_000_000}), ("20261229", (1_000_000, 0), {code: -1_000_400})]
+
+
+def test_a_corrected_final_price_reaches_market_data_and_the_next_days_cash(market):
+    market.move_clock("2027-01-15T10:00")
+    alba, nova, feed = market.log_on("ALBA", "NOVA", "NOVAFEED")
+    trade(alba, nova, 2, 12000)
+    feed.send("V", f"262=V|263=1|264=0|265=1|267=1|269=6|146=1|55={FUTURE}")
+    feed.expect("35=W|262=V")
+    end_day(market, "2027-01-15", FIBXF7=12100)
+    feed.expect("35=X|269=6|270=12100|272=20270115")
+    market.execute(EnterPrices((PriceEntry(PriceKind.SETTLEMENT, FUTURE, px(12010)),)))
+    feed.expect("35=X|279=1|269=6|270=12010|272=20270115")
+    market.move_clock("2027-01-18T23:00")
+    (report,) = positions(market.log_on("NOVA"), 20270118)[1]
+    assert (amounts(report)["CRES"], report[58]) == (2 * 10 * -90, "correction -1800.00")
+
+
+def test_a_defaulters_delivery_is_held_and_the_other_sides_settles(market):
+    guarantee_bonds(market, "ALBA", "NOVA")
+    assert "939=0" in market.log_on("FARO").report("ALBA", "NOVA", 5000, 100, "OB36", "856=0|64=20261222")
+    market.execute(DeclareDefault("NOVA", "insolvent"))
+    market.move_clock("2026-12-23T10:00")
+    alba, nova = market.log_on("ALBA", "NOVA")
+    (report,) = positions(nova, 20261223, more="55=OB36")[1]
+    assert (quantities(report)["FIN"], report[743], report[58]) == ((5000, 0), "20261222", "on hold: default")
+    assert positions(alba, 20261223, more="55=OB36")[1] == []
 
 
 def test_a_series_that_has_been_forgotten_is_still_in_its_statements_and_trades(market):
