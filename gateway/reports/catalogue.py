@@ -35,6 +35,7 @@ from venue.reference.rulebook import Rulebook
 Writer = Callable[[BinaryIO, Scope], None]
 
 BULLETIN: Final = "bulletin"
+SETTLEMENT_PRICES: Final = "settlement-prices"
 
 
 class For(Flag):
@@ -158,7 +159,7 @@ CATALOGUE: Final[dict[str, Report]] = {
     "guarantees": _of_clearing(sheet_formats(statements.GUARANTEE_COLUMNS, statements.guarantees), For.MEMBERS),
     "collateral": _of_clearing(sheet_formats(statements.DEPOSIT_COLUMNS, statements.deposits), For.MEMBERS),
     "defaults": _of_clearing(sheet_formats(defaults.COLUMNS, defaults.lines), _BOTH),
-    "settlement-prices": _of_clearing(sheet_formats(settlement_prices.COLUMNS, settlement_prices.lines), For.OPERATOR),
+    SETTLEMENT_PRICES: _of_clearing(sheet_formats(settlement_prices.COLUMNS, settlement_prices.lines), For.OPERATOR),
     "adjustments": _of_clearing(
         sheet_formats(settlement_prices.ADJUSTMENT_COLUMNS, settlement_prices.adjustments), For.OPERATOR
     ),

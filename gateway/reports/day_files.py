@@ -8,8 +8,8 @@ from typing import Final
 
 import structlog
 
-from gateway.reports import bulletin, file_name, negsend
-from gateway.reports.catalogue import BULLETIN, CATALOGUE, For, Report
+from gateway.reports import bulletin, file_name, negsend, settlement_prices
+from gateway.reports.catalogue import BULLETIN, CATALOGUE, SETTLEMENT_PRICES, For, Report
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import sheet_name
 from gateway.reports.trades import executions
@@ -75,6 +75,8 @@ def write_at_end_of_day(folder: Path, scope: Scope, venue_ran: bool) -> None:
     if not venue_ran and not any(each.lines or each.call for each in scope.statements()):
         return
     _write_all(folder, scope, For.OPERATOR)
+    for day in settlement_prices.outdated_days(scope):
+        _write(folder, scope, SETTLEMENT_PRICES, day, "")
     for member in scope.end_of_day.members:
         (folder / member).mkdir()
         _write_all(folder / member, replace(scope, firm=member), For.MEMBERS)

@@ -1,13 +1,16 @@
-"""The certificates of the defaults that were settled on a day: what was lost, and what met it (MEFF Clearing 37)."""
+"""A day's settled defaults, with what was lost and what met it, and the day's recoveries (MEFF Clearing 37)."""
 
 from collections.abc import Iterator
 from datetime import datetime
 from typing import Final, NamedTuple
 
+from msgspec import Struct
+
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash
 from venue.clearing.default import CERTIFICATE
 from venue.clearing.records import Certificate, Layer
+from venue.clearing.recoveries import RECOVERY
 from venue.reference.underlying import Group
 
 
@@ -21,6 +24,13 @@ class Entry(NamedTuple):
     available: int | None = None
 
 
+class _Recovery(Struct, frozen=True):
+    member: str
+    layer: Layer
+    owner: str
+    amount: int
+
+
 class Line(NamedTuple):
     time: datetime
     currency: str
@@ -31,10 +41,16 @@ class Line(NamedTuple):
 def lines(scope: Scope) -> Iterator[Line]:
     """The defaulter learns no other member's contribution to the fund. Another firm sees only what is its own."""
     market = scope.cleared
+    for time, defaulter, entry in _of_the_day(scope):
+        if scope.covers(entry.member) or (scope.firm == defaulter and entry.layer is not Layer.FUND):
+            yield Line(scope.local(time, market.name), market.rules.currency, defaulter, entry)
+
+
+def _of_the_day(scope: Scope) -> Iterator[tuple[int, str, Entry]]:
     for time, certificate in scope.notes(CERTIFICATE, Certificate, scope.day):
-        for entry in _entries(certificate):
-            if scope.covers(entry.member) or (scope.firm == certificate.member and entry.layer is not Layer.FUND):
-                yield Line(scope.local(time, market.name), market.rules.currency, certificate.member, entry)
+        yield from ((time, certificate.member, entry) for entry in _entries(certificate))
+    for time, each in scope.notes(RECOVERY, _Recovery, scope.day):
+        yield time, each.member, Entry("recovered", each.amount, member=each.owner, layer=each.layer)
 
 
 def _entries(certificate: Certificate) -> Iterator[Entry]:

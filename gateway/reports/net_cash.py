@@ -6,6 +6,8 @@ from typing import Final, NamedTuple
 
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, cash
+from venue.clearing.payments import PAYMENT
+from venue.clearing.records import Payment
 from venue.clearing.statement import Summary
 from venue.reference.participant import Status
 
@@ -20,14 +22,17 @@ class Line(NamedTuple):
     clearer: str
     net_cash: int
     call: int | None
+    payment: Payment | None = None  # as it stands now
 
 
 def lines(scope: Scope) -> list[Line]:
     summary, market = scope.end_of_day, scope.cleared
     due = scope.local(market.at(summary.value_date, market.rules.margin_call_due), market.name)
     head = summary.day, summary.value_date, market.rules.currency, due
+    net_cash, calls = summary.net_cash, summary.calls
+    payments = {each.member: each for _, each in scope.notes(PAYMENT, Payment, scope.day)}
     found = [
-        Line(*head, "clearing house", member, "", summary.net_cash.get(member, 0), summary.calls.get(member, 0))
+        Line(*head, "clearing house", member, "", net_cash.get(member, 0), calls.get(member, 0), payments.get(member))
         for member in sorted(_facing_the_house(scope, summary))
         if scope.covers(member)
     ]
@@ -65,4 +70,6 @@ COLUMNS: Final[Columns[Line]] = {
     "margin_call": lambda line: cash(line.call),
     "call_due_time": lambda line: line.call_due if line.call else None,
     "currency": lambda line: line.currency,
+    "state": lambda line: line.payment.state.value if line.payment else "",
+    "paid": lambda line: cash(line.payment.paid) if line.payment else None,
 }

@@ -66,9 +66,9 @@ class Scope:
     def local(self, time: int, market: str) -> datetime:
         return to_datetime(time, self.markets[market].zone)
 
-    def notes(self, kind: str, shape: type[Item], day: date) -> Iterator[tuple[int, Item]]:
+    def notes(self, kind: str, shape: type[Item], day: date, until: date | None = None) -> Iterator[tuple[int, Item]]:
         """Each with its time."""
-        return ((note.time, msgspec.convert(note.body, shape)) for note in self.journal.notes(kind, day))
+        return ((note.time, msgspec.convert(note.body, shape)) for note in self.journal.notes(kind, day, until))
 
     def trades(self, naming: str = "") -> Iterator[Trade]:
         """The day's trades as they stand now. `naming` is as in JournalReader.trades."""

@@ -1,17 +1,20 @@
 """What an end of day makes public: prices, volume and open interest, and the adjustments for corporate actions."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from fractions import Fraction
 from typing import Final, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, price
 from venue.clearing.corporate_actions import ADJUSTMENT
-from venue.clearing.statement import SETTLEMENT_PRICES, PriceLine
+from venue.clearing.statement import END_OF_DAY, PRICE_CORRECTION, SETTLEMENT_PRICES, PriceCorrection, PriceLine
 from venue.derivatives.adjustments import CorporateAction
+from venue.derivatives.records import Source
+from venue.reference.calendar import DAY
 
 
 class Line(NamedTuple):
@@ -19,6 +22,8 @@ class Line(NamedTuple):
     market: str
     isin: str
     prices: PriceLine
+    first_price: int | None  # as the end of day fixed it
+    corrected_at: datetime | None
 
 
 class Adjusted(Struct, frozen=True):
@@ -27,12 +32,31 @@ class Adjusted(Struct, frozen=True):
 
 
 def lines(scope: Scope) -> Iterator[Line]:
+    """With the last correction of each price, or its final price if that came late."""
     market, listed = scope.end_of_day.market, scope.config.directory.instruments
-    return (
-        Line(scope.day, market, listed[each.symbol].isin if each.symbol in listed else "", each)
-        for _, part in scope.notes(SETTLEMENT_PRICES, list[PriceLine], scope.day)
-        for each in scope.paced(part)
-    )
+    noted = scope.notes(PRICE_CORRECTION, PriceCorrection, scope.day - DAY, date.max)  # by the venue's own day
+    corrections = {each.symbol: (time, each) for time, each in noted if each.day == scope.day}
+
+    def line(fixed: PriceLine) -> Line:
+        head = scope.day, market, listed[fixed.symbol].isin if fixed.symbol in listed else ""
+        if fixed.symbol not in corrections:
+            return Line(*head, fixed, fixed.price, None)
+        time, later = corrections.pop(fixed.symbol)
+        corrected = replace(fixed, price=later.price, source=later.source)
+        return Line(*head, corrected, fixed.price, scope.local(time, market))
+
+    fixed = (each for _, part in scope.notes(SETTLEMENT_PRICES, list[PriceLine], scope.day) for each in part)
+    yield from map(line, scope.paced(fixed))
+    for symbol in sorted(corrections):  # the end of day had no price for it, and nobody held it
+        yield line(PriceLine(symbol, None, Source.GIVEN, 0, None, "", "", None, None, None))
+
+
+def outdated_days(scope: Scope) -> list[date]:
+    """The earlier days whose prices have changed since the end of day before this one."""
+    eve = scope.cleared.calendar.add(scope.day, -1)
+    since = max((note.time for note in scope.journal.notes(END_OF_DAY, eve)), default=0)
+    days = {each.day for time, each in scope.notes(PRICE_CORRECTION, PriceCorrection, eve, scope.day) if time >= since}
+    return [day for day in sorted(days) if day < scope.day and scope.journal.notes(END_OF_DAY, day)]
 
 
 def adjustments(scope: Scope) -> list[Adjusted]:
@@ -53,6 +77,8 @@ COLUMNS: Final[Columns[Line]] = {
     "expiry": lambda line: line.prices.expiry,
     "strike": lambda line: price(line.prices.strike),
     "multiplier": lambda line: line.prices.multiplier,
+    "first_price": lambda line: price(line.first_price),
+    "corrected_time": lambda line: line.corrected_at,
 }
 
 ADJUSTMENT_COLUMNS: Final[Columns[Adjusted]] = {

@@ -6,11 +6,14 @@ from typing import Final, Generic, NamedTuple, TypeVar
 
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Cell, Columns, cash, price
-from venue.clearing.position import POSTPONED, Cash, Position
+from venue.clearing.position import DEFAULTED, POSTPONED, Cash, Position
 from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Pot
 from venue.clearing.statement import Line, MarginLine, Statement
+from venue.units import CASH_SCALE, PRICE_SCALE, divide
 
 Item = TypeVar("Item")
+
+_NOT_FAILS: Final = (POSTPONED, DEFAULTED)  # any other hold is a fail's id
 
 
 class Row(NamedTuple, Generic[Item]):
@@ -94,8 +97,20 @@ def _delivery_status(row: Row[Line]) -> str:
     """A delivery is due in the last file before its value date, and so in only one."""
     contract = row.item.position.contract
     if contract.hold:
-        return POSTPONED if contract.hold == POSTPONED else "failed"
+        return contract.hold if contract.hold in _NOT_FAILS else "failed"
     return "due" if contract.value_date and contract.value_date <= row.statement.value_date else "forward"
+
+
+def _fail(position: Position) -> str:
+    return "" if position.contract.hold in _NOT_FAILS else position.contract.hold
+
+
+def _share_price(position: Position) -> int | None:
+    """The strike or the final price that the series ended in, after any corporate action since."""
+    shares = position.long + position.short
+    if not (position.contract.series and shares):
+        return None
+    return divide((position.long_cost + position.short_cost) * PRICE_SCALE, shares * CASH_SCALE)
 
 
 def _isin(row: Row[Line]) -> str:
@@ -145,6 +160,7 @@ POSITION_COLUMNS: Final[Columns[Row[Line]]] = {
     "short": lambda row: row.item.position.short,
     "previous_price": lambda row: price(row.item.previous_price),
     "settlement_price": lambda row: price(row.item.price),
+    "series": lambda row: row.item.position.contract.series,
 }
 
 PAYMENT_COLUMNS: Final[Columns[Row[Payment]]] = {
@@ -168,11 +184,13 @@ DELIVERY_COLUMNS: Final[Columns[Row[Line]]] = {
     "isin": _isin,
     "value_date": lambda row: row.item.position.contract.value_date,
     "status": _delivery_status,
-    "fail": lambda row: row.item.position.contract.hold.removeprefix(POSTPONED),
+    "fail": lambda row: _fail(row.item.position),
     "receive": lambda row: row.item.position.long,
     "deliver": lambda row: row.item.position.short,
     "cash": lambda row: cash(-row.item.position.cost),
     "currency": lambda row: row.currency,
+    "series": lambda row: row.item.position.contract.series,
+    "price": lambda row: price(_share_price(row.item.position)),
 }
 
 MARGIN_COLUMNS: Final[Columns[Row[MarginLine]]] = {

@@ -22,6 +22,7 @@ from tests.gateway.reports.back_office import (
     rows,
     trade,
 )
+from tests.gateway.translate.clearing.asking import guarantee_bonds
 from tests.support.venue import Harness
 from tests.venue.support import px
 from venue.clearing.commands import (
@@ -30,6 +31,9 @@ from venue.clearing.commands import (
     DeclareDefault,
     InstructExercise,
     MoveCollateral,
+    PaymentEntry,
+    RecordPayments,
+    RecordRecovery,
     ReportFail,
     SettleDefault,
     TransferPosition,
@@ -73,6 +77,7 @@ def ended(tmp_path_factory):
     trade(cima, duna, quantity=2, price=12000, symbol=FUTURE)
     trade(duna, cima, selling="1=00002", quantity=1, price=12000, symbol=FUTURE)
     trade(brio, alba, quantity=10, price=1.2, symbol=CALL)
+    guarantee_bonds(venue, "CIMA", "NOVA")
     assert "939=0" in faro.report("CIMA", "NOVA", 1_000_000, 100, "OB36", "856=0|64=20261223")
     venue.execute(InstructExercise(None, Holder("ALBA", OWN), CALL, 4))
     venue.execute(TransferPosition(None, Holder("ALBA", OWN), Holder("ALBA", "00002"), FUTURE, long=1))
@@ -126,8 +131,9 @@ def test_the_net_cash_of_the_clearing_members_comes_to_nothing(ended):
 def test_an_exercise_is_assigned_and_ends_in_a_delivery_at_the_strike(ended):
     exercises = pick(rows(ended, "exercises"), "member symbol exercised assigned cash")
     assert exercises == [("ALBA", CALL, "4", "0", ""), ("BRIO", CALL, "0", "4", "")]
-    shares = pick(of(rows(ended, "deliveries"), symbol="VELA"), "member receive deliver cash")
-    assert shares == [("ALBA", "400", "0", "-9600.00"), ("BRIO", "0", "400", "9600.00")]
+    shares = pick(of(rows(ended, "deliveries"), symbol="VELA"), "member receive deliver cash series price")
+    assert shares == [("ALBA", "400", "0", "-9600.00", CALL, "24"), ("BRIO", "0", "400", "9600.00", CALL, "24")]
+    assert pick(of(rows(ended, "positions", "ALBA"), symbol="VELA"), "series") == [(CALL,)]
 
 
 def test_a_bond_is_delivered_against_its_price_and_accrued_interest(ended):
@@ -249,6 +255,7 @@ def test_beside_a_bond_market_each_market_keeps_its_own_files(tmp_path):
 
 
 def test_a_delivery_is_due_in_one_file_and_a_fail_stays_with_its_breach(meff):
+    guarantee_bonds(meff, "CIMA", "NOVA")
     assert "939=0" in meff.log_on("FARO").report("CIMA", "NOVA", 5000, 100, "OB36", "856=0|64=20261223")
     meff.move_clock("2026-12-23T12:00")
     bond = Contract("OB36", Group.FIXED_INCOME, date(2026, 12, 23))
@@ -258,6 +265,50 @@ def test_a_delivery_is_due_in_one_file_and_a_fail_stays_with_its_breach(meff):
     told = [pick(rows(meff, "deliveries", "NOVA", day), "status receive") for day in days]
     assert told == [[("forward", "5000")], [("due", "5000")], [("failed", "2000")]]
     assert ("CIMA", "late settlement") in pick(rows(meff, "breaches", day=days[2]), "member duty")
+
+
+def test_a_defaulters_delivery_is_held_and_is_no_fail(meff):
+    guarantee_bonds(meff, "CIMA", "NOVA")
+    assert "939=0" in meff.log_on("FARO").report("CIMA", "NOVA", 5000, 100, "OB36", "856=0|64=20261222")
+    meff.execute(DeclareDefault("CIMA", "insolvent"))
+    meff.move_clock("2026-12-22T23:00")
+    assert pick(rows(meff, "deliveries", day=TUESDAY), "member status fail deliver") == [
+        ("CIMA", "default", "", "5000")
+    ]
+
+
+def test_net_cash_shows_how_far_it_has_been_paid(meff):
+    trade(*meff.log_on("BRIO", "ALBA"), quantity=1, price=12000, symbol=FUTURE)
+    settle(meff, FIBXF7=px(12010))
+
+    def states():
+        return pick(rows(meff, "net-cash"), "member state paid")[:3]
+
+    meff.move_clock("2026-12-21T23:00")
+    assert states() == [("ALBA", "due", "0.00"), ("BRIO", "due", "0.00"), ("CIMA", "", "")]
+    meff.execute(RecordPayments((PaymentEntry("ALBA"), PaymentEntry("BRIO", amount=40_00))))
+    meff.move_clock("2026-12-22T10:30")
+    assert states() == [("ALBA", "paid", "100.00"), ("BRIO", "overdue", "-40.00"), ("CIMA", "", "")]
+
+
+def test_a_days_prices_follow_a_correction_and_a_late_final_price_and_go_out_again(meff):
+    friday = date(2027, 1, 15)
+    meff.move_clock("2027-01-15T10:00")
+    members = meff.log_on("BRIO", "ALBA")
+    trade(*members, quantity=1, price=12000, symbol=FUTURE), trade(*members, quantity=1, price=24.6, symbol="FVELAF7")
+    settle(meff, FIBXF7=px(12100))
+    meff.move_clock("2027-01-18T09:30")
+    settle(meff, FIBXF7=px(12050)), settle(meff, FIBXF7=px(12010))
+    meff.execute(EnterPrices((PriceEntry(PriceKind.CLOSE, "VELA", px(25), friday),)))
+    prices = {row["symbol"]: row for row in rows(meff, "settlement-prices", day=friday)}
+    shown = pick([prices[FUTURE], prices["FVELAF7"]], "settlement_price source first_price")
+    assert shown == [("12010", "final", "12100"), ("25", "final", "24.6")]
+    assert prices[FUTURE]["corrected_time"].startswith("2027-01-18T09:30")
+    assert pick([prices["OB36"]], "settlement_price first_price corrected_time") == [("100", "100", "")]
+    meff.move_clock("2027-01-19T23:00")
+    again = {file.parent.name: file for file in outbox(meff) if file.name == "settlement-prices-2027-01-15.csv"}
+    assert set(again) == {"clearing-MEFF-2027-01-15", "clearing-MEFF-2027-01-18"}
+    assert again["clearing-MEFF-2027-01-18"].read_bytes() == report(meff, "settlement-prices", "csv", day=friday)
 
 
 def test_an_adjustment_is_listed_with_its_ratio(meff):
@@ -283,6 +334,10 @@ def test_a_default_shows_each_firm_only_its_own_part(meff):
     assert used("") == [*own, ("ALBA", "30000.00"), ("BRIO", "20000.00"), ("", "0.00")]
     assert used("CIMA") == [*own, ("", "0.00")]
     assert pick(rows(meff, "defaults", "BRIO"), "member amount") == [("BRIO", "20000.00")]
+    meff.execute(RecordRecovery("CIMA", 60_000_00))  # the fund first, then the house (37.4 H)
+    recovered = pick(of(rows(meff, "defaults"), section="recovered"), "defaulter member amount")
+    assert recovered == [("CIMA", "ALBA", "30000.00"), ("CIMA", "BRIO", "20000.00"), ("CIMA", "", "10000.00")]
+    assert pick(rows(meff, "defaults", "BRIO"), "section amount") == [("used", "20000.00"), ("recovered", "20000.00")]
     meff.move_clock("2026-12-21T23:00")
     paid = rows(meff, "net-cash")
     assert of(paid, settles_with="outside") and sum(Decimal(row["net_cash"]) for row in paid) == 0
