@@ -16,6 +16,7 @@ def warnings(directory: Directory) -> Iterator[str]:
         if market.rules.central_counterparty:
             listed = [each for each in directory.instruments.values() if each.market == market.name]
             yield from _of_members(directory, market.name)
+            yield from _of_limits(directory, market)
             yield from _of_series([each for each in listed if each.is_derivative], market)
             yield from _of_underlyings(directory, listed, market)
 
@@ -27,13 +28,25 @@ def _of_members(directory: Directory, market: str) -> Iterator[str]:
             yield f"{firm.code} cannot trade in {market}: give it {market}:clearing, or a member in clears_through"
 
 
+def _of_limits(directory: Directory, market: Market) -> Iterator[str]:
+    members = (each for each in directory.participants.values() if each.role is Role.MEMBER)
+    unlimited = [each.code for each in members if market.name in each.markets and each.risk_limit is None]
+    if unlimited and market.rules.risk_limit is None:
+        who = unlimited[0] if len(unlimited) == 1 else f"{unlimited[0]} and {len(unlimited) - 1} more"
+        yield (
+            f"{who} may take any risk in {market.name} without collateral: "
+            f"set risk_limit under [markets.{market.name}], or in participants.csv"
+        )
+
+
 def _of_series(listed: list[Instrument], market: Market) -> Iterator[str]:
     first: dict[Identity, str] = {}
     for each in listed:
         if (twin := first.setdefault(identity(each), each.symbol)) != each.symbol:
             yield f"{each.symbol} has the terms of {twin}, but its own book and positions"
         if not market.calendar.is_business_day(each.expiry):
-            yield f"{each.symbol} expires on {each.expiry}, which is not a business day of {market.name}"
+            closed = f"{each.expiry}, which is not a business day of {market.name}"
+            yield f"{each.symbol} expires on {closed}: the venue moves its expiry to one"
 
 
 def _of_underlyings(directory: Directory, listed: list[Instrument], market: Market) -> Iterator[str]:

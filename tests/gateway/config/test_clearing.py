@@ -10,6 +10,8 @@ from stdnum import isin
 
 from gateway.config import ConfigError, columns
 from tests.gateway.config.test_load import Folder
+from tests.support.member import cross
+from tests.support.venue import Harness
 from tests.venue.support import px
 from venue.reference.participant import AccountKind
 from venue.reference.underlying import Group, Kind
@@ -286,6 +288,45 @@ def test_what_would_run_badly_is_a_warning(meff):
         "IBEX is taken for a stock: did you mean IBEX35?",
     )
     assert all(text.startswith(start) for text, start in zip(meff.load().warnings, expected, strict=True))
+
+
+def test_a_member_without_any_risk_limit_is_a_warning(meff):
+    meff.keys("")  # DUNA and EBRO have their own, and FARO is a broker
+    (warning,) = meff.load().warnings
+    assert warning.startswith("ALBA and 3 more may take any risk in MEFF without collateral: set risk_limit")
+    for row in (ALBA, BRIO, CIMA, NOVA):
+        meff.set("participants", row, risk_limit="0")
+    assert meff.load().warnings == ()
+
+
+def test_the_limits_in_contracts_and_the_least_margin_of_an_option_are_read(meff):
+    meff.set("participants", NOVA, max_order_contracts="50", max_open_contracts="2E+03")
+    meff.set("underlyings", VELA, short_option_minimum="1.5%")
+    meff.set("underlyings", POWER, short_option_minimum="1")
+    config = meff.load()
+    nova = config.directory.participants["NOVA"]
+    assert (nova.max_order_contracts, nova.max_open_contracts) == (50, 2000)
+    assert config.directory.underlyings["VELA"].short_option_minimum == Decimal("1.5")
+    assert [text.split(":")[0] for text in config.warnings] == ["underlyings.csv, row 7, column short_option_minimum"]
+    meff.set("participants", FARO, max_open_contracts="10")
+    assert "is only for a member" in meff.problem()
+
+
+def test_a_series_whose_expiry_becomes_a_holiday_moves_and_the_venue_starts(meff, tmp_path):
+    meff.list(**FUTURE | {"reference_price": "12000", "maturity_date": "2027-01-14"})
+    venue = Harness(tmp_path / "venue", "meff")
+    venue.config = meff.path
+    with venue:
+        cross(*venue.log_on("ALBA", "NOVA"), 1, 12000, "FUT")
+    meff.keys("risk_limit = 1_000_000\nholidays = [2027-01-14]")
+    assert meff.load().warnings == (
+        "FUT expires on 2027-01-14, which is not a business day of MEFF: the venue moves its expiry to one",
+    )
+    for _ in range(2):
+        with venue:
+            nova = venue.log_on("NOVA")
+            nova.send("x", "320=L|559=0|55=FUT")
+            assert nova.expect("35=y|320=L")[541] == "20270113"
 
 
 def test_underlyings_saved_by_a_spanish_spreadsheet(meff):

@@ -1,6 +1,7 @@
 """Whatever the check lets through must start, trade, and get through its ends of day and expiries."""
 
 from contextlib import suppress
+from itertools import product
 from random import Random
 
 import pytest
@@ -11,9 +12,12 @@ from tests.gateway.config.test_clearing import CALL, FUTURE, Meff
 from tests.venue.support import BUY, SELL, Bench, Journal, trader
 from venue.bilateral.report import AnswerReport, ReportTrade, Terms
 from venue.book.commands import NewOrder
+from venue.clearing.commands import MoveCollateral
+from venue.clearing.records import Pot, Purpose
 from venue.clearing.statement import END_OF_DAY
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
 from venue.floor import VenueLimits
+from venue.reference.underlying import Group
 from venue.refusal import Refusal
 from venue.units import PRICE_SCALE
 
@@ -52,6 +56,7 @@ CELLS = {
         "price": PRICES,
         "volatility": ("1", "500"),
         "position_limit": ("1",),
+        "short_option_minimum": SHARES,
         **dict.fromkeys(("dividend_yield", "price_scan", "volatility_scan", "spread_charge", "haircut"), SHARES),
     },
     "participants": {
@@ -85,6 +90,10 @@ KEYS = {
     "pre_market": ("false",),
     "matches_from": ("'11:00'",),
     "risk_limit": (0,),
+    "intraday_call_above": (0,),
+    "closing_window_minutes": (0, 1440),
+    "groups.fixed-income.guarantees_first": ("false",),
+    "groups.financial.price_setting_size": (1,),
     "review_panel": (5,),
     "statistics_hours": (2,),
     "screen_minimum": (1000,),
@@ -109,6 +118,11 @@ class Configured(Bench):
     def attempt(self, command):
         with suppress(Refusal):
             self._commit(self.venue.execute(command))
+
+    def deposit_widely(self):
+        for member, group in product(self.venue.clearing.members.everyone(), Group):
+            for purpose in (Purpose.POSITION, Purpose.INDIVIDUAL, Purpose.FUND):
+                self.attempt(MoveCollateral(Pot(member.code, purpose, group), 10**12))
 
     def trade_widely(self, random):
         floor, firms = self.venue.floor, list(self.directory.participants.values())
@@ -158,6 +172,7 @@ def unusual(path, random):
 def test_an_unusual_configuration_gets_through_an_expiry(tmp_path, seed):
     random = Random(seed)
     bench = Configured(unusual(tmp_path / "config", random).load().directory)
+    bench.deposit_widely()
     for day in (13, 14, 15, 18):
         bench.trade_widely(random)
         bench.enter_closes()

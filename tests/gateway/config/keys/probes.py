@@ -26,7 +26,7 @@ from venue.reference.instrument import Product
 from venue.reference.participant import Capacity
 from venue.reference.underlying import Group
 from venue.supervision import Halt
-from venue.units import MINUTE
+from venue.units import MINUTE, to_datetime
 from venue.voice.records import AskNewInstructions, Reassign
 
 TODAY, TOMORROW, FORWARD = date(2026, 12, 21), date(2026, 12, 22), date(2027, 1, 20)
@@ -451,7 +451,32 @@ def end_of_day(trial):
     trial.venue.clearing_house()
     trial.in_book()
     trial.move_to("23:00")
-    return trial.journal.notes, trial.house.guarantees.calls.rows
+    return trial.journal.notes, trial.house.calls.daily.rows
+
+
+def daily_price(trial):
+    """Of two trades, half an hour and five minutes before the close."""
+    trial.venue.clearing_house()
+    for before, price in ((30, 101), (5, 99)):
+        trial.skip_to(f"{to_datetime(trial.house.day.closes_at - before * MINUTE, trial.market.zone):%H:%M}")
+        trial.in_book(price, 1)
+    trial.end_day()
+    return trial.house.valuation.mark(trial.booked).price
+
+
+def uncovered_position(trial):
+    trial.venue.clearing_house()
+    trial.in_book(quantity=1000)
+
+
+def bond_without_guarantees(trial):
+    trial.agree("DUNA", trial.report("GAIA", "GAIA", "DUNA", TEN, 100, "BOND"))
+
+
+def price_after_a_report(trial):
+    trial.outside(101)
+    trial.end_day()
+    return trial.house.valuation.mark("BOND").price
 
 
 def second_order(trial):

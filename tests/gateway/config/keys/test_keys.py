@@ -175,6 +175,8 @@ KEYS = {
     "end_of_day": Key(probes.end_of_day, ("21:00",)),
     "margin_call_due": Key(probes.end_of_day, ("11:00",)),
     "risk_limit": Key(probes.second_order, (1000,)),
+    "intraday_call_above": Key(probes.uncovered_position, (1000,)),
+    "closing_window_minutes": Key(probes.daily_price, (45,)),
     "interest_percent": Key(probes.listed_series, (20,)),
     "repo_percent": Key(probes.failed_delivery, (5,)),
     "fail_penalty_percent": Key(probes.failed_delivery, (5,)),
@@ -226,6 +228,19 @@ def test_a_key_takes_effect_in_its_market_or_is_refused_and_never_both(read, nam
         elif "no effect" in refused.get(name, ""):
             assert outcome(key.probe, rules) == outcome(key.probe, usual), f"it would take effect in {market}"
     assert takes_effect or key.probe is None
+
+
+@pytest.mark.parametrize(
+    ("group", "key", "probe"),
+    [
+        ("fixed-income", {"guarantees_first": False}, probes.bond_without_guarantees),
+        ("financial", {"guarantees_first": True}, probes.uncovered_position),
+        ("fixed-income", {"price_setting_size": 50_000_000}, probes.price_after_a_report),
+    ],
+)
+def test_a_groups_key_takes_effect(read, group, key, probe):
+    (usual, _), (rules, refused) = read({"rulebook": "meff"}), read({"rulebook": "meff", "groups": {group: key}})
+    assert not refused and outcome(probe, rules) != outcome(probe, usual)
 
 
 def test_the_keys_that_only_the_gateway_reads_reach_its_routes_and_files(unstarted):

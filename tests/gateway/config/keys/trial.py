@@ -4,6 +4,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from functools import cache
+from itertools import product
 
 from tests.venue.clearing.support import IBEX, Cleared
 from tests.venue.support import BUY, MARKET, SELL, Bench, bill, bond, encode, px, trader
@@ -11,9 +12,11 @@ from tests.venue.voice.support import INSTRUMENTS, client
 from venue.auction.records import AuctionKind, OpenAuction
 from venue.book.commands import OrderChanged
 from venue.book.order import TimeInForce
+from venue.clearing.records import Purpose
 from venue.quotes.records import Propose
 from venue.reference.participant import SelfTrade, Status
 from venue.reference.rulebook import System
+from venue.reference.underlying import Group
 from venue.refusal import Refusal
 from venue.voice.records import Broker, RegisterVoiceTrade
 
@@ -126,6 +129,8 @@ class ClearedTrial(Trial, Cleared):
         super().__init__(rules)
         self.venue.floor.list_series(replace(self.terms(self.liquid), liquid=True, ssti_pre=M, lis_post=2 * TEN))
         self._commit([])
+        for firm, purpose in product(("ALBA", "CIMA"), (Purpose.INDIVIDUAL, Purpose.FUND)):  # before any bond trade
+            self.deposit(firm, 500_000, purpose, Group.FIXED_INCOME)
 
     def _firm(self, code):
         terms = {"clears_through": ("ALBA",)} if code == "EBRO" else {"markets": {MARKET: Status.CLEARING}}
