@@ -7,6 +7,7 @@ from gateway.fix.message import Fields, Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.member.figures import amount, day, joined
 from gateway.translate.fields import EXECUTING_FIRM, read_party
+from gateway.translate.parties import CLEARING_FIRM
 
 _AMOUNTS: Final = {  # by PosAmtType
     "FMTM": "variation margin",
@@ -36,6 +37,7 @@ def _position(report: Message) -> list[str]:
             "" if exercised == "0" else f"{amount(exercised)} {'exercised' if is_final else 'to be exercised'}",
             "" if assigned == "0" else f"{amount(assigned)} assigned",
             delivery and f"for delivery on {delivery}",
+            report.get(Tag.SECURITY_DESC) and f"from {report.get(Tag.SECURITY_DESC)}",
             *cash,
             report.get(Tag.TEXT),
         )
@@ -55,6 +57,15 @@ def _collateral(report: Message) -> list[str]:
     required, excess = amount(report.get(Tag.CASH_OUTSTANDING)), report.get(Tag.MARGIN_EXCESS)
     if report.get(Tag.TEXT) == "call":
         return [f"Margin call outstanding: {required}" if float(excess) else "No margin call is outstanding"]
+    if report.get(Tag.TEXT).startswith("net-cash"):
+        _, statement, state = report.get(Tag.TEXT).split(maxsplit=2)
+        way = "to pay" if excess.startswith("-") else "to receive"
+        left, due = amount(excess.lstrip("-")), day(report.get(Tag.SETTL_DATE))
+        return [f"Net cash of {day(statement)}: {left} {way} on {due}, {state}"]
+    if clearer := read_party(report, CLEARING_FIRM):
+        what = report.get(Tag.TEXT)
+        figures = f" {amount(report.get(Tag.TOTAL_NET_VALUE))}, used {required}" if what == "limit" else ""
+        return [f"{_account(report)} with {clearer}: {what}{figures}"]
     balance = f"lacking {amount(excess[1:])}" if excess.startswith("-") else f"excess {amount(excess)}"
     title = f"{_account(report)} {report.get(Tag.TEXT)}: required {required}"
     return [joined(title, f"held {amount(report.get(Tag.TOTAL_NET_VALUE))}", balance)]
@@ -63,7 +74,7 @@ def _collateral(report: Message) -> list[str]:
 def _call(request: Message) -> list[str]:
     due = request.get(Tag.EXPIRE_TIME)
     owed = f"{amount(request.get(Tag.MARGIN_EXCESS).lstrip('-'))} {request.get(Tag.CURRENCY)}"
-    return [joined(f"Margin call: {owed}", due and f"due on {day(due[:8])} at {due[9:14]} UTC")]
+    return [joined(f"Margin call: {owed}", request.get(Tag.TEXT), due and f"due on {day(due[:8])} at {due[9:14]} UTC")]
 
 
 def _found(ack: Message) -> list[str]:

@@ -52,8 +52,8 @@ class House:
                 buyer, seller = self._random.sample(pair, 2)
                 contract, quantity = Contract(terms.symbol, terms.group), self._random.randint(1, 20)
                 cost = quantity * contract_cash(self._price(terms), terms.multiplier)
-                self.clearing.ledger.change(buyer, contract, long=quantity, cost=cost)
-                self.clearing.ledger.change(seller, contract, short=quantity, cost=-cost)
+                self.clearing.ledger.change(buyer, contract, long=quantity, long_cost=cost)
+                self.clearing.ledger.change(seller, contract, short=quantity, short_cost=cost)
         for holder in holders:
             self.clearing.collateral.add(
                 Pot(holder.member, Purpose.POSITION, Group.FINANCIAL, holder.account), CASH, _DEPOSIT
@@ -74,7 +74,8 @@ class House:
         day, floor = self.clearing.day, self._core.venue.floor
         if self.clearing.end_of_day.has_run:
             self._move_to(day.market.at(day.next_trading_day, day.market.rules.opens))
-        futures = (floor.listings[symbol] for symbol in self.clearing.ledger.symbols())
+        held = (floor.listings[symbol] for symbol in self.clearing.ledger.symbols())
+        futures = dict.fromkeys(self.clearing.valuation.sharing_a_price(each)[0] for each in held)  # the Mini follows
         prices = (
             PriceEntry(PriceKind.SETTLEMENT, each.symbol, self._price(each.instrument) + each.tick)
             for each in futures

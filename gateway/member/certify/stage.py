@@ -38,18 +38,27 @@ def set_stage(config: Config, comp_id: str, symbol: str, now: int) -> Stage:
         code=COUNTERPARTY,
         markets={market.name: Status.CLEARING if market.rules.central_counterparty else Status.MEMBER},
         accounts={"1": Account(code="1")},
-        risk_limit=QUANTITY_LIMIT - 1,  # it has no collateral
     )
     private = replace(
         config,
         environment=Environment.TRAINING,
-        directory=replace(directory, participants=directory.participants | {COUNTERPARTY: firm}),
+        directory=_on_credit(replace(directory, participants=directory.participants | {COUNTERPARTY: firm})),
         sessions={comp_id: session},
         operators={},
         fix=Listener(host=LOOPBACK, port=0),
         http=Listener(host=LOOPBACK, port=0),
     )
     return Stage(private, session, instrument.symbol, _trading_time(market, now), _lacking(market))
+
+
+def _on_credit(directory: Directory) -> Directory:
+    """Nobody has collateral in the private venue, so its clearing house must not ask for any."""
+    markets = {}
+    for name, market in directory.markets.items():
+        groups = tuple(replace(each, guarantees_first=False) for each in market.rules.groups)
+        markets[name] = Market(name, replace(market.rules, groups=groups))
+    firms = {code: replace(each, risk_limit=QUANTITY_LIMIT - 1) for code, each in directory.participants.items()}
+    return replace(directory, markets=markets, participants=firms)
 
 
 def _lacking(market: Market) -> dict[str, str]:

@@ -10,6 +10,7 @@ import pytest
 from gateway.resources import sample_config
 from tests.gateway.certify.candidate import Certify, Engine, follow, send_order
 from tests.support.member import Member
+from tests.support.venue import Harness
 
 
 @pytest.fixture
@@ -139,8 +140,12 @@ def test_bad_options_are_named(tmp_path, options, message):
     assert not list(tmp_path.iterdir())
 
 
-def test_a_cleared_market_is_certified_in_a_future_and_without_requests_for_quote(report):
-    options = "--config", str(sample_config("meff")), "--skip", "heartbeat,recovery", "--timeout", "10"
+def test_a_cleared_market_is_certified_in_a_future_and_without_requests_for_quote(report, tmp_path):
+    """The member has no collateral there, so neither a limit nor a guarantee may stop it."""
+    venue = Harness(tmp_path, "meff")
+    venue.edit("participants", "NOVA", risk_limit="0")
+    venue.add_settings("[markets.MEFF.groups.financial]\nguarantees_first = true")
+    options = "--config", str(venue.config), "--skip", "heartbeat,recovery", "--timeout", "10"
     with Certify(report, *options) as certify:
         assert certify.follow(Engine(certify.port)) == 0, "".join(certify.lines)
     assert len(steps(report, "passed")) == 8

@@ -5,6 +5,8 @@ import pytest
 from tests.gateway.member.tools import client
 from tests.gateway.translate.clearing.asking import OPTION, end_day, trade
 from tests.support.venue import Harness
+from venue.clearing.commands import SetMemberLimit, SuspendClearedMember
+from venue.reference.underlying import Group
 
 pytestmark = pytest.mark.parametrize("session", ["", " --session NOVA5 --fix 5.0SP2"])
 
@@ -37,8 +39,18 @@ def test_positions_and_margin_before_and_after_the_end_of_day(meff, run):
     # The sample's scan is 10% of 2 × 12,050 × 10 euros, and the default fund takes at least 250,000.
     output = run("margin")[1]
     assert "NOVA 00001 position financial: required 24,100.00, held 0.00, lacking 24,100.00" in output
+    assert "Net cash of 2026-12-21: 1,000.00 to receive on 2026-12-22, due" in output
     assert "Margin call outstanding: 274,100.00" in output
     assert run("positions --for ALBA") == (1, "the venue refused it: NOVA neither holds nor clears that account")
+
+
+def test_margin_shows_what_a_clearer_has_set(meff, session):
+    meff.edit("sessions", "ALBA", version="FIX.5.0SP2" if session else "FIX.4.4")
+    meff.restart()
+    meff.execute(SetMemberLimit("ALBA", "DUNA", 50_000_00))
+    meff.execute(SuspendClearedMember("ALBA", "EBRO", (Group.ENERGY,)))
+    output = client(meff.fix_port, f"margin --session ALBA --fix {'5.0SP2' if session else '4.4'}")[1]
+    assert "DUNA with ALBA: limit 50,000.00, used 0.00\nEBRO with ALBA: suspended energy\n" in output
 
 
 def test_an_exercise_is_given_refused_and_withdrawn(meff, run):

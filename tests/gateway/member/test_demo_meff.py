@@ -13,6 +13,7 @@ import pytest
 from gateway.clock import market_time, wall_time
 from gateway.config import load_config
 from gateway.journal.reader import JournalReader
+from gateway.member.demo.meff import collateral
 from gateway.member.demo.meff.simulation import MAKERS, SIMULATION
 from gateway.member.demo.robot import Stage
 from gateway.member.demo.timeless import first_day, keep_first_day, write_timeless
@@ -22,7 +23,10 @@ from gateway.operations import Operations
 from gateway.server import running
 from tests.gateway.member.test_demo import deals, demo, ending
 from tests.gateway.member.tools import client
+from tests.venue.clearing.support import Cleared
+from venue.breaches import BREACH
 from venue.clearing.commands import DemandGuarantee
+from venue.clearing.lacks import Need
 from venue.clearing.statement import END_OF_DAY
 from venue.reference.underlying import Group
 from venue.units import MINUTE
@@ -51,6 +55,7 @@ def test_a_newcomer_finds_a_day_cleared_and_keeps_its_positions_over_a_restart(t
     assert any(deal.buy_back and deal.buy_back.end_cash > deal.buy_back.start_cash for deal in deals(tmp_path))
     with JournalReader(tmp_path) as journal:
         assert len(list(journal.notes(END_OF_DAY, first.trade_date))) == 1
+        assert journal.notes(BREACH, first.trade_date, last.trade_date) == []
 
 
 def test_kept_data_remembers_the_day_for_which_its_bonds_were_dated(tmp_path):
@@ -136,18 +141,35 @@ async def test_they_see_every_contract_through_its_expiry_and_meet_their_calls(t
     async with playing(tmp_path, "2061-03-01T10:00") as play:
         await play.until(lambda: all(any(re.match(kind, each) for each in play.held()) for kind in KINDS))
         await play.operations.execute(DemandGuarantee(Group.FINANCIAL, 90_000_000_00, "BRIO"))
-        await play.until(lambda: not play.house.guarantees.outstanding("BRIO"))
+        await play.until(lambda: not play.house.calls.outstanding("BRIO"))
         for day in (date(2061, 3, 18), date(2061, 3, 19)):
             await play.trade_on(day)
         assert not [symbol for symbol in play.held() if "H1" in symbol]
-        assert play.house.expiry.waiting() == []
+        assert [each for each in play.house.end_of_day.lacks() if each.need is not Need.PRICE] == []
+        await play.until(lambda: not play.house.payments.members())
         for day in (date(2061, 5, 2), date(2061, 5, 3)):  # an expiry that the clock jumps over settles a day later
             await play.trade_on(day)
         expiries = [play.engine.core.venue.floor.listings.get(symbol) for symbol in play.held()]
         assert min(each.instrument.expiry for each in expiries if each) > day - timedelta(days=1)
-        assert not any(play.house.guarantees.is_overdue(member) for member in (*MAKERS, "NOVA"))
+        assert not any(play.house.calls.is_overdue(member) for member in (*MAKERS, "NOVA"))
         assert not [why for why in play.refusals() if "limit" in why or "margin" in why]
         assert not [message for message in play.heard if message.type in ("3", "j")]
+
+
+def test_the_staff_frees_a_member_near_its_limit_and_a_visitor_once_it_is_stopped():
+    bench = Cleared(risk_limit=100_000)
+    bench.trade("DUNA", "CIMA", 5, 12000)  # 60,000 euros of margin each
+
+    def top_up():
+        for command in list(collateral.top_ups(bench.house, ("ALBA", "DUNA"))):
+            bench.do(command)
+
+    top_up()
+    assert (bench.house.risk.uncovered("DUNA"), bench.house.risk.uncovered("CIMA")) == (0, 60_000_00)
+    bench.next_day()
+    assert bench.house.calls.is_overdue("CIMA")
+    top_up()
+    assert bench.house.calls.overdue_members() == []
 
 
 async def test_they_accept_a_reported_price_only_near_their_own(tmp_path):

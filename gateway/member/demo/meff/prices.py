@@ -41,8 +41,15 @@ class Prices:
         self._power_move = max(-_POWER_LIMIT, min(_POWER_LIMIT, self._power_move + self._random.gauss(0, 0.001)))
         self._curve.drift()
         for listing in listings:
-            if not listing.unlisted and (price_now := self._bond_price(listing.instrument)):
-                yield PriceEntry(PriceKind.SETTLEMENT, listing.symbol, price_now)
+            if self._needs_price(listing) and (price_now := self.fair(listing.instrument)):
+                yield PriceEntry(PriceKind.SETTLEMENT, listing.symbol, round(price_now, -3))
+
+    def _needs_price(self, listing: Listing) -> bool:
+        """Bonds and power have no book, and the broker's trades in them may be too small to set a price."""
+        terms = listing.instrument
+        if not terms.is_derivative:
+            return not listing.unlisted
+        return bool(terms.load) and terms.expiry > self._house.day.today and self._house.ledger.is_held(terms.symbol)
 
     def finals(self, listings: list[Listing]) -> Iterator[PriceEntry]:
         """They are given outright, as the demo may not be running in the hours that would make them."""

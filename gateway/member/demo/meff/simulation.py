@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from datetime import time
 from itertools import cycle
 from typing import Final
 
@@ -37,9 +38,14 @@ async def _eve(stage: Stage, engine: Engine) -> dict[str, str]:
     await staff.do_round()
     if is_new:
         await _trade_briefly(stage)
-    with suppress(Refusal):  # an operator has moved the clock of the data that was kept
-        await staff.operations.move_clock(wall_time())
-    await staff.do_round()
+    market, now = staff.house.day.market, wall_time()
+    for moment in (
+        market.at(market.day_of(now), time()),
+        now,
+    ):  # yesterday's cash and calls are met before they are due
+        with suppress(Refusal):  # an operator has moved the clock of the data that was kept
+            await staff.operations.move_clock(moment)
+        await staff.do_round()
     return _names(stage.board)
 
 

@@ -1,4 +1,4 @@
-"""The venue's own people: they enter prices, record collateral, and post the board for the simulated members."""
+"""The venue's own people: they enter prices, record collateral and cash, and post the simulated members' board."""
 
 import asyncio
 from collections.abc import Iterable
@@ -46,6 +46,8 @@ class Staff:
     async def do_round(self) -> None:
         await self._enter(self._prices.step(self._listings()))
         await self._enter(self._prices.finals(self._listings()))
+        await self._do(collateral.payments(self.house))
+        await self._do(collateral.first_guarantees(self.house))
         await self._do(collateral.top_ups(self.house, self._members))
         self._post()
 
