@@ -6,6 +6,7 @@ from random import Random
 from typing import Final
 
 from gateway.member.demo.curve import Curve
+from gateway.member.demo.meff import choice
 from venue.clearing.house import ClearingHouse
 from venue.derivatives.records import PriceEntry, PriceKind
 from venue.listing import Listing
@@ -40,12 +41,15 @@ class Prices:
                 yield PriceEntry(PriceKind.LAST, code, max(1, round(round(moved), _DECIMALS[each.kind] - 6)))
         self._power_move = max(-_POWER_LIMIT, min(_POWER_LIMIT, self._power_move + self._random.gauss(0, 0.001)))
         self._curve.drift()
+        brokered = choice.power([each.instrument for each in listings if not each.unlisted], self._house.day.today)
         for listing in listings:
-            if self._needs_price(listing) and (price_now := self.fair(listing.instrument)):
+            if (listing.symbol in brokered or self._needs_price(listing)) and (
+                price_now := self.fair(listing.instrument)
+            ):
                 yield PriceEntry(PriceKind.SETTLEMENT, listing.symbol, round(price_now, -3))
 
     def _needs_price(self, listing: Listing) -> bool:
-        """Bonds and power have no book, and the broker's trades in them may be too small to set a price."""
+        """A bond, or power that is held. Neither has a book, and a reported trade may be too small to set a price."""
         terms = listing.instrument
         if not terms.is_derivative:
             return not listing.unlisted
