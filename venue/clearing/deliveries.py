@@ -65,8 +65,9 @@ class Deliveries:
         """A sound member has taken over what was held back from a defaulter, and settles it with the clearing house."""
         contract, listing = position.contract, self._floor.listings.get(position.contract.symbol)
         if contract.hold == DEFAULTED and position.holder != OUTSIDE:
-            is_alive = listing is None or self._day.today < listing.instrument.expiry
-            due = replace(contract, hold="", value_date=self._day.today if is_alive else contract.value_date)
+            day = self._day.market.settlement_calendar.add(self._day.today, 1)
+            is_alive = listing is None or day < listing.instrument.expiry
+            due = replace(contract, hold="", value_date=day if is_alive else contract.value_date)
             self._mirror(position, contract, -1)
             self._mirror(position, due, 1)
             self._ledger.move(position, position.holder, due)

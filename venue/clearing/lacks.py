@@ -53,16 +53,19 @@ def waiting(house: "ClearingHouse", floor: Floor, day: date) -> list[Lack]:
 def unpriced(house: "ClearingHouse", floor: Floor) -> list[Lack]:
     """Before today's end of day: what is held, and has no price of today from anywhere."""
     held = (symbol for symbol in house.ledger.symbols() if house.ledger.open_interest[symbol])
-    lacks = (_lack_of_price(house, symbol, floor.listings.get(symbol)) for symbol in held)
+    lacks = (_lack_of_price(house, floor, symbol) for symbol in held)
     return list(dict.fromkeys(filter(None, lacks)))
 
 
-def _lack_of_price(house: "ClearingHouse", symbol: str, listing: Listing | None) -> Lack | None:
+def _lack_of_price(house: "ClearingHouse", floor: Floor, symbol: str) -> Lack | None:
     """Without a listing, it is a share that is to be delivered."""
-    today, valuation = house.day.today, house.valuation
+    today, valuation, listing = house.day.today, house.valuation, floor.listings.get(symbol)
     if listing is not None:
         terms, mark = listing.instrument, valuation.mark(symbol)
         if terms.expiry <= today or mark.is_final or house.settlement_prices.daily.ask_market(listing):
+            return None
+        cheapest = valuation.cheapest(terms) if house.bond_delivery.applies_to(terms) else None
+        if cheapest and house.settlement_prices.daily.ask_market(floor.listings[cheapest[1].symbol]):
             return None
         if not valuation.follows_level(terms):
             if listing.reference is None and mark.price is None:

@@ -23,7 +23,7 @@ from venue.events import Audience
 from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_day import MarketDay
-from venue.post_trade.trade import ANONYMOUS, Deal, Trade
+from venue.post_trade.trade import ANONYMOUS, Deal, Party, Trade
 from venue.reference.participant import AccountKind
 from venue.refusal import Reason, Refusal
 from venue.side import Side
@@ -95,11 +95,16 @@ class Novation:
             yield contract_of(listing, deal.buy_back.end_date), side.opposite, deal.buy_back.end_cash
 
     def _copy_to_clearers(self, trade: Trade) -> None:
+        """That of an account which has taken over some of a side hears of its cancellation too."""
         for side, party in trade.sides():
-            clearer = self._members.standing(holder_of(party)).clearer
-            if clearer not in ("", party.member):
-                to = Audience(clearer, trading=False, drop_copy=True)
-                self._floor.events.append(TradeCleared(to, trade.with_party(side.opposite, ANONYMOUS), side))
+            takers = (Party(holder.member, holder.account) for holder, _ in self.parts(trade.deal.number, side))
+            told = {self._members.standing(holder_of(each)).clearer: each for each in (*takers, party)}
+            for clearer, its in told.items():
+                if clearer not in ("", its.member):
+                    shown = trade.with_party(side, its).with_party(side.opposite, ANONYMOUS)
+                    self._floor.events.append(
+                        TradeCleared(Audience(clearer, trading=False, drop_copy=True), shown, side)
+                    )
 
     @property
     def _last_ended(self) -> date:

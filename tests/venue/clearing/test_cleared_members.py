@@ -47,6 +47,8 @@ def test_and_hears_of_a_trade_that_moves_into_or_out_of_its_accounts(bench):
     bench.do(c.TransferTrade(trader("DUNA"), "t", 1, BUY, 1, holder_of(AT_BRIO)))
     told = {each.to.firm: (each.give_up.giver.account, each.give_up.account) for each in bench.told(c.GiveUpNotice)}
     assert (told["ALBA"], told["BRIO"]) == (("00001", ""), ("", CLIENT))
+    bench.do(CancelTrade(1, "an error"))
+    assert sorted(copies(bench)) == [("ALBA", BUY, "00001", "", True), ("BRIO", BUY, CLIENT, "", True)]
 
 
 def test_a_clearers_limit_holds_for_its_own_accounts_and_takes_out_orders_at_once(bench):

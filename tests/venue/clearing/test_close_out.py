@@ -43,9 +43,10 @@ def test_its_bonds_are_sold_in_the_market_or_to_a_member(bond_bought, to):
     bench = bond_bought
     bench.do(c.CloseOut("CIMA", to, prices={"BOND": px(96)}))
     assert loss(bench) == 4_000_000
-    assert [each[1:3] for each in deliveries(bench, "ALBA")] == ([] if to == OUTSIDE else [(date(2026, 12, 23), 10**8)])
+    assert [each[1:3] for each in deliveries(bench, "ALBA")] == ([] if to == OUTSIDE else [(date(2026, 12, 24), 10**8)])
     bench.do(c.SettleDefault("CIMA"))
     summary = bench.end_day()
+    bench.next_day("2026-12-28")
     assert (bench.house.ledger.everything(), sum(summary.net_cash.values()) + summary.outside) == ([], 0)
 
 

@@ -115,6 +115,16 @@ def test_the_final_price_waits_for_that_days_price_of_every_bond_in_the_basket(b
     assert mark(bench, "FB10H7") == (px(125.5), Source.FINAL)
 
 
+def test_on_other_days_the_cheapest_bond_prices_a_future_that_has_not_traded():
+    bench = Cleared(BONO, PAR)
+    bench.trade("ALBA", "BRIO", 1, 125, "FB10H7")
+    bench.next_day()
+    bench.price("PAR", 99)
+    assert bench.house.end_of_day.lacks() == []
+    bench.end_day()
+    assert mark(bench, "FB10H7") == (px(99), Source.THEORETICAL)
+
+
 def test_a_notice_names_a_bond_of_the_basket_and_no_more_than_the_account_is_short(bench):
     with refused(Reason.UNKNOWN_INSTRUMENT, "BOND, PAR"):
         notify(bench, "LIQUID", 1)
