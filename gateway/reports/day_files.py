@@ -55,9 +55,9 @@ def write_revised(folder: Path, scope: Scope, revisions: list[Revision], last_cl
         for day in sorted(days):
             _write_for_all(folder, scope, name, day)
     covered = {market.name for market in negsend.markets(scope.config)}
-    for day in {each.trade_date for each in revisions if each.is_new and each.market in covered}:
-        if day < scope.day:
-            _write_negsend(folder, replace(scope, day=day))
+    new = [each for each in revisions if each.is_new and each.market in covered]
+    for day in {each.trade_date for each in new if each.trade_date <= last_closes[each.market]}:
+        _write_negsend(folder, replace(scope, day=day))
 
 
 def write_at_publication(folder: Path, scope: Scope, venue_ran: bool) -> None:

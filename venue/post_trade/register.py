@@ -121,6 +121,7 @@ class Register:
         self.announce(again, listing)
         if listing.day.has_closed(self._floor.now):
             self.prices.find_close(listing, deal.trade_date)
+            self.revise_files(deal, is_new=True)
         return again
 
     def announce(self, trade: Trade, listing: Listing) -> None:

@@ -26,7 +26,9 @@ from tests.venue.support import px, trader
 from venue.bilateral.report import ReportTrade, Terms
 from venue.market_control import SetHours
 from venue.post_trade.amendment import CancelTrade, CorrectTrade
+from venue.side import Side
 from venue.units import to_time
+from venue.voice.records import Reassign
 
 
 @pytest.fixture
@@ -168,3 +170,15 @@ def test_a_late_report_takes_its_place_in_the_summary_by_the_time_of_its_trade(s
     report_late(venue, "BOREAL34", 101, time(9, 30))
     venue.move_clock("2026-12-22T12:31")
     assert ("BOREAL34", "101", "100") in pick(rows(venue, "summary"), "symbol open close")
+
+
+def test_a_trade_that_is_reassigned_after_the_close_reaches_its_new_partys_file(start):
+    venue = start("cimd")
+    venue.move_clock("2026-12-21T17:50")
+    number = trade(*venue.log_on("ALBA", "BRIO"))
+    venue.move_clock("2026-12-21T18:05")
+    assert sheet(day_files(venue)["trades-2026-12-21-CIMA.csv"], "trade") == []
+    venue.execute(Reassign(number, Side.BUY, "CIMA", "misheard"))
+    files = day_files(venue)
+    assert sheet(files["trades-2026-12-21-CIMA.csv"], "trade status counterparty") == [("2", "standing", "ALBA")]
+    assert sheet(files["trades-2026-12-21-ALBA.csv"], "trade status") == [("1", "cancelled"), ("2", "standing")]
