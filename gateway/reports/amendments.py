@@ -45,11 +45,11 @@ class Amendments:
         return list(net.values())
 
     def _last_close(self, market: Market) -> int:
-        """As it really was. The first release did not note it."""
-        day = market.calendar.add(self._scope.day, -1)
-        usual = market.at(day, market.rules.closes)
-        closes = self._scope.journal.notes(CLOSE, self._day_of(usual))
-        return next((note.time for note in closes if note.body["market"] == market.name), usual)
+        """The one that brought the last file, which waited for all its markets. The first release noted none."""
+        scope = self._scope
+        usual = market.at(market.calendar.add(scope.day, -1), market.rules.closes)
+        closes = scope.journal.notes(CLOSE, self._day_of(usual))
+        return max((note.time for note in closes if note.body["market"] in scope.markets), default=usual)
 
     @cached_property
     def _before_later_changes(self) -> dict[int, Deal]:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from itertools import islice
 from pathlib import Path
@@ -144,7 +145,7 @@ class _Records:
     """One outsized trade must not keep the rest of the day from a back office, so it is reported at the end."""
 
     def __init__(self, scope: Scope) -> None:
-        self._scope = scope
+        self._scope = replace(scope, applies=covers)
         self._misfits = 0
         self._first_misfit = ""
 

@@ -182,3 +182,16 @@ def test_a_trade_that_is_reassigned_after_the_close_reaches_its_new_partys_file(
     files = day_files(venue)
     assert sheet(files["trades-2026-12-21-CIMA.csv"], "trade status counterparty") == [("2", "standing", "ALBA")]
     assert sheet(files["trades-2026-12-21-ALBA.csv"], "trade status") == [("1", "cancelled"), ("2", "standing")]
+
+
+def test_a_cancellation_between_two_markets_closes_is_in_one_trade_file_only(start):
+    venue = start("send")
+    number = trade(*venue.log_on("ALBA", "BRIO"))
+    venue.execute(SetHours("SEND", TUESDAY, time(9), time(14)))
+    venue.move_clock("2026-12-22T15:00")
+    venue.execute(CancelTrade(number, "in error"))
+    venue.move_clock("2026-12-23T17:30")
+    for day, reversals in (("22", [("09",)]), ("23", [])):
+        files = day_files(venue, f"2026-12-{day}")
+        assert pick(records(files[f"FALBA202612{day}ALBANEGSEND.DAT"]), "type") == reversals
+        assert sheet(files[f"trades-2026-12-{day}.csv"], "type_code") == 2 * reversals
