@@ -35,7 +35,7 @@ class Activity(NamedTuple):
 def register(scope: Scope) -> Iterator[Registered]:
     """Each trade with both its parties. Cancellations and corrections are as in the trades report."""
     leis = {code: firm.lei for code, firm in scope.config.directory.participants.items()}
-    for trade in trades.as_reported(scope):
+    for trade, _ in trades.as_reported(scope):
         if trade.deal.market in scope.markets:
             seller, buyer = trades.sides(scope, trade)
             known_as = leis.get(trade.seller.member, ""), leis.get(trade.buyer.member, "")

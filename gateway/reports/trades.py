@@ -1,6 +1,6 @@
 """The day's trades, one side at a time, as each firm may see them."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Final
@@ -57,22 +57,22 @@ def sides(scope: Scope, trade: Trade) -> Iterator[Execution]:
 
 
 def executions(scope: Scope) -> Iterator[Execution]:
-    for trade in as_reported(scope):
-        yield from sides(scope, trade)
+    for trade, told in as_reported(scope):
+        yield from (execution for execution in sides(scope, trade) if execution.side in told)
 
 
-def as_reported(scope: Scope) -> Iterator[Trade]:
-    """A changed trade of an earlier day is reversed as the firm last saw it, and entered anew if it still stands."""
-    amendments = Amendments(scope)
-    for change in amendments.of_earlier_trades():
-        if trade := scope.journal.trade(change.number):
-            reversal = replace(change.before, type=TradeType.REVERSAL)
-            yield replace(trade, deal=reversal, cancelled=True)
-            if not change.cancelled:
-                correction = replace(change.after, type=TradeType.CORRECTION)
-                yield replace(trade, deal=correction, cancelled=False)
+def as_reported(scope: Scope) -> Iterator[tuple[Trade, Collection[Side]]]:
+    """A changed trade of an earlier day is reversed as the firm last saw it, and entered anew if it still stands.
+
+    Each comes with the sides that are told of it: one side's change of account is no business of the other's.
+    """
+    amendments, both = Amendments(scope), tuple(Side)
+    for before, after, told in amendments.of_earlier_trades():
+        yield replace(before, deal=replace(before.deal, type=TradeType.REVERSAL), cancelled=True), told
+        if not after.cancelled:
+            yield replace(after, deal=replace(after.deal, type=TradeType.CORRECTION)), told
     for trade in scope.trades(naming=scope.firm):
-        yield amendments.as_it_stood(trade)
+        yield amendments.as_it_stood(trade), both
 
 
 COLUMNS: Final[Columns[Execution]] = {

@@ -17,7 +17,9 @@ from venue.post_trade.trade import Deal, Executed, Mode, Party, Trade, TradeCapt
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
-AMENDMENT: Final = "amendment"  # the kind of note
+# The kinds of note
+AMENDMENT: Final = "amendment"
+ACCOUNT_CHANGE: Final = "account change"
 
 
 class CancelTrade(Command):
@@ -114,8 +116,7 @@ class Amendments:
         if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
             raise Refusal(Reason.UNSUPPORTED, "its instructions are confirmed: ask for new ones, or reassign the trade")
         party = self.moved(trade, command.side, command.account)
-        trade = floor.store.changes.trades[command.number] = trade.with_party(command.side, party)
-        self._register.revise_files(trade.deal)
+        trade = floor.store.changes.trades[command.number] = self._move(trade, command.side, party)
         for firm in dict.fromkeys((party.member, party.entered_by)):
             floor.events.append(TradeCaptured(Audience(firm, drop_copy=True), trade.seen_by(firm), command.side))
 
@@ -135,10 +136,15 @@ class Amendments:
 
     def change_party(self, trade: Trade, side: Side, party: Party, reason: str) -> None:
         """A correction that leaves the terms as they are, and confirms the trade again to both sides."""
-        self.amend(trade.with_party(side, party), trade.deal, reason)
+        self.amend(self._move(trade, side, party), trade.deal, reason)
         if trade.deal.mode is Mode.BOOK and not trade.deal.replaces:  # a corrected fill does not repeat the parties
             changed = self.standing(trade.deal.number)
             self._floor.events += [TradeCaptured(Audience(firm), changed.seen_by(firm)) for firm in changed.firms()]
+
+    def _move(self, trade: Trade, side: Side, party: Party) -> Trade:
+        """The note lets the next trade file reverse the side in the account that it leaves."""
+        self._floor.note(ACCOUNT_CHANGE, {"number": trade.deal.number, "side": side, "before": trade.party_on(side)})
+        return trade.with_party(side, party)
 
     def check_held(self, deal: Deal) -> None:
         if self._settlement.is_instructed(deal):

@@ -11,12 +11,14 @@ from tests.gateway.reports.back_office import (
     MILLION,
     MONDAY,
     TUESDAY,
+    WEDNESDAY,
     accept,
     day_files,
     outbox,
     pick,
     propose,
     records,
+    report,
     rows,
     trade,
 )
@@ -25,10 +27,10 @@ from tests.support.venue import Harness
 from tests.venue.support import px, trader
 from venue.bilateral.report import ReportTrade, Terms
 from venue.market_control import SetHours
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
+from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
 from venue.side import Side
 from venue.units import to_time
-from venue.voice.records import Reassign
+from venue.voice.records import AnswerNewInstructions, AskNewInstructions, Reassign
 
 
 @pytest.fixture
@@ -195,3 +197,30 @@ def test_a_cancellation_between_two_markets_closes_is_in_one_trade_file_only(sta
         files = day_files(venue, f"2026-12-{day}")
         assert pick(records(files[f"FALBA202612{day}ALBANEGSEND.DAT"]), "type") == reversals
         assert sheet(files[f"trades-2026-12-{day}.csv"], "type_code") == 2 * reversals
+
+
+def test_a_change_of_account_after_the_files_have_gone_reaches_that_sides_next_file(start):
+    venue = start("aiaf")
+    number = trade(*venue.log_on("ALBA", "BRIO"), price=100, symbol="RIOS33")
+    venue.move_clock("2026-12-22T10:00")
+    sent = day_files(venue)["trades-2026-12-21-ALBA.csv"]
+    venue.execute(ChangeAccount(number, Side.SELL, "00002"))
+    venue.restart("2026-12-22T17:30")
+    files = day_files(venue, "2026-12-22")
+    assert sheet(files["trades-2026-12-22-ALBA.csv"], "type_code account") == [("09", "00001"), ("19", "00002")]
+    assert sheet(files["trades-2026-12-22-BRIO.csv"], "trade") == []
+    assert report(venue, "trades", "csv", "ALBA") == sent
+    assert rows(venue, "trades", day=WEDNESDAY) == []
+
+
+def test_new_instructions_after_the_close_reverse_the_old_ones_in_both_sides_next_files(start):
+    venue = start("cimd")
+    venue.move_clock("2026-12-21T17:50")
+    number = trade(*venue.log_on("ALBA", "BRIO"))
+    venue.move_clock("2026-12-21T18:05")
+    venue.execute(AskNewInstructions(number, Side.SELL, "00002"))
+    [request] = venue.http("GET", "/api/instruction-requests")[1]["rows"]
+    venue.execute(AnswerNewInstructions(request["id"], True))
+    wanted = [("09", "ALBA-PROPIA"), ("19", "ALBA-TERCEROS")]
+    assert pick(rows(venue, "trades", "ALBA", TUESDAY), "type_code settlement_account") == wanted
+    assert pick(rows(venue, "trades", "BRIO", TUESDAY), "type_code counterparty_account") == wanted
