@@ -9,7 +9,6 @@ from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_day import MarketDay
 from venue.market_state import Phase
-from venue.post_trade.publication import report_deadline
 from venue.post_trade.trade import Trade
 from venue.quotes.obligations import Obligations
 from venue.quotes.records import ClientRequest, NilReport, RequestClientBid
@@ -125,12 +124,14 @@ class NilReports:
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
         self._accounted = floor.store.table("accounted", list[str])  # "market deadline", to the makers
+        self._trades = floor.store.table("period trades", dict[str, int])  # likewise, to each member's that stand
         self._days = [day for day in floor.days.values() if day.market.rules.nil_reports]
         for day in self._days:
             if published := day.market.rules.daily_publication:
                 floor.schedule.every(partial(day.market.next_at, published), floor.now, partial(self._check, day))
         if self._days:
             floor.on_trade.append(self._traded)
+            floor.on_amendment.append(self._amended)
 
     def report(self, command: NilReport) -> None:
         firm, now = self._floor.firms.by_code[command.trader.firm], self._floor.now
@@ -152,18 +153,33 @@ class NilReports:
             self._accounted.put(key, [*makers, maker])
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
-        for party in (trade.buyer, trade.seller) if listing.market.rules.nil_reports else ():
-            self._account(
-                listing.day, party.member, trade.deal.embargo or report_deadline(listing.market, trade.deal.time)
-            )
+        if listing.market.rules.nil_reports:
+            key = _period(trade)
+            self._count(key, self._trades.rows.get(key, {}), trade, 1)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """Once its period has been checked, a cancellation comes too late to make a breach."""
+        if after.cancelled and (counts := self._trades.rows.get(_period(after))):
+            self._count(_period(after), counts, after, -1)
+
+    def _count(self, key: str, counts: dict[str, int], trade: Trade, change: int) -> None:
+        members = {trade.buyer.member, trade.seller.member}
+        self._trades.put(key, counts | {member: max(0, counts.get(member, 0) + change) for member in sorted(members)})
 
     def _check(self, day: MarketDay) -> None:
         key = f"{day.market.name} {self._floor.now}"
-        accounted = self._accounted.rows.get(key, [])
+        accounted, trades = self._accounted.rows.get(key, []), self._trades.rows.get(key, {})
         for maker in self._floor.firms.members_of(day.market, Status.MAKER):
-            if maker.code not in accounted:
+            if maker.code not in accounted and not trades.get(maker.code):
                 record_breach(
                     self._floor, day.market, maker.code, Breach.NIL_REPORT, "neither a trade nor a nil report came"
                 )
         if accounted:
             self._accounted.remove(key)
+        if trades:
+            self._trades.remove(key)
+
+
+def _period(trade: Trade) -> str:
+    """A trade accounts for the publication that it goes out with."""
+    return f"{trade.deal.market} {trade.deal.embargo}"

@@ -172,6 +172,19 @@ def test_each_maker_accounts_for_every_period_by_a_trade_or_a_nil_report():
     assert bench.breaches(Breach.NIL_REPORT) == [("ALBA", ""), ("BRIO", ""), ("DUNA", "")]
 
 
+def test_a_cancelled_trade_accounts_for_no_period():
+    bench = matador(maker("DUNA"))
+    for firm, trades in (("ALBA", 1), ("BRIO", 2), ("DUNA", 1)):
+        for _ in range(trades):
+            bench.propose(firm, size=M)
+            bench.take("CIMA", BUY, M)
+        bench.restart()
+        bench.do(CancelTrade(bench.trades[-1].deal.number, "an error"))
+    bench.do(NilReport(trader("DUNA")))
+    bench.restart("12:30")
+    assert bench.breaches(Breach.NIL_REPORT) == [("ALBA", "")]
+
+
 def test_the_last_published_matador_trade_that_stands_makes_the_close():
     bench = matador()
 
