@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from itertools import takewhile
 
 from venue.breaches import Breach, record_breach
 from venue.events import Audience
@@ -38,6 +39,7 @@ class ClientBids:
         floor.on_phase.append(self._turn)
         if floor.any_market(lambda rules: rules.client_bid_limit):
             floor.on_trade.append(self._traded)
+            floor.on_amendment.append(self._amended)
 
     def request(self, ask: RequestClientBid) -> None:
         floor = self._floor
@@ -87,15 +89,34 @@ class ClientBids:
         for request in self.by_id.values():
             self._index(request)
 
-    def _answer(self, request: ClientRequest, price: int) -> None:
-        request.answered = True
+    def _answer(self, request: ClientRequest, price: int, trade: int = 0) -> None:
+        request.answered, request.trade = True, trade
         self._table.put(request.id, request)
         self._floor.note("client bid", {"request": request, "price": price})
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
-        for request in self._unanswered.pop((trade.buyer.member, trade.seller.client, listing.symbol), ()):
+        """A trade of an earlier day was made before any of today's requests."""
+        for request in () if trade.deal.reported_late else self._unanswered.pop(_purchase(trade), ()):
             if not request.answered:
-                self._answer(request, trade.deal.price)
+                self._answer(request, trade.deal.price, trade.deal.number)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """A purchase that is cancelled was no answer, though a later one from the same client is."""
+        deal = after.deal
+        reopened = [each for each in self.by_id.values() if each.trade == deal.number] if after.cancelled else []
+        if not reopened:
+            return
+        for request in reopened:
+            request.answered, request.trade = False, 0
+            self._table.put(request.id, request)
+        later = takewhile(
+            lambda each: each.deal.number > deal.number,
+            self._floor.history.latest_trades(deal.trade_date, deal.symbol),
+        )
+        standing = [each.deal for each in later if not each.cancelled and _purchase(each) == _purchase(after)]
+        for request in reopened if standing else ():
+            self._answer(request, standing[-1].price, standing[-1].number)
+        self._index_all()
 
     def _turn(self, day: MarketDay, before: Phase) -> None:
         if day.phase is not Phase.CLOSED:
@@ -116,6 +137,10 @@ class ClientBids:
     def _tell(self, request: ClientRequest, to: Audience, news: News, quote_id: str, text: str) -> None:
         terms = request.symbol, Side.SELL, request.quantity, self._floor.listings[request.symbol].value_date
         self._floor.events.append(RfqNotice(to, news, request.id, quote_id, *terms, text=text))
+
+
+def _purchase(trade: Trade) -> tuple[str, str, str]:
+    return trade.buyer.member, trade.seller.client, trade.deal.symbol
 
 
 class NilReports:

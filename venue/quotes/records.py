@@ -147,6 +147,7 @@ class ClientRequest(Struct, array_like=True):
     symbol: str
     quantity: int
     answered: bool = False
+    trade: int = 0  # the purchase from the client, where that is the only answer
 
 
 class NilReport(Command):

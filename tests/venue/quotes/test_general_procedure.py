@@ -10,6 +10,7 @@ from tests.venue.support import BUY, MARKET, SELL, member, px, refused, trader
 from venue.auction.records import AuctionKind, OpenAuction
 from venue.bilateral.report import ReportTrade, Terms
 from venue.breaches import Breach
+from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.publication import Release, free_print
 from venue.post_trade.trade import TradeType
 from venue.quotes.records import RequestClientBid, WaiveObligations, Waiver
@@ -109,6 +110,7 @@ def ask(bench, client="C1", quantity=150_000, firm="ALBA"):
         (lambda bench, request: bench.do(Quote(trader("ALBA"), "Q", request, px(99))), False),
         (lambda bench, request: buy_from_client(bench), False),
         (lambda bench, request: buy_from_client(bench, client="C2"), True),
+        (lambda bench, request: buy_from_client(bench, trade_date=date(2026, 12, 18)), True),
         (lambda bench, request: post(bench, "ALBA", offer=None, size=150_000), False),
         (lambda bench, request: post(bench, "ALBA", bid=None), True),
         (lambda bench, request: bench.do(WaiveObligations(Waiver(MARKET, "", "", date(2026, 12, 21), ""))), False),
@@ -121,6 +123,27 @@ def test_a_member_must_bid_for_a_clients_small_holding_by_the_close(answer, brea
         bench.do(Quote(trader("BRIO"), "Q", request, px(99)))
     bench.restart()
     answer(bench, request)
+    bench.restart("17:30")
+    assert bench.breaches(Breach.CLIENT_BID) == [("ALBA", "BOND")] * breach
+
+
+@pytest.mark.parametrize(
+    ("besides", "breach"),
+    [
+        (lambda bench, request: None, True),
+        (lambda bench, request: buy_from_client(bench, trade_date=date(2026, 12, 18)), True),
+        (lambda bench, request: buy_from_client(bench), False),
+        (lambda bench, request: bench.do(Quote(trader("ALBA"), "Q", request, px(99))), False),
+    ],
+)
+def test_a_purchase_answers_a_client_only_if_it_follows_the_request_and_stands(besides, breach):
+    bench = blind()
+    buy_from_client(bench)
+    request = ask(bench).request_id
+    cancelled = buy_from_client(bench)
+    besides(bench, request)
+    bench.restart()
+    bench.do(CancelTrade(cancelled.deal.number, "in error"))
     bench.restart("17:30")
     assert bench.breaches(Breach.CLIENT_BID) == [("ALBA", "BOND")] * breach
 
