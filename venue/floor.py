@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import date
 from hashlib import blake2b
 
 from venue.book.commands import AnyEvent
@@ -155,8 +156,9 @@ class Floor:
             if firm.status_in(market) is not None and firm.may_see_book(market):
                 self.tell(firm.code, headline, text)
 
-    def note(self, kind: str, body: object) -> None:
-        self.store.changes.notes.append(Note(kind, self.today, self.now, body))
+    def note(self, kind: str, body: object, day: date | None = None) -> None:
+        """It is looked up under today, unless it revises a note of another `day`."""
+        self.store.changes.notes.append(Note(kind, day or self.today, self.now, body))
 
     def moved(self, listing: Listing) -> None:
         if not listing.has_moved:

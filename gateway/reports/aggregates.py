@@ -6,7 +6,8 @@ from typing import Final, NamedTuple
 
 from gateway.reports.scope import Scope
 from gateway.reports.sheets import Columns, price
-from venue.post_trade.aggregates import AGGREGATE, Aggregate
+from venue.post_trade.aggregates import AGGREGATE, Aggregate, latest, monday_of, publication_day
+from venue.records import Revision
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Quotation
 from venue.reference.market import Market
@@ -27,10 +28,15 @@ def day_at_close(market: Market, day: date) -> date | None:
     return day if market.calendar.following(_last_tuesday(day)) == day else None
 
 
+def day_of_its_file(market: Market, revision: Revision) -> list[date]:
+    tuesday = publication_day(monday_of(revision.trade_date), market.rules.deferred_volume_days)
+    return [market.calendar.following(tuesday)]
+
+
 def lines(scope: Scope) -> Iterator[Line]:
     """The latest publication, on the scope's day or before it."""
     instruments = scope.config.directory.instruments
-    for time, week in scope.notes(AGGREGATE, Aggregate, _last_tuesday(scope.day)):
+    for time, week in latest(scope.notes(AGGREGATE, Aggregate, _last_tuesday(scope.day))):
         if week.market in scope.markets:
             listed = instruments.get(week.symbol)
             quoted = "" if listed is None else "yield" if listed.quoted is Quotation.YIELD else "price"

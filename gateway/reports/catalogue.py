@@ -148,6 +148,7 @@ CATALOGUE: Final[dict[str, Report]] = {
         sheet_formats(aggregates.COLUMNS, aggregates.lines),
         lambda rules: rules.defers_automatically,
         day_at_close=aggregates.day_at_close,
+        outdated_by=aggregates.day_of_its_file,
     ),
     "positions": _of_clearing(sheet_formats(statements.POSITION_COLUMNS, statements.positions), For.MEMBERS),
     "cash": _of_clearing(sheet_formats(statements.PAYMENT_COLUMNS, statements.payments), For.MEMBERS),

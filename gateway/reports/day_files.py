@@ -50,7 +50,8 @@ def write_revised(folder: Path, scope: Scope, revisions: list[Revision], last_cl
                 if name == BULLETIN:
                     last = scope.day if revision.embargo <= scope.journal.last_time else None
                 else:
-                    last = report.day_at_close(market, last_closes[market.name])
+                    closed = last_closes[market.name]
+                    last = report.day_at_close(market, closed) or closed
                 days |= {day for day in report.outdated_by(market, revision) if last and day <= last}
         for day in sorted(days):
             _write_for_all(folder, scope, name, day)

@@ -24,7 +24,7 @@ from gateway.journal.reader import JournalReader
 from venue.book.book import Depth
 from venue.listing import Listing
 from venue.market_state import Phase
-from venue.post_trade.aggregates import AGGREGATE, Aggregate
+from venue.post_trade.aggregates import AGGREGATE, Aggregate, latest
 from venue.rfq.public_prices import QUOTE
 from venue.side import Side
 from venue.units import price_text
@@ -125,7 +125,8 @@ async def public_aggregates(call: Call, query: DayPage) -> Rows[WeeklyAggregate]
     def read(reader: JournalReader) -> list[Aggregate]:
         notes = (note for n in range(_WEEKS) for note in reader.notes(AGGREGATE, tuesday - timedelta(weeks=n)))
         found = ((note.time, msgspec.convert(note.body, Aggregate)) for note in notes)
-        return [each for time, each in found if time + present.delay(each.market) <= present.now]
+        due = ((time, each) for time, each in found if time + present.delay(each.market) <= present.now)
+        return [each for _, each in latest(due)]
 
     def row(each: Aggregate) -> WeeklyAggregate:
         return WeeklyAggregate(

@@ -4,6 +4,7 @@ import pytest
 
 from tests.gateway.reports.back_office import MILLION, day_files, pick, report, rows
 from venue.auction.records import AuctionKind, OpenAuction
+from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.side import Side
 from venue.units import to_time
 from venue.voice.records import Broker, EnterForClient, Reassign, RegisterVoiceTrade
@@ -65,6 +66,23 @@ def test_a_sovereign_volume_is_only_ever_in_the_weekly_aggregate(venue):
         ("RIOS33", "1000000")
     ]
     assert b"OB36" in day_files(venue, "2027-01-26")["weekly-aggregates-2027-01-26.csv"]
+
+
+def test_a_published_aggregate_follows_the_cancellation_of_a_forward_trade_but_betrays_no_volume(venue):
+    def published(clock):
+        venue.move_clock(f"2027-01-27T{clock}")
+        return pick(venue.http("GET", "/public/aggregates", user=None)[1]["rows"], "trades volume average_price")
+
+    for millions, price in ((1, 99_000_000), (3, 101_000_000)):
+        venue.execute(RegisterVoiceTrade(BROKER, "OB36", millions * MILLION, price, "CIMA", "ALBA", date(2027, 3, 1)))
+    assert published("10:00") == [(2, 4 * MILLION, "100.5")]
+    venue.execute(CorrectTrade(1, "misheard", price=98_000_000))
+    assert published("10:20") == [(2, 4 * MILLION, "100.5")]
+    venue.execute(CancelTrade(1, "it cannot settle"))
+    assert published("10:40") == [(1, 3 * MILLION, "101")]
+    assert b",1,3000000," in day_files(venue, "2027-01-27")["weekly-aggregates-2027-01-26.csv"]
+    venue.execute(CancelTrade(2, "it cannot settle"))
+    assert published("11:00") == rows(venue, "weekly-aggregates", day=FIFTH_TUESDAY) == []
 
 
 def test_a_reassigned_trade_keeps_its_place_in_the_summary_and_on_the_chart(venue):
