@@ -31,6 +31,9 @@ class Screen(Protocol):
 
 class RunningAuction(Screen, Protocol):
     @property
+    def value_date(self) -> date: ...
+
+    @property
     def withholds_until(self) -> int:
         """When its trades become public. 0 if they do at once."""
 

@@ -1,5 +1,6 @@
 """Entering, replacing and cancelling one order, and asking for its status."""
 
+from datetime import date
 from typing import Final
 
 from gateway.fix.message import Message
@@ -105,7 +106,7 @@ class Orders:
     def _replace(self, seat: Seat, message: Message) -> None:
         client_id = message.get(Tag.CL_ORD_ID)
         order = self._target(seat, message)
-        self._board.execute(ReplaceOrder(order, self._terms(seat, message, client_id)))
+        self._board.execute(ReplaceOrder(order, self._terms(seat, message, client_id, order)))
         self._board.recall.bind_claimed(order.number)
 
     def _cancel(self, seat: Seat, message: Message) -> None:
@@ -157,7 +158,7 @@ class Orders:
             raise Refusal(Reason.NOT_FOUND, f"the order has been replaced: its ClOrdID is now {order.client_id}")
         return order
 
-    def _terms(self, seat: Seat, message: Message, client_id: str) -> NewOrder:
+    def _terms(self, seat: Seat, message: Message, client_id: str, replaced: Order | None = None) -> NewOrder:
         listing = read_listing(self._board.floor, seat, message)
         kind, time_in_force = message.get(Tag.ORD_TYPE), _TIMES_IN_FORCE.get(message.get(Tag.TIME_IN_FORCE))
         if kind != _LIMIT and kind != _MARKET:
@@ -179,7 +180,8 @@ class Orders:
             message.get(Tag.ACCOUNT),
         )
         if message.has_any(_OPTIONAL):
-            _add_optional(self._board.floor, seat, terms, message, listing)
+            usual = self._matching.usual_value_date(listing, replaced)
+            _add_optional(self._board.floor, seat, terms, message, listing, usual)
             if self._board.stated_date(seat, message) not in (None, listing.day.today):
                 raise Refusal(Reason.OTHER, f"an order's TradeDate (75) must be today, {listing.day.today:%Y%m%d}")
         return terms
@@ -219,7 +221,7 @@ class Orders:
         seat.session.write(MsgType.ORDER_CANCEL_REJECT, body)
 
 
-def _add_optional(floor: Floor, seat: Seat, terms: NewOrder, message: Message, listing: Listing) -> None:
+def _add_optional(floor: Floor, seat: Seat, terms: NewOrder, message: Message, listing: Listing, usual: date) -> None:
     is_spread = message.get(Tag.PRICE_TYPE) == fields.PRICE_TYPE_SPREAD
     fields.check_units(message, listing, is_spread)
     if message.get(Tag.EXEC_INST) not in ("", ALL_OR_NONE):
@@ -227,14 +229,14 @@ def _add_optional(floor: Floor, seat: Seat, terms: NewOrder, message: Message, l
     value_date = fields.read_value_date(message, listing)
     special = Special(
         all_or_none=message.get(Tag.EXEC_INST) == ALL_OR_NONE,
-        value_date=None if value_date == listing.value_date else value_date,
+        value_date=None if value_date == usual else value_date,
         spread=is_spread,
         expire_time=fields.optional_time(message, Tag.EXPIRE_TIME),
     )
     terms.special = None if special == ORDINARY else special
     terms.expire_date = fields.optional_date(message, Tag.EXPIRE_DATE)
     terms.min_quantity = fields.optional_quantity(message, Tag.MIN_QTY) or 0
-    check_yield(seat, message, Tag.YIELD, listing, None if is_spread else terms.price, value_date)
+    check_yield(seat, message, Tag.YIELD, listing, None if is_spread else terms.price, value_date or usual)
     terms.account = read_account(message, terms.quantity)
     terms.member = read_member(floor, seat, message)
     terms.ccv = read_account_party(message, fields.CUSTOMER_ACCOUNT)

@@ -2,6 +2,7 @@
 
 from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Callable
+from datetime import date
 
 from venue.auction.price import Interest, Outcome, auction_price
 from venue.auction.records import Auction, AuctionKind
@@ -21,6 +22,10 @@ class Call:
         self._orders: dict[Side, OrderedDict[int, Order]] = {side: OrderedDict() for side in Side}
         self._volumes: dict[Side, Counter[int | None]] = {side: Counter() for side in Side}  # by rank; None at market
         self._by_member: defaultdict[tuple[str, Side], dict[int | None, dict[int, Order]]] = defaultdict(dict)
+
+    @property
+    def value_date(self) -> date:
+        return self.auction.value_date
 
     @property
     def withholds_until(self) -> int:

@@ -1,6 +1,7 @@
 """Continuous matching, and the one place where an open order changes (SEND Smart 4.3.1.1)."""
 
 from collections.abc import Iterator
+from datetime import date
 from typing import Final
 
 from venue.book.average import par_turnover
@@ -46,6 +47,13 @@ class Matching:
         if listing.auction is not None and (order is None or (order.special is not None and order.special.auction)):
             return self.systems[AUCTION]
         return self.systems[listing.system] if listing.system else None
+
+    def usual_value_date(self, listing: Listing, order: Order | None = None) -> date:
+        """For an order that names none: that of its auction, if it is in one or would be."""
+        auction = listing.auction
+        if auction is not None and self.system(listing, order) is self.systems[AUCTION]:
+            return auction.value_date
+        return listing.value_date
 
     def execute(self, order: Order, listing: Listing, member: Firm) -> None:
         """Trades an order that is not in the book, then rests or cancels what is left of it."""

@@ -75,9 +75,8 @@ class VoiceDesk:
         floor, listing = self._floor, voice_listing(self._floor, command.symbol)
         _check_clients(command.by, [command.client])
         trader, number = self._trader(command.client, listing), floor.last_order_number + 1
-        special = Special(
-            value_date=None if command.value_date == listing.value_date else command.value_date, spread=command.spread
-        )
+        is_usual = command.value_date == self._matching.usual_value_date(listing)
+        special = Special(value_date=None if is_usual else command.value_date, spread=command.spread)
         new = NewOrder(trader, floor.peek_reference("D"), listing.symbol, command.side, command.quantity, command.price)
         new.account, new.special = command.account, None if special == ORDINARY else special
         self.system.holding = command.held

@@ -5,12 +5,14 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from tests.gateway.translate.dialogues import change
 from tests.simulation.process import killed_after
 from tests.support.member import BUY, SELL, cross, serial
 from tests.support.venue import Harness
-from tests.venue.support import px
+from tests.venue.support import px, refused
 from venue.auction.records import AuctionKind, OpenAuction, Spread
 from venue.post_trade.amendment import CancelTrade
+from venue.refusal import Reason
 from venue.side import Side
 from venue.units import to_time
 from venue.voice.records import Broker, EnterForClient, RegisterVoiceTrade, Show
@@ -193,3 +195,14 @@ def test_new_instructions_are_asked_for_withdrawn_and_accepted_over_fix(venue, a
     assert "939=0" in say(seller, f"856=2|572={seller.expect('35=AE|856=1')[571]}")
     for member in (buyer, seller):
         member.expect(f"35=AE|150=G|573=0|527={number}|523={asker}-TERCEROS")
+
+
+def test_an_order_for_the_usual_value_date_does_not_join_an_auction_that_settles_on_another(venue):
+    alba = venue.log_on("ALBA")
+    waiting = alba.order(BUY, M, 100, ILLIQUID)
+    call(venue, 102, value_date=date(2026, 12, 30))
+    assert "settles on 2026-12-30" in at_market(alba, BUY, M, more="64=20261223")[58]
+    assert "150=0|64=20261230" in at_market(alba, BUY, M, more="64=20261230")
+    assert "150=5" in change(alba, "G", waiting, f"38={2 * M}|40=2|44=100|64=20261223")
+    with refused(Reason.UNSUPPORTED, "settles on 2026-12-30"):
+        venue.execute(EnterForClient(DESK, "BRIO", ILLIQUID, Side.SELL, M, None, date(2026, 12, 23)))
