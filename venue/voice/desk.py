@@ -74,6 +74,8 @@ class VoiceDesk:
     def enter(self, command: EnterForClient) -> None:
         floor, listing = self._floor, voice_listing(self._floor, command.symbol)
         _check_clients(command.by, [command.client])
+        if command.held:
+            self._outside_auction(listing.symbol)
         trader, number = self._trader(command.client, listing), floor.last_order_number + 1
         is_usual = command.value_date == self._matching.usual_value_date(listing)
         special = Special(value_date=None if is_usual else command.value_date, spread=command.spread)

@@ -231,3 +231,10 @@ def test_a_held_order_falls_when_the_band_leaves_it_behind(bench):
     order = bench.enter("ALBA", BUY, M, 108, held=True)
     bench.do(SetBand("BOND", width=Decimal(5)))
     assert bench.current(order).status is OrderStatus.CANCELLED
+
+
+def test_an_order_that_is_to_be_held_is_refused_while_an_auction_would_match_it(bench):
+    bench.call(price=100)
+    bench.enter("ALBA", BUY, M, None)
+    with refused(Reason.MARKET_CLOSED, "in an auction"):
+        bench.enter("BRIO", SELL, M, None, held=True)
