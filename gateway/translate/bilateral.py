@@ -185,7 +185,7 @@ class Bilateral:
             deferred=_is_deferred(message),
             amends=_trade_number(message) if is_amendment else 0,
             agreed_at=board.stated_time(seat, message),
-            trade_date=None if is_amendment else board.stated_date(seat, message),
+            trade_date=board.stated_date(seat, message),
         )
         for part in (message, seller, buyer):
             check_market(seat, listing.market, part, listing.symbol)

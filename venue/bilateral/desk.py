@@ -89,6 +89,9 @@ class BilateralDesk:
             if terms.amends:
                 self._check_amender(trader, "", terms)
                 self._check_amendment(terms)
+                if terms.type is TradeType.CORRECTION:
+                    side = Side.SELL if trader.firm == terms.seller else Side.BUY
+                    _check_kept(self._amendments.standing(terms.amends).party_on(side), command.account, "")
                 self._remove(report)
                 self._amend(terms)
                 return
@@ -187,6 +190,11 @@ class BilateralDesk:
         if terms.type is TradeType.CORRECTION:
             new = self._amendments.corrected(_correction(terms), is_agreed=False)[1]
             agreed = replace(agreed, quantity=new.quantity, price=new.price, value_date=new.value_date)
+            seen = trade.seen_by(trader.firm)
+            _check_kept(seen.seller, command.seller_account, command.seller_client)
+            _check_kept(seen.buyer, command.buyer_account, command.buyer_client)
+            if terms.trade_date not in (None, deal.trade_date, listing.day.today):
+                raise Refusal(Reason.OTHER, f"a correction keeps the trade date, {deal.trade_date}")
         check_same(agreed, replace(terms, trade_date=None), listing.day.today)
         for party in own:
             self._check_amender(trader, party.member, agreed)
@@ -273,6 +281,13 @@ class BilateralDesk:
 def _needs_both_members(listing: Listing, reporter: str, terms: Terms) -> bool:
     """A broker's power trade, whatever its mandates (MEFF Energy 2.9)."""
     return listing.instrument.group is Group.ENERGY and reporter != terms.seller
+
+
+def _check_kept(party: Party, account: str, client: str) -> None:
+    """A correction moves no side to another account or client. A side that the sender cannot see is not its own."""
+    if party.account and (account not in ("", party.account) or client not in ("", party.client)):
+        text = "a correction keeps each side's account and client: reverse the trade, and report it again"
+        raise Refusal(Reason.ACCOUNT, text)
 
 
 def _own_id(report: Report) -> tuple[str, str]:

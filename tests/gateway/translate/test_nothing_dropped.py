@@ -214,3 +214,17 @@ def test_reference_and_market_data_requests_obey_their_filters(market):
     assert alba.expect("35=y").all(55) == ["PG0628", "VELA31"]
     assert "281=8" in watch(alba, types="014")
     assert "35=Y" in watch(alba, "OB36|207=MARF")
+
+
+def test_a_correction_that_names_another_account_or_trade_date_is_refused(venue):
+    alba, brio, faro = venue.log_on("ALBA", "BRIO", "FARO")
+    report(faro, "ALBA", "BRIO")
+    correction = "856=0|150=G|527=1"
+    assert "account" in report(alba, "ALBA", "BRIO", correction, price=102, sides="1=00002")[58]
+    sides = f"552=2|54=2|37=NONE|453=1|{party('ALBA')}|54=1|37=NONE|453=1|{party('BRIO')}"
+    alba.send("AE", f"571=D|{correction}|570=N|55={ILLIQUID}|32=100000|31=102|75=20261218|60=<now>|{sides}")
+    assert "trade date" in alba.expect("35=AR|571=D")[58]
+    assert "939=0" in report(alba, "ALBA", "BRIO", correction, price=102, sides="1=00001")
+    answer = f"856=2|572={brio.expect('35=AE|856=1')[571]}"
+    assert "account" in report(brio, "ALBA", "BRIO", answer, price=102, sides="1=00002")[58]
+    assert "939=0" in report(brio, "ALBA", "BRIO", answer, price=102, sides="1=00001")
