@@ -11,6 +11,7 @@ from gateway.translate import trade_capture as codes
 from gateway.translate.instruments import (
     INSTRUMENT,
     check_market,
+    names_instrument,
     read_listing,
 )
 from gateway.translate.parties import (
@@ -123,6 +124,8 @@ class Bilateral:
         """Where a market reviews erroneous trades, a reversal asks for that. It need not name the other party."""
         reviews, reference = self._board.venue.desks.reviews, message.get(Tag.TRADE_REPORT_REF_ID)
         if kind in (codes.ACCEPT, codes.DECLINE) and reference in reviews.by_id:
+            if kind == codes.ACCEPT:
+                self._check_consent(seat, message, reviews.by_id[reference].number, TradeType.REVERSAL)
             return AnswerReview(reference, kind == codes.ACCEPT, seat.trader)
         if kind == codes.CANCEL:
             own = (each.id for each in reviews.by_id.values() if (each.firm, each.client_id) == (seat.firm, reference))
@@ -132,12 +135,15 @@ class Bilateral:
         symbol = read_listing(self._board.floor, seat, message).symbol
         if not reviews.covers(symbol):
             return None
-        return RequestReview(self._whole_trade(seat, message), seat.trader, client_id, symbol=symbol)
+        number = self._whole_trade(seat, message, _trade_number(message))
+        return RequestReview(number, seat.trader, client_id, symbol=symbol)
 
     def _instructions(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
         """CIMD 8: an addendum asks to settle the sender's side in another account, and is answered as a report is."""
         waiting, reference = self._board.venue.desks.instructions.by_id, message.get(Tag.TRADE_REPORT_REF_ID)
         if kind in (codes.ACCEPT, codes.DECLINE) and reference in waiting:
+            if kind == codes.ACCEPT:
+                self._check_consent(seat, message, waiting[reference].number, TradeType.CORRECTION)
             return AnswerNewInstructions(reference, kind == codes.ACCEPT, seat.trader)
         if kind == codes.CANCEL:
             own = (each.id for each in waiting.values() if (each.firm, each.client_id) == (seat.firm, reference))
@@ -151,14 +157,22 @@ class Bilateral:
         if len(sides) != 1:
             raise Refusal(Reason.ACCOUNT, "give the new Account (1) on your own side, and on no other")
         side, account = fields.read_side(sides[0]), read_account(sides[0], quantity)
-        return AskNewInstructions(self._whole_trade(seat, message), side, account, seat.trader, client_id)
+        number = self._whole_trade(seat, message, _trade_number(message))
+        return AskNewInstructions(number, side, account, seat.trader, client_id)
 
-    def _whole_trade(self, seat: Seat, message: Message) -> int:
-        """The number of a trade that a request is about. It cannot be about a part, or about other terms."""
-        number = _trade_number(message)
+    def _check_consent(self, seat: Seat, message: Message, number: int, asked: TradeType) -> None:
+        stated = _trade_type(message)
+        if _trade_number(message) not in (0, number) or (stated in codes.AMENDMENTS and stated is not asked):
+            raise Refusal(Reason.OTHER, "the request is not that reversal or correction: decline it instead")
+        self._whole_trade(seat, message, number)
+
+    def _whole_trade(self, seat: Seat, message: Message, number: int) -> int:
+        """A request about a trade, or a consent to one, cannot be about a part of it or about other terms."""
         trade = self._board.recall.trade(number)
         if trade and seat.firm in trade.firms():
             deal = trade.deal
+            if names_instrument(message) and read_listing(self._board.floor, seat, message).symbol != deal.symbol:
+                raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"trade {number} is in {deal.symbol}")
             quantity, price = (
                 fields.optional_quantity(message, Tag.LAST_QTY),
                 fields.optional_price(message, Tag.LAST_PX),
@@ -166,6 +180,8 @@ class Bilateral:
             if quantity not in (None, deal.quantity) or price not in (None, deal.price):
                 terms = f"LastQty (32) {deal.quantity} and LastPx (31) {fields.price_text(deal.price)}"
                 raise Refusal(Reason.OTHER, f"the request is about the whole of trade {number}, which has {terms}")
+            if fields.optional_date(message, Tag.SETTL_DATE) not in (None, deal.value_date):
+                raise Refusal(Reason.OTHER, f"trade {number} keeps its SettlDate (64), {deal.value_date:%Y%m%d}")
         return number
 
     def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:

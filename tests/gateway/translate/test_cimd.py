@@ -206,3 +206,23 @@ def test_an_order_for_the_usual_value_date_does_not_join_an_auction_that_settles
     assert "150=5" in change(alba, "G", waiting, f"38={2 * M}|40=2|44=100|64=20261223")
     with refused(Reason.UNSUPPORTED, "settles on 2026-12-30"):
         venue.execute(EnterForClient(DESK, "BRIO", ILLIQUID, Side.SELL, M, None, date(2026, 12, 23)))
+
+
+@pytest.mark.parametrize(("request_", "other_kind"), [("856=0|150=H", "150=G"), ("856=4", "150=H")])
+def test_a_request_about_a_trade_and_the_consent_to_it_have_that_trades_terms(venue, request_, other_kind):
+    alba, brio = venue.log_on("ALBA", "BRIO")
+    cross(alba, brio, M, 102, ILLIQUID)
+
+    def is_taken(member, more, symbol=ILLIQUID, quantity=M, price=102, side="54=1|37=NONE"):
+        own_id = f"B{next(serial)}"
+        terms = f"570=N|55={symbol}|32={quantity}|31={price}|75=20261221|60=<now>"
+        member.send("AE", f"571={own_id}|{more}|{terms}|552=1|{side}")
+        return "939=0" in member.expect(f"35=AR|571={own_id}")
+
+    ask, side = f"{request_}|527=1", "54=2|37=NONE|1=00002"
+    assert not is_taken(alba, ask, LIQUID, side=side) and not is_taken(alba, f"{ask}|64=20261230", side=side)
+    assert is_taken(alba, f"{ask}|64=20261223", side=side)
+    agree = f"856=2|572={brio.expect('35=AE|856=1')[571]}"
+    assert not any(is_taken(brio, f"{agree}|{more}") for more in (other_kind, "527=2", "64=20261230"))
+    assert not any(is_taken(brio, agree, **terms) for terms in ({"symbol": LIQUID}, {"quantity": 1000}, {"price": 101}))
+    assert is_taken(brio, agree)
