@@ -154,6 +154,8 @@ class Reviews:
 
     def quote(self, quote: Quote) -> None:
         review = self._polled(quote.request_id, quote.trader.firm)
+        if quote.echo.symbol not in ("", review.symbol):
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the poll is about {review.symbol}")
         if quote.bid is None or quote.offer is None:
             raise Refusal(Reason.PRICE, "an opinion has both a bid and an offer")
         self._check_opinion(review, quote.bid, quote.offer)

@@ -72,6 +72,7 @@ class ClientBids:
         listing = self._floor.listings[request.symbol]
         listing.check_trading()
         self._floor.firms.principal(quote.trader, "", listing.market)
+        quote.echo.check(request.symbol, request.quantity, listing.value_date)
         if quote.bid is None or (quote.bid_size or request.quantity) < request.quantity:
             raise Refusal(Reason.PRICE, f"the client sells {request.quantity}: give a bid for all of it")
         listing.check_trade_price(quote.bid)

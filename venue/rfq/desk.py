@@ -97,8 +97,8 @@ class RfqDesk:
             raise Refusal(
                 Reason.PRICE, f"the initiator wants to {request.side}: give {'an offer' if buying else 'a bid'}"
             )
-        _check_echo(request, quote.echo)
-        _check_echo(request, Echo(quantity=size))
+        for echo in (quote.echo, Echo(quantity=size)):
+            echo.check(request.symbol, request.quantity, request.value_date)
         listing = self._tradable(request, price)
         quoter = admit_party(self._floor, quote.trader, "", quote.account, quote.client_id, listing, request.quantity)
         self._deferral_flag(request, listing, request.initiator, quoter)
@@ -162,7 +162,7 @@ class RfqDesk:
         else:
             role, (request, leg) = Role.DESTINATION, self._addressed_to(reply.trader, reply.id)
         state = _next(leg, role, Action.COUNTER if reply.counter else Action.ACCEPT)
-        _check_echo(request, reply.echo)
+        reply.echo.check(request.symbol, request.quantity, request.value_date)
         price = reply.price if reply.counter else leg.price
         if price is None:
             raise Refusal(Reason.PRICE, "a counter needs a price")
@@ -279,12 +279,3 @@ def _next(leg: Leg, role: Role, action: Action) -> State:
     if state is None:
         raise Refusal(Reason.OTHER, f"the request is {leg.state}, so its {role} cannot {action}")
     return state
-
-
-def _check_echo(request: Request, echo: Echo) -> None:
-    if echo.symbol not in ("", request.symbol):
-        raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the request is for {request.symbol}")
-    if echo.quantity not in (None, request.quantity):
-        raise Refusal(Reason.QUANTITY, f"a request trades whole: its quantity is {request.quantity}")
-    if echo.value_date not in (None, request.value_date):
-        raise Refusal(Reason.OTHER, f"the request's value date is {request.value_date}")

@@ -9,6 +9,7 @@ from msgspec import Struct
 from venue.events import Command, Private, Public
 from venue.post_trade.trade import Party
 from venue.reference.participant import Trader
+from venue.refusal import Reason, Refusal
 from venue.side import Side
 
 
@@ -94,6 +95,14 @@ class Echo(Struct, frozen=True):
     symbol: str = ""
     quantity: int | None = None
     value_date: date | None = None
+
+    def check(self, symbol: str, quantity: int, value_date: date) -> None:
+        if self.symbol not in ("", symbol):
+            raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"the request is for {symbol}")
+        if self.quantity not in (None, quantity):
+            raise Refusal(Reason.QUANTITY, f"a request trades whole: its quantity is {quantity}")
+        if self.value_date not in (None, value_date):
+            raise Refusal(Reason.OTHER, f"the request's value date is {value_date}")
 
 
 class Quote(Command):

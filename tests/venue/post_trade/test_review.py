@@ -10,7 +10,7 @@ from venue.post_trade.amendment import CancelTrade, CorrectTrade
 from venue.post_trade.fair_value import is_off_market
 from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, SetPanel, Stage
 from venue.refusal import Reason
-from venue.rfq.request import News, Quote, RfqNotice
+from venue.rfq.request import Echo, News, Quote, RfqNotice
 from venue.rulebooks.medip import MEDIP
 
 OTHERS = ("BRIO", "DUNA", "EBRO", "GAIA", "HAYA", "ISLA")
@@ -201,3 +201,10 @@ def test_a_suspended_panellist_leaves_the_panel_and_its_opinion_no_longer_counts
     assert [notice.to.firm for notice in bench.told(RfqNotice, news=News.ENDED)] == [silent]
     left = bench.venue.desks.reviews.by_id[review]
     assert (left.panel, left.quotes) == (others, {})
+
+
+def test_an_opinion_of_another_security_does_not_count():
+    bench = mistaken()
+    firm, notice = poll(bench)[1].popitem()
+    with refused(Reason.UNKNOWN_INSTRUMENT):
+        bench.do(Quote(trader(firm), "Q", notice.request_id, px(2.5), px(2.4), echo=Echo("BILL")))

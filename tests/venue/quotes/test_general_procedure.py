@@ -16,7 +16,7 @@ from venue.post_trade.trade import TradeType
 from venue.quotes.records import RequestClientBid, WaiveObligations, Waiver
 from venue.quotes.screens import best
 from venue.refusal import Reason
-from venue.rfq.request import Quote, QuotePublished
+from venue.rfq.request import Echo, Quote, QuotePublished
 from venue.rulebooks.aiaf import AIAF_BLIND
 from venue.voice.records import Reassign
 
@@ -146,6 +146,20 @@ def test_a_purchase_answers_a_client_only_if_it_follows_the_request_and_stands(b
     bench.do(CancelTrade(cancelled.deal.number, "in error"))
     bench.restart("17:30")
     assert bench.breaches(Breach.CLIENT_BID) == [("ALBA", "BOND")] * breach
+
+
+@pytest.mark.parametrize(
+    ("echo", "reason"),
+    [
+        (Echo("BILL"), Reason.UNKNOWN_INSTRUMENT),
+        (Echo(quantity=1000), Reason.QUANTITY),
+        (Echo(value_date=date(2028, 1, 4)), Reason.OTHER),
+    ],
+)
+def test_a_bid_for_a_client_is_on_the_terms_of_its_request(echo, reason):
+    bench = blind()
+    with refused(reason):
+        bench.do(Quote(trader("ALBA"), "Q", ask(bench).request_id, px(99), echo=echo))
 
 
 def test_a_clients_requests_add_up_and_above_25_million_pesetas_the_member_is_free():
