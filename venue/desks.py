@@ -111,7 +111,8 @@ class Desks:
             self.rfq.withdraw(command)
 
     def withdraw_quotes(self, command: WithdrawQuotes) -> None:
-        self._withdraw_own(command.trader.firm, lambda _, symbol: not command.symbols or symbol in command.symbols)
+        symbols = command.symbols
+        self._withdraw_own(command.trader.firm, lambda _, symbol: not symbols or symbol in symbols, command.account)
         self.rfq.withdraw_quotes(command)
 
     def end_negotiations(self, in_symbol: Callable[[str], bool], text: str) -> None:
@@ -163,6 +164,6 @@ class Desks:
             )
         )
 
-    def _withdraw_own(self, firm: str, wanted: Callable[[str, str], bool]) -> None:
-        self.proposals.withdraw(firm, wanted)
+    def _withdraw_own(self, firm: str, wanted: Callable[[str, str], bool], account: str = "") -> None:
+        self.proposals.withdraw(firm, wanted, account)
         self.screens.clear(lambda entry: entry.firm == firm and wanted(entry.quote_id, entry.symbol))

@@ -96,8 +96,8 @@ _RESPONSE: Final = Reading(
     _REPLIED | {Tag.QUOTE_RESP_ID, Tag.QUOTE_RESP_TYPE, Tag.CL_ORD_ID}, _IN_A_REPLY, ORDER_TYPES, _ROLES
 )
 _CANCEL: Final = Reading(
-    INSTRUMENT | PARTIES | {Tag.QUOTE_ID, Tag.QUOTE_CANCEL_TYPE, Tag.NO_QUOTE_ENTRIES, Tag.QUOTE_TYPE},
-    {Tag.QUOTE_REQ_ID, Tag.ACCOUNT},
+    INSTRUMENT | PARTIES | {Tag.QUOTE_ID, Tag.QUOTE_CANCEL_TYPE, Tag.NO_QUOTE_ENTRIES, Tag.QUOTE_TYPE, Tag.ACCOUNT},
+    {Tag.QUOTE_REQ_ID},
     roles=_ROLES,
 )
 _DECLINE: Final = Reading(
@@ -247,7 +247,8 @@ class Rfq:
         if (in_market := read_symbols(floor, seat, message)) is not None:
             symbols = in_market if symbols is None else symbols & in_market
         is_none = symbols is not None and not symbols  # to the venue, no symbols would mean all
-        events = [] if is_none else self._board.venue.execute(WithdrawQuotes(seat.trader, symbols or frozenset()))
+        command = WithdrawQuotes(seat.trader, symbols or frozenset(), message.get(Tag.ACCOUNT))
+        events = [] if is_none else self._board.venue.execute(command)
         if not events:
             raise Refusal(Reason.NOT_FOUND, "this session has no such live quote")
         self._board.deliver(events)

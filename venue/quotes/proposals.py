@@ -92,11 +92,11 @@ class Proposals:
         self._changing = ""
         return listing
 
-    def withdraw(self, maker: str, wanted: Callable[[str, str], bool]) -> None:
+    def withdraw(self, maker: str, wanted: Callable[[str, str], bool], account: str = "") -> None:
         """`wanted` is given each proposal's quote id and symbol."""
         for symbol, proposal in self._by_maker.get(maker, {}).items():
             sides = proposal.sides()
-            if sides and wanted(_quote_id(sides[0]), symbol):
+            if sides and account in ("", sides[0].account) and wanted(_quote_id(sides[0]), symbol):
                 self._changing = maker
                 for order in sides:
                     self._retire(order)

@@ -152,7 +152,13 @@ class RfqDesk:
 
     def withdraw_quotes(self, command: WithdrawQuotes) -> None:
         for (session, _), (request, leg) in list(self.open.by_own_quote_id.items()):
-            if session == command.trader.session and (not command.symbols or request.symbol in command.symbols):
+            is_named = not command.symbols or request.symbol in command.symbols
+            if (
+                session == command.trader.session
+                and is_named
+                and leg.quoter
+                and command.account in ("", leg.quoter.account)
+            ):
                 self._withdraw_quote(request, leg)
 
     def respond(self, reply: Respond) -> None:

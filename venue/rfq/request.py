@@ -134,6 +134,7 @@ class Withdraw(Command):
 class WithdrawQuotes(Command):
     trader: Trader
     symbols: frozenset[str] = frozenset()
+    account: str = ""  # an entry on the screen is in none, so it goes whichever is named
 
 
 class Respond(Command):

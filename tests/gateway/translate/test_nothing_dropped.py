@@ -228,3 +228,13 @@ def test_a_correction_that_names_another_account_or_trade_date_is_refused(venue)
     answer = f"856=2|572={brio.expect('35=AE|856=1')[571]}"
     assert "account" in report(brio, "ALBA", "BRIO", answer, price=102, sides="1=00002")[58]
     assert "939=0" in report(brio, "ALBA", "BRIO", answer, price=102, sides="1=00001")
+
+
+def test_a_cancel_of_all_quotes_keeps_to_the_account_that_it_names(venue):
+    alba, brio = venue.log_on("ALBA", "BRIO")
+    quotes = {}
+    for account in ("00001", "00002"):
+        request_quote(alba, "BRIO")
+        quotes[account] = quote(brio, brio.expect("35=R"), 100, f"1={account}")[117]
+    brio.send("Z", "117=ALL|298=4|1=00002")
+    assert [each[117] for each in brio.drain("35=AI|297=6")] == [quotes["00002"]]

@@ -1,9 +1,10 @@
 import pytest
 
 from tests.venue.quotes.support import M, blind, medip
-from tests.venue.support import BUY, SELL
+from tests.venue.support import BUY, CLIENTS, OWN, SELL, trader
 from venue.book.commands import CancelOrders, OrderChanged
 from venue.mass_cancel import MassCancel
+from venue.rfq.request import WithdrawQuotes
 from venue.supervision import CancelOnDisconnect, KillSwitch
 
 
@@ -44,3 +45,11 @@ def test_a_mass_cancel_takes_a_proposal_whole_whichever_side_it_names(side):
     assert [each.order.side for each in bench.told(OrderChanged)] == [BUY, SELL]
     assert [order.member for order in bench.listing().orders()] == ["BRIO", "BRIO"]
     assert len(bench.listing("LIQUID").orders()) == 2
+
+
+def test_a_withdrawal_of_one_accounts_quotes_leaves_a_proposal_in_another():
+    bench = medip()
+    bench.propose("ALBA")
+    for account, left in ((CLIENTS, 2), (OWN, 0)):
+        bench.do(WithdrawQuotes(trader("ALBA"), account=account))
+        assert len(bench.listing().orders()) == left
