@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from venue.events import Audience, Command, FollowUp
 from venue.floor import Floor
-from venue.gate import admit_account
+from venue.gate import admit_account, check_committed
 from venue.post_trade.correction import check_correction, check_parties, with_terms
 from venue.post_trade.publication import loses_deferral
 from venue.post_trade.register import Register
@@ -130,6 +130,7 @@ class Amendments:
         if not account or account == party.account:
             raise Refusal(Reason.ACCOUNT, "name another account than the one that the trade is in")
         party = replace(party, account=admit_account(listing, floor.firms.get(party.member), account), ccv="")
+        check_committed(floor, listing, party, side, 0)
         if loses_deferral(floor, listing, trade.with_party(side, party)):
             raise Refusal(Reason.ACCOUNT, "its publication is deferred because it is on own account")
         return party

@@ -2,12 +2,14 @@
 
 import pytest
 
-from tests.venue.support import BUY, CLIENTS, OWN, SELL, SSTI_POST, refused, trader
+from tests.venue.support import BUY, CLIENTS, MARKET, OWN, SELL, SSTI_POST, refused, trader
 from tests.venue.voice.support import M
 from venue.bilateral.report import Outcome, ReportNotice
+from venue.market_control import Suspend
 from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.trade import TradeCaptured
 from venue.refusal import Reason
+from venue.supervision import KillSwitch
 from venue.voice.records import AnswerNewInstructions, AskNewInstructions
 
 
@@ -87,3 +89,15 @@ def test_new_instructions_cannot_take_away_the_own_account_that_a_deferral_rests
     bench.order("ALBA", SELL, size, 100, "LIQUID", account=CLIENTS), bench.order("BRIO", BUY, size, 100, "LIQUID")
     with refused(Reason.ACCOUNT, "deferred because it is on own account"):
         bench.do(AskNewInstructions(1, BUY, CLIENTS, trader("BRIO")))
+
+
+@pytest.mark.parametrize("bar", [Suspend(MARKET, "BRIO"), KillSwitch("BRIO")])
+def test_a_firm_that_may_not_trade_moves_no_trade_to_another_account(bench, bar):
+    bench.cross(M)
+    request = ask(bench)
+    bench.do(bar)
+    with refused(Reason.NOT_AUTHORISED):
+        bench.do(AnswerNewInstructions(request, True, trader("ALBA")))
+    bench.do(AnswerNewInstructions(request, False, trader("ALBA")))
+    with refused(Reason.NOT_AUTHORISED):
+        ask(bench)
