@@ -240,8 +240,10 @@ class Listing:
         return day
 
     def check_cut_off(self, value_date: date, now: int) -> None:
-        """6.1.2: what settles today is final from the cut-off."""
+        """6.1.2: what settles today is final from the cut-off. One at the close moves with a later close (CIMD 9)."""
         cut_off, today = self.market.rules.same_day_cut_off, self.day.today
+        if cut_off is not None and cut_off >= self.market.rules.closes:
+            cut_off = max(cut_off, self.day.hours_on(today)[1])
         if cut_off is not None and value_date == today != self.value_date and now > self.market.at(today, cut_off):
             raise Refusal(Reason.TOO_LATE, f"same-day value is accepted only until {cut_off:%H:%M}")
 

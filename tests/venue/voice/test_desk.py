@@ -238,3 +238,12 @@ def test_an_order_that_is_to_be_held_is_refused_while_an_auction_would_match_it(
     bench.enter("ALBA", BUY, M, None)
     with refused(Reason.MARKET_CLOSED, "in an auction"):
         bench.enter("BRIO", SELL, M, None, held=True)
+
+
+def test_same_day_value_lasts_as_long_as_an_extended_session(bench):
+    today = date(2026, 12, 21)
+    order = bench.enter("CIMA", BUY, M, 99, value_date=today)
+    bench.do(SetHours(MARKET, today, time(8), time(19, 30)))
+    bench.move_to("19:29")
+    assert bench.register(value_date=today).deal.value_date == today
+    assert bench.current(order).status is OrderStatus.OPEN

@@ -49,8 +49,7 @@ class Gate:
         assert deal.symbol not in before.halted or not listing.halt_reason
         assert deal.trade_date == today or (self.rules.daily_publication and deal.trade_date < today)
         assert deal.value_date >= today and self.market.calendar.is_business_day(deal.value_date)
-        cut_off = self.market.at(deal.trade_date, self.rules.same_day_cut_off or time())
-        assert deal.value_date > deal.trade_date or model.floor.now <= cut_off
+        assert deal.value_date > deal.trade_date or model.floor.now <= self._cut_off(deal.trade_date)
         self._own_bands[deal.number] = model.band(deal.symbol) if deal.mode in NEGOTIATED else None
         self._check_price(trade, model.band(deal.symbol))
         self._check_size(deal)
@@ -76,6 +75,11 @@ class Gate:
             if party != was.party_on(side):
                 self._check_party(party, deal.quantity)
 
+    def _cut_off(self, day):
+        """CIMD's is its close, which supervision may put off."""
+        cut_off = self.market.at(day, self.rules.same_day_cut_off or time())
+        return max(cut_off, self.model.day.closes_at) if self.rules.same_day_cut_off == self.rules.closes else cut_off
+
     def _check_amended(self, old, trade):
         model, was, deal, today = self.model, old.deal, trade.deal, self.model.day.today
         is_instructed = any(batch.covers(deal) for batch in model.desks.settlement.waiting.rows.values())
@@ -92,8 +96,8 @@ class Gate:
             self._check_price(trade, model.before.bands[deal.symbol])
             if deal.trade_date < today:
                 self._check_price(trade, self._own_bands[deal.number])
-            if deal.value_date == today and (cut_off := self.rules.same_day_cut_off):
-                assert model.floor.now <= self.market.at(today, cut_off)
+            if deal.value_date == today and self.rules.same_day_cut_off:
+                assert model.floor.now <= self._cut_off(today)
             for party in (trade.buyer, trade.seller):
                 self._check_party(party, deal.quantity if deal.quantity > was.quantity else 0)
             if trade.reason == "corrected by its parties":
