@@ -143,9 +143,9 @@ class Listing:
             self._pricer = Pricer(self.instrument, value_date)
         return self._pricer.figures(price, quantity)
 
-    def yield_at(self, price: int) -> int | None:
-        """Of an order at this price, for today's value date (4.3.1.1). Not every security has one."""
-        return self.figures(price, self.lot, self.value_date).yield_rate
+    def yield_at(self, price: int, value_date: date | None = None) -> int | None:
+        """Of an order at this price, for its own value date or today's (4.3.1.1). Not every security has one."""
+        return self.figures(price, self.lot, value_date or self.value_date).yield_rate
 
     def orders(self) -> list[Order]:
         return [*self.book.orders(), *self.held_orders()]

@@ -23,7 +23,7 @@ routes: Final = Routes("Instruments")
 
 
 class OpenOrder(Struct, kw_only=True):
-    """`price` is null for a market order, and `yield_rate` is for today. One that is `held` waits outside the book."""
+    """`price` is null for a market order. `yield_rate` is for its value date. A `held` one waits outside the book."""
 
     number: int
     time: datetime
@@ -66,6 +66,7 @@ async def quotation_screen(call: Call) -> Screen:
 
 def open_order(call: Call, order: Order) -> OpenOrder:
     special, listing = order.special or ORDINARY, call.floor.listings[order.symbol]
+    rate = None if special.at_market or special.spread else listing.yield_at(order.price, special.value_date)
     return OpenOrder(
         number=order.number,
         time=call.time(order.entered_at),
@@ -74,7 +75,7 @@ def open_order(call: Call, order: Order) -> OpenOrder:
         entered_by=order.entered_by,
         side=order.side,
         price=None if special.at_market else price_text(order.price),
-        yield_rate=None if special.at_market or special.spread else optional_price(listing.yield_at(order.price)),
+        yield_rate=optional_price(rate),
         quantity=order.quantity,
         leaves=order.leaves,
         proposal=bool(special.quote_id),

@@ -159,3 +159,10 @@ def test_pre_trade_prices_and_weekly_aggregates_are_public_in_their_time(venue):
     (week,) = rows(venue, "/public/aggregates", None)
     assert (week["monday"], week["trades"], week["volume"], week["average_price"]) == ("2026-12-21", 2, 4 * M, "102.75")
     assert [row["quantity"] for row in get(venue, "/public/trades?date=2026-12-21", None)] == [None, None]
+
+
+def test_an_order_for_another_value_date_has_the_yield_that_its_owner_was_told(venue):
+    alba = venue.log_on("ALBA")
+    told = [alba.order(BUY, M, 90, "OB36", more)[236] for more in ("", "64=20301223")]
+    assert [order["yield_rate"] for order in rows(venue, "/api/instruments/OB36/orders")] == told
+    assert float(told[0]) < float(told[1])  # the same discount, over fewer years
