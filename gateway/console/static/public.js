@@ -98,7 +98,7 @@ const SCREENS = {
 };
 
 const bestPrices = (row, levels) => levels.map((level) => price(level.price) + (row.in_yield ? "%" : "")).join("\n") || "–";
-const bestSizes = (levels) => levels.map((level) => count(level.quantity)).join("\n");
+const bestSizes = (levels) => levels.map((level) => `${count(level.quantity)} (${level.orders})`).join("\n");
 const bestYields = (row, levels) =>
   row.in_yield ? "" : levels.map((level) => (level.yield_rate === null ? "" : price(level.yield_rate) + "%")).join("\n");
 
@@ -112,10 +112,10 @@ const BEST_PRICES = {
     column("Symbol", (row) => row.symbol, "strong"),
     column("ISIN", (row) => row.isin, "quiet minor"),
     column("Yield", (row) => bestYields(row, row.bids), "number quiet minor lines"),
-    column("Size", (row) => bestSizes(row.bids), "number amount lines"),
+    column("Size (orders)", (row) => bestSizes(row.bids), "number amount lines"),
     column("Bid", (row) => bestPrices(row, row.bids), "number price lines bid"),
     column("Offer", (row) => bestPrices(row, row.offers), "number price lines offer"),
-    column("Size", (row) => bestSizes(row.offers), "number amount lines"),
+    column("Size (orders)", (row) => bestSizes(row.offers), "number amount lines"),
     column("Yield", (row) => bestYields(row, row.offers), "number quiet minor lines"),
   ],
 };

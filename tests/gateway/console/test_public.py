@@ -148,6 +148,7 @@ def test_the_page_for_the_public_has_five_levels_and_a_sell_buy_back_without_a_p
     row = console.rows("Best prices", "PS46")
     expect(row.locator(".bid")).to_have_text("47.0000 46.9000 46.8000 46.7000 46.6000")
     expect(row.locator(".offer")).to_have_text("48.0000")
+    expect(row.locator(".amount").first).to_contain_text("4,000 (2) 2,000 (1)")
     expect(row).to_contain_text("3.7659%")
     expect(console.rows("Trades", "RIOS33")).to_contain_text("Sell/buy-back")
 
