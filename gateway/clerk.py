@@ -97,9 +97,9 @@ class _Clerk:
             due = await self._engine.perform(self._due)
             with self._attempt("reading the journal"), await self._in_thread(JournalReader, self._data) as journal:
                 await self._settle(journal, due.batches)
+                await self._revise(journal, due)  # first, so that whoever has a close's files has all before them
                 await self._publish(journal, due.bulletins)
                 await self._close_days(journal, due.closes, due.last_closes)
-                await self._revise(journal, due)
                 await self._end_days(journal, due.ended_days)
         return not self._failed
 

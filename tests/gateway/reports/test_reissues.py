@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import datetime, time
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -224,3 +225,20 @@ def test_new_instructions_after_the_close_reverse_the_old_ones_in_both_sides_nex
     wanted = [("09", "ALBA-PROPIA"), ("19", "ALBA-TERCEROS")]
     assert pick(rows(venue, "trades", "ALBA", TUESDAY), "type_code settlement_account") == wanted
     assert pick(rows(venue, "trades", "BRIO", TUESDAY), "type_code counterparty_account") == wanted
+
+
+def test_a_file_that_is_written_again_arrives_before_those_of_a_later_close(start, monkeypatch):
+    venue = start("aiaf")
+    number = trade(*venue.log_on("ALBA", "BRIO"), price=100, symbol="RIOS33")
+    venue.move_clock("2026-12-22T10:00")
+    outbox(venue)
+    arrived, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda file, target: arrived.append(file.name) or replace(file, target))
+
+    def cancel_and_close():  # in one turn, so that both are due together
+        venue._engine.core.board.execute(CancelTrade(number, "in error"))
+        venue._engine.move_clock(to_time(datetime.combine(TUESDAY, time(17, 31), ZoneInfo("Europe/Madrid"))))
+
+    venue.operate(lambda _: venue._engine.perform(cancel_and_close))
+    outbox(venue)
+    assert arrived.index("net-settlement-2026-12-22.csv") < arrived.index("net-settlement-2026-12-23.csv")
