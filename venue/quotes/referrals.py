@@ -154,8 +154,11 @@ class Referrals:
         for number, referral in sorted(self.by_order.items()):
             listing = self._floor.listings[referral.symbol]
             for firm in [firm for firm in referral.asked if not self._may_answer(firm, listing)]:
-                if firm in referral.asked:
-                    self._drop(referral, listing.held[number], firm)
+                order = listing.held[number]
+                if referral.kind is ReferralKind.ODD_LOT:  # it was not declined, so the next best maker is asked
+                    self.put_to_best_maker(order, listing, self._floor.firms.by_code[order.member], referral.deadline)
+                elif firm in referral.asked:
+                    self._drop(referral, order, firm)
 
     def ended(self, order: Order) -> None:
         referral = self.by_order.pop(order.number, None)

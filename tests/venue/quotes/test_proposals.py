@@ -299,10 +299,12 @@ def test_a_maker_that_becomes_a_dealer_loses_its_proposals():
     assert bench.listing().orders() == []
 
 
-def test_an_odd_lot_does_not_wait_for_a_maker_whose_kill_switch_is_on():
+def test_an_odd_lot_passes_over_each_maker_whose_kill_switch_is_on():
     bench = medip()
-    order, _ = odd_lot(bench)
+    order, _ = odd_lot(bench, M)
     bench.do(KillSwitch("ALBA"))
+    assert (list(bench.asked()), bench.current(order).status) == (["BRIO"], OrderStatus.OPEN)
+    bench.do(KillSwitch("BRIO"))
     assert bench.current(order).status is OrderStatus.CANCELLED
 
 
