@@ -31,6 +31,9 @@ class Screen(Protocol):
 
 class RunningAuction(Screen, Protocol):
     @property
+    def value_date(self) -> date: ...
+
+    @property
     def withholds_until(self) -> int:
         """When its trades become public. 0 if they do at once."""
 
@@ -142,9 +145,9 @@ class Listing:
             self._pricer = Pricer(self.instrument, value_date)
         return self._pricer.figures(price, quantity)
 
-    def yield_at(self, price: int) -> int | None:
-        """Of an order at this price, for today's value date (4.3.1.1). Not every security has one."""
-        return self.figures(price, self.lot, self.value_date).yield_rate
+    def yield_at(self, price: int, value_date: date | None = None) -> int | None:
+        """Of an order at this price, for its own value date or today's (4.3.1.1). Not every security has one."""
+        return self.figures(price, self.lot, value_date or self.value_date).yield_rate
 
     def orders(self) -> list[Order]:
         return [*self.book.orders(), *self.held_orders()]
@@ -239,8 +242,10 @@ class Listing:
         return day
 
     def check_cut_off(self, value_date: date, now: int) -> None:
-        """6.1.2: what settles today is final from the cut-off."""
+        """6.1.2: what settles today is final from the cut-off. One at the close moves with a later close (CIMD 9)."""
         cut_off, today = self.market.rules.same_day_cut_off, self.day.today
+        if cut_off is not None and cut_off >= self.market.rules.closes:
+            cut_off = max(cut_off, self.day.hours_on(today)[1])
         if cut_off is not None and value_date == today != self.value_date and now > self.market.at(today, cut_off):
             raise Refusal(Reason.TOO_LATE, f"same-day value is accepted only until {cut_off:%H:%M}")
 

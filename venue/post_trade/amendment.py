@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from venue.events import Audience, Command, FollowUp
 from venue.floor import Floor
-from venue.gate import admit_account
+from venue.gate import admit_account, check_committed
 from venue.post_trade.correction import check_correction, check_parties, with_terms
 from venue.post_trade.publication import loses_deferral
 from venue.post_trade.register import Register
@@ -17,7 +17,9 @@ from venue.post_trade.trade import Deal, Executed, Mode, Party, Trade, TradeCapt
 from venue.refusal import Reason, Refusal
 from venue.side import Side
 
-AMENDMENT: Final = "amendment"  # the kind of note
+# The kinds of note
+AMENDMENT: Final = "amendment"
+ACCOUNT_CHANGE: Final = "account change"
 
 
 class CancelTrade(Command):
@@ -115,8 +117,7 @@ class Amendments:
         if trade.buyer.settlement_account or trade.seller.settlement_account:  # CIMD 8
             raise Refusal(Reason.UNSUPPORTED, "its instructions are confirmed: ask for new ones, or reassign the trade")
         party = self.moved(trade, command.side, command.account)
-        trade = floor.store.changes.trades[command.number] = trade.with_party(command.side, party)
-        self._register.revise_files(trade.deal)
+        trade = floor.store.changes.trades[command.number] = self._move(trade, command.side, party)
         for firm in dict.fromkeys((party.member, party.entered_by)):
             floor.events.append(TradeCaptured(Audience(firm, drop_copy=True), trade.seen_by(firm), command.side))
 
@@ -130,16 +131,22 @@ class Amendments:
         if not account or account == party.account:
             raise Refusal(Reason.ACCOUNT, "name another account than the one that the trade is in")
         party = replace(party, account=admit_account(listing, floor.firms.get(party.member), account), ccv="")
+        check_committed(floor, listing, party, side, 0)
         if loses_deferral(floor, listing, trade.with_party(side, party)):
             raise Refusal(Reason.ACCOUNT, "its publication is deferred because it is on own account")
         return party
 
     def change_party(self, trade: Trade, side: Side, party: Party, reason: str) -> None:
         """A correction that leaves the terms as they are, and confirms the trade again to both sides."""
-        self.amend(trade.with_party(side, party), trade.deal, reason)
+        self.amend(self._move(trade, side, party), trade.deal, reason)
         if trade.deal.mode is Mode.BOOK and not trade.deal.replaces:  # a corrected fill does not repeat the parties
             changed = self.standing(trade.deal.number)
             self._floor.events += [TradeCaptured(Audience(firm), changed.seen_by(firm)) for firm in changed.firms()]
+
+    def _move(self, trade: Trade, side: Side, party: Party) -> Trade:
+        """The note lets the next trade file reverse the side in the account that it leaves."""
+        self._floor.note(ACCOUNT_CHANGE, {"number": trade.deal.number, "side": side, "before": trade.party_on(side)})
+        return trade.with_party(side, party)
 
     def check_held(self, deal: Deal) -> None:
         if self._settlement.is_instructed(deal):

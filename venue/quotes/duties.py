@@ -2,6 +2,7 @@
 
 from collections import Counter
 from functools import partial
+from itertools import takewhile
 
 from venue.breaches import Breach, record_breach
 from venue.events import Audience
@@ -9,7 +10,6 @@ from venue.floor import Floor
 from venue.listing import Listing
 from venue.market_day import MarketDay
 from venue.market_state import Phase
-from venue.post_trade.publication import report_deadline
 from venue.post_trade.trade import Trade
 from venue.quotes.obligations import Obligations
 from venue.quotes.records import ClientRequest, NilReport, RequestClientBid
@@ -39,6 +39,7 @@ class ClientBids:
         floor.on_phase.append(self._turn)
         if floor.any_market(lambda rules: rules.client_bid_limit):
             floor.on_trade.append(self._traded)
+            floor.on_amendment.append(self._amended)
 
     def request(self, ask: RequestClientBid) -> None:
         floor = self._floor
@@ -71,6 +72,7 @@ class ClientBids:
         listing = self._floor.listings[request.symbol]
         listing.check_trading()
         self._floor.firms.principal(quote.trader, "", listing.market)
+        quote.echo.check(request.symbol, request.quantity, listing.value_date)
         if quote.bid is None or (quote.bid_size or request.quantity) < request.quantity:
             raise Refusal(Reason.PRICE, f"the client sells {request.quantity}: give a bid for all of it")
         listing.check_trade_price(quote.bid)
@@ -88,15 +90,34 @@ class ClientBids:
         for request in self.by_id.values():
             self._index(request)
 
-    def _answer(self, request: ClientRequest, price: int) -> None:
-        request.answered = True
+    def _answer(self, request: ClientRequest, price: int, trade: int = 0) -> None:
+        request.answered, request.trade = True, trade
         self._table.put(request.id, request)
         self._floor.note("client bid", {"request": request, "price": price})
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
-        for request in self._unanswered.pop((trade.buyer.member, trade.seller.client, listing.symbol), ()):
+        """A trade of an earlier day was made before any of today's requests."""
+        for request in () if trade.deal.reported_late else self._unanswered.pop(_purchase(trade), ()):
             if not request.answered:
-                self._answer(request, trade.deal.price)
+                self._answer(request, trade.deal.price, trade.deal.number)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """A purchase that is cancelled was no answer, though a later one from the same client is."""
+        deal = after.deal
+        reopened = [each for each in self.by_id.values() if each.trade == deal.number] if after.cancelled else []
+        if not reopened:
+            return
+        for request in reopened:
+            request.answered, request.trade = False, 0
+            self._table.put(request.id, request)
+        later = takewhile(
+            lambda each: each.deal.number > deal.number,
+            self._floor.history.latest_trades(deal.trade_date, deal.symbol),
+        )
+        standing = [each.deal for each in later if not each.cancelled and _purchase(each) == _purchase(after)]
+        for request in reopened if standing else ():
+            self._answer(request, standing[-1].price, standing[-1].number)
+        self._index_all()
 
     def _turn(self, day: MarketDay, before: Phase) -> None:
         if day.phase is not Phase.CLOSED:
@@ -119,18 +140,24 @@ class ClientBids:
         self._floor.events.append(RfqNotice(to, news, request.id, quote_id, *terms, text=text))
 
 
+def _purchase(trade: Trade) -> tuple[str, str, str]:
+    return trade.buyer.member, trade.seller.client, trade.deal.symbol
+
+
 class NilReports:
     """Each maker accounts for every period: by a trade in it, or by saying that it had none."""
 
     def __init__(self, floor: Floor) -> None:
         self._floor = floor
         self._accounted = floor.store.table("accounted", list[str])  # "market deadline", to the makers
+        self._trades = floor.store.table("period trades", dict[str, int])  # likewise, to each member's that stand
         self._days = [day for day in floor.days.values() if day.market.rules.nil_reports]
         for day in self._days:
             if published := day.market.rules.daily_publication:
                 floor.schedule.every(partial(day.market.next_at, published), floor.now, partial(self._check, day))
         if self._days:
             floor.on_trade.append(self._traded)
+            floor.on_amendment.append(self._amended)
 
     def report(self, command: NilReport) -> None:
         firm, now = self._floor.firms.by_code[command.trader.firm], self._floor.now
@@ -152,18 +179,33 @@ class NilReports:
             self._accounted.put(key, [*makers, maker])
 
     def _traded(self, trade: Trade, listing: Listing) -> None:
-        for party in (trade.buyer, trade.seller) if listing.market.rules.nil_reports else ():
-            self._account(
-                listing.day, party.member, trade.deal.embargo or report_deadline(listing.market, trade.deal.time)
-            )
+        if listing.market.rules.nil_reports:
+            key = _period(trade)
+            self._count(key, self._trades.rows.get(key, {}), trade, 1)
+
+    def _amended(self, before: Trade, after: Trade) -> None:
+        """Once its period has been checked, a cancellation comes too late to make a breach."""
+        if after.cancelled and (counts := self._trades.rows.get(_period(after))):
+            self._count(_period(after), counts, after, -1)
+
+    def _count(self, key: str, counts: dict[str, int], trade: Trade, change: int) -> None:
+        members = {trade.buyer.member, trade.seller.member}
+        self._trades.put(key, counts | {member: max(0, counts.get(member, 0) + change) for member in sorted(members)})
 
     def _check(self, day: MarketDay) -> None:
         key = f"{day.market.name} {self._floor.now}"
-        accounted = self._accounted.rows.get(key, [])
+        accounted, trades = self._accounted.rows.get(key, []), self._trades.rows.get(key, {})
         for maker in self._floor.firms.members_of(day.market, Status.MAKER):
-            if maker.code not in accounted:
+            if maker.code not in accounted and not trades.get(maker.code):
                 record_breach(
                     self._floor, day.market, maker.code, Breach.NIL_REPORT, "neither a trade nor a nil report came"
                 )
         if accounted:
             self._accounted.remove(key)
+        if trades:
+            self._trades.remove(key)
+
+
+def _period(trade: Trade) -> str:
+    """A trade accounts for the publication that it goes out with."""
+    return f"{trade.deal.market} {trade.deal.embargo}"

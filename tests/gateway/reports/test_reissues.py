@@ -3,6 +3,7 @@
 import csv
 import io
 from datetime import datetime, time
+from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -11,12 +12,14 @@ from tests.gateway.reports.back_office import (
     MILLION,
     MONDAY,
     TUESDAY,
+    WEDNESDAY,
     accept,
     day_files,
     outbox,
     pick,
     propose,
     records,
+    report,
     rows,
     trade,
 )
@@ -25,8 +28,10 @@ from tests.support.venue import Harness
 from tests.venue.support import px, trader
 from venue.bilateral.report import ReportTrade, Terms
 from venue.market_control import SetHours
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
+from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.side import Side
 from venue.units import to_time
+from venue.voice.records import AnswerNewInstructions, AskNewInstructions, Reassign
 
 
 @pytest.fixture
@@ -168,3 +173,72 @@ def test_a_late_report_takes_its_place_in_the_summary_by_the_time_of_its_trade(s
     report_late(venue, "BOREAL34", 101, time(9, 30))
     venue.move_clock("2026-12-22T12:31")
     assert ("BOREAL34", "101", "100") in pick(rows(venue, "summary"), "symbol open close")
+
+
+def test_a_trade_that_is_reassigned_after_the_close_reaches_its_new_partys_file(start):
+    venue = start("cimd")
+    venue.move_clock("2026-12-21T17:50")
+    number = trade(*venue.log_on("ALBA", "BRIO"))
+    venue.move_clock("2026-12-21T18:05")
+    assert sheet(day_files(venue)["trades-2026-12-21-CIMA.csv"], "trade") == []
+    venue.execute(Reassign(number, Side.BUY, "CIMA", "misheard"))
+    files = day_files(venue)
+    assert sheet(files["trades-2026-12-21-CIMA.csv"], "trade status counterparty") == [("2", "standing", "ALBA")]
+    assert sheet(files["trades-2026-12-21-ALBA.csv"], "trade status") == [("1", "cancelled"), ("2", "standing")]
+
+
+def test_a_cancellation_between_two_markets_closes_is_in_one_trade_file_only(start):
+    venue = start("send")
+    number = trade(*venue.log_on("ALBA", "BRIO"))
+    venue.execute(SetHours("SEND", TUESDAY, time(9), time(14)))
+    venue.move_clock("2026-12-22T15:00")
+    venue.execute(CancelTrade(number, "in error"))
+    venue.move_clock("2026-12-23T17:30")
+    for day, reversals in (("22", [("09",)]), ("23", [])):
+        files = day_files(venue, f"2026-12-{day}")
+        assert pick(records(files[f"FALBA202612{day}ALBANEGSEND.DAT"]), "type") == reversals
+        assert sheet(files[f"trades-2026-12-{day}.csv"], "type_code") == 2 * reversals
+
+
+def test_a_change_of_account_after_the_files_have_gone_reaches_that_sides_next_file(start):
+    venue = start("aiaf")
+    number = trade(*venue.log_on("ALBA", "BRIO"), price=100, symbol="RIOS33")
+    venue.move_clock("2026-12-22T10:00")
+    sent = day_files(venue)["trades-2026-12-21-ALBA.csv"]
+    venue.execute(ChangeAccount(number, Side.SELL, "00002"))
+    venue.restart("2026-12-22T17:30")
+    files = day_files(venue, "2026-12-22")
+    assert sheet(files["trades-2026-12-22-ALBA.csv"], "type_code account") == [("09", "00001"), ("19", "00002")]
+    assert sheet(files["trades-2026-12-22-BRIO.csv"], "trade") == []
+    assert report(venue, "trades", "csv", "ALBA") == sent
+    assert rows(venue, "trades", day=WEDNESDAY) == []
+
+
+def test_new_instructions_after_the_close_reverse_the_old_ones_in_both_sides_next_files(start):
+    venue = start("cimd")
+    venue.move_clock("2026-12-21T17:50")
+    number = trade(*venue.log_on("ALBA", "BRIO"))
+    venue.move_clock("2026-12-21T18:05")
+    venue.execute(AskNewInstructions(number, Side.SELL, "00002"))
+    [request] = venue.http("GET", "/api/instruction-requests")[1]["rows"]
+    venue.execute(AnswerNewInstructions(request["id"], True))
+    wanted = [("09", "ALBA-PROPIA"), ("19", "ALBA-TERCEROS")]
+    assert pick(rows(venue, "trades", "ALBA", TUESDAY), "type_code settlement_account") == wanted
+    assert pick(rows(venue, "trades", "BRIO", TUESDAY), "type_code counterparty_account") == wanted
+
+
+def test_a_file_that_is_written_again_arrives_before_those_of_a_later_close(start, monkeypatch):
+    venue = start("aiaf")
+    number = trade(*venue.log_on("ALBA", "BRIO"), price=100, symbol="RIOS33")
+    venue.move_clock("2026-12-22T10:00")
+    outbox(venue)
+    arrived, replace = [], Path.replace
+    monkeypatch.setattr(Path, "replace", lambda file, target: arrived.append(file.name) or replace(file, target))
+
+    def cancel_and_close():  # in one turn, so that both are due together
+        venue._engine.core.board.execute(CancelTrade(number, "in error"))
+        venue._engine.move_clock(to_time(datetime.combine(TUESDAY, time(17, 31), ZoneInfo("Europe/Madrid"))))
+
+    venue.operate(lambda _: venue._engine.perform(cancel_and_close))
+    outbox(venue)
+    assert arrived.index("net-settlement-2026-12-22.csv") < arrived.index("net-settlement-2026-12-23.csv")

@@ -10,12 +10,13 @@ from tests.venue.support import BUY, MARKET, SELL, member, px, refused, trader
 from venue.auction.records import AuctionKind, OpenAuction
 from venue.bilateral.report import ReportTrade, Terms
 from venue.breaches import Breach
+from venue.post_trade.amendment import CancelTrade
 from venue.post_trade.publication import Release, free_print
 from venue.post_trade.trade import TradeType
 from venue.quotes.records import RequestClientBid, WaiveObligations, Waiver
 from venue.quotes.screens import best
 from venue.refusal import Reason
-from venue.rfq.request import Quote, QuotePublished
+from venue.rfq.request import Echo, Quote, QuotePublished
 from venue.rulebooks.aiaf import AIAF_BLIND
 from venue.voice.records import Reassign
 
@@ -109,6 +110,7 @@ def ask(bench, client="C1", quantity=150_000, firm="ALBA"):
         (lambda bench, request: bench.do(Quote(trader("ALBA"), "Q", request, px(99))), False),
         (lambda bench, request: buy_from_client(bench), False),
         (lambda bench, request: buy_from_client(bench, client="C2"), True),
+        (lambda bench, request: buy_from_client(bench, trade_date=date(2026, 12, 18)), True),
         (lambda bench, request: post(bench, "ALBA", offer=None, size=150_000), False),
         (lambda bench, request: post(bench, "ALBA", bid=None), True),
         (lambda bench, request: bench.do(WaiveObligations(Waiver(MARKET, "", "", date(2026, 12, 21), ""))), False),
@@ -123,6 +125,41 @@ def test_a_member_must_bid_for_a_clients_small_holding_by_the_close(answer, brea
     answer(bench, request)
     bench.restart("17:30")
     assert bench.breaches(Breach.CLIENT_BID) == [("ALBA", "BOND")] * breach
+
+
+@pytest.mark.parametrize(
+    ("besides", "breach"),
+    [
+        (lambda bench, request: None, True),
+        (lambda bench, request: buy_from_client(bench, trade_date=date(2026, 12, 18)), True),
+        (lambda bench, request: buy_from_client(bench), False),
+        (lambda bench, request: bench.do(Quote(trader("ALBA"), "Q", request, px(99))), False),
+    ],
+)
+def test_a_purchase_answers_a_client_only_if_it_follows_the_request_and_stands(besides, breach):
+    bench = blind()
+    buy_from_client(bench)
+    request = ask(bench).request_id
+    cancelled = buy_from_client(bench)
+    besides(bench, request)
+    bench.restart()
+    bench.do(CancelTrade(cancelled.deal.number, "in error"))
+    bench.restart("17:30")
+    assert bench.breaches(Breach.CLIENT_BID) == [("ALBA", "BOND")] * breach
+
+
+@pytest.mark.parametrize(
+    ("echo", "reason"),
+    [
+        (Echo("BILL"), Reason.UNKNOWN_INSTRUMENT),
+        (Echo(quantity=1000), Reason.QUANTITY),
+        (Echo(value_date=date(2028, 1, 4)), Reason.OTHER),
+    ],
+)
+def test_a_bid_for_a_client_is_on_the_terms_of_its_request(echo, reason):
+    bench = blind()
+    with refused(reason):
+        bench.do(Quote(trader("ALBA"), "Q", ask(bench).request_id, px(99), echo=echo))
 
 
 def test_a_clients_requests_add_up_and_above_25_million_pesetas_the_member_is_free():
