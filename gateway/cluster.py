@@ -28,6 +28,7 @@ from gateway.journal.jetstream.stream import Fenced, Stream
 from gateway.journal.local import locked
 from gateway.node import Node
 from gateway.operations import Operations
+from gateway.receipts import ActionKey
 from venue.refusal import Reason, Refusal
 
 _CUT_OFF_SECONDS: Final = 30.0  # without a quorum this long, the leader drops its members so that they look elsewhere
@@ -103,10 +104,11 @@ class Cluster:
             ],
         }
 
-    async def switch_over(self, operator: str, reason: str) -> None:
+    async def switch_over(self, operator: str, reason: str, key: ActionKey | None = None) -> None:
         """Asks the leader, whichever node that is, to hand over to a standby."""
         roll = self._roll
-        if refusal := await self._there(roll.ask_leader_to_switch_over(operator, reason)) if roll else "no NATS yet":
+        refusal = await self._there(roll.ask_leader_to_switch_over(operator, reason, key)) if roll else "no NATS yet"
+        if refusal:
             raise Refusal(Reason.OTHER, refusal)
 
     async def _lead(self, leader: Leader) -> None:
@@ -165,15 +167,20 @@ class Cluster:
     def _presence(self) -> Presence:
         return Presence(self.name, "leader" if self._leader else "standby", self._replica.local.last_batch)
 
-    async def _step_down(self, operator: str, reason: str) -> str | None:
+    async def _step_down(self, operator: str, reason: str, key: ActionKey | None) -> str | None:
         engine = self._node.engine
         if engine is None:
             return None
+        try:
+            if key and engine.core.receipts.find(operator, key):  # a repeat must not hand the lead back
+                return ""
+        except Refusal as refusal:
+            return refusal.text
         others = [node for node in self.status()["nodes"] if node["node"] != self.name]
         if not any(node["seen_seconds_ago"] < _PRESENT_SECONDS for node in others):
             return "no standby is there to take over"
         with suppress(EngineStopped):
-            await Operations(engine, operator, reason).record("SwitchOver", {"from": self.name})
+            await Operations(engine, operator, reason, key).record("SwitchOver", {"from": self.name})
         self._stepping_down.set()
         return ""
 
@@ -188,8 +195,9 @@ class Cluster:
         standby = self._standby = Standby(stream, self._replica, self._settings.lease_seconds)
         self._roll = Roll(stream)
 
-        def step_down(operator: str, reason: str) -> Awaitable[str | None]:
-            return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(self._step_down(operator, reason), self._loop))
+        def step_down(operator: str, reason: str, key: ActionKey | None) -> Awaitable[str | None]:
+            asked = self._step_down(operator, reason, key)
+            return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(asked, self._loop))
 
         self._calling = asyncio.create_task(self._roll.run(self._presence, step_down))
         return stream, standby

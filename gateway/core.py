@@ -23,6 +23,7 @@ from gateway.fix.tags import MsgType
 from gateway.journal.batch import Batch
 from gateway.journal.recall import Recall
 from gateway.journal.records import SequenceNumbers
+from gateway.receipts import Receipts
 from gateway.translate.seat import Seat
 from gateway.translate.switchboard import Switchboard, TooLateToRefuse
 from gateway.translate.workflows import Workflows
@@ -68,6 +69,7 @@ class Core:
         self.seats = self.board.seats
         self._numbers = store.table("session", SequenceNumbers)
         self.disabled = store.table("disabled", bool)
+        self.receipts = Receipts(store)
         self._link_limits = LinkLimits(limits.clock_skew_seconds, limits.queued_behind_gap, limits.backlog_bytes)
         self._linked: dict[Seat, Link] = {}
         self._batches: list[Batch] = []

@@ -1,7 +1,7 @@
 """What operators do. Each action is journalled with who, when and why, in the same commit as its effects."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Final, TypeVar
 
 import structlog
@@ -10,6 +10,7 @@ from gateway.config import load_config
 from gateway.config.settings import Environment
 from gateway.engine import Engine
 from gateway.logs import log_config_warnings
+from gateway.receipts import ActionKey
 from gateway.translate.news import send_news
 from gateway.translate.seat import Seat
 from venue.book.commands import AnyCommand, NewOrder
@@ -37,15 +38,18 @@ def _details(command: AnyCommand) -> object:
 class Operations:
     """Every method raises a Refusal if it cannot be done, and returns once it is committed."""
 
-    def __init__(self, engine: Engine, operator: str, reason: str = "") -> None:
+    def __init__(self, engine: Engine, operator: str, reason: str = "", key: ActionKey | None = None) -> None:
+        """With a key, the action's commit also holds its receipt."""
         self._engine = engine
         self._core = engine.core
         self._operator = operator
         self._reason = reason
+        self._key = key
         self.follow_ups: list[str] = []  # what its actions have left for a person to do
 
-    async def execute(self, command: AnyCommand) -> None:
-        await self._act(type(command).__name__, _details(command), lambda: self._core.board.execute(command))
+    async def execute(self, command: AnyCommand, warnings: Iterable[str | None] = ()) -> None:
+        """The warnings join what the venue leaves for a person to do, if the command is carried out."""
+        await self._act(type(command).__name__, _details(command), lambda: self._core.board.execute(command), warnings)
 
     async def move_clock(self, moment: int) -> None:
         def move() -> None:
@@ -110,19 +114,23 @@ class Operations:
     async def reload_config(self) -> list[str]:
         """Returns the warnings, which it also logs. Also raises ConfigError."""
         config = await asyncio.to_thread(load_config, self._core.config.folder)
-        await self._act("ReloadConfiguration", {}, lambda: self._core.reconfigure(config))
         warnings = list(config.warnings)
+        await self._act("ReloadConfiguration", {}, lambda: self._core.reconfigure(config), warnings)
         log_config_warnings(warnings)
         return warnings
 
-    async def _act(self, action: str, details: Any, work: Callable[[], Result]) -> Result:
+    async def _act(
+        self, action: str, details: Any, work: Callable[[], Result], warnings: Iterable[str | None] = ()
+    ) -> Result:
         def journalled() -> Result:
             follow_ups = self._core.workflows.follow_ups
             follow_ups.take()  # those are other people's
             result = work()
-            self.follow_ups += filter(None, [follow_ups.take()])
+            self.follow_ups += filter(None, [follow_ups.take(), *warnings])
             note = {"operator": self._operator, "action": action, "details": details, "reason": self._reason}
             self._core.venue.floor.note(ACTION, note)
+            if self._key:
+                self._core.receipts.keep(self._operator, self._key, "\n".join(self.follow_ups))
             return result
 
         result = await self._engine.perform(journalled)
