@@ -11,7 +11,7 @@ from aiohttp import web
 from prometheus_client import CollectorRegistry
 
 from gateway.clock import market_time
-from gateway.config.settings import Operator
+from gateway.config.settings import MIB, Operator
 from gateway.console.access import Access
 from gateway.console.disclosure import Disclosure
 from gateway.console.errors import HttpError
@@ -25,6 +25,7 @@ from gateway.engine import Engine
 from gateway.journal.reader import JournalReader
 from gateway.node import Node
 from gateway.operations import Operations
+from gateway.receipts import ActionKey
 from venue.clearing.house import ClearingHouse
 from venue.desks import Desks
 from venue.floor import Floor
@@ -33,6 +34,7 @@ from venue.refusal import Reason, Refusal
 from venue.units import to_datetime
 
 _BODY_SECONDS: Final = 10
+LARGEST_FILE: Final = MIB
 
 Result = TypeVar("Result")
 
@@ -73,7 +75,9 @@ class Call:
         self.request = request
         self.node = console.node
         self.zone = console.node.config.directory.zone
+        self.key: ActionKey | None = None  # of an action that is to happen once
         self._operations: list[Operations] = []
+        self._file: bytes | None = None
 
     @property
     def operator(self) -> Operator:
@@ -108,7 +112,7 @@ class Call:
         return self.node.data
 
     def operations(self, action: Action) -> Operations:
-        self._operations.append(Operations(self.engine, self.operator.username, action.reason))
+        self._operations.append(Operations(self.engine, self.operator.username, action.reason, self.key))
         return self._operations[-1]
 
     @property
@@ -122,6 +126,11 @@ class Call:
             raise HttpError(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"a body may have at most {largest} bytes") from None
         except TimeoutError:
             raise HttpError(HTTPStatus.REQUEST_TIMEOUT, f"the body did not arrive in {_BODY_SECONDS} seconds") from None
+
+    async def file(self) -> bytes:
+        if self._file is None:
+            self._file = await self.body(LARGEST_FILE)
+        return self._file
 
     def path(self, name: str) -> str:
         return self.request.match_info[name]

@@ -1,6 +1,7 @@
 """From a request to its route's handler, and from the handler's result to a response."""
 
 import asyncio
+from functools import partial
 from http import HTTPStatus
 from time import monotonic, thread_time
 from typing import Final, NamedTuple
@@ -10,6 +11,7 @@ from aiohttp import web
 
 from gateway.console.call import Call, Console
 from gateway.console.errors import LARGEST_BODY, HttpError
+from gateway.console.idempotency import REPLAYED_HEADER, Once, Reply, key_of
 from gateway.console.inputs import Input
 from gateway.console.routing import Done, Route
 
@@ -29,6 +31,7 @@ class _Answer(NamedTuple):
 class Dispatcher:
     def __init__(self, console: Console) -> None:
         self._console = console
+        self._once = Once()
         self._shared: dict[str, tuple[float, asyncio.Task[_Answer]]] = {}
 
     async def serve(self, route: Route, request: web.Request) -> web.StreamResponse:
@@ -40,12 +43,19 @@ class Dispatcher:
         inputs = [await _read(route, route.takes, call)] if route.takes else []
         if route.shared and "max-stale" in request.headers.get("Cache-Control", ""):
             return _json(await self._share(route, call, inputs))
+        if not route.acts:
+            result = await route.handler(call, *inputs)
+            return result if isinstance(result, web.StreamResponse) else _json(_encode(result))
+        act, key = partial(self._act, route, call, inputs), await key_of(route, call, inputs)
+        reply = await self._once.serve(route, call, key, act) if key else Reply(await act())
+        return _json(reply.body, {REPLAYED_HEADER: "true"} if reply.is_replayed else None)
+
+    async def _act(self, route: Route, call: Call, inputs: list[Input]) -> bytes:
         result = await route.handler(call, *inputs)
-        if route.method == "POST":
-            self._shared.clear()
+        self._shared.clear()
         if isinstance(result, Done) and call.follow_ups:
-            result = Done("\n".join(filter(None, [*call.follow_ups, result.warning])))
-        return result if isinstance(result, web.StreamResponse) else _json(_encode(result))
+            result.warning = "\n".join(filter(None, [*call.follow_ups, result.warning]))
+        return _encode(result)
 
     async def _share(self, route: Route, call: Call, inputs: list[Input]) -> bytes:
         """Consoles that poll the same thing cost what one does."""
@@ -84,5 +94,5 @@ async def _read(route: Route, model: type[Input], call: Call) -> Input:
     return model.model_validate_json(await call.body(LARGEST_BODY) or b"{}", strict=True)
 
 
-def _json(body: bytes) -> web.Response:
-    return web.Response(body=body, content_type="application/json")
+def _json(body: bytes, headers: dict[str, str] | None = None) -> web.Response:
+    return web.Response(body=body, content_type="application/json", headers=headers)

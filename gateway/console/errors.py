@@ -3,9 +3,11 @@
 from http import HTTPStatus
 from typing import Final
 
+import msgspec
 import structlog
 from aiohttp import web
 from aiohttp.typedefs import Handler
+from msgspec import Struct
 from pydantic import ValidationError
 
 from gateway.engine import EngineStopped
@@ -32,10 +34,19 @@ _PROBLEMS_SHOWN: Final = 5
 log: Final = structlog.get_logger()
 
 
+class Error(Struct, omit_defaults=True):
+    """`doubts` are what `if_far` refused for. With `outcome_unknown`, an action may have been done all the same."""
+
+    error: str
+    doubts: tuple[str, ...] = ()
+    outcome_unknown: bool = False
+
+
 class HttpError(Exception):
-    def __init__(self, status: HTTPStatus, text: str) -> None:
+    def __init__(self, status: HTTPStatus, text: str, doubts: tuple[str, ...] = ()) -> None:
         super().__init__(text)
         self.status = status
+        self.doubts = doubts
 
 
 @web.middleware
@@ -43,13 +54,14 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
     try:
         return await handler(request)
     except HttpError as error:
-        return _reply(error.status, str(error))
+        return _reply(error.status, str(error), error.doubts)
     except Refusal as refusal:
         return _reply(_STATUSES.get(refusal.reason, HTTPStatus.UNPROCESSABLE_ENTITY), refusal.text)
     except ValidationError as error:
         return _reply(HTTPStatus.BAD_REQUEST, _problems(error))
     except EngineStopped:
-        return _reply(HTTPStatus.SERVICE_UNAVAILABLE, "the venue stopped: the audit trail says whether this was done")
+        text = "the venue stopped: the audit trail says whether this was done"
+        return _reply(HTTPStatus.SERVICE_UNAVAILABLE, text, outcome_unknown=True)
     except JournalError as error:
         log.error("the journal cannot be read", why=str(error))
         return _reply(HTTPStatus.SERVICE_UNAVAILABLE, "the journal cannot be read: the venue's log says why")
@@ -66,11 +78,13 @@ async def errors_as_json(request: web.Request, handler: Handler) -> web.StreamRe
         return _reply(HTTPStatus.BAD_REQUEST, "the request broke off")
     except Exception:
         log.exception("an HTTP request failed", path=request.path)
-        return _reply(HTTPStatus.INTERNAL_SERVER_ERROR, "the request failed: the venue's log says why")
+        text = "the request failed: the venue's log says why"
+        return _reply(HTTPStatus.INTERNAL_SERVER_ERROR, text, outcome_unknown=request.method == "POST")
 
 
-def _reply(status: int, text: str) -> web.Response:
-    return web.json_response({"error": text}, status=status, headers=_HEADERS.get(status))
+def _reply(status: int, text: str, doubts: tuple[str, ...] = (), outcome_unknown: bool = False) -> web.Response:
+    body = msgspec.to_builtins(Error(text, doubts, outcome_unknown))
+    return web.json_response(body, status=status, headers=_HEADERS.get(status))
 
 
 def _problems(error: ValidationError) -> str:

@@ -16,7 +16,6 @@ import msgspec
 from msgspec import Struct, field
 from pydantic import AfterValidator, Field
 
-from gateway.config.settings import MIB
 from gateway.console.call import Call
 from gateway.console.clientele import Clientele
 from gateway.console.figures import Priced, priced
@@ -29,7 +28,6 @@ from venue.refusal import Reason, Refusal
 from venue.units import price_text, to_price
 from venue.voice.records import RegisterVoiceTrade
 
-LARGEST_FILE: Final = MIB
 MOST_ROWS: Final = 2_000
 _ROWS_A_TURN: Final = 50
 

@@ -6,18 +6,23 @@ from collections.abc import Sequence
 from typing import Any, Final
 
 import msgspec
-from msgspec import Struct
 
 from gateway import __version__
+from gateway.console.errors import Error
+from gateway.console.idempotency import KEY_HEADER, KEY_PATTERN, REPLAYED_HEADER
 from gateway.console.routing import Route
 
 _REFERENCE: Final = "#/components/schemas/{name}"
+_KEY: Final = {
+    "name": KEY_HEADER,
+    "in": "header",
+    "required": False,
+    "description": "Unique to this action. A repeat with the same key does nothing, and gets the first answer.",
+    "schema": {"type": "string", "pattern": KEY_PATTERN},
+}
+_REPLAYED: Final = {REPLAYED_HEADER: {"description": "On the answer to a repeat", "schema": {"const": "true"}}}
 
 Json = dict[str, Any]
-
-
-class Error(Struct):
-    error: str
 
 
 def document(routes: Sequence[Route]) -> Json:
@@ -29,6 +34,7 @@ def document(routes: Sequence[Route]) -> Json:
     paths: dict[str, Json] = {}
     for route in routes:
         summary, _, description = (inspect.getdoc(route.handler) or "").partition("\n\n")
+        success = {"description": "Success", "content": contents.get(route) or {route.gives: {}}}
         paths.setdefault(route.path, {})[route.method.lower()] = {
             "operationId": route.handler.__name__,
             "tags": [route.topic],
@@ -37,7 +43,7 @@ def document(routes: Sequence[Route]) -> Json:
             "security": [{"token": [role.value]} for role in route.roles or ()],
             **_inputs(route, schemas),
             "responses": {
-                "200": {"description": "Success", "content": contents.get(route) or {route.gives: {}}},
+                "200": success | {"headers": _REPLAYED} if route.acts else success,
                 "default": {"description": "Failure", "content": _content(error)},
             },
         }
@@ -51,6 +57,8 @@ def document(routes: Sequence[Route]) -> Json:
 
 def _inputs(route: Route, schemas: Json) -> Json:
     parameters = [_parameter(name, "path", True, {"type": "string"}) for name in re.findall(r"{(\w+)}", route.path)]
+    if route.acts:
+        parameters.append(_KEY)
     if route.takes is None:
         return {"parameters": parameters}
     schema = route.takes.model_json_schema(ref_template=_REFERENCE.format(name="{model}"))

@@ -12,7 +12,6 @@ from msgspec import Struct
 from msgspec.structs import replace
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from gateway.config.settings import MIB
 from gateway.console.call import Call
 from gateway.console.inputs import exact
 from gateway.console.sheets import read_sheet, warning_of
@@ -23,7 +22,6 @@ from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
 from venue.refusal import Reason, Refusal
 from venue.units import price_text, to_price
 
-LARGEST_FILE: Final = MIB
 MOST_ROWS: Final = 10_000  # more than a year of hourly power prices
 _ROWS_A_TURN: Final = 100
 _PROBLEMS_TOLD: Final = 20

@@ -65,6 +65,7 @@ class Route:
     gives: Any  # a type for JSON, or else a media type
     shared: bool  # the answer is the same for all who have one role, so they may be given one
     heavy: bool = False  # it can take long on the trading thread, so a shared answer is kept for longer
+    acts: bool = False  # it changes the venue, and so takes an Idempotency-Key
 
     @property
     def takes_file(self) -> bool:
@@ -81,19 +82,17 @@ class Routes(list[Route]):
         """`gives` is for a handler that makes its own response."""
         return self._declare("GET", path, roles, shared, gives, heavy)
 
-    def post(self, path: str, roles: Roles = SUPERVISORS) -> Callable[[Handler], Handler]:
-        return self._declare("POST", path, roles, False, None)
+    def post(self, path: str, roles: Roles = SUPERVISORS, acts: bool = True) -> Callable[[Handler], Handler]:
+        """An action that answers with more than `Done`, or commits more than once, must be safe to run again."""
+        return self._declare("POST", path, roles, False, None, acts=acts)
 
     def _declare(
-        self, method: str, path: str, roles: Roles, shared: bool, gives: Any, heavy: bool = False
+        self, method: str, path: str, roles: Roles, shared: bool, gives: Any, heavy: bool = False, acts: bool = False
     ) -> Callable[[Handler], Handler]:
         def declare(handler: Handler) -> Handler:
             _, *takes, returns = get_type_hints(handler).values()
-            self.append(
-                Route(
-                    method, path, self.topic, roles, handler, next(iter(takes), None), gives or returns, shared, heavy
-                )
-            )
+            model = next(iter(takes), None)
+            self.append(Route(method, path, self.topic, roles, handler, model, gives or returns, shared, heavy, acts))
             return handler
 
         return declare

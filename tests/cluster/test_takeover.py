@@ -69,9 +69,12 @@ def test_a_switchover_and_sigterm_hand_the_lease_over(new_site, nats):
 
     site.wait_for_standby(second)
     eventually(lambda: roles(first) == roles(second) == [("leader", 0), ("standby", 0)])
-    assert site.ask(second, "POST", "/api/cluster/switchover", {"reason": "upgrade"})[0] == 200
+    switchover, once = ("POST", "/api/cluster/switchover", {"reason": "upgrade"}), {"Idempotency-Key": "k1"}
+    assert site.ask(second, *switchover, headers=once)[0] == 200
     alba.expect("35=5"), alba.log_out()
     site.leader(second), site.wait_for_standby(first)
+    assert [site.ask(node, *switchover, headers=once)[0] for node in (first, second)] == [200, 200]
+    assert site.ask(second, "GET", "/api/audit")[1]["total"] == 1  # a repeat does not hand the lead back
     alba = site.reconnect(alba)
     assert open_orders(alba) == {order[11]}
 

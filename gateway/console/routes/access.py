@@ -24,7 +24,7 @@ class SignedIn(Struct):
     role: OperatorRole
 
 
-@routes.post("/api/login", ANYONE)
+@routes.post("/api/login", ANYONE, acts=False)
 async def log_in(call: Call, body: Login) -> SignedIn:
     """Gives a token, to be sent as `Authorization: Bearer`."""
     access = call.console.access
@@ -32,7 +32,7 @@ async def log_in(call: Call, body: Login) -> SignedIn:
     return SignedIn(token, body.username, access.operator(token).role)
 
 
-@routes.post("/api/logout", SIGNED_IN)
+@routes.post("/api/logout", SIGNED_IN, acts=False)
 async def log_out(call: Call) -> Done:
     """Ends the caller's token."""
     call.console.access.sign_out(bearer_token(call.request))

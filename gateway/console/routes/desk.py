@@ -6,7 +6,7 @@ from pydantic import Field
 
 from gateway.console.call import Call
 from gateway.console.clientele import Clientele
-from gateway.console.imports import LARGEST_FILE, Imported, TradeSheet
+from gateway.console.imports import Imported, TradeSheet
 from gateway.console.inputs import Day, Exact, Explained, Line, Name, Number, StatedLine, Upload, price_of
 from gateway.console.routing import BROKERS, Done, Routes
 from venue.side import Side
@@ -126,8 +126,9 @@ async def withdraw_for_client(call: Call, body: Explained) -> Done:
 @routes.post("/api/desk/orders/{number}/route", BROKERS)
 async def route_order(call: Call, body: Routing) -> Done:
     """Takes an order out, to be worked on another venue. The client is told which."""
-    await call.operations(body).execute(Remove(_by(call, body), call.number("order"), body.to))
-    return Done(f"the order has left this venue: enter it on {body.to}")
+    command = Remove(_by(call, body), call.number("order"), body.to)
+    await call.operations(body).execute(command, [f"the order has left this venue: enter it on {body.to}"])
+    return Done()
 
 
 @routes.post("/api/desk/show", BROKERS)
@@ -154,17 +155,17 @@ async def register_trade(call: Call, body: VoiceTrade) -> Done:
     return Done()
 
 
-@routes.post("/api/desk/import/preview", BROKERS)
+@routes.post("/api/desk/import/preview", BROKERS, acts=False)
 async def preview_import(call: Call, _: Upload) -> Imported:
     """Says what an import of this CSV or XLSX file would do with each row. Nothing is booked."""
-    sheet = await TradeSheet.read(call, await call.body(LARGEST_FILE))
+    sheet = await TradeSheet.read(call, await call.file())
     return await sheet.preview()
 
 
 @routes.post("/api/desk/import", BROKERS)
 async def import_trades(call: Call, query: Booking) -> Imported:
     """Books each sound row of a CSV or XLSX file that has not been booked before."""
-    sheet = await TradeSheet.read(call, await call.body(LARGEST_FILE))
+    sheet = await TradeSheet.read(call, await call.file())
     return await sheet.book(query)
 
 

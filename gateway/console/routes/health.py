@@ -70,5 +70,5 @@ async def switch_over(call: Call, body: Action) -> Done:
     """Hands the lead to a standby. Members are disconnected, and log on again there."""
     if call.node.cluster is None:
         raise Refusal(Reason.UNSUPPORTED, _ALONE)
-    await call.node.cluster.switch_over(call.operator.username, body.reason)
+    await call.node.cluster.switch_over(call.operator.username, body.reason, call.key)
     return Done()

@@ -99,8 +99,8 @@ async def send_news(call: Call, body: News) -> Done:
 @routes.post("/api/config/reload")
 async def reload_config(call: Call, body: Action) -> Done:
     """Takes in new and changed instruments, participants, sessions and operators. Each warning has a line."""
-    warnings = await call.operations(body).reload_config()
-    return Done("\n".join(warnings) or None)
+    await call.operations(body).reload_config()
+    return Done()
 
 
 @routes.get("/api/audit", shared=True)

@@ -99,6 +99,6 @@ class TwoNodes:
         nodes = [{"node": name, "role": role, "lag": 0, "seen_seconds_ago": 0.2} for name, role in roles.items()]
         return {"node": "a", "role": roles["a"], "leader": self.leader, "lag": 0, "quorum": self.quorum, "nodes": nodes}
 
-    async def switch_over(self, operator, reason):
+    async def switch_over(self, operator, reason, key):
         self.leader = "b"
         self.asked.append((operator, reason))

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from gateway.console.call import Call
 from gateway.console.inputs import Action, Day, Exact, Input, Moment, Name, Upload
-from gateway.console.price_file import LARGEST_FILE, PriceFile, PriceRows
+from gateway.console.price_file import PriceFile, PriceRows
 from gateway.console.routing import Done, Routes
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
 from venue.refusal import Refusal
@@ -72,15 +72,15 @@ async def enter_prices(call: Call, body: NewPrices) -> Done:
     return Done()
 
 
-@routes.post("/api/prices/import/preview")
+@routes.post("/api/prices/import/preview", acts=False)
 async def preview_prices(call: Call, _: Upload) -> PriceRows:
     """Says how each row of a CSV or XLSX file of prices is read, and what is wrong with it. Nothing is entered."""
-    return (await PriceFile.read(call, await call.body(LARGEST_FILE))).preview()
+    return (await PriceFile.read(call, await call.file())).preview()
 
 
 @routes.post("/api/prices/import")
 async def import_prices(call: Call, query: PriceUpload) -> Done:
     """Enters the prices of a CSV or XLSX file. If any row has a problem, none is entered."""
-    file = await PriceFile.read(call, await call.body(LARGEST_FILE))
+    file = await PriceFile.read(call, await call.file())
     await call.operations(query).execute(file.command())
     return Done(file.warning)
