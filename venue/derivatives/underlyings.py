@@ -11,7 +11,7 @@ from venue.floor import Floor
 from venue.market_day import MarketDay
 from venue.reference.underlying import Kind, Load, Underlying
 from venue.refusal import Reason, Refusal
-from venue.units import MINUTE, PRICE_LIMIT, PRICE_SCALE, divide
+from venue.units import MINUTE, PRICE_LIMIT, PRICE_SCALE, divide, price_text
 
 _AVERAGE_FROM: Final = time(16, 15)  # MEFF Contracts 2.3.1.1
 _AVERAGE_MINUTES: Final = 30
@@ -137,6 +137,8 @@ class Underlyings:
         if not first <= day <= last:
             days = f"today, {today}" if first == last else f"a day from {first} to {last}"
             raise Refusal(Reason.OTHER, f"a {kind} price is for {days}, and not {day}")
+        if kind is PriceKind.DIVIDEND and day > today and 0 < (share := self.price(name) or 0) <= entry.price:
+            raise Refusal(Reason.PRICE, f"a dividend to come must be below the price of {name}, {price_text(share)}")
         if entry.time is not None and not self._takes_time(entry.time):
             text = f"earlier today, or from {_AVERAGE_FROM:%H:%M} to 16:45 on one of the last {_CLOSES_KEPT.days} days"
             raise Refusal(Reason.OTHER, f"the time of a price of {name} must be {text}")
