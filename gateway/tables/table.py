@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from string import ascii_uppercase
@@ -44,11 +44,11 @@ def fold(name: str) -> str:
     return _WORD_BREAK.sub("_", name.strip().casefold())
 
 
-def read_table(file: str, data: bytes, columns: Collection[str]) -> Table:
-    """Reads the named columns. The content, not the file's name, tells CSV from XLSX."""
+def read_table(file: str, data: bytes, columns: Collection[str], aliases: Mapping[str, str] | None = None) -> Table:
+    """Reads the named columns, also under the other headings in `aliases`. The content tells CSV from XLSX."""
     if len(data) > limits.FILE_BYTES:
         raise UnreadableFile(f"is larger than {limits.FILE_BYTES // limits.MIB} MiB")
-    names = {_key(name): name for name in columns}
+    names = {_key(name): name for name in columns} | {_key(alias): name for alias, name in (aliases or {}).items()}
     sheets: dict[str, _Reading] = {}
     hidden: list[str] = []
     if workbook.is_workbook(data):
@@ -126,7 +126,8 @@ def _key(heading: str) -> str:
 
 def _read_header(table: Table, header: list[str], names: dict[str, str]) -> dict[str, int]:
     keys = [_key(heading) for heading in header]
-    absent = [name for key, name in names.items() if key not in keys]
+    present = set(map(names.get, keys))
+    absent = [name for name in dict.fromkeys(names.values()) if name not in present]
     positions: dict[str, int] = {}
     for position, (heading, key) in enumerate(zip(header, keys, strict=True)):
         if (name := names.get(key)) and name not in positions:
