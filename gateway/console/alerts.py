@@ -1,5 +1,6 @@
 """What an operator should look at now."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from statistics import median
@@ -13,7 +14,8 @@ from gateway.console.clearing import Attention, attention
 from gateway.console.monitor import Monitor, Second
 from gateway.core import Core
 from gateway.node import Node
-from venue.units import MINUTE
+from venue.clearing.records import Payment
+from venue.units import MINUTE, cash_text
 
 GIB: Final = 1024 * MIB
 _RECENT_SECONDS: Final = 10
@@ -70,12 +72,28 @@ def _of_clearing(amiss: Attention) -> Iterator[Alert]:
         yield Alert("critical", f"{member} is in default, and that is not settled yet")
     for member in amiss.overdue_calls[:_MOST]:
         yield Alert("critical", f"The margin call of {member} is overdue")
+    for member, owed in _unpaid(amiss.failed_payments):
+        yield Alert(
+            "critical", f"{member} has failed to pay {owed} euros of net cash, and is in default unless it does"
+        )
+    for member, owed in _unpaid(each for each in amiss.overdue_payments if each.amount < 0):
+        yield Alert("critical", f"{member} owes {owed} euros of net cash that is overdue")
+    if waiting := sorted({each.member for each in amiss.overdue_payments if each.amount > 0}):
+        yield Alert("warning", f"The clearing house's payment of net cash is overdue to {_some(waiting)}")
     if amiss.waiting_expiries:
         yield Alert("warning", f"Past expiry, for want of a final price or a decision: {_some(amiss.waiting_expiries)}")
     if amiss.waiting_actions:
         yield Alert("warning", f"A corporate action could not be applied: {_some(amiss.waiting_actions)}")
     if count := amiss.open_fails:
         yield Alert("warning", "A delivery has failed" if count == 1 else f"{count} deliveries have failed")
+
+
+def _unpaid(payments: Iterable[Payment]) -> list[tuple[str, str]]:
+    """By member, the largest first."""
+    owed: Counter[str] = Counter()
+    for each in payments:
+        owed[each.member] += each.paid - each.amount
+    return [(member, cash_text(amount)) for member, amount in owed.most_common(_MOST)]
 
 
 def _some(names: list[str]) -> str:

@@ -6,14 +6,14 @@ from typing import Any, Final
 import msgspec
 from msgspec.structs import asdict
 
-from venue.clearing.commands import MoveCollateral
-from venue.clearing.position import Holder
+from venue.clearing.commands import MoveCollateral, PaymentEntry, SetMemberLimit
+from venue.clearing.position import OUTSIDE, Holder
 from venue.clearing.records import BANK_GUARANTEE, CASH
 from venue.derivatives.adjustments import CorporateAction
 from venue.derivatives.records import ClearingCommand, PriceEntry
 from venue.units import cash_text, price_text
 
-_PRICES_SHOWN: Final = 10
+_ENTRIES_SHOWN: Final = 10
 _COMMANDS: Final = {each.__name__: each for each in ClearingCommand.__subclasses__()}
 
 
@@ -22,7 +22,7 @@ def clearing_details(action: str, stored: dict[str, Any]) -> dict[str, Any]:
     if action not in _COMMANDS:
         return stored
     if entries := stored.get("entries"):
-        stored = stored | {"entries": entries[:_PRICES_SHOWN]}
+        stored = stored | {"entries": entries[:_ENTRIES_SHOWN]}
     try:
         command = msgspec.convert(stored, _COMMANDS[action], str_keys=True)
     except msgspec.ValidationError:
@@ -31,15 +31,17 @@ def clearing_details(action: str, stored: dict[str, Any]) -> dict[str, Any]:
     for name, value in asdict(command).items():
         if value is not None:
             details |= _READERS[name](value) if name in _READERS else {name: value}
-    if entries and len(entries) > _PRICES_SHOWN:
-        details["prices"] += f", and {len(entries) - _PRICES_SHOWN:,} more"
+    if entries and len(entries) > _ENTRIES_SHOWN:
+        details[next(iter(details))] += f", and {len(entries) - _ENTRIES_SHOWN:,} more"
+    if isinstance(command, SetMemberLimit):
+        details["limit"] = "none" if command.limit is None else cash_text(command.limit)
     if isinstance(command, MoveCollateral) and command.asset in (CASH, BANK_GUARANTEE):
         details["quantity"] = cash_text(command.quantity)
     return details
 
 
 def _account(holder: Holder) -> str:
-    return f"{holder.member} {holder.account}".strip()
+    return "the market" if holder == OUTSIDE else f"{holder.member} {holder.account}".strip()
 
 
 def _listed(amounts: Mapping[Any, int], text: Callable[[int], str]) -> str:
@@ -48,6 +50,17 @@ def _listed(amounts: Mapping[Any, int], text: Callable[[int], str]) -> str:
 
 def _entry(entry: PriceEntry) -> str:
     return " ".join(map(str, filter(None, (entry.symbol, entry.day, entry.kind, entry.hour, price_text(entry.price)))))
+
+
+def _payment(entry: PaymentEntry) -> str:
+    amount = None if entry.amount is None else cash_text(entry.amount)
+    reference = entry.reference and f"({entry.reference})"
+    return " ".join(map(str, filter(None, (entry.member, entry.day, entry.outcome, amount, reference))))
+
+
+def _entries(entries: tuple[Any, ...]) -> dict[str, Any]:
+    name, text = ("payments", _payment) if entries and isinstance(entries[0], PaymentEntry) else ("prices", _entry)
+    return {name: ", ".join(map(text, entries))}
 
 
 def _action(action: CorporateAction) -> dict[str, Any]:
@@ -61,7 +74,11 @@ _READERS: Final[dict[str, Callable[[Any], dict[str, Any]]]] = {
     "pot": asdict,
     "contract": asdict,
     "action": _action,
-    "entries": lambda entries: {"prices": ", ".join(map(_entry, entries))},
+    "entries": _entries,
+    "counterparty": lambda holder: {"counterparty": _account(holder)},
+    "quantities": lambda quantities: {"quantities": _listed(quantities, str)},
+    "percent": lambda percent: {"percent": None if percent == 100 else percent},
+    "groups": lambda groups: {"groups": groups} if groups else {"reinstated": True},
     "prices": lambda prices: {"prices": _listed(prices, price_text)},
     "strike": lambda strike: {"strike": price_text(strike)},
     "multiplier": lambda multiplier: {"multiplier": multiplier or None},

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from venue.clearing.house import ClearingHouse
+from venue.clearing.records import Payment, PaymentState
 from venue.floor import Floor
 from venue.reference.instrument import Instrument
 
@@ -15,11 +16,14 @@ class Attention(NamedTuple):
     waiting_expiries: list[str]  # by symbol
     waiting_actions: list[str]  # by underlying
     open_fails: int
+    overdue_payments: list[Payment]
+    failed_payments: list[Payment]
 
 
 def attention(house: ClearingHouse, floor: Floor) -> Attention:
     ended = house.end_of_day.last_day
     applied_up_to = house.day.market.calendar.add(ended, 1) if ended else date.min
+    unpaid = [each for member in house.payments.members() for each in house.payments.open_of(member)]
     return Attention(
         house.calls.overdue_members(),
         sorted(member for member, default in house.members.defaults.rows.items() if not default.certificate),
@@ -28,7 +32,15 @@ def attention(house: ClearingHouse, floor: Floor) -> Attention:
             each.underlying for each in house.corporate_actions.pending.rows.values() if each.effective <= applied_up_to
         ),
         len(house.deliveries.fails.rows),
+        [each for each in unpaid if each.state is PaymentState.OVERDUE],
+        [each for each in unpaid if each.state is PaymentState.FAILED],
     )
+
+
+def live_price(house: ClearingHouse, floor: Floor, symbol: str) -> int | None:
+    """What margin uses for a series, a bond or a share."""
+    listing = floor.listings.get(symbol)
+    return house.valuation.price(listing) if listing else house.valuation.spot(symbol)
 
 
 def open_series(house: ClearingHouse, floor: Floor) -> Iterator[tuple[Instrument, int]]:

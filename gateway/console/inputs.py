@@ -38,7 +38,7 @@ def cents_of(euros: Decimal) -> int:
     return int(euros * CASH_SCALE)
 
 
-def _whole_cents(euros: Decimal) -> Decimal:
+def whole_cents(euros: Decimal) -> Decimal:
     if euros != round(euros, 2):
         raise ValueError("it has more than 2 decimals")
     return round(euros, 2)
@@ -49,7 +49,7 @@ Line = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 StatedLine = Annotated[Line, AfterValidator(_stated)]
 Number = Annotated[int, Field(gt=0, lt=10**15)]
 Count = Annotated[int, Field(ge=0, lt=10**15)]
-Euros = Annotated[Decimal, Field(ge=0, lt=10**13, allow_inf_nan=False), AfterValidator(_whole_cents)]
+Euros = Annotated[Decimal, Field(ge=0, lt=10**13, allow_inf_nan=False), AfterValidator(whole_cents)]
 Exact = Annotated[Decimal, Field(gt=-(10**9), lt=10**9, allow_inf_nan=False), AfterValidator(exact)]
 Moment = Annotated[Name, Field(description="Local market time, such as 2026-12-21T17:31")]
 Day = Annotated[date, Field(ge=date(2000, 1, 1), lt=date(2100, 1, 1))]

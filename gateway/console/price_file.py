@@ -3,10 +3,9 @@
 import asyncio
 import datetime as dt
 import re
-from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, Final, Self
+from typing import Annotated, Final, NamedTuple, Self
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -14,17 +13,16 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from gateway.console.call import Call
 from gateway.console.inputs import exact
-from gateway.console.sheets import read_sheet, warning_of
-from gateway.tables import Problem, Row, Schema, Table
+from gateway.console.levels import optional_price
+from gateway.console.sheets import errors_by_row, read_sheet, refuse_if_faulty, warning_of
+from gateway.tables import Row, Schema, Table
 from gateway.tables.cells import Date, Number, Text, Whole, one_of
-from gateway.tables.problem import shown
 from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
 from venue.refusal import Reason, Refusal
 from venue.units import price_text, to_price
 
 MOST_ROWS: Final = 10_000  # more than a year of hourly power prices
 _ROWS_A_TURN: Final = 100
-_PROBLEMS_TOLD: Final = 20
 _CLOCK: Final = re.compile(r"(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d{1,6}))?)?\s?(?:([ap])\.?\s?m\.?)?", re.IGNORECASE)
 _MISTAKEN: Final = {  # without these columns, a price would be taken for today's, or for this moment's
     **dict.fromkeys(("day", "fecha", "ex_date", "trade_date"), "date"),
@@ -65,7 +63,11 @@ _SCHEMA: Final = Schema(
 
 
 class PriceRow(Struct):
-    """`row` is as the spreadsheet numbers it. A cell that cannot be read is null."""
+    """`row` is as the spreadsheet numbers it. A cell that cannot be read is null.
+
+    `previous` is what the price is compared with, which for a dividend is the share's. `doubt` says why it looks like a
+    slip, if it does. With `corrects`, it replaces a settlement price that is fixed.
+    """
 
     row: int
     symbol: str | None
@@ -75,6 +77,15 @@ class PriceRow(Struct):
     time: dt.time | None
     hour: int | None
     errors: list[str]
+    previous: str | None
+    doubt: str | None
+    corrects: bool
+
+
+class _Compared(NamedTuple):
+    previous: str | None = None
+    doubt: str | None = None
+    corrects: bool = False
 
 
 class PriceRows(Struct):
@@ -92,6 +103,7 @@ class PriceFile:
         self._rows = rows
         self._names = {name.casefold(): name for name in (*call.floor.listings, *call.house.underlyings.by_code)}
         self._entries: dict[PriceEntry, tuple[int, PriceEntry]] = {}  # the row and its entry, by all but the price
+        self._compared: dict[int, _Compared] = {}  # by row
 
     @classmethod
     async def read(cls, call: Call, data: bytes) -> Self:
@@ -107,23 +119,23 @@ class PriceFile:
         return file
 
     def preview(self) -> PriceRows:
-        errors: defaultdict[int, list[str]] = defaultdict(list)
-        for problem in self._table.problems:
-            errors[problem.row].append(_worded(problem))
+        errors = errors_by_row(self._table)
         return PriceRows([self._shown(row, errors[row.number]) for row in self._rows], self.warning)
 
+    def doubts(self) -> list[str]:
+        return [f"row {number}: {each.doubt}" for number, each in self._compared.items() if each.doubt]
+
     def command(self) -> EnterPrices:
-        if problems := sorted(self._table.problems, key=lambda problem: problem.row):
-            told = [f"row {each.row}, {_worded(each)}" for each in problems[:_PROBLEMS_TOLD]]
-            told += [f"and {len(problems) - len(told):,} more"] * (len(problems) > len(told))
-            raise Refusal(Reason.OTHER, "\n".join(["no price was entered:", *told]))
+        refuse_if_faulty(self._table, "no price was entered:")
         return EnterPrices(tuple(entry for _, entry in self._entries.values()))
 
     def _take(self, number: int, line: _Line) -> None:
         day, kind = self._house.day, line.kind
         # Vendors stamp every price with a time, and it matters only for a last price.
-        moment = day.market.at(day.today, line.time) if line.time is not None and kind is PriceKind.LAST else None
-        entry = PriceEntry(kind, self._name(line), to_price(line.price), line.date or day.today, moment, line.hour or 0)
+        dated, moment = line.date or day.today, None
+        if line.time is not None and kind is PriceKind.LAST:
+            dated, moment = day.today, day.market.at(dated, line.time)
+        entry = PriceEntry(kind, self._name(line), to_price(line.price), dated, moment, line.hour or 0)
         if line.hour is None and kind is PriceKind.HOUR:
             _SCHEMA.report(self._table, number, "hour", "is empty, but a price of this kind needs it")
         elif line.date is None and kind is PriceKind.DIVIDEND:
@@ -133,6 +145,9 @@ class PriceFile:
         elif refusal := self._refusal(entry):
             _SCHEMA.report(self._table, number, self._at_fault(entry, refusal), f"is refused: {refusal.text}")
         else:
+            doubts, corrects = self._house.doubts, self._house.prices.corrects(entry)
+            previous = optional_price(doubts.last(entry))
+            self._compared[number] = _Compared(previous, doubts.about_entry(entry) or None, corrects)
             first, known = self._entries.setdefault(replace(entry, price=0), (number, entry))
             if known.price != entry.price:
                 text = f"contradicts row {first}, which gives {price_text(known.price)}"
@@ -165,9 +180,5 @@ class PriceFile:
             row.get(lambda line: line.time if line.kind is PriceKind.LAST else None),
             row.get(lambda line: line.hour),
             errors,
+            *self._compared.get(row.number, _Compared()),
         )
-
-
-def _worded(problem: Problem) -> str:
-    column, value = problem.column and f"column {problem.column}:", problem.value and shown(problem.value)
-    return " ".join(filter(None, (column, value, problem.reason)))

@@ -2,6 +2,7 @@
 
 import http.client
 import json
+import re
 import time
 
 from tests.support.member import party, serial
@@ -17,6 +18,15 @@ def post(venue, path, user="ops", **body):
     status, reply = venue.http("POST", path, body, user)
     assert status == 200, reply
     return reply
+
+
+def act(venue, path, **body):
+    return post(venue, f"/api/{path}", reason="as agreed", **body)
+
+
+def metric(venue, name):
+    text = venue.http("GET", "/metrics")[1].decode()
+    return float(re.search(rf"^lonja_{re.escape(name)} (.+)$", text, re.MULTILINE)[1])
 
 
 def rows(venue, path, user="ops"):

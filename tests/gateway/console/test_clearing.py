@@ -7,7 +7,19 @@ import pytest
 
 from gateway.console import dispatch
 from gateway.console.routes import ROUTES, clearing
-from tests.gateway.console.support import clock, deposit, enter_price, get, pick, post, refusal, register, rows
+from tests.gateway.console.support import (
+    act,
+    clock,
+    deposit,
+    enter_price,
+    get,
+    metric,
+    pick,
+    post,
+    refusal,
+    register,
+    rows,
+)
 from tests.support.member import BUY, SELL, cross
 from tests.support.venue import Harness
 from venue.clearing.commands import TransferTrade
@@ -25,10 +37,6 @@ def traded(venue):
     return venue
 
 
-def act(venue, path, **body):
-    return post(venue, f"/api/{path}", reason="as agreed", **body)
-
-
 def member(venue, code):
     return pick(rows(venue, "/api/clearing-members"), code=code)
 
@@ -40,10 +48,6 @@ def held(venue, query=""):
 
 def alerts(venue):
     return [alert["text"] for alert in get(venue, "/api/status")["alerts"]]
-
-
-def metric(venue, name):
-    return float(re.search(rf"^lonja_{name} (.+)$", venue.http("GET", "/metrics")[1].decode(), re.MULTILINE)[1])
 
 
 def last_action(venue):
@@ -98,6 +102,14 @@ def test_positions_are_paged_and_filtered(traded):
         {"symbol": FUTURE, "open_interest": 10},
         {"symbol": "FMIXF7", "open_interest": 4},
     ]
+
+
+def test_positions_are_found_in_any_letter_case_and_by_part_of_a_symbol(traded):
+    cross(*traded.log_on("CIMA", "NOVA"), 4, 12000, "FMIXF7")
+    assert held(traded, "member=nova") == [("NOVA", "00001", "FMIXF7", 4, 0)]
+    for query in ("symbol=fibxf7", "symbol=FIBX", "search=ibx"):
+        assert [row[:3:2] for row in held(traded, query)] == [("ALBA", FUTURE), ("BRIO", FUTURE)]
+    assert len(held(traded, "search=f7&account=00001")) == 4
 
 
 def test_a_costly_answer_is_shared_for_longer_until_an_operator_acts(traded, monkeypatch):
@@ -173,6 +185,75 @@ def test_a_call_that_is_not_met_in_time_is_an_alert(venue):
     assert (alerts(venue), member(venue, "CIMA")["call"]) == ([], "0.00")
 
 
+def test_each_call_has_its_own_deadline(traded):
+    act(traded, "margin-calls", member="BRIO")
+    assert "has been called" in refusal(traded, "/api/margin-calls", member="BRIO", reason="again")[1]
+    clock(traded, "2026-12-21T10:40")
+    act(traded, "guarantees/extraordinary", member="BRIO", group="financial", amount=5000)
+    clock(traded, "2026-12-21T11:10")
+    calls = rows(traded, "/api/margin-calls?member=brio")
+    assert [(each["kind"], each["due"][11:16], each["lacking"], each["overdue"]) for each in calls] == [
+        ("intraday", "11:00", "120000.00", True),
+        ("extraordinary", "11:40", "5000.00", False),
+    ]
+    deposit(traded, "BRIO", 120_000)
+    assert [each["kind"] for each in rows(traded, "/api/margin-calls")] == ["extraordinary"]
+
+
+def test_exposure_is_given_with_the_open_orders_too(venue):
+    alba, brio = venue.log_on("ALBA", "BRIO")
+    cross(alba, brio, 10, 12000, FUTURE)
+    brio.order(BUY, 5, 12000, FUTURE)
+    (pool,), whole = rows(venue, "/api/margins?member=BRIO"), member(venue, "BRIO")
+    assert (pool["required"], pool["with_orders"]) == (whole["uncovered"], whole["with_orders"])
+    assert (whole["uncovered"], whole["with_orders"]) == ("120000.00", "180000.00")  # 12,000 euros a contract
+
+
+def test_what_other_guarantees_cover_is_not_short(traded):
+    deposit(traded, "BRIO", 300_000, purpose="other")
+    deposit(traded, "BRIO", 50_000, purpose="other", group=None)
+    deposit(traded, "BRIO", 900_000, purpose="other", group="energy")
+    found = rows(traded, "/api/guarantees?member=BRIO")
+    lacking, covered, short = (
+        sum(float(row[name]) for row in found) for name in ("lacking", "covered_by_other", "short")
+    )
+    assert (covered, short) == (350_000, lacking - 350_000)
+
+
+def test_a_clearer_limits_suspends_and_declares_a_member_that_it_clears(venue):
+    def by(clearer):
+        return pick(rows(venue, "/api/cleared-members?member=DUNA"), clearer=clearer)
+
+    duna = venue.log_on("DUNA")
+    act(venue, "cleared-members/DUNA/limit", clearer="ALBA", limit=20_000)
+    assert last_action(venue) == {"clearer": "ALBA", "member": "DUNA", "limit": "20000.00"}
+    assert "150=0" in duna.order(BUY, 1, 12000, FUTURE) and "150=8" in duna.order(BUY, 1, 12000, FUTURE)
+    assert (by("ALBA")["limit"], by("BRIO")["limit"], by("BRIO")["with_orders"]) == ("20000.00", None, "0.00")
+    assert 0 < float(by("ALBA")["with_orders"]) <= 20_000
+    act(venue, "cleared-members/DUNA/limit", clearer="ALBA", limit=None)
+    assert (by("ALBA")["limit"], last_action(venue)["limit"]) == (None, "none")
+    act(venue, "cleared-members/DUNA/suspend", clearer="ALBA", groups=["financial"])
+    assert (by("ALBA")["suspended_from"], by("ALBA")["with_orders"]) == (["financial"], "0.00")
+    assert member(venue, "DUNA")["suspended_by_clearers"] == {"ALBA": ["financial"]}
+    act(venue, "cleared-members/DUNA/reinstate", clearer="ALBA")
+    assert (by("ALBA")["suspended_from"], last_action(venue)["reinstated"]) == ([], True)
+    assert refusal(venue, "/api/defaults", member="DUNA", clearer="CIMA", reason="not its own")[0] == 403
+    act(venue, "defaults", member="DUNA", clearer="BRIO")
+    assert (member(venue, "DUNA")["state"], last_action(venue)["clearer"]) == ("in default", "BRIO")
+
+
+def test_the_end_of_day_says_what_it_lacks_before_it_runs_and_after(venue):
+    cross(*venue.log_on("ALBA", "BRIO"), 5, 1.05, "CVELA24F7")
+    act(venue, "corporate-actions", underlying="VELA", action="rights", effective="2026-12-22", amount="0.2")
+    enter_price(venue, "VELA", "last", 25)
+    clock(venue, "2026-12-21T21:00")
+    (lack,) = get(venue, "/api/end-of-day")["lacks"]
+    assert (lack["need"], lack["subject"], "close" in lack["text"]) == ("corporate action", "VELA", True)
+    assert act(venue, "end-of-day")["warning"].splitlines()[1:] == [f"VELA: {lack['text']}"]
+    enter_price(venue, "VELA", "close", 25)
+    assert (get(venue, "/api/end-of-day")["lacks"], rows(venue, "/api/corporate-actions")) == ([], [])
+
+
 def test_the_end_of_day_runs_once_after_the_close(traded):
     post(traded, "/api/settlement-prices", symbol=FUTURE, price=12025)
     enter_price(traded, "VELA", "close", 25)
@@ -244,6 +325,24 @@ def test_an_exercise_becomes_a_delivery_which_may_fail(venue):
     assert "has until" in refusal(venue, f"/api/fails/{fail['id']}/end", price=25, reason="early")[1]
     act(venue, f"fails/{fail['id']}/end")
     assert (rows(venue, "/api/fails"), metric(venue, "open_fails")) == ([], 0)
+
+
+def test_shares_are_transferred_and_fail_by_the_series_that_they_come_from(venue):
+    alba, brio = venue.log_on("ALBA", "BRIO")
+    for symbol, premium in [("CVELA23F7", 1.8), ("CVELA24F7", 1.05)]:
+        cross(alba, brio, 5, premium, symbol)
+        act(venue, "exercise-instructions", member="BRIO", symbol=symbol, quantity=2)
+    clock(venue, "2026-12-22T10:00")
+    assert [row[2] for row in held(venue, "symbol=vela&member=BRIO")] == ["VELA", "VELA"]  # and not its options
+    day = rows(venue, "/api/deliveries")[0]["value_date"]
+    shares = {"member": "BRIO", "symbol": "VELA", "value_date": day, "long": 100, "to_member": "CIMA"}
+    act(venue, "positions/transfer", series="CVELA23F7", **shares)
+    assert pick(rows(venue, "/api/deliveries"), member="CIMA", series="CVELA23F7")["cash"] == "-2300.00"
+    clock(venue, f"{day}T12:00")
+    fail = {"member": "ALBA", "symbol": "VELA", "side": "sell"}
+    assert "one of CVELA23F7, CVELA24F7" in refusal(venue, "/api/fails", reason="which", **fail)[1]
+    act(venue, "fails", series="CVELA24F7", **fail)
+    assert pick(rows(venue, "/api/fails"), series="CVELA24F7")["quantity"] == 200
 
 
 def test_a_suspended_stock_is_settled_in_cash(venue):
@@ -336,3 +435,44 @@ def test_a_default_is_declared_ported_closed_out_and_settled(traded):
     assert pick(get(traded, "/api/default-resources"), group="financial")["house_guarantee"] == "1000000.00"
     clock(traded, "2026-12-21T23:00")
     assert get(traded, "/api/end-of-day/summaries")[0]["net_cash"]["NOVA"] == "6000.00"
+
+
+def test_a_close_out_among_two_takers_shows_each_result_before_it_is_made(traded):
+    deposit(traded, "BRIO", 5000)
+    act(traded, "defaults", member="BRIO")
+    first = {"to_member": "NOVA", "percent": 40, "prices": {FUTURE: 11800}}
+    plan = post(traded, "/api/defaults/BRIO/close-out/preview", **first)
+    (lot,) = plan["lots"]
+    assert (lot["long"], lot["left"], lot["live_price"], plan["result"]) == (4, 6, "12000", "-8000.00")  # 4 x 10 x 200
+    assert [each["used"] for each in plan["waterfall"]["layers"]][:2] == ["5000.00", "3000.00"]
+    assert held(traded, "member=NOVA") == []
+    act(traded, "defaults/BRIO/close-out", **first)
+    assert get(traded, "/api/clearing-members/BRIO/what-if") == plan["waterfall"]
+    act(traded, "defaults/BRIO/close-out", to_member="CIMA", quantities={FUTURE: 5})
+    assert last_action(traded) == {"member": "BRIO", "to": "CIMA", "quantities": f"{FUTURE} 5"}
+    assert [(row[0], row[3]) for row in held(traded)][1:] == [("BRIO", 1), ("CIMA", 5), ("NOVA", 4)]
+    assert refusal(traded, "/api/defaults/BRIO/close-out", reason="to nobody")[0] == 400
+
+
+def test_a_defaulters_deliveries_are_dealt_for_in_the_market(venue):
+    exercise_two_calls(venue)
+    act(venue, "defaults", member="BRIO")
+    deal = {"in_market": True, "prices": {"VELA": "23.5"}}
+    assert post(venue, "/api/defaults/BRIO/close-out/preview", **deal)["result"] == "-100.00"  # 200 x (23.5 - 24)
+    act(venue, "defaults/BRIO/close-out", **deal)
+    assert last_action(venue)["to"] == "the market"
+    assert {row["member"] for row in rows(venue, "/api/deliveries")} == {"", "ALBA"}
+
+
+def test_a_defaulter_is_hedged_and_what_is_recovered_meets_the_claims(traded):
+    act(traded, "defaults", member="BRIO")
+    hedge = {"member": "BRIO", "counterparty": "CIMA", "symbol": FUTURE, "quantity": 10, "price": 11950}
+    assert "no hedge" in refusal(traded, "/api/defaults/hedge", side="buy", reason="wrong way", **hedge)[1]
+    act(traded, "defaults/hedge", side="sell", **hedge)
+    assert last_action(traded).items() >= {"account": "BRIO", "counterparty": "CIMA", "price": "11950"}.items()
+    clock(traded, "2026-12-22T09:00")
+    act(traded, "defaults/BRIO/settle")
+    act(traded, "defaults/BRIO/recovery", amount=2000)
+    (claim,) = get(traded, "/api/claims")
+    assert (claim["used"], claim["recovered"], claim["left"]) == ("5000.00", "2000.00", "3000.00")  # 10 x 10 x 50
+    assert pick(get(traded, "/api/default-resources"), group="financial")["house_guarantee"] == "997000.00"

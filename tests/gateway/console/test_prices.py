@@ -144,6 +144,8 @@ def test_a_series_is_listed_on_request_unless_listing_is_stopped(venue):
     terms = {"underlying": "VELA", "product": "CALL", "expiry": "2027-02-03", "strike": 24.35}
     listed = series(venue, post(venue, "/api/series", **terms)["symbol"])
     assert (listed["expiry"], listed["strike"], listed["standard"]) == ("2027-02-03", "24.35", False)
+    again = {"warning": f"{listed['symbol']} was listed already", "symbol": listed["symbol"], "is_new": False}
+    assert post(venue, "/api/series", **terms) == again
     post(venue, "/api/underlyings/VELA/stop-listing", reason="delisting")
     assert underlying(venue, "VELA")["listing_stopped"]
     assert "no new series" in refusal(venue, "/api/series", **terms | {"strike": 25})[1]
@@ -172,7 +174,7 @@ def test_settlement_prices_and_open_interest_are_public_after_the_delay(venue):
     assert rows(venue, path, None) == []
     clock(venue, "2026-12-22T08:00")
     wanted = {"symbol": "FIBXF7", "price": "12010", "source": "last trade", "volume": 3, "open_interest": 3}
-    assert rows(venue, path, None) == [{"date": "2026-12-21", **wanted}]
+    assert rows(venue, path, None) == [{"date": "2026-12-21", **wanted, "corrected_at": None, "first_price": None}]
     assert rows(venue, f"{path}&date=2026-12-18", None) == []
     assert rows(venue, "/public/settlement-prices?search=OB36", None)[0]["open_interest"] is None
     (trade,) = get(venue, "/public/trades?date=2026-12-21", None)

@@ -7,10 +7,11 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
+from gateway.console.doubts import Questioned
 from gateway.console.inputs import Count, Exact, Explained, Name, Number, OfAccount, Page, price_of
 from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.clearing.commands import EndFail, NotifyDelivery, ReportFail, SettleDeliveriesInCash
-from venue.clearing.position import Contract, Position
+from venue.clearing.position import Contract, Holder, Position
 from venue.clearing.records import Fail
 from venue.reference.underlying import Group
 from venue.refusal import Reason, Refusal
@@ -29,22 +30,23 @@ class NewNotice(OfAccount):
 class NewFail(OfAccount):
     symbol: Name = Field(description="A bond, or the code of a stock")
     group: Group | None = Field(None, description="Needed only if the account settles it today in two groups")
+    series: Name = Field("", description="That the shares come from. Needed only if there is more than one")
     side: Side = Field(description="A seller lacks the securities, and a buyer the cash")
     quantity: Number | None = Field(None, description="All of it, if absent")
 
 
-class FailEnding(Explained):
+class FailEnding(Questioned, Explained):
     price: Exact | None = Field(None, description="Of the buy-in or the sale. Without one, it has settled after all")
 
 
-class CashSettlement(Explained):
+class CashSettlement(Questioned, Explained):
     price: Exact
 
 
 class Delivery(Struct):
     """`quantity` is a nominal or a number of shares, and `cash` is positive where the member receives it.
 
-    `hold` is empty, postponed, or the id of a fail.
+    `hold` is empty, postponed, default, or the id of a fail. Shares are kept apart by the `series` that they come from.
     """
 
     member: str
@@ -56,6 +58,7 @@ class Delivery(Struct):
     side: Side | None
     quantity: int
     cash: str
+    series: str
 
 
 class DeliveryNotice(Struct):
@@ -76,6 +79,7 @@ class OpenFail(Struct):
     value_date: date | None
     charged_until: date
     buy_in_from: date
+    series: str
 
 
 @routes.get("/api/deliveries", shared=True, heavy=True)
@@ -91,7 +95,9 @@ async def deliveries(call: Call, page: Page) -> Rows[Delivery]:
         holder, contract = each.holder, each.contract
         side = Side.BUY if each.net > 0 else Side.SELL if each.net else None
         terms = contract.symbol, contract.group, contract.value_date, contract.hold
-        return Delivery(holder.member, holder.account, *terms, side, abs(each.net), cash_text(-each.cost))
+        return Delivery(
+            holder.member, holder.account, *terms, side, abs(each.net), cash_text(-each.cost), contract.series
+        )
 
     return page_of(sorted(found, key=lambda each: each.contract.value_date or date.max), page, row)
 
@@ -116,7 +122,9 @@ async def notify_delivery(call: Call, body: NewNotice) -> Done:
 @routes.post("/api/underlyings/{code}/settle-in-cash")
 async def settle_in_cash(call: Call, body: CashSettlement) -> Done:
     """Settles a suspended stock's postponed deliveries in cash."""
-    await call.operations(body).execute(SettleDeliveriesInCash(call.path("code"), to_price(body.price)))
+    code, price = call.path("code"), to_price(body.price)
+    doubts = body.question([call.house.doubts.about(code, price)])
+    await call.operations(body).execute(SettleDeliveriesInCash(code, price), doubts)
     return Done()
 
 
@@ -131,9 +139,8 @@ async def fails(call: Call, page: Page) -> Rows[OpenFail]:
             abs(house.ledger.get(holder, contract).net),
             (fail.charged_until, house.deliveries.buy_in_from(fail)),
         )
-        return OpenFail(
-            fail.id, holder.member, holder.account, contract.symbol, fail.side, quantity, contract.value_date, *days
-        )
+        terms = contract.symbol, fail.side, quantity, contract.value_date
+        return OpenFail(fail.id, holder.member, holder.account, *terms, *days, contract.series)
 
     return page_of(house.deliveries.fails.rows.values(), page, row)
 
@@ -141,18 +148,37 @@ async def fails(call: Call, page: Page) -> Rows[OpenFail]:
 @routes.post("/api/fails")
 async def report_fail(call: Call, body: NewFail) -> Done:
     """Records that the depository could not settle one of today's deliveries."""
-    house = call.house
-    holder = house.members.holder(body.holder)
-    contracts = [Contract(body.symbol, group, house.day.today) for group in ([body.group] if body.group else Group)]
-    due = [each for each in contracts if body.side.sign * house.ledger.get(holder, each).net > 0]
-    if len(due) > 1:
-        raise Refusal(Reason.OTHER, f"the account settles {body.symbol} today in more than one group: name the group")
-    await call.operations(body).execute(ReportFail(holder, (due or contracts)[0], body.side, body.quantity))
+    holder = call.house.members.holder(body.holder)
+    command = ReportFail(holder, _due_today(call, holder, body), body.side, body.quantity)
+    await call.operations(body).execute(command)
     return Done()
 
 
 @routes.post("/api/fails/{id}/end")
 async def end_fail(call: Call, body: FailEnding) -> Done:
     """Ends a fail: it has settled late, or the clearing house has bought the securities in, or sold them."""
-    await call.operations(body).execute(EndFail(call.path("id"), price_of(body.price)))
+    house, price = call.house, price_of(body.price)
+    fail = house.deliveries.fails.rows.get(call.path("id"))
+    doubts = body.question([house.doubts.about(fail.contract.symbol, price)]) if fail and price is not None else []
+    await call.operations(body).execute(EndFail(call.path("id"), price), doubts)
     return Done()
+
+
+def _due_today(call: Call, holder: Holder, body: NewFail) -> Contract:
+    due = [
+        each.contract
+        for each in call.house.ledger.in_symbol(body.symbol)
+        if (each.holder, each.contract.value_date, each.contract.hold) == (holder, call.house.day.today, "")
+        and body.side.sign * each.net > 0
+        and body.group in (None, each.contract.group)
+        and body.series in ("", each.contract.series)
+    ]
+    if not due:
+        what = f"{body.symbol} from {body.series}" if body.series else body.symbol
+        raise Refusal(Reason.NOT_FOUND, f"that account has no {what} to {body.side} with today's value")
+    if len({each.group for each in due}) > 1:
+        raise Refusal(Reason.OTHER, f"the account settles {body.symbol} today in more than one group: name the group")
+    if due[1:] and all(each.series for each in due):
+        series = ", ".join(each.series for each in due[:20])
+        raise Refusal(Reason.OTHER, f"name the series that the shares come from: one of {series}")
+    return min(due, key=lambda each: each.series)  # the first release kept no series

@@ -1,34 +1,26 @@
-"""The end of the day: how it stands, running it now, and what it left, of which the prices are public."""
+"""The end of the day: how it stands, running it now, and what it left."""
 
 from datetime import date, datetime, timedelta
 from typing import Final
 
 import msgspec
 from msgspec import Struct
-from pydantic import Field
 
 from gateway.console.call import Call
 from gateway.console.clearing import expiring_by
-from gateway.console.inputs import Action, Day, Name, OnDay, Page
-from gateway.console.levels import optional_price
-from gateway.console.routing import ANYONE, Done, Routes, Rows, page_of
-from gateway.journal.reader import JournalReader
+from gateway.console.doubts import first_few
+from gateway.console.inputs import Action, OnDay
+from gateway.console.routing import Done, Routes
 from venue.clearing.commands import RunEndOfDay
-from venue.clearing.statement import END_OF_DAY, SETTLEMENT_PRICES, PriceLine, Summary
-from venue.derivatives.records import Source
+from venue.clearing.lacks import Need
+from venue.clearing.statement import END_OF_DAY, Summary
 from venue.records import Note
 from venue.reference.underlying import Kind
-from venue.units import MINUTE, cash_text
+from venue.units import cash_text
 
 _DAYS_SUMMED_UP: Final = 31
-_DAYS_LOOKED_BACK: Final = 14  # longer than any run of holidays
 
 routes: Final = Routes("End of day")
-
-
-class PublicPriceQuery(Page):
-    date: Day | None = Field(None, description="The latest that is published, if absent")
-    search: Name = Field("", description="Part of a symbol")
 
 
 class Expiring(Struct):
@@ -40,8 +32,19 @@ class Expiring(Struct):
     overdue: bool
 
 
+class Lacking(Struct):
+    """`subject` is a symbol, an underlying, or the id of a fail."""
+
+    need: Need
+    subject: str
+    text: str
+
+
 class DayState(Struct, kw_only=True):
-    """`unpriced` has the indices and stocks with no price today. `files_due` has days whose files are not written."""
+    """`lacks` has all that today's run would lack or, if none is to come today, that the last one left waiting.
+
+    `unpriced` has the indices and stocks with no price today. `files_due` has days whose files are not written.
+    """
 
     market: str
     today: date
@@ -51,6 +54,7 @@ class DayState(Struct, kw_only=True):
     may_run: bool
     next_run: datetime
     last_day: date | None
+    lacks: list[Lacking]
     unpriced: list[str]
     expiring: list[Expiring]
     files_due: list[str]
@@ -73,18 +77,7 @@ class DaySummary(Struct, kw_only=True):
     waiting: list[str]
 
 
-class PublishedSettlement(Struct):
-    """A bond has no `open_interest`."""
-
-    date: date
-    symbol: str
-    price: str | None
-    source: Source
-    volume: int
-    open_interest: int | None
-
-
-@routes.get("/api/end-of-day", shared=True)
+@routes.get("/api/end-of-day", shared=True, heavy=True)
 async def end_of_day(call: Call) -> DayState:
     """Whether today's end of day has run, when it will, and what it may lack."""
     house, now = call.house, call.floor.now
@@ -103,6 +96,7 @@ async def end_of_day(call: Call) -> DayState:
         may_run=is_due and now >= day.closes_at,
         next_run=call.time(max(usual, day.closes_at) if is_due else usual),
         last_day=last_day,
+        lacks=[Lacking(*each) for each in end.lacks()],
         unpriced=[code for code in quoted if is_due and not known.has_price_today(code)],
         expiring=[
             Expiring(
@@ -116,11 +110,18 @@ async def end_of_day(call: Call) -> DayState:
 
 @routes.post("/api/end-of-day")
 async def run_end_of_day(call: Call, body: Action) -> Done:
-    """Runs today's end of day now, after the close. The reply has a warning if a series could not expire."""
+    """Runs today's end of day now, after the close. The reply's warning has a line for each thing that it lacked."""
+    end = call.house.end_of_day
+    unpriced = [each for each in end.lacks() if each.need in (Need.PRICE, Need.FIRST_PRICE)]
     await call.operations(body).execute(RunEndOfDay())
-    if waiting := expiring_by(call.house, call.floor, call.house.day.today):
-        return Done(f"the day has ended, but {len(waiting)} series wait for a final price or a decision")
-    return Done()
+    lacks = [str(each) for each in (*end.lacks(), *unpriced)]
+    if not lacks:
+        return Done()
+    waiting = expiring_by(call.house, call.floor, call.house.day.today)
+    but = (
+        f"{len(waiting)} series wait for a final price or a decision" if waiting else "not all that it needs was there"
+    )
+    return Done("\n".join([f"the day has ended, but {but}", *first_few(lacks)]))
 
 
 @routes.get("/api/end-of-day/summaries", shared=True)
@@ -131,28 +132,6 @@ async def day_summaries(call: Call, query: OnDay) -> list[DaySummary]:
     return await call.read(
         lambda reader: [_summary(call, note) for day in days for note in reader.notes(END_OF_DAY, day)]
     )
-
-
-@routes.get("/public/settlement-prices", ANYONE, shared=True)
-async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[PublishedSettlement]:
-    """One day's settlement prices, volumes and open interest, after the market's delay. The most held come first."""
-    day, word = call.house.day, query.search.casefold()
-    latest = call.floor.now - day.market.rules.public_delay_minutes * MINUTE
-    days = [query.date] if query.date else [day.today - timedelta(days=n) for n in range(_DAYS_LOOKED_BACK)]
-
-    def row(fixed_on: date, line: PriceLine) -> PublishedSettlement:
-        return PublishedSettlement(
-            fixed_on, line.symbol, optional_price(line.price), line.source, line.volume, line.open_interest
-        )
-
-    def read(reader: JournalReader) -> list[PublishedSettlement]:
-        by_day = ([note for note in reader.notes(SETTLEMENT_PRICES, each) if note.time <= latest] for each in days)
-        notes: list[Note] = next(filter(None, by_day), [])
-        found = (row(note.day, line) for note in notes for line in msgspec.convert(note.body, list[PriceLine]))
-        kept = (each for each in found if word in each.symbol.casefold())
-        return sorted(kept, key=lambda each: -(each.open_interest or 0))
-
-    return page_of(await call.read(read, call.console.public), query, lambda each: each)
 
 
 def _summary(call: Call, note: Note) -> DaySummary:

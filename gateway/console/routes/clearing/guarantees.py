@@ -1,5 +1,7 @@
 """Members, their margin, and the guarantees and collateral that cover it."""
 
+from collections import Counter
+from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
 from typing import Final
@@ -57,8 +59,9 @@ class ClearingAccount(Struct):
 class ClearingMember(Struct, kw_only=True):
     """`state` is active, suspended, in default or default settled.
 
-    `uncovered` is the margin without collateral in the accounts that it holds or clears. While it has an `excess` over
-    its risk limit, its orders are stopped. `call` is what is still owed of its last margin call.
+    `uncovered` is the margin and the `cash_owed` that no collateral covers, in the accounts that it holds or clears.
+    `with_orders` is the same at the worst that their open orders could do. While it has an `excess` over its risk
+    limit, its orders are stopped. `call` is what is still owed of its margin calls, the first of them by `call_due`.
     """
 
     code: str
@@ -69,8 +72,11 @@ class ClearingMember(Struct, kw_only=True):
     accounts: list[ClearingAccount]
     state: str
     suspended_from: list[Group]
+    suspended_by_clearers: dict[str, list[Group]]
     risk_limit: str | None
+    cash_owed: str
     uncovered: str
+    with_orders: str
     excess: str
     call: str
     call_due: datetime | None
@@ -78,7 +84,10 @@ class ClearingMember(Struct, kw_only=True):
 
 
 class PoolMargin(Struct, kw_only=True):
-    """`required` is `scan` + `spreads` - `offsets` - `value`, and never negative. `collateral` is after haircuts."""
+    """`required` is `scan` + `spreads` - `offsets` - `value`, and never negative. `collateral` is after haircuts.
+
+    `with_orders` is what would be required at the worst that its open orders could do.
+    """
 
     member: str
     account: str
@@ -90,12 +99,16 @@ class PoolMargin(Struct, kw_only=True):
     offsets: str
     value: str
     required: str
+    with_orders: str
     collateral: str
     uncovered: str
 
 
 class Required(Struct):
-    """`clearer` answers for it. `value` is that of its collateral after haircuts, and `lacking` is the rest."""
+    """`clearer` answers for it. `value` is that of its collateral after haircuts, and `lacking` is the rest.
+
+    Of that, its other guarantees cover `covered_by_other`, and `short` is left to call.
+    """
 
     clearer: str
     member: str
@@ -105,6 +118,8 @@ class Required(Struct):
     required: str
     value: str
     lacking: str
+    covered_by_other: str
+    short: str
 
 
 class Deposit(Struct):
@@ -155,6 +170,7 @@ async def margins(call: Call, query: MemberQuery) -> Rows[PoolMargin]:
             offsets=cash_text(margin.offsets),
             value=cash_text(margin.value),
             required=cash_text(margin.required),
+            with_orders=cash_text(portfolios[pool].margin(with_orders=True).required),
             collateral=cash_text(covered),
             uncovered=cash_text(max(0, margin.required - covered)),
         )
@@ -166,15 +182,13 @@ async def margins(call: Call, query: MemberQuery) -> Rows[PoolMargin]:
 @routes.get("/api/guarantees", shared=True, heavy=True)
 async def guarantees(call: Call, query: MemberQuery) -> Rows[Required]:
     """What would be called if the day ended now, purpose by purpose, and the collateral that stands against it."""
-
-    def row(pair: tuple[str, Guarantee]) -> Required:
-        clearer, each = pair
-        pot, amounts = each.pot, (each.required, each.value, max(0, each.required - each.value))
-        return Required(clearer, pot.member, pot.purpose, pot.group, pot.account, *map(cash_text, amounts))
-
-    required = call.house.guarantees.required().items()
-    found = [(code, each) for code, rows in required for each in rows if query.member in ("", code, each.pot.member)]
-    return page_of(found, query, row)
+    found = [
+        each
+        for clearer, required in call.house.guarantees.required().items()
+        for each in _required(clearer, required)
+        if query.member in ("", clearer, each.member)
+    ]
+    return page_of(found, query, lambda each: each)
 
 
 @routes.post("/api/guarantees/extraordinary")
@@ -235,6 +249,21 @@ async def replenish_house_guarantee(call: Call, body: Replenishment) -> Done:
     return Done()
 
 
+def _required(clearer: str, guarantees: list[Guarantee]) -> Iterator[Required]:
+    """A group's other guarantees cover its lacks in turn, and then those that serve every group do."""
+    spare: Counter[Group | None] = Counter()
+    for each in guarantees:
+        spare[each.pot.group] += max(0, each.value) if each.pot.purpose is Purpose.OTHER else 0
+    for each in guarantees:
+        pot = each.pot
+        lacking = short = max(0, each.required - each.value)
+        for group in (pot.group, None):
+            taken = min(short, spare[group])
+            short, spare[group] = short - taken, spare[group] - taken
+        amounts = each.required, each.value, lacking, lacking - short, short
+        yield Required(clearer, pot.member, pot.purpose, pot.group, pot.account, *map(cash_text, amounts))
+
+
 def _movement(body: Movement, sign: int) -> MoveCollateral:
     in_euros = body.asset in _IN_EUROS
     if not in_euros and body.quantity % 1:
@@ -255,6 +284,13 @@ def _member(call: Call, member: Participant) -> ClearingMember:
     house, code = call.house, member.code
     members, limit, due = house.members, house.members.limit(code), house.calls.next_due(code)
     suspended, owed = members.suspended.rows.get(code, ()), house.calls.outstanding(code)
+    by_clearers = {each: members.suspended_by_clearer.rows.get(f"{code} {each}") for each in member.clears_through}
+    debts = (
+        debt
+        for payer in {code, *member.clears_through}
+        for (pool, _), debt in house.risk.debts(payer).items()
+        if code in (payer, pool.member)
+    )
     state = "suspended" if suspended else "active"
     if default := members.defaults.rows.get(code):
         state = "default settled" if default.certificate else "in default"
@@ -267,8 +303,11 @@ def _member(call: Call, member: Participant) -> ClearingMember:
         accounts=[ClearingAccount(each.account, *members.standing(each)[:2]) for each in members.accounts(code)],
         state=state,
         suspended_from=list(suspended),
+        suspended_by_clearers={clearer: list(groups) for clearer, groups in by_clearers.items() if groups},
         risk_limit=None if limit is None else cash_text(limit),
+        cash_owed=cash_text(sum(debts)),
         uncovered=cash_text(house.risk.uncovered(code)),
+        with_orders=cash_text(house.risk.uncovered(code, with_orders=True)),
         excess=cash_text(house.limits.excess(Scope(code))),
         call=cash_text(owed),
         call_due=call.time(due) if due else None,

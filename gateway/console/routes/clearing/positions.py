@@ -8,7 +8,8 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
-from gateway.console.clearing import open_series
+from gateway.console.clearing import live_price, open_series
+from gateway.console.doubts import Questioned
 from gateway.console.inputs import Count, Day, Name, Number, OfAccount, Page, ToAccount
 from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows, page_of
@@ -24,16 +25,20 @@ routes: Final = Routes("Positions")
 
 
 class PositionQuery(Page):
+    """Letter case does not matter."""
+
     member: Name = ""
     account: Name = ""
-    symbol: Name = ""
+    symbol: Name = Field("", description="A symbol or a stock's code. What is neither serves as `search`")
+    search: Name = Field("", description="Part of a symbol")
 
 
 class Transfer(OfAccount, ToAccount):
     symbol: Name
     long: Count = 0
     short: Count = 0
-    value_date: Day | None = Field(None, description="Of a position in a bond")
+    value_date: Day | None = Field(None, description="Of a delivery of bonds or shares")
+    series: Name = Field("", description="That the shares come from. Needed only if there is more than one")
 
 
 class Netting(OfAccount):
@@ -41,14 +46,14 @@ class Netting(OfAccount):
     quantity: Number
 
 
-class NewInstruction(OfAccount):
+class NewInstruction(Questioned, OfAccount):
     symbol: Name
     quantity: Count = Field(description="It replaces the last such instruction, and 0 withdraws it")
     abandon: bool = Field(False, description="Not to exercise at expiry, though in the money")
 
 
 class Held(Struct, kw_only=True):
-    """One with a `value_date` is a delivery, in nominal or in shares. `price` is the one that margin uses.
+    """One with a `value_date` is a delivery, in nominal or in shares. `price` is the live one, as in margin.
 
     `cost` is what the net position is registered at. From `start_long` on, all counts since the last end of day, and
     `cash` is positive where the member receives it. The clearing house's own lines have no member.
@@ -63,6 +68,7 @@ class Held(Struct, kw_only=True):
     group: Group
     value_date: date | None
     hold: str
+    series: str
     long: int
     short: int
     net: int
@@ -107,19 +113,19 @@ class PendingGiveUp(Struct):
 async def cleared_positions(call: Call, query: PositionQuery) -> Rows[Held]:
     """Positions as they stand, with those that were closed today. By symbol, or by account within one member."""
     ledger = call.house.ledger
-    if not (query.member or query.account or query.symbol):  # only the symbols up to this page are sorted
+    member, account, names_symbols = query.member.casefold(), query.account.casefold(), query.symbol or query.search
+    if not (member or account or names_symbols):  # only the symbols up to this page are sorted
         ordered = chain.from_iterable(map(ledger.in_symbol, ledger.symbols()))
         return Rows(len(ledger.everything()), [_held(call, each) for each in islice(ordered, query.offset, query.stop)])
-    if query.symbol:
-        found = ledger.in_symbol(query.symbol)
+    if names_symbols:
+        found = chain.from_iterable(map(ledger.in_symbol, _symbols(call, query)))
     else:
-        holders = (each.code for each in call.house.members.everyone() if query.account in each.accounts)
-        members = [query.member] if query.member else holders
-        found = [each for member in members for each in ledger.of_member(member)]
+        codes = (each.code for each in call.house.members.everyone() if member in ("", each.code.casefold()))
+        found = chain.from_iterable(map(ledger.of_member, codes))
     kept = [
         each
         for each in found
-        if query.member in ("", each.holder.member) and query.account in ("", each.holder.account)
+        if member in ("", each.holder.member.casefold()) and account in ("", each.holder.account.casefold())
     ]
     return page_of(kept, query, lambda position: _held(call, position))
 
@@ -133,9 +139,9 @@ async def open_interest(call: Call, page: Page) -> Rows[OpenInterest]:
 
 @routes.post("/api/positions/transfer")
 async def transfer_position(call: Call, body: Transfer) -> Done:
-    """Moves longs or shorts to another account, of any member. What a future has gained so far stays behind."""
-    command = TransferPosition(None, body.holder, body.to, body.symbol, body.long, body.short, body.value_date)
-    await call.operations(body).execute(command)
+    """Moves longs or shorts to another account, of any member. They take their cost and instructions along."""
+    terms = body.symbol, body.long, body.short, body.value_date, body.series
+    await call.operations(body).execute(TransferPosition(None, body.holder, body.to, *terms))
     return Done()
 
 
@@ -160,7 +166,13 @@ async def exercise_instructions(call: Call, page: Page) -> Rows[Instructed]:
 
 @routes.post("/api/exercise-instructions")
 async def instruct_exercise(call: Call, body: NewInstruction) -> Done:
-    """Gives an instruction to exercise, or not to, on a member's behalf."""
+    """Gives an instruction to exercise, or not to, on a member's behalf.
+
+    An exercise out of the money, or giving up an option that is in it, is questioned like a far price.
+    """
+    exercise, terms = call.house.exercise, call.floor.listing(body.symbol).instrument
+    if body.quantity and terms.is_option:
+        body.question([exercise.doubt(terms, body.abandon)])
     await call.operations(body).execute(InstructExercise(None, body.holder, body.symbol, body.quantity, body.abandon))
     return Done()
 
@@ -174,6 +186,14 @@ async def give_ups(call: Call, page: Page) -> Rows[PendingGiveUp]:
         return PendingGiveUp(each.id, each.trade, each.side, each.quantity, *parties)
 
     return page_of(call.house.give_ups.waiting.rows.values(), page, row)
+
+
+def _symbols(call: Call, query: PositionQuery) -> list[str]:
+    held, whole, part = call.house.ledger.symbols(), query.symbol.casefold(), query.search.casefold()
+    found = [each for each in held if whole in each.casefold() and part in each.casefold()]
+    names = chain(held, call.floor.listings, call.house.underlyings.by_code)
+    is_whole = whole and any(each.casefold() == whole for each in names)
+    return [each for each in found if each.casefold() == whole] if is_whole else found
 
 
 def _held(call: Call, position: Position) -> Held:
@@ -190,10 +210,11 @@ def _held(call: Call, position: Position) -> Held:
         group=contract.group,
         value_date=contract.value_date,
         hold=contract.hold,
+        series=contract.series,
         long=position.long,
         short=position.short,
         net=position.net,
-        price=optional_price(house.valuation.price(listing) if listing else house.valuation.spot(contract.symbol)),
+        price=optional_price(live_price(house, call.floor, contract.symbol)),
         cost=cash_text(position.cost),
         start_long=position.start_long,
         start_short=position.start_short,

@@ -7,6 +7,8 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.console.call import Call
+from gateway.console.clearing import live_price
+from gateway.console.doubts import Questioned
 from gateway.console.inputs import Day, Exact, Explained, Name
 from gateway.console.routing import Done, Routes
 from venue.clearing.commands import DecideDisruption, Decision, DeclareDisruption, EstimateHours
@@ -20,7 +22,7 @@ class DeliveryDays(Explained):
     last: Day
 
 
-class Ruling(Explained):
+class Ruling(Questioned, Explained):
     decision: Decision
     prices: dict[Name, Exact] = Field(
         {}, description="By symbol: the change to the registered price, or else the price"
@@ -59,7 +61,8 @@ async def declare_disruption(call: Call, body: DeliveryDays) -> Done:
 async def decide_disruption(call: Call, body: Ruling) -> Done:
     """Enters the committee's decision: to do nothing, to adjust the registered prices, or to settle early."""
     prices = {symbol: to_price(price) for symbol, price in body.prices.items()}
-    await call.operations(body).execute(DecideDisruption(body.decision, prices))
+    doubts = body.question(_doubt(call, body.decision, *each) for each in prices.items())
+    await call.operations(body).execute(DecideDisruption(body.decision, prices), doubts)
     return Done()
 
 
@@ -68,3 +71,9 @@ async def estimate_hours(call: Call, body: DeliveryDays) -> Done:
     """Fills the hours that have no price from the hours around them."""
     await call.operations(body).execute(EstimateHours(call.path("code"), body.first, body.last))
     return Done()
+
+
+def _doubt(call: Call, decision: Decision, symbol: str, price: int) -> str:
+    """An adjustment is a change, so it is judged by the price that it leads to."""
+    start = live_price(call.house, call.floor, symbol) if decision is Decision.ADJUST else 0
+    return "" if decision is Decision.NONE else call.house.doubts.about(symbol, (start or 0) + price)

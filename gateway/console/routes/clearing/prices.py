@@ -5,6 +5,7 @@ from typing import Final, Self
 from pydantic import Field, model_validator
 
 from gateway.console.call import Call
+from gateway.console.doubts import Questioned
 from gateway.console.inputs import Action, Day, Exact, Input, Moment, Name, Upload
 from gateway.console.price_file import PriceFile, PriceRows
 from gateway.console.routing import Done, Routes
@@ -15,17 +16,18 @@ from venue.units import to_price
 routes: Final = Routes("Prices")
 
 
-class SettlementPrice(Action):
+class SettlementPrice(Questioned, Action):
     symbol: Name
     price: Exact
+    date: Day | None = Field(None, description="Today, if absent. The last day that has ended, to correct its price")
 
 
 class NewPrice(Input):
     kind: PriceKind
     symbol: Name = Field(description="A series or a bond for a settlement or provisional price, else an underlying")
     price: Exact
-    date: Day | None = Field(None, description="A dividend's ex-date. Of a close or an hour: today, if absent")
-    time: Moment | None = Field(None, description="Of a last price: local market time today. Now, if absent")
+    date: Day | None = Field(None, description="A dividend's ex-date. Of any other price: today, if absent")
+    time: Moment | None = Field(None, description="Of a last price: local market time. Now, if absent")
     hour: int | None = Field(None, ge=1, le=25, description="Of the day-ahead power market")
 
     @model_validator(mode="after")
@@ -39,18 +41,23 @@ class NewPrice(Input):
         return self
 
 
-class NewPrices(Action):
+class NewPrices(Questioned, Action):
     prices: list[NewPrice] = Field(min_length=1)
 
 
-class PriceUpload(Action, Upload):
+class PriceUpload(Questioned, Action, Upload):
     pass
 
 
 @routes.post("/api/settlement-prices")
 async def set_settlement_price(call: Call, body: SettlementPrice) -> Done:
-    """Sets today's settlement price of a series or a bond. On a series' last day it is the final price."""
-    entry = PriceEntry(PriceKind.SETTLEMENT, body.symbol, to_price(body.price))
+    """Sets today's settlement price of a series or a bond. On a series' last day it is the final price.
+
+    A price that is fixed already is corrected, and the difference is settled with the next net cash.
+    """
+    house, entry = call.house, PriceEntry(PriceKind.SETTLEMENT, body.symbol, to_price(body.price), body.date)
+    house.prices.check(entry)
+    body.question([house.doubts.about_entry(entry)])
     await call.operations(body).execute(EnterPrices((entry,)))
     return Done()
 
@@ -68,6 +75,7 @@ async def enter_prices(call: Call, body: NewPrices) -> Done:
             raise Refusal(
                 refusal.reason, f"prices.{index}: {refusal.text}" if body.prices[1:] else refusal.text
             ) from None
+    body.question(map(house.doubts.about_entry, entries))
     await call.operations(body).execute(EnterPrices(tuple(entries)))
     return Done()
 
@@ -82,5 +90,7 @@ async def preview_prices(call: Call, _: Upload) -> PriceRows:
 async def import_prices(call: Call, query: PriceUpload) -> Done:
     """Enters the prices of a CSV or XLSX file. If any row has a problem, none is entered."""
     file = await PriceFile.read(call, await call.file())
-    await call.operations(query).execute(file.command())
-    return Done(file.warning)
+    command = file.command()
+    query.question(file.doubts())
+    await call.operations(query).execute(command, [file.warning])
+    return Done()

@@ -2,7 +2,7 @@
 
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Final
+from typing import Final, Literal
 
 from msgspec import Struct
 from pydantic import Field
@@ -15,11 +15,14 @@ from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.clearing.house import ClearingHouse
 from venue.derivatives.bond_future import Deliverable
 from venue.derivatives.records import RequestSeries, Source, StopListing, SuspendUnderlying
+from venue.derivatives.underlyings import Underlyings
 from venue.listing import Listing
 from venue.reference.instrument import Product
 from venue.reference.underlying import Group, Kind, Load, Underlying
 from venue.refusal import Reason, Refusal
 from venue.units import PRICE_SCALE, nearest, price_text
+
+PriceSource = Literal["close", "last", "adjusted", "before an action", "configured"]
 
 routes: Final = Routes("Series")
 
@@ -48,10 +51,14 @@ class NewSeries(Action):
 
 class SeriesListed(Done, kw_only=True):
     symbol: str
+    is_new: bool
 
 
 class ListedSeries(Struct, kw_only=True):
-    """A cleared bond is given too. `given_price` has been entered today, and the end of the day will fix it."""
+    """A cleared bond is given too. `given_price` has been entered today, and the end of the day will fix it.
+
+    `live_price` is the one that margin uses now.
+    """
 
     symbol: str
     underlying: str
@@ -69,6 +76,7 @@ class ListedSeries(Struct, kw_only=True):
     delivery_end: date | None
     standard: bool
     reference: str | None
+    live_price: str | None
     settlement_price: str | None
     settled_on: date | None
     source: Source | None
@@ -79,12 +87,18 @@ class ListedSeries(Struct, kw_only=True):
 
 
 class PricedUnderlying(Struct, kw_only=True):
-    """`price` is the one in use: today's close, or else the latest that is known. `volatility` is in percent."""
+    """`price` is today's close, or else the latest that is known. A later corporate action adjusts it.
+
+    `live_price` is the one that margin uses, and also follows trades in its futures. `volatility` is in percent.
+    """
 
     code: str
     name: str
     kind: Kind
     price: str | None
+    price_source: PriceSource | None
+    priced_on: date | None
+    live_price: str | None
     priced_today: bool
     last: str | None
     last_time: datetime | None
@@ -132,8 +146,9 @@ async def list_series(call: Call, body: NewSeries) -> SeriesListed:
         None, "", body.underlying, body.product, body.expiry, price_of(body.strike), body.american, body.physical,
         body.on_dividends, body.multiplier or 0, body.load, body.delivery_start, body.delivery_end,
     )  # fmt: skip
-    await call.operations(body).execute(command)
-    return SeriesListed(symbol=call.house.series.find(command) or "")
+    existing = call.house.series.find(command)
+    await call.operations(body).execute(command, [existing and f"{existing} was listed already"])
+    return SeriesListed(symbol=call.house.series.find(command) or "", is_new=existing is None)
 
 
 @routes.get("/api/series/{symbol}/basket", shared=True)
@@ -211,6 +226,7 @@ def _series(house: ClearingHouse, listing: Listing) -> ListedSeries:
         delivery_end=terms.delivery_end,
         standard=terms.standard,
         reference=optional_price(listing.reference),
+        live_price=optional_price(house.valuation.price(listing)),
         settlement_price=optional_price(mark.price),
         settled_on=None if mark.price is None else mark.day,
         source=None if mark.price is None else mark.source,
@@ -224,13 +240,16 @@ def _series(house: ClearingHouse, listing: Listing) -> ListedSeries:
 def _underlying(call: Call, underlying: Underlying) -> PricedUnderlying:
     known, code, today = call.house.underlyings, underlying.code, call.house.day.today
     state, hours = known.state(code), known.hours(code, today)
-    closed_on = max(state.closes, default=None)
+    closed_on, source = max(state.closes, default=None), _source(known, code)
     has_options = underlying.kind in (Kind.INDEX, Kind.STOCK)
     return PricedUnderlying(
         code=code,
         name=underlying.name,
         kind=underlying.kind,
         price=optional_price(known.price(code)),
+        price_source=source,
+        priced_on=None if source in (None, "configured", "before an action") else known.latest(code)[0],
+        live_price=optional_price(call.house.valuation.spot(code)) if has_options else None,
         priced_today=known.has_price_today(code) or bool(hours),
         last=optional_price(state.last),
         last_time=None if state.last is None else call.time(state.last_time),
@@ -243,3 +262,16 @@ def _underlying(call: Call, underlying: Underlying) -> PricedUnderlying:
         suspended=state.suspended,
         listing_stopped=state.unlisted,
     )
+
+
+def _source(known: Underlyings, code: str) -> PriceSource | None:
+    state, (day, price) = known.state(code), known.latest(code)
+    if price is None:
+        return None
+    if known.price(code) != price:
+        return "before an action"
+    if state.adjusted == (day, price):
+        return "adjusted"
+    if state.closes.get(day) == price:
+        return "close"
+    return "configured" if state.last is None else "last"
