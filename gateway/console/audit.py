@@ -1,6 +1,7 @@
 """The details of a clearing command as an operator reads them. The journal keeps them in the engine's units."""
 
 from collections.abc import Callable, Mapping
+from datetime import datetime
 from typing import Any, Final
 
 import msgspec
@@ -17,7 +18,7 @@ _ENTRIES_SHOWN: Final = 10
 _COMMANDS: Final = {each.__name__: each for each in ClearingCommand.__subclasses__()}
 
 
-def clearing_details(action: str, stored: dict[str, Any]) -> dict[str, Any]:
+def clearing_details(action: str, stored: dict[str, Any], local: Callable[[int], datetime]) -> dict[str, Any]:
     """Any other action's details come back as they are, and so do those that an earlier release laid out otherwise."""
     if action not in _COMMANDS:
         return stored
@@ -29,7 +30,9 @@ def clearing_details(action: str, stored: dict[str, Any]) -> dict[str, Any]:
         return stored
     details: dict[str, Any] = {}
     for name, value in asdict(command).items():
-        if value is not None:
+        if name == "entries":
+            details |= _entries(value, local)
+        elif value is not None:
             details |= _READERS[name](value) if name in _READERS else {name: value}
     if entries and len(entries) > _ENTRIES_SHOWN:
         details[next(iter(details))] += f", and {len(entries) - _ENTRIES_SHOWN:,} more"
@@ -48,8 +51,9 @@ def _listed(amounts: Mapping[Any, int], text: Callable[[int], str]) -> str:
     return ", ".join(f"{key} {text(amount)}" for key, amount in amounts.items())
 
 
-def _entry(entry: PriceEntry) -> str:
-    return " ".join(map(str, filter(None, (entry.symbol, entry.day, entry.kind, entry.hour, price_text(entry.price)))))
+def _entry(entry: PriceEntry, local: Callable[[int], datetime]) -> str:
+    when = entry.day if entry.time is None else f"{local(entry.time):%Y-%m-%d %H:%M:%S}"
+    return " ".join(map(str, filter(None, (entry.symbol, when, entry.kind, entry.hour, price_text(entry.price)))))
 
 
 def _payment(entry: PaymentEntry) -> str:
@@ -58,9 +62,10 @@ def _payment(entry: PaymentEntry) -> str:
     return " ".join(map(str, filter(None, (entry.member, entry.day, entry.outcome, amount, reference))))
 
 
-def _entries(entries: tuple[Any, ...]) -> dict[str, Any]:
-    name, text = ("payments", _payment) if entries and isinstance(entries[0], PaymentEntry) else ("prices", _entry)
-    return {name: ", ".join(map(text, entries))}
+def _entries(entries: tuple[Any, ...], local: Callable[[int], datetime]) -> dict[str, Any]:
+    if entries and isinstance(entries[0], PaymentEntry):
+        return {"payments": ", ".join(map(_payment, entries))}
+    return {"prices": ", ".join(_entry(each, local) for each in entries)}
 
 
 def _action(action: CorporateAction) -> dict[str, Any]:
@@ -74,7 +79,6 @@ _READERS: Final[dict[str, Callable[[Any], dict[str, Any]]]] = {
     "pot": asdict,
     "contract": asdict,
     "action": _action,
-    "entries": _entries,
     "counterparty": lambda holder: {"counterparty": _account(holder)},
     "quantities": lambda quantities: {"quantities": _listed(quantities, str)},
     "percent": lambda percent: {"percent": None if percent == 100 else percent},

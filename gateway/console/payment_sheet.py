@@ -113,9 +113,11 @@ def read_transfers(data: bytes) -> tuple[Table, list[Row[Transfer]]]:
 
 
 def _empty_column(table: Table, row: Row[Transfer]) -> str | None:
-    if "status" in table.columns:
-        return None if "status" in table.rows[row.number] else "status"
-    return next(each for each in _AMOUNTS if each in table.columns) if row.item.euros is None else None
+    if "status" in table.columns and "status" not in table.rows[row.number]:
+        return "status"
+    if row.item.euros is None and row.item.status is PaymentOutcome.PAID:
+        return next((each for each in _AMOUNTS if each in table.columns), None)
+    return None
 
 
 def _prepare(table: Table) -> None:

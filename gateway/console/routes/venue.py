@@ -128,7 +128,7 @@ def _market(call: Call, day: MarketDay) -> MarketStatus:
 
 def _audited(call: Call, note: Note) -> Audited:
     """The journal keeps a command in the engine's units."""
-    body, stored = note.body, clearing_details(note.body["action"], dict(note.body["details"]))
+    body, stored = note.body, clearing_details(note.body["action"], dict(note.body["details"]), call.time)
     if "waiver" in stored:
         stored = dict(zip(Waiver.__struct_fields__, stored["waiver"], strict=True))
     if isinstance(leg := stored.get("spread"), list | tuple):

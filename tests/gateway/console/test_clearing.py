@@ -423,6 +423,8 @@ def test_a_default_is_declared_ported_closed_out_and_settled(traded):
     assert alerts(traded) == ["BRIO is in default, and that is not settled yet"]
     act(traded, "defaults/port", member="BRIO", account="00003", to_member="CIMA", to_account="00003")
     assert held(traded, "member=CIMA") == [("CIMA", "00003", FUTURE, 4, 0)]
+    again = {"member": "BRIO", "account": "00003", "to_member": "CIMA", "to_account": "00003", "reason": "again"}
+    assert "nothing to port" in refusal(traded, "/api/defaults/port", **again)[1]
     assert "still has positions" in refusal(traded, "/api/defaults/BRIO/settle", reason="early")[1]
     act(traded, "defaults/BRIO/close-out", to_member="NOVA", prices={FUTURE: 11900})
     act(traded, "defaults/BRIO/settle", costs={"financial": "500"})

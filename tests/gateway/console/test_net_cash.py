@@ -165,5 +165,6 @@ def test_each_problem_names_its_row_and_cause_and_nothing_is_recorded(owed):
         assert line.startswith(f"row {row}, ") and wanted in line
     assert [row["state"] for row in preview(owed, content)] == ["ready"] + ["error"] * len(lines)
     assert states(owed, "member=ALBA") == [("ALBA", "-2500.00", "due")]
+    assert preview(owed, "member,amount,status\nALBA,,paid\n")[0]["state"] == "error"
     assert "amount is missing from the header" in preview(owed, "member,suma\nALBA,5\n")
     assert "member is missing from the header" in preview(owed, "who,amount\nALBA,5\n")

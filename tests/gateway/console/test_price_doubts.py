@@ -124,6 +124,7 @@ def test_a_final_price_is_corrected_by_a_file_of_that_days_index_values(venue):
     clock(venue, "2027-01-18T08:00")
     for price in (12100, 12050):
         assert send_bytes(venue, "POST", "/api/prices/import", values(price))[0] == 200
+    assert rows(venue, "/api/audit")[0]["details"]["prices"].startswith("IBEX35 2027-01-15 16:15:00 last 12050, ")
     listed = [row for row in rows(venue, "/api/price-corrections?limit=1000") if row["symbol"] == FUTURE]
     assert [(row["before"], row["price"], row["source"]) for row in listed] == [
         ("12100", "12050", "final"),

@@ -65,8 +65,9 @@ async def price_corrections(call: Call, query: DayPage) -> Rows[CorrectedPrice]:
         prices = optional_price(each.before), optional_price(each.price)
         return CorrectedPrice(call.time(note.time), each.symbol, each.day, *prices, each.source)
 
-    notes = await call.read(lambda reader: [note for day in days for note in reader.notes(PRICE_CORRECTION, day)[::-1]])
-    return page_of(notes, query, row)
+    notes = await call.read(lambda reader: [note for day in days for note in reader.notes(PRICE_CORRECTION, day)])
+    # Of one moment, the price that was entered stays before those that follow from it.
+    return page_of(sorted(notes, key=lambda note: -note.time), query, row)
 
 
 @routes.get("/public/settlement-prices", ANYONE, shared=True)
