@@ -1,10 +1,11 @@
 // Signing in, and the frame around the pages.
 
 import { get, operator, signIn, signOut } from "./lib/api.js";
-import { notify } from "./lib/dialog.js";
 import { button, field, form, h, setText } from "./lib/dom.js";
 import { phase, phaseTone, sentence, time } from "./lib/format.js";
 import { inUse } from "./lib/lists.js";
+import { notify } from "./lib/notices.js";
+import { remindOfUnanswered } from "./lib/once.js";
 import { brand, themeButton } from "./lib/theme.js";
 import { PAGES } from "./pages/index.js";
 
@@ -82,6 +83,7 @@ async function showConsole() {
   const top = h("header", { class: "top" }, brand(), h("nav", {}, links), h("div", {}, bar.parts, who, tools));
   document.body.dataset.role = role;
   document.body.replaceChildren(top, banner, main, h("div", { class: "notices", role: "status" }));
+  remindOfUnanswered();
   let [page, view, timer, turn] = [null, null, 0, 0];
 
   async function refresh() {

@@ -13,7 +13,8 @@ const FLAGS = { LRGS: "Large in scale", SIZE: "Above the specific size", ILQD: "
 
 const prices = (levels) => levels.map((level) => price(level.price)).join("\n") || "–";
 const sizes = (levels) => levels.map((level) => count(level.quantity) || "Indicative").join("\n");
-const tradePrice = (row) => (row.price === null ? "Sell/buy-back" : priceIn(row, row.price) + (row.in_yield ? "%" : ""));
+const tradePrice = (row) =>
+  row.price === null ? "Sell/buy-back" : priceIn(row, row.price) + (row.in_yield ? "%" : "");
 
 const dailyLists = (status) => [
   {
@@ -97,10 +98,13 @@ const SCREENS = {
   ],
 };
 
-const bestPrices = (row, levels) => levels.map((level) => price(level.price) + (row.in_yield ? "%" : "")).join("\n") || "–";
+const bestPrices = (row, levels) =>
+  levels.map((level) => price(level.price) + (row.in_yield ? "%" : "")).join("\n") || "–";
 const bestSizes = (levels) => levels.map((level) => count(level.quantity)).join("\n");
 const bestYields = (row, levels) =>
-  row.in_yield ? "" : levels.map((level) => (level.yield_rate === null ? "" : price(level.yield_rate) + "%")).join("\n");
+  row.in_yield
+    ? ""
+    : levels.map((level) => (level.yield_rate === null ? "" : price(level.yield_rate) + "%")).join("\n");
 
 const BEST_PRICES = {
   label: "Best prices",
@@ -120,6 +124,8 @@ const BEST_PRICES = {
   ],
 };
 
+const corrected = (row) => (row.first_price ? `, corrected from ${points(row.first_price)}` : "");
+
 const SETTLEMENT_PRICES = {
   label: "Settlement prices and open interest",
   needs: "clearing",
@@ -129,7 +135,7 @@ const SETTLEMENT_PRICES = {
     column("Day", (row) => row.date, "quiet"),
     column("Symbol", (row) => row.symbol, "strong"),
     column("Price", (row) => points(row.price), "number price"),
-    column("Source", (row) => row.price && sentence(row.source), "wide quiet"),
+    column("Source", (row) => row.price && sentence(row.source) + corrected(row), "wide quiet"),
     column("Volume", (row) => count(row.volume), "number"),
     column("Open interest", (row) => count(row.open_interest), "number"),
   ],

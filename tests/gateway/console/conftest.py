@@ -52,6 +52,11 @@ class Console:
     def rows(self, table, text=None):
         return self.page.locator(f"table[aria-label='{table}'] tbody tr").filter(has_text=text)
 
+    def fill(self, texts):
+        """The open dialog's fields, by label."""
+        for label, text in texts.items():
+            self.page.get_by_role("dialog").get_by_label(label, exact=True).fill(text)
+
     def confirm(self, reason):
         self.page.get_by_label("Reason").fill(reason)
         self.page.keyboard.press("Enter")

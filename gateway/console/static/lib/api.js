@@ -21,22 +21,28 @@ async function request(path, query, options) {
     throw new Error("the venue cannot be reached");
   });
   if (response.ok) return response;
-  const { error } = await response.json().catch(() => ({ error: `the answer was HTTP ${response.status}` }));
+  const own = await response.json().catch(() => null); // a proxy's answer is not the venue's
   if (response.status === 401 && token && token === operator()?.token) forget("the session has expired: sign in again");
-  throw Object.assign(new Error(error), { status: response.status });
+  const details = {
+    status: response.status,
+    doubts: own?.doubts,
+    isCertain: Boolean(own?.error) && !own.outcome_unknown,
+  };
+  throw Object.assign(new Error(own?.error ?? `the answer was HTTP ${response.status}`), details);
 }
 
 /** With max-stale, the venue may give an answer that it has just made for another console. */
 export const get = async (path, query = {}) =>
   (await request(path, query, { headers: { "Cache-Control": "max-stale" } })).json();
 
-export async function post(path, body = {}) {
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  return (await request(path, {}, options)).json();
+/** This and the next are for what changes nothing. An action goes through `once.js`. */
+export async function post(path, body = {}, options = {}) {
+  const headers = { "Content-Type": "application/json", ...options.headers };
+  return (await request(path, {}, { ...options, method: "POST", headers, body: JSON.stringify(body) })).json();
 }
 
-export const upload = async (path, query, body) =>
-  (await request(path, query, { method: "POST", headers: {}, body })).json();
+export const upload = async (path, query, body, options = {}) =>
+  (await request(path, query, { ...options, method: "POST", body })).json();
 
 /** A `get` that is not repeated while it is under way, and whose answer is dropped if another has been asked for. */
 export function follower(show) {

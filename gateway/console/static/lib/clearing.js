@@ -6,8 +6,6 @@ import { action, DAY, h } from "./dom.js";
 import { number, sentence } from "./format.js";
 import { column } from "./table.js";
 
-const STATE_TONES = { active: "good", "in default": "bad" };
-
 export const label = (name) => sentence((name ?? "").replaceAll("-", " "));
 export const isZero = (text) => !/[1-9]/.test(text ?? "");
 export const accountOf = (row) => (row.member ? `${row.member} ${row.account}`.trim() : "Clearing house");
@@ -21,17 +19,25 @@ export const cash = (title, read, kind = "", tone = undefined) =>
 export const signed = (title, read, kind = "") =>
   cash(title, read, kind, (row) => (String(read(row)).startsWith("-") ? "bad" : ""));
 
-export const ACCOUNT = column("Account", accountOf, "strong");
+export const ACCOUNT = column("Account", accountOf, "strong text");
 export const GROUP = column("Group", (row) => label(row.group) || "All", "quiet");
 
 export const MEMBER = column("Member", (row) => row.code, "strong");
-export const MEMBER_CLASS = column("Class", (row) => sentence(row.member_class));
+export const MEMBER_CLASS = column("Class", (row) => sentence(row.member_class), "text");
+
+const from = (groups) => (groups.length && groups.length < GROUPS.length ? `: ${groups.join(", ")}` : "");
+
+function standing({ state, suspended_from: groups, suspended_by_clearers: byClearers }) {
+  const byThem = Object.entries(byClearers).map(([clearer, its]) => `Suspended by ${clearer}${from(its)}`);
+  return [...(state === "active" && byThem.length ? [] : [sentence(state) + from(groups)]), ...byThem].join(". ");
+}
+
+const STATE_TONES = { Active: "good", "In default": "bad" };
 export const STATE = column(
   "State",
-  ({ state, suspended_from: groups }) =>
-    sentence(state) + (groups.length && groups.length < GROUPS.length ? `: ${groups.join(", ")}` : ""),
-  "",
-  (row) => `state ${STATE_TONES[row.state] ?? "warning"}`,
+  standing,
+  "text",
+  (row) => `state ${STATE_TONES[standing(row).split(".")[0]] ?? "warning"}`,
 );
 
 /** A column that a telephone has no room for. */
@@ -58,12 +64,21 @@ export const yesOrNo = (no, yes) => ({
   read: Boolean,
 });
 
-/** A field of names, each with its price. */
-export const pairs = (example) => ({
+/** A field of names, each with its price or other value. */
+export const pairs = (example, read = String) => ({
   placeholder: example,
   pattern: "\\s*([^\\s=;]+=-?\\d+(\\.\\d+)?([\\s;]+|, +|$))+",
   title: `Such as ${example}`,
-  read: (text) => Object.fromEntries(listOf((pair) => pair.split("="))(text)),
+  read: (text) =>
+    Object.fromEntries(listOf((pair) => pair.split("="))(text).map(([name, value]) => [name, read(value)])),
+});
+
+/** Every group, or one more than those that it is suspended from already. */
+export const suspensionField = (groups) => ({
+  label: groups.length ? `From ${groups.join(", ")}, and also from` : "From",
+  name: "groups",
+  options: [["", "Every group"], ...choices(GROUPS.filter((each) => !groups.includes(each)))],
+  read: (name) => [...groups, name],
 });
 
 export const holderFields = (row) => [
@@ -96,3 +111,11 @@ export function rowActions(selected, choices) {
 
 export const onUnderlying = (code, route, dialog) =>
   confirmAction({ path: pathOf`/api/underlyings/${code}/${route}`, ...dialog });
+
+export const SYMBOL = column("Symbol", (row) => row.symbol, "strong");
+export const ofPosition = ({ member, account, symbol }) => ({ member, account, symbol });
+export const positionKey = (row) =>
+  [row.member, row.account, row.symbol, row.group, row.value_date, row.hold, row.series].join();
+
+/** Why a delivery waits. */
+export const holdOf = ({ hold }) => (hold.startsWith("F") ? `Fail ${hold}` : label(hold));

@@ -1,18 +1,9 @@
 // Every action is confirmed here, with a reason for the audit trail.
 
 import { pathOf, post } from "./api.js";
-import { button, field, form, h, setText } from "./dom.js";
-import { sentence } from "./format.js";
-
-/** A notice that is a warning stays until it is dismissed. */
-export function notify(text, isWarning = false) {
-  const close = () => notice.remove();
-  const dismiss = isWarning && button("Dismiss", close);
-  const lines = h("span", { class: "report" }, text.split("\n").map(sentence).join("\n"));
-  const notice = h("div", { class: isWarning ? "notice warning" : "notice" }, lines, dismiss);
-  document.querySelector(".notices")?.append(notice);
-  if (!isWarning) setTimeout(close, 4000);
-}
+import { button, field, form, h } from "./dom.js";
+import { announce } from "./notices.js";
+import { Sender } from "./sender.js";
 
 /** For a field's `read`: several items, with spaces or commas between them. */
 export const listOf = (read) => (text) =>
@@ -51,35 +42,59 @@ export function openDialog(title, kind, onSubmit, content) {
   return dialog;
 }
 
-/** `fields` are as for `field`, and may `read` their text. The body is `fixed` and what they hold, in any `shape`. */
-export function confirmAction({ title, text, verb, path, fields = [], fixed = {}, shape, danger, wide, onDone }) {
-  const problem = h("p", { class: "problem", role: "alert" });
-  const submit = h("button", { type: "submit", class: danger ? "primary danger" : "primary" }, verb);
+/**
+ * `fields` are as for `field`, and may `read` their text. The body is `fixed` and what they hold, in any `shape`.
+ * With `questioned`, a far price has to be confirmed. A `preview` has a `verb`, an `element`, and a way to `show` there
+ * what the route's preview answers, which comes before the action. `outcome` words the answer.
+ */
+export function confirmAction({ title, text, verb, path, fields = [], fixed = {}, shape, danger, wide, ...more }) {
+  const { questioned, preview, details, outcome = () => `Done: ${title}`, onDone } = more;
+  const sender = new Sender(verb, danger);
+
+  function startOver() {
+    if (preview) preview.element.hidden = true;
+    sender.offer(preview?.verb ?? verb);
+  }
+
+  async function showPreview(route, body) {
+    const answer = await sender.attempt(() => post(`${route}/preview`, body));
+    if (!answer) return;
+    preview.show(answer);
+    preview.element.hidden = false;
+    sender.offer(verb, answer.doubts);
+    dialog.scrollTop = dialog.scrollHeight;
+    preview.element.focus({ preventScroll: true }); // so that a second Enter does not confirm it unread
+  }
 
   async function send(values) {
     for (const { name, type, read = type === "number" ? Number : String } of fields) {
       if (name in values) values[name] = read(values[name]);
     }
-    const body = { ...fixed, ...values };
-    submit.disabled = true;
-    try {
-      const { warning } = await post(typeof path === "string" ? path : path(body), shape?.(body) ?? body);
-      dialog.close();
-      notify(warning ?? `Done: ${title}`, Boolean(warning));
-      onDone?.();
-      dispatchEvent(new Event("acted"));
-    } catch (error) {
-      setText(problem, sentence(error.message));
-      submit.disabled = false;
-    }
+    const given = { ...fixed, ...values };
+    const [route, body] = [typeof path === "string" ? path : path(given), shape?.(given) ?? given];
+    if (preview?.element.hidden) return showPreview(route, body);
+    const answer = await sender.act({
+      title,
+      path: route,
+      body: questioned ? { ...body, if_far: sender.ifFar } : body,
+    });
+    if (!answer) return;
+    dialog.close();
+    announce(outcome(answer), sender.news(answer));
+    onDone?.();
   }
 
   const back = button("Back", () => dialog.close());
   const content = [
     h("p", {}, text),
+    details,
     ...[...fields, REASON].map(field),
-    problem,
-    h("div", { class: "buttons" }, back, submit),
+    preview?.element,
+    sender.question,
+    sender.problem,
+    h("div", { class: "buttons" }, back, sender.submit),
   ];
-  const dialog = openDialog(title, wide && "paired", send, content);
+  const dialog = openDialog(title, [wide && "paired", preview && "previewed"].filter(Boolean).join(" "), send, content);
+  dialog.addEventListener("input", ({ target }) => target.name === REASON.name || startOver());
+  startOver();
 }

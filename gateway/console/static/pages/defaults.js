@@ -1,52 +1,12 @@
 import { follower, pathOf } from "../lib/api.js";
-import {
-  ACCOUNT,
-  cash,
-  choices,
-  DECIMAL,
-  EUROS,
-  extra,
-  GROUP,
-  GROUPS,
-  isZero,
-  MEMBER,
-  MEMBER_CLASS,
-  rowActions,
-  signed,
-  STATE,
-} from "../lib/clearing.js";
-import { facts, field, form, h, panel, setText } from "../lib/dom.js";
-import { number, sentence } from "../lib/format.js";
+import { ACCOUNT, cash, GROUP, MEMBER, MEMBER_CLASS, rowActions, signed, STATE } from "../lib/clearing.js";
+import { h, panel } from "../lib/dom.js";
+import { number } from "../lib/format.js";
 import { listPanel } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
+import { claimsPanel } from "./defaults/claims.js";
 import { replenish, STEPS } from "./defaults/steps.js";
-
-const USUAL_MOVE = "-10";
-
-function share({ used, available }) {
-  if (isZero(used)) return 0;
-  return available === null ? 100 : (100 * used) / available;
-}
-
-const LAYERS = [
-  column(
-    "Layer",
-    (row) => sentence(row.layer),
-    "",
-    (row) => (isZero(row.used) ? "quiet" : "strong"),
-  ),
-  extra(GROUP),
-  column("Of", (row) => `${row.owner} ${row.account}`.trim(), "quiet extra"),
-  column("Available", (row) => number(row.available) || "No limit", "number amount extra"),
-  column(
-    "Spent",
-    () => "",
-    "wide extra",
-    (row) => (row.available === null ? "" : "meter"),
-  ),
-  cash("Used", (row) => row.used, "strong"),
-  cash("Still to meet", (row) => row.left, "quiet minor"),
-];
+import { USUAL_MOVE, waterfallPanel } from "./defaults/waterfall.js";
 
 const RESOURCES = [
   { ...GROUP, kind: "strong" },
@@ -60,51 +20,6 @@ const RESOURCES = [
 ];
 
 const isSpent = (row) => row.house_guarantee !== row.house_guarantee_whole;
-
-function waterfallPanel(onAsk) {
-  const [title, banner] = [h("span", {}, "What if"), h("p", { class: "banner", hidden: true })];
-  const layers = new Table({
-    label: "Waterfall",
-    columns: LAYERS,
-    empty: "Nothing would be lost, and nothing is deposited",
-    decorate: (line, row) => line.style.setProperty("--share", `${share(row)}%`),
-  });
-  const totals = facts(
-    {
-      "Loss to meet": (each) => number(each.loss),
-      "From other members' fund": (each) => number(each.mutualised),
-      "Returned to the member": (each) => number(each.to_member),
-    },
-    "totals",
-  );
-  const scenario = form(
-    "filters",
-    ({ costs, ...query }) => onAsk({ ...query, costs: costs && EUROS.read(costs) }),
-    field({
-      label: "Price move (%)",
-      name: "move",
-      ...DECIMAL,
-      value: USUAL_MOVE,
-      title: "Such as -10",
-      pattern: "-?\\d\\d?(\\.\\d{1,6})?|\\d{3}",
-    }),
-    field({ label: "Costs (euros)", name: "costs", ...EUROS, placeholder: "0" }),
-    field({ label: "Costs fall in", name: "costs_group", options: choices(GROUPS) }),
-    h("button", { type: "submit", class: "primary" }, "Work out"),
-  );
-  return {
-    element: panel(title, null, banner, scenario, totals.element, layers.element),
-    show(waterfall, declared) {
-      const { member, settled } = waterfall;
-      const asked = declared ? `If ${member} were closed out now` : `If ${member} defaulted now`;
-      setText(title, settled ? `How the default of ${member} was met` : asked);
-      setText(banner, declared && `Declared in default on ${declared.declared}: ${declared.reason}`);
-      [banner.hidden, scenario.hidden] = [!declared, settled];
-      totals.show(waterfall);
-      layers.show(waterfall.layers);
-    },
-  };
-}
 
 function create(parameters) {
   let [scenario, declared] = [{ move: USUAL_MOVE }, []];
@@ -125,9 +40,10 @@ function create(parameters) {
         (row) => (row.overdue ? "bad" : ""),
       ),
     ],
-    tools: steps.buttons,
     onSelect: follow,
   });
+  members.element.append(h("footer", { class: "action wrapping" }, steps.buttons));
+  const claims = claimsPanel();
   const waterfall = waterfallPanel((asked) => follow((scenario = asked)));
   const results = new Table({
     label: "Result of closing out",
@@ -171,10 +87,12 @@ function create(parameters) {
       waterfall.element,
       panel("Result of closing out", null, results.element),
       panel("Shared resources", replenishing.buttons, resources.element),
+      claims.element,
     ],
     async refresh() {
       await Promise.all([
         members.refresh(),
+        claims.refresh(),
         followDefaults("/api/defaults"),
         followResources("/api/default-resources"),
       ]);

@@ -18,7 +18,7 @@ const DAYS = [
   column("Positions", (row) => number(row.positions), "number"),
   cash("Paid in", (row) => row.paid_in),
   cash("Paid out", (row) => row.paid_out),
-  signed("Outside", (row) => row.outside, "minor"),
+  signed("Outside", (row) => row.outside),
   cash("Called", (row) => row.called),
   column("Waiting", (row) => count(row.waiting.length), "number warning"),
 ];
@@ -39,28 +39,47 @@ const CHECKS = [
   ),
 ];
 
+const lack = ({ need, subject, text }) => ({
+  subject: need === "delivery" ? `Fail ${subject}` : subject,
+  text: sentence(text),
+  tone: need === "price" ? "warning" : "bad",
+});
+
+/** What the run needs, and then the other underlyings without a price. */
+function missing({ lacks, unpriced }) {
+  const others = unpriced.filter((code) => !lacks.some((each) => each.subject === code));
+  const rest = others.map((subject) => ({ subject, text: "No price has been entered today", tone: "warning" }));
+  return [...lacks.map(lack), ...rest];
+}
+
 const checks = (state) => [
+  ...missing(state),
   ...state.expiring.map(({ symbol, expiry, open_interest: contracts, overdue }) => ({
     subject: symbol,
-    text:
-      `${number(contracts)} open. ` +
-      (overdue ? `It expired on ${expiry}, and waits for a final price or a decision` : "It expires today"),
+    text: `${number(contracts)} open. ${overdue ? `It expired on ${expiry}, and is not settled yet` : "It expires today"}`,
     tone: overdue ? "bad" : "accent",
   })),
-  ...state.unpriced.map((subject) => ({ subject, text: "No price has been entered today", tone: "warning" })),
   ...state.files_due.map((subject) => ({ subject, text: "Its statement files are not written yet", tone: "warning" })),
 ];
 
-const run = ({ today, unpriced }) =>
+function run(state) {
+  const [lacks, table] = [missing(state), new Table({ label: "What is missing", columns: CHECKS })];
+  table.show(lacks);
   confirmAction({
     path: "/api/end-of-day",
-    title: `Run the end of ${today}`,
+    title: `Run the end of ${state.today}`,
     text:
-      "It fixes the settlement prices, settles expiries, and sends statements and margin calls. It runs once, and cannot be undone." +
-      (unpriced.length ? ` No price has been entered today for ${unpriced.join(", ")}.` : ""),
-    verb: "Run",
+      "It fixes the settlement prices, settles expiries, and sends statements and margin calls. It runs once, and " +
+      "cannot be undone. " +
+      (lacks.length
+        ? "What it lacks is below. Whatever has to wait for a price is done once that is entered."
+        : "Nothing is missing."),
+    details: lacks.length > 0 && h("div", { class: "preview" }, table.element),
+    verb: state.lacks.length ? "Run anyway" : "Run",
     danger: true,
+    wide: true,
   });
+}
 
 function create() {
   let [state, query] = [null, {}];

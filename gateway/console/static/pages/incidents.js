@@ -1,8 +1,9 @@
 import { get, pathOf } from "../lib/api.js";
-import { confirmAction, listOf, notify, timeToday } from "../lib/dialog.js";
+import { confirmAction, listOf, timeToday } from "../lib/dialog.js";
 import { action, dayPicker, go, h } from "../lib/dom.js";
 import { number, price, sentence, time } from "../lib/format.js";
 import { inUse, listPanel } from "../lib/lists.js";
+import { notify } from "../lib/notices.js";
 import { column } from "../lib/table.js";
 
 const opinion = ({ member, bid, offer }) => `${member} ${bid ? `${price(bid)} / ${price(offer)}` : "has not quoted"}`;

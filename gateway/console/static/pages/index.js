@@ -14,6 +14,7 @@ import incidents from "./incidents.js";
 import margin from "./margin.js";
 import market from "./market.js";
 import messages from "./messages.js";
+import payments from "./payments.js";
 import pending from "./pending.js";
 import positions from "./positions.js";
 import prices from "./prices.js";
@@ -30,6 +31,7 @@ export const PAGES = [
   margin,
   prices,
   endOfDay,
+  payments,
   defaults,
   desk,
   auctions,

@@ -1,37 +1,21 @@
-import {
-  ACCOUNT,
-  cash,
-  choices,
-  EUROS,
-  extra,
-  GROUP,
-  GROUPS,
-  holderFields,
-  isZero,
-  label,
-  MEMBER,
-  MEMBER_CLASS,
-  rowActions,
-  signed,
-  STATE,
-} from "../lib/clearing.js";
-import { confirmAction } from "../lib/dialog.js";
+import { ACCOUNT, cash, GROUP, isZero, label, MEMBER, rowActions, signed, STATE } from "../lib/clearing.js";
 import { action, button, go, h, setText } from "../lib/dom.js";
 import { dayAndTime, number } from "../lib/format.js";
 import { listPanel } from "../lib/lists.js";
 import { column } from "../lib/table.js";
+import { callMargin, demand, deposit, release } from "./margin/actions.js";
+import { clearedMembers } from "./margin/cleared.js";
 
-const PURPOSES = ["position", "individual", "default-fund", "extraordinary", "other"];
-const PURPOSE = column("Purpose", (row) => label(row.purpose));
+const PURPOSE = column("Purpose", (row) => label(row.purpose), "text");
 
 const MEMBERS = [
   MEMBER,
   column("Name", (row) => row.name, "wide quiet extra"),
-  extra(MEMBER_CLASS),
-  column("Clears through", (row) => row.clearers.join(", "), "quiet extra"),
   STATE,
   column("Risk limit", (row) => number(row.risk_limit) || "None", "number amount quiet extra"),
-  cash("Uncovered margin", (row) => row.uncovered),
+  cash("Cash owed", (row) => row.cash_owed, "extra"),
+  cash("Uncovered", (row) => row.uncovered),
+  cash("With orders", (row) => row.with_orders, "extra"),
   cash("Over the limit", (row) => row.excess, "bad extra"),
   cash(
     "Call",
@@ -40,16 +24,16 @@ const MEMBERS = [
     (row) => (row.overdue ? "bad" : ""),
   ),
   column(
-    "Due",
+    "First due",
     (row) => (row.overdue ? "Overdue" : dayAndTime(row.call_due)),
-    "",
-    (row) => (row.overdue ? "state bad" : "quiet"),
+    "text",
+    (row) => (row.overdue ? "bad strong" : "quiet"),
   ),
 ];
 
 const MARGINS = [
   ACCOUNT,
-  column("Kind", (row) => label(row.account_kind), "quiet minor"),
+  column("Kind", (row) => label(row.account_kind), "quiet extra"),
   column("Clearer", (row) => row.clearer, "quiet extra"),
   { ...GROUP, kind: "wide quiet" },
   cash("Worst scenario", (row) => row.scan, "extra"),
@@ -57,6 +41,7 @@ const MARGINS = [
   cash("− Offsets", (row) => row.offsets, "extra"),
   signed("− Value", (row) => row.value, "extra"),
   column("Required", (row) => number(row.required), "number amount strong"),
+  cash("With orders", (row) => row.with_orders, "quiet extra"),
   cash("Collateral", (row) => row.collateral),
   cash("Uncovered", (row) => row.uncovered, "warning"),
 ];
@@ -67,7 +52,8 @@ const GUARANTEES = [
   GROUP,
   cash("Required", (row) => row.required),
   cash("Collateral", (row) => row.value),
-  cash("Lacking", (row) => row.lacking, "warning"),
+  cash("Other covers", (row) => row.covered_by_other, "quiet"),
+  cash("Lacking", (row) => row.short, "warning"),
 ];
 
 const COLLATERAL = [
@@ -76,63 +62,13 @@ const COLLATERAL = [
   GROUP,
   column("Asset", (row) => row.asset),
   column("Quantity", (row) => number(row.quantity), "number"),
-  column("Haircut", (row) => row.haircut && `${row.haircut}%`, "number quiet minor"),
+  column("Haircut", (row) => row.haircut && `${row.haircut}%`, "number quiet extra"),
   cash("Value", (row) => row.value),
 ];
 
-const deposit = (row) =>
-  confirmAction({
-    path: "/api/collateral/deposit",
-    title: "Record a deposit",
-    text: "The asset is EUR, bank-guarantee, a bond's symbol or a stock's code. Only position margin has an account.",
-    verb: "Record",
-    wide: true,
-    fields: [
-      ...holderFields(row),
-      { label: "Purpose", name: "purpose", options: choices(PURPOSES), value: row.purpose },
-      {
-        label: "Group",
-        name: "group",
-        options: [...choices(GROUPS), ["", "All (other guarantees)"]],
-        value: row.group,
-      },
-      { label: "Asset", name: "asset", required: true, value: "EUR" },
-      {
-        label: "Euros, nominal or shares",
-        name: "quantity",
-        ...EUROS,
-        required: true,
-        value: isZero(row.lacking) ? "" : row.lacking,
-      },
-    ],
-  });
-
-const release = ({ member, account, purpose, group, asset, quantity }) =>
-  confirmAction({
-    path: "/api/collateral/release",
-    title: `Release ${asset} to ${member}`,
-    text: `It has ${number(quantity)} here. A release that would leave a guarantee short is refused.`,
-    verb: "Release",
-    fixed: { member, account, purpose, group, asset },
-    fields: [{ label: "Euros, nominal or shares", name: "quantity", ...EUROS, required: true }],
-  });
-
-const demand = (member) =>
-  confirmAction({
-    path: "/api/guarantees/extraordinary",
-    title: "Demand an extraordinary guarantee",
-    text: "It is due in an hour. The amount replaces the last one, and 0 lifts it.",
-    verb: "Demand",
-    fields: [
-      { label: "Clearing member", name: "member", placeholder: "All of the group", value: member },
-      { label: "Group", name: "group", options: choices(GROUPS) },
-      { label: "Euros", name: "amount", ...EUROS, required: true },
-    ],
-  });
-
-function create() {
+function create(parameters) {
   let member = "";
-  const notes = [0, 1, 2].map(() => h("span", { class: "note" }));
+  const notes = [0, 1, 2, 3].map(() => h("span", { class: "note" }));
   const everyone = button("All members", () => narrowTo(""));
   const members = listPanel({
     label: "Members",
@@ -140,7 +76,7 @@ function create() {
     key: (row) => row.code,
     empty: "No member is configured",
     columns: MEMBERS,
-    tools: everyone,
+    tools: [everyone, action("Call margin now", () => callMargin(member))],
     onSelect: (row) => narrowTo(row.code),
     onOpen: (row) => go("positions", { member: row.code }),
   });
@@ -152,7 +88,7 @@ function create() {
     tools: notes[0],
   });
   const potOf = (row) => [row.member, row.account, row.purpose, row.group, row.asset].join();
-  const covering = rowActions(() => guarantees.table.selected, [["Cover", deposit, (row) => !isZero(row.lacking)]]);
+  const covering = rowActions(() => guarantees.table.selected, [["Cover", deposit, (row) => !isZero(row.short)]]);
   const guarantees = listPanel({
     label: "Guarantees",
     path: "/api/guarantees",
@@ -172,8 +108,9 @@ function create() {
     tools: [notes[2], ...releasing.buttons, action("Deposit", () => deposit({ member }))],
     onSelect: releasing.offer,
   });
-  const details = [margins, guarantees, collateral];
-  const offer = () => [covering, releasing].forEach((each) => each.offer());
+  const cleared = clearedMembers(notes[3]);
+  const details = [margins, guarantees, collateral, cleared];
+  const offer = () => [covering, releasing, cleared].forEach((each) => each.offer());
 
   function narrowTo(code) {
     member = code;
@@ -187,7 +124,11 @@ function create() {
   const lists = [members, ...details];
   return {
     parts: lists.map((list) => list.element),
-    refresh: () => Promise.all(lists.map((list) => list.refresh())).then(offer),
+    async refresh() {
+      await Promise.all(lists.map((list) => list.refresh())).then(offer);
+      members.table.select(parameters.member);
+      delete parameters.member;
+    },
   };
 }
 

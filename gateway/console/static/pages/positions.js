@@ -1,30 +1,31 @@
-import { pathOf } from "../lib/api.js";
 import {
   ACCOUNT,
   accountOf,
-  DECIMAL,
-  holderFields,
+  holdOf,
   label,
-  onUnderlying,
+  ofPosition,
+  positionKey,
   rowActions,
-  signed,
+  SYMBOL,
   TAKER_FIELDS,
   WHOLE,
   yesOrNo,
 } from "../lib/clearing.js";
 import { confirmAction } from "../lib/dialog.js";
-import { action, field, form, h } from "../lib/dom.js";
+import { field, form, h } from "../lib/dom.js";
 import { count, number, points } from "../lib/format.js";
 import { listPanel } from "../lib/lists.js";
 import { column, SIDE } from "../lib/table.js";
+import { deliveries, fails } from "./positions/deliveries.js";
 
-const SYMBOL = column("Symbol", (row) => row.symbol, "strong");
-const holdOf = (row) => (row.hold.startsWith("F") ? `Fail ${row.hold}` : label(row.hold));
-const terms = (row) => [row.value_date && `Value ${row.value_date}`, holdOf(row)].filter(Boolean).join(", ");
+const terms = (row) =>
+  [row.value_date && `Value ${row.value_date}`, row.series && `from ${row.series}`, holdOf(row)]
+    .filter(Boolean)
+    .join(", ");
 
 const POSITIONS = [
   ACCOUNT,
-  column("Kind", (row) => label(row.account_kind), "quiet minor"),
+  column("Kind", (row) => label(row.account_kind), "quiet extra"),
   column("Clearer", (row) => row.clearer, "quiet extra"),
   SYMBOL,
   column("Long", (row) => count(row.long), "number amount bid extra"),
@@ -33,20 +34,18 @@ const POSITIONS = [
   column("At the start", (row) => count(row.start_long - row.start_short), "number amount quiet"),
   column("Bought", (row) => count(row.bought), "number amount quiet"),
   column("Sold", (row) => count(row.sold), "number amount quiet"),
-  column("Settlement price", (row) => points(row.price), "number amount"),
+  column("Live price", (row) => points(row.price), "number amount"),
   column("Delivery", terms, "wide quiet"),
 ];
-
-const ofPosition = ({ member, account, symbol }) => ({ member, account, symbol });
 
 const transfer = (row) =>
   confirmAction({
     path: "/api/positions/transfer",
     title: `Transfer ${row.symbol}`,
-    text: `${accountOf(row)} is ${number(row.long)} long and ${number(row.short)} short. What a future has gained so far stays behind.`,
+    text: `${accountOf(row)} is ${number(row.long)} long and ${number(row.short)} short. What moves takes its cost and its instructions along.`,
     verb: "Transfer",
     wide: true,
-    fixed: { ...ofPosition(row), value_date: row.value_date },
+    fixed: { ...ofPosition(row), value_date: row.value_date, series: row.series },
     fields: [
       { label: "Long", name: "long", ...WHOLE, value: row.long },
       { label: "Short", name: "short", ...WHOLE, value: row.short },
@@ -70,55 +69,12 @@ const instruct = (row) =>
     title: `Instruction for ${row.symbol}`,
     text: `${accountOf(row)} holds ${number(row.long)}. This replaces its last such instruction, and 0 withdraws it.`,
     verb: "Instruct",
+    questioned: true,
     fixed: ofPosition(row),
     fields: [
       { label: "Instruction", name: "abandon", ...yesOrNo("Exercise", "Do not exercise at expiry") },
       { label: "Contracts", name: "quantity", ...WHOLE, required: true, value: row.long },
     ],
-  });
-
-const notify = () =>
-  confirmAction({
-    path: "/api/delivery-notices",
-    title: "Notify a Bono 10 delivery",
-    text: "A seller chooses a bond for some of its contracts. The others deliver the cheapest.",
-    verb: "Notify",
-    wide: true,
-    fields: [
-      ...holderFields(),
-      { label: "Future", name: "symbol", required: true },
-      { label: "Bond", name: "bond", required: true },
-      { label: "Contracts", name: "quantity", ...WHOLE, required: true },
-    ],
-  });
-
-const reportFail = (row) =>
-  confirmAction({
-    path: "/api/fails",
-    title: `Report a fail in ${row.symbol}`,
-    text: `${accountOf(row)} lacks the ${row.side === "sell" ? "securities" : "cash"} today. It pays for each day's delay.`,
-    verb: "Report fail",
-    danger: true,
-    fixed: { ...ofPosition(row), group: row.group, side: row.side },
-    fields: [{ label: "Quantity", name: "quantity", ...WHOLE, required: true, value: row.quantity }],
-  });
-
-const settleInCash = ({ symbol }) =>
-  onUnderlying(symbol, "settle-in-cash", {
-    title: `Settle ${symbol} in cash`,
-    text: "Every postponed delivery of this stock ends in a payment. This cannot be undone.",
-    verb: "Settle",
-    danger: true,
-    fields: [{ label: "Price", name: "price", ...DECIMAL, required: true }],
-  });
-
-const endFail = (row) =>
-  confirmAction({
-    path: pathOf`/api/fails/${row.id}/end`,
-    title: `End fail ${row.id}`,
-    text: `From ${row.buy_in_from}, the clearing house may ${row.side === "sell" ? "buy the securities in" : "sell the securities"} at the member's cost.`,
-    verb: "End fail",
-    fields: [{ label: "Price of the buy-in or sale", name: "price", ...DECIMAL, placeholder: "None: it has settled" }],
   });
 
 function positions(parameters) {
@@ -127,80 +83,36 @@ function positions(parameters) {
     [
       ["Exercise", instruct, (row) => row.is_option && row.long],
       ["Net down", netDown, (row) => row.long && row.short && !row.value_date],
-      ["Transfer", transfer, (row) => (row.long || row.short) && !row.hold],
+      ["Transfer", transfer, (row) => row.member && (row.long || row.short) && ["", "postponed"].includes(row.hold)],
     ],
   );
   const list = listPanel({
     label: "Positions",
     path: "/api/positions",
-    key: (row) => [row.member, row.account, row.symbol, row.group, row.value_date, row.hold].join(),
+    key: positionKey,
     empty: "No positions",
     columns: POSITIONS,
     tools: actions.buttons,
     onSelect: actions.offer,
   });
+
+  function search(query) {
+    list.table.options.empty = Object.values(query).some(Boolean) ? "No position matches" : "No positions";
+    return list.filter(query).then(actions.offer);
+  }
+
   const { member, account, symbol } = parameters;
-  list.query = { member, account, symbol };
+  search({ member, account, search: symbol });
   list.table.element.before(
     form(
       "filters",
-      (query) => list.filter(query).then(actions.offer),
+      search,
       field({ label: "Member", name: "member", value: member }),
       field({ label: "Account", name: "account", value: account }),
-      field({ label: "Symbol", name: "symbol", type: "search", value: symbol, class: "long" }),
+      field({ label: "Symbol", name: "search", type: "search", value: symbol, class: "long" }),
       h("button", { type: "submit", class: "primary" }, "Search"),
     ),
   );
-  return { element: list.element, refresh: () => list.refresh().then(actions.offer) };
-}
-
-function deliveries(today) {
-  const actions = rowActions(
-    () => list.table.selected,
-    [
-      ["Report fail", reportFail, (row) => row.side && !row.hold && row.value_date === today(), "danger"],
-      ["Settle in cash", settleInCash, (row) => row.hold === "postponed", "danger"],
-    ],
-  );
-  const list = listPanel({
-    label: "Deliveries",
-    path: "/api/deliveries",
-    key: (row) => [row.member, row.account, row.symbol, row.group, row.value_date, row.hold].join(),
-    empty: "No shares or bonds are to be delivered",
-    columns: [
-      column("Value date", (row) => row.value_date, "quiet"),
-      ACCOUNT,
-      SYMBOL,
-      { ...SIDE, value: (row) => label(row.side) },
-      column("Quantity", (row) => count(row.quantity), "number"),
-      signed("Cash", (row) => row.cash),
-      column("Held", holdOf, "wide warning"),
-    ],
-    tools: [...actions.buttons, action("Bono 10 notice", notify)],
-    onSelect: actions.offer,
-  });
-  return { element: list.element, refresh: () => list.refresh().then(actions.offer) };
-}
-
-function fails() {
-  const actions = rowActions(() => list.table.selected, [["End fail", endFail]]);
-  const list = listPanel({
-    label: "Fails",
-    path: "/api/fails",
-    key: (row) => row.id,
-    empty: "No delivery has failed",
-    columns: [
-      column("Fail", (row) => row.id, "quiet"),
-      ACCOUNT,
-      SYMBOL,
-      column("Lacks", (row) => (row.side === "sell" ? "Securities" : "Cash")),
-      column("Quantity", (row) => number(row.quantity), "number"),
-      column("Due on", (row) => row.value_date, "quiet"),
-      column("Buy-in from", (row) => row.buy_in_from, "wide"),
-    ],
-    tools: actions.buttons,
-    onSelect: actions.offer,
-  });
   return { element: list.element, refresh: () => list.refresh().then(actions.offer) };
 }
 

@@ -1,27 +1,21 @@
-import { follower, pathOf } from "../lib/api.js";
-import { choices, DATE, DECIMAL, label, onUnderlying, rowActions, searchBox, WHOLE } from "../lib/clearing.js";
-import { confirmAction, timeToday } from "../lib/dialog.js";
-import { action, button, DAY, go, h, panel, setText } from "../lib/dom.js";
-import { contract, count, number, points, price, time } from "../lib/format.js";
+import { label, onUnderlying, rowActions, searchBox } from "../lib/clearing.js";
+import { action, button, go, h, panel } from "../lib/dom.js";
+import { contract, count, dayAndTime, number, points, time } from "../lib/format.js";
 import { listPanel } from "../lib/lists.js";
 import { column, Table } from "../lib/table.js";
 import { announceAction, corporateActions } from "./prices/actions.js";
+import { basketPanel } from "./prices/basket.js";
+import { correctPrice, KINDS, priceSeries, priceUnderlying } from "./prices/entry.js";
 import { importPrices } from "./prices/import.js";
+import { listSeries } from "./prices/listing.js";
 import { disruptionPanel, estimateHours } from "./prices/power.js";
-
-const KINDS = {
-  index: ["close", "last", "volatility"],
-  stock: ["close", "last", "volatility", "dividend"],
-  "dividend-index": ["close", "last"],
-  power: ["hour"],
-};
 
 function freshness(row) {
   const hours = Object.keys(row.hours_today).length;
   if (hours) return `${hours} of today's hours`;
-  if (row.last_time?.slice(0, 10) > (row.closed_on ?? ""))
-    return `Last, ${row.priced_today ? time(row.last_time) : row.last_time.slice(0, 10)}`;
-  return row.closed_on ? `Close, ${row.closed_on}` : row.price && "Configured";
+  const { price_source: source, priced_on: day } = row;
+  if (source === "adjusted") return `Adjusted, from ${row.closed_on === day ? `${points(row.close)} of ` : ""}${day}`;
+  return [label(source), source === "last" && row.priced_today ? time(row.last_time) : day].filter(Boolean).join(", ");
 }
 
 const UNDERLYINGS = [
@@ -29,6 +23,7 @@ const UNDERLYINGS = [
   column("Name", (row) => row.name, "wide quiet extra"),
   column("Price", (row) => points(row.price), "number price"),
   column("As of", freshness, "", (row) => (row.priced_today ? "" : "quiet")),
+  column("Live price", (row) => points(row.live_price), "number price strong"),
   column("Volatility", (row) => row.volatility && `${row.volatility}%`, "number quiet"),
   column("", (row) => (row.suspended ? "Suspended" : row.listing_stopped ? "No new series" : ""), "warning"),
 ];
@@ -51,105 +46,42 @@ function terms(row) {
 
 const SERIES = [
   column("Symbol", (row) => row.symbol, "strong"),
-  column("Contract", (row) => (row.underlying ? contract(row) : "Debt"), "minor"),
+  column("Contract", (row) => (row.underlying ? contract(row) : "Debt"), "text"),
   column("Terms", terms, "wide quiet extra"),
   column("Expiry", (row) => row.expiry, "quiet"),
-  column("Size", (row) => number(row.multiplier), "number quiet minor"),
-  column("Settlement", (row) => points(row.settlement_price), "number price strong"),
-  column("Source", (row) => label(row.source), "quiet"),
+  column("Size", (row) => number(row.multiplier), "number quiet"),
+  column("Live price", (row) => points(row.live_price), "number price strong"),
+  column("Settlement", (row) => points(row.settlement_price), "number price"),
+  column("Source", (row) => label(row.source), "quiet text"),
   column("Entered", (row) => points(row.given_price ?? row.provisional_price), "number price accent"),
   column("Volume", (row) => count(row.volume), "number"),
   column("Open interest", (row) => count(row.open_interest), "number"),
 ];
 
-const BASKET = [
-  column("Bond", (row) => row.symbol, "strong"),
-  column("Coupon", (row) => `${row.coupon}%`, "number quiet minor"),
-  column("Maturity", (row) => row.maturity_date, "quiet"),
-  column("Factor", (row) => price(row.conversion_factor), "number"),
-  column("Price", (row) => points(row.price), "number"),
-  column("Implies", (row) => price(row.implied_price), "number"),
-  column("", (row) => (row.cheapest ? "Cheapest" : ""), "accent"),
+const DIVIDENDS = [
+  column("Stock", (row) => row.code, "strong"),
+  column("Ex-date", (row) => row.day, "wide"),
+  column("Euros a share", (row) => points(row.amount), "number"),
 ];
 
-const onePrice = (symbol) => ({
-  path: "/api/prices",
-  verb: "Enter",
-  shape: ({ reason, ...entry }) => ({ reason, prices: [{ symbol, ...entry }] }),
-});
+const dividendsOf = ({ code, dividends }) =>
+  Object.entries(dividends)
+    .map(([day, amount]) => ({ code, day, amount }))
+    .reverse();
 
-const priceUnderlying = ({ code, kind }, now) =>
-  confirmAction({
-    ...onePrice(code),
-    title: `Enter a price of ${code}`,
-    text:
-      kind === "power"
-        ? "In euros a MWh, for one hour of the day-ahead market."
-        : "A volatility is in percent, and the date of a dividend is its ex-date.",
-    wide: true,
-    fields: [
-      { label: "Kind", name: "kind", options: choices(KINDS[kind]) },
-      { label: "Price", name: "price", ...DECIMAL, required: true },
-      { label: "Date", name: "date", ...DAY },
-      kind === "power"
-        ? { label: "Hour", name: "hour", ...WHOLE, min: 1, max: 25, required: true }
-        : { label: "Time of a last price", name: "time", ...timeToday(now), placeholder: "Now" },
-    ],
-  });
-
-const priceSeries = ({ symbol, product, settlement_price: last }) =>
-  confirmAction({
-    ...onePrice(symbol),
-    title: `Set the price of ${symbol}`,
-    text: "Today's end of day takes it in place of the market's. On the last day of a series, it is the final price.",
-    fixed: { kind: "settlement" },
-    fields: [
-      ...(product === "SWAP" ? [{ label: "Kind", name: "kind", options: choices(["settlement", "provisional"]) }] : []),
-      { label: "Price", name: "price", ...DECIMAL, required: true, placeholder: last },
-    ],
-  });
-
-const usualOr = (no, yes) => ({
-  options: [
-    ["", "The usual"],
-    ["no", no],
-    ["yes", yes],
+const CORRECTIONS = {
+  label: "Corrections",
+  path: "/api/price-corrections",
+  empty: "No price has been corrected in 31 days",
+  columns: [
+    column("Made at", (row) => dayAndTime(row.time), "quiet"),
+    column("Symbol", (row) => row.symbol, "strong"),
+    column("Price of", (row) => row.day),
+    column("Source", (row) => label(row.source), "wide quiet"),
+    column("Was", (row) => points(row.before) || "Missing", "number quiet"),
+    column("Now", (row) => points(row.price), "number"),
   ],
-  read: (text) => text === "yes",
-});
-
-function listSeries({ code, kind }) {
-  const products = { power: ["future", "swap"], index: ["future", "call", "put"], stock: ["future", "call", "put"] }[
-    kind
-  ] ?? ["future"];
-  const power = [
-    { label: "Load", name: "load", options: choices(["base", "peak"]) },
-    { label: "First day of delivery", name: "delivery_start", ...DATE, required: true },
-    { label: "Last day of delivery", name: "delivery_end", ...DATE, required: true },
-  ];
-  const stock = [
-    { label: "Style", name: "american", ...usualOr("European", "American") },
-    { label: "Settlement", name: "physical", ...usualOr("In cash", "By delivery") },
-  ];
-  const financial = [
-    { label: "Expiry", name: "expiry", ...DATE, required: true },
-    { label: "Strike", name: "strike", ...DECIMAL, placeholder: "Of an option" },
-    { label: "Multiplier", name: "multiplier", ...WHOLE, placeholder: "The usual" },
-    ...(kind === "stock" ? stock : []),
-  ];
-  confirmAction({
-    path: "/api/series",
-    title: `List a series on ${code}`,
-    text: "One with a non-standard expiry or strike has no book: members agree its trades, and report them.",
-    verb: "List",
-    wide: true,
-    fixed: { underlying: code },
-    fields: [
-      { label: "Product", name: "product", options: products.map((name) => [name.toUpperCase(), label(name)]) },
-      ...(kind === "power" ? power : financial),
-    ],
-  });
-}
+};
 
 const change = (route, verb, text, danger) => (row) =>
   onUnderlying(row.code, route, { title: `${verb}: ${row.code}`, text, verb, danger });
@@ -195,38 +127,21 @@ const underlyingActions = (now) => [
   ],
 ];
 
-/** Of the selected Bono 10 future, or else of the nearest. */
-function basketPanel() {
-  let [chosen, nearest] = [null, null];
-  const [table, note] = [
-    new Table({ label: "Bono 10 basket", columns: BASKET, empty: "No bond can be delivered" }),
-    h("span", { class: "note" }),
-  ];
-  const followBasket = follower((bonds) => table.show(bonds));
-  const followNearest = follower(({ rows }) => (nearest = rows[0]?.symbol));
-  return {
-    element: panel("Bono 10 basket", note, table.element),
-    choose: (symbol) => (chosen = symbol),
-    async refresh(underlyings) {
-      const notional = underlyings.find((each) => each.kind === "notional-bond");
-      if (notional && !chosen) await followNearest("/api/series", { underlying: notional.code, limit: 1 });
-      const symbol = chosen ?? nearest;
-      setText(note, symbol);
-      await (symbol ? followBasket(pathOf`/api/series/${symbol}/basket`) : table.show([]));
-    },
-  };
-}
-
 function create(_, status) {
   const query = { underlying: "", search: "" };
   const [basket, actions, disruption] = [basketPanel(), corporateActions(), disruptionPanel()];
+  const corrections = listPanel(CORRECTIONS);
+  const dividends = new Table({ label: "Dividends", columns: DIVIDENDS, empty: "None has been entered" });
   const ofUnderlying = rowActions(
     () => underlyings.table.selected,
     underlyingActions(() => status.now),
   );
   const ofSeries = rowActions(
     () => series.table.selected,
-    [["Set price", priceSeries, (row) => row.source !== "final"]],
+    [
+      ["Set price", priceSeries, (row) => row.source !== "final" && row.settled_on !== status.now?.slice(0, 10)],
+      ["Correct price", correctPrice, (row) => row.settled_on && row.source !== "adjusted"],
+    ],
   );
   const everything = button("All underlyings", () => narrow({ underlying: "" }));
   const underlyings = listPanel({
@@ -256,6 +171,9 @@ function create(_, status) {
   function offer() {
     for (const each of [ofUnderlying, ofSeries]) each.offer();
     everything.hidden = footer.hidden = !query.underlying;
+    dividends.show(
+      underlyings.table.rows.filter((row) => ["", row.code].includes(query.underlying)).flatMap(dividendsOf),
+    );
     basket.choose(deliversBonds(series.table.selected) ? series.table.selected.symbol : null);
   }
 
@@ -268,10 +186,14 @@ function create(_, status) {
 
   offer();
   return {
-    parts: [underlyings, series, basket, actions, disruption].map((each) => each.element),
+    parts: [
+      underlyings.element,
+      panel("Dividends", null, dividends.element),
+      ...[series, corrections, actions, basket, disruption].map((each) => each.element),
+    ],
     async refresh(latest) {
       status = latest;
-      await Promise.all([underlyings, series, actions, disruption].map((each) => each.refresh()));
+      await Promise.all([underlyings, series, corrections, actions, disruption].map((each) => each.refresh()));
       offer();
       await basket.refresh(underlyings.table.rows);
     },

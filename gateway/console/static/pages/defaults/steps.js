@@ -1,19 +1,28 @@
 // What supervision does to a member, from a suspension to the settlement of its default.
 
 import { pathOf } from "../../lib/api.js";
-import { choices, EUROS, GROUPS, holderFields, label, pairs, TAKER_FIELDS, yesOrNo } from "../../lib/clearing.js";
+import {
+  DECIMAL,
+  EUROS,
+  GROUPS,
+  holderFields,
+  label,
+  suspensionField,
+  TAKER_FIELDS,
+  WHOLE,
+  yesOrNo,
+} from "../../lib/clearing.js";
 import { confirmAction } from "../../lib/dialog.js";
+import { closeOut, dealInMarket } from "./close-out.js";
 
-const suspend = ({ code }) =>
+const suspend = ({ code, suspended_from: groups }) =>
   confirmAction({
     path: pathOf`/api/clearing-members/${code}/suspend`,
     title: `Suspend ${code}`,
     text: "Nothing more is registered in the accounts that it holds or clears there, and their orders are cancelled.",
     verb: "Suspend",
     danger: true,
-    fields: [
-      { label: "From", name: "groups", options: [["", "Every group"], ...choices(GROUPS)], read: (name) => [name] },
-    ],
+    fields: [suspensionField(groups)],
   });
 
 const reinstate = ({ code }) =>
@@ -24,7 +33,7 @@ const reinstate = ({ code }) =>
     verb: "Reinstate",
   });
 
-const declare = ({ code }) =>
+const declare = ({ code, clearers }) =>
   confirmAction({
     path: "/api/defaults",
     title: `Declare ${code} in default`,
@@ -33,7 +42,14 @@ const declare = ({ code }) =>
     danger: true,
     fixed: { member: code },
     fields: [
-      { label: "The net cash of its last statement", name: "unpaid", ...yesOrNo("Was settled", "Was not settled") },
+      ...(clearers.length
+        ? [{ label: "Declared by", name: "clearer", options: [["", "The clearing house"], ...clearers] }]
+        : []),
+      {
+        label: "The net cash of its last statement",
+        name: "unpaid",
+        ...yesOrNo(clearers.length ? "Was settled" : "Stands as recorded on Payments", "Was not settled"),
+      },
     ],
   });
 
@@ -47,18 +63,29 @@ const port = ({ code }) =>
     fields: [...holderFields({ member: code }), ...TAKER_FIELDS],
   });
 
-const closeOut = ({ code }) =>
+const hedge = ({ code }) =>
   confirmAction({
-    path: pathOf`/api/defaults/${code}/close-out`,
-    title: `Close out ${code}`,
-    text: "Another member takes its positions, at the settlement prices unless you give others. This cannot be undone.",
-    verb: "Close out",
-    danger: true,
+    path: "/api/defaults/hedge",
+    title: `Hedge ${code}`,
+    text: "A trade with another member is registered in the defaulter's account, if it lowers that account's risk.",
+    verb: "Hedge",
     wide: true,
+    questioned: true,
     fields: [
-      ...TAKER_FIELDS,
-      { label: `Account of ${code}`, name: "account", placeholder: "All of them" },
-      { label: "Prices", name: "prices", ...pairs("SYMBOL=11950") },
+      ...holderFields({ member: code }),
+      { label: "Counterparty", name: "counterparty", required: true },
+      { label: "Counterparty's account", name: "counterparty_account", placeholder: "Its first" },
+      { label: "Symbol", name: "symbol", required: true },
+      {
+        label: "The defaulter",
+        name: "side",
+        options: [
+          ["buy", "Buys"],
+          ["sell", "Sells"],
+        ],
+      },
+      { label: "Contracts or nominal", name: "quantity", ...WHOLE, min: 1, required: true },
+      { label: "Price", name: "price", ...DECIMAL, required: true },
     ],
   });
 
@@ -66,7 +93,7 @@ const settle = ({ code }) =>
   confirmAction({
     path: pathOf`/api/defaults/${code}/settle`,
     title: `Settle the default of ${code}`,
-    text: "Its losses, and these expenses and penalties in euros, are met layer by layer. This cannot be undone.",
+    text: "Its losses, and these expenses and penalties in euros, are met layer by layer. Collateral is sold at its last prices, without haircuts. This cannot be undone.",
     verb: "Settle",
     danger: true,
     fields: GROUPS.map((name) => ({ label: `Costs: ${label(name).toLowerCase()}`, name, ...EUROS, placeholder: "0" })),
@@ -80,10 +107,12 @@ const whileIt =
 
 export const STEPS = [
   ["Reinstate", reinstate, whileIt("suspended", "default settled")],
-  ["Suspend", suspend, whileIt("active"), "danger"],
+  ["Suspend", suspend, (member) => member.suspended_from.length < GROUPS.length, "danger"],
   ["Declare default", declare, whileIt("active", "suspended"), "danger"],
   ["Port account", port, whileIt("in default")],
+  ["Hedge", hedge, whileIt("in default")],
   ["Close out", closeOut, whileIt("in default"), "danger"],
+  ["Deal in market", dealInMarket, whileIt("in default"), "danger"],
   ["Settle", settle, whileIt("in default"), "danger"],
 ];
 

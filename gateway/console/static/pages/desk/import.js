@@ -4,6 +4,7 @@ import { upload } from "../../lib/api.js";
 import { openDialog, REASON } from "../../lib/dialog.js";
 import { button, field, h, setText } from "../../lib/dom.js";
 import { number, price, sentence } from "../../lib/format.js";
+import { act, FINDING_OUT } from "../../lib/once.js";
 import { column, Table } from "../../lib/table.js";
 
 const TONES = { ready: "state accent", booked: "state good", "booked before": "state quiet", error: "state bad" };
@@ -59,14 +60,15 @@ export function importTrades() {
     submit.disabled = !ready;
   }
 
-  async function send(path, query) {
+  async function send(request) {
     const own = ++turn;
     submit.disabled = true;
     try {
-      const reply = await upload(path, query, await content);
+      const reply = await request(await content);
       if (own === turn) show(reply);
     } catch (error) {
-      if (own === turn) show({}, error.message);
+      if (error.isUnknown) dialog.close();
+      else if (own === turn) show({}, error.message);
     }
   }
 
@@ -74,11 +76,13 @@ export function importTrades() {
   function onchange({ target }) {
     if (!target.files.length) return;
     content = target.files[0].arrayBuffer();
-    send("/api/desk/import/preview", {});
+    send((file) => upload("/api/desk/import/preview", {}, file));
   }
 
   const onclick = ({ target }) => (target.value = ""); // so that a mended file of the same name is read again
-  const book = ({ reason }) => send("/api/desk/import", { reason }).then(() => dispatchEvent(new Event("acted")));
+  const onLost = () => setText(problem, FINDING_OUT);
+  const book = (query) =>
+    send((file) => act({ title: "Import trades", path: "/api/desk/import", query, file }, onLost));
   const dialog = openDialog("Import trades", "sheet", book, [
     h("p", {}, HELP),
     field({ label: "File", type: "file", accept: ".csv,.txt,.tsv,.xlsx", onchange, onclick }),

@@ -11,9 +11,6 @@ const SIDES = [
   ["sell", "Sells"],
 ];
 
-/** So that a trade whose answer was lost can be sent again, and is booked once. */
-const newKey = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
-
 const KINDS = {
   Trade: {
     path: "/api/desk/trades",
@@ -150,7 +147,6 @@ export function ticket() {
     if (quantity) body.quantity = NOMINAL.read(quantity);
     if (held) body.held = true;
     if (auction()?.spread) body.spread = true;
-    if (tabs.current === "Trade") body.key = newKey();
     const terms = [number(body.quantity), body.symbol, body.price && `at ${body.price}`].filter(Boolean).join(" ");
 
     function onDone() {

@@ -27,7 +27,9 @@ export const announceAction = ({ code }) =>
   confirmAction({
     path: "/api/corporate-actions",
     title: `Announce a corporate action in ${code}`,
-    text: "Members are told now. Its contracts are adjusted at the end of the business day before it takes effect.",
+    text:
+      "Members are told now. Its contracts, pending deliveries, dividends and shares held as collateral are adjusted " +
+      "at the end of the business day before it takes effect.",
     verb: "Announce",
     wide: true,
     fixed: { underlying: code },

@@ -39,6 +39,7 @@ const decide = (disruption) =>
     title: "Enter the committee's decision",
     text: "For each series with open interest, give the change to its registered price, or the price at which it settles.",
     verb: "Decide",
+    questioned: true,
     danger: true,
     fields: [
       {
