@@ -99,8 +99,8 @@ async def send_news(call: Call, body: News) -> Done:
 @routes.post("/api/config/reload")
 async def reload_config(call: Call, body: Action) -> Done:
     """Takes in new and changed instruments, participants, sessions and operators. Each warning has a line."""
-    warnings = await call.operations(body).reload_config()
-    return Done("\n".join(warnings) or None)
+    await call.operations(body).reload_config()
+    return Done()
 
 
 @routes.get("/api/audit", shared=True)
@@ -128,7 +128,7 @@ def _market(call: Call, day: MarketDay) -> MarketStatus:
 
 def _audited(call: Call, note: Note) -> Audited:
     """The journal keeps a command in the engine's units."""
-    body, stored = note.body, clearing_details(note.body["action"], dict(note.body["details"]))
+    body, stored = note.body, clearing_details(note.body["action"], dict(note.body["details"]), call.time)
     if "waiver" in stored:
         stored = dict(zip(Waiver.__struct_fields__, stored["waiver"], strict=True))
     if isinstance(leg := stored.get("spread"), list | tuple):
