@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from gateway.fix.draft import Draft
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import date_text
 from gateway.fix.writer import field, plain
@@ -14,7 +14,7 @@ from venue.units import CASH_SCALE, PRICE_SCALE, cash_text
 
 _CONDITIONAL: Final = "conditional on the issue's admission to trading"  # SEND Smart 4.5
 _NOT_PAID_FOR: Final = frozenset({Product.FUTURE.value, Product.SWAP.value})
-_draft: Final = Draft()
+_builder: Final = MessageBuilder()
 
 
 class DealText:
@@ -24,20 +24,20 @@ class DealText:
         self.deal = deal
         self.number = str(deal.number)
         self.revision = deal.revision
-        _draft.text(Tag.SECONDARY_EXEC_ID, self.number)
+        _builder.text(Tag.SECONDARY_EXEC_ID, self.number)
         if deal.isin:
-            _draft.text(Tag.SECURITY_ID, deal.isin)
-            _draft.text(Tag.SECURITY_ID_SOURCE, ISIN)
-        _draft.number(Tag.LAST_QTY, deal.quantity)
-        _draft.decimal(Tag.LAST_PX, deal.price, PRICE_SCALE)
-        _draft.text(Tag.LAST_MKT, deal.mic)
-        _draft.text(Tag.TRADE_DATE, date_text(deal.trade_date))
-        _draft.text(Tag.SETTL_DATE, date_text(deal.value_date))
+            _builder.text(Tag.SECURITY_ID, deal.isin)
+            _builder.text(Tag.SECURITY_ID_SOURCE, ISIN)
+        _builder.number(Tag.LAST_QTY, deal.quantity)
+        _builder.decimal(Tag.LAST_PX, deal.price, PRICE_SCALE)
+        _builder.text(Tag.LAST_MKT, deal.mic)
+        _builder.text(Tag.TRADE_DATE, date_text(deal.trade_date))
+        _builder.text(Tag.SETTL_DATE, date_text(deal.value_date))
         if rate is not None:
-            _draft.decimal(Tag.YIELD, rate, PRICE_SCALE)
+            _builder.decimal(Tag.YIELD, rate, PRICE_SCALE)
         if deal.in_yield:
-            _draft.decimal(Tag.LAST_PAR_PX, figures.price, PRICE_SCALE)
-        self.shared = _draft.take().decode("latin-1")
+            _builder.decimal(Tag.LAST_PAR_PX, figures.price, PRICE_SCALE)
+        self.shared = _builder.take().decode("latin-1")
         self.gross = _cash(Tag.GROSS_TRADE_AMT, principal)
         self.accrued = "" if accrued is None else _cash(Tag.ACCRUED_INTEREST_AMT, accrued)
         self.net = "" if deal.product in _NOT_PAID_FOR else _cash(Tag.NET_MONEY, principal + (accrued or 0))
@@ -59,5 +59,5 @@ class DealText:
 
 
 def _cash(tag: int, cents: int) -> str:
-    _draft.decimal(tag, cents, CASH_SCALE, False)
-    return _draft.take().decode("latin-1")
+    _builder.decimal(tag, cents, CASH_SCALE, False)
+    return _builder.take().decode("latin-1")

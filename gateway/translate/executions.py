@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from gateway.fix.draft import Draft
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import date_text, timestamp
 from gateway.fix.writer import Body, plain, write
@@ -63,10 +63,10 @@ class Executions:
         board.on(Executed, self._executed)
 
     def send(self, seat: Seat, order: Order, exec_id: str, exec_type: str, more: str, others: str = "") -> None:
-        draft = self._begin(seat, order, exec_id, exec_type, seat.session.address)
-        draft.fields(more)
-        draft.encoded(self._yields.field(order))
-        self._finish(seat, draft, order, exec_type, others)
+        builder = self._begin(seat, order, exec_id, exec_type, seat.session.address)
+        builder.fields(more)
+        builder.encoded(self._yields.field(order))
+        self._finish(seat, builder, order, exec_type, others)
 
     def _order_changed(self, event: OrderChanged) -> None:
         order, deal, text, others = event.order, event.deal, event.text, ""
@@ -75,67 +75,67 @@ class Executions:
             return  # the session has since been removed, or given to another firm
         if deal is None:
             asker = seat.session.address if event.previous_client_id else ""
-            draft = self._begin(seat, order, "", exec_type, asker)
-            draft.encoded(self._yields.field(order))
-            draft.text(Tag.ORIG_CL_ORD_ID, event.previous_client_id)
-            draft.text(Tag.TEXT, plain(text) if text else "")
+            builder = self._begin(seat, order, "", exec_type, asker)
+            builder.encoded(self._yields.field(order))
+            builder.text(Tag.ORIG_CL_ORD_ID, event.previous_client_id)
+            builder.text(Tag.TEXT, plain(text) if text else "")
         else:
             terms = self._board.deal_text(deal)
-            draft = self._begin(seat, order, terms.execution_id(order.side), exec_type, "")
-            _fill(draft, terms, order.side, text)
+            builder = self._begin(seat, order, terms.execution_id(order.side), exec_type, "")
+            _fill(builder, terms, order.side, text)
             other = event.counterparty
             others = "" if other is None else party_text(other.member, CONTRA_FIRM) + instructions_text(other)
-        self._finish(seat, draft, order, exec_type, others)
+        self._finish(seat, builder, order, exec_type, others)
 
-    def _begin(self, seat: Seat, order: Order, exec_id: str, exec_type: str, asker: str) -> Draft:
+    def _begin(self, seat: Seat, order: Order, exec_id: str, exec_type: str, asker: str) -> MessageBuilder:
         """What every report on an order holds. Without an ExecID, it takes the next serial number.
 
         `asker` is the address of a request about the order that the report answers.
         """
-        draft = seat.session.begin(MsgType.EXECUTION_REPORT, asker or order.return_address)
-        draft.number(Tag.ORDER_ID, order.number)
-        draft.number(Tag.SECONDARY_ORDER_ID, order.history)
-        draft.text(Tag.CL_ORD_ID, order.own_id)
+        builder = seat.session.begin(MsgType.EXECUTION_REPORT, asker or order.return_address)
+        builder.number(Tag.ORDER_ID, order.number)
+        builder.number(Tag.SECONDARY_ORDER_ID, order.history)
+        builder.text(Tag.CL_ORD_ID, order.own_id)
         if exec_id:
-            draft.text(Tag.EXEC_ID, exec_id)
+            builder.text(Tag.EXEC_ID, exec_id)
         else:
-            draft.number(Tag.EXEC_ID, self._board.serial())
-        draft.text(Tag.EXEC_TYPE, exec_type)
-        draft.text(Tag.ORD_STATUS, ord_status(order))
-        draft.text(Tag.ACCOUNT, order.account)
-        draft.text(Tag.SYMBOL, order.symbol)
-        draft.text(Tag.SIDE, "1" if order.side is Side.BUY else "2")
-        draft.number(Tag.ORDER_QTY, order.quantity)
+            builder.number(Tag.EXEC_ID, self._board.serial())
+        builder.text(Tag.EXEC_TYPE, exec_type)
+        builder.text(Tag.ORD_STATUS, ord_status(order))
+        builder.text(Tag.ACCOUNT, order.account)
+        builder.text(Tag.SYMBOL, order.symbol)
+        builder.text(Tag.SIDE, "1" if order.side is Side.BUY else "2")
+        builder.number(Tag.ORDER_QTY, order.quantity)
         if order.special is not None and order.special.at_market:
-            draft.text(Tag.ORD_TYPE, "1")
+            builder.text(Tag.ORD_TYPE, "1")
         else:
-            draft.text(Tag.ORD_TYPE, "2")
-            draft.decimal(Tag.PRICE, order.price, PRICE_SCALE)
-        draft.text(Tag.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.time_in_force])
-        draft.number(Tag.LEAVES_QTY, order.leaves)
-        draft.number(Tag.CUM_QTY, order.filled)
+            builder.text(Tag.ORD_TYPE, "2")
+            builder.decimal(Tag.PRICE, order.price, PRICE_SCALE)
+        builder.text(Tag.TIME_IN_FORCE, TIME_IN_FORCE_CODES[order.time_in_force])
+        builder.number(Tag.LEAVES_QTY, order.leaves)
+        builder.number(Tag.CUM_QTY, order.filled)
         average = average_price(order, self._board.floor.listings.get(order.symbol)) if order.filled else 0
-        draft.decimal(Tag.AVG_PX, average, PRICE_SCALE)
-        draft.text(Tag.TRANSACT_TIME, self._board.transact_time())
-        return draft
+        builder.decimal(Tag.AVG_PX, average, PRICE_SCALE)
+        builder.text(Tag.TRANSACT_TIME, self._board.transact_time())
+        return builder
 
-    def _finish(self, seat: Seat, draft: Draft, order: Order, exec_type: str, others: str) -> None:
+    def _finish(self, seat: Seat, builder: MessageBuilder, order: Order, exec_type: str, others: str) -> None:
         """What only some orders have."""
         listing, special = self._board.floor.listings.get(order.symbol), order.special
         if special is not None and special.spread and exec_type not in "FGH":  # a fill has its leg's price
-            draft.text(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)
+            builder.text(Tag.PRICE_TYPE, PRICE_TYPE_SPREAD)
         elif listing is not None and listing.in_yield:
-            draft.text(Tag.PRICE_TYPE, PRICE_TYPE_YIELD)
+            builder.text(Tag.PRICE_TYPE, PRICE_TYPE_YIELD)
         if order.expire_date is not None:
-            draft.text(Tag.EXPIRE_DATE, date_text(order.expire_date))
+            builder.text(Tag.EXPIRE_DATE, date_text(order.expire_date))
         if order.min_quantity:
-            draft.number(Tag.MIN_QTY, order.min_quantity)
-        draft.text(Tag.SECONDARY_CL_ORD_ID, order.external_reference)
+            builder.number(Tag.MIN_QTY, order.min_quantity)
+        builder.text(Tag.SECONDARY_CL_ORD_ID, order.external_reference)
         if others or order.entered_by != order.member:
-            draft.number(Tag.NO_PARTY_IDS, 2 if others else 1)
-            draft.fields(party_text(order.member, EXECUTING_FIRM) + others)
+            builder.number(Tag.NO_PARTY_IDS, 2 if others else 1)
+            builder.fields(party_text(order.member, EXECUTING_FIRM) + others)
         if special is not None:
-            _special(draft, special, exec_type)
+            _special(builder, special, exec_type)
         seat.session.finish()
 
     def _executed(self, event: Executed) -> None:
@@ -161,22 +161,22 @@ class Executions:
             Tag.TRANSACT_TIME: self._board.transact_time(),
         }
         for seat in self._board.audience(event.to):
-            draft = seat.session.begin(MsgType.EXECUTION_REPORT)
-            draft.fields(write(seat.session.dictionary, MsgType.EXECUTION_REPORT, body))
-            _fill(draft, terms, event.side, trade.reason)
+            builder = seat.session.begin(MsgType.EXECUTION_REPORT)
+            builder.fields(write(seat.session.dictionary, MsgType.EXECUTION_REPORT, body))
+            _fill(builder, terms, event.side, trade.reason)
             seat.session.finish()
 
 
-def _fill(draft: Draft, terms: DealText, side: Side, text: str) -> None:
-    draft.encoded(terms.fill)
-    draft.fields(terms.earlier_execution(side))
-    draft.fields(terms.remark(text))
+def _fill(builder: MessageBuilder, terms: DealText, side: Side, text: str) -> None:
+    builder.encoded(terms.fill)
+    builder.fields(terms.earlier_execution(side))
+    builder.fields(terms.remark(text))
 
 
-def _special(draft: Draft, special: Special, exec_type: str) -> None:
+def _special(builder: MessageBuilder, special: Special, exec_type: str) -> None:
     if special.all_or_none:
-        draft.text(Tag.EXEC_INST, ALL_OR_NONE)
+        builder.text(Tag.EXEC_INST, ALL_OR_NONE)
     if special.value_date is not None and exec_type not in "FGH":  # a trade's terms have the date already
-        draft.text(Tag.SETTL_DATE, date_text(special.value_date))
+        builder.text(Tag.SETTL_DATE, date_text(special.value_date))
     if special.expire_time is not None:
-        draft.text(Tag.EXPIRE_TIME, timestamp(special.expire_time))
+        builder.text(Tag.EXPIRE_TIME, timestamp(special.expire_time))

@@ -2,7 +2,7 @@
 
 from typing import Final
 
-from gateway.fix.draft import Draft
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, write
@@ -53,8 +53,8 @@ class TradeCapture:
 
     def _captured(self, event: TradeCaptured) -> None:
         for seat in self._board.audience(event.to):
-            draft = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, _address(seat, event.trade))
-            _write_registered(draft, self._board, seat, event.trade, False, event.moved)
+            builder = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, _address(seat, event.trade))
+            _write_registered(builder, self._board, seat, event.trade, False, event.moved)
             seat.session.finish()
 
     def _notice(self, notice: ReportNotice) -> None:
@@ -73,13 +73,13 @@ def _address(seat: Seat, trade: Trade) -> str | None:
 
 def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False) -> str:
     """`trade` is as the seat's firm may see it."""
-    draft = Draft()
-    _write_registered(draft, board, seat, trade, again)
-    return draft.take().decode("latin-1")
+    builder = MessageBuilder()
+    _write_registered(builder, board, seat, trade, again)
+    return builder.take().decode("latin-1")
 
 
 def _write_registered(
-    draft: Draft, board: Switchboard, seat: Seat, trade: Trade, again: bool, moved: Side | None = None
+    builder: MessageBuilder, board: Switchboard, seat: Seat, trade: Trade, again: bool, moved: Side | None = None
 ) -> None:
     """A drop copy gets one for every fill, so its fields go straight into bytes."""
     deal, cancelled, is_fixt = trade.deal, trade.cancelled, seat.session.is_fixt
@@ -93,56 +93,56 @@ def _write_registered(
         amendment, time = TradeType.CORRECTION, board.floor.now
         report_id, earlier = f"{report_id}.A{board.serial()}", report_id
     trd_type, sub_type = _type_codes(seat, deal.type, amendment)
-    draft.text(Tag.TRADE_REPORT_ID, report_id)
-    draft.text(Tag.TRADE_REPORT_REF_ID, earlier)
-    draft.text(Tag.TRADE_REPORT_TRANS_TYPE, "1" if cancelled else "2" if amendment else "0")
-    draft.text(Tag.TRADE_REPORT_TYPE, CANCEL if cancelled else SUBMIT)
-    draft.text(Tag.TRD_TYPE, trd_type)
-    draft.text(Tag.EXEC_TYPE, AMENDMENTS[amendment] if amendment else "F")
-    draft.text(Tag.EXEC_ID, terms.execution_id(own_side))
-    draft.text(Tag.MATCH_STATUS, "0")
-    draft.text(Tag.PREVIOUSLY_REPORTED, "Y" if again else "N")
-    draft.text(Tag.SYMBOL, deal.symbol)
-    draft.fields(terms.shared)
-    draft.text(Tag.TRD_SUB_TYPE, sub_type)
-    draft.text(Tag.PRICE_TYPE, fields.PRICE_TYPE_YIELD if deal.in_yield else "")
+    builder.text(Tag.TRADE_REPORT_ID, report_id)
+    builder.text(Tag.TRADE_REPORT_REF_ID, earlier)
+    builder.text(Tag.TRADE_REPORT_TRANS_TYPE, "1" if cancelled else "2" if amendment else "0")
+    builder.text(Tag.TRADE_REPORT_TYPE, CANCEL if cancelled else SUBMIT)
+    builder.text(Tag.TRD_TYPE, trd_type)
+    builder.text(Tag.EXEC_TYPE, AMENDMENTS[amendment] if amendment else "F")
+    builder.text(Tag.EXEC_ID, terms.execution_id(own_side))
+    builder.text(Tag.MATCH_STATUS, "0")
+    builder.text(Tag.PREVIOUSLY_REPORTED, "Y" if again else "N")
+    builder.text(Tag.SYMBOL, deal.symbol)
+    builder.fields(terms.shared)
+    builder.text(Tag.TRD_SUB_TYPE, sub_type)
+    builder.text(Tag.PRICE_TYPE, fields.PRICE_TYPE_YIELD if deal.in_yield else "")
     if is_fixt:
-        draft.text(Tag.TRADE_ID, terms.number)
-        draft.fields(terms.gross + terms.earlier_execution(own_side))
+        builder.text(Tag.TRADE_ID, terms.number)
+        builder.fields(terms.gross + terms.earlier_execution(own_side))
     if deal.deferral is not None or deal.buy_back is not None:
         rare = _publication(deal.deferral is not None) | {Tag.END_DATE: deal.buy_back and deal.buy_back.end_date}
-        draft.fields(write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare))
-    draft.text(Tag.TRANSACT_TIME, board.transact_time() if time == board.floor.now else timestamp(time))
-    draft.text(Tag.NO_SIDES, "2" if seller.member and buyer.member else "1")
+        builder.fields(write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare))
+    builder.text(Tag.TRANSACT_TIME, board.transact_time() if time == board.floor.now else timestamp(time))
+    builder.text(Tag.NO_SIDES, "2" if seller.member and buyer.member else "1")
     remark = terms.remark("supervision has changed the account" if moved else trade.reason)
-    _write_side(draft, is_fixt, "2", seller, terms, remark)
-    _write_side(draft, is_fixt, "1", buyer, terms, remark)
+    _write_side(builder, is_fixt, "2", seller, terms, remark)
+    _write_side(builder, is_fixt, "1", buyer, terms, remark)
 
 
-def _write_side(draft: Draft, is_fixt: bool, side: str, party: Party, terms: DealText, remark: str) -> None:
+def _write_side(builder: MessageBuilder, is_fixt: bool, side: str, party: Party, terms: DealText, remark: str) -> None:
     """The two versions order a side's fields differently. An anonymous side is left out."""
     member, client = party.member, party.client
     if not member:
         return
-    draft.text(Tag.SIDE, side)
+    builder.text(Tag.SIDE, side)
     if not is_fixt:
-        _write_ids(draft, party)
-    draft.text(Tag.NO_PARTY_IDS, "2" if client else "1")
-    draft.fields(fields.party_text(member, fields.EXECUTING_FIRM))
+        _write_ids(builder, party)
+    builder.text(Tag.NO_PARTY_IDS, "2" if client else "1")
+    builder.fields(fields.party_text(member, fields.EXECUTING_FIRM))
     if party.settlement_bic or party.settlement_account:
-        draft.fields(fields.instructions_text(party))
+        builder.fields(fields.instructions_text(party))
     if client:
-        draft.fields(fields.party_text(client, fields.CLIENT))
-    draft.text(Tag.ACCOUNT, party.account)
-    draft.fields(f"{'' if is_fixt else terms.gross}{terms.accrued}{terms.legs}{terms.net}{remark}")
+        builder.fields(fields.party_text(client, fields.CLIENT))
+    builder.text(Tag.ACCOUNT, party.account)
+    builder.fields(f"{'' if is_fixt else terms.gross}{terms.accrued}{terms.legs}{terms.net}{remark}")
     if is_fixt:
-        _write_ids(draft, party)
+        _write_ids(builder, party)
 
 
-def _write_ids(draft: Draft, party: Party) -> None:
+def _write_ids(builder: MessageBuilder, party: Party) -> None:
     order = party.order
-    draft.text(Tag.ORDER_ID, str(order) if order else fields.NO_ID)
-    draft.text(Tag.CL_ORD_ID, party.client_id)
+    builder.text(Tag.ORDER_ID, str(order) if order else fields.NO_ID)
+    builder.text(Tag.CL_ORD_ID, party.client_id)
 
 
 def unanswered(seat: Seat, notice: ReportNotice) -> Body:

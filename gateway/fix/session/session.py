@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Final, NamedTuple
 
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.dictionary import FIX50SP2
-from gateway.fix.draft import Draft
 from gateway.fix.faults import Fault
 from gateway.fix.framing import trailer
 from gateway.fix.message import Message
@@ -74,22 +74,22 @@ class Session:
         self.begin(msg_type, address).fields(body)
         self.finish(store)
 
-    def begin(self, msg_type: str, address: str | None = None) -> Draft:
+    def begin(self, msg_type: str, address: str | None = None) -> MessageBuilder:
         """Writes a header. The caller adds the body and calls `finish`, before any other message is begun."""
-        draft = self.turn.draft
-        draft.begin(self._start)
-        draft.text(Tag.MSG_TYPE, msg_type)
-        draft.encoded(self._ids)
-        draft.number(Tag.MSG_SEQ_NUM, self.next_out)
-        draft.encoded(self.turn.sending_time)
+        builder = self.turn.builder
+        builder.begin(self._start)
+        builder.text(Tag.MSG_TYPE, msg_type)
+        builder.encoded(self._ids)
+        builder.number(Tag.MSG_SEQ_NUM, self.next_out)
+        builder.encoded(self.turn.sending_time)
         address = (self.address if address is None else address) or self.logon_address
         if address:
-            draft.fields(address)
-        return draft
+            builder.fields(address)
+        return builder
 
     def finish(self, store: bool = True) -> None:
         """Numbers the message and keeps it for resend, whether or not the member is there to receive it."""
-        raw = self.turn.draft.end()
+        raw = self.turn.builder.end()
         if self.narrower is not None:
             raw = self.narrower.fit(raw)
         checksum = trailer(raw)

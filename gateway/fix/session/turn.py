@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from gateway.fix.draft import Draft
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.timestamps import timestamp
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ class Turn:
         self.elapsed = 0.0  # seconds on a clock that never steps, for timers
         self.stamp = ""
         self.sending_time = b""  # the stamp as a field
-        self.draft = Draft()  # of the one message that is being written
+        self.builder = MessageBuilder()  # of the one message that is being written
         self.sessions: list[Session] = []
         self.outboxes: list[Outbox] = []
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from librt.strings import BytesWriter
 
 from gateway.fix import octets
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.charset import latin_1
-from gateway.fix.draft import Draft
 from gateway.fix.framing import frame
 
 numbers = st.integers(-(10**26), 10**26) | st.integers(-1000, 10**7) | st.sampled_from([2**61 - 1, 2**61, 2**63])
@@ -65,9 +65,9 @@ def test_a_decimal_is_written_in_full_or_trimmed(number):
 
 @given(st.text(st.characters(min_codepoint=2, max_codepoint=255), min_size=1, max_size=1200))
 def test_a_draft_is_framed_as_any_other_message(text):
-    draft = Draft()
-    draft.begin(b"8=FIX.4.4\x019=")
-    draft.text(35, "B")
-    draft.text(11, "")
-    draft.text(148, text)
-    assert draft.end() == frame("FIX.4.4", f"35=B\x01148={text}\x01")[:-7]
+    builder = MessageBuilder()
+    builder.begin(b"8=FIX.4.4\x019=")
+    builder.text(35, "B")
+    builder.text(11, "")
+    builder.text(148, text)
+    assert builder.end() == frame("FIX.4.4", f"35=B\x01148={text}\x01")[:-7]

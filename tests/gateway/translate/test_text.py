@@ -2,8 +2,8 @@
 
 import pytest
 
+from gateway.fix.builder import MessageBuilder
 from gateway.fix.charset import latin_1
-from gateway.fix.draft import Draft
 from tests.gateway.translate.dialogues import request_quote
 
 
@@ -17,9 +17,9 @@ from tests.gateway.translate.dialogues import request_quote
     ],
 )
 def test_only_what_latin_1_lacks_is_spelled(text, spelled):
-    draft = Draft()
-    draft.text(58, text)
-    assert latin_1(text) == spelled and draft.take() == f"58={spelled}\x01".encode("latin-1")
+    builder = MessageBuilder()
+    builder.text(58, text)
+    assert latin_1(text) == spelled and builder.take() == f"58={spelled}\x01".encode("latin-1")
 
 
 def test_news_loses_nothing_however_long_its_spelling(venue):

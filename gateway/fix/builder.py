@@ -14,7 +14,7 @@ _USUAL_LENGTH: Final = b"000\x01"
 
 
 @final
-class Draft:
+class MessageBuilder:
     """Its writer gives the fields in the dictionary's order, and no value that holds a delimiter."""
 
     def __init__(self) -> None:
