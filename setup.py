@@ -17,7 +17,7 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
     gateway/fix/charset gateway/fix/narrower gateway/fix/session/address
-    gateway/fix/builder gateway/fix/octets gateway/fix/session/tape gateway/journal/order_json
+    gateway/fix/builder gateway/fix/octets gateway/fix/session/buffer gateway/journal/order_json
     gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/link

@@ -1,7 +1,7 @@
 """What one connection is to be sent once the turn is on disk."""
 
+from gateway.fix.session.buffer import MessageBuffer
 from gateway.fix.session.replay import Replay
-from gateway.fix.session.tape import Tape
 from gateway.fix.session.turn import Turn
 
 Output = bytes | Replay | None  # None closes the connection
@@ -11,7 +11,7 @@ class Outbox:
     def __init__(self, turn: Turn) -> None:
         self.last_sent = turn.elapsed
         self._turn = turn
-        self._frames = Tape()
+        self._frames = MessageBuffer()
         self._items: list[Output] = []
         self._listed = False
 

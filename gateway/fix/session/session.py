@@ -12,9 +12,9 @@ from gateway.fix.message import Message
 from gateway.fix.narrower import Narrower
 from gateway.fix.parser import Parser
 from gateway.fix.session.address import return_address
+from gateway.fix.session.buffer import MessageBuffer
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.replay import Replay
-from gateway.fix.session.tape import Tape
 from gateway.fix.session.turn import Turn
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
@@ -53,8 +53,8 @@ class Session:
         self.rejects = 0
         self._start = f"8={self.begin_string}\x019=".encode()
         self._ids = (template(Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID) % (own_id, comp_id)).encode("latin-1", "replace")
-        self._received = Tape()
-        self._sent = Tape()
+        self._received = MessageBuffer()
+        self._sent = MessageBuffer()
         self._last_stored = 0
         self._runs: list[Run] = []
         self._listed = False

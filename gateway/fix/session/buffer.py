@@ -4,11 +4,11 @@ from typing import Final, final
 
 from librt.strings import BytesWriter
 
-_MOST_KEPT: Final = 256 * 1024  # bytes of room that an emptied tape holds on to
+_MOST_KEPT: Final = 256 * 1024  # bytes of room that an emptied buffer holds on to
 
 
 @final
-class Tape:
+class MessageBuffer:
     """It copies each message at once, so that the message's own memory is used again while it is still in the cache."""
 
     def __init__(self) -> None:
