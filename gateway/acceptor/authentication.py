@@ -9,7 +9,7 @@ from typing import Final
 import structlog
 
 from gateway.acceptor.backoff import Backoff
-from gateway.acceptor.connection import Connection
+from gateway.acceptor.socket_connection import SocketConnection
 from gateway.acceptor.tls import common_name
 from gateway.clock import wall_time
 from gateway.engine import Engine
@@ -36,7 +36,7 @@ class Authenticator:
         self._checks: dict[str, asyncio.Semaphore] = {}
         self._waiting: Counter[str] = Counter()
 
-    async def log_on(self, connection: Connection, raw: bytes) -> bool:
+    async def log_on(self, connection: SocketConnection, raw: bytes) -> bool:
         core = self._core
         begin_string = raw[2:24].decode("latin-1").partition(SOH)[0]
         parser = core.parsers.get(begin_string) or next(iter(core.parsers.values()), None)
@@ -57,8 +57,8 @@ class Authenticator:
                 self._backoff.succeeded(key)
                 new_hash = await self._new_hash(logon)
                 problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
-            if problem and not connection.is_seated:
-                connection.turn_away(refusal(seat.session, logon, problem))
+            if problem and not connection.is_attached:
+                connection.refuse_logon(refusal(seat.session, logon, problem))
         if not problem:
             return True
         if seat:
@@ -66,7 +66,7 @@ class Authenticator:
         log.warning("logon failed", session=comp_id, address=connection.address, why=problem)
         return False
 
-    async def _check(self, connection: Connection, seat: Seat, logon: Message) -> bool:
+    async def _check(self, connection: SocketConnection, seat: Seat, logon: Message) -> bool:
         address, credentials = connection.address, self._credentials
         self._waiting[address] += 1
         try:
@@ -84,7 +84,7 @@ class Authenticator:
             return ""
         return await asyncio.get_running_loop().run_in_executor(self._credentials.hashing, hash_password, password)
 
-    def _problem(self, seat: Seat, connection: Connection, logon: Message) -> str:
+    def _problem(self, seat: Seat, connection: SocketConnection, logon: Message) -> str:
         config = seat.config
         address = ip_address(connection.address.partition("%")[0] or "::")
         address = (address.ipv4_mapped if isinstance(address, IPv6Address) else None) or address
@@ -92,7 +92,7 @@ class Authenticator:
             return "the address is not on the session's allow-list"
         return form_problem(seat.session, logon, self._core.config.limits.clock_skew_seconds)
 
-    def _admit(self, seat: Seat, connection: Connection, logon: Message, new_hash: str) -> str:
+    def _admit(self, seat: Seat, connection: SocketConnection, logon: Message, new_hash: str) -> str:
         """Inside a turn."""
         if connection.lost:
             return "the connection ended before the answer"
@@ -100,7 +100,7 @@ class Authenticator:
             return "the session is already logged on"
         if seat.comp_id in self._core.disabled.rows:
             return "an operator has disabled the session"
-        link = connection.take_seat(seat)
+        link = connection.attach(seat)
         seat.session.record(logon)
         weakness = self._credentials.weakness(password) if (password := logon.get(Tag.NEW_PASSWORD)) else ""
         if problem := sequence_problem(seat.session, logon) or weakness:
@@ -115,7 +115,7 @@ class Authenticator:
         return ""
 
 
-def _credentials_problem(seat: Seat, connection: Connection, is_password_right: bool) -> str:
+def _credentials_problem(seat: Seat, connection: SocketConnection, is_password_right: bool) -> str:
     wanted = seat.config.client_certificate
     if wanted and common_name(connection.transport) != wanted:
         return f"the client showed no certificate for {wanted}"

@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Final, cast
 
 from gateway.acceptor.authentication import Authenticator
-from gateway.acceptor.connection import Connection
+from gateway.acceptor.socket_connection import SocketConnection
 from gateway.acceptor.tls import server_context
 from gateway.config.settings import Listener
 from gateway.engine import Engine, EngineStopped
@@ -35,7 +35,7 @@ class Acceptor:
         self._limits = engine.core.config.limits
         self._tls = server_context(listener)
         self._authenticator = Authenticator(engine)
-        self._strangers: dict[Connection, asyncio.Task[None]] = {}  # oldest first
+        self._strangers: dict[SocketConnection, asyncio.Task[None]] = {}  # oldest first
         self._loop = asyncio.get_running_loop()
         self._listening: list[socket.socket] = []
 
@@ -78,7 +78,7 @@ class Acceptor:
                 while await engine.perform(lambda: any(seat.link for seat in engine.core.seats.values())):
                     await asyncio.sleep(0.02)
         for peer in list(engine.peers.values()):
-            cast(Connection, peer).transport.close()
+            cast(SocketConnection, peer).transport.close()
 
     def _stop_listening(self) -> None:
         while self._listening:
@@ -104,11 +104,11 @@ class Acceptor:
             busiest = Counter(stranger.address for stranger in self._strangers).most_common(1)[0][0]
             oldest = next(stranger for stranger in self._strangers if stranger.address == busiest)
             self._strangers.pop(oldest).cancel()
-        connection = Connection(self._engine, address[0])
+        connection = SocketConnection(self._engine, address[0])
         task = self._strangers[connection] = asyncio.create_task(self._greet(connection, accepted))
         task.add_done_callback(lambda _: self._part(connection))
 
-    async def _greet(self, connection: Connection, accepted: socket.socket) -> None:
+    async def _greet(self, connection: SocketConnection, accepted: socket.socket) -> None:
         with suppress(OSError, EngineStopped):  # TimeoutError and ssl.SSLError are among the first
             _tune(accepted)
             patience = self._limits.logon_seconds
@@ -120,9 +120,9 @@ class Acceptor:
             if raw or not connection.lost:
                 await self._authenticator.log_on(connection, raw)
 
-    def _part(self, connection: Connection) -> None:
+    def _part(self, connection: SocketConnection) -> None:
         self._strangers.pop(connection, None)
-        if not connection.is_seated and not connection.turned_away:
+        if not connection.is_attached and not connection.turned_away:
             connection.abandon()
 
 

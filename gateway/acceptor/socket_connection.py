@@ -19,7 +19,7 @@ _BACKLOG_CHECK_SECONDS: Final = 1.0
 _CLOSING_SECONDS: Final = 30.0  # for a member to read what was sent before its Logout
 
 
-class Connection(asyncio.Protocol):
+class SocketConnection(asyncio.Protocol):
     def __init__(self, engine: Engine, address: str) -> None:
         self.address = address
         self.lost = False
@@ -38,7 +38,7 @@ class Connection(asyncio.Protocol):
         self._closed_at = 0.0
 
     @property
-    def is_seated(self) -> bool:
+    def is_attached(self) -> bool:
         return self._link is not None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
@@ -52,7 +52,7 @@ class Connection(asyncio.Protocol):
         if self._made:
             self.transport.abort()
 
-    def turn_away(self, logout: bytes) -> None:
+    def refuse_logon(self, logout: bytes) -> None:
         """Says why it gets no seat, and closes."""
         self.turned_away = True
         Sender(self.transport, self._resend).send([logout, None])
@@ -87,7 +87,7 @@ class Connection(asyncio.Protocol):
         if self._sender:
             asyncio.get_running_loop().call_soon(self._sender.send, [])
 
-    def take_seat(self, seat: Seat) -> Link:
+    def attach(self, seat: Seat) -> Link:
         """Inside a turn, once the Logon is authenticated."""
         core = self._engine.core
         self._seat, self._sender = seat, Sender(self.transport, self._resend)
