@@ -15,7 +15,7 @@ from gateway.fix.dictionary import dictionary
 from gateway.fix.framing import Framer
 from gateway.fix.message import Message
 from gateway.fix.parser import Parser
-from gateway.fix.session.link import Link, LinkLimits
+from gateway.fix.session.connection import ConnectionLimits, FixConnection
 from gateway.fix.session.outbox import Outbox, Output
 from gateway.fix.session.session import Run, Session
 from gateway.fix.session.turn import Turn
@@ -68,8 +68,10 @@ class Core:
         self.seats = self.board.seats
         self._numbers = store.table("session", SequenceNumbers)
         self.disabled = store.table("disabled", bool)
-        self._link_limits = LinkLimits(limits.clock_skew_seconds, limits.queued_behind_gap, limits.backlog_bytes)
-        self._linked: dict[Seat, Link] = {}
+        self._connection_limits = ConnectionLimits(
+            limits.clock_skew_seconds, limits.queued_behind_gap, limits.backlog_bytes
+        )
+        self._connections: dict[Seat, FixConnection] = {}
         self._batches: list[Batch] = []
         self._seat_sessions(config)
         self._check_owners()
@@ -94,44 +96,46 @@ class Core:
         except Refusal as refusal:  # it would pass for the answer to an operator who moves the clock
             raise TooLateToRefuse(refusal.text) from refusal
 
-    def connect(self, seat: Seat, framer: Framer, outbox: Outbox) -> Link:
-        link = seat.link = self._linked[seat] = Link(seat.session, framer, outbox, self._link_limits)
-        return link
+    def connect(self, seat: Seat, framer: Framer, outbox: Outbox) -> FixConnection:
+        connection = seat.connection = self._connections[seat] = FixConnection(
+            seat.session, framer, outbox, self._connection_limits
+        )
+        return connection
 
     def pump(self, seat: Seat) -> bool:
         """Works through a session's input. True if there is more to do at once."""
-        link, busy = seat.link, True
-        if link is None:
+        connection, busy = seat.connection, True
+        if connection is None:
             return False
         for _ in range(MESSAGES_A_TURN):
             if seat.job is not None:
-                progress = False if seat.congested or link.closed else next(seat.job, None)
+                progress = False if seat.congested or connection.closed else next(seat.job, None)
                 if progress is not None:
                     busy = progress
                     break
                 seat.job = None
-            message = link.next_message()
+            message = connection.next_message()
             if message is None:
                 busy = False
                 break
             if message.type == MsgType.TEST_REQUEST:
-                self._answer_test_request(link, message)
+                self._answer_test_request(connection, message)
             else:
                 self.board.receive(seat, message)
-        self._release_if_closed(seat, link)
+        self._release_if_closed(seat, connection)
         return busy
 
     def tick(self) -> None:
-        for seat, link in list(self._linked.items()):
-            link.tick()
-            self._release_if_closed(seat, link)
+        for seat, connection in list(self._connections.items()):
+            connection.tick()
+            self._release_if_closed(seat, connection)
 
     def disconnect(self, seat: Seat, why: str, say_so: bool = True) -> None:
-        if link := seat.link:
+        if connection := seat.connection:
             if say_so:
-                link.log_out(why)
-            link.close(why)
-            self._release_if_closed(seat, link)
+                connection.log_out(why)
+            connection.close(why)
+            self._release_if_closed(seat, connection)
 
     def reconfigure(self, config: Config) -> None:
         """Takes in new and changed instruments, participants, sessions and operators."""
@@ -163,20 +167,20 @@ class Core:
             self._numbers.put(session.comp_id, SequenceNumbers(session.epoch, session.next_in, session.next_out))
         self._batches += self.recall.seal(self.venue.floor.now, self.venue.take_changes(), runs)
 
-    def _answer_test_request(self, link: Link, message: Message) -> None:
+    def _answer_test_request(self, connection: FixConnection, message: Message) -> None:
         self.workflows.market_data.flush()  # the answer follows all that was already caused for the session
-        link.answer_test_request(message)
+        connection.answer_test_request(message)
 
-    def _release_if_closed(self, seat: Seat, link: Link) -> None:
-        if not link.closed:
+    def _release_if_closed(self, seat: Seat, connection: FixConnection) -> None:
+        if not connection.closed:
             return
-        del self._linked[seat]
-        seat.link = seat.job = None
-        seat.congested, seat.backlog, seat.last_farewell = False, 0, link.farewell
+        del self._connections[seat]
+        seat.connection = seat.job = None
+        seat.congested, seat.backlog, seat.last_farewell = False, 0, connection.farewell
         self.workflows.subscriptions.end_all(seat)
         if seat.config.cancel_on_disconnect:
             self.board.execute(CancelOnDisconnect(seat.comp_id))
-        log.info("disconnected", session=seat.comp_id, why=link.farewell)
+        log.info("disconnected", session=seat.comp_id, why=connection.farewell)
 
     def _day_started(self, event: DayStarted) -> None:
         daily = [seat for seat in self.seats.values() if seat.config.daily_reset]

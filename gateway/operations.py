@@ -63,7 +63,7 @@ class Operations:
     async def disconnect(self, comp_id: str) -> None:
         def disconnect() -> None:
             seat = self._seat(comp_id)
-            if seat.link is None:
+            if seat.connection is None:
                 raise Refusal(Reason.TOO_LATE, f"{comp_id} is not connected")
             self._core.disconnect(seat, "disconnected by the operator")
 
@@ -83,7 +83,7 @@ class Operations:
     async def set_sequence_numbers(self, comp_id: str, next_in: int | None, next_out: int | None) -> None:
         def renumber() -> None:
             seat = self._seat(comp_id)
-            if seat.link is not None:
+            if seat.connection is not None:
                 raise Refusal(Reason.OTHER, f"{comp_id} is connected: disconnect or disable it first")
             if not all(number is None or 0 < number < 10**15 for number in (next_in, next_out)):
                 raise Refusal(Reason.OTHER, "a sequence number is from 1, and below 10^15")

@@ -96,20 +96,20 @@ class Authenticator:
         """Inside a turn."""
         if connection.lost:
             return "the connection ended before the answer"
-        if seat.link is not None:
+        if seat.connection is not None:
             return "the session is already logged on"
         if seat.comp_id in self._core.disabled.rows:
             return "an operator has disabled the session"
-        link = connection.attach(seat)
+        fix_connection = connection.attach(seat)
         seat.session.record(logon)
         weakness = self._credentials.weakness(password) if (password := logon.get(Tag.NEW_PASSWORD)) else ""
         if problem := sequence_problem(seat.session, logon) or weakness:
             with seat.session.answering(return_address(logon)):
-                link.hang_up(problem)
+                fix_connection.hang_up(problem)
             return problem
         if new_hash:
             self._credentials.change(seat, new_hash)
-        link.log_on(logon, {Tag.SESSION_STATUS: _PASSWORD_CHANGED} if new_hash else None)
+        fix_connection.log_on(logon, {Tag.SESSION_STATUS: _PASSWORD_CHANGED} if new_hash else None)
         seat.address, seat.logged_on_at = connection.address, wall_time()
         log.info("logged on", session=seat.comp_id, address=seat.address)
         return ""

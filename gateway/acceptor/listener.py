@@ -69,13 +69,13 @@ class Acceptor:
 
         def log_out() -> None:
             for seat in engine.core.seats.values():
-                if seat.link:
-                    seat.link.log_out(why)
+                if seat.connection:
+                    seat.connection.log_out(why)
 
         with suppress(EngineStopped, TimeoutError):
             async with asyncio.timeout(_LOGOUT_SECONDS):
                 await engine.perform(log_out)
-                while await engine.perform(lambda: any(seat.link for seat in engine.core.seats.values())):
+                while await engine.perform(lambda: any(seat.connection for seat in engine.core.seats.values())):
                     await asyncio.sleep(0.02)
         for peer in list(engine.peers.values()):
             cast(SocketConnection, peer).transport.close()

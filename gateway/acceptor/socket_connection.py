@@ -7,7 +7,7 @@ from gateway.acceptor.sender import Sender
 from gateway.clock import wall_time
 from gateway.engine import Engine
 from gateway.fix.framing import Framer, Oversized
-from gateway.fix.session.link import Link
+from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.outbox import Outbox, Output
 from gateway.fix.session.replay import Replay
 from gateway.fix.timestamps import timestamp
@@ -31,7 +31,7 @@ class SocketConnection(asyncio.Protocol):
         self._framer = Framer(engine.core.config.limits.message_bytes)
         self._reading = True
         self._seat: Seat | None = None
-        self._link: Link | None = None
+        self._fix_connection: FixConnection | None = None
         self._sender: Sender | None = None
         self._checked_at = 0.0
         self._checked_backlog = 0
@@ -39,7 +39,7 @@ class SocketConnection(asyncio.Protocol):
 
     @property
     def is_attached(self) -> bool:
-        return self._link is not None
+        return self._fix_connection is not None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
@@ -58,15 +58,15 @@ class SocketConnection(asyncio.Protocol):
         Sender(self.transport, self._resend).send([logout, None])
 
     def data_received(self, data: bytes) -> None:
-        link = self._link
-        if self.turned_away or (link is not None and link.closed):
+        fix_connection = self._fix_connection
+        if self.turned_away or (fix_connection is not None and fix_connection.closed):
             return
         self._framer.feed(data)
-        if link is not None:
+        if fix_connection is not None:
             self._engine.wake(self)
         elif not self.first_frame.done():
             self._look_for_first_frame()
-        if self._reading and self._framer.buffered > (_MOST_UNREAD if link else _MOST_UNREAD // 16):
+        if self._reading and self._framer.buffered > (_MOST_UNREAD if fix_connection else _MOST_UNREAD // 16):
             self._reading = False
             self.transport.pause_reading()
 
@@ -74,8 +74,8 @@ class SocketConnection(asyncio.Protocol):
         self.lost = True
         if not self.first_frame.done():
             self.first_frame.set_result(b"")
-        if self._link is not None:
-            self._engine.peers.pop(self._link.outbox, None)
+        if self._fix_connection is not None:
+            self._engine.peers.pop(self._fix_connection.outbox, None)
             self._engine.wake(self)
 
     def pause_writing(self) -> None:
@@ -87,18 +87,18 @@ class SocketConnection(asyncio.Protocol):
         if self._sender:
             asyncio.get_running_loop().call_soon(self._sender.send, [])
 
-    def attach(self, seat: Seat) -> Link:
+    def attach(self, seat: Seat) -> FixConnection:
         """Inside a turn, once the Logon is authenticated."""
         core = self._engine.core
         self._seat, self._sender = seat, Sender(self.transport, self._resend)
-        self._link = core.connect(seat, self._framer, Outbox(core.turn))
-        self._engine.peers[self._link.outbox] = self
+        self._fix_connection = core.connect(seat, self._framer, Outbox(core.turn))
+        self._engine.peers[self._fix_connection.outbox] = self
         self._engine.wake(self)
-        return self._link
+        return self._fix_connection
 
     def pump(self) -> bool:
         seat, core = self._seat, self._engine.core
-        if seat is None or seat.link is not self._link:
+        if seat is None or seat.connection is not self._fix_connection:
             return False
         if self.lost:
             seat.job = None
@@ -106,7 +106,7 @@ class SocketConnection(asyncio.Protocol):
         if self.lost:
             if not busy and seat.job is None:  # whatever arrived whole before the end has now been processed
                 core.disconnect(seat, "the connection was lost", say_so=False)
-            return seat.link is not None
+            return seat.connection is not None
         if not self._reading and seat.job is None and (not busy or self._framer.buffered < _MOST_UNREAD // 2):
             self._reading = True
             self.transport.resume_reading()
@@ -117,10 +117,10 @@ class SocketConnection(asyncio.Protocol):
             self._sender.send(items)
 
     def tick(self, now: float) -> None:
-        seat, link, sender = self._seat, self._link, self._sender
-        if seat is None or link is None or sender is None:
+        seat, fix_connection, sender = self._seat, self._fix_connection, self._sender
+        if seat is None or fix_connection is None or sender is None:
             return
-        if link.closed:
+        if fix_connection.closed:
             self._closed_at = self._closed_at or now
             if now - self._closed_at > _CLOSING_SECONDS:
                 self.transport.abort()
@@ -128,12 +128,12 @@ class SocketConnection(asyncio.Protocol):
         if seat.job is not None:
             self._engine.wake(self)
             if not seat.congested:  # its heartbeats are waiting behind the job
-                link.heartbeats.heard(now)
+                fix_connection.heartbeats.heard(now)
         if now - self._checked_at >= _BACKLOG_CHECK_SECONDS:
             # One large answer may pass the limit. A member that is reading has less of it left a second later.
             backlog, limit = sender.backlog, self._engine.core.config.limits.backlog_bytes
             if backlog >= self._checked_backlog > limit:
-                link.close(f"it stopped reading, with more than {limit} bytes waiting")
+                fix_connection.close(f"it stopped reading, with more than {limit} bytes waiting")
                 self.transport.abort()
             self._checked_at, self._checked_backlog, seat.backlog = now, backlog, backlog
 
@@ -147,7 +147,7 @@ class SocketConnection(asyncio.Protocol):
             self.first_frame.set_result(b"" if framer.garbled else raw or b"")
 
     def _set_congested(self, congested: bool) -> None:
-        if self._sender and self._seat and self._seat.link is self._link:
+        if self._sender and self._seat and self._seat.connection is self._fix_connection:
             self._seat.congested = congested
         if self._sender:
             self._sender.paused = congested

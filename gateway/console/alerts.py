@@ -87,5 +87,5 @@ def _of_sessions(core: Core) -> Iterator[Alert]:
     for seat in core.seats.values():
         if seat.backlog > core.config.limits.backlog_bytes // 4:
             yield Alert("warning", f"{seat.comp_id} reads too slowly: {seat.backlog / MIB:.1f} MiB wait for it")
-        if seat.link is None and seat.last_failure_at > max(since, seat.logged_on_at):
+        if seat.connection is None and seat.last_failure_at > max(since, seat.logged_on_at):
             yield Alert("warning", f"{seat.comp_id} cannot log on: {seat.last_failure}")

@@ -41,7 +41,7 @@ class VenueCollector(Collector):
 
 def _of_engine(engine: Engine) -> Iterator[Metric]:
     venue, seats = engine.core.venue, engine.core.seats.values()
-    connected = sum(seat.link is not None for seat in seats)
+    connected = sum(seat.connection is not None for seat in seats)
     orders = sum(len(blotter.by_client_id) for blotter in venue.desks.matching.blotters.values())
     yield _counter("messages_received", "FIX messages received", sum(seat.session.messages_in for seat in seats))
     yield _counter("messages_sent", "FIX messages sent", sum(seat.session.messages_out for seat in seats))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gateway.config.settings import SessionConfig, SessionKind
 from gateway.fix.narrower import Narrower
-from gateway.fix.session.link import Link
+from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.session import Session
 from venue.reference.participant import Trader
 
@@ -36,7 +36,7 @@ class Seat:
         self.firm = config.participant
         self.session = session
         self.trader = Trader(config.comp_id, config.participant)  # while a message is handled, with its address
-        self.link: Link | None = None
+        self.connection: FixConnection | None = None
         self.job: Job | None = None  # the session's input waits behind it
         self.subscriptions = 0
         self.congested = False  # its socket is not draining

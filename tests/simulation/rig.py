@@ -49,9 +49,9 @@ class Rig:
 
     def admit(self, comp_id, framer, logon):
         seat = self.core.seats[comp_id]
-        link = self.core.connect(seat, framer, Outbox(self.core.turn))
-        link.log_on(seat.session.parser.parse(logon))
-        return link
+        connection = self.core.connect(seat, framer, Outbox(self.core.turn))
+        connection.log_on(seat.session.parser.parse(logon))
+        return connection
 
     def commit(self, outcome):
         if outcome.batches:
@@ -75,8 +75,8 @@ class Rig:
             header = f"35={kind}|49={comp_id}|56=LONJA|34={seat.session.next_in}|52={stamp()}"
             return encode(seat.session.begin_string, f"{header}|{rest}".replace("<now>", stamp()))
 
-        link = seat.link or self.admit(comp_id, Framer(65536), frame("A", "98=0|108=0"))
-        link.framer.feed(frame(msg_type, body))
+        connection = seat.connection or self.admit(comp_id, Framer(65536), frame("A", "98=0|108=0"))
+        connection.framer.feed(frame(msg_type, body))
         while self.core.pump(seat) or seat.job:
             pass
 

@@ -14,7 +14,7 @@ class Cable:
     """One connection, and the bytes that are on their way."""
 
     def __init__(self):
-        self.up, self.down, self.framer, self.link = bytearray(), bytearray(), Framer(65536), None
+        self.up, self.down, self.framer, self.connection = bytearray(), bytearray(), Framer(65536), None
 
 
 class World:
@@ -55,7 +55,7 @@ class World:
     def deliver(self, outcome):
         for outbox, items in outcome.deliveries:
             for cable in self._cables.values():
-                if cable.link and cable.link.outbox is outbox:
+                if cable.connection and cable.connection.outbox is outbox:
                     cable.down += self.rig.output(items)
 
     def crash(self):
@@ -86,8 +86,8 @@ class World:
             member.trade()
         cable.up += member.take()
         cable.framer.feed(self._some(cable.up))
-        if cable.link is None and (logon := cable.framer.next()):
-            cable.link = self.rig.admit(member.comp_id, cable.framer, logon)
+        if cable.connection is None and (logon := cable.framer.next()):
+            cable.connection = self.rig.admit(member.comp_id, cable.framer, logon)
         core.pump(core.seats[member.comp_id])
         if self.happens("disconnect", 0.03):
             self.faults["lost tail"] += bool(cable.up or cable.down)

@@ -76,20 +76,20 @@ async def sessions(call: Call) -> list[SessionState]:
     now = monotonic()
 
     def state(seat: Seat) -> SessionState:
-        session, link, rate = seat.session, seat.link, rates.get(seat.comp_id, _SILENT)
+        session, connection, rate = seat.session, seat.connection, rates.get(seat.comp_id, _SILENT)
         return SessionState(
             comp_id=seat.comp_id,
             participant=seat.trader.firm,
             kind=seat.kind,
             version=seat.config.version,
-            connected=link is not None,
+            connected=connection is not None,
             enabled=seat.comp_id not in core.disabled.rows,
             address=seat.address,
             logged_on_at=call.time(seat.logged_on_at) if seat.logged_on_at else None,
             next_in=session.next_in,
             next_out=session.next_out,
-            heartbeat_seconds=link.heartbeats.interval if link else None,
-            silent_seconds=int(now - link.heartbeats.last_heard) if link else None,
+            heartbeat_seconds=connection.heartbeats.interval if connection else None,
+            silent_seconds=int(now - connection.heartbeats.last_heard) if connection else None,
             messages_in=session.messages_in,
             messages_out=session.messages_out,
             rate_in=rate.messages_in,

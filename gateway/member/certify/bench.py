@@ -86,7 +86,7 @@ class Bench:
                 return passage
         if self.tap.garbled:
             raise Failure("a message was garbled: check BodyLength (9), CheckSum (10), and that MsgType (35) is third")
-        if self.seat.link is None and not self.may_be_away:
+        if self.seat.connection is None and not self.may_be_away:
             raise Failure(f"the session ended: {self.seat.last_farewell}")
         return None
 

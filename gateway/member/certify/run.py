@@ -56,7 +56,7 @@ class Certification:
                 self._say(f"[{number}/{len(chosen)}] {step.title}")
                 await self._take(bench, step, result)
                 self._say(f"    {result.outcome.upper()}{': ' if result.why else ''}{result.why}")
-                is_away = bench.seat.link is None and number < len(chosen)
+                is_away = bench.seat.connection is None and number < len(chosen)
                 if is_away and (step.workflow == LOGON or not await self._is_back(bench)):
                     return
 

@@ -19,10 +19,10 @@ async def log_on(bench: Bench) -> None:
 
 
 async def heartbeat(bench: Bench) -> None:
-    link = bench.seat.link
-    if link is None or not (interval := link.heartbeats.interval):
+    connection = bench.seat.connection
+    if connection is None or not (interval := connection.heartbeats.interval):
         raise Failure("HeartBtInt (108) is 0, so neither side would notice a dead line")
-    link.heartbeats.heard(monotonic() + _GRACE_SECONDS)
+    connection.heartbeats.heard(monotonic() + _GRACE_SECONDS)
     bench.tell(f"Send nothing by hand: the engine's own Heartbeat is due within {interval} s.")
 
     def breaks_the_silence(passage: Passage) -> bool:

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from gateway.fix.dictionary import dictionary
 from gateway.fix.framing import Framer
 from gateway.fix.parser import Parser
-from gateway.fix.session.link import Link, LinkLimits
+from gateway.fix.session.connection import ConnectionLimits, FixConnection
 from gateway.fix.session.logon import form_problem
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.replay import Replay
@@ -35,10 +35,10 @@ class Answer(list):
 
 class Driver:
     def __init__(self, version, **limits):
-        self.turn, self.limits = Turn(), LinkLimits(**limits)
+        self.turn, self.limits = Turn(), ConnectionLimits(**limits)
         self.turn.begin(START * 10**6, 0.0)
         self.session = Session("LONJA", "ALBA", Parser(dictionary(version)), self.turn)
-        self.delivered, self.runs, self.link = [], [], None
+        self.delivered, self.runs, self.connection = [], [], None
 
     @property
     def orders(self):
@@ -47,7 +47,7 @@ class Driver:
 
     @property
     def closed(self):
-        return self.link.closed
+        return self.connection.closed
 
     def encode(self, msg_type, number, body="", header="", begin_string="", **tags):
         """A keyword such as t52 replaces that header field, or with None removes it."""
@@ -65,12 +65,12 @@ class Driver:
 
     def log_on(self, number=1, more="", heartbeat=30):
         """On a new connection."""
-        if self.link:
-            self.link.close()
+        if self.connection:
+            self.connection.close()
         raw = self.logon(number, more, heartbeat)
         assert not self.problem(raw)
-        self.link = Link(self.session, Framer(65536), Outbox(self.turn), self.limits)
-        self.link.log_on(self.session.parser.parse(raw))
+        self.connection = FixConnection(self.session, Framer(65536), Outbox(self.turn), self.limits)
+        self.connection.log_on(self.session.parser.parse(raw))
         return self.answer()
 
     def send(self, msg_type, number, body="", header="", **how):
@@ -85,10 +85,10 @@ class Driver:
 
     def feed(self, *pieces):
         for piece in pieces:
-            self.link.framer.feed(piece)
-            while message := self.link.next_message():
+            self.connection.framer.feed(piece)
+            while message := self.connection.next_message():
                 if message.type == "1":
-                    self.link.answer_test_request(message)
+                    self.connection.answer_test_request(message)
                 else:
                     self.delivered.append(message)
         return self.answer()
@@ -101,12 +101,12 @@ class Driver:
 
     def wait(self, seconds):
         self.turn.begin(self.turn.wall + int(seconds * 10**6), self.turn.elapsed + seconds)
-        self.link.tick()
+        self.connection.tick()
         return self.answer()
 
     def answer(self):
         self.runs += self.session.take_runs()
-        items = self.link.outbox.take() if self.link else []
+        items = self.connection.outbox.take() if self.connection else []
         return Answer(
             decode(b"".join(self._resend(item) if isinstance(item, Replay) else item or b"" for item in items))
         )

@@ -123,18 +123,18 @@ def test_a_logout_is_answered_and_nothing_after_it_is_read(fix):
 
 
 def test_the_venues_logout_waits_two_seconds_for_its_answer(fix):
-    fix.link.log_out("closing")
+    fix.connection.log_out("closing")
     assert fix.wait(1.9) == ["35=5|58=closing"] and not fix.closed
     assert fix.wait(0.2) == [] and fix.closed
 
 
 def test_a_resend_is_still_served_after_the_venues_logout(fix):
-    fix.report("a"), fix.link.log_out("closing"), fix.answer()
+    fix.report("a"), fix.connection.log_out("closing"), fix.answer()
     assert fix.send("2", 2, "7=2|16=2") == ["58=a"]
     assert fix.send("5", 3) == [] and fix.closed
 
 
 def test_an_order_that_crosses_the_venues_logout_is_asked_for_next_time(fix):
-    fix.link.log_out("closing"), fix.order(2), fix.send("5", 3)
+    fix.connection.log_out("closing"), fix.order(2), fix.send("5", 3)
     assert not fix.orders
     assert fix.log_on(4) == ["35=A", "35=2|7=2"]

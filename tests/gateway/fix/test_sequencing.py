@@ -165,7 +165,7 @@ def test_a_resend_of_what_was_never_sent_is_rejected(fix, span, tag):
 
 
 def test_reports_for_a_member_who_is_away_are_numbered_and_kept(fix):
-    fix.link.close(), fix.report("a", "b")
+    fix.connection.close(), fix.report("a", "b")
     assert fix.log_on(2) == ["35=A|34=4"]
     assert fix.send("2", 3, "7=2|16=0") == ["34=2|58=a", "34=3|58=b", "35=4|34=4|36=5"]
 

@@ -23,14 +23,14 @@ _OUT_OF_TURN: Final = frozenset({MsgType.RESEND_REQUEST, MsgType.SEQUENCE_RESET,
 
 
 @dataclass(frozen=True, slots=True)
-class LinkLimits:
+class ConnectionLimits:
     clock_skew_seconds: float = 120
     queued_behind_gap: int = 50_000
     queued_bytes: int = 32 * 1024 * 1024
 
 
-class Link:
-    def __init__(self, session: Session, framer: Framer, outbox: Outbox, limits: LinkLimits) -> None:
+class FixConnection:
+    def __init__(self, session: Session, framer: Framer, outbox: Outbox, limits: ConnectionLimits) -> None:
         self.session = session
         self.framer = framer
         self.outbox = outbox
