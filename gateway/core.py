@@ -176,11 +176,11 @@ class Core:
             return
         del self._connections[seat]
         seat.connection = seat.job = None
-        seat.congested, seat.backlog, seat.last_farewell = False, 0, connection.farewell
+        seat.congested, seat.backlog, seat.last_close_reason = False, 0, connection.close_reason
         self.workflows.subscriptions.end_all(seat)
         if seat.config.cancel_on_disconnect:
             self.board.execute(CancelOnDisconnect(seat.comp_id))
-        log.info("disconnected", session=seat.comp_id, why=connection.farewell)
+        log.info("disconnected", session=seat.comp_id, why=connection.close_reason)
 
     def _day_started(self, event: DayStarted) -> None:
         daily = [seat for seat in self.seats.values() if seat.config.daily_reset]

@@ -45,7 +45,7 @@ class Seat:
         self.logged_on_at = 0  # by the wall clock, as is the next
         self.last_failure_at = 0
         self.last_failure = ""  # of a logon, in plain words
-        self.last_farewell = ""
+        self.last_close_reason = ""
         self.configure(config, default_rate)
 
     def configure(self, config: SessionConfig, default_rate: int) -> None:

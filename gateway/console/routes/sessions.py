@@ -99,7 +99,7 @@ async def sessions(call: Call) -> list[SessionState]:
             open_orders=len(blotters[seat.comp_id].by_client_id) if seat.comp_id in blotters else 0,
             last_failure=seat.last_failure,
             last_failure_at=call.time(seat.last_failure_at) if seat.last_failure_at else None,
-            last_disconnect=seat.last_farewell,
+            last_disconnect=seat.last_close_reason,
         )
 
     return [state(seat) for seat in core.seats.values()]

@@ -36,7 +36,7 @@ class FixConnection:
         self.outbox = outbox
         self.heartbeats = Heartbeats(0, session.turn.elapsed)
         self.closed = False
-        self.farewell = ""  # why it is ending
+        self.close_reason = ""  # why it is ending
         self._turn = session.turn
         self._limits = limits
         self._header = HeaderCheck(session, limits.clock_skew_seconds)
@@ -116,7 +116,7 @@ class FixConnection:
     def log_out(self, text: str) -> None:
         """Says why, and waits a moment for the member's Logout. Orders that cross with it are left for a resend."""
         if not self._give_up_at and not self.closed:
-            self.farewell = self.farewell or text
+            self.close_reason = self.close_reason or text
             self._give_up_at = self._turn.elapsed + _LOGOUT_WAIT
             self.session.write(MsgType.LOGOUT, {Tag.TEXT: text})
 
@@ -127,7 +127,7 @@ class FixConnection:
     def close(self, why: str = "") -> None:
         if not self.closed:
             self.closed = True
-            self.farewell = self.farewell or why
+            self.close_reason = self.close_reason or why
             self.session.outbox = None
             self.outbox.then(None)
 
@@ -192,7 +192,7 @@ class FixConnection:
             self._sequence_reset(message)
         elif message.type == MsgType.LOGOUT:
             session.next_in += in_sequence
-            self.farewell = self.farewell or "the member logged out"
+            self.close_reason = self.close_reason or "the member logged out"
             self.hang_up("")
         elif message.type == MsgType.RESEND_REQUEST:
             # Served first, whatever its number: two sides that each wait for the other's resend would deadlock.

@@ -87,7 +87,7 @@ class Bench:
         if self.tap.garbled:
             raise Failure("a message was garbled: check BodyLength (9), CheckSum (10), and that MsgType (35) is third")
         if self.seat.connection is None and not self.may_be_away:
-            raise Failure(f"the session ended: {self.seat.last_farewell}")
+            raise Failure(f"the session ended: {self.seat.last_close_reason}")
         return None
 
 
