@@ -16,9 +16,9 @@ from gateway.fix.framing import Framer
 from gateway.fix.message import Message
 from gateway.fix.parser import Parser
 from gateway.fix.session.connection import ConnectionLimits, FixConnection
+from gateway.fix.session.context import SessionContext
 from gateway.fix.session.outbox import Outbox, Output
 from gateway.fix.session.session import Run, Session
-from gateway.fix.session.turn import Turn
 from gateway.fix.tags import MsgType
 from gateway.journal.batch import Batch
 from gateway.journal.recall import Recall
@@ -48,7 +48,7 @@ class Core:
         limits, store = config.limits, recall.store
         self.config = config
         self.recall = recall
-        self.turn = Turn()
+        self.session_context = SessionContext()
         self.parsers: dict[str, Parser] = {}
         venue_limits = VenueLimits(limits.open_orders, limits.open_requests)
         try:
@@ -80,7 +80,7 @@ class Core:
 
     def start(self, wall: int, elapsed: float, now: int) -> None:
         """Begins the first turn. A stop disconnected everyone, and the configuration may have changed since."""
-        self.turn.begin(wall, elapsed)
+        self.session_context.begin(wall, elapsed)
         for seat in self.seats.values():
             if seat.config.cancel_on_disconnect:
                 self.board.execute(CancelOnDisconnect(seat.comp_id))
@@ -89,7 +89,7 @@ class Core:
         self.venue.floor.note("start", None)  # so that the journal has the clock's time, whatever else happens
 
     def begin(self, wall: int, elapsed: float, now: int) -> None:
-        self.turn.begin(wall, elapsed)
+        self.session_context.begin(wall, elapsed)
         try:
             for events in self.venue.advance(now):
                 self.board.deliver(events)
@@ -154,14 +154,14 @@ class Core:
     def finish(self) -> Outcome:
         self._seal()
         batches, self._batches = self._batches, []
-        outboxes, self.turn.outboxes = self.turn.outboxes, []
+        outboxes, self.session_context.outboxes = self.session_context.outboxes, []
         return Outcome(batches, [(outbox, outbox.take()) for outbox in outboxes])
 
     def _seal(self) -> None:
         self.workflows.market_data.flush()
         self.board.save_serial()
         runs: list[Run] = []
-        sessions, self.turn.sessions = self.turn.sessions, []
+        sessions, self.session_context.sessions = self.session_context.sessions, []
         for session in sessions:
             runs += session.take_runs()
             self._numbers.put(session.comp_id, SequenceNumbers(session.epoch, session.next_in, session.next_out))
@@ -203,7 +203,7 @@ class Core:
             rules = dictionary(settings.version)
             if rules.begin_string not in self.parsers:
                 self.parsers[rules.begin_string] = Parser(rules, config.limits.group_entries)
-            session = Session(config.comp_id, comp_id, self.parsers[rules.begin_string], self.turn)
+            session = Session(config.comp_id, comp_id, self.parsers[rules.begin_string], self.session_context)
             if saved := self._numbers.rows.get(comp_id):
                 session.epoch, session.next_in, session.next_out = saved.epoch, saved.next_in, saved.next_out
             self.board.add(Seat(settings, session, rate))

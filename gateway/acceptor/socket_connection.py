@@ -91,7 +91,7 @@ class SocketConnection(asyncio.Protocol):
         """Inside a turn, once the Logon is authenticated."""
         core = self._engine.core
         self._seat, self._sender = seat, Sender(self.transport, self._resend)
-        self._fix_connection = core.connect(seat, self._framer, Outbox(core.turn))
+        self._fix_connection = core.connect(seat, self._framer, Outbox(core.session_context))
         self._engine.peers[self._fix_connection.outbox] = self
         self._engine.wake(self)
         return self._fix_connection

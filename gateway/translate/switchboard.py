@@ -162,7 +162,7 @@ class Switchboard:
 
     def _dispatch(self, seat: Seat, message: Message) -> None:
         route = self.routes.get(message.type)
-        if not seat.throttle.allows(seat.session.turn.elapsed) and not (route and route.is_cancel(message)):
+        if not seat.throttle.allows(seat.session.context.elapsed) and not (route and route.is_cancel(message)):
             reason = _THROTTLE_LIMIT_EXCEEDED if seat.session.is_fixt else _OTHER
             self._reject(seat, message, reason, f"over the rate limit of {seat.throttle.rate} messages a second")
         elif route is None or not seat.session.speaks(message.type):
@@ -232,7 +232,7 @@ class Switchboard:
 
     def stated_time(self, seat: Seat, message: Message) -> int | None:
         """TransactTime (60). In training an engine takes it from the wall clock, which is not the market's."""
-        stated, wall = optional_time(message, Tag.TRANSACT_TIME), seat.session.turn.wall
+        stated, wall = optional_time(message, Tag.TRANSACT_TIME), seat.session.context.wall
         skew = self.limits.clock_skew_seconds * 1_000_000
         is_the_walls = stated is not None and abs(stated - wall) <= skew < abs(self.floor.now - wall)
         return None if self.training and is_the_walls else stated
@@ -242,7 +242,7 @@ class Switchboard:
         stated, time, zone = optional_date(message, Tag.TRADE_DATE), self.stated_time(seat, message), self.floor.zone
         if stated is None or not self.training or stated == self.floor.today:
             return stated
-        wall = to_datetime(seat.session.turn.wall, zone)
+        wall = to_datetime(seat.session.context.wall, zone)
         is_the_walls = stated in (wall.date(), wall.astimezone(UTC).date(), wall.astimezone().date())
         is_vouched_for = time is not None and 0 < time < self.floor.now and to_datetime(time, zone).date() == stated
         return None if is_the_walls and not is_vouched_for else stated

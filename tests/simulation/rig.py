@@ -49,7 +49,7 @@ class Rig:
 
     def admit(self, comp_id, framer, logon):
         seat = self.core.seats[comp_id]
-        connection = self.core.connect(seat, framer, Outbox(self.core.turn))
+        connection = self.core.connect(seat, framer, Outbox(self.core.session_context))
         connection.log_on(seat.session.parser.parse(logon))
         return connection
 
@@ -62,7 +62,9 @@ class Rig:
         pieces = []
         for item in items:
             while isinstance(item, Replay) and not item.done:
-                pieces.append(item.step(self.recall.sent(item.target, item.epoch, item.wanted), self.core.turn.stamp))
+                pieces.append(
+                    item.step(self.recall.sent(item.target, item.epoch, item.wanted), self.core.session_context.stamp)
+                )
             if isinstance(item, bytes):
                 pieces.append(item)
         return b"".join(pieces)

@@ -34,10 +34,10 @@ class FixConnection:
         self.session = session
         self.framer = framer
         self.outbox = outbox
-        self.heartbeats = Heartbeats(0, session.turn.elapsed)
+        self.heartbeats = Heartbeats(0, session.context.elapsed)
         self.closed = False
         self.close_reason = ""  # why it is ending
-        self._turn = session.turn
+        self._context = session.context
         self._limits = limits
         self._header = HeaderCheck(session, limits.clock_skew_seconds)
         self._gap = Gap()
@@ -54,7 +54,7 @@ class FixConnection:
         if logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
             session.renumber()
             self._gap = Gap()
-        self.heartbeats = Heartbeats(int(logon.get(Tag.HEART_BT_INT)), self._turn.elapsed)
+        self.heartbeats = Heartbeats(int(logon.get(Tag.HEART_BT_INT)), self._context.elapsed)
         if logon.number == session.next_in:
             session.next_in += 1
         else:
@@ -65,7 +65,7 @@ class FixConnection:
             self._ask_for_gap()
             return
         # With NextExpectedMsgSeqNum, each side resends what the other lacks without being asked.
-        self._gap.should_ask(session.next_in, self._turn.elapsed, _RESEND_PATIENCE)
+        self._gap.should_ask(session.next_in, self._context.elapsed, _RESEND_PATIENCE)
         if expected < session.next_out - 1:
             session.replay(expected, session.next_out - 1)
 
@@ -98,7 +98,7 @@ class FixConnection:
         self.session.answer(message, MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: message.get(Tag.TEST_REQ_ID)})
 
     def tick(self) -> None:
-        now = self._turn.elapsed
+        now = self._context.elapsed
         if self.closed or self._give_up_at:
             if now >= self._give_up_at:
                 self.close()
@@ -108,7 +108,7 @@ class FixConnection:
             self.hang_up("no answer to a TestRequest")
             return
         if due is Due.TEST_REQUEST:
-            self.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: self._turn.stamp})
+            self.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: self._context.stamp})
         elif due is Due.HEARTBEAT:
             self.session.write(MsgType.HEARTBEAT, {})
         self._ask_for_gap()
@@ -117,7 +117,7 @@ class FixConnection:
         """Says why, and waits a moment for the member's Logout. Orders that cross with it are left for a resend."""
         if not self._give_up_at and not self.closed:
             self.close_reason = self.close_reason or text
-            self._give_up_at = self._turn.elapsed + _LOGOUT_WAIT
+            self._give_up_at = self._context.elapsed + _LOGOUT_WAIT
             self.session.write(MsgType.LOGOUT, {Tag.TEXT: text})
 
     def hang_up(self, text: str) -> None:
@@ -146,7 +146,7 @@ class FixConnection:
         """Whether a message that has just arrived is the one to process now."""
         session = self.session
         session.record(message)
-        self.heartbeats.heard(self._turn.elapsed)
+        self.heartbeats.heard(self._context.elapsed)
         if not self._header.is_usual(message) and not self._survives(message):
             return False
         if message.type in _OUT_OF_TURN and message.fault is None and self._out_of_turn(message):
@@ -240,5 +240,5 @@ class FixConnection:
 
     def _ask_for_gap(self) -> None:
         session = self.session
-        if not self._give_up_at and self._gap.should_ask(session.next_in, self._turn.elapsed, _RESEND_PATIENCE):
+        if not self._give_up_at and self._gap.should_ask(session.next_in, self._context.elapsed, _RESEND_PATIENCE):
             session.write(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: session.next_in, Tag.END_SEQ_NO: 0})

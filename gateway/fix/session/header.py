@@ -20,7 +20,7 @@ class HeaderCheck:
         return (
             message.number >= 0
             and message.get(Tag.SENDING_TIME).startswith(self._second)
-            and abs(self._sent_at - session.turn.wall) <= self._skew
+            and abs(self._sent_at - session.context.wall) <= self._skew
             and message.get(Tag.SENDER_COMP_ID) == session.comp_id
             and message.get(Tag.TARGET_COMP_ID) == session.own_id
             and message.get(Tag.BEGIN_STRING) == session.begin_string
@@ -36,8 +36,10 @@ class HeaderCheck:
         sent_at = _time(message, Tag.SENDING_TIME)
         if sent_at is None:
             return None
-        if abs(sent_at - session.turn.wall) > self._skew:
-            detail = f"it is more than {self._skew / 1e6:g} s from the venue's clock, which shows {session.turn.stamp}"
+        if abs(sent_at - session.context.wall) > self._skew:
+            detail = (
+                f"it is more than {self._skew / 1e6:g} s from the venue's clock, which shows {session.context.stamp}"
+            )
             return Fault(RejectReason.SENDING_TIME_ACCURACY_PROBLEM, Tag.SENDING_TIME, detail)
         self._second, self._sent_at = message.get(Tag.SENDING_TIME)[:17], sent_at
         first_sent_at = _time(message, Tag.ORIG_SENDING_TIME) if message.get(Tag.POSS_DUP_FLAG) == "Y" else None

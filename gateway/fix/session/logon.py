@@ -48,7 +48,7 @@ def sequence_problem(session: Session, logon: Message) -> str:
 def refusal(session: Session, logon: Message, why: str) -> bytes:
     """A Logout that stands outside the session, whose numbers may be another connection's. It uses up none."""
     number = 1 if logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" else session.next_out
-    header = _HEADER % (MsgType.LOGOUT, session.own_id, session.comp_id, number, session.turn.stamp)
+    header = _HEADER % (MsgType.LOGOUT, session.own_id, session.comp_id, number, session.context.stamp)
     return frame(logon.get(Tag.BEGIN_STRING), header + return_address(logon) + field(Tag.TEXT, plain(why)))
 
 

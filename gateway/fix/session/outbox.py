@@ -1,16 +1,16 @@
 """What one connection is to be sent once the turn is on disk."""
 
 from gateway.fix.session.buffer import MessageBuffer
+from gateway.fix.session.context import SessionContext
 from gateway.fix.session.replay import Replay
-from gateway.fix.session.turn import Turn
 
 Output = bytes | Replay | None  # None closes the connection
 
 
 class Outbox:
-    def __init__(self, turn: Turn) -> None:
-        self.last_sent = turn.elapsed
-        self._turn = turn
+    def __init__(self, context: SessionContext) -> None:
+        self.last_sent = context.elapsed
+        self._context = context
         self._frames = MessageBuffer()
         self._items: list[Output] = []
         self._listed = False
@@ -35,7 +35,7 @@ class Outbox:
             self._items.append(self._frames.take())
 
     def _list(self) -> None:
-        self.last_sent = self._turn.elapsed
+        self.last_sent = self._context.elapsed
         if not self._listed:
             self._listed = True
-            self._turn.outboxes.append(self)
+            self._context.outboxes.append(self)

@@ -13,9 +13,9 @@ from gateway.fix.narrower import Narrower
 from gateway.fix.parser import Parser
 from gateway.fix.session.address import return_address
 from gateway.fix.session.buffer import MessageBuffer
+from gateway.fix.session.context import SessionContext
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.replay import Replay
-from gateway.fix.session.turn import Turn
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
@@ -33,14 +33,14 @@ class Run(NamedTuple):
 
 
 class Session:
-    def __init__(self, own_id: str, comp_id: str, parser: Parser, turn: Turn) -> None:
+    def __init__(self, own_id: str, comp_id: str, parser: Parser, context: SessionContext) -> None:
         self.own_id = own_id
         self.comp_id = comp_id
         self.parser = parser
         self.dictionary = parser.dictionary
         self.begin_string = parser.dictionary.begin_string
         self.is_fixt = parser.dictionary.version == FIX50SP2
-        self.turn = turn
+        self.context = context
         self.epoch = 0
         self.next_in = 1
         self.next_out = 1
@@ -76,12 +76,12 @@ class Session:
 
     def begin(self, msg_type: str, address: str | None = None) -> MessageBuilder:
         """Writes a header. The caller adds the body and calls `finish`, before any other message is begun."""
-        builder = self.turn.builder
+        builder = self.context.builder
         builder.begin(self._start)
         builder.text(Tag.MSG_TYPE, msg_type)
         builder.encoded(self._ids)
         builder.number(Tag.MSG_SEQ_NUM, self.next_out)
-        builder.encoded(self.turn.sending_time)
+        builder.encoded(self.context.sending_time)
         address = (self.address if address is None else address) or self.logon_address
         if address:
             builder.fields(address)
@@ -89,7 +89,7 @@ class Session:
 
     def finish(self, store: bool = True) -> None:
         """Numbers the message and keeps it for resend, whether or not the member is there to receive it."""
-        raw = self.turn.builder.end()
+        raw = self.context.builder.end()
         if self.narrower is not None:
             raw = self.narrower.fit(raw)
         checksum = trailer(raw)
@@ -144,7 +144,7 @@ class Session:
     def touch(self) -> None:
         if not self._listed:
             self._listed = True
-            self.turn.sessions.append(self)
+            self.context.sessions.append(self)
 
     def take_runs(self) -> list[Run]:
         self._end_run()

@@ -6,11 +6,11 @@ from gateway.fix.dictionary import dictionary
 from gateway.fix.framing import Framer
 from gateway.fix.parser import Parser
 from gateway.fix.session.connection import ConnectionLimits, FixConnection
+from gateway.fix.session.context import SessionContext
 from gateway.fix.session.logon import form_problem
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.replay import Replay
 from gateway.fix.session.session import Session
-from gateway.fix.session.turn import Turn
 from tests.support.member import decode
 
 START = int(datetime(2026, 12, 21, 9, tzinfo=UTC).timestamp())
@@ -35,9 +35,9 @@ class Answer(list):
 
 class Driver:
     def __init__(self, version, **limits):
-        self.turn, self.limits = Turn(), ConnectionLimits(**limits)
-        self.turn.begin(START * 10**6, 0.0)
-        self.session = Session("LONJA", "ALBA", Parser(dictionary(version)), self.turn)
+        self.context, self.limits = SessionContext(), ConnectionLimits(**limits)
+        self.context.begin(START * 10**6, 0.0)
+        self.session = Session("LONJA", "ALBA", Parser(dictionary(version)), self.context)
         self.delivered, self.runs, self.connection = [], [], None
 
     @property
@@ -51,7 +51,7 @@ class Driver:
 
     def encode(self, msg_type, number, body="", header="", begin_string="", **tags):
         """A keyword such as t52 replaces that header field, or with None removes it."""
-        now = datetime.fromtimestamp(START + self.turn.elapsed, UTC).strftime("%Y%m%d-%H:%M:%S.000")
+        now = datetime.fromtimestamp(START + self.context.elapsed, UTC).strftime("%Y%m%d-%H:%M:%S.000")
         fields = {"t35": msg_type, "t49": "ALBA", "t56": "LONJA", "t34": number, "t52": now} | tags
         start = [f"{tag[1:]}={value}" for tag, value in fields.items() if value is not None]
         return framed(begin_string or self.session.begin_string, "|".join(filter(None, [*start, header, body])) + "|")
@@ -69,7 +69,7 @@ class Driver:
             self.connection.close()
         raw = self.logon(number, more, heartbeat)
         assert not self.problem(raw)
-        self.connection = FixConnection(self.session, Framer(65536), Outbox(self.turn), self.limits)
+        self.connection = FixConnection(self.session, Framer(65536), Outbox(self.context), self.limits)
         self.connection.log_on(self.session.parser.parse(raw))
         return self.answer()
 
@@ -100,7 +100,7 @@ class Driver:
         return self.answer()
 
     def wait(self, seconds):
-        self.turn.begin(self.turn.wall + int(seconds * 10**6), self.turn.elapsed + seconds)
+        self.context.begin(self.context.wall + int(seconds * 10**6), self.context.elapsed + seconds)
         self.connection.tick()
         return self.answer()
 
@@ -115,5 +115,5 @@ class Driver:
         pieces = []
         while not replay.done:
             stored = (run for run in self.runs if run.epoch == replay.epoch and run.last_sent >= replay.wanted)
-            pieces.append(replay.step(next((run.sent for run in stored if run.sent), b""), self.turn.stamp))
+            pieces.append(replay.step(next((run.sent for run in stored if run.sent), b""), self.context.stamp))
         return b"".join(pieces)

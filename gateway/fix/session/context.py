@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from gateway.fix.session.session import Session
 
 
-class Turn:
+class SessionContext:
     def __init__(self) -> None:
         self.wall = 0  # microseconds since 1970, for SendingTime
         self.elapsed = 0.0  # seconds on a clock that never steps, for timers
