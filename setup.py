@@ -21,7 +21,7 @@ HOT = """
     gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/connection
-    gateway/fix/session/outbox gateway/fix/session/replay gateway/fix/session/session gateway/fix/session/context
+    gateway/fix/session/outbox gateway/fix/session/resend gateway/fix/session/session gateway/fix/session/context
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
     gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields
     gateway/translate/instruments gateway/translate/parties gateway/translate/reading

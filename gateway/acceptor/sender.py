@@ -6,18 +6,18 @@ from collections.abc import Callable
 from typing import Final
 
 from gateway.fix.session.outbox import Output
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 
 HIGH_WATER: Final = 512 * 1024  # above this, resends and long answers wait
 _LINGER_SECONDS: Final = 2.0
-_REPLAY_COST: Final = 64 * 1024  # what a waiting resend adds to the backlog, so that they cannot pile up unseen
+_RESEND_COST: Final = 64 * 1024  # what a waiting resend adds to the backlog, so that they cannot pile up unseen
 
 
 class Sender:
-    def __init__(self, transport: asyncio.Transport, resend: Callable[[Replay], bytes]) -> None:
+    def __init__(self, transport: asyncio.Transport, read_resend: Callable[[Resend], bytes]) -> None:
         self.paused = False
         self._transport = transport
-        self._resend = resend
+        self._read_resend = read_resend
         self._queue: deque[Output] = deque()
         self._queued = 0
         self._continuing = False
@@ -38,10 +38,10 @@ class Sender:
         self._continuing = False
         while queue and not transport.is_closing():
             item = queue[0]
-            if isinstance(item, Replay):
+            if isinstance(item, Resend):
                 if self.paused:
                     return
-                transport.write(self._resend(item))
+                transport.write(self._read_resend(item))
                 if not item.done:  # one piece for each turn of the loop, so that others are served in between
                     self._continuing = True
                     asyncio.get_running_loop().call_soon(self.drain)
@@ -62,4 +62,4 @@ class Sender:
 
 
 def _cost(item: Output) -> int:
-    return len(item) if isinstance(item, bytes) else _REPLAY_COST if item else 0
+    return len(item) if isinstance(item, bytes) else _RESEND_COST if item else 0

@@ -9,7 +9,7 @@ from gateway.engine import Engine
 from gateway.fix.framing import Framer, Oversized
 from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.outbox import Outbox, Output
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from gateway.fix.timestamps import timestamp
 from gateway.journal.database import JournalError
 from gateway.translate.seat import Seat
@@ -55,7 +55,7 @@ class SocketConnection(asyncio.Protocol):
     def refuse_logon(self, logout: bytes) -> None:
         """Says why it gets no seat, and closes."""
         self.turned_away = True
-        Sender(self.transport, self._resend).send([logout, None])
+        Sender(self.transport, self._read_resend).send([logout, None])
 
     def data_received(self, data: bytes) -> None:
         fix_connection = self._fix_connection
@@ -90,7 +90,7 @@ class SocketConnection(asyncio.Protocol):
     def attach(self, seat: Seat) -> FixConnection:
         """Inside a turn, once the Logon is authenticated."""
         core = self._engine.core
-        self._seat, self._sender = seat, Sender(self.transport, self._resend)
+        self._seat, self._sender = seat, Sender(self.transport, self._read_resend)
         self._fix_connection = core.connect(seat, self._framer, Outbox(core.session_context))
         self._engine.peers[self._fix_connection.outbox] = self
         self._engine.wake(self)
@@ -152,12 +152,12 @@ class SocketConnection(asyncio.Protocol):
         if self._sender:
             self._sender.paused = congested
 
-    def _resend(self, replay: Replay) -> bytes:
+    def _read_resend(self, resend: Resend) -> bytes:
         try:
-            stored = self._engine.core.recall.sent(replay.target, replay.epoch, replay.wanted)
-            return replay.step(stored, timestamp(wall_time()))
+            stored = self._engine.core.recall.sent(resend.target, resend.epoch, resend.wanted)
+            return resend.step(stored, timestamp(wall_time()))
         except Exception as error:  # a gap fill here would tell the member that there was nothing to resend
-            what = f"{replay.target}'s messages from number {replay.wanted} cannot be read from the journal: {error}"
+            what = f"{resend.target}'s messages from number {resend.wanted} cannot be read from the journal: {error}"
             self._engine.stop(JournalError(f"{what}. `lonja journal verify` names the file: restore it from a backup"))
             self.transport.abort()
             return b""

@@ -6,7 +6,7 @@ from gateway.clock import market_time, wall_time
 from gateway.core import Core
 from gateway.fix.framing import Framer
 from gateway.fix.session.outbox import Outbox
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from gateway.journal.local import LocalJournal
 from gateway.journal.recall import Recall
 from tests.support.member import decode, encode, stamp
@@ -61,7 +61,7 @@ class Rig:
         """The bytes of one delivery."""
         pieces = []
         for item in items:
-            while isinstance(item, Replay) and not item.done:
+            while isinstance(item, Resend) and not item.done:
                 pieces.append(
                     item.step(self.recall.sent(item.target, item.epoch, item.wanted), self.core.session_context.stamp)
                 )

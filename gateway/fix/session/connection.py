@@ -67,7 +67,7 @@ class FixConnection:
         # With NextExpectedMsgSeqNum, each side resends what the other lacks without being asked.
         self._gap.should_ask(session.next_in, self._context.elapsed, _RESEND_PATIENCE)
         if expected < session.next_out - 1:
-            session.replay(expected, session.next_out - 1)
+            session.resend(expected, session.next_out - 1)
 
     def next_message(self) -> Message | None:
         """The next application message in sequence, or None until more bytes come."""
@@ -221,7 +221,7 @@ class FixConnection:
             detail = "EndSeqNo (16) is below BeginSeqNo (7)"
             session.reject(request, Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, Tag.END_SEQ_NO, detail))
         else:
-            session.replay(first, min(last or session.next_out, session.next_out - 1))
+            session.resend(first, min(last or session.next_out, session.next_out - 1))
 
     def _sequence_reset(self, message: Message) -> None:
         session, new = self.session, int(message.get(Tag.NEW_SEQ_NO))

@@ -2,9 +2,9 @@
 
 from gateway.fix.session.buffer import MessageBuffer
 from gateway.fix.session.context import SessionContext
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 
-Output = bytes | Replay | None  # None closes the connection
+Output = bytes | Resend | None  # None closes the connection
 
 
 class Outbox:
@@ -20,7 +20,7 @@ class Outbox:
         if not self._listed:
             self._list()
 
-    def then(self, item: Replay | None) -> None:
+    def then(self, item: Resend | None) -> None:
         self._gather()
         self._items.append(item)
         self._list()

@@ -15,7 +15,7 @@ from gateway.fix.session.address import return_address
 from gateway.fix.session.buffer import MessageBuffer
 from gateway.fix.session.context import SessionContext
 from gateway.fix.session.outbox import Outbox
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
@@ -129,9 +129,9 @@ class Session:
         self.messages_in += 1
         self.touch()
 
-    def replay(self, first: int, last: int) -> None:
+    def resend(self, first: int, last: int) -> None:
         if self.outbox is not None:
-            self.outbox.then(Replay(self.begin_string, self.own_id, self.comp_id, self.epoch, first, last))
+            self.outbox.then(Resend(self.begin_string, self.own_id, self.comp_id, self.epoch, first, last))
 
     def renumber(self, next_in: int = 1, next_out: int = 1) -> None:
         """Going back starts a new epoch, so that no number ever stands for two stored messages."""

@@ -9,7 +9,7 @@ from gateway.fix.session.connection import ConnectionLimits, FixConnection
 from gateway.fix.session.context import SessionContext
 from gateway.fix.session.logon import form_problem
 from gateway.fix.session.outbox import Outbox
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from gateway.fix.session.session import Session
 from tests.support.member import decode
 
@@ -108,12 +108,12 @@ class Driver:
         self.runs += self.session.take_runs()
         items = self.connection.outbox.take() if self.connection else []
         return Answer(
-            decode(b"".join(self._resend(item) if isinstance(item, Replay) else item or b"" for item in items))
+            decode(b"".join(self._resend(item) if isinstance(item, Resend) else item or b"" for item in items))
         )
 
-    def _resend(self, replay):
+    def _resend(self, resend):
         pieces = []
-        while not replay.done:
-            stored = (run for run in self.runs if run.epoch == replay.epoch and run.last_sent >= replay.wanted)
-            pieces.append(replay.step(next((run.sent for run in stored if run.sent), b""), self.context.stamp))
+        while not resend.done:
+            stored = (run for run in self.runs if run.epoch == resend.epoch and run.last_sent >= resend.wanted)
+            pieces.append(resend.step(next((run.sent for run in stored if run.sent), b""), self.context.stamp))
         return b"".join(pieces)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from tests.gateway.fix.driver import NOW, RESENT, Driver
 
 
@@ -176,7 +176,7 @@ def test_reports_for_a_member_who_is_away_are_numbered_and_kept(fix):
 def test_a_damaged_stored_message_is_never_passed_off_as_a_gap(fix, damage):
     fix.report("a", "b", "c")
     with pytest.raises(ValueError, match="damaged"):
-        Replay(fix.session.begin_string, "LONJA", "ALBA", 0, 2, 4).step(fix.runs[-1].sent.replace(*damage), NOW)
+        Resend(fix.session.begin_string, "LONJA", "ALBA", 0, 2, 4).step(fix.runs[-1].sent.replace(*damage), NOW)
 
 
 @pytest.mark.parametrize("limit", [{"queued_behind_gap": 3}, {"queued_bytes": 450}])

@@ -21,7 +21,7 @@ _HEADER: Final = template(
 _GAP_FILL: Final = template(Tag.GAP_FILL_FLAG, Tag.NEW_SEQ_NO)
 
 
-class Replay:
+class Resend:
     def __init__(self, begin_string: str, sender: str, target: str, epoch: int, first: int, last: int) -> None:
         self.target = target
         self.epoch = epoch
