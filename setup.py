@@ -16,12 +16,14 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
-    gateway/fix/charset gateway/fix/narrower gateway/fix/session/address
-    gateway/fix/builder gateway/fix/octets gateway/fix/session/buffer gateway/journal/order_json
-    gateway/fix/dictionary gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
-    gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values gateway/fix/writer
-    gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/connection
-    gateway/fix/session/outbox gateway/fix/session/resend gateway/fix/session/session gateway/fix/session/context
+    gateway/fix/builder gateway/fix/octets gateway/fix/charset gateway/fix/dictionary
+    gateway/fix/narrower gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
+    gateway/fix/shape gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values
+    gateway/fix/writer
+    gateway/fix/session/address gateway/fix/session/buffer gateway/fix/session/connection gateway/fix/session/context
+    gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/outbox
+    gateway/fix/session/resend gateway/fix/session/session
+    gateway/journal/order_json
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
     gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields
     gateway/translate/instruments gateway/translate/parties gateway/translate/reading

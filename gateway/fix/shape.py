@@ -1,7 +1,7 @@
 """Checking the sequence of tags in a message.
 
-An engine sends few different sequences, so each is checked once and remembered as a Shape. Only values are left
-to check in each message.
+An engine sends few different sequences, so each is checked once and remembered as a Shape. Only values
+are left to check in each message.
 """
 
 from typing import Final
