@@ -31,7 +31,7 @@ class Places:
         self.tags.add(tag)
 
     def tabulate(self) -> None:
-        """For a frequent shape: each common tag's position plus one, which is quicker to read than `index`."""
+        """For a frequent structure: each common tag's position plus one, which is quicker to read than `index`."""
         self.table = bytes([self.index.get(tag, -1) + 1 for tag in range(_TABULATED)])
 
     def has_any(self, tags: frozenset[int]) -> bool:

@@ -15,7 +15,7 @@ from gateway.fix.writer import Body, field, write
 
 _NO_CHECKSUM: Final = b"10=000\x01"
 _ANY_NUMBER: Final = 1 << 30  # of entries in a group
-_REMEMBERED: Final = 2_000  # shapes
+_REMEMBERED: Final = 2_000  # structures
 # For a required field whose value is unknown there: "other" and "undisclosed". The rest take their first value.
 _STAND_INS: Final = {Tag.BUSINESS_REJECT_REASON: "0", Tag.SIDE: "7"}
 
@@ -26,7 +26,7 @@ class Narrower:
     def __init__(self, version: str) -> None:
         self.dictionary = dictionary(version, False)
         self._parser = Parser(dictionary(version), _ANY_NUMBER)
-        self._shapes: dict[Places, Coded | None] = {}  # None for one that does not fit as it stands
+        self._structures: dict[Places, Coded | None] = {}  # None for one that does not fit as it stands
 
     def fit(self, raw: bytes) -> bytes:
         """Takes and gives a message but for its CheckSum (10)."""
@@ -40,17 +40,17 @@ class Narrower:
         return frame(self.dictionary.begin_string, text)[: -len(_NO_CHECKSUM)]
 
     def _fits(self, message: Message) -> bool:
-        """Most messages do, and their shapes repeat."""
+        """Most messages do, and their structures repeat."""
         places = message.places
-        if places in self._shapes:
-            coded = self._shapes[places]
+        if places in self._structures:
+            coded = self._structures[places]
         else:
             found: Coded = []
             coded = found if self._holds(self.dictionary.body(message.type), places, found) else None
-            if len(self._shapes) >= _REMEMBERED:
-                self._shapes.clear()
+            if len(self._structures) >= _REMEMBERED:
+                self._structures.clear()
             if places.table:  # the parser remembers it too
-                self._shapes[places] = coded
+                self._structures[places] = coded
         return coded is not None and all(message.values[position] in allowed for position, allowed in coded)
 
     def _holds(self, layout: Layout, places: Places, coded: Coded) -> bool:

@@ -9,7 +9,7 @@ from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import SOH, frame
 from gateway.fix.message import SECRET_TAGS, Message
 from gateway.fix.octets import field_end, spells, stands_at
-from gateway.fix.shape import Shape
+from gateway.fix.structure import MessageStructure
 from gateway.fix.tags import Tag
 from gateway.fix.tokens import tokenize
 from gateway.fix.values import ValueRule, is_free_text
@@ -23,7 +23,7 @@ _MASK: Final = "***"
 
 
 class _Slot:
-    """One place in a shape."""
+    """One place in a structure."""
 
     def __init__(self, tag: int, rule: ValueRule | None) -> None:
         self.tag = tag
@@ -38,21 +38,21 @@ class _Slot:
 
 
 class _Plan:
-    """A shape, and the check that each of its values needs."""
+    """A structure, and the check that each of its values needs."""
 
-    def __init__(self, shape: Shape, slots: list[_Slot], msg_type: str, is_plain: bool) -> None:
-        self.shape = shape
+    def __init__(self, structure: MessageStructure, slots: list[_Slot], msg_type: str, is_plain: bool) -> None:
+        self.structure = structure
         self.slots = slots
         self.type_field = f"{Tag.MSG_TYPE}={msg_type}{SOH}".encode("latin-1")
         self.is_plain = is_plain  # each delimiter ends a field, and the fields may be remembered
-        self.number_at = shape.places.index.get(Tag.MSG_SEQ_NUM, -1)
-        self.version_at = shape.places.index.get(Tag.APPL_VER_ID, -1)
+        self.number_at = structure.places.index.get(Tag.MSG_SEQ_NUM, -1)
+        self.version_at = structure.places.index.get(Tag.APPL_VER_ID, -1)
         self._values = [""] * len(slots)  # the last sound value of each slot
         if is_plain:
-            shape.places.tabulate()
+            structure.places.tabulate()
 
     def read(self, raw: bytes, text: str) -> list[str] | None:
-        """The values, if the message has this shape and all are sound. One that repeats needs no second check."""
+        """The values, if the message has this structure and all are sound. One that repeats needs no second check."""
         values = self._values
         position: i64 = 0
         for n, slot in enumerate(self.slots):
@@ -95,15 +95,17 @@ class Parser:
         names, values = parts[::2], parts[1::2]
         key = SOH.join([*names, values[2]])
         plan = self._plans.get(key) or self._plan(key, [int(name) for name in names], values[2])
-        fault = fault or plan.shape.fault or self._check_whole(values, plan) or self._check_each(values, plan)
+        fault = fault or plan.structure.fault or self._check_whole(values, plan) or self._check_each(values, plan)
         if plan.is_plain and fault is None:
             plans = self._candidates[ord(values[2][0])]
             if plan not in plans:
                 plans[:] = [plan, *plans[: _MOST_CANDIDATES - 1]]
-        return _message(values, plan, self._masked(plan.shape.tags, values) if plan.shape.has_secret else raw, fault)
+        return _message(
+            values, plan, self._masked(plan.structure.tags, values) if plan.structure.has_secret else raw, fault
+        )
 
     def _check_whole(self, values: list[str], plan: _Plan) -> Fault | None:
-        for tag, position, entries in plan.shape.counts:
+        for tag, position, entries in plan.structure.counts:
             count = values[position]
             if count.isdecimal() and len(count) < 10 and int(count) != entries:
                 detail = f"{self.dictionary.describe(tag)} is followed by {entries} entries"
@@ -124,12 +126,12 @@ class Parser:
         return None
 
     def _plan(self, key: str, tags: list[int], msg_type: str) -> _Plan:
-        shape = Shape(self.dictionary, msg_type, tags, self._group_limit)
-        if shape.fault:
-            return _Plan(shape, [], msg_type, False)
+        structure = MessageStructure(self.dictionary, msg_type, tags, self._group_limit)
+        if structure.fault:
+            return _Plan(structure, [], msg_type, False)
         is_short = len(tags) <= _LONGEST_REMEMBERED
-        is_plain = is_short and not shape.has_secret and self.dictionary.length_tags.keys().isdisjoint(tags)
-        plan = _Plan(shape, [_Slot(tag, self._rule(tag)) for tag in tags], msg_type, is_plain)
+        is_plain = is_short and not structure.has_secret and self.dictionary.length_tags.keys().isdisjoint(tags)
+        plan = _Plan(structure, [_Slot(tag, self._rule(tag)) for tag in tags], msg_type, is_plain)
         if is_short:
             if len(self._plans) >= _REMEMBERED_PLANS:
                 self._plans.clear()
@@ -156,7 +158,7 @@ class Parser:
 
 
 def _message(values: list[str], plan: _Plan, raw: bytes, fault: Fault | None) -> Message:
-    message = Message(values, plan.shape.places, raw)
+    message = Message(values, plan.structure.places, raw)
     message.fault = fault
     if plan.number_at >= 0:
         number = values[plan.number_at]

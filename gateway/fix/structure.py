@@ -1,6 +1,6 @@
 """Checking the sequence of tags in a message.
 
-An engine sends few different sequences, so each is checked once and remembered as a Shape. Only values
+An engine sends few different sequences, so each is checked once and remembered as a MessageStructure. Only values
 are left to check in each message.
 """
 
@@ -16,7 +16,7 @@ _BODY: Final = 1
 _TRAILER: Final = 2
 
 
-class Shape:
+class MessageStructure:
     def __init__(self, dictionary: Dictionary, msg_type: str, tags: list[int], group_limit: int) -> None:
         self.tags = tags
         self.places = Places()
