@@ -15,12 +15,12 @@ _TABULATED: Final = 256  # tags below this, at positions below this
 Check = tuple[int, int, frozenset[str]]  # a tag, its position, and the only values that it may have
 
 
-class Places:
+class FieldPositions:
     """Where the values of a message, or of one entry of a group, stand. Messages with the same tags share one."""
 
     def __init__(self) -> None:
         self.index: dict[int, int] = {}
-        self.groups: dict[int, list[Places]] = {}
+        self.groups: dict[int, list[FieldPositions]] = {}
         self.tags: set[int] = set()
         self.table = b""
         self.checks: list[Check] | None = None  # for the application, which works them out when it first meets them
@@ -44,29 +44,29 @@ class Places:
 
 @mypyc_attr(acyclic=True)
 class Fields:
-    def __init__(self, values: list[str], places: Places) -> None:
+    def __init__(self, values: list[str], positions: FieldPositions) -> None:
         self.values = values
-        self.places = places
+        self.positions = positions
 
     def get(self, tag: int) -> str:
         """No sound field is empty, so an absent one reads as the empty string."""
-        table = self.places.table
+        table = self.positions.table
         if 0 <= tag < len(table):
             return self.values[table[tag] - 1] if table[tag] else ""
-        position = self.places.index.get(tag)
+        position = self.positions.index.get(tag)
         return "" if position is None else self.values[position]
 
     def group(self, count_tag: int) -> "list[Fields]":
-        return [Fields(self.values, entry) for entry in self.places.groups.get(count_tag, [])]
+        return [Fields(self.values, entry) for entry in self.positions.groups.get(count_tag, [])]
 
     def has_any(self, tags: frozenset[int]) -> bool:
-        return self.places.has_any(tags)
+        return self.positions.has_any(tags)
 
 
 @mypyc_attr(acyclic=True)
 class Message(Fields):
-    def __init__(self, values: list[str], places: Places, raw: bytes) -> None:
-        super().__init__(values, places)
+    def __init__(self, values: list[str], positions: FieldPositions, raw: bytes) -> None:
+        super().__init__(values, positions)
         self.type = values[2]
         self.raw = raw  # with its secrets masked, and so fit for the journal
         self.number = -1  # MsgSeqNum, if it has a sound one

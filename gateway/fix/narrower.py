@@ -8,7 +8,7 @@ from typing import Final
 
 from gateway.fix.dictionary import Layout, dictionary
 from gateway.fix.framing import frame
-from gateway.fix.message import Fields, Message, Places
+from gateway.fix.message import FieldPositions, Fields, Message
 from gateway.fix.parser import Parser
 from gateway.fix.tags import Tag
 from gateway.fix.writer import Body, field, write
@@ -26,7 +26,7 @@ class Narrower:
     def __init__(self, version: str) -> None:
         self.dictionary = dictionary(version, False)
         self._parser = Parser(dictionary(version), _ANY_NUMBER)
-        self._structures: dict[Places, Coded | None] = {}  # None for one that does not fit as it stands
+        self._structures: dict[FieldPositions, Coded | None] = {}  # None for one that does not fit as it stands
 
     def fit(self, raw: bytes) -> bytes:
         """Takes and gives a message but for its CheckSum (10)."""
@@ -34,44 +34,44 @@ class Narrower:
         assert message is not None, "the venue wrote it"
         if self._fits(message):
             return raw
-        header = [tag for tag in message.places.index if tag in self.dictionary.header.members]
+        header = [tag for tag in message.positions.index if tag in self.dictionary.header.members]
         text = "".join([field(tag, message.get(tag)) for tag in header[2:]])
         text += write(self.dictionary, message.type, self._body(message, self.dictionary.body(message.type), False))
         return frame(self.dictionary.begin_string, text)[: -len(_NO_CHECKSUM)]
 
     def _fits(self, message: Message) -> bool:
         """Most messages do, and their structures repeat."""
-        places = message.places
-        if places in self._structures:
-            coded = self._structures[places]
+        positions = message.positions
+        if positions in self._structures:
+            coded = self._structures[positions]
         else:
             found: Coded = []
-            coded = found if self._holds(self.dictionary.body(message.type), places, found) else None
+            coded = found if self._holds(self.dictionary.body(message.type), positions, found) else None
             if len(self._structures) >= _REMEMBERED:
                 self._structures.clear()
-            if places.table:  # the parser remembers it too
-                self._structures[places] = coded
+            if positions.table:  # the parser remembers it too
+                self._structures[positions] = coded
         return coded is not None and all(message.values[position] in allowed for position, allowed in coded)
 
-    def _holds(self, layout: Layout, places: Places, coded: Coded) -> bool:
+    def _holds(self, layout: Layout, positions: FieldPositions, coded: Coded) -> bool:
         known = self.dictionary
-        for tag, position in places.index.items():
+        for tag, position in positions.index.items():
             if tag in known.header.members or tag in known.trailer.members:
                 continue
             if tag not in layout.members:
                 return False
             group = layout.members[tag]
-            if group is not None and not all(self._holds(group, each, coded) for each in places.groups.get(tag, [])):
+            if group is not None and not all(self._holds(group, each, coded) for each in positions.groups.get(tag, [])):
                 return False
             if group is None and known.fields[tag].values:
                 coded.append((position, known.fields[tag].values))
-        return places.tags.issuperset(layout.required)
+        return positions.tags.issuperset(layout.required)
 
     def _body(self, given: Fields, layout: Layout, is_entry: bool) -> Body:
         """The writer leaves out the tags that the layout has no place for."""
         body: Body = {tag: 0 for tag in layout.required if layout.members[tag] is not None}  # a group may be empty
         first = next(iter(layout.members), 0) if is_entry else 0
-        for tag in given.places.index:
+        for tag in given.positions.index:
             group, value = layout.members.get(tag), given.get(tag)
             if group is not None:
                 entries = [self._body(each, group, True) for each in given.group(tag)]
@@ -85,7 +85,7 @@ class Narrower:
         return body
 
     def _moved_out(self, entry: Fields, group: Layout, outer: Layout) -> Body:
-        moved = [tag for tag in entry.places.index if tag not in group.members and tag in outer.members]
+        moved = [tag for tag in entry.positions.index if tag not in group.members and tag in outer.members]
         body = self._body(entry, outer, False) if moved else {}
         return {tag: body[tag] for tag in moved if tag in body}
 

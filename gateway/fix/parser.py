@@ -45,11 +45,11 @@ class _Plan:
         self.slots = slots
         self.type_field = f"{Tag.MSG_TYPE}={msg_type}{SOH}".encode("latin-1")
         self.is_plain = is_plain  # each delimiter ends a field, and the fields may be remembered
-        self.number_at = structure.places.index.get(Tag.MSG_SEQ_NUM, -1)
-        self.version_at = structure.places.index.get(Tag.APPL_VER_ID, -1)
+        self.number_at = structure.positions.index.get(Tag.MSG_SEQ_NUM, -1)
+        self.version_at = structure.positions.index.get(Tag.APPL_VER_ID, -1)
         self._values = [""] * len(slots)  # the last sound value of each slot
         if is_plain:
-            structure.places.tabulate()
+            structure.positions.tabulate()
 
     def read(self, raw: bytes, text: str) -> list[str] | None:
         """The values, if the message has this structure and all are sound. One that repeats needs no second check."""
@@ -158,7 +158,7 @@ class Parser:
 
 
 def _message(values: list[str], plan: _Plan, raw: bytes, fault: Fault | None) -> Message:
-    message = Message(values, plan.structure.places, raw)
+    message = Message(values, plan.structure.positions, raw)
     message.fault = fault
     if plan.number_at >= 0:
         number = values[plan.number_at]

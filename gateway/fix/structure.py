@@ -8,7 +8,7 @@ from typing import Final
 
 from gateway.fix.dictionary import SESSION_TYPES, Dictionary, Layout
 from gateway.fix.faults import Fault, RejectReason
-from gateway.fix.message import SECRET_TAGS, Places
+from gateway.fix.message import SECRET_TAGS, FieldPositions
 from gateway.fix.tags import Tag
 
 _HEADER: Final = 0
@@ -19,7 +19,7 @@ _TRAILER: Final = 2
 class MessageStructure:
     def __init__(self, dictionary: Dictionary, msg_type: str, tags: list[int], group_limit: int) -> None:
         self.tags = tags
-        self.places = Places()
+        self.positions = FieldPositions()
         self.counts: list[tuple[int, int, int]] = []  # a group's count tag, its position, and the entries that follow
         self.fault: Fault | None = None
         self.has_secret = not SECRET_TAGS.isdisjoint(tags)
@@ -31,7 +31,7 @@ class MessageStructure:
         if not known:
             self._fail(RejectReason.INVALID_MSG_TYPE, None, f"{dictionary.version} has no such message")
         self._walk([dictionary.header, dictionary.body(msg_type) if known else Layout(), dictionary.trailer])
-        if Tag.SECURE_DATA in self.places.tags:
+        if Tag.SECURE_DATA in self.positions.tags:
             self._fail(RejectReason.DECRYPTION_PROBLEM, Tag.SECURE_DATA, "use TLS, as the venue decrypts no field")
 
     def _walk(self, sections: list[Layout]) -> None:
@@ -44,39 +44,39 @@ class MessageStructure:
             if tag not in sections[section].members:
                 self._stray(tag, sections)
                 self._next += 1
-            elif tag in self.places.tags:
+            elif tag in self.positions.tags:
                 self._fail(RejectReason.TAG_APPEARS_MORE_THAN_ONCE, tag)
                 self._next += 1
             else:
                 if section < reached:
                     self._fail(RejectReason.TAG_SPECIFIED_OUT_OF_REQUIRED_ORDER, tag)
                 reached = max(reached, section)
-                self._take(sections[section], self.places)
+                self._take(sections[section], self.positions)
         for layout in sections:
-            self._check_required(layout, self.places)
+            self._check_required(layout, self.positions)
 
-    def _take(self, layout: Layout, places: Places) -> None:
+    def _take(self, layout: Layout, positions: FieldPositions) -> None:
         tag, position = self.tags[self._next], self._next
-        places.add(tag, position)
+        positions.add(tag, position)
         self._next += 1
         group = layout.members[tag]
         if group is not None:
-            entries = places.groups[tag] = self._entries(group)
+            entries = positions.groups[tag] = self._entries(group)
             self.counts.append((tag, position, len(entries)))
             if len(entries) > self._group_limit:
                 self._fail(RejectReason.OTHER, tag, f"a group may have {self._group_limit} entries")
 
-    def _entries(self, group: Layout) -> list[Places]:
+    def _entries(self, group: Layout) -> list[FieldPositions]:
         """An entry starts with its group's first field. The rest may come in any order, as QuickFIX allows."""
         first = next(iter(group.members))
-        entries: list[Places] = []
+        entries: list[FieldPositions] = []
         while self._next < len(self.tags) and self.tags[self._next] in group.members:
             tag = self.tags[self._next]
             if tag == first or not entries or tag in entries[-1].tags:
                 if tag != first:
                     detail = f"each entry starts with {self._dictionary.describe(first)}"
                     self._fail(RejectReason.REPEATING_GROUP_FIELDS_OUT_OF_ORDER, tag, detail)
-                entries.append(Places())
+                entries.append(FieldPositions())
             self._take(group, entries[-1])
         for entry in entries:
             self._check_required(group, entry)
@@ -94,9 +94,9 @@ class MessageStructure:
         else:
             self._fail(RejectReason.TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE, tag)
 
-    def _check_required(self, layout: Layout, places: Places) -> None:
+    def _check_required(self, layout: Layout, positions: FieldPositions) -> None:
         for tag in layout.required:
-            if tag not in places.tags:
+            if tag not in positions.tags:
                 self._fail(RejectReason.REQUIRED_TAG_MISSING, tag)
 
     def _fail(self, reason: RejectReason, tag: int | None, detail: str = "") -> None:

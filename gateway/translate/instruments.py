@@ -90,7 +90,7 @@ def read_symbols(floor: Floor, seat: Seat, fields: Fields) -> frozenset[str] | N
 def refuse_descriptions(seat: Seat, fields: Fields) -> None:
     """Where no instrument is named."""
     known = seat.session.dictionary
-    for tag in sorted(fields.places.tags):
+    for tag in sorted(fields.positions.tags):
         if known.fields[tag].name in harmless.DESCRIPTIONS:
             raise Refusal(Reason.UNSUPPORTED, f"{known.describe(tag)} is no filter: name the instrument")
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Final
 
 from gateway.fix.dictionary import Dictionary
-from gateway.fix.message import Check, Fields, Message, Places
+from gateway.fix.message import Check, FieldPositions, Fields, Message
 from gateway.fix.session.address import ADDRESS_TAGS
 from gateway.fix.tags import Tag
 from gateway.translate import harmless
@@ -44,19 +44,19 @@ class Reading:
 
     def check(self, dictionary: Dictionary, message: Message) -> None:
         """Messages with the same tags share their checks, and an ordinary one has none."""
-        checks = message.places.checks
+        checks = message.positions.checks
         if checks is None:
-            checks = message.places.checks = self._checks(dictionary, message.places)
+            checks = message.positions.checks = self._checks(dictionary, message.positions)
         for tag, position, allowed in checks:
             value = message.values[position]
             if value not in allowed:
                 name = dictionary.describe(tag)
                 raise _unsupported(f"{name} {value[:16]}" if allowed else name, "")
 
-    def _checks(self, dictionary: Dictionary, places: Places) -> list[Check]:
+    def _checks(self, dictionary: Dictionary, positions: FieldPositions) -> list[Check]:
         checks: list[Check] = []
-        for tag, position in places.index.items():
-            name, entries = dictionary.fields[tag].name, places.groups.get(tag)
+        for tag, position in positions.index.items():
+            name, entries = dictionary.fields[tag].name, positions.groups.get(tag)
             if tag in self.values:
                 checks.append((tag, position, self.values[tag]))
             elif tag in self.reads or tag in self.repeats or tag in ENVELOPE or tag in _SUB_IDS:
@@ -70,7 +70,7 @@ class Reading:
 def refuse_present(seat: Seat, fields: Fields, tags: frozenset[int], where: str) -> None:
     """For the fields that a message's workflow reads, but cannot honour in this use of it."""
     if fields.has_any(tags):
-        raise _unsupported(seat.session.dictionary.describe(min(tags & fields.places.tags)), f" {where}")
+        raise _unsupported(seat.session.dictionary.describe(min(tags & fields.positions.tags)), f" {where}")
 
 
 def _unsupported(what: str, where: str) -> Refusal:

@@ -97,9 +97,9 @@ def _raw(fields):
     return "".join(f"{tag}={value}\x01" for tag, value in fields).encode("latin-1")
 
 
-def _disorder(layout, places):
+def _disorder(layout, positions):
     """The count tag of a group whose fields are not in the standard's order, or None."""
-    for count_tag, entries in places.groups.items():
+    for count_tag, entries in positions.groups.items():
         group = layout.members[count_tag]
         for entry in entries:
             if list(entry.index) != sorted(entry.index, key=group.ranks().get) or _disorder(group, entry):
@@ -112,7 +112,7 @@ def standard_problem(begin_string, fields, rulebook_codes=False, extension_packs
     message = parser.parse(_raw(fields))
     if message is None or message.fault:
         return message.fault.text if message else "it is garbled"
-    if count_tag := _disorder(parser.dictionary.body(message.type), message.places):
+    if count_tag := _disorder(parser.dictionary.body(message.type), message.positions):
         return f"the fields of group {count_tag} are out of order"
     if not rulebook_codes and (codes := OPT_IN[begin_string].intersection(fields)):
         return f"the session did not opt in to {sorted(codes)}"

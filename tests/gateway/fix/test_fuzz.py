@@ -123,7 +123,7 @@ def test_a_sound_message_reads_as_it_does_in_simplefix(version, text, data):
         raw = framed(rules.begin_string, f"35=D|{HEADER}|11={text}|{TERMS}|{more}")
         message = parser.parse(raw)
         assert message.fault is None
-        assert [(tag, message.get(tag)) for tag in message.places.index] == decode(raw)[0].fields
+        assert [(tag, message.get(tag)) for tag in message.positions.index] == decode(raw)[0].fields
 
 
 @given(st.binary(max_size=40), st.integers(0, 80))

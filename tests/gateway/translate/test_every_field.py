@@ -7,7 +7,7 @@ import pytest
 
 from gateway.config import load_config
 from gateway.fix.dictionary import FIX44, FIX50SP2, dictionary
-from gateway.fix.message import Places
+from gateway.fix.message import FieldPositions
 from gateway.fix.parser import Parser
 from gateway.translate import harmless
 from gateway.translate.reading import ENVELOPE
@@ -107,8 +107,8 @@ class Site(NamedTuple):
 
 
 def as_tree(fields):
-    groups = fields.places.groups
-    return {t: [as_tree(e) for e in fields.group(t)] if t in groups else fields.get(t) for t in fields.places.index}
+    groups = fields.positions.groups
+    return {t: [as_tree(e) for e in fields.group(t)] if t in groups else fields.get(t) for t in fields.positions.index}
 
 
 def as_text(tree):
@@ -209,7 +209,7 @@ def watched(places, seen, path=()):
         each.seen, each.path = seen, (*path, tag)
         return each
 
-    copy = Places()
+    copy = FieldPositions()
     copy.index, copy.tags, copy.checks = {key(tag): at for tag, at in places.index.items()}, places.tags, []
     copy.groups = {key(t): [watched(each, seen, (*path, t)) for each in group] for t, group in places.groups.items()}
     return copy
@@ -225,7 +225,7 @@ def test_every_field_that_a_workflow_declares_is_really_read_wherever_it_may_sta
         for text in USUAL[site.msg_type]:
             message = site.message(parser, text, (path, None), *beside)
             assert message.fault is None, message.fault.text
-            message.places = watched(message.places, seen)
+            message.positions = watched(message.positions, seen)
             site.rig.core.board.receive(site.seat, message)
             while site.rig.core.pump(site.seat) or site.seat.job:
                 pass
