@@ -17,7 +17,7 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
     gateway/fix/builder gateway/fix/octets gateway/fix/charset gateway/fix/dictionary
-    gateway/fix/narrower gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
+    gateway/fix/dictionary_filter gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/structure gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values
     gateway/fix/writer
     gateway/fix/session/address gateway/fix/session/buffer gateway/fix/session/connection gateway/fix/session/context

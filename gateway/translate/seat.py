@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from gateway.config.settings import SessionConfig, SessionKind
-from gateway.fix.narrower import Narrower
+from gateway.fix.dictionary_filter import DictionaryFilter
 from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.session import Session
 from venue.reference.participant import Trader
@@ -50,6 +50,6 @@ class Seat:
 
     def configure(self, config: SessionConfig, default_rate: int) -> None:
         self.config = config
-        self.session.narrower = None if config.extension_packs else Narrower(config.version)
+        self.session.dictionary_filter = None if config.extension_packs else DictionaryFilter(config.version)
         self.kind: SessionKind = config.kind
         self.throttle = Throttle(config.max_messages_per_second or default_rate)

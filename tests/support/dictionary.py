@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ET
 from functools import cache
 
 from gateway.fix.dictionary import FIX44, FIX50SP2, dictionary
-from gateway.fix.narrower import Narrower
+from gateway.fix.dictionary_filter import DictionaryFilter
 from gateway.fix.parser import Parser
 from gateway.resources import fix_specs
 
@@ -85,7 +85,7 @@ class Spec:
             raise ValueError(f"tag {tag} has no value {value}")
 
 
-spec, narrower = cache(Spec), cache(Narrower)
+spec, dictionary_filter = cache(Spec), cache(DictionaryFilter)
 
 
 @cache
@@ -121,7 +121,7 @@ def standard_problem(begin_string, fields, rulebook_codes=False, extension_packs
 
 def narrowed(begin_string, fields):
     """As a session without extension packs would have been sent it."""
-    raw = narrower(STANDARDS[begin_string]).fit(_raw(fields[:-1])).decode("latin-1")
+    raw = dictionary_filter(STANDARDS[begin_string]).apply(_raw(fields[:-1])).decode("latin-1")
     return [(int(tag), value) for tag, value in re.findall("([0-9]+)=([^\x01]*)\x01", raw)] + fields[-1:]
 
 

@@ -6,10 +6,10 @@ from typing import Final, NamedTuple
 
 from gateway.fix.builder import MessageBuilder
 from gateway.fix.dictionary import FIX50SP2
+from gateway.fix.dictionary_filter import DictionaryFilter
 from gateway.fix.faults import Fault
 from gateway.fix.framing import trailer
 from gateway.fix.message import Message
-from gateway.fix.narrower import Narrower
 from gateway.fix.parser import Parser
 from gateway.fix.session.address import return_address
 from gateway.fix.session.buffer import MessageBuffer
@@ -45,7 +45,7 @@ class Session:
         self.next_in = 1
         self.next_out = 1
         self.outbox: Outbox | None = None  # while it is logged on
-        self.narrower: Narrower | None = None  # for an engine without extension packs
+        self.dictionary_filter: DictionaryFilter | None = None  # for an engine without extension packs
         self.logon_address = ""  # for whatever has no address of its own
         self.address = ""  # of whoever is being answered
         self.messages_in = 0
@@ -60,7 +60,7 @@ class Session:
         self._listed = False
 
     def speaks(self, msg_type: str) -> bool:
-        return self.narrower is None or msg_type in self.narrower.dictionary.message_names
+        return self.dictionary_filter is None or msg_type in self.dictionary_filter.dictionary.message_names
 
     @contextmanager
     def answering(self, address: str) -> Iterator[None]:
@@ -90,8 +90,8 @@ class Session:
     def finish(self, store: bool = True) -> None:
         """Numbers the message and keeps it for resend, whether or not the member is there to receive it."""
         raw = self.context.builder.end()
-        if self.narrower is not None:
-            raw = self.narrower.fit(raw)
+        if self.dictionary_filter is not None:
+            raw = self.dictionary_filter.apply(raw)
         checksum = trailer(raw)
         if store:
             self._sent.add(raw, checksum)

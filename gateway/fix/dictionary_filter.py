@@ -22,13 +22,13 @@ _STAND_INS: Final = {Tag.BUSINESS_REJECT_REASON: "0", Tag.SIDE: "7"}
 Coded = list[tuple[int, dict[str, str]]]  # the position of each enumerated field, and the values that it may have
 
 
-class Narrower:
+class DictionaryFilter:
     def __init__(self, version: str) -> None:
         self.dictionary = dictionary(version, False)
         self._parser = Parser(dictionary(version), _ANY_NUMBER)
         self._structures: dict[FieldPositions, Coded | None] = {}  # None for one that does not fit as it stands
 
-    def fit(self, raw: bytes) -> bytes:
+    def apply(self, raw: bytes) -> bytes:
         """Takes and gives a message but for its CheckSum (10)."""
         message = self._parser.parse(raw + _NO_CHECKSUM)
         assert message is not None, "the venue wrote it"
