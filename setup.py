@@ -16,7 +16,7 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
 HOT = """
     gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
-    gateway/fix/builder gateway/fix/octets gateway/fix/charset gateway/fix/dictionary
+    gateway/fix/builder gateway/fix/byte_ops gateway/fix/charset gateway/fix/dictionary
     gateway/fix/dictionary_filter gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/structure gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values
     gateway/fix/writer

@@ -5,7 +5,7 @@ from typing import Final, final
 from librt.strings import BytesWriter
 from mypy_extensions import i64, u8
 
-from gateway.fix.octets import put_decimal, put_number, put_text
+from gateway.fix.byte_ops import put_decimal, put_number, put_text
 
 _EQUALS: Final = 61
 _DELIMITER: Final = 1

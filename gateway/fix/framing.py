@@ -3,8 +3,8 @@
 import re
 from typing import Final
 
+from gateway.fix.byte_ops import byte_sum, matches_at
 from gateway.fix.charset import latin_1
-from gateway.fix.octets import byte_sum, stands_at
 
 SOH: Final = "\x01"
 
@@ -65,7 +65,7 @@ class Framer:
                 raise Oversized
             if stop > size:
                 break
-            if stands_at(buffer, end, _TRAILERS[byte_sum(buffer, start, end)]) and buffer[end - 1] == 1:
+            if matches_at(buffer, end, _TRAILERS[byte_sum(buffer, start, end)]) and buffer[end - 1] == 1:
                 self._position, self._skipped = stop, 0
                 return buffer[start:stop]
             # Like QuickFIX, give up everything as far as the first CheckSum at or after the declared end.
@@ -83,7 +83,7 @@ class Framer:
         """Where the body ends, if the next message follows at once and opens as the last did. Otherwise 0."""
         buffer = self._buffer
         first = self._position + len(self._opening)
-        if not stands_at(buffer, self._position, self._opening):
+        if not matches_at(buffer, self._position, self._opening):
             return 0
         length = 0
         for at in range(first, min(first + _USUAL_DIGITS + 1, len(buffer))):

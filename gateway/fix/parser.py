@@ -4,11 +4,11 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from gateway.fix.byte_ops import equals_text, field_end, matches_at
 from gateway.fix.dictionary import APPL_VER_ID, Dictionary
 from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import SOH, frame
 from gateway.fix.message import SECRET_TAGS, Message
-from gateway.fix.octets import field_end, spells, stands_at
 from gateway.fix.structure import MessageStructure
 from gateway.fix.tags import Tag
 from gateway.fix.tokens import tokenize
@@ -58,9 +58,9 @@ class _Plan:
         for n, slot in enumerate(self.slots):
             start = position + len(slot.prefix)
             end = field_end(raw, start)
-            if not stands_at(raw, position, slot.prefix) or not start < end <= start + _LONGEST_KEPT:
+            if not matches_at(raw, position, slot.prefix) or not start < end <= start + _LONGEST_KEPT:
                 return None
-            if not spells(raw, start, end, values[n]):
+            if not equals_text(raw, start, end, values[n]):
                 value = text[start:end]
                 if slot.rule is not None and not slot.rule.accepts(value):
                     return None
@@ -83,7 +83,7 @@ class Parser:
         third = field_end(raw, field_end(raw, 0) + 1) + 1
         if third + len("35=") < len(raw):
             for plan in self._candidates[raw[third + len("35=")]]:
-                values = plan.read(raw, text) if stands_at(raw, third, plan.type_field) else None
+                values = plan.read(raw, text) if matches_at(raw, third, plan.type_field) else None
                 if values is not None:
                     return _message(values, plan, raw, self._check_whole(values, plan))
         return self._parse_with_care(text, raw)

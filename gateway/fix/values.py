@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Final
 
+from gateway.fix.byte_ops import plain_decimal
 from gateway.fix.dictionary import Field
 from gateway.fix.faults import Fault, RejectReason
-from gateway.fix.octets import plain_decimal
 from gateway.fix.timestamps import read_date, read_timestamp
 
 _DECIMALS: Final = "amt float percentage price priceoffset qty"

@@ -4,7 +4,7 @@ from typing import Final
 
 from mypy_extensions import u64
 
-from gateway.fix.octets import LOOPS
+from gateway.fix.byte_ops import COMPILED
 
 _BITS: Final = 26  # 8 MiB, to stay in the cache. At ten million ids in a day, one new id in 15 costs a look-up.
 _LINE: Final = 511  # the bits within one cache line
@@ -28,7 +28,7 @@ class IdFilter:
 
     def _hashes(self, key: str) -> tuple[int, int]:
         """Of the key without its last character, and of all of it."""
-        if not LOOPS:
+        if not COMPILED:
             return hash(key[:-1]), hash(key)
         before = code = self._salt
         for at in range(len(key)):

@@ -5,7 +5,7 @@ from typing import Final
 import msgspec
 from librt.strings import BytesWriter
 
-from gateway.fix.octets import LOOPS, put_number, put_text
+from gateway.fix.byte_ops import COMPILED, put_number, put_text
 from venue.book.order import Order
 
 _encode: Final = msgspec.json.Encoder().encode
@@ -16,7 +16,7 @@ _BACKSLASH: Final = 92
 
 def encode_orders(orders: list[Order]) -> bytes:
     """An object from each order's number to its `record`."""
-    if not LOOPS or not orders:
+    if not COMPILED or not orders:
         return _encode({order.number: order.record() for order in orders})
     return write_orders(orders)
 

@@ -3,10 +3,10 @@
 from datetime import date
 from typing import Final
 
+from gateway.fix.byte_ops import plain_decimal
 from gateway.fix.charset import read_text
 from gateway.fix.framing import SOH
 from gateway.fix.message import Fields
-from gateway.fix.octets import plain_decimal
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import read_date, read_timestamp
 from gateway.fix.writer import LONGEST_TEXT, Body

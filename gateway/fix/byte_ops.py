@@ -12,7 +12,7 @@ from mypy_extensions import i64, u8, u64
 
 from gateway.fix.charset import latin_1
 
-LOOPS: Final = not __file__.endswith(".py")
+COMPILED: Final = not __file__.endswith(".py")
 
 _DELIMITER: Final = 1
 _ZERO: Final = 48
@@ -25,7 +25,7 @@ _EVERY_OTHER_BYTE: Final = 0x00FF00FF00FF00FF
 
 def byte_sum(data: bytes, start: i64, end: i64) -> i64:
     """Modulo 256, as CheckSum (10) wants it."""
-    if not LOOPS:  # Adler-32 adds bytes modulo 65521, which 256 of them never reach
+    if not COMPILED:  # Adler-32 adds bytes modulo 65521, which 256 of them never reach
         return sum(adler32(data[at : min(at + 256, end)], 0) for at in range(start, end, 256)) & 255
     lanes: u64 = 0  # four sums side by side, eight bytes a step
     while start + 8 <= end:
@@ -39,8 +39,8 @@ def byte_sum(data: bytes, start: i64, end: i64) -> i64:
     return total & 255
 
 
-def stands_at(data: bytes, position: i64, wanted: bytes) -> bool:
-    if not LOOPS:
+def matches_at(data: bytes, position: i64, wanted: bytes) -> bool:
+    if not COMPILED:
         return data.startswith(wanted, position)
     size: i64 = len(wanted)
     if position + size > len(data):
@@ -53,11 +53,11 @@ def stands_at(data: bytes, position: i64, wanted: bytes) -> bool:
     return True
 
 
-def spells(data: bytes, start: i64, end: i64, text: str) -> bool:
+def equals_text(data: bytes, start: i64, end: i64, text: str) -> bool:
     """Whether those bytes are this text in Latin-1."""
     if end - start != len(text):
         return False
-    if not LOOPS:
+    if not COMPILED:
         return data[start:end].decode("latin-1") == text
     while end > start:  # from the end, where ids and times differ
         end -= 1
@@ -69,7 +69,7 @@ def spells(data: bytes, start: i64, end: i64, text: str) -> bool:
 def plain_decimal(text: str, decimals: i64) -> i64:
     """A short unsigned decimal as a whole number of 10^-decimals. For any other text, or a finer number, -1."""
     size: i64 = len(text)
-    if not LOOPS or not 0 < size <= 18 - decimals:
+    if not COMPILED or not 0 < size <= 18 - decimals:
         return -1  # its callers have a way for every case
     number: i64 = 0
     places: i64 = -1
@@ -94,7 +94,7 @@ def plain_decimal(text: str, decimals: i64) -> i64:
 
 def field_end(data: bytes, position: i64) -> i64:
     """Where the next delimiter stands, or -1."""
-    if not LOOPS:
+    if not COMPILED:
         return data.find(_DELIMITER, position)
     size: i64 = len(data)
     while position < size:
@@ -106,7 +106,7 @@ def field_end(data: bytes, position: i64) -> i64:
 
 def put_text(out: BytesWriter, text: str) -> None:
     size: i64 = len(text)
-    if not LOOPS or size > _LONGEST_LOOP:
+    if not COMPILED or size > _LONGEST_LOOP:
         out.write(latin_1(text).encode("latin-1"))
         return
     at: i64 = 0
@@ -121,7 +121,7 @@ def put_text(out: BytesWriter, text: str) -> None:
 
 
 def put_number(out: BytesWriter, number: int) -> None:
-    if LOOPS and 0 <= number < _LARGEST_NATIVE:
+    if COMPILED and 0 <= number < _LARGEST_NATIVE:
         _put_digits(out, u64(number))
     else:
         out.write(str(number).encode())
