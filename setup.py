@@ -22,7 +22,7 @@ HOT = """
     gateway/fix/writer
     gateway/fix/session/address gateway/fix/session/buffer gateway/fix/session/connection gateway/fix/session/context
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/outbox
-    gateway/fix/session/resend gateway/fix/session/session
+    gateway/fix/session/resend gateway/fix/session/session gateway/fix/session/states
     gateway/journal/order_json
     gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
     gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields

@@ -105,7 +105,7 @@ class Authenticator:
         weakness = self._credentials.weakness(password) if (password := logon.get(Tag.NEW_PASSWORD)) else ""
         if problem := sequence_problem(seat.session, logon) or weakness:
             with seat.session.answering(return_address(logon)):
-                fix_connection.hang_up(problem)
+                fix_connection.refuse_logon(problem)
             return problem
         if new_hash:
             self._credentials.change(seat, new_hash)

@@ -13,6 +13,7 @@ from gateway.acceptor.tls import server_context
 from gateway.config.settings import Listener
 from gateway.engine import Engine, EngineStopped
 from gateway.errors import LonjaError
+from gateway.fix.session.states import State
 
 _LOGOUT_SECONDS: Final = 3.0
 _RETRY_SECONDS: Final = 0.1
@@ -122,7 +123,7 @@ class Acceptor:
 
     def _part(self, connection: SocketConnection) -> None:
         self._strangers.pop(connection, None)
-        if not connection.is_attached and not connection.turned_away:
+        if connection.state in (State.AWAITING_LOGON, State.VERIFYING):
             connection.abandon()
 
 

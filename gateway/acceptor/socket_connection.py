@@ -10,6 +10,7 @@ from gateway.fix.framing import Framer, Oversized
 from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.outbox import Outbox, Output
 from gateway.fix.session.resend import Resend
+from gateway.fix.session.states import State, Trigger, next_state
 from gateway.fix.timestamps import timestamp
 from gateway.journal.database import JournalError
 from gateway.translate.seat import Seat
@@ -20,13 +21,15 @@ _CLOSING_SECONDS: Final = 30.0  # for a member to read what was sent before its 
 
 
 class SocketConnection(asyncio.Protocol):
+    """It keeps the connection's state until `attach`, and the FixConnection keeps it from then on."""
+
     def __init__(self, engine: Engine, address: str) -> None:
         self.address = address
-        self.lost = False
-        self.turned_away = False
+        self.lost = False  # the socket has gone, though what it delivered may still wait to be processed
         self.first_frame: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()  # empty if there is none
         self.transport: asyncio.Transport
         self._engine = engine
+        self._state = State.AWAITING_LOGON
         self._made = False  # with TLS, not until the handshake is over
         self._framer = Framer(engine.core.config.limits.message_bytes)
         self._reading = True
@@ -38,6 +41,10 @@ class SocketConnection(asyncio.Protocol):
         self._closed_at = 0.0
 
     @property
+    def state(self) -> State:
+        return self._state if self._fix_connection is None else self._fix_connection.state
+
+    @property
     def is_attached(self) -> bool:
         return self._fix_connection is not None
 
@@ -45,26 +52,28 @@ class SocketConnection(asyncio.Protocol):
         self.transport = cast(asyncio.Transport, transport)
         self._made = True
         if self.lost:
-            self.abandon()
+            self.transport.abort()
 
     def abandon(self) -> None:
+        """Drops a connection that has not logged on, and says nothing."""
+        self._state = next_state(self._state, Trigger.DISCONNECT)
         self.lost = True
         if self._made:
             self.transport.abort()
 
     def refuse_logon(self, logout: bytes) -> None:
-        """Says why it gets no seat, and closes."""
-        self.turned_away = True
+        """Sends a Logout that says why, and closes. The session is not touched."""
+        self._state = next_state(self._state, Trigger.LOGON_REFUSED)
         Sender(self.transport, self._read_resend).send([logout, None])
 
     def data_received(self, data: bytes) -> None:
-        fix_connection = self._fix_connection
-        if self.turned_away or (fix_connection is not None and fix_connection.closed):
+        state, fix_connection = self.state, self._fix_connection
+        if state is State.CLOSED:
             return
         self._framer.feed(data)
         if fix_connection is not None:
             self._engine.wake(self)
-        elif not self.first_frame.done():
+        elif state is State.AWAITING_LOGON and not self.first_frame.cancelled():
             self._look_for_first_frame()
         if self._reading and self._framer.buffered > (_MOST_UNREAD if fix_connection else _MOST_UNREAD // 16):
             self._reading = False
@@ -143,8 +152,11 @@ class SocketConnection(asyncio.Protocol):
             raw = framer.next() if framer.looks_like_fix() else b""
         except Oversized:
             raw = b""
-        if raw is not None or framer.garbled:
-            self.first_frame.set_result(b"" if framer.garbled else raw or b"")
+        if framer.garbled:
+            raw = b""
+        if raw is not None:
+            self._state = next_state(self._state, Trigger.FIRST_MESSAGE)
+            self.first_frame.set_result(raw)
 
     def _set_congested(self, congested: bool) -> None:
         if self._sender and self._seat and self._seat.connection is self._fix_connection:

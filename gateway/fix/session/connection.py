@@ -1,4 +1,4 @@
-"""One logged-on connection: it puts incoming messages in order, and answers those of the session layer."""
+"""One connection, from its authenticated Logon on: it puts messages in order, and answers the session layer's own."""
 
 from dataclasses import dataclass
 from typing import Final
@@ -7,19 +7,22 @@ from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.framing import Framer, Oversized
 from gateway.fix.message import Message
 from gateway.fix.session.address import return_address
-from gateway.fix.session.gap import Gap
+from gateway.fix.session.gap import ALREADY_HANDLED, Gap
 from gateway.fix.session.header import HeaderCheck, check_poss_dup
 from gateway.fix.session.heartbeats import Due, Heartbeats
 from gateway.fix.session.logon import form_problem, logon_reply, sequence_problem
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.session import Session
+from gateway.fix.session.states import State, Trigger, allows, next_state
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body
 
 _LOGOUT_WAIT: Final = 2.0  # seconds
-_RESEND_PATIENCE: Final = 10.0  # seconds without progress, before a gap is asked for again
-_OWN_TYPES: Final = frozenset("02345A")  # a TestRequest is the application's: its answer follows all else
-_OUT_OF_TURN: Final = frozenset({MsgType.RESEND_REQUEST, MsgType.SEQUENCE_RESET, MsgType.LOGOUT, MsgType.LOGON})
+_TO_INFINITY: Final = 0  # as EndSeqNo (16)
+# They may be acted on as they arrive, without waiting for a gap to close.
+_URGENT_TYPES: Final = frozenset({MsgType.RESEND_REQUEST, MsgType.SEQUENCE_RESET, MsgType.LOGOUT, MsgType.LOGON})
+# They never reach the application. A TestRequest does, because its answer must follow all that came before it.
+_ADMIN_TYPES: Final = _URGENT_TYPES | {MsgType.HEARTBEAT, MsgType.REJECT}
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,54 +34,46 @@ class ConnectionLimits:
 
 class FixConnection:
     def __init__(self, session: Session, framer: Framer, outbox: Outbox, limits: ConnectionLimits) -> None:
+        """The acceptor has read the Logon, and calls `log_on` or `refuse_logon` next."""
+        self.state = State.VERIFYING
         self.session = session
         self.framer = framer
         self.outbox = outbox
         self.heartbeats = Heartbeats(0, session.context.elapsed)
-        self.closed = False
-        self.close_reason = ""  # why it is ending
+        self.close_reason = ""  # the first that was given
         self._context = session.context
         self._limits = limits
         self._header = HeaderCheck(session, limits.clock_skew_seconds)
         self._gap = Gap()
-        self._give_up_at = 0.0  # set once the venue has sent its Logout
+        self._logout_deadline = 0.0
         session.outbox = outbox
+
+    @property
+    def closed(self) -> bool:
+        return self.state is State.CLOSED
 
     def log_on(self, logon: Message, extra: Body | None = None) -> None:
         """The Logon is sound, and its sender authenticated."""
-        session = self.session
-        session.logon_address = return_address(logon)
-        if problem := sequence_problem(session, logon):
-            self.hang_up(problem)
-            return
-        if logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
-            session.renumber()
-            self._gap = Gap()
-        self.heartbeats = Heartbeats(int(logon.get(Tag.HEART_BT_INT)), self._context.elapsed)
-        if logon.number == session.next_in:
-            session.next_in += 1
+        self.session.logon_address = return_address(logon)
+        if problem := sequence_problem(self.session, logon):
+            self.refuse_logon(problem)
         else:
-            self._gap.hold(logon.number, b"")
-        expected = int(logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM) or 0)
-        session.write(MsgType.LOGON, logon_reply(session, logon) | (extra or {}))
-        if not expected:
-            self._ask_for_gap()
-            return
-        # With NextExpectedMsgSeqNum, each side resends what the other lacks without being asked.
-        self._gap.should_ask(session.next_in, self._context.elapsed, _RESEND_PATIENCE)
-        if expected < session.next_out - 1:
-            session.resend(expected, session.next_out - 1)
+            self._advance(Trigger.LOGON_ACCEPTED)
+            self._answer_logon(logon, extra or {})
+
+    def refuse_logon(self, text: str) -> None:
+        self._log_out_and_close(Trigger.LOGON_REFUSED, text)
 
     def next_message(self) -> Message | None:
         """The next application message in sequence, or None until more bytes come."""
         session = self.session
-        while not self.closed:
-            message = self._release() if self._gap.count else None
+        while self.state is not State.CLOSED:
+            message = self._next_queued() if self.state is State.RECOVERING else None
             if message is None:
                 try:
                     raw = self.framer.next()
                 except Oversized:
-                    self.hang_up("too many bytes without a complete message")
+                    self._fail("too many bytes without a complete message")
                     return None
                 if raw is None:
                     return None
@@ -88,157 +83,232 @@ class FixConnection:
             session.next_in += 1
             if message.fault is not None:
                 session.reject(message, message.fault)
-            elif message.type not in _OWN_TYPES:
+            elif message.type not in _ADMIN_TYPES:
                 return message
             elif message.type == MsgType.SEQUENCE_RESET:
-                self._sequence_reset(message)
+                self._on_sequence_reset(message)
         return None
 
     def answer_test_request(self, message: Message) -> None:
         self.session.answer(message, MsgType.HEARTBEAT, {Tag.TEST_REQ_ID: message.get(Tag.TEST_REQ_ID)})
 
     def tick(self) -> None:
+        """Runs the timers that the state has."""
         now = self._context.elapsed
-        if self.closed or self._give_up_at:
-            if now >= self._give_up_at:
-                self.close()
-            return
-        due = self.heartbeats.due(now, self.outbox.last_sent)
-        if due is Due.DISCONNECT:
-            self.hang_up("no answer to a TestRequest")
-            return
-        if due is Due.TEST_REQUEST:
-            self.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: self._context.stamp})
-        elif due is Due.HEARTBEAT:
-            self.session.write(MsgType.HEARTBEAT, {})
-        self._ask_for_gap()
+        if allows(self.state, Trigger.HEARTBEAT_TIMEOUT):
+            self._keep_alive(now)
+            self._request_resend_if_due()
+        elif allows(self.state, Trigger.LOGOUT_TIMEOUT) and now >= self._logout_deadline:
+            self._close(Trigger.LOGOUT_TIMEOUT, "")
 
     def log_out(self, text: str) -> None:
         """Says why, and waits a moment for the member's Logout. Orders that cross with it are left for a resend."""
-        if not self._give_up_at and not self.closed:
-            self.close_reason = self.close_reason or text
-            self._give_up_at = self._context.elapsed + _LOGOUT_WAIT
+        if allows(self.state, Trigger.LOGOUT_SENT):
+            self._advance(Trigger.LOGOUT_SENT)
+            self.close_reason = text
+            self._logout_deadline = self._context.elapsed + _LOGOUT_WAIT
             self.session.write(MsgType.LOGOUT, {Tag.TEXT: text})
 
-    def hang_up(self, text: str) -> None:
-        self.log_out(text)
-        self.close()
-
     def close(self, why: str = "") -> None:
-        if not self.closed:
-            self.closed = True
-            self.close_reason = self.close_reason or why
-            self.session.outbox = None
-            self.outbox.then(None)
+        """At once, and without a word to the member."""
+        if allows(self.state, Trigger.DISCONNECT):
+            self._close(Trigger.DISCONNECT, why)
 
-    def _release(self) -> Message | None:
-        session = self.session
-        while not self._give_up_at and (raw := self._gap.release(session.next_in)) is not None:
-            session.touch()
-            if raw and (message := session.parser.parse(raw)) is not None:
-                message.fault = message.fault or check_poss_dup(message)
-                return message
-            session.next_in += 1
-        self._ask_for_gap()
-        return None
+    def _advance(self, trigger: Trigger) -> None:
+        self.state = next_state(self.state, trigger)
+
+    def _fail(self, text: str) -> None:
+        self._log_out_and_close(Trigger.PROTOCOL_ERROR, text)
+
+    def _log_out_and_close(self, trigger: Trigger, text: str) -> None:
+        if self.state is not State.LOGGING_OUT:  # a connection gets one Logout
+            self.session.write(MsgType.LOGOUT, {Tag.TEXT: text})
+        self._close(trigger, text)
+
+    def _close(self, trigger: Trigger, why: str) -> None:
+        self._advance(trigger)
+        self.close_reason = self.close_reason or why
+        self.session.outbox = None
+        self.outbox.then(None)
+
+    def _keep_alive(self, now: float) -> None:
+        due = self.heartbeats.due(now, self.outbox.last_sent)
+        if due is Due.DISCONNECT:
+            self._log_out_and_close(Trigger.HEARTBEAT_TIMEOUT, "no answer to a TestRequest")
+        elif due is Due.TEST_REQUEST:
+            self.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: self._context.stamp})
+        elif due is Due.HEARTBEAT:
+            self.session.write(MsgType.HEARTBEAT, {})
 
     def _admit(self, message: Message, raw: bytes) -> bool:
         """Whether a message that has just arrived is the one to process now."""
         session = self.session
         session.record(message)
         self.heartbeats.heard(self._context.elapsed)
-        if not self._header.is_usual(message) and not self._survives(message):
+        if not self._header.is_usual(message) and not self._check_header(message):
             return False
-        if message.type in _OUT_OF_TURN and message.fault is None and self._out_of_turn(message):
+        if message.type in _URGENT_TYPES and message.fault is None and self._act_at_once(message):
             return False
-        if self._give_up_at:
+        if self.state is State.LOGGING_OUT:
             return False
         if message.number == session.next_in:
             return True
         if message.number > session.next_in:
-            self._hold(message.number, raw)
-        elif message.get(Tag.POSS_DUP_FLAG) != "Y":
-            self.hang_up(f"MsgSeqNum too low, expecting {session.next_in} but received {message.number}")
+            self._queue(message.number, raw)
+        else:
+            self._on_number_too_low(message)
+        return False
+
+    def _check_header(self, message: Message) -> bool:
+        """False after a fault that ends the connection."""
+        session = self.session
+        if message.get(Tag.BEGIN_STRING) != session.begin_string:
+            self.log_out(f"Incorrect BeginString: this session speaks {session.begin_string}")
+            return False
+        if message.number < 0:
+            self._fail("MsgSeqNum (34) is missing or is not a number")
+            return False
+        fault = self._header.fatal_fault(message)
+        if fault is None:
+            message.fault = message.fault or check_poss_dup(message)
+            return True
+        if self.state is not State.LOGGING_OUT:
+            session.reject(message, fault)
+            self._count_if_in_sequence(message)
+            self.log_out(fault.text)
+        return False
+
+    def _count_if_in_sequence(self, message: Message) -> None:
+        if message.number == self.session.next_in:
+            self.session.next_in += 1
+
+    def _on_number_too_low(self, message: Message) -> None:
+        session = self.session
+        if message.get(Tag.POSS_DUP_FLAG) != "Y":
+            self._fail(f"MsgSeqNum too low, expecting {session.next_in} but received {message.number}")
         elif (fault := check_poss_dup(message)) is not None:
             session.reject(message, fault)
         elif message.type == MsgType.SEQUENCE_RESET and message.fault is None and message.number in self._gap.released:
             # No duplicate: it answers the venue's request, and may reach beyond the queued message that it starts at.
             session.next_in = max(session.next_in, int(message.get(Tag.NEW_SEQ_NO)))
-        return False
 
-    def _survives(self, message: Message) -> bool:
-        """The header faults that end a session."""
-        session = self.session
-        if message.get(Tag.BEGIN_STRING) != session.begin_string:
-            self.log_out(f"Incorrect BeginString: this session speaks {session.begin_string}")
-        elif message.number < 0:
-            self.hang_up("MsgSeqNum (34) is missing or is not a number")
-        elif (fault := self._header.fatal_fault(message)) is None:
-            message.fault = message.fault or check_poss_dup(message)
-            return True
-        elif not self._give_up_at:
-            session.reject(message, fault)
-            session.next_in += message.number == session.next_in
-            self.log_out(fault.text)
-        return False
-
-    def _out_of_turn(self, message: Message) -> bool:
-        """Acts on the messages that cannot wait for a gap to close. True if nothing is left to do."""
-        session = self.session
-        in_sequence = message.number == session.next_in
-        if message.type == MsgType.SEQUENCE_RESET:
-            if message.get(Tag.GAP_FILL_FLAG) == "Y":
-                return False
-            self._sequence_reset(message)
-        elif message.type == MsgType.LOGOUT:
-            session.next_in += in_sequence
-            self.close_reason = self.close_reason or "the member logged out"
-            self.hang_up("")
+    def _act_at_once(self, message: Message) -> bool:
+        """False for an urgent type of message that must take its place in the sequence after all."""
+        if message.type == MsgType.LOGOUT:
+            self._on_logout(message)
         elif message.type == MsgType.RESEND_REQUEST:
-            # Served first, whatever its number: two sides that each wait for the other's resend would deadlock.
-            if message.number >= session.next_in or message.get(Tag.POSS_DUP_FLAG) != "Y":
-                self._resend(message)
-            if message.number > session.next_in:
-                self._hold(message.number, b"")
-            session.next_in += in_sequence
-        elif message.get(Tag.POSS_DUP_FLAG) == "Y":
-            return False  # an engine that resends its Logon instead of gap-filling it
-        elif message.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" or self._give_up_at:
-            self.hang_up("the session is already logged on")
-        elif problem := form_problem(session, message, self._limits.clock_skew_seconds):
-            self.hang_up(problem)
+            self._on_resend_request(message)
+        elif message.type == MsgType.SEQUENCE_RESET and message.get(Tag.GAP_FILL_FLAG) != "Y":
+            self._on_sequence_reset(message)
+        elif message.type == MsgType.LOGON and message.get(Tag.POSS_DUP_FLAG) != "Y":
+            self._on_further_logon(message)
         else:
-            self.log_on(message)
+            return False  # a gap fill, or a Logon that an engine has resent instead of gap-filling it
         return True
 
-    def _resend(self, request: Message) -> None:
+    def _on_logout(self, logout: Message) -> None:
+        self._count_if_in_sequence(logout)
+        self.close_reason = self.close_reason or "the member logged out"
+        self._log_out_and_close(Trigger.LOGOUT_RECEIVED, "")
+
+    def _on_resend_request(self, request: Message) -> None:
+        """Served first, whatever its number: two sides that each wait for the other's resend would deadlock."""
+        is_duplicate = request.number < self.session.next_in and request.get(Tag.POSS_DUP_FLAG) == "Y"
+        if not is_duplicate:
+            self._serve_resend(request)
+        if request.number > self.session.next_in:
+            self._queue(request.number, ALREADY_HANDLED)
+        else:
+            self._count_if_in_sequence(request)
+
+    def _serve_resend(self, request: Message) -> None:
         session = self.session
         first, last = int(request.get(Tag.BEGIN_SEQ_NO)), int(request.get(Tag.END_SEQ_NO))
-        if not 0 < first < session.next_out:
-            detail = f"BeginSeqNo (7) must be from 1 to {session.next_out - 1}"
-            session.reject(request, Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, Tag.BEGIN_SEQ_NO, detail))
-        elif 0 < last < first:
-            detail = "EndSeqNo (16) is below BeginSeqNo (7)"
-            session.reject(request, Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, Tag.END_SEQ_NO, detail))
+        last_sent = session.next_out - 1
+        if not 1 <= first <= last_sent:
+            self._reject_value(request, Tag.BEGIN_SEQ_NO, f"BeginSeqNo (7) must be from 1 to {last_sent}")
+        elif last == _TO_INFINITY:
+            session.resend(first, last_sent)
+        elif last < first:
+            self._reject_value(request, Tag.END_SEQ_NO, "EndSeqNo (16) is below BeginSeqNo (7)")
         else:
-            session.resend(first, min(last or session.next_out, session.next_out - 1))
+            session.resend(first, min(last, last_sent))
 
-    def _sequence_reset(self, message: Message) -> None:
-        session, new = self.session, int(message.get(Tag.NEW_SEQ_NO))
-        if new >= session.next_in:
-            session.next_in = new
+    def _on_sequence_reset(self, message: Message) -> None:
+        session, new_number = self.session, int(message.get(Tag.NEW_SEQ_NO))
+        if new_number >= session.next_in:
+            session.next_in = new_number
         else:
-            detail = f"NewSeqNo (36) cannot go back from {session.next_in}"
-            session.reject(message, Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, Tag.NEW_SEQ_NO, detail))
+            self._reject_value(message, Tag.NEW_SEQ_NO, f"NewSeqNo (36) cannot go back from {session.next_in}")
 
-    def _hold(self, number: int, raw: bytes) -> None:
+    def _reject_value(self, message: Message, tag: int, detail: str) -> None:
+        self.session.reject(message, Fault(RejectReason.VALUE_IS_OUT_OF_RANGE, tag, detail))
+
+    def _on_further_logon(self, logon: Message) -> None:
+        session = self.session
+        if logon.get(Tag.RESET_SEQ_NUM_FLAG) != "Y" or not allows(self.state, Trigger.RESET_LOGON):
+            self._fail("the session is already logged on")
+            return
+        if problem := form_problem(session, logon, self._limits.clock_skew_seconds):
+            self._fail(problem)
+            return
+        session.logon_address = return_address(logon)
+        if problem := sequence_problem(session, logon):
+            self._fail(problem)
+            return
+        self._advance(Trigger.RESET_LOGON)
+        self._gap = Gap()
+        self._answer_logon(logon, {})
+
+    def _answer_logon(self, logon: Message, extra: Body) -> None:
+        session, now = self.session, self._context.elapsed
+        if logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y":
+            session.renumber()
+        self.heartbeats = Heartbeats(int(logon.get(Tag.HEART_BT_INT)), now)
+        if logon.number == session.next_in:
+            session.next_in += 1
+        else:
+            self._advance(Trigger.NUMBER_TOO_HIGH)
+            self._gap.hold(logon.number, ALREADY_HANDLED)
+        session.write(MsgType.LOGON, logon_reply(session, logon) | extra)
+        member_expects = int(logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM) or 0)
+        if not member_expects:
+            self._request_resend_if_due()
+            return
+        # With NextExpectedMsgSeqNum, each side resends what the other lacks without being asked.
+        if self.state is State.RECOVERING:
+            self._gap.note_request(session.next_in, now)
+        reply_number = session.next_out - 1
+        if member_expects < reply_number:
+            session.resend(member_expects, reply_number)
+
+    def _queue(self, number: int, raw: bytes) -> None:
+        self._advance(Trigger.NUMBER_TOO_HIGH)
         self._gap.hold(number, raw)
         if self._gap.count > self._limits.queued_behind_gap or self._gap.size > self._limits.queued_bytes:
-            self.hang_up(f"too many messages wait behind the gap at {self.session.next_in}: resend it first")
+            self._fail(f"too many messages wait behind the gap at {self.session.next_in}: resend it first")
         else:
-            self._ask_for_gap()
+            self._request_resend_if_due()
 
-    def _ask_for_gap(self) -> None:
+    def _next_queued(self) -> Message | None:
+        """The expected message, if it came early."""
         session = self.session
-        if not self._give_up_at and self._gap.should_ask(session.next_in, self._context.elapsed, _RESEND_PATIENCE):
-            session.write(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: session.next_in, Tag.END_SEQ_NO: 0})
+        message: Message | None = None
+        while message is None and (raw := self._gap.release(session.next_in)) is not None:
+            session.touch()
+            message = None if raw == ALREADY_HANDLED else session.parser.parse(raw)
+            if message is None:
+                session.next_in += 1
+            else:
+                message.fault = message.fault or check_poss_dup(message)
+        if not self._gap.count:
+            self._advance(Trigger.GAP_CLOSED)
+        elif message is None:
+            self._request_resend_if_due()
+        return message
+
+    def _request_resend_if_due(self) -> None:
+        session, now = self.session, self._context.elapsed
+        if self.state is State.RECOVERING and self._gap.is_request_due(session.next_in, now):
+            self._gap.note_request(session.next_in, now)
+            session.write(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: session.next_in, Tag.END_SEQ_NO: _TO_INFINITY})

@@ -46,6 +46,10 @@ class Driver:
         return [message.get(11) for message in self.delivered]
 
     @property
+    def state(self):
+        return self.connection.state
+
+    @property
     def closed(self):
         return self.connection.closed
 
