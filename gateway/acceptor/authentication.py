@@ -37,28 +37,23 @@ class Authenticator:
         self._waiting: Counter[str] = Counter()
 
     async def log_on(self, connection: SocketConnection, raw: bytes) -> bool:
-        core = self._core
-        begin_string = raw[2:24].decode("latin-1").partition(SOH)[0]
-        parser = core.parsers.get(begin_string) or next(iter(core.parsers.values()), None)
-        logon = parser.parse(raw) if parser and raw else None
+        logon = self._parse(raw)
         if logon is None or logon.type != MsgType.LOGON:
             log.info("logon failed", address=connection.address, why="the first message is not a sound Logon")
             return False
+        seats = self._core.seats
         comp_id = logon.get(Tag.SENDER_COMP_ID)[:64]
-        seat, key = core.seats.get(comp_id), (connection.address, comp_id)
+        seat, key = seats.get(comp_id), (connection.address, comp_id)
         await asyncio.sleep(self._backoff.attempt(key, monotonic()))
         # An unknown sender costs a real session's hash too, so that it takes as long as a wrong password.
-        stand_in = seat or list(core.seats.values())[hash(comp_id) % len(core.seats)]
-        right = await self._check(connection, stand_in, logon)
+        stand_in = seat or list(seats.values())[hash(comp_id) % len(seats)]
+        is_password_right = await self._check_password(connection, stand_in, logon)
         if seat is None:
             problem = "no session has this SenderCompID"
-        elif not (problem := _credentials_problem(seat, connection, right)):
-            if not (problem := self._problem(seat, connection, logon)):
-                self._backoff.succeeded(key)
-                new_hash = await self._new_hash(logon)
-                problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
-            if problem and not connection.is_attached:
-                connection.refuse_logon(refusal(seat.session, logon, problem))
+        else:
+            problem = _credentials_problem(seat, connection, is_password_right)
+            if not problem:
+                problem = await self._log_on_authenticated(seat, connection, logon)
         if not problem:
             return True
         if seat:
@@ -66,7 +61,27 @@ class Authenticator:
         log.warning("logon failed", session=comp_id, address=connection.address, why=problem)
         return False
 
-    async def _check(self, connection: SocketConnection, seat: Seat, logon: Message) -> bool:
+    def _parse(self, raw: bytes) -> Message | None:
+        """A version that no session speaks is read as any other, so that its sender can be told what is wrong."""
+        parsers = self._core.parsers
+        if not raw or not parsers:
+            return None
+        begin_string = raw.partition(SOH.encode())[0].removeprefix(b"8=").decode("latin-1")
+        parser = parsers.get(begin_string) or next(iter(parsers.values()))
+        return parser.parse(raw)
+
+    async def _log_on_authenticated(self, seat: Seat, connection: SocketConnection, logon: Message) -> str:
+        """Returns the problem, if there is one. The sender has then been told it in a Logout."""
+        problem = self._problem(seat, connection, logon)
+        if not problem:
+            self._backoff.succeeded((connection.address, seat.comp_id))
+            new_hash = await self._new_hash(logon)
+            problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
+        if problem and not connection.is_attached:
+            connection.refuse_logon(refusal(seat.session, logon, problem))
+        return problem
+
+    async def _check_password(self, connection: SocketConnection, seat: Seat, logon: Message) -> bool:
         address, credentials = connection.address, self._credentials
         self._waiting[address] += 1
         try:
@@ -86,8 +101,9 @@ class Authenticator:
 
     def _problem(self, seat: Seat, connection: SocketConnection, logon: Message) -> str:
         config = seat.config
-        address = ip_address(connection.address.partition("%")[0] or "::")
-        address = (address.ipv4_mapped if isinstance(address, IPv6Address) else None) or address
+        address = ip_address(connection.address.partition("%")[0] or "::")  # without an IPv6 zone
+        if isinstance(address, IPv6Address) and address.ipv4_mapped is not None:
+            address = address.ipv4_mapped
         if config.allowed_addresses and not any(address in network for network in config.allowed_addresses):
             return "the address is not on the session's allow-list"
         return form_problem(seat.session, logon, self._core.config.limits.clock_skew_seconds)
@@ -102,7 +118,8 @@ class Authenticator:
             return "an operator has disabled the session"
         fix_connection = connection.attach(seat)
         seat.session.record(logon)
-        weakness = self._credentials.weakness(password) if (password := logon.get(Tag.NEW_PASSWORD)) else ""
+        new_password = logon.get(Tag.NEW_PASSWORD)
+        weakness = self._credentials.weakness(new_password) if new_password else ""
         if problem := sequence_problem(seat.session, logon) or weakness:
             with seat.session.answering(return_address(logon)):
                 fix_connection.refuse_logon(problem)

@@ -36,7 +36,7 @@ class Acceptor:
         self._limits = engine.core.config.limits
         self._tls = server_context(listener)
         self._authenticator = Authenticator(engine)
-        self._strangers: dict[SocketConnection, asyncio.Task[None]] = {}  # oldest first
+        self._logon_tasks: dict[SocketConnection, asyncio.Task[None]] = {}  # oldest first
         self._loop = asyncio.get_running_loop()
         self._listening: list[socket.socket] = []
 
@@ -44,7 +44,7 @@ class Acceptor:
         try:
             host = self._listener.host or None
             found = await self._loop.getaddrinfo(host, self.port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
-            for family, address in dict.fromkeys((entry[0], entry[4]) for entry in found):
+            for family, address in dict.fromkeys((family, address) for family, *_, address in found):
                 try:
                     listening = socket.create_server((address[0], self.port, *address[2:]), family=family, backlog=1024)
                 except OSError as error:  # a name such as localhost may also stand for a family that is turned off
@@ -64,7 +64,7 @@ class Acceptor:
     async def close(self, why: str) -> None:
         """Logs everyone out, if the engine still runs, and waits a moment for their replies."""
         self._stop_listening()
-        for task in self._strangers.values():
+        for task in self._logon_tasks.values():
             task.cancel()
         engine = self._engine
 
@@ -100,16 +100,19 @@ class Acceptor:
             self._loop.remove_reader(listening)
             self._loop.call_later(_RETRY_SECONDS, self._watch, listening)
             return
-        if len(self._strangers) >= self._limits.connections_before_logon:
-            # Refusing the newcomer would let a flood shut the members out. The busiest address gives way instead.
-            busiest = Counter(stranger.address for stranger in self._strangers).most_common(1)[0][0]
-            oldest = next(stranger for stranger in self._strangers if stranger.address == busiest)
-            self._strangers.pop(oldest).cancel()
+        if len(self._logon_tasks) >= self._limits.connections_before_logon:
+            self._make_room()
         connection = SocketConnection(self._engine, address[0])
-        task = self._strangers[connection] = asyncio.create_task(self._greet(connection, accepted))
-        task.add_done_callback(lambda _: self._part(connection))
+        task = self._logon_tasks[connection] = asyncio.create_task(self._await_logon(connection, accepted))
+        task.add_done_callback(lambda _: self._end_logon_task(connection))
 
-    async def _greet(self, connection: SocketConnection, accepted: socket.socket) -> None:
+    def _make_room(self) -> None:
+        """Refusing the newcomer would let a flood shut the members out. The busiest address gives way instead."""
+        [(busiest, _)] = Counter(connection.address for connection in self._logon_tasks).most_common(1)
+        oldest = next(connection for connection in self._logon_tasks if connection.address == busiest)
+        self._logon_tasks.pop(oldest).cancel()
+
+    async def _await_logon(self, connection: SocketConnection, accepted: socket.socket) -> None:
         with suppress(OSError, EngineStopped):  # TimeoutError and ssl.SSLError are among the first
             _tune(accepted)
             patience = self._limits.logon_seconds
@@ -121,8 +124,8 @@ class Acceptor:
             if raw or not connection.lost:
                 await self._authenticator.log_on(connection, raw)
 
-    def _part(self, connection: SocketConnection) -> None:
-        self._strangers.pop(connection, None)
+    def _end_logon_task(self, connection: SocketConnection) -> None:
+        self._logon_tasks.pop(connection, None)
         if connection.state in (State.AWAITING_LOGON, State.VERIFYING):
             connection.abandon()
 

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Final
 
-from gateway.fix.session.outbox import Output
+from gateway.fix.session.outbox import Close, Output
 from gateway.fix.session.resend import Resend
 
 HIGH_WATER: Final = 512 * 1024  # above this, resends and long answers wait
@@ -19,8 +19,8 @@ class Sender:
         self._transport = transport
         self._read_resend = read_resend
         self._queue: deque[Output] = deque()
-        self._queued = 0
-        self._continuing = False
+        self._queued = 0  # bytes
+        self._continuing = False  # the next piece of a resend is scheduled
         transport.set_write_buffer_limits(HIGH_WATER)
 
     @property
@@ -46,7 +46,7 @@ class Sender:
                     self._continuing = True
                     asyncio.get_running_loop().call_soon(self.drain)
                     return
-            elif item is None:
+            elif isinstance(item, Close):
                 self._close()
             else:
                 transport.write(item)
@@ -62,4 +62,6 @@ class Sender:
 
 
 def _cost(item: Output) -> int:
-    return len(item) if isinstance(item, bytes) else _RESEND_COST if item else 0
+    if isinstance(item, bytes):
+        return len(item)
+    return _RESEND_COST if isinstance(item, Resend) else 0

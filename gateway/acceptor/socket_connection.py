@@ -8,7 +8,7 @@ from gateway.clock import wall_time
 from gateway.engine import Engine
 from gateway.fix.framing import Framer, Oversized
 from gateway.fix.session.connection import FixConnection
-from gateway.fix.session.outbox import Outbox, Output
+from gateway.fix.session.outbox import Close, Outbox, Output
 from gateway.fix.session.resend import Resend
 from gateway.fix.session.states import State, Trigger, next_state
 from gateway.fix.timestamps import timestamp
@@ -16,6 +16,7 @@ from gateway.journal.database import JournalError
 from gateway.translate.seat import Seat
 
 _MOST_UNREAD: Final = 1024 * 1024  # above this the socket is left alone, and TCP slows the sender
+_MOST_UNREAD_BEFORE_LOGON: Final = 64 * 1024
 _BACKLOG_CHECK_SECONDS: Final = 1.0
 _CLOSING_SECONDS: Final = 30.0  # for a member to read what was sent before its Logout
 
@@ -30,7 +31,7 @@ class SocketConnection(asyncio.Protocol):
         self.transport: asyncio.Transport
         self._engine = engine
         self._state = State.AWAITING_LOGON
-        self._made = False  # with TLS, not until the handshake is over
+        self._has_transport = False  # with TLS, not until the handshake is over
         self._framer = Framer(engine.core.config.limits.message_bytes)
         self._reading = True
         self._seat: Seat | None = None
@@ -50,7 +51,7 @@ class SocketConnection(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        self._made = True
+        self._has_transport = True
         if self.lost:
             self.transport.abort()
 
@@ -58,13 +59,13 @@ class SocketConnection(asyncio.Protocol):
         """Drops a connection that has not logged on, and says nothing."""
         self._state = next_state(self._state, Trigger.DISCONNECT)
         self.lost = True
-        if self._made:
+        if self._has_transport:
             self.transport.abort()
 
     def refuse_logon(self, logout: bytes) -> None:
         """Sends a Logout that says why, and closes. The session is not touched."""
         self._state = next_state(self._state, Trigger.LOGON_REFUSED)
-        Sender(self.transport, self._read_resend).send([logout, None])
+        Sender(self.transport, self._read_resend).send([logout, Close()])
 
     def data_received(self, data: bytes) -> None:
         state, fix_connection = self.state, self._fix_connection
@@ -75,7 +76,8 @@ class SocketConnection(asyncio.Protocol):
             self._engine.wake(self)
         elif state is State.AWAITING_LOGON and not self.first_frame.cancelled():
             self._look_for_first_frame()
-        if self._reading and self._framer.buffered > (_MOST_UNREAD if fix_connection else _MOST_UNREAD // 16):
+        most_unread = _MOST_UNREAD_BEFORE_LOGON if fix_connection is None else _MOST_UNREAD
+        if self._reading and self._framer.buffered > most_unread:
             self._reading = False
             self.transport.pause_reading()
 
@@ -106,6 +108,7 @@ class SocketConnection(asyncio.Protocol):
         return self._fix_connection
 
     def pump(self) -> bool:
+        """Inside a turn, processes what has arrived. True if there is more to do at once."""
         seat, core = self._seat, self._engine.core
         if seat is None or seat.connection is not self._fix_connection:
             return False
@@ -141,10 +144,11 @@ class SocketConnection(asyncio.Protocol):
         if now - self._checked_at >= _BACKLOG_CHECK_SECONDS:
             # One large answer may pass the limit. A member that is reading has less of it left a second later.
             backlog, limit = sender.backlog, self._engine.core.config.limits.backlog_bytes
-            if backlog >= self._checked_backlog > limit:
+            if self._checked_backlog > limit and backlog >= self._checked_backlog:
                 fix_connection.close(f"it stopped reading, with more than {limit} bytes waiting")
                 self.transport.abort()
-            self._checked_at, self._checked_backlog, seat.backlog = now, backlog, backlog
+            self._checked_at = now
+            self._checked_backlog = seat.backlog = backlog
 
     def _look_for_first_frame(self) -> None:
         framer = self._framer

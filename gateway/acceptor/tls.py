@@ -18,9 +18,8 @@ def server_context(listener: Listener) -> ssl.SSLContext | None:
             context.load_verify_locations(listener.client_ca)
             context.verify_mode = ssl.CERT_OPTIONAL  # each session says whether it needs one
     except OSError as error:
-        files = ", ".join(
-            str(path) for path in (listener.certificate, listener.private_key, listener.client_ca) if path
-        )
+        paths = (listener.certificate, listener.private_key, listener.client_ca)
+        files = ", ".join(str(path) for path in paths if path)
         raise LonjaError(f"TLS needs PEM files and an unencrypted key, and cannot use {files}: {error}") from error
     return context
 

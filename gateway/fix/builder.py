@@ -58,7 +58,7 @@ class MessageBuilder:
         """The message, but for its CheckSum (10)."""
         out, at = self._out, self._length_at
         length = len(out) - at - len(_USUAL_LENGTH)
-        if not 100 <= length <= 999:
+        if not 100 <= length <= 999:  # `begin` left room for three digits
             written = self.take()
             return written[:at] + str(length).encode() + written[at + 3 :]
         out[at] = u8(_ZERO + length // 100)

@@ -72,7 +72,7 @@ def plain_decimal(text: str, decimals: i64) -> i64:
     if not COMPILED or not 0 < size <= 18 - decimals:
         return -1  # its callers have a way for every case
     number: i64 = 0
-    places: i64 = -1
+    places: i64 = -1  # until the point
     at: i64 = 0
     while at < size:
         digit: i64 = ord(text[at]) - _ZERO
@@ -80,9 +80,9 @@ def plain_decimal(text: str, decimals: i64) -> i64:
             number = 10 * number + digit
             if places >= 0:
                 places += 1
-        elif digit == _POINT - _ZERO and places < 0 < at:
+        elif digit == _POINT - _ZERO and places < 0 and at > 0:
             places = 0
-        elif digit != 0:
+        elif digit != 0:  # zeros beyond the last decimal change nothing
             return -1
         at += 1
     if places < 0:

@@ -27,7 +27,17 @@ FIX44: Final = "FIX.4.4"
 FIX50SP2: Final = "FIX.5.0SP2"
 BEGIN_STRINGS: Final = {FIX44: "FIX.4.4", FIX50SP2: "FIXT.1.1"}
 APPL_VER_ID: Final = "9"  # FIX 5.0 SP2
-SESSION_TYPES: Final = frozenset("012345A")
+SESSION_TYPES: Final = frozenset(
+    {
+        MsgType.HEARTBEAT,
+        MsgType.TEST_REQUEST,
+        MsgType.RESEND_REQUEST,
+        MsgType.REJECT,
+        MsgType.SEQUENCE_RESET,
+        MsgType.LOGOUT,
+        MsgType.LOGON,
+    }
+)
 
 # Accepted beyond the stock dictionaries: a password change on a 4.4 Logon, the message types that FIXT.1.1 lets a Logon
 # list, and the trade type codes of SEND Smart 7.
@@ -74,7 +84,8 @@ class Dictionary:
         self._layouts: dict[str, Layout] = {}
         for table in [version] if extension_packs else [version, f"{version}-plain"]:
             for line in (files("gateway.fix") / "standard" / f"{table}.txt").read_text("utf-8").splitlines():
-                self._read(line.split("\t"))
+                kind, *cells = line.split("\t")
+                self._read(kind, cells)
         by_name = {field.name: tag for tag, field in self.fields.items()}
         self.length_tags = {  # a data field, to the field before it that gives its length
             tag: by_name.get(field.name + "Len") or by_name.get(field.name + "Length") or tag - 1
@@ -91,25 +102,31 @@ class Dictionary:
         field = self.fields.get(tag)
         return f"{field.name} ({tag})" if field else f"tag {tag}"
 
-    def _read(self, row: list[str]) -> None:
-        if row[0] == "field":
-            tag = int(row[1])
-            values = [] if tag == Tag.IOI_QTY else row[4:]  # FIX also allows it any number
-            self.fields[tag] = Field(tag, row[2], row[3], _EXTRA_VALUES.get(tag, []) + values if values else [])
-        elif row[0] == "codes":
-            field = self.fields[int(row[1])]
-            values = [f"{code}={field.values.get(code, '')}" for code in row[2:]]
-            self._read(["field", row[1], field.name, field.type, *values])
-        elif row[0] == "lacks":
-            for msg_type in row[1:]:
+    def _read(self, kind: str, cells: list[str]) -> None:
+        if kind == "field":
+            tag, name, field_type, *values = cells
+            self._define(int(tag), name, field_type, values)
+        elif kind == "codes":
+            tag, *codes = cells
+            field = self.fields[int(tag)]
+            self._define(field.tag, field.name, field.type, [f"{code}={field.values.get(code, '')}" for code in codes])
+        elif kind == "lacks":
+            for msg_type in cells:
                 del self.message_names[msg_type]
-        elif row[0] == "block":
-            self._sources[row[1]] = row[2]
-        elif row[0] == "message":
-            self.message_names[row[1]] = row[2]
-            self._sources["35=" + row[1]] = row[3] + _EXTRA_LAYOUTS.get((self.version, row[1]), "")
-        elif row[0] == "transport":
-            self.transport_tags = frozenset(map(int, row[1:]))
+        elif kind == "block":
+            name, layout = cells
+            self._sources[name] = layout
+        elif kind == "message":
+            msg_type, name, layout = cells
+            self.message_names[msg_type] = name
+            self._sources["35=" + msg_type] = layout + _EXTRA_LAYOUTS.get((self.version, msg_type), "")
+        elif kind == "transport":
+            self.transport_tags = frozenset(map(int, cells))
+
+    def _define(self, tag: int, name: str, field_type: str, values: list[str]) -> None:
+        is_enumerated = bool(values) and tag != Tag.IOI_QTY  # FIX also allows that any number
+        allowed = _EXTRA_VALUES.get(tag, []) + values if is_enumerated else []
+        self.fields[tag] = Field(tag, name, field_type, allowed)
 
     def _layout(self, name: str) -> Layout:
         if name not in self._layouts:
@@ -119,7 +136,7 @@ class Dictionary:
     def _build(self, words: Iterator[str]) -> Layout:
         layout, tag = Layout(), 0
         for word in words:
-            name = word.rstrip("!")
+            name, is_required = word.rstrip("!"), word.endswith("!")
             if word == ")":
                 break
             if word == "(":
@@ -127,11 +144,13 @@ class Dictionary:
             elif name.isdigit():
                 tag = int(name)
                 layout.members[tag] = None
-                layout.required += [tag] if word != name else []
+                if is_required:
+                    layout.required.append(tag)
             else:
                 block = self._layout(name)
                 layout.members.update(block.members)
-                layout.required += block.required if word != name else []
+                if is_required:
+                    layout.required += block.required
         return layout
 
 

@@ -33,7 +33,7 @@ class Explained(NamedTuple):
 def explain(raw: bytes) -> Explained:
     """It never raises, and masks secrets. A version that has no dictionary here is read with the nearest one."""
     pairs = list(_split(raw.decode("latin-1")))
-    first = dict(reversed(pairs))
+    first = dict(reversed(pairs))  # the first value of each tag
     nearest, other = _dictionaries(first.get(Tag.BEGIN_STRING, ""), first.get(Tag.APPL_VER_ID, ""))
     msg_type = first.get(Tag.MSG_TYPE, "")
     if msg_type not in nearest.message_names and msg_type in other.message_names:

@@ -7,13 +7,14 @@ from gateway.fix.byte_ops import byte_sum, matches_at
 from gateway.fix.charset import latin_1
 
 SOH: Final = "\x01"
+TRAILER_LENGTH: Final = 7  # of CheckSum (10): its tag, three digits and the delimiter
 
 _TRAILERS: Final = [b"10=%03d\x01" % value for value in range(256)]
 _HEAD: Final = re.compile(rb"8=FIX[^\x01]{0,12}\x019=(\d{1,20})\x01")
 _LONGEST_HEAD: Final = 42
 _USUAL_DIGITS: Final = 6
 _ZERO: Final = 48
-_TRAILER_LENGTH: Final = 7
+_DELIMITER: Final = 1
 
 
 class Oversized(Exception):
@@ -60,21 +61,22 @@ class Framer:
             end = self._usual_end() or self._search()
             if not end:
                 break
-            start, stop = self._position, end + _TRAILER_LENGTH
+            start, stop = self._position, end + TRAILER_LENGTH
             if self._skipped + stop - start > self._limit:
                 raise Oversized
             if stop > size:
                 break
-            if matches_at(buffer, end, _TRAILERS[byte_sum(buffer, start, end)]) and buffer[end - 1] == 1:
+            checksum = _TRAILERS[byte_sum(buffer, start, end)]
+            if matches_at(buffer, end, checksum) and buffer[end - 1] == _DELIMITER:
                 self._position, self._skipped = stop, 0
                 return buffer[start:stop]
             # Like QuickFIX, give up everything as far as the first CheckSum at or after the declared end.
-            found = buffer.find(b"\x0110=", end - 1)
-            found = buffer.find(b"\x01", found + 1) if found >= 0 else -1
-            if found < 0:
+            checksum_start = buffer.find(b"\x0110=", end - 1)
+            checksum_end = buffer.find(b"\x01", checksum_start + 1) if checksum_start >= 0 else -1
+            if checksum_end < 0:
                 break
             self.garbled += 1
-            self._skip_to(found + 1)
+            self._skip_to(checksum_end + 1)
         if self._skipped + size - self._position > self._limit:
             raise Oversized
         return None
@@ -89,7 +91,8 @@ class Framer:
         for at in range(first, min(first + _USUAL_DIGITS + 1, len(buffer))):
             digit = buffer[at] - _ZERO
             if not 0 <= digit <= 9:
-                return at + 1 + length if buffer[at] == 1 and at > first else 0
+                is_sound = at > first and buffer[at] == _DELIMITER
+                return at + 1 + length if is_sound else 0
             length = 10 * length + digit
         return 0
 

@@ -10,6 +10,7 @@ from gateway.fix.tags import Tag
 SECRET_TAGS: Final = frozenset(
     {Tag.PASSWORD, Tag.NEW_PASSWORD, Tag.RAW_DATA, Tag.SECURE_DATA, Tag.ENCRYPTED_PASSWORD, Tag.ENCRYPTED_NEW_PASSWORD}
 )
+MSG_TYPE_POSITION: Final = 2  # after BeginString and BodyLength
 _TABULATED: Final = 256  # tags below this, at positions below this
 
 Check = tuple[int, int, frozenset[str]]  # a tag, its position, and the only values that it may have
@@ -19,8 +20,8 @@ class FieldPositions:
     """Where the values of a message, or of one entry of a group, stand. Messages with the same tags share one."""
 
     def __init__(self) -> None:
-        self.index: dict[int, int] = {}
-        self.groups: dict[int, list[FieldPositions]] = {}
+        self.index: dict[int, int] = {}  # by tag
+        self.groups: dict[int, list[FieldPositions]] = {}  # the entries, by the tag of their count
         self.tags: set[int] = set()
         self.table = b""
         self.checks: list[Check] | None = None  # for the application, which works them out when it first meets them
@@ -44,6 +45,8 @@ class FieldPositions:
 
 @mypyc_attr(acyclic=True)
 class Fields:
+    """A message, or one entry of a repeating group in it."""
+
     def __init__(self, values: list[str], positions: FieldPositions) -> None:
         self.values = values
         self.positions = positions
@@ -67,7 +70,7 @@ class Fields:
 class Message(Fields):
     def __init__(self, values: list[str], positions: FieldPositions, raw: bytes) -> None:
         super().__init__(values, positions)
-        self.type = values[2]
+        self.type = values[MSG_TYPE_POSITION]
         self.raw = raw  # with its secrets masked, and so fit for the journal
         self.number = -1  # MsgSeqNum, if it has a sound one
         self.fault: Fault | None = None

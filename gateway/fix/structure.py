@@ -16,11 +16,20 @@ _BODY: Final = 1
 _TRAILER: Final = 2
 
 
+class GroupCount:
+    """A NumInGroup field, whose value in each message must be the number of entries that follow it."""
+
+    def __init__(self, tag: int, position: int, entries: int) -> None:
+        self.tag = tag
+        self.position = position
+        self.entries = entries
+
+
 class MessageStructure:
     def __init__(self, dictionary: Dictionary, msg_type: str, tags: list[int], group_limit: int) -> None:
         self.tags = tags
         self.positions = FieldPositions()
-        self.counts: list[tuple[int, int, int]] = []  # a group's count tag, its position, and the entries that follow
+        self.counts: list[GroupCount] = []
         self.fault: Fault | None = None
         self.has_secret = not SECRET_TAGS.isdisjoint(tags)
         self._dictionary = dictionary
@@ -39,8 +48,7 @@ class MessageStructure:
         reached = _HEADER
         while self._next < len(self.tags):
             tag = self.tags[self._next]
-            section = _HEADER if tag in sections[_HEADER].members else _BODY
-            section = _TRAILER if tag in sections[_TRAILER].members else section
+            section = _section_of(tag, sections)
             if tag not in sections[section].members:
                 self._stray(tag, sections)
                 self._next += 1
@@ -62,7 +70,7 @@ class MessageStructure:
         group = layout.members[tag]
         if group is not None:
             entries = positions.groups[tag] = self._entries(group)
-            self.counts.append((tag, position, len(entries)))
+            self.counts.append(GroupCount(tag, position, len(entries)))
             if len(entries) > self._group_limit:
                 self._fail(RejectReason.OTHER, tag, f"a group may have {self._group_limit} entries")
 
@@ -102,3 +110,9 @@ class MessageStructure:
     def _fail(self, reason: RejectReason, tag: int | None, detail: str = "") -> None:
         if self.fault is None:
             self.fault = Fault(reason, tag, detail or self._dictionary.describe(tag or 0))
+
+
+def _section_of(tag: int, sections: list[Layout]) -> int:
+    if tag in sections[_TRAILER].members:
+        return _TRAILER
+    return _HEADER if tag in sections[_HEADER].members else _BODY

@@ -5,6 +5,9 @@ from datetime import UTC, date, datetime, timedelta
 from functools import lru_cache
 from typing import Final
 
+SECOND_LENGTH: Final = 17  # of YYYYMMDD-HH:MM:SS, a timestamp without its fraction
+
+_MILLISECONDS: Final = [f"{number:03d}" for number in range(1000)]
 _EPOCH: Final = datetime(1970, 1, 1, tzinfo=UTC)
 _SECOND: Final = timedelta(seconds=1)
 _TIMESTAMP: Final = re.compile(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:(?:[0-5][0-9]|60)(?:\.[0-9]{1,12})?")
@@ -12,14 +15,16 @@ _TIMESTAMP: Final = re.compile(r"[0-9]{8}-[0-9]{2}:[0-9]{2}:(?:[0-5][0-9]|60)(?:
 
 def timestamp(time: int) -> str:
     """To the millisecond, which is the finest that every FIX 4.4 engine reads."""
-    return f"{_second_text(time // 1_000_000)}.{str(time // 1000 % 1000 + 1000)[1:]}"
+    return f"{_second_text(time // 1_000_000)}.{_MILLISECONDS[time // 1000 % 1000]}"
 
 
 def read_timestamp(text: str) -> int:
     """From seconds to picoseconds. Raises ValueError."""
     if not _TIMESTAMP.fullmatch(text):
         raise ValueError(text)
-    return _read_second(text[:17]) * 1_000_000 + int((text[18:] + "000000")[:6])
+    second, _, fraction = text.partition(".")
+    microseconds = int((fraction + "000000")[:6])
+    return _read_second(second) * 1_000_000 + microseconds
 
 
 @lru_cache(maxsize=256)

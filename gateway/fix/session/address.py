@@ -18,19 +18,19 @@ _PAIRS: Final = (
     (Tag.SENDER_SUB_ID, Tag.TARGET_SUB_ID),
     (Tag.SENDER_LOCATION_ID, Tag.TARGET_LOCATION_ID),
 )
-_TURNED: Final = dict(_PAIRS) | {back: forth for forth, back in _PAIRS}
-ADDRESS_TAGS: Final = frozenset(_TURNED)
+_REVERSE_ROUTE: Final = dict(_PAIRS) | {back: forth for forth, back in _PAIRS}  # each tag, to the one that answers it
+ADDRESS_TAGS: Final = frozenset(_REVERSE_ROUTE)
 
 
 def return_address(message: Message) -> str:
     if not message.has_any(ADDRESS_TAGS):
         return ""
-    return "".join([field(back, message.get(forth)[:LONGEST_PART]) for forth, back in _TURNED.items()])
+    return "".join([field(back, message.get(forth)[:LONGEST_PART]) for forth, back in _REVERSE_ROUTE.items()])
 
 
 def address_problem(message: Message) -> str:
     """An address that had to be cut short might lead to somebody else."""
-    for tag in _TURNED:
+    for tag in _REVERSE_ROUTE:
         if len(message.get(tag)) > LONGEST_PART:
             return f"tag {tag} of the header may have {LONGEST_PART} characters"
     return ""

@@ -11,7 +11,7 @@ from gateway.fix.session.gap import ALREADY_HANDLED, Gap
 from gateway.fix.session.header import HeaderCheck, check_poss_dup
 from gateway.fix.session.heartbeats import Due, Heartbeats
 from gateway.fix.session.logon import form_problem, logon_reply, sequence_problem
-from gateway.fix.session.outbox import Outbox
+from gateway.fix.session.outbox import Close, Outbox
 from gateway.fix.session.session import Session
 from gateway.fix.session.states import State, Trigger, allows, next_state
 from gateway.fix.tags import MsgType, Tag
@@ -129,7 +129,7 @@ class FixConnection:
         self._advance(trigger)
         self.close_reason = self.close_reason or why
         self.session.outbox = None
-        self.outbox.then(None)
+        self.outbox.add_action(Close())
 
     def _keep_alive(self, now: float) -> None:
         due = self.heartbeats.due(now, self.outbox.last_sent)
@@ -295,7 +295,7 @@ class FixConnection:
         session = self.session
         message: Message | None = None
         while message is None and (raw := self._gap.release(session.next_in)) is not None:
-            session.touch()
+            session.mark_changed()
             message = None if raw == ALREADY_HANDLED else session.parser.parse(raw)
             if message is None:
                 session.next_in += 1

@@ -14,11 +14,11 @@ class SessionContext:
     def __init__(self) -> None:
         self.wall = 0  # microseconds since 1970, for SendingTime
         self.elapsed = 0.0  # seconds on a clock that never steps, for timers
-        self.stamp = ""
+        self.stamp = ""  # the wall clock as FIX writes it, to the millisecond
         self.sending_time = b""  # the stamp as a field
         self.builder = MessageBuilder()  # of the one message that is being written
-        self.sessions: list[Session] = []
-        self.outboxes: list[Outbox] = []
+        self.sessions: list[Session] = []  # those with something to store
+        self.outboxes: list[Outbox] = []  # those with something to send
 
     def begin(self, wall: int, elapsed: float) -> None:
         if wall // 1000 != self.wall // 1000 or not self.stamp:

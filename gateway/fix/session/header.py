@@ -4,14 +4,14 @@ from gateway.fix.faults import Fault, RejectReason
 from gateway.fix.message import Message
 from gateway.fix.session.session import Session
 from gateway.fix.tags import MsgType, Tag
-from gateway.fix.timestamps import read_timestamp
+from gateway.fix.timestamps import SECOND_LENGTH, read_timestamp
 
 
 class HeaderCheck:
     def __init__(self, session: Session, clock_skew_seconds: float) -> None:
         self._session = session
         self._skew = int(clock_skew_seconds * 1_000_000)
-        self._second = "?"  # that of the last SendingTime
+        self._second = "?"  # the last sound SendingTime without its fraction; at first, what none starts with
         self._sent_at = 0
 
     def is_usual(self, message: Message) -> bool:
@@ -41,7 +41,7 @@ class HeaderCheck:
                 f"it is more than {self._skew / 1e6:g} s from the venue's clock, which shows {session.context.stamp}"
             )
             return Fault(RejectReason.SENDING_TIME_ACCURACY_PROBLEM, Tag.SENDING_TIME, detail)
-        self._second, self._sent_at = message.get(Tag.SENDING_TIME)[:17], sent_at
+        self._second, self._sent_at = message.get(Tag.SENDING_TIME)[:SECOND_LENGTH], sent_at
         first_sent_at = _time(message, Tag.ORIG_SENDING_TIME) if message.get(Tag.POSS_DUP_FLAG) == "Y" else None
         # Compared by the second: engines write the two fields with different precision, or from two clock readings.
         if first_sent_at is not None and first_sent_at - sent_at >= 1_000_000:

@@ -19,20 +19,21 @@ class Heartbeats:
     def __init__(self, interval: int, now: float) -> None:
         self.interval = interval
         self.last_heard = now
-        self._testing = False
+        self._test_request_sent = False
 
     def heard(self, now: float) -> None:
         self.last_heard = now
-        self._testing = False
+        self._test_request_sent = False
 
     def due(self, now: float, last_sent: float) -> Due:
         silence = now - self.last_heard
         if not self.interval:
             return Due.NOTHING
-        if self._testing:
+        if self._test_request_sent:
             return Due.DISCONNECT if silence >= _GIVE_UP_AFTER * self.interval else Due.NOTHING
         if silence >= _TEST_AFTER * self.interval:
             # Counted from the TestRequest, so that a pause of the venue's own is not held against the member.
-            self._testing, self.last_heard = True, now - _TEST_AFTER * self.interval
+            self.last_heard = now - _TEST_AFTER * self.interval
+            self._test_request_sent = True
             return Due.TEST_REQUEST
         return Due.HEARTBEAT if now - last_sent >= self.interval else Due.NOTHING

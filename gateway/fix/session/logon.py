@@ -53,10 +53,11 @@ def refusal(session: Session, logon: Message, why: str) -> bytes:
 
 
 def logon_reply(session: Session, logon: Message) -> Body:
+    is_reset = logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
     return {
         Tag.ENCRYPT_METHOD: 0,
         Tag.HEART_BT_INT: int(logon.get(Tag.HEART_BT_INT)),
-        Tag.RESET_SEQ_NUM_FLAG: logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" or None,
+        Tag.RESET_SEQ_NUM_FLAG: "Y" if is_reset else None,
         Tag.NEXT_EXPECTED_MSG_SEQ_NUM: session.next_in if logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM) else None,
         Tag.DEFAULT_APPL_VER_ID: APPL_VER_ID,
     }

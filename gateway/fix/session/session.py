@@ -41,7 +41,7 @@ class Session:
         self.begin_string = parser.dictionary.begin_string
         self.is_fixt = parser.dictionary.version == FIX50SP2
         self.context = context
-        self.epoch = 0
+        self.epoch = 0  # counts the times that `next_out` has gone back
         self.next_in = 1
         self.next_out = 1
         self.outbox: Outbox | None = None  # while it is logged on
@@ -51,13 +51,14 @@ class Session:
         self.messages_in = 0
         self.messages_out = 0
         self.rejects = 0
-        self._start = f"8={self.begin_string}\x019=".encode()
-        self._ids = (template(Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID) % (own_id, comp_id)).encode("latin-1", "replace")
+        self._opening = f"8={self.begin_string}\x019=".encode()
+        comp_ids = template(Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID) % (own_id, comp_id)
+        self._comp_id_fields = comp_ids.encode("latin-1", "replace")
         self._received = MessageBuffer()
         self._sent = MessageBuffer()
         self._last_stored = 0
         self._runs: list[Run] = []
-        self._listed = False
+        self._listed = False  # among the context's sessions
 
     def speaks(self, msg_type: str) -> bool:
         return self.dictionary_filter is None or msg_type in self.dictionary_filter.dictionary.message_names
@@ -77,9 +78,9 @@ class Session:
     def begin(self, msg_type: str, address: str | None = None) -> MessageBuilder:
         """Writes a header. The caller adds the body and calls `finish`, before any other message is begun."""
         builder = self.context.builder
-        builder.begin(self._start)
+        builder.begin(self._opening)
         builder.text(Tag.MSG_TYPE, msg_type)
-        builder.encoded(self._ids)
+        builder.encoded(self._comp_id_fields)
         builder.number(Tag.MSG_SEQ_NUM, self.next_out)
         builder.encoded(self.context.sending_time)
         address = (self.address if address is None else address) or self.logon_address
@@ -102,7 +103,7 @@ class Session:
         self.messages_out += 1
         if self.outbox is not None:
             self.outbox.add(raw, checksum)
-        self.touch()
+        self.mark_changed()
 
     def write(self, msg_type: str, body: Body, store: bool = True) -> None:
         self.send(msg_type, write(self.dictionary, msg_type, body), store)
@@ -118,20 +119,25 @@ class Session:
         self.refuse(message, MsgType.REJECT, body)
 
     def refuse(self, message: Message, msg_type: str, body: Body) -> None:
+        """An answer that counts among the session's rejects."""
         self.rejects += 1
         self.answer(message, msg_type, body)
 
     def answer(self, message: Message, msg_type: str, body: Body) -> None:
-        self.send(msg_type, write(self.dictionary, msg_type, body), True, return_address(message))
+        self.send(msg_type, write(self.dictionary, msg_type, body), address=return_address(message))
 
     def record(self, message: Message) -> None:
+        """Keeps a received message for the journal."""
         self._received.add(message.raw, b"")
         self.messages_in += 1
-        self.touch()
+        self.mark_changed()
 
     def resend(self, first: int, last: int) -> None:
         if self.outbox is not None:
-            self.outbox.then(Resend(self.begin_string, self.own_id, self.comp_id, self.epoch, first, last))
+            resend = Resend(
+                self.begin_string, sender=self.own_id, target=self.comp_id, epoch=self.epoch, first=first, last=last
+            )
+            self.outbox.add_action(resend)
 
     def renumber(self, next_in: int = 1, next_out: int = 1) -> None:
         """Going back starts a new epoch, so that no number ever stands for two stored messages."""
@@ -139,16 +145,18 @@ class Session:
             self._end_run()
             self.epoch += 1
         self.next_in, self.next_out = next_in, next_out
-        self.touch()
+        self.mark_changed()
 
-    def touch(self) -> None:
+    def mark_changed(self) -> None:
+        """So that the next commit stores its numbers and its messages."""
         if not self._listed:
             self._listed = True
             self.context.sessions.append(self)
 
     def take_runs(self) -> list[Run]:
         self._end_run()
-        runs, self._runs, self._listed = self._runs, [], False
+        runs, self._runs = self._runs, []
+        self._listed = False
         return runs
 
     def _end_run(self) -> None:

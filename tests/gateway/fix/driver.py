@@ -111,9 +111,8 @@ class Driver:
     def answer(self):
         self.runs += self.session.take_runs()
         items = self.connection.outbox.take() if self.connection else []
-        return Answer(
-            decode(b"".join(self._resend(item) if isinstance(item, Resend) else item or b"" for item in items))
-        )
+        pieces = [self._resend(item) if isinstance(item, Resend) else item for item in items]
+        return Answer(decode(b"".join(piece for piece in pieces if isinstance(piece, bytes))))
 
     def _resend(self, resend):
         pieces = []
