@@ -19,15 +19,15 @@ from gateway.fix.session.resend import Resend
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
-_LONGEST_RUN: Final = 512  # messages: a resend reads one run at a time
+_LONGEST_RUN: Final = 512  # messages: a resend reads that many at a time
 
 
 class Run(NamedTuple):
-    """A stretch of one session's traffic, for the journal. An epoch is the life of one series of sequence numbers."""
+    """What one session received and sent, for the journal. An epoch is the life of one series of sequence numbers."""
 
     session: str
     epoch: int
-    last_sent: int
+    last_sent: int  # the number of the last message that was stored for resend
     received: bytes
     sent: bytes
 
