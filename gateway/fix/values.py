@@ -14,6 +14,7 @@ _USUAL_PLACES: Final = 6
 _REMEMBERED: Final = 20_000
 _LONGEST_REMEMBERED: Final = 32
 _LONGEST_TIMESTAMP: Final = 30  # with picoseconds
+_FRACTION_START: Final = SECOND_LENGTH + 1
 _MONTH: Final = r"[0-9]{4}(?:0[1-9]|1[0-2])"
 _TIME: Final = r"(?:[01][0-9]|2[0-3]):[0-5][0-9]"
 _SECONDS: Final = r":(?:[0-5][0-9]|60)(?:\.[0-9]{1,12})?"
@@ -75,7 +76,8 @@ class ValueRule:
         """The same as `check`, sooner: most numbers are plain, codes repeat, and times fall in the same second."""
         if self._is_decimal and plain_decimal(value, _USUAL_PLACES) >= 0:
             return True
-        if self._is_timestamp and self._is_in_same_second(value):
+        is_same_second = self._is_timestamp and len(value) <= _LONGEST_TIMESTAMP and value.startswith(self._second)
+        if is_same_second and value[_FRACTION_START:].isdecimal():
             return True
         return value in self.accepted or self.check(value) is None
 
@@ -95,11 +97,6 @@ class ValueRule:
                 self.accepted.clear()
             self.accepted.add(value)
         return None
-
-    def _is_in_same_second(self, value: str) -> bool:
-        if len(value) > _LONGEST_TIMESTAMP or not value.startswith(self._second):
-            return False
-        return value[SECOND_LENGTH + 1 :].isdecimal()
 
     def _name(self) -> str:
         return f"{self._field.name} ({self._field.tag})"

@@ -23,6 +23,10 @@ _TO_INFINITY: Final = 0  # as EndSeqNo (16)
 _URGENT_TYPES: Final = frozenset({MsgType.RESEND_REQUEST, MsgType.SEQUENCE_RESET, MsgType.LOGOUT, MsgType.LOGON})
 # They never reach the application. A TestRequest does, because its answer must follow all that came before it.
 _ADMIN_TYPES: Final = _URGENT_TYPES | {MsgType.HEARTBEAT, MsgType.REJECT}
+# Each message is compared with these. Without a compiler, a name is quicker to look up than an enum's member.
+_RECOVERING: Final = State.RECOVERING
+_LOGGING_OUT: Final = State.LOGGING_OUT
+_CLOSED: Final = State.CLOSED
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +54,7 @@ class FixConnection:
 
     @property
     def closed(self) -> bool:
-        return self.state is State.CLOSED
+        return self.state is _CLOSED
 
     def log_on(self, logon: Message, extra: Body | None = None) -> None:
         """The Logon is sound, and its sender authenticated."""
@@ -67,8 +71,8 @@ class FixConnection:
     def next_message(self) -> Message | None:
         """The next application message in sequence, or None until more bytes come."""
         session = self.session
-        while self.state is not State.CLOSED:
-            message = self._next_queued() if self.state is State.RECOVERING else None
+        while self.state is not _CLOSED:
+            message = self._next_queued() if self.state is _RECOVERING else None
             if message is None:
                 try:
                     raw = self.framer.next()
@@ -121,7 +125,7 @@ class FixConnection:
         self._log_out_and_close(Trigger.PROTOCOL_ERROR, text)
 
     def _log_out_and_close(self, trigger: Trigger, text: str) -> None:
-        if self.state is not State.LOGGING_OUT:  # a connection gets one Logout
+        if self.state is not _LOGGING_OUT:  # a connection gets one Logout
             self.session.write(MsgType.LOGOUT, {Tag.TEXT: text})
         self._close(trigger, text)
 
@@ -149,7 +153,7 @@ class FixConnection:
             return False
         if message.type in _URGENT_TYPES and message.fault is None and self._act_at_once(message):
             return False
-        if self.state is State.LOGGING_OUT:
+        if self.state is _LOGGING_OUT:
             return False
         if message.number == session.next_in:
             return True
@@ -172,7 +176,7 @@ class FixConnection:
         if fault is None:
             message.fault = message.fault or check_poss_dup(message)
             return True
-        if self.state is not State.LOGGING_OUT:
+        if self.state is not _LOGGING_OUT:
             session.reject(message, fault)
             self._count_if_in_sequence(message)
             self.log_out(fault.text)
@@ -276,7 +280,7 @@ class FixConnection:
             self._request_resend_if_due()
             return
         # With NextExpectedMsgSeqNum, each side resends what the other lacks without being asked.
-        if self.state is State.RECOVERING:
+        if self.state is _RECOVERING:
             self._gap.note_request(session.next_in, now)
         reply_number = session.next_out - 1
         if member_expects < reply_number:
@@ -309,6 +313,6 @@ class FixConnection:
 
     def _request_resend_if_due(self) -> None:
         session, now = self.session, self._context.elapsed
-        if self.state is State.RECOVERING and self._gap.is_request_due(session.next_in, now):
+        if self.state is _RECOVERING and self._gap.is_request_due(session.next_in, now):
             self._gap.note_request(session.next_in, now)
             session.write(MsgType.RESEND_REQUEST, {Tag.BEGIN_SEQ_NO: session.next_in, Tag.END_SEQ_NO: _TO_INFINITY})
