@@ -18,7 +18,7 @@ from gateway.fix.parser import Parser
 from gateway.fix.session.connection import ConnectionLimits, FixConnection
 from gateway.fix.session.context import SessionContext
 from gateway.fix.session.outbox import Outbox, Output
-from gateway.fix.session.session import Run, Session
+from gateway.fix.session.session import Session, SessionTraffic
 from gateway.fix.tags import MsgType
 from gateway.journal.batch import Batch
 from gateway.journal.recall import Recall
@@ -160,10 +160,10 @@ class Core:
     def _seal(self) -> None:
         self.workflows.market_data.flush()
         self.board.save_serial()
-        runs: list[Run] = []
+        runs: list[SessionTraffic] = []
         sessions, self.session_context.sessions = self.session_context.sessions, []
         for session in sessions:
-            runs += session.take_runs()
+            runs += session.take_traffic()
             self._numbers.put(session.comp_id, SequenceNumbers(session.epoch, session.next_in, session.next_out))
         self._batches += self.recall.seal(self.venue.floor.now, self.venue.take_changes(), runs)
 

@@ -8,7 +8,7 @@ from zlib import crc32
 
 import msgspec
 
-from gateway.fix.session.session import Run
+from gateway.fix.session.session import SessionTraffic
 from gateway.journal.order_json import encode_orders
 from gateway.journal.records import RunPlace
 from venue.post_trade.trade import Trade
@@ -46,7 +46,7 @@ class Batch(NamedTuple):
 class Sealed:
     """A turn's facts, as objects."""
 
-    def __init__(self, time: int, day: date, changes: Changes, ids: dict[str, int], runs: list[Run]) -> None:
+    def __init__(self, time: int, day: date, changes: Changes, ids: dict[str, int], runs: list[SessionTraffic]) -> None:
         self.time = time
         self.day = day
         self.changes = changes

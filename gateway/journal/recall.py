@@ -8,7 +8,7 @@ from typing import Final
 
 import msgspec
 
-from gateway.fix.session.session import Run
+from gateway.fix.session.session import SessionTraffic
 from gateway.journal.batch import Batch, Sealed
 from gateway.journal.database import damaged, open_reader
 from gateway.journal.id_filter import IdFilter
@@ -66,7 +66,7 @@ class Recall:
             order.entered_at = shared.setdefault(order.entered_at, order.entered_at)
             yield order
 
-    def seal(self, time: int, changes: Changes, runs: list[Run]) -> list[Batch]:
+    def seal(self, time: int, changes: Changes, runs: list[SessionTraffic]) -> list[Batch]:
         unindexed, indexed = self._unindexed, self._journal.indexer.indexed
         while unindexed and unindexed[0].last_batch <= indexed:
             unindexed.popleft()

@@ -19,10 +19,10 @@ from gateway.fix.session.resend import Resend
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain, template, write
 
-_LONGEST_RUN: Final = 512  # messages: a resend reads that many at a time
+_MOST_SENT: Final = 512  # messages: a resend reads that many at a time
 
 
-class Run(NamedTuple):
+class SessionTraffic(NamedTuple):
     """What one session received and sent, for the journal. An epoch is the life of one series of sequence numbers."""
 
     session: str
@@ -57,7 +57,7 @@ class Session:
         self._received = MessageBuffer()
         self._sent = MessageBuffer()
         self._last_stored = 0
-        self._runs: list[Run] = []
+        self._traffic: list[SessionTraffic] = []
         self._listed = False  # among the context's sessions
 
     def speaks(self, msg_type: str) -> bool:
@@ -97,8 +97,8 @@ class Session:
         if store:
             self._sent.add(raw, checksum)
             self._last_stored = self.next_out
-            if self._sent.count >= _LONGEST_RUN:
-                self._end_run()
+            if self._sent.count >= _MOST_SENT:
+                self._cut_traffic()
         self.next_out += 1
         self.messages_out += 1
         if self.outbox is not None:
@@ -142,7 +142,7 @@ class Session:
     def renumber(self, next_in: int = 1, next_out: int = 1) -> None:
         """Going back starts a new epoch, so that no number ever stands for two stored messages."""
         if next_out < self.next_out:
-            self._end_run()
+            self._cut_traffic()
             self.epoch += 1
         self.next_in, self.next_out = next_in, next_out
         self.mark_changed()
@@ -153,13 +153,13 @@ class Session:
             self._listed = True
             self.context.sessions.append(self)
 
-    def take_runs(self) -> list[Run]:
-        self._end_run()
-        runs, self._runs = self._runs, []
+    def take_traffic(self) -> list[SessionTraffic]:
+        self._cut_traffic()
+        traffic, self._traffic = self._traffic, []
         self._listed = False
-        return runs
+        return traffic
 
-    def _end_run(self) -> None:
+    def _cut_traffic(self) -> None:
         if self._received.count or self._sent.count:
             received, sent = self._received.take(), self._sent.take()
-            self._runs.append(Run(self.comp_id, self.epoch, self._last_stored, received, sent))
+            self._traffic.append(SessionTraffic(self.comp_id, self.epoch, self._last_stored, received, sent))

@@ -109,7 +109,7 @@ class Driver:
         return self.answer()
 
     def answer(self):
-        self.runs += self.session.take_runs()
+        self.runs += self.session.take_traffic()
         items = self.connection.outbox.take() if self.connection else []
         pieces = [self._resend(item) if isinstance(item, Resend) else item for item in items]
         return Answer(decode(b"".join(piece for piece in pieces if isinstance(piece, bytes))))
