@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from gateway.config.settings import SessionConfig, SessionKind
-from gateway.fix.narrower import Narrower
-from gateway.fix.session.link import Link
+from gateway.fix.dictionary_filter import DictionaryFilter
+from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.session import Session
 from venue.reference.participant import Trader
 
@@ -36,7 +36,7 @@ class Seat:
         self.firm = config.participant
         self.session = session
         self.trader = Trader(config.comp_id, config.participant)  # while a message is handled, with its address
-        self.link: Link | None = None
+        self.connection: FixConnection | None = None
         self.job: Job | None = None  # the session's input waits behind it
         self.subscriptions = 0
         self.congested = False  # its socket is not draining
@@ -45,11 +45,11 @@ class Seat:
         self.logged_on_at = 0  # by the wall clock, as is the next
         self.last_failure_at = 0
         self.last_failure = ""  # of a logon, in plain words
-        self.last_farewell = ""
+        self.last_close_reason = ""
         self.configure(config, default_rate)
 
     def configure(self, config: SessionConfig, default_rate: int) -> None:
         self.config = config
-        self.session.narrower = None if config.extension_packs else Narrower(config.version)
+        self.session.dictionary_filter = None if config.extension_packs else DictionaryFilter(config.version)
         self.kind: SessionKind = config.kind
         self.throttle = Throttle(config.max_messages_per_second or default_rate)

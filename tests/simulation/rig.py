@@ -6,7 +6,7 @@ from gateway.clock import market_time, wall_time
 from gateway.core import Core
 from gateway.fix.framing import Framer
 from gateway.fix.session.outbox import Outbox
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from gateway.journal.local import LocalJournal
 from gateway.journal.recall import Recall
 from tests.support.member import decode, encode, stamp
@@ -49,9 +49,9 @@ class Rig:
 
     def admit(self, comp_id, framer, logon):
         seat = self.core.seats[comp_id]
-        link = self.core.connect(seat, framer, Outbox(self.core.turn))
-        link.log_on(seat.session.parser.parse(logon))
-        return link
+        connection = self.core.connect(seat, framer, Outbox(self.core.session_context))
+        connection.log_on(seat.session.parser.parse(logon))
+        return connection
 
     def commit(self, outcome):
         if outcome.batches:
@@ -61,8 +61,10 @@ class Rig:
         """The bytes of one delivery."""
         pieces = []
         for item in items:
-            while isinstance(item, Replay) and not item.done:
-                pieces.append(item.step(self.recall.sent(item.target, item.epoch, item.wanted), self.core.turn.stamp))
+            while isinstance(item, Resend) and not item.done:
+                pieces.append(
+                    item.step(self.recall.sent(item.target, item.epoch, item.wanted), self.core.session_context.stamp)
+                )
             if isinstance(item, bytes):
                 pieces.append(item)
         return b"".join(pieces)
@@ -75,8 +77,8 @@ class Rig:
             header = f"35={kind}|49={comp_id}|56=LONJA|34={seat.session.next_in}|52={stamp()}"
             return encode(seat.session.begin_string, f"{header}|{rest}".replace("<now>", stamp()))
 
-        link = seat.link or self.admit(comp_id, Framer(65536), frame("A", "98=0|108=0"))
-        link.framer.feed(frame(msg_type, body))
+        connection = seat.connection or self.admit(comp_id, Framer(65536), frame("A", "98=0|108=0"))
+        connection.framer.feed(frame(msg_type, body))
         while self.core.pump(seat) or seat.job:
             pass
 

@@ -48,15 +48,16 @@ def sequence_problem(session: Session, logon: Message) -> str:
 def refusal(session: Session, logon: Message, why: str) -> bytes:
     """A Logout that stands outside the session, whose numbers may be another connection's. It uses up none."""
     number = 1 if logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" else session.next_out
-    header = _HEADER % (MsgType.LOGOUT, session.own_id, session.comp_id, number, session.turn.stamp)
+    header = _HEADER % (MsgType.LOGOUT, session.own_id, session.comp_id, number, session.context.stamp)
     return frame(logon.get(Tag.BEGIN_STRING), header + return_address(logon) + field(Tag.TEXT, plain(why)))
 
 
 def logon_reply(session: Session, logon: Message) -> Body:
+    is_reset = logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y"
     return {
         Tag.ENCRYPT_METHOD: 0,
         Tag.HEART_BT_INT: int(logon.get(Tag.HEART_BT_INT)),
-        Tag.RESET_SEQ_NUM_FLAG: logon.get(Tag.RESET_SEQ_NUM_FLAG) == "Y" or None,
+        Tag.RESET_SEQ_NUM_FLAG: "Y" if is_reset else None,
         Tag.NEXT_EXPECTED_MSG_SEQ_NUM: session.next_in if logon.get(Tag.NEXT_EXPECTED_MSG_SEQ_NUM) else None,
         Tag.DEFAULT_APPL_VER_ID: APPL_VER_ID,
     }

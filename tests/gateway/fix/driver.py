@@ -5,12 +5,12 @@ from datetime import UTC, datetime
 from gateway.fix.dictionary import dictionary
 from gateway.fix.framing import Framer
 from gateway.fix.parser import Parser
-from gateway.fix.session.link import Link, LinkLimits
+from gateway.fix.session.connection import ConnectionLimits, FixConnection
+from gateway.fix.session.context import SessionContext
 from gateway.fix.session.logon import form_problem
 from gateway.fix.session.outbox import Outbox
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from gateway.fix.session.session import Session
-from gateway.fix.session.turn import Turn
 from tests.support.member import decode
 
 START = int(datetime(2026, 12, 21, 9, tzinfo=UTC).timestamp())
@@ -35,10 +35,10 @@ class Answer(list):
 
 class Driver:
     def __init__(self, version, **limits):
-        self.turn, self.limits = Turn(), LinkLimits(**limits)
-        self.turn.begin(START * 10**6, 0.0)
-        self.session = Session("LONJA", "ALBA", Parser(dictionary(version)), self.turn)
-        self.delivered, self.runs, self.link = [], [], None
+        self.context, self.limits = SessionContext(), ConnectionLimits(**limits)
+        self.context.begin(START * 10**6, 0.0)
+        self.session = Session("LONJA", "ALBA", Parser(dictionary(version)), self.context)
+        self.delivered, self.runs, self.connection = [], [], None
 
     @property
     def orders(self):
@@ -46,12 +46,16 @@ class Driver:
         return [message.get(11) for message in self.delivered]
 
     @property
+    def state(self):
+        return self.connection.state
+
+    @property
     def closed(self):
-        return self.link.closed
+        return self.connection.closed
 
     def encode(self, msg_type, number, body="", header="", begin_string="", **tags):
         """A keyword such as t52 replaces that header field, or with None removes it."""
-        now = datetime.fromtimestamp(START + self.turn.elapsed, UTC).strftime("%Y%m%d-%H:%M:%S.000")
+        now = datetime.fromtimestamp(START + self.context.elapsed, UTC).strftime("%Y%m%d-%H:%M:%S.000")
         fields = {"t35": msg_type, "t49": "ALBA", "t56": "LONJA", "t34": number, "t52": now} | tags
         start = [f"{tag[1:]}={value}" for tag, value in fields.items() if value is not None]
         return framed(begin_string or self.session.begin_string, "|".join(filter(None, [*start, header, body])) + "|")
@@ -65,12 +69,12 @@ class Driver:
 
     def log_on(self, number=1, more="", heartbeat=30):
         """On a new connection."""
-        if self.link:
-            self.link.close()
+        if self.connection:
+            self.connection.close()
         raw = self.logon(number, more, heartbeat)
         assert not self.problem(raw)
-        self.link = Link(self.session, Framer(65536), Outbox(self.turn), self.limits)
-        self.link.log_on(self.session.parser.parse(raw))
+        self.connection = FixConnection(self.session, Framer(65536), Outbox(self.context), self.limits)
+        self.connection.log_on(self.session.parser.parse(raw))
         return self.answer()
 
     def send(self, msg_type, number, body="", header="", **how):
@@ -85,10 +89,10 @@ class Driver:
 
     def feed(self, *pieces):
         for piece in pieces:
-            self.link.framer.feed(piece)
-            while message := self.link.next_message():
+            self.connection.framer.feed(piece)
+            while message := self.connection.next_message():
                 if message.type == "1":
-                    self.link.answer_test_request(message)
+                    self.connection.answer_test_request(message)
                 else:
                     self.delivered.append(message)
         return self.answer()
@@ -100,20 +104,19 @@ class Driver:
         return self.answer()
 
     def wait(self, seconds):
-        self.turn.begin(self.turn.wall + int(seconds * 10**6), self.turn.elapsed + seconds)
-        self.link.tick()
+        self.context.begin(self.context.wall + int(seconds * 10**6), self.context.elapsed + seconds)
+        self.connection.tick()
         return self.answer()
 
     def answer(self):
-        self.runs += self.session.take_runs()
-        items = self.link.outbox.take() if self.link else []
-        return Answer(
-            decode(b"".join(self._resend(item) if isinstance(item, Replay) else item or b"" for item in items))
-        )
+        self.runs += self.session.take_traffic()
+        items = self.connection.outbox.take() if self.connection else []
+        pieces = [self._resend(item) if isinstance(item, Resend) else item for item in items]
+        return Answer(decode(b"".join(piece for piece in pieces if isinstance(piece, bytes))))
 
-    def _resend(self, replay):
+    def _resend(self, resend):
         pieces = []
-        while not replay.done:
-            stored = (run for run in self.runs if run.epoch == replay.epoch and run.last_sent >= replay.wanted)
-            pieces.append(replay.step(next((run.sent for run in stored if run.sent), b""), self.turn.stamp))
+        while not resend.done:
+            stored = (run for run in self.runs if run.epoch == resend.epoch and run.last_sent >= resend.wanted)
+            pieces.append(resend.step(next((run.sent for run in stored if run.sent), b""), self.context.stamp))
         return b"".join(pieces)

@@ -2,7 +2,7 @@
 
 import pytest
 
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.resend import Resend
 from tests.gateway.fix.driver import NOW, RESENT, Driver
 
 
@@ -165,7 +165,7 @@ def test_a_resend_of_what_was_never_sent_is_rejected(fix, span, tag):
 
 
 def test_reports_for_a_member_who_is_away_are_numbered_and_kept(fix):
-    fix.link.close(), fix.report("a", "b")
+    fix.connection.close(), fix.report("a", "b")
     assert fix.log_on(2) == ["35=A|34=4"]
     assert fix.send("2", 3, "7=2|16=0") == ["34=2|58=a", "34=3|58=b", "35=4|34=4|36=5"]
 
@@ -176,7 +176,7 @@ def test_reports_for_a_member_who_is_away_are_numbered_and_kept(fix):
 def test_a_damaged_stored_message_is_never_passed_off_as_a_gap(fix, damage):
     fix.report("a", "b", "c")
     with pytest.raises(ValueError, match="damaged"):
-        Replay(fix.session.begin_string, "LONJA", "ALBA", 0, 2, 4).step(fix.runs[-1].sent.replace(*damage), NOW)
+        Resend(fix.session.begin_string, "LONJA", "ALBA", 0, 2, 4).step(fix.runs[-1].sent.replace(*damage), NOW)
 
 
 @pytest.mark.parametrize("limit", [{"queued_behind_gap": 3}, {"queued_bytes": 450}])

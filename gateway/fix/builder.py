@@ -5,7 +5,7 @@ from typing import Final, final
 from librt.strings import BytesWriter
 from mypy_extensions import i64, u8
 
-from gateway.fix.octets import put_decimal, put_number, put_text
+from gateway.fix.byte_ops import put_decimal, put_number, put_text
 
 _EQUALS: Final = 61
 _DELIMITER: Final = 1
@@ -14,7 +14,7 @@ _USUAL_LENGTH: Final = b"000\x01"
 
 
 @final
-class Draft:
+class MessageBuilder:
     """Its writer gives the fields in the dictionary's order, and no value that holds a delimiter."""
 
     def __init__(self) -> None:
@@ -58,7 +58,7 @@ class Draft:
         """The message, but for its CheckSum (10)."""
         out, at = self._out, self._length_at
         length = len(out) - at - len(_USUAL_LENGTH)
-        if not 100 <= length <= 999:
+        if not 100 <= length <= 999:  # `begin` left room for three digits
             written = self.take()
             return written[:at] + str(length).encode() + written[at + 3 :]
         out[at] = u8(_ZERO + length // 100)

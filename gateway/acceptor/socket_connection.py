@@ -7,66 +7,77 @@ from gateway.acceptor.sender import Sender
 from gateway.clock import wall_time
 from gateway.engine import Engine
 from gateway.fix.framing import Framer, Oversized
-from gateway.fix.session.link import Link
-from gateway.fix.session.outbox import Outbox, Output
-from gateway.fix.session.replay import Replay
+from gateway.fix.session.connection import FixConnection
+from gateway.fix.session.outbox import Close, Outbox, Output
+from gateway.fix.session.resend import Resend
+from gateway.fix.session.states import State, Trigger, next_state
 from gateway.fix.timestamps import timestamp
 from gateway.journal.database import JournalError
 from gateway.translate.seat import Seat
 
 _MOST_UNREAD: Final = 1024 * 1024  # above this the socket is left alone, and TCP slows the sender
+_MOST_UNREAD_BEFORE_LOGON: Final = 64 * 1024
 _BACKLOG_CHECK_SECONDS: Final = 1.0
 _CLOSING_SECONDS: Final = 30.0  # for a member to read what was sent before its Logout
 
 
-class Connection(asyncio.Protocol):
+class SocketConnection(asyncio.Protocol):
+    """It keeps the connection's state until `attach`, and the FixConnection keeps it from then on."""
+
     def __init__(self, engine: Engine, address: str) -> None:
         self.address = address
-        self.lost = False
-        self.turned_away = False
+        self.lost = False  # the socket has gone, though what it delivered may still wait to be processed
         self.first_frame: asyncio.Future[bytes] = asyncio.get_running_loop().create_future()  # empty if there is none
         self.transport: asyncio.Transport
         self._engine = engine
-        self._made = False  # with TLS, not until the handshake is over
+        self._state = State.AWAITING_LOGON
+        self._has_transport = False  # with TLS, not until the handshake is over
         self._framer = Framer(engine.core.config.limits.message_bytes)
         self._reading = True
         self._seat: Seat | None = None
-        self._link: Link | None = None
+        self._fix_connection: FixConnection | None = None
         self._sender: Sender | None = None
         self._checked_at = 0.0
         self._checked_backlog = 0
         self._closed_at = 0.0
 
     @property
-    def is_seated(self) -> bool:
-        return self._link is not None
+    def state(self) -> State:
+        return self._state if self._fix_connection is None else self._fix_connection.state
+
+    @property
+    def is_attached(self) -> bool:
+        return self._fix_connection is not None
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self.transport = cast(asyncio.Transport, transport)
-        self._made = True
+        self._has_transport = True
         if self.lost:
-            self.abandon()
-
-    def abandon(self) -> None:
-        self.lost = True
-        if self._made:
             self.transport.abort()
 
-    def turn_away(self, logout: bytes) -> None:
-        """Says why it gets no seat, and closes."""
-        self.turned_away = True
-        Sender(self.transport, self._resend).send([logout, None])
+    def abandon(self) -> None:
+        """Drops a connection that has not logged on, and says nothing."""
+        self._state = next_state(self._state, Trigger.DISCONNECT)
+        self.lost = True
+        if self._has_transport:
+            self.transport.abort()
+
+    def refuse_logon(self, logout: bytes) -> None:
+        """Sends a Logout that says why, and closes. The session is not touched."""
+        self._state = next_state(self._state, Trigger.LOGON_REFUSED)
+        Sender(self.transport, self._read_resend).send([logout, Close()])
 
     def data_received(self, data: bytes) -> None:
-        link = self._link
-        if self.turned_away or (link is not None and link.closed):
+        state, fix_connection = self.state, self._fix_connection
+        if state is State.CLOSED:
             return
         self._framer.feed(data)
-        if link is not None:
+        if fix_connection is not None:
             self._engine.wake(self)
-        elif not self.first_frame.done():
+        elif state is State.AWAITING_LOGON and not self.first_frame.cancelled():
             self._look_for_first_frame()
-        if self._reading and self._framer.buffered > (_MOST_UNREAD if link else _MOST_UNREAD // 16):
+        most_unread = _MOST_UNREAD_BEFORE_LOGON if fix_connection is None else _MOST_UNREAD
+        if self._reading and self._framer.buffered > most_unread:
             self._reading = False
             self.transport.pause_reading()
 
@@ -74,8 +85,8 @@ class Connection(asyncio.Protocol):
         self.lost = True
         if not self.first_frame.done():
             self.first_frame.set_result(b"")
-        if self._link is not None:
-            self._engine.peers.pop(self._link.outbox, None)
+        if self._fix_connection is not None:
+            self._engine.peers.pop(self._fix_connection.outbox, None)
             self._engine.wake(self)
 
     def pause_writing(self) -> None:
@@ -87,18 +98,19 @@ class Connection(asyncio.Protocol):
         if self._sender:
             asyncio.get_running_loop().call_soon(self._sender.send, [])
 
-    def take_seat(self, seat: Seat) -> Link:
+    def attach(self, seat: Seat) -> FixConnection:
         """Inside a turn, once the Logon is authenticated."""
         core = self._engine.core
-        self._seat, self._sender = seat, Sender(self.transport, self._resend)
-        self._link = core.connect(seat, self._framer, Outbox(core.turn))
-        self._engine.peers[self._link.outbox] = self
+        self._seat, self._sender = seat, Sender(self.transport, self._read_resend)
+        self._fix_connection = core.connect(seat, self._framer, Outbox(core.session_context))
+        self._engine.peers[self._fix_connection.outbox] = self
         self._engine.wake(self)
-        return self._link
+        return self._fix_connection
 
     def pump(self) -> bool:
+        """Inside a turn, processes what has arrived. True if there is more to do at once."""
         seat, core = self._seat, self._engine.core
-        if seat is None or seat.link is not self._link:
+        if seat is None or seat.connection is not self._fix_connection:
             return False
         if self.lost:
             seat.job = None
@@ -106,7 +118,7 @@ class Connection(asyncio.Protocol):
         if self.lost:
             if not busy and seat.job is None:  # whatever arrived whole before the end has now been processed
                 core.disconnect(seat, "the connection was lost", say_so=False)
-            return seat.link is not None
+            return seat.connection is not None
         if not self._reading and seat.job is None and (not busy or self._framer.buffered < _MOST_UNREAD // 2):
             self._reading = True
             self.transport.resume_reading()
@@ -117,10 +129,10 @@ class Connection(asyncio.Protocol):
             self._sender.send(items)
 
     def tick(self, now: float) -> None:
-        seat, link, sender = self._seat, self._link, self._sender
-        if seat is None or link is None or sender is None:
+        seat, fix_connection, sender = self._seat, self._fix_connection, self._sender
+        if seat is None or fix_connection is None or sender is None:
             return
-        if link.closed:
+        if fix_connection.closed:
             self._closed_at = self._closed_at or now
             if now - self._closed_at > _CLOSING_SECONDS:
                 self.transport.abort()
@@ -128,14 +140,15 @@ class Connection(asyncio.Protocol):
         if seat.job is not None:
             self._engine.wake(self)
             if not seat.congested:  # its heartbeats are waiting behind the job
-                link.heartbeats.heard(now)
+                fix_connection.heartbeats.heard(now)
         if now - self._checked_at >= _BACKLOG_CHECK_SECONDS:
             # One large answer may pass the limit. A member that is reading has less of it left a second later.
             backlog, limit = sender.backlog, self._engine.core.config.limits.backlog_bytes
-            if backlog >= self._checked_backlog > limit:
-                link.close(f"it stopped reading, with more than {limit} bytes waiting")
+            if self._checked_backlog > limit and backlog >= self._checked_backlog:
+                fix_connection.close(f"it stopped reading, with more than {limit} bytes waiting")
                 self.transport.abort()
-            self._checked_at, self._checked_backlog, seat.backlog = now, backlog, backlog
+            self._checked_at = now
+            self._checked_backlog = seat.backlog = backlog
 
     def _look_for_first_frame(self) -> None:
         framer = self._framer
@@ -143,21 +156,24 @@ class Connection(asyncio.Protocol):
             raw = framer.next() if framer.looks_like_fix() else b""
         except Oversized:
             raw = b""
-        if raw is not None or framer.garbled:
-            self.first_frame.set_result(b"" if framer.garbled else raw or b"")
+        if framer.garbled:
+            raw = b""
+        if raw is not None:
+            self._state = next_state(self._state, Trigger.FIRST_MESSAGE)
+            self.first_frame.set_result(raw)
 
     def _set_congested(self, congested: bool) -> None:
-        if self._sender and self._seat and self._seat.link is self._link:
+        if self._sender and self._seat and self._seat.connection is self._fix_connection:
             self._seat.congested = congested
         if self._sender:
             self._sender.paused = congested
 
-    def _resend(self, replay: Replay) -> bytes:
+    def _read_resend(self, resend: Resend) -> bytes:
         try:
-            stored = self._engine.core.recall.sent(replay.target, replay.epoch, replay.wanted)
-            return replay.step(stored, timestamp(wall_time()))
+            stored = self._engine.core.recall.sent(resend.target, resend.epoch, resend.wanted)
+            return resend.step(stored, timestamp(wall_time()))
         except Exception as error:  # a gap fill here would tell the member that there was nothing to resend
-            what = f"{replay.target}'s messages from number {replay.wanted} cannot be read from the journal: {error}"
+            what = f"{resend.target}'s messages from number {resend.wanted} cannot be read from the journal: {error}"
             self._engine.stop(JournalError(f"{what}. `lonja journal verify` names the file: restore it from a backup"))
             self.transport.abort()
             return b""
