@@ -9,7 +9,7 @@ ALONE := -o addopts=--import-mode=importlib
 LOWEST := build/lowest/bin
 # Between them, these use every dependency.
 LOWEST_TESTS := $(addprefix tests/gateway/, test_cli.py config tables member/test_client.py member/test_init.py \
-	reports/test_command.py reports/test_sheets.py journal/test_order_json.py journal/test_recall.py \
+	back_office/test_command.py back_office/test_sheets.py journal/test_order_json.py journal/test_lookup.py \
 	acceptor/test_tls.py translate/test_orders.py console/test_access.py console/test_health.py \
 	console/test_market.py console/test_prices.py) \
 	tests/cluster/test_takeover.py::test_members_find_everything_as_they_left_it
@@ -30,7 +30,7 @@ test-compiled: install .venv/tools
 	@sh tools/need.sh chromium
 	rm -rf build/compiled && mkdir -p build/compiled
 	cp -r tests tools docs examples config fix_specs README.md pyproject.toml build/compiled
-	cd build/compiled && ../../$(BIN)/python -c "from gateway.runtime import is_compiled; assert is_compiled()"
+	cd build/compiled && ../../$(BIN)/python -c "from gateway.common.runtime import is_compiled; assert is_compiled()"
 	cd build/compiled && ../../$(PYTEST) -n auto
 
 # The oldest release of each dependency that pyproject.toml allows, uncompiled, with the usual test tools.

@@ -15,7 +15,7 @@ COMPILE = os.environ.get("LONJA_COMPILE", "")
 
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
 HOT = """
-    gateway/acceptor/sender gateway/clock gateway/core gateway/engine gateway/runtime
+    gateway/acceptor/sender gateway/common/clock gateway/sequencer/core gateway/sequencer/engine gateway/common/runtime
     gateway/fix/builder gateway/fix/byte_ops gateway/fix/charset gateway/fix/dictionary
     gateway/fix/dictionary_filter gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
     gateway/fix/structure gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values
@@ -24,18 +24,18 @@ HOT = """
     gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/outbox
     gateway/fix/session/resend gateway/fix/session/session gateway/fix/session/states
     gateway/journal/order_json
-    gateway/journal/batch gateway/journal/id_filter gateway/journal/recall
+    gateway/journal/batch gateway/journal/id_filter gateway/journal/lookup
     gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields
     gateway/translate/instruments gateway/translate/parties gateway/translate/reading
     gateway/translate/feed gateway/translate/fields gateway/translate/market_data
     gateway/translate/proposals gateway/translate/rfq
-    gateway/translate/orders gateway/translate/seat gateway/translate/switchboard gateway/translate/trade_capture
-    venue/band venue/firms venue/floor venue/listing venue/refusal venue/schedule venue/side venue/units venue/venue
-    venue/market_day venue/store venue/book/blotter venue/book/book venue/book/desk venue/book/order
-    venue/book/matching
-    venue/post_trade/official_prices venue/gate venue/book/average venue/book/commands
+    gateway/translate/orders gateway/translate/member_session gateway/translate/router gateway/translate/trade_capture
+    venue/market/band venue/market/firms venue/market/context venue/market/listing venue/common/refusal venue/market/schedule venue/common/side venue/common/units venue/venue
+    venue/market/day venue/model/store venue/trading/book/blotter venue/market/order_book venue/trading/book/entry venue/model/order
+    venue/trading/book/matching
+    venue/post_trade/official_prices venue/market/gate venue/trading/book/average venue/model/order_commands
     venue/post_trade/register venue/pricing/coupons venue/pricing/pricer venue/pricing/yields
-    venue/quotes/acceptances venue/quotes/obligations venue/quotes/proposals venue/reference/market
+    venue/trading/quotes/acceptances venue/trading/quotes/obligations venue/trading/quotes/proposals venue/reference/market
 """
 
 

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 
-from gateway.embedded import EmbeddedVenue
-from gateway.resources import sample_config
+from gateway.app.embedded import EmbeddedVenue
+from gateway.common.resources import sample_config
 
 
 @pytest.fixture

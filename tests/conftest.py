@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 
 import gateway
-from gateway.logs import configure_logs
+from gateway.common.logs import configure_logs
 from tests.support.dictionary import check
 from tests.support.member import Member
 from tests.support.venue import Harness

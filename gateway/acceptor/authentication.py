@@ -11,15 +11,15 @@ import structlog
 from gateway.acceptor.backoff import Backoff
 from gateway.acceptor.socket_connection import SocketConnection
 from gateway.acceptor.tls import common_name
-from gateway.clock import wall_time
-from gateway.engine import Engine
+from gateway.common.clock import wall_time
+from gateway.common.passwords import hash_password
 from gateway.fix.framing import SOH
 from gateway.fix.message import Message
 from gateway.fix.session.address import return_address
 from gateway.fix.session.logon import form_problem, refusal, sequence_problem
 from gateway.fix.tags import MsgType, Tag
-from gateway.passwords import hash_password
-from gateway.translate.seat import Seat
+from gateway.sequencer.engine import Engine
+from gateway.translate.member_session import MemberSession
 
 _PASSWORD_CHANGED: Final = 1  # SessionStatus (1409)
 _CHECKS_AT_ONCE: Final = 2  # for one address, which therefore cannot fill the hashing queue
@@ -41,23 +41,23 @@ class Authenticator:
         if logon is None or logon.type != MsgType.LOGON:
             log.info("logon failed", address=connection.address, why="the first message is not a sound Logon")
             return False
-        seats = self._core.seats
+        sessions = self._core.sessions
         comp_id = logon.get(Tag.SENDER_COMP_ID)[:64]
-        seat, key = seats.get(comp_id), (connection.address, comp_id)
+        session, key = sessions.get(comp_id), (connection.address, comp_id)
         await asyncio.sleep(self._backoff.attempt(key, monotonic()))
         # An unknown sender costs a real session's hash too, so that it takes as long as a wrong password.
-        stand_in = seat or list(seats.values())[hash(comp_id) % len(seats)]
+        stand_in = session or list(sessions.values())[hash(comp_id) % len(sessions)]
         is_password_right = await self._check_password(connection, stand_in, logon)
-        if seat is None:
+        if session is None:
             problem = "no session has this SenderCompID"
         else:
-            problem = _credentials_problem(seat, connection, is_password_right)
+            problem = _credentials_problem(session, connection, is_password_right)
             if not problem:
-                problem = await self._log_on_authenticated(seat, connection, logon)
+                problem = await self._log_on_authenticated(session, connection, logon)
         if not problem:
             return True
-        if seat:
-            seat.last_failure, seat.last_failure_at = f"{problem} (from {connection.address})", wall_time()
+        if session:
+            session.last_failure, session.last_failure_at = f"{problem} (from {connection.address})", wall_time()
         log.warning("logon failed", session=comp_id, address=connection.address, why=problem)
         return False
 
@@ -70,24 +70,24 @@ class Authenticator:
         parser = parsers.get(begin_string) or next(iter(parsers.values()))
         return parser.parse(raw)
 
-    async def _log_on_authenticated(self, seat: Seat, connection: SocketConnection, logon: Message) -> str:
+    async def _log_on_authenticated(self, session: MemberSession, connection: SocketConnection, logon: Message) -> str:
         """Returns the problem, if there is one. The sender has then been told it in a Logout."""
-        problem = self._problem(seat, connection, logon)
+        problem = self._problem(session, connection, logon)
         if not problem:
-            self._backoff.succeeded((connection.address, seat.comp_id))
+            self._backoff.succeeded((connection.address, session.comp_id))
             new_hash = await self._new_hash(logon)
-            problem = await self._engine.perform(lambda: self._admit(seat, connection, logon, new_hash))
+            problem = await self._engine.perform(lambda: self._admit(session, connection, logon, new_hash))
         if problem and not connection.is_attached:
-            connection.refuse_logon(refusal(seat.session, logon, problem))
+            connection.refuse_logon(refusal(session.fix, logon, problem))
         return problem
 
-    async def _check_password(self, connection: SocketConnection, seat: Seat, logon: Message) -> bool:
+    async def _check_password(self, connection: SocketConnection, session: MemberSession, logon: Message) -> bool:
         address, credentials = connection.address, self._credentials
         self._waiting[address] += 1
         try:
             async with self._checks.setdefault(address, asyncio.Semaphore(_CHECKS_AT_ONCE)):
                 loop = asyncio.get_running_loop()
-                return await loop.run_in_executor(credentials.hashing, credentials.are_right, seat, logon)
+                return await loop.run_in_executor(credentials.hashing, credentials.are_right, session, logon)
         finally:
             self._waiting[address] -= 1
             if not self._waiting[address]:
@@ -99,41 +99,41 @@ class Authenticator:
             return ""
         return await asyncio.get_running_loop().run_in_executor(self._credentials.hashing, hash_password, password)
 
-    def _problem(self, seat: Seat, connection: SocketConnection, logon: Message) -> str:
-        config = seat.config
+    def _problem(self, session: MemberSession, connection: SocketConnection, logon: Message) -> str:
+        config = session.config
         address = ip_address(connection.address.partition("%")[0] or "::")  # without an IPv6 zone
         if isinstance(address, IPv6Address) and address.ipv4_mapped is not None:
             address = address.ipv4_mapped
         if config.allowed_addresses and not any(address in network for network in config.allowed_addresses):
             return "the address is not on the session's allow-list"
-        return form_problem(seat.session, logon, self._core.config.limits.clock_skew_seconds)
+        return form_problem(session.fix, logon, self._core.config.limits.clock_skew_seconds)
 
-    def _admit(self, seat: Seat, connection: SocketConnection, logon: Message, new_hash: str) -> str:
+    def _admit(self, session: MemberSession, connection: SocketConnection, logon: Message, new_hash: str) -> str:
         """Inside a turn."""
         if connection.lost:
             return "the connection ended before the answer"
-        if seat.connection is not None:
+        if session.connection is not None:
             return "the session is already logged on"
-        if seat.comp_id in self._core.disabled.rows:
+        if session.comp_id in self._core.disabled.rows:
             return "an operator has disabled the session"
-        fix_connection = connection.attach(seat)
-        seat.session.record(logon)
+        fix_connection = connection.attach(session)
+        session.fix.record(logon)
         new_password = logon.get(Tag.NEW_PASSWORD)
         weakness = self._credentials.weakness(new_password) if new_password else ""
-        if problem := sequence_problem(seat.session, logon) or weakness:
-            with seat.session.answering(return_address(logon)):
+        if problem := sequence_problem(session.fix, logon) or weakness:
+            with session.fix.answering(return_address(logon)):
                 fix_connection.refuse_logon(problem)
             return problem
         if new_hash:
-            self._credentials.change(seat, new_hash)
+            self._credentials.change(session, new_hash)
         fix_connection.log_on(logon, {Tag.SESSION_STATUS: _PASSWORD_CHANGED} if new_hash else None)
-        seat.address, seat.logged_on_at = connection.address, wall_time()
-        log.info("logged on", session=seat.comp_id, address=seat.address)
+        session.address, session.logged_on_at = connection.address, wall_time()
+        log.info("logged on", session=session.comp_id, address=session.address)
         return ""
 
 
-def _credentials_problem(seat: Seat, connection: SocketConnection, is_password_right: bool) -> str:
-    wanted = seat.config.client_certificate
+def _credentials_problem(session: MemberSession, connection: SocketConnection, is_password_right: bool) -> str:
+    wanted = session.config.client_certificate
     if wanted and common_name(connection.transport) != wanted:
         return f"the client showed no certificate for {wanted}"
     return "" if is_password_right else "wrong user name or password"

@@ -10,10 +10,10 @@ from typing import Final, cast
 from gateway.acceptor.authentication import Authenticator
 from gateway.acceptor.socket_connection import SocketConnection
 from gateway.acceptor.tls import server_context
+from gateway.common.errors import LonjaError
 from gateway.config.settings import Listener
-from gateway.engine import Engine, EngineStopped
-from gateway.errors import LonjaError
 from gateway.fix.session.states import State
+from gateway.sequencer.engine import Engine, EngineStopped
 
 _LOGOUT_SECONDS: Final = 3.0
 _RETRY_SECONDS: Final = 0.1
@@ -69,14 +69,16 @@ class Acceptor:
         engine = self._engine
 
         def log_out() -> None:
-            for seat in engine.core.seats.values():
-                if seat.connection:
-                    seat.connection.log_out(why)
+            for session in engine.core.sessions.values():
+                if session.connection:
+                    session.connection.log_out(why)
 
         with suppress(EngineStopped, TimeoutError):
             async with asyncio.timeout(_LOGOUT_SECONDS):
                 await engine.perform(log_out)
-                while await engine.perform(lambda: any(seat.connection for seat in engine.core.seats.values())):
+                while await engine.perform(
+                    lambda: any(session.connection for session in engine.core.sessions.values())
+                ):
                     await asyncio.sleep(0.02)
         for peer in list(engine.peers.values()):
             cast(SocketConnection, peer).transport.close()

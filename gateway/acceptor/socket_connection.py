@@ -4,8 +4,7 @@ import asyncio
 from typing import Final, cast
 
 from gateway.acceptor.sender import Sender
-from gateway.clock import wall_time
-from gateway.engine import Engine
+from gateway.common.clock import wall_time
 from gateway.fix.framing import Framer, Oversized
 from gateway.fix.session.connection import FixConnection
 from gateway.fix.session.outbox import Close, Outbox, Output
@@ -13,7 +12,8 @@ from gateway.fix.session.resend import Resend
 from gateway.fix.session.states import State, Trigger, next_state
 from gateway.fix.timestamps import timestamp
 from gateway.journal.database import JournalError
-from gateway.translate.seat import Seat
+from gateway.sequencer.engine import Engine
+from gateway.translate.member_session import MemberSession
 
 _MOST_UNREAD: Final = 1024 * 1024  # above this the socket is left alone, and TCP slows the sender
 _MOST_UNREAD_BEFORE_LOGON: Final = 64 * 1024
@@ -34,7 +34,7 @@ class SocketConnection(asyncio.Protocol):
         self._has_transport = False  # with TLS, not until the handshake is over
         self._framer = Framer(engine.core.config.limits.message_bytes)
         self._reading = True
-        self._seat: Seat | None = None
+        self._session: MemberSession | None = None
         self._fix_connection: FixConnection | None = None
         self._sender: Sender | None = None
         self._checked_at = 0.0
@@ -98,28 +98,28 @@ class SocketConnection(asyncio.Protocol):
         if self._sender:
             asyncio.get_running_loop().call_soon(self._sender.send, [])
 
-    def attach(self, seat: Seat) -> FixConnection:
+    def attach(self, session: MemberSession) -> FixConnection:
         """Inside a turn, once the Logon is authenticated."""
         core = self._engine.core
-        self._seat, self._sender = seat, Sender(self.transport, self._read_resend)
-        self._fix_connection = core.connect(seat, self._framer, Outbox(core.session_context))
+        self._session, self._sender = session, Sender(self.transport, self._read_resend)
+        self._fix_connection = core.connect(session, self._framer, Outbox(core.session_context))
         self._engine.peers[self._fix_connection.outbox] = self
         self._engine.wake(self)
         return self._fix_connection
 
     def pump(self) -> bool:
         """Inside a turn, processes what has arrived. True if there is more to do at once."""
-        seat, core = self._seat, self._engine.core
-        if seat is None or seat.connection is not self._fix_connection:
+        session, core = self._session, self._engine.core
+        if session is None or session.connection is not self._fix_connection:
             return False
         if self.lost:
-            seat.job = None
-        busy = core.pump(seat)
+            session.job = None
+        busy = core.pump(session)
         if self.lost:
-            if not busy and seat.job is None:  # whatever arrived whole before the end has now been processed
-                core.disconnect(seat, "the connection was lost", say_so=False)
-            return seat.connection is not None
-        if not self._reading and seat.job is None and (not busy or self._framer.buffered < _MOST_UNREAD // 2):
+            if not busy and session.job is None:  # whatever arrived whole before the end has now been processed
+                core.disconnect(session, "the connection was lost", say_so=False)
+            return session.connection is not None
+        if not self._reading and session.job is None and (not busy or self._framer.buffered < _MOST_UNREAD // 2):
             self._reading = True
             self.transport.resume_reading()
         return busy
@@ -129,17 +129,17 @@ class SocketConnection(asyncio.Protocol):
             self._sender.send(items)
 
     def tick(self, now: float) -> None:
-        seat, fix_connection, sender = self._seat, self._fix_connection, self._sender
-        if seat is None or fix_connection is None or sender is None:
+        session, fix_connection, sender = self._session, self._fix_connection, self._sender
+        if session is None or fix_connection is None or sender is None:
             return
         if fix_connection.closed:
             self._closed_at = self._closed_at or now
             if now - self._closed_at > _CLOSING_SECONDS:
                 self.transport.abort()
             return
-        if seat.job is not None:
+        if session.job is not None:
             self._engine.wake(self)
-            if not seat.congested:  # its heartbeats are waiting behind the job
+            if not session.congested:  # its heartbeats are waiting behind the job
                 fix_connection.heartbeats.heard(now)
         if now - self._checked_at >= _BACKLOG_CHECK_SECONDS:
             # One large answer may pass the limit. A member that is reading has less of it left a second later.
@@ -148,7 +148,7 @@ class SocketConnection(asyncio.Protocol):
                 fix_connection.close(f"it stopped reading, with more than {limit} bytes waiting")
                 self.transport.abort()
             self._checked_at = now
-            self._checked_backlog = seat.backlog = backlog
+            self._checked_backlog = session.backlog = backlog
 
     def _look_for_first_frame(self) -> None:
         framer = self._framer
@@ -163,14 +163,14 @@ class SocketConnection(asyncio.Protocol):
             self.first_frame.set_result(raw)
 
     def _set_congested(self, congested: bool) -> None:
-        if self._sender and self._seat and self._seat.connection is self._fix_connection:
-            self._seat.congested = congested
+        if self._sender and self._session and self._session.connection is self._fix_connection:
+            self._session.congested = congested
         if self._sender:
             self._sender.paused = congested
 
     def _read_resend(self, resend: Resend) -> bytes:
         try:
-            stored = self._engine.core.recall.sent(resend.target, resend.epoch, resend.wanted)
+            stored = self._engine.core.lookup.sent(resend.target, resend.epoch, resend.wanted)
             return resend.step(stored, timestamp(wall_time()))
         except Exception as error:  # a gap fill here would tell the member that there was nothing to resend
             what = f"{resend.target}'s messages from number {resend.wanted} cannot be read from the journal: {error}"

@@ -3,8 +3,8 @@
 import asyncio
 import ssl
 
+from gateway.common.errors import LonjaError
 from gateway.config.settings import Listener
-from gateway.errors import LonjaError
 
 
 def server_context(listener: Listener) -> ssl.SSLContext | None:

@@ -12,11 +12,11 @@ from gateway.config.folder import TableFile
 from gateway.config.settings import Listener, Operator, OperatorRole, SessionConfig, SessionKind
 from gateway.config.values import ACCOUNT_CODE_WIDTH
 from gateway.tables.table import fold
-from venue.pricing.coupons import add_months
+from venue.common.units import PRICE_SCALE
+from venue.reference.calendar import add_months
 from venue.reference.instrument import DISCOUNT_PRODUCTS, Instrument, Quotation
 from venue.reference.participant import Participant, Role
 from venue.reference.rulebook import Rulebook
-from venue.units import PRICE_SCALE
 
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)
 YIELDS = range(-50 * PRICE_SCALE + 1, 1000 * PRICE_SCALE)

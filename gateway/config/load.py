@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
+from gateway.common.errors import LonjaError
 from gateway.config import advice, checks, columns, values, venue_file
 from gateway.config.clearing.tables import ClearingTables
 from gateway.config.columns import OwnedAccount
 from gateway.config.folder import TableFile, unread_files
 from gateway.config.production import refuse_sample_passwords
 from gateway.config.settings import Config, Environment
-from gateway.errors import LonjaError
 from gateway.tables import Table
 from venue.reference.directory import Directory
 from venue.reference.market import Market

@@ -16,11 +16,11 @@ from gateway.config.values import STATUSES, listed_name, price
 from gateway.tables.cells import one_of
 from gateway.tables.problem import reason_of
 from gateway.tables.table import fold
+from venue.common.units import QUANTITY_LIMIT
 from venue.reference.calendar import CLOSING_DAYS
 from venue.reference.participant import Status
 from venue.reference.rulebook import Obliged, Rulebook, SecurityClass, System
 from venue.rulebooks import RULEBOOKS
-from venue.units import QUANTITY_LIMIT
 
 
 def _must(test: Callable[[Any], object], reason: str) -> AfterValidator:

@@ -5,11 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
+from gateway.common.passwords import SAMPLE_SUFFIX, verify_password
+from gateway.common.resources import sample_configs
 from gateway.config.columns import OPERATORS, SESSIONS
 from gateway.config.folder import TableFile
 from gateway.config.settings import Operator, SessionConfig
-from gateway.passwords import SAMPLE_SUFFIX, verify_password
-from gateway.resources import sample_configs
 
 Login = TypeVar("Login", SessionConfig, Operator)
 

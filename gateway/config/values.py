@@ -10,12 +10,12 @@ from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 from stdnum import bic, isin, lei
 from stdnum.exceptions import InvalidChecksum, ValidationError
 
-from gateway.passwords import is_password_hash
+from gateway.common.passwords import is_password_hash
 from gateway.tables.cells import Number, Text, Whole, choose, context, each, text
 from gateway.tables.notation import StoredNumber
+from venue.common.units import PRICE_DECIMALS, PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, to_price
 from venue.reference.participant import Status
 from venue.reference.underlying import Group
-from venue.units import PRICE_DECIMALS, PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, to_price
 
 MARKETS = "markets"
 PARTICIPANTS = "participants"

@@ -16,9 +16,9 @@ from typing import Final
 import structlog
 
 from gateway.acceptor.backoff import Backoff
+from gateway.common.passwords import verify_password
 from gateway.config.settings import Operator
 from gateway.console.errors import HttpError
-from gateway.passwords import verify_password
 
 IDLE_SECONDS: Final = 30 * 60
 LIFE_SECONDS: Final = 12 * 60 * 60

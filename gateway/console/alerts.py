@@ -8,14 +8,14 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from gateway.clock import wall_time
+from gateway.common.clock import wall_time
 from gateway.config.settings import MIB
 from gateway.console.clearing import Attention, attention
 from gateway.console.monitor import Monitor, Second
-from gateway.core import Core
-from gateway.node import Node
-from venue.clearing.records import Payment
-from venue.units import MINUTE, cash_text
+from gateway.node.node import Node
+from gateway.sequencer.core import Core
+from venue.common.units import MINUTE, cash_text
+from venue.model.clearing.records import Payment
 
 GIB: Final = 1024 * MIB
 _RECENT_SECONDS: Final = 10
@@ -39,7 +39,7 @@ def alerts(node: Node, monitor: Monitor) -> list[Alert]:
         found += islice(_of_sessions(node.engine.core), _MOST)
         venue = node.engine.core.venue
         if venue.clearing:
-            found += _of_clearing(attention(venue.clearing, venue.floor))
+            found += _of_clearing(attention(venue.clearing, venue.context))
     return found
 
 
@@ -102,8 +102,8 @@ def _some(names: list[str]) -> str:
 
 def _of_sessions(core: Core) -> Iterator[Alert]:
     since = wall_time() - _FAILURE_SHOWN
-    for seat in core.seats.values():
-        if seat.backlog > core.config.limits.backlog_bytes // 4:
-            yield Alert("warning", f"{seat.comp_id} reads too slowly: {seat.backlog / MIB:.1f} MiB wait for it")
-        if seat.connection is None and seat.last_failure_at > max(since, seat.logged_on_at):
-            yield Alert("warning", f"{seat.comp_id} cannot log on: {seat.last_failure}")
+    for session in core.sessions.values():
+        if session.backlog > core.config.limits.backlog_bytes // 4:
+            yield Alert("warning", f"{session.comp_id} reads too slowly: {session.backlog / MIB:.1f} MiB wait for it")
+        if session.connection is None and session.last_failure_at > max(since, session.logged_on_at):
+            yield Alert("warning", f"{session.comp_id} cannot log on: {session.last_failure}")

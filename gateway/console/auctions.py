@@ -4,11 +4,11 @@ from datetime import date, datetime
 
 from msgspec import Struct
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.levels import optional_price
-from venue.auction.records import Auction, AuctionKind
-from venue.side import Side
-from venue.units import price_text
+from venue.common.side import Side
+from venue.common.units import price_text
+from venue.model.auction import Auction, AuctionKind
 
 
 class Leg(Struct):
@@ -44,7 +44,7 @@ class Running(Struct):
     offer: str | None = None
 
 
-def called(call: Call, auction: Auction) -> Called:
+def called(call: ApiCall, auction: Auction) -> Called:
     leg = auction.spread
     return Called(
         symbol=auction.symbol,
@@ -60,11 +60,11 @@ def called(call: Call, auction: Auction) -> Called:
     )
 
 
-def running(call: Call, auction: Auction) -> Running:
+def running(call: ApiCall, auction: Auction) -> Running:
     """No more than participants are shown (CIMD 6.2)."""
     row, orders = (
         Running(called(call, auction), auction.started, auction.crossed),
-        call.desks.auctions.calls.get(auction.symbol),
+        call.trading.auctions.calls.get(auction.symbol),
     )
     if orders is None or auction.kind is AuctionKind.FIXED:
         return row

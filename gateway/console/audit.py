@@ -7,12 +7,12 @@ from typing import Any, Final
 import msgspec
 from msgspec.structs import asdict
 
-from venue.clearing.commands import MoveCollateral, PaymentEntry, SetMemberLimit
-from venue.clearing.position import OUTSIDE, Holder
-from venue.clearing.records import BANK_GUARANTEE, CASH
-from venue.derivatives.adjustments import CorporateAction
-from venue.derivatives.records import ClearingCommand, PriceEntry
-from venue.units import cash_text, price_text
+from venue.common.units import cash_text, price_text
+from venue.model.clearing.adjustments import CorporateAction
+from venue.model.clearing.commands import MoveCollateral, PaymentEntry, SetMemberLimit
+from venue.model.clearing.derivatives import ClearingCommand, PriceEntry
+from venue.model.clearing.position import OUTSIDE, Holder
+from venue.model.clearing.records import BANK_GUARANTEE, CASH
 
 _ENTRIES_SHOWN: Final = 10
 _COMMANDS: Final = {each.__name__: each for each in ClearingCommand.__subclasses__()}
@@ -76,7 +76,7 @@ def _action(action: CorporateAction) -> dict[str, Any]:
 _READERS: Final[dict[str, Callable[[Any], dict[str, Any]]]] = {
     "holder": lambda holder: {"account": _account(holder)},
     "to": lambda holder: {"to": _account(holder)},
-    "pot": asdict,
+    "collateral_account": asdict,
     "contract": asdict,
     "action": _action,
     "counterparty": lambda holder: {"counterparty": _account(holder)},

@@ -17,17 +17,15 @@ from gateway.config.settings import MIB
 from gateway.console.levels import Level, levels, optional_price
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
-from venue.post_trade.amendment import AMENDMENT
-from venue.post_trade.publication import Print, free_print, publication_times
-from venue.post_trade.trade import Deal, DeferralFlag, TradeType
+from venue.common.side import Side
+from venue.common.units import MINUTE, NEVER, SECOND, price_text, to_datetime
+from venue.model.notes import AMENDMENT, PRE_TRADE, QUOTE, REQUEST_ENDED
+from venue.model.publication import Print, free_print, publication_times
+from venue.model.rfq import PublicQuote
+from venue.model.trade import Deal, DeferralFlag, TradeType
 from venue.reference.directory import Directory
 from venue.reference.instrument import DERIVATIVES
 from venue.reference.market import Market
-from venue.rfq.public_prices import QUOTE, REQUEST_ENDED
-from venue.rfq.request import PublicQuote
-from venue.side import Side
-from venue.units import MINUTE, NEVER, SECOND, price_text, to_datetime
-from venue.voice.transparency import PRE_TRADE
 
 BLOCK: Final = 250
 _CACHED_BYTES: Final = 64 * MIB

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 import msgspec
 from aiohttp import web
 
-from gateway.console.call import Call, Console
+from gateway.console.api_call import ApiCall, Console
 from gateway.console.errors import LARGEST_BODY, HttpError
 from gateway.console.idempotency import REPLAYED_HEADER, Once, Reply, key_of
 from gateway.console.inputs import Input
@@ -35,7 +35,7 @@ class Dispatcher:
         self._shared: dict[str, tuple[float, asyncio.Task[_Answer]]] = {}
 
     async def serve(self, route: Route, request: web.Request) -> web.StreamResponse:
-        call = Call(self._console, request)
+        call = ApiCall(self._console, request)
         if route.method == "POST":
             _check_origin(request)
         if route.roles is not None and (role := call.operator.role) not in route.roles:
@@ -50,14 +50,14 @@ class Dispatcher:
         reply = await self._once.serve(route, call, key, act) if key else Reply(await act())
         return _json(reply.body, {REPLAYED_HEADER: "true"} if reply.is_replayed else None)
 
-    async def _act(self, route: Route, call: Call, inputs: list[Input]) -> bytes:
+    async def _act(self, route: Route, call: ApiCall, inputs: list[Input]) -> bytes:
         result = await route.handler(call, *inputs)
         self._shared.clear()
         if isinstance(result, Done) and call.follow_ups:
             result.warning = "\n".join(filter(None, [*call.follow_ups, result.warning]))
         return _encode(result)
 
-    async def _share(self, route: Route, call: Call, inputs: list[Input]) -> bytes:
+    async def _share(self, route: Route, call: ApiCall, inputs: list[Input]) -> bytes:
         """Consoles that poll the same thing cost what one does."""
 
         async def answer() -> _Answer:
@@ -88,7 +88,7 @@ def _check_origin(request: web.Request) -> None:
         raise HttpError(HTTPStatus.FORBIDDEN, "requests from other sites are refused")
 
 
-async def _read(route: Route, model: type[Input], call: Call) -> Input:
+async def _read(route: Route, model: type[Input], call: ApiCall) -> Input:
     if route.method == "GET" or route.takes_file:
         return model.model_validate({name: value for name, value in call.request.query.items() if value})
     return model.model_validate_json(await call.body(LARGEST_BODY) or b"{}", strict=True)

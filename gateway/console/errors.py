@@ -10,10 +10,10 @@ from aiohttp.typedefs import Handler
 from msgspec import Struct
 from pydantic import ValidationError
 
-from gateway.engine import EngineStopped
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from gateway.journal.database import JournalError
-from venue.refusal import Reason, Refusal
+from gateway.sequencer.engine import EngineStopped
+from venue.common.refusal import Reason, Refusal
 
 LARGEST_BODY: Final = 64 * 1024
 

@@ -5,8 +5,8 @@ from datetime import date
 from msgspec import Struct
 
 from gateway.console.levels import optional_price
+from venue.common.units import cash_text, price_text
 from venue.pricing.figures import Figures
-from venue.units import cash_text, price_text
 
 
 class Priced(Struct):

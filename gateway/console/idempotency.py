@@ -10,11 +10,11 @@ from weakref import WeakValueDictionary
 
 import msgspec
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.errors import HttpError
 from gateway.console.inputs import Input
 from gateway.console.routing import Done, Route
-from gateway.receipts import ActionKey, Receipt
+from gateway.journal.receipts import ActionKey, Receipt
 
 KEY_HEADER: Final = "Idempotency-Key"
 REPLAYED_HEADER: Final = "Idempotent-Replayed"
@@ -26,7 +26,7 @@ class Reply(NamedTuple):
     is_replayed: bool = False
 
 
-async def key_of(route: Route, call: Call, inputs: list[Input]) -> ActionKey | None:
+async def key_of(route: Route, call: ApiCall, inputs: list[Input]) -> ActionKey | None:
     """The order of a body's fields, and its spacing, do not make it another request."""
     text = call.request.headers.get(KEY_HEADER)
     if text is None or not route.acts:
@@ -48,7 +48,7 @@ class Once:
     def __init__(self) -> None:
         self._under_way: WeakValueDictionary[tuple[str, str], asyncio.Lock] = WeakValueDictionary()
 
-    async def serve(self, route: Route, call: Call, key: ActionKey, act: Callable[[], Awaitable[bytes]]) -> Reply:
+    async def serve(self, route: Route, call: ApiCall, key: ActionKey, act: Callable[[], Awaitable[bytes]]) -> Reply:
         operator = call.operator.username
         async with self._under_way.setdefault((operator, key.text), asyncio.Lock()):
             if first := _answer(route, _receipt(call, operator, key)):
@@ -61,7 +61,7 @@ class Once:
             return Reply(body)
 
 
-def _receipt(call: Call, operator: str, key: ActionKey) -> Receipt | None:
+def _receipt(call: ApiCall, operator: str, key: ActionKey) -> Receipt | None:
     """A standby has none. Its one action is a switchover, whose key the leader checks."""
     return call.node.engine.core.receipts.find(operator, key) if call.node.engine else None
 

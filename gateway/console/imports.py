@@ -16,7 +16,7 @@ import msgspec
 from msgspec import Struct, field
 from pydantic import AfterValidator, Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.clientele import Clientele
 from gateway.console.figures import Priced, priced
 from gateway.console.inputs import Explained, exact
@@ -24,9 +24,9 @@ from gateway.console.sheets import read_sheet, warning_of, worded
 from gateway.tables import Row, Schema, Table
 from gateway.tables.cells import Date, Percent, Text, Whole
 from gateway.tables.problem import shown
-from venue.refusal import Reason, Refusal
-from venue.units import price_text, to_price
-from venue.voice.records import RegisterVoiceTrade
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import price_text, to_price
+from venue.model.voice import RegisterVoiceTrade
 
 MOST_ROWS: Final = 2_000
 _ROWS_A_TURN: Final = 50
@@ -82,7 +82,7 @@ class Imported(Struct):
 
 
 class TradeSheet:
-    def __init__(self, call: Call, table: Table, rows: list[Row[_Negotiated]]) -> None:
+    def __init__(self, call: ApiCall, table: Table, rows: list[Row[_Negotiated]]) -> None:
         self._call = call
         self._own = Clientele(call)
         self._table = table
@@ -95,7 +95,7 @@ class TradeSheet:
         self._clients = _index([(name, each.code) for each in clients for name in (each.code, each.name)])
 
     @classmethod
-    async def read(cls, call: Call, data: bytes) -> Self:
+    async def read(cls, call: ApiCall, data: bytes) -> Self:
         """Raises LonjaError if the file as a whole cannot be used."""
         return cls(call, *await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS)))
 
@@ -111,7 +111,7 @@ class TradeSheet:
             except Refusal as refusal:
                 self._refused(row, command, refusal)
             else:
-                row.state, row.trade = "booked", self._call.desks.voice.booked.rows[command.key].number
+                row.state, row.trade = "booked", self._call.trading.voice.booked.rows[command.key].number
 
         checked = await self._check(action.reason)
         ready = [(row, command) for row, command in checked if command and row.state == "ready"]
@@ -162,10 +162,10 @@ class TradeSheet:
         key = sha256(b"%d %b" % (self._equal_above[values], values)).hexdigest()[:32]
         command, listing = (
             RegisterVoiceTrade(self._own.broker(reason), *terms, key),
-            self._call.floor.listing(row.symbol),
+            self._call.context.listings.get(row.symbol),
         )
         try:
-            checked = self._call.desks.voice.check_trade(command)[0]
+            checked = self._call.trading.voice.check_trade(command)[0]
             if item.trade_date not in (None, listing.day.today):
                 raise Refusal(Reason.TOO_LATE, f"its trade date is {item.trade_date}, and only today's can be booked")
             value_date = checked.value_date or listing.value_date
@@ -176,7 +176,7 @@ class TradeSheet:
         return command
 
     def _refused(self, row: ImportedRow, command: RegisterVoiceTrade, refusal: Refusal) -> None:
-        if booked := self._call.desks.voice.booked.rows.get(command.key):
+        if booked := self._call.trading.voice.booked.rows.get(command.key):
             row.state, row.trade = "booked before", booked.number
         else:
             row.state, row.errors = "error", [refusal.text]

@@ -7,8 +7,8 @@ from typing import Annotated, Final
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from venue.clearing.position import Holder
-from venue.units import CASH_SCALE, PRICE_DECIMALS, to_price
+from venue.common.units import CASH_SCALE, PRICE_DECIMALS, to_price
+from venue.model.clearing.position import Holder
 
 _CONTROL: Final = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 

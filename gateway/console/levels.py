@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from venue.book.book import Depth
-from venue.units import price_text
+from venue.common.units import price_text
+from venue.market.order_book import Depth
 
 
 class Level(Struct):

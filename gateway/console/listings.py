@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 
-from venue.listing import Listing
+from venue.market.listing import Listing
 
 
 def in_order(listings: Iterable[Listing]) -> list[Listing]:

@@ -9,10 +9,10 @@ from prometheus_client.registry import Collector
 from gateway.console.alerts import alerts
 from gateway.console.clearing import attention
 from gateway.console.monitor import BUCKETS, Histogram, Monitor
-from gateway.engine import Engine
-from gateway.node import Node
+from gateway.node.node import Node
+from gateway.sequencer.engine import Engine
 from venue.clearing.house import ClearingHouse
-from venue.floor import Floor
+from venue.market.context import VenueContext
 
 
 class VenueCollector(Collector):
@@ -40,24 +40,24 @@ class VenueCollector(Collector):
 
 
 def _of_engine(engine: Engine) -> Iterator[Metric]:
-    venue, seats = engine.core.venue, engine.core.seats.values()
-    connected = sum(seat.connection is not None for seat in seats)
-    orders = sum(len(blotter.by_client_id) for blotter in venue.desks.matching.blotters.values())
-    yield _counter("messages_received", "FIX messages received", sum(seat.session.messages_in for seat in seats))
-    yield _counter("messages_sent", "FIX messages sent", sum(seat.session.messages_out for seat in seats))
-    yield _counter("rejects", "Reject and BusinessMessageReject sent", sum(seat.session.rejects for seat in seats))
+    venue, sessions = engine.core.venue, engine.core.sessions.values()
+    connected = sum(session.connection is not None for session in sessions)
+    orders = sum(len(blotter.by_client_id) for blotter in venue.trading.matching.blotters.values())
+    yield _counter("messages_received", "FIX messages received", sum(session.fix.messages_in for session in sessions))
+    yield _counter("messages_sent", "FIX messages sent", sum(session.fix.messages_out for session in sessions))
+    yield _counter("rejects", "Reject and BusinessMessageReject sent", sum(session.fix.rejects for session in sessions))
     yield _counter("commits", "Turns committed to the journal", engine.commits)
-    yield _gauges("sessions", "FIX sessions", "state", {"connected": connected, "away": len(seats) - connected})
-    yield _gauge("backlog_bytes", "Output that members have yet to read", sum(seat.backlog for seat in seats))
+    yield _gauges("sessions", "FIX sessions", "state", {"connected": connected, "away": len(sessions) - connected})
+    yield _gauge("backlog_bytes", "Output that members have yet to read", sum(session.backlog for session in sessions))
     yield _gauge("open_orders", "Orders in the books", orders)
-    is_open = {name: int(day.is_open) for name, day in venue.floor.days.items()}
+    is_open = {name: int(day.is_open) for name, day in venue.context.markets.by_name.items()}
     yield _gauges("market_open", "1 during trading hours", "market", is_open)
     if venue.clearing:
-        yield from _of_clearing(venue.clearing, venue.floor)
+        yield from _of_clearing(venue.clearing, venue.context)
 
 
-def _of_clearing(house: ClearingHouse, floor: Floor) -> Iterator[Metric]:
-    amiss, day = attention(house, floor), house.day
+def _of_clearing(house: ClearingHouse, context: VenueContext) -> Iterator[Metric]:
+    amiss, day = attention(house, context), house.day
     is_due = day.market.calendar.is_business_day(day.today) and not house.end_of_day.has_run
     yield _gauge("end_of_day_due", "1 on a business day until its end of day has run", is_due)
     yield _gauge(

@@ -13,9 +13,9 @@ from typing import Final, NamedTuple
 
 from msgspec import Struct
 
-from gateway.clock import wall_time
-from gateway.engine import Engine
-from gateway.node import Node
+from gateway.common.clock import wall_time
+from gateway.node.node import Node
+from gateway.sequencer.engine import Engine
 
 KEPT_SECONDS: Final = 300
 BUCKETS: Final = (0.0001, 0.00025, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1.0)  # seconds
@@ -94,8 +94,8 @@ class Monitor:
 
     def _sample(self, engine: Engine, elapsed: float, load: float) -> None:
         self.rates = {}
-        for comp_id, seat in engine.core.seats.items():
-            counted = Traffic(seat.session.messages_in, seat.session.messages_out, seat.session.rejects)
+        for comp_id, session in engine.core.sessions.items():
+            counted = Traffic(session.fix.messages_in, session.fix.messages_out, session.fix.rejects)
             before = self._counted.get(comp_id, Traffic())
             if counted != before:
                 rates = (round(max(0, new - old) / elapsed) for new, old in zip(counted, before, strict=True))

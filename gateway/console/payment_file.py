@@ -9,16 +9,16 @@ from typing import Final, Literal, Self
 
 from msgspec import Struct, field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import cents_of
 from gateway.console.payment_sheet import Transfer, read_transfers
 from gateway.console.sheets import errors_by_row, refuse_if_faulty, warning_of
 from gateway.tables import Problem, Row, Table
 from gateway.tables.problem import shown
-from venue.clearing.commands import PaymentEntry, PaymentOutcome, RecordPayments
-from venue.clearing.records import Payment
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.model.clearing.commands import PaymentEntry, PaymentOutcome, RecordPayments
+from venue.model.clearing.records import Payment
 
 _ROWS_A_TURN: Final = 100
 
@@ -50,7 +50,7 @@ class PaymentRows(Struct):
 
 
 class PaymentFile:
-    def __init__(self, call: Call, table: Table) -> None:
+    def __init__(self, call: ApiCall, table: Table) -> None:
         self.warning = warning_of(table)
         self._house = call.house
         self._table = table
@@ -67,7 +67,7 @@ class PaymentFile:
         self._directions: list[tuple[int, Decimal, Payment]] = []
 
     @classmethod
-    async def read(cls, call: Call, data: bytes) -> Self:
+    async def read(cls, call: ApiCall, data: bytes) -> Self:
         """Raises LonjaError if the file as a whole cannot be used."""
         _ = call.house
         table, rows = await call.console.imports.run(lambda: read_transfers(data))

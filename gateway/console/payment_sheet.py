@@ -8,13 +8,13 @@ from typing import Annotated, Final
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from gateway.common.errors import LonjaError
 from gateway.console.inputs import whole_cents
 from gateway.console.sheets import read_sheet
-from gateway.errors import LonjaError
 from gateway.tables import Row, Schema, Table
 from gateway.tables.cells import Date, Number, Text, one_of
 from gateway.tables.table import fold
-from venue.clearing.commands import PaymentOutcome
+from venue.model.clearing.commands import PaymentOutcome
 
 MOST_ROWS: Final = 2_000
 

@@ -11,15 +11,15 @@ from msgspec import Struct
 from msgspec.structs import replace
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import exact
 from gateway.console.levels import optional_price
 from gateway.console.sheets import errors_by_row, read_sheet, refuse_if_faulty, warning_of
 from gateway.tables import Row, Schema, Table
 from gateway.tables.cells import Date, Number, Text, Whole, one_of
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
-from venue.refusal import Reason, Refusal
-from venue.units import price_text, to_price
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import price_text, to_price
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
 
 MOST_ROWS: Final = 10_000  # more than a year of hourly power prices
 _ROWS_A_TURN: Final = 100
@@ -96,17 +96,19 @@ class PriceRows(Struct):
 
 
 class PriceFile:
-    def __init__(self, call: Call, table: Table, rows: list[Row[_Line]]) -> None:
+    def __init__(self, call: ApiCall, table: Table, rows: list[Row[_Line]]) -> None:
         self._house = call.house
         self.warning = warning_of(table)
         self._table = table
         self._rows = rows
-        self._names = {name.casefold(): name for name in (*call.floor.listings, *call.house.underlyings.by_code)}
+        self._names = {
+            name.casefold(): name for name in (*call.context.listings.by_symbol, *call.house.underlyings.by_code)
+        }
         self._entries: dict[PriceEntry, tuple[int, PriceEntry]] = {}  # the row and its entry, by all but the price
         self._compared: dict[int, _Compared] = {}  # by row
 
     @classmethod
-    async def read(cls, call: Call, data: bytes) -> Self:
+    async def read(cls, call: ApiCall, data: bytes) -> Self:
         """Raises LonjaError if the file as a whole cannot be used."""
         _ = call.house
         table, rows = await call.console.imports.run(lambda: read_sheet(data, _SCHEMA, MOST_ROWS, _MISTAKEN))

@@ -4,12 +4,12 @@ from datetime import datetime
 
 from msgspec import Struct
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.levels import optional_price
-from venue.listing import Listing
-from venue.quotes.records import ScreenEntry
-from venue.quotes.screens import best
-from venue.side import Side
+from venue.common.side import Side
+from venue.market.listing import Listing
+from venue.model.quoting import ScreenEntry
+from venue.trading.quotes.screens import best
 
 
 class ScreenLine(Struct):
@@ -33,7 +33,7 @@ class Screen(Struct):
     best_offer: str | None
 
 
-def screen(call: Call, listing: Listing, entries: list[ScreenEntry]) -> Screen:
+def screen(call: ApiCall, listing: Listing, entries: list[ScreenEntry]) -> Screen:
     def line(entry: ScreenEntry) -> ScreenLine:
         sides = optional_price(entry.bid), entry.bid_size, optional_price(entry.offer), entry.offer_size
         return ScreenLine(entry.firm, call.time(entry.time), *sides, entry.firm_prices)

@@ -11,13 +11,13 @@ from aiohttp.typedefs import Handler
 
 from gateway.acceptor.listener import cannot_listen
 from gateway.acceptor.tls import server_context
-from gateway.console.call import Call, Console
+from gateway.console.api_call import ApiCall, Console
 from gateway.console.dispatch import Dispatcher
 from gateway.console.errors import LARGEST_BODY, errors_as_json
 from gateway.console.openapi import Json, document
 from gateway.console.routes import ROUTES
 from gateway.console.routing import Routes
-from gateway.node import Node
+from gateway.node.node import Node
 
 _STATIC: Final = Path(__file__).with_name("static")
 _PAGES: Final = {"index.html": "/", "public.html": "/public"}
@@ -36,7 +36,7 @@ _own: Final = Routes("Access")
 
 
 @_own.get("/api/openapi.json")
-async def openapi(call: Call) -> Json:
+async def openapi(call: ApiCall) -> Json:
     """This API's OpenAPI document."""
     return _document()
 
@@ -68,7 +68,7 @@ def _application(console: Console) -> web.Application:
     async def hide_routes(request: web.Request, handler: Handler) -> web.StreamResponse:
         """Without a token, a route under /api that does not exist answers like one that does."""
         if request.match_info.http_exception and request.path.startswith("/api/"):
-            _ = Call(console, request).operator
+            _ = ApiCall(console, request).operator
         return await handler(request)
 
     app = web.Application(middlewares=[errors_as_json, hide_routes], client_max_size=LARGEST_BODY)

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import TypeVar
 
+from gateway.common.errors import LonjaError
 from gateway.console.doubts import first_few
-from gateway.errors import LonjaError
 from gateway.tables import Problem, Row, Schema, Table, UnreadableFile, read_table
 from gateway.tables.problem import shown
 from gateway.tables.table import UNKNOWN_COLUMN
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
 
 Item = TypeVar("Item")
 

@@ -12,9 +12,9 @@ from gateway.console.inputs import Search
 from gateway.console.search import BUDGET_SECONDS
 from gateway.console.workers import Pace
 from gateway.journal.reader import JournalReader
-from venue.post_trade.amendment import AMENDMENT
-from venue.post_trade.statistics import is_official
-from venue.post_trade.trade import Trade
+from venue.model.notes import AMENDMENT
+from venue.model.statistics import is_official
+from venue.model.trade import Trade
 
 CHARTED_TRADES: Final = 1_000
 _CHARTS_KEPT: Final = 32

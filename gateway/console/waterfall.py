@@ -2,9 +2,9 @@
 
 from msgspec import Struct
 
-from venue.clearing.records import Balance, Certificate, Layer
+from venue.common.units import cash_text
+from venue.model.clearing.records import Balance, Certificate, Layer
 from venue.reference.underlying import Group
-from venue.units import cash_text
 
 
 class PoolCash(Struct):

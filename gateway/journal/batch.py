@@ -11,9 +11,9 @@ import msgspec
 from gateway.fix.session.session import SessionTraffic
 from gateway.journal.order_json import encode_orders
 from gateway.journal.records import RunPlace
-from venue.post_trade.trade import Trade
-from venue.records import Note
-from venue.store import Changes
+from venue.model.records import Note
+from venue.model.store import Changes
+from venue.model.trade import Trade
 
 # A turn such as the close can be larger than a database row, so it is cut into batches that commit together.
 _MOST_RECORDS: Final = 2_000

@@ -7,7 +7,7 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Final
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 
 FORMAT: Final = 1  # of both kinds of file, in their user_version
 # A checkpoint fills the disk's queue, and the log's next sync waits behind it. Small ones keep that wait short.

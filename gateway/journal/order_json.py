@@ -6,7 +6,7 @@ import msgspec
 from librt.strings import BytesWriter
 
 from gateway.fix.byte_ops import COMPILED, put_number, put_text
-from venue.book.order import Order
+from venue.model.order import Order
 
 _encode: Final = msgspec.json.Encoder().encode
 _COMMA: Final = 44
@@ -50,7 +50,7 @@ def write_orders(orders: list[Order]) -> bytes:
         _number(out, order.min_quantity)
         _text(out, order.external_reference)
         _text(out, order.ccv)
-        _optional(out, order.special)
+        _optional(out, order.special_terms)
         out.write(b",true" if order.held else b",false")
         _number(out, order.par_turnover)
         _text(out, order.return_address)

@@ -15,8 +15,8 @@ from gateway.journal.log import read_batches, segments
 from gateway.journal.records import RunPlace
 from gateway.journal.trades import read_trade, trade_pages
 from gateway.journal.view import read_head, view_path
-from venue.post_trade.trade import Trade
-from venue.records import Note
+from venue.model.records import Note
+from venue.model.trade import Trade
 
 _SCANNED_AT_ONCE: Final = 200  # batches
 

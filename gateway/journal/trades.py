@@ -7,7 +7,7 @@ from typing import Final
 
 import msgspec
 
-from venue.post_trade.trade import Trade
+from venue.model.trade import Trade
 
 _PAGE: Final = 250
 

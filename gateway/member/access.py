@@ -7,8 +7,8 @@ from getpass import getpass
 from pathlib import Path
 from typing import Final
 
-from gateway.errors import LonjaError
-from gateway.passwords import SAMPLE_SUFFIX
+from gateway.common.errors import LonjaError
+from gateway.common.passwords import SAMPLE_SUFFIX
 
 PASSWORD_VARIABLE: Final = "LONJA_PASSWORD"
 _THIS_MACHINE: Final = frozenset({"127.0.0.1", "::1", "localhost"})

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from gateway.fix.framing import SOH
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag

@@ -10,11 +10,11 @@ from typing import Annotated
 
 import typer
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from gateway.fix.tags import Tag
 from gateway.member import client_options
 from gateway.member.client_options import Connection, with_connection
-from venue.side import Side
+from venue.common.side import Side
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -77,7 +77,7 @@ def order(
     from gateway.member import messages
     from gateway.translate.executions import ALL_OR_NONE
     from gateway.translate.fields import EXECUTING_FIRM, PRICE_TYPE_SPREAD, parties
-    from venue.units import to_time
+    from venue.common.units import to_time
 
     flags = {messages.IMMEDIATE_OR_CANCEL: ioc, messages.FILL_OR_KILL: fok, messages.GOOD_TILL_DATE: bool(until)}
     chosen = [code for code, given in flags.items() if given]

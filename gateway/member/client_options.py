@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Final
 
 import typer
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 
 if TYPE_CHECKING:
     from gateway.member.client import Client

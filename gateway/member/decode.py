@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Final
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from gateway.fix.explain import explain
 from gateway.member.log_scanner import Found, scan
 from gateway.member.readable import field_lines, heading, one_line, printable

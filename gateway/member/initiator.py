@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from time import monotonic
 from typing import Final
 
-from gateway.clock import wall_time
-from gateway.errors import LonjaError
+from gateway.common.clock import wall_time
+from gateway.common.errors import LonjaError
 from gateway.fix.dictionary import APPL_VER_ID, FIX44, dictionary
 from gateway.fix.framing import Framer, Oversized, frame
 from gateway.fix.message import Message

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import UTC, date, datetime
 from typing import Final, NamedTuple
 
-from gateway.clock import wall_time
+from gateway.common.clock import wall_time
 from gateway.fix.message import Fields
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import timestamp
@@ -26,8 +26,8 @@ from gateway.translate.fields import (
     read_side,
 )
 from gateway.translate.rfq import INDICATIVE, TRADEABLE
-from venue.post_trade.trade import TradeType
-from venue.side import Side
+from venue.common.side import Side
+from venue.model.trade import TradeType
 
 DAY: Final = "0"  # TimeInForce (59)
 IMMEDIATE_OR_CANCEL: Final = "3"

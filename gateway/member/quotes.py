@@ -6,7 +6,7 @@ from typing import Final
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.translate.fields import CONTRA_FIRM, PRICE_TYPE_YIELD, read_party, read_side
-from venue.side import Side
+from venue.common.side import Side
 
 _ACCEPTED: Final = "0"  # QuoteStatus (297)
 _WITHDRAWN: Final = "6"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from gateway.resources import sample_config
+from gateway.common.resources import sample_config
 
 
 def copy_sample(name: str, folder: Path) -> None:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Final, NamedTuple
 
+from gateway.common.errors import LonjaError
+from gateway.common.passwords import SAMPLE_SUFFIX, hash_password, new_password
+from gateway.common.resources import fix_specs, sample_config
 from gateway.config import load_config
-from gateway.errors import LonjaError
 from gateway.member.quickfix_settings import DICTIONARIES, initiator_settings
 from gateway.member.samples import copy_sample, editing
-from gateway.passwords import SAMPLE_SUFFIX, hash_password, new_password
-from gateway.resources import fix_specs, sample_config
 
 PASSWORDS_FILE: Final = "passwords.txt"
 QUICKFIX_FOLDER: Final = "quickfix"

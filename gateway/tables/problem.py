@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 from pydantic_core import ErrorDetails
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 
 _SHOWN = 60
 MOST_NAMED = 20  # rows or sheets that one kind of warning names; it counts the rest

@@ -14,6 +14,7 @@ from gateway.translate.instruments import (
     names_instrument,
     read_listing,
 )
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     ALLOCATION,
     MEMBER_ROLES,
@@ -23,21 +24,20 @@ from gateway.translate.parties import (
     read_member,
 )
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Seat
+from gateway.translate.router import LONGEST_ID, MessageRouter
 from gateway.translate.stated_figures import (
     TRADE_FIGURES,
     check_trade_figures,
 )
-from gateway.translate.switchboard import LONGEST_ID, Switchboard
-from venue.bilateral.report import AnswerReport, ReportTrade, Terms, WithdrawReport
-from venue.events import Command
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.post_trade.review_records import AnswerReview, RequestReview
-from venue.post_trade.trade import BuyBack, TradeType
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.voice.records import AnswerNewInstructions, AskNewInstructions
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.model.bilateral import AnswerReport, ReportTrade, Terms, WithdrawReport
+from venue.model.messages import Command
+from venue.model.review import AnswerReview, RequestReview
+from venue.model.trade import BuyBack, TradeType
+from venue.model.voice import AnswerNewInstructions, AskNewInstructions
 
 _TYPES: Final = {code: kind for kind, code in codes.SUB_TYPES.items()}
 _AMENDMENTS: Final = {code: kind for kind, code in codes.AMENDMENTS.items()}
@@ -71,9 +71,9 @@ _REPORT: Final = Reading(
 
 
 class Bilateral:
-    def __init__(self, board: Switchboard) -> None:
-        self._board = board
-        board.route(
+    def __init__(self, router: MessageRouter) -> None:
+        self._router = router
+        router.route(
             MsgType.TRADE_CAPTURE_REPORT,
             self._report,
             self._refuse,
@@ -83,95 +83,99 @@ class Bilateral:
             once=_is_new,
         )
 
-    def _report(self, seat: Seat, message: Message) -> None:
-        events = self._board.venue.execute(self._command(seat, message))
-        self._acknowledge(seat, message, {Tag.TRD_RPT_STATUS: 0, Tag.EXEC_TYPE: "0"})
-        self._board.deliver(events)
+    def _report(self, session: MemberSession, message: Message) -> None:
+        events = self._router.venue.execute(self._command(session, message))
+        self._acknowledge(session, message, {Tag.TRD_RPT_STATUS: 0, Tag.EXEC_TYPE: "0"})
+        self._router.deliver(events)
 
-    def _command(self, seat: Seat, message: Message) -> Command:
+    def _command(self, session: MemberSession, message: Message) -> Command:
         kind, reference = _report_type(message), message.get(Tag.TRADE_REPORT_REF_ID)
         client_id = message.get(Tag.TRADE_REPORT_ID)
-        if incident := self._review(seat, message, kind, client_id) or self._instructions(
-            seat, message, kind, client_id
+        if incident := self._review(session, message, kind, client_id) or self._instructions(
+            session, message, kind, client_id
         ):
             return incident
         if kind == codes.CANCEL:
-            return WithdrawReport(seat.trader, reference)
+            return WithdrawReport(session.trader, reference)
         if kind == codes.DECLINE:
-            return AnswerReport(seat.trader, client_id, reference, None)
+            return AnswerReport(session.trader, client_id, reference, None)
         if kind not in (codes.SUBMIT, codes.ACCEPT):
             text = "TradeReportType (856) must be 0 (report), 2 (accept), 3 (decline) or 6 (withdraw)"
             raise Refusal(Reason.UNSUPPORTED, text)
         seller, buyer = _sides(message)
-        terms = self._terms(seat, message, seller, buyer)
+        terms = self._terms(session, message, seller, buyer)
         if kind == codes.ACCEPT:
-            own = seller if self._answers_as_seller(seat, reference, terms) else buyer
-            return AnswerReport(seat.trader, client_id, reference, terms, read_account(own, terms.quantity))
+            own = seller if self._answers_as_seller(session, reference, terms) else buyer
+            return AnswerReport(session.trader, client_id, reference, terms, read_account(own, terms.quantity))
         if terms.type in codes.AMENDMENTS and not terms.amends:
             raise Refusal(Reason.NOT_FOUND, "a reversal or a correction names its trade in SecondaryExecID (527)")
         if not terms.amends and message.get(Tag.TRADE_REPORT_TRANS_TYPE) not in ("", _NEW):
             raise Refusal(Reason.UNSUPPORTED, "a report is not replaced: withdraw it, and send a new one")
         accounts = read_account(seller, terms.quantity), read_account(buyer, terms.quantity)
-        return ReportTrade(seat.trader, client_id, terms, *accounts, _client(seller), _client(buyer))
+        return ReportTrade(session.trader, client_id, terms, *accounts, _client(seller), _client(buyer))
 
-    def _answers_as_seller(self, seat: Seat, report_id: str, terms: Terms) -> bool:
+    def _answers_as_seller(self, session: MemberSession, report_id: str, terms: Terms) -> bool:
         """A broker's power trade goes to its seller first, who may be its buyer too (MEFF Energy 2.9)."""
         if terms.seller != terms.buyer:
-            return seat.firm == terms.seller
-        return any(each.id == report_id and each.then for each in self._board.venue.desks.bilateral.pending())
+            return session.firm == terms.seller
+        return any(each.id == report_id and each.then for each in self._router.venue.trading.bilateral.pending())
 
-    def _review(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
+    def _review(self, session: MemberSession, message: Message, kind: str, client_id: str) -> Command | None:
         """Where a market reviews erroneous trades, a reversal asks for that. It need not name the other party."""
-        reviews, reference = self._board.venue.desks.reviews, message.get(Tag.TRADE_REPORT_REF_ID)
+        reviews, reference = self._router.venue.trading.reviews, message.get(Tag.TRADE_REPORT_REF_ID)
         if kind in (codes.ACCEPT, codes.DECLINE) and reference in reviews.by_id:
             if kind == codes.ACCEPT:
-                self._check_consent(seat, message, reviews.by_id[reference].number, TradeType.REVERSAL)
-            return AnswerReview(reference, kind == codes.ACCEPT, seat.trader)
+                self._check_consent(session, message, reviews.by_id[reference].number, TradeType.REVERSAL)
+            return AnswerReview(reference, kind == codes.ACCEPT, session.trader)
         if kind == codes.CANCEL:
-            own = (each.id for each in reviews.by_id.values() if (each.firm, each.client_id) == (seat.firm, reference))
-            return AnswerReview(found, False, seat.trader) if reference and (found := next(own, "")) else None
+            own = (
+                each.id for each in reviews.by_id.values() if (each.firm, each.client_id) == (session.firm, reference)
+            )
+            return AnswerReview(found, False, session.trader) if reference and (found := next(own, "")) else None
         if kind != codes.SUBMIT or _trade_type(message) is not TradeType.REVERSAL:
             return None
-        symbol = read_listing(self._board.floor, seat, message).symbol
+        symbol = read_listing(self._router.context, session, message).symbol
         if not reviews.covers(symbol):
             return None
-        number = self._whole_trade(seat, message, _trade_number(message))
-        return RequestReview(number, seat.trader, client_id, symbol=symbol)
+        number = self._whole_trade(session, message, _trade_number(message))
+        return RequestReview(number, session.trader, client_id, symbol=symbol)
 
-    def _instructions(self, seat: Seat, message: Message, kind: str, client_id: str) -> Command | None:
+    def _instructions(self, session: MemberSession, message: Message, kind: str, client_id: str) -> Command | None:
         """CIMD 8: an addendum asks to settle the sender's side in another account, and is answered as a report is."""
-        waiting, reference = self._board.venue.desks.instructions.by_id, message.get(Tag.TRADE_REPORT_REF_ID)
+        waiting, reference = self._router.venue.trading.instructions.by_id, message.get(Tag.TRADE_REPORT_REF_ID)
         if kind in (codes.ACCEPT, codes.DECLINE) and reference in waiting:
             if kind == codes.ACCEPT:
-                self._check_consent(seat, message, waiting[reference].number, TradeType.CORRECTION)
-            return AnswerNewInstructions(reference, kind == codes.ACCEPT, seat.trader)
+                self._check_consent(session, message, waiting[reference].number, TradeType.CORRECTION)
+            return AnswerNewInstructions(reference, kind == codes.ACCEPT, session.trader)
         if kind == codes.CANCEL:
-            own = (each.id for each in waiting.values() if (each.firm, each.client_id) == (seat.firm, reference))
-            return AnswerNewInstructions(found, False, seat.trader) if reference and (found := next(own, "")) else None
+            own = (each.id for each in waiting.values() if (each.firm, each.client_id) == (session.firm, reference))
+            return (
+                AnswerNewInstructions(found, False, session.trader) if reference and (found := next(own, "")) else None
+            )
         if kind != _ADDENDUM:
             return None
-        if read_listing(self._board.floor, seat, message).market.rules.new_instructions_minutes is None:
+        if read_listing(self._router.context, session, message).market.rules.new_instructions_minutes is None:
             return None
         quantity = fields.optional_quantity(message, Tag.LAST_QTY) or 0
         sides = [side for side in message.group(Tag.NO_SIDES) if read_account(side, quantity)]
         if len(sides) != 1:
             raise Refusal(Reason.ACCOUNT, "give the new Account (1) on your own side, and on no other")
         side, account = fields.read_side(sides[0]), read_account(sides[0], quantity)
-        number = self._whole_trade(seat, message, _trade_number(message))
-        return AskNewInstructions(number, side, account, seat.trader, client_id)
+        number = self._whole_trade(session, message, _trade_number(message))
+        return AskNewInstructions(number, side, account, session.trader, client_id)
 
-    def _check_consent(self, seat: Seat, message: Message, number: int, asked: TradeType) -> None:
+    def _check_consent(self, session: MemberSession, message: Message, number: int, asked: TradeType) -> None:
         stated = _trade_type(message)
         if _trade_number(message) not in (0, number) or (stated in codes.AMENDMENTS and stated is not asked):
             raise Refusal(Reason.OTHER, "the request is not that reversal or correction: decline it instead")
-        self._whole_trade(seat, message, number)
+        self._whole_trade(session, message, number)
 
-    def _whole_trade(self, seat: Seat, message: Message, number: int) -> int:
+    def _whole_trade(self, session: MemberSession, message: Message, number: int) -> int:
         """A request about a trade, or a consent to one, cannot be about a part of it or about other terms."""
-        trade = self._board.recall.trade(number)
-        if trade and seat.firm in trade.firms():
+        trade = self._router.lookup.trade(number)
+        if trade and session.firm in trade.firms():
             deal = trade.deal
-            if names_instrument(message) and read_listing(self._board.floor, seat, message).symbol != deal.symbol:
+            if names_instrument(message) and read_listing(self._router.context, session, message).symbol != deal.symbol:
                 raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"trade {number} is in {deal.symbol}")
             quantity, price = (
                 fields.optional_quantity(message, Tag.LAST_QTY),
@@ -184,45 +188,45 @@ class Bilateral:
                 raise Refusal(Reason.OTHER, f"trade {number} keeps its SettlDate (64), {deal.value_date:%Y%m%d}")
         return number
 
-    def _terms(self, seat: Seat, message: Message, seller: Fields, buyer: Fields) -> Terms:
-        board, buy_back, kind = self._board, _buy_back(message, seller, buyer), _trade_type(message)
+    def _terms(self, session: MemberSession, message: Message, seller: Fields, buyer: Fields) -> Terms:
+        router, buy_back, kind = self._router, _buy_back(message, seller, buyer), _trade_type(message)
         is_financing = buy_back is not None and message.get(Tag.SECURITY_TYPE) in _FINANCING
-        listing = read_listing(board.floor, seat, message, _OF_THE_FINANCING if is_financing else frozenset())
+        listing = read_listing(router.context, session, message, _OF_THE_FINANCING if is_financing else frozenset())
         is_amendment = kind in codes.AMENDMENTS
         terms = Terms(
             listing.symbol,
             fields.read_quantity(message.get(Tag.LAST_QTY)),
             fields.read_price(message.get(Tag.LAST_PX)),
-            *_firms(board.floor, seat, seller, buyer),
+            *_firms(router.context, session, seller, buyer),
             _value_date(message, listing),
             buy_back,
             kind,
             large_in_scale=message.get(Tag.SECONDARY_TRD_TYPE) == codes.BLOCK_TRADE,
             deferred=_is_deferred(message),
             amends=_trade_number(message) if is_amendment else 0,
-            agreed_at=board.stated_time(seat, message),
-            trade_date=board.stated_date(seat, message),
+            agreed_at=router.stated_time(session, message),
+            trade_date=router.stated_date(session, message),
         )
         for part in (message, seller, buyer):
-            check_market(seat, listing.market, part, listing.symbol)
+            check_market(session, listing.market, part, listing.symbol)
             fields.check_units(part, listing)
             if kind is not TradeType.REVERSAL:  # which undoes the figures that the trade had
-                check_trade_figures(seat, part, listing, terms.price, terms.quantity, terms.value_date)
+                check_trade_figures(session, part, listing, terms.price, terms.quantity, terms.value_date)
         return terms
 
-    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, message: Message, refusal: Refusal) -> None:
         outcome: Body = {
             Tag.TRD_RPT_STATUS: 1,
             Tag.EXEC_TYPE: "8",
             Tag.TRADE_REPORT_REJECT_REASON: _REJECT_REASONS.get(refusal.reason, 99),
             Tag.TEXT: plain(refusal.text),
         }
-        self._acknowledge(seat, message, outcome)
+        self._acknowledge(session, message, outcome)
 
-    def _acknowledge(self, seat: Seat, message: Message, outcome: Body) -> None:
+    def _acknowledge(self, session: MemberSession, message: Message, outcome: Body) -> None:
         echoed = (Tag.TRADE_REPORT_ID, Tag.TRADE_REPORT_TRANS_TYPE, Tag.TRADE_REPORT_TYPE, Tag.TRADE_REPORT_REF_ID)
-        body: Body = {tag: message.get(tag) for tag in echoed} | {Tag.TRANSACT_TIME: self._board.transact_time()}
-        seat.session.write(MsgType.TRADE_CAPTURE_REPORT_ACK, body | fields.echo_instrument(message) | outcome)
+        body: Body = {tag: message.get(tag) for tag in echoed} | {Tag.TRANSACT_TIME: self._router.transact_time()}
+        session.fix.write(MsgType.TRADE_CAPTURE_REPORT_ACK, body | fields.echo_instrument(message) | outcome)
 
 
 def _report_type(message: Message) -> str:
@@ -273,13 +277,13 @@ def _client(side: Fields) -> str:
     return "" if fields.read_party(side, fields.EXECUTING_FIRM) else fields.read_party(side, fields.CLIENT)[:LONGEST_ID]
 
 
-def _firms(floor: Floor, seat: Seat, seller: Fields, buyer: Fields) -> tuple[str, str]:
-    selling = read_member(floor, seat, buyer if _client(seller) else seller)
-    buying = read_member(floor, seat, seller if _client(buyer) else buyer)
+def _firms(context: VenueContext, session: MemberSession, seller: Fields, buyer: Fields) -> tuple[str, str]:
+    selling = read_member(context, session, buyer if _client(seller) else seller)
+    buying = read_member(context, session, seller if _client(buyer) else buyer)
     if not selling or not buying:
         raise Refusal(Reason.PARTY, "each side names its member in Parties, with 447=D and 452=1")
     for side, other in ((seller, buying), (buyer, selling)):
-        if set(read_firms(floor, side, fields.CONTRA_FIRM)) - {other}:
+        if set(read_firms(context, side, fields.CONTRA_FIRM)) - {other}:
             raise Refusal(Reason.PARTY, "a side's party with PartyRole (452) 17 must be the other side's member")
     return selling, buying
 

@@ -6,15 +6,15 @@ from typing import Final
 
 from msgspec import Struct
 
+from gateway.common.passwords import LONGEST, check_new_password, hash_password, verify_password
 from gateway.config.settings import SessionKind
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body
-from gateway.passwords import LONGEST, check_new_password, hash_password, verify_password
+from gateway.translate.member_session import Job, MemberSession
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Job, Seat
-from gateway.translate.switchboard import Switchboard
-from venue.refusal import Reason, Refusal
+from gateway.translate.router import MessageRouter
+from venue.common.refusal import Reason, Refusal
 
 _CHANGE_PASSWORD: Final = "3"  # UserRequestType (924)
 _PASSWORD_INCORRECT: Final = 4  # UserStatus (926)
@@ -36,20 +36,20 @@ def wire_bytes(value: str) -> bytes:
 
 
 class Credentials:
-    def __init__(self, board: Switchboard, hashing: Executor, production: bool) -> None:
+    def __init__(self, router: MessageRouter, hashing: Executor, production: bool) -> None:
         self.hashing = hashing
         self._production = production
-        self._changed = board.recall.store.table("password", ChangedPassword)
-        board.route(MsgType.USER_REQUEST, self._request, self._refuse, _REQUEST, frozenset(SessionKind))
+        self._changed = router.lookup.store.table("password", ChangedPassword)
+        router.route(MsgType.USER_REQUEST, self._request, self._refuse, _REQUEST, frozenset(SessionKind))
 
-    def hash_of(self, seat: Seat) -> str:
-        changed, configured = self._changed.rows.get(seat.comp_id), seat.config.password_hash
+    def hash_of(self, session: MemberSession) -> str:
+        changed, configured = self._changed.rows.get(session.comp_id), session.config.password_hash
         return changed.hash if changed and changed.configured_hash == configured else configured
 
-    def are_right(self, seat: Seat, message: Message) -> bool:
+    def are_right(self, session: MemberSession, message: Message) -> bool:
         """Slow: for the hashing threads. It takes as long for a wrong user name as for a wrong password."""
-        password = verify_password(self.hash_of(seat), wire_bytes(message.get(Tag.PASSWORD)))
-        return compare_digest(wire_bytes(message.get(Tag.USERNAME)), seat.config.username.encode()) and password
+        password = verify_password(self.hash_of(session), wire_bytes(message.get(Tag.PASSWORD)))
+        return compare_digest(wire_bytes(message.get(Tag.USERNAME)), session.config.username.encode()) and password
 
     def weakness(self, password: str) -> str:
         if not (password.isascii() and password.isprintable()):
@@ -59,31 +59,31 @@ class Credentials:
         too_short = len(password) < _SHORTEST_IN_TRAINING
         return f"a password needs at least {_SHORTEST_IN_TRAINING} characters" if too_short else ""
 
-    def change(self, seat: Seat, new_hash: str) -> None:
-        self._changed.put(seat.comp_id, ChangedPassword(seat.config.password_hash, new_hash))
+    def change(self, session: MemberSession, new_hash: str) -> None:
+        self._changed.put(session.comp_id, ChangedPassword(session.config.password_hash, new_hash))
 
-    def _request(self, seat: Seat, message: Message) -> None:
+    def _request(self, session: MemberSession, message: Message) -> None:
         if message.get(Tag.USER_REQUEST_TYPE) != _CHANGE_PASSWORD:
             raise Refusal(Reason.UNSUPPORTED, "UserRequestType (924) must be 3 (change password)")
         if weakness := self.weakness(message.get(Tag.NEW_PASSWORD)):
             raise Refusal(Reason.OTHER, weakness)
-        seat.job = self._change(seat, message)
+        session.job = self._change(session, message)
 
-    def _change(self, seat: Seat, message: Message) -> Job:
+    def _change(self, session: MemberSession, message: Message) -> Job:
         work = self.hashing.submit(
-            lambda: self.are_right(seat, message) and hash_password(message.get(Tag.NEW_PASSWORD))
+            lambda: self.are_right(session, message) and hash_password(message.get(Tag.NEW_PASSWORD))
         )
         while not work.done():
             yield False
         if new_hash := work.result():
-            self.change(seat, new_hash)
-            self._respond(seat, message, _PASSWORD_CHANGED, "the password has been changed")
+            self.change(session, new_hash)
+            self._respond(session, message, _PASSWORD_CHANGED, "the password has been changed")
         else:
-            self._respond(seat, message, _PASSWORD_INCORRECT, "wrong user name or password")
+            self._respond(session, message, _PASSWORD_INCORRECT, "wrong user name or password")
 
-    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
-        self._respond(seat, message, _OTHER, refusal.text)
+    def _refuse(self, session: MemberSession, message: Message, refusal: Refusal) -> None:
+        self._respond(session, message, _OTHER, refusal.text)
 
-    def _respond(self, seat: Seat, message: Message, status: int, text: str) -> None:
-        body: Body = {Tag.USER_REQUEST_ID: message.get(Tag.USER_REQUEST_ID), Tag.USERNAME: seat.config.username}
-        seat.session.write(MsgType.USER_RESPONSE, body | {Tag.USER_STATUS: status, Tag.USER_STATUS_TEXT: text})
+    def _respond(self, session: MemberSession, message: Message, status: int, text: str) -> None:
+        body: Body = {Tag.USER_REQUEST_ID: message.get(Tag.USER_REQUEST_ID), Tag.USERNAME: session.config.username}
+        session.fix.write(MsgType.USER_RESPONSE, body | {Tag.USER_STATUS: status, Tag.USER_STATUS_TEXT: text})

@@ -7,10 +7,10 @@ from gateway.fix.tags import Tag
 from gateway.fix.timestamps import date_text
 from gateway.fix.writer import field, plain
 from gateway.translate.fields import ISIN, execution_id
-from venue.post_trade.trade import Deal
+from venue.common.side import Side
+from venue.common.units import CASH_SCALE, PRICE_SCALE, cash_text
+from venue.model.trade import Deal
 from venue.reference.instrument import Product
-from venue.side import Side
-from venue.units import CASH_SCALE, PRICE_SCALE, cash_text
 
 _CONDITIONAL: Final = "conditional on the issue's admission to trading"  # SEND Smart 4.5
 _NOT_PAID_FOR: Final = frozenset({Product.FUTURE.value, Product.SWAP.value})

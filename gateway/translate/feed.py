@@ -7,16 +7,16 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import date_text, timestamp
 from gateway.fix.writer import template
 from gateway.translate.fields import price_text
-from gateway.translate.seat import Seat
-from venue.book.book import Depth
-from venue.book.order import Order
-from venue.book.special import ORDINARY
+from gateway.translate.member_session import MemberSession
 from venue.clearing.house import ClearingHouse
-from venue.listing import Listing
-from venue.post_trade.publication import Release, TradePublished
-from venue.post_trade.trade import TradeType
-from venue.side import Side
-from venue.units import divide
+from venue.common.side import Side
+from venue.common.units import divide
+from venue.market.listing import Listing
+from venue.market.order_book import Depth
+from venue.model.order import Order
+from venue.model.publication import Release, TradePublished
+from venue.model.special_terms import ORDINARY
+from venue.model.trade import TradeType
 
 # MDEntryType (269)
 BID: Final = "0"
@@ -61,7 +61,9 @@ class Feed:
         self.listing = listing
         self._house = house if listing.is_cleared else None
         self.key = (depth, types, full_refresh)
-        self.subscribers: dict[tuple[Seat, str], tuple[str, str]] = {}  # by seat and MDReqID: an address, that field
+        self.subscribers: dict[
+            tuple[MemberSession, str], tuple[str, str]
+        ] = {}  # by seat and MDReqID: an address, that field
         self._depth = depth
         self._types = types
         self._full_refresh = full_refresh
@@ -70,11 +72,11 @@ class Feed:
         self._figures = self._statistics()
         self._marks = self._special_terms(self._bids, self._offers)
 
-    def subscribe(self, seat: Seat, request_id: str) -> None:
-        self.subscribers[seat, request_id] = seat.session.address, _REQUEST % request_id
+    def subscribe(self, session: MemberSession, request_id: str) -> None:
+        self.subscribers[session, request_id] = session.fix.address, _REQUEST % request_id
 
-    def send_snapshot(self, seat: Seat, request_id: str, now: str) -> None:
-        self._send_snapshot(seat, seat.session.address, _REQUEST % request_id, self._snapshot(), now)
+    def send_snapshot(self, session: MemberSession, request_id: str, now: str) -> None:
+        self._send_snapshot(session, session.fix.address, _REQUEST % request_id, self._snapshot(), now)
 
     def publish(self, prints: list[TradePublished], now: str) -> None:
         """Every trade, then the net change of each level since the last call."""
@@ -92,14 +94,14 @@ class Feed:
         self._bids, self._offers, self._figures = bids, offers, figures
         if entries and self._full_refresh:
             snapshot = self._snapshot()
-            for (seat, _), (address, request) in self.subscribers.items():
-                self._send_snapshot(seat, address, request, snapshot, now)
+            for (session, _), (address, request) in self.subscribers.items():
+                self._send_snapshot(session, address, request, snapshot, now)
             return
         for start in range(0, len(entries), _ENTRIES_A_MESSAGE):
             piece = entries[start : start + _ENTRIES_A_MESSAGE]
             body = _COUNT % len(piece) + "".join(piece)  # written once for all subscribers
-            for (seat, _), (address, request) in self.subscribers.items():
-                seat.session.send(MsgType.MARKET_DATA_INCREMENTAL_REFRESH, request + body, False, address)
+            for (session, _), (address, request) in self.subscribers.items():
+                session.fix.send(MsgType.MARKET_DATA_INCREMENTAL_REFRESH, request + body, False, address)
 
     def _marked_changes(self, bids: Depth, offers: Depth) -> list[str]:
         """A level also changes when only its special terms do."""
@@ -140,9 +142,9 @@ class Feed:
         entries += [_TYPE % kind + value for kind, value in self._figures.items()]
         return template(Tag.SYMBOL) % self.listing.symbol + _COUNT % len(entries) + "".join(entries)
 
-    def _send_snapshot(self, seat: Seat, address: str, request: str, snapshot: str, now: str) -> None:
-        updated = template(Tag.LAST_UPDATE_TIME) % now if seat.session.is_fixt else ""
-        seat.session.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False, address)
+    def _send_snapshot(self, session: MemberSession, address: str, request: str, snapshot: str, now: str) -> None:
+        updated = template(Tag.LAST_UPDATE_TIME) % now if session.fix.is_fixt else ""
+        session.fix.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False, address)
 
     def _levels(self, kind: str) -> Depth:
         return self.listing.depth(Side.BUY if kind == BID else Side.SELL, self._depth) if kind in self._types else []
@@ -191,9 +193,9 @@ def _special_text(positions: dict[int, Order]) -> str:
     """In their priority. FIX 4.4 has no value date in market data, and a level may mix terms, so they go as text."""
     words = []
     for order in islice(positions.values(), _SPECIALS_A_LEVEL):
-        special = order.special or ORDINARY
-        value_date = f" VALUE {special.value_date:%Y%m%d}" if special.value_date else ""
-        words.append(f"{order.leaves}{' AON' if special.all_or_none else ''}{value_date}")
+        special_terms = order.special_terms or ORDINARY
+        value_date = f" VALUE {special_terms.value_date:%Y%m%d}" if special_terms.value_date else ""
+        words.append(f"{order.leaves}{' AON' if special_terms.all_or_none else ''}{value_date}")
     if len(positions) > _SPECIALS_A_LEVEL:
         words.append(f"{len(positions) - _SPECIALS_A_LEVEL} MORE")
     return template(Tag.TEXT) % "; ".join(words)

@@ -10,11 +10,11 @@ from gateway.fix.message import Fields
 from gateway.fix.tags import Tag
 from gateway.fix.timestamps import read_date, read_timestamp
 from gateway.fix.writer import LONGEST_TEXT, Body
-from venue import units
-from venue.listing import Listing
-from venue.post_trade.trade import Party
-from venue.refusal import Reason, Refusal
-from venue.side import Side
+from venue.common import units
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.market.listing import Listing
+from venue.model.trade import Party
 
 NO_SYMBOL: Final = "[N/A]"
 NO_ID: Final = "NONE"

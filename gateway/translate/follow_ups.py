@@ -5,8 +5,8 @@ from typing import Final
 
 import structlog
 
-from gateway.translate.switchboard import Switchboard
-from venue.events import FollowUp
+from gateway.translate.router import MessageRouter
+from venue.model.messages import FollowUp
 
 _MOST_WORDED: Final = 20
 
@@ -14,10 +14,10 @@ log: Final = structlog.get_logger()
 
 
 class FollowUps:
-    def __init__(self, board: Switchboard) -> None:
+    def __init__(self, router: MessageRouter) -> None:
         self._texts: deque[str] = deque(maxlen=_MOST_WORDED)
         self._count = 0
-        board.on(FollowUp, self._arose)
+        router.on(FollowUp, self._arose)
 
     def take(self) -> str | None:
         """Those that have arisen since the last call, as one text."""

@@ -10,20 +10,20 @@ from gateway.translate.instruments import (
     INSTRUMENT,
     read_listing,
 )
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     MEMBER_ROLES,
     PARTIES,
     read_member,
 )
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Seat
+from gateway.translate.router import MessageRouter, never
 from gateway.translate.stated_figures import (
     check_yield,
 )
-from gateway.translate.switchboard import Switchboard, never
+from venue.common.refusal import Reason, Refusal
+from venue.model.voice import Indicate, InterestShown, WithdrawIndication
 from venue.reference.rulebook import System
-from venue.refusal import Reason, Refusal
-from venue.voice.records import Indicate, InterestShown, WithdrawIndication
 
 _NEW: Final = "N"  # IOITransType (28)
 _CANCEL: Final = "C"
@@ -39,29 +39,29 @@ _IOI: Final = Reading(
 
 
 class Indications:
-    def __init__(self, board: Switchboard) -> None:
-        self._board = board
-        board.on(InterestShown, self._shown)
-        if any(day.market.rules.system is System.VOICE for day in board.floor.days.values()):
-            board.route(
+    def __init__(self, router: MessageRouter) -> None:
+        self._router = router
+        router.on(InterestShown, self._shown)
+        if any(day.market.rules.system is System.VOICE for day in router.context.markets.by_name.values()):
+            router.route(
                 MsgType.IOI,
                 self._indicate,
-                board.refuse_business,
+                router.refuse_business,
                 _IOI,
                 is_cancel=_is_cancel,
                 own_id=Tag.IOI_ID,
                 once=never,
             )
 
-    def _indicate(self, seat: Seat, message: Message) -> None:
+    def _indicate(self, session: MemberSession, message: Message) -> None:
         """FIX has no answer to an IOI that is accepted."""
         own_id, earlier = message.get(Tag.IOI_ID), message.get(Tag.IOI_REF_ID)
         if _is_cancel(message):
-            self._board.execute(WithdrawIndication(seat.trader, earlier or own_id))
+            self._router.execute(WithdrawIndication(session.trader, earlier or own_id))
             return
         if (message.get(Tag.IOI_TRANS_TYPE) == _REPLACE) != bool(earlier):
             raise Refusal(Reason.NOT_FOUND, "a replacement names its indication in IOIRefID (26), and a new one none")
-        listing, size = read_listing(self._board.floor, seat, message), message.get(Tag.IOI_QTY)
+        listing, size = read_listing(self._router.context, session, message), message.get(Tag.IOI_QTY)
         fields.check_units(message, listing)
         if size not in _UNSTATED and not size.replace(".", "", 1).isdecimal():
             raise Refusal(Reason.QUANTITY, "IOIQty (27) must be a nominal amount, or S, M or L")
@@ -69,11 +69,11 @@ class Indications:
         quantity = stated if size in _UNSTATED else fields.read_quantity(size)
         if stated not in (None, quantity):
             raise Refusal(Reason.QUANTITY, "IOIQty (27) and OrderQty (38) disagree: give one amount")
-        if read_member(self._board.floor, seat, message) not in ("", seat.firm):
+        if read_member(self._router.context, session, message) not in ("", session.firm):
             raise Refusal(Reason.PARTY, "an indication is the sender's own, and PartyRole (452) 1 names another firm")
-        check_yield(seat, message, Tag.YIELD, listing, price, None)
+        check_yield(session, message, Tag.YIELD, listing, price, None)
         command = Indicate(
-            seat.trader,
+            session.trader,
             listing.symbol,
             fields.read_side(message),
             quantity,
@@ -82,10 +82,10 @@ class Indications:
             own_id,
             earlier,
         )
-        self._board.execute(command)
+        self._router.execute(command)
 
     def _shown(self, event: InterestShown) -> None:
-        listing = self._board.floor.listings.get(event.symbol)
+        listing = self._router.context.listings.by_symbol.get(event.symbol)
         body: Body = {
             Tag.IOI_ID: f"{event.id}.C" if event.withdrawn else event.id,
             Tag.IOI_TRANS_TYPE: _CANCEL if event.withdrawn else _NEW,
@@ -97,10 +97,10 @@ class Indications:
             Tag.PRICE_TYPE: fields.PRICE_TYPE_YIELD if listing and listing.in_yield else None,
             Tag.PRICE: None if event.price is None else fields.price_text(event.price),
             Tag.TEXT: f"value date {event.value_date}" if event.value_date else None,  # an IOI has no SettlDate
-            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TRANSACT_TIME: self._router.transact_time(),
         }
-        for seat in self._board.audience(event.to):
-            seat.session.write(MsgType.IOI, body)
+        for session in self._router.audience(event.to):
+            session.fix.write(MsgType.IOI, body)
 
 
 def _is_cancel(message: Message) -> bool:

@@ -8,7 +8,7 @@ from gateway.fix.message import Fields
 from gateway.fix.tags import Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
-from gateway.translate.seat import Seat
+from gateway.translate.member_session import MemberSession
 from venue.clearing.house import ClearingHouse
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind
@@ -69,11 +69,11 @@ def identifiers(terms: Instrument) -> Body:
     return {Tag.SYMBOL: terms.symbol, **isin}
 
 
-def derivative_terms(seat: Seat, house: ClearingHouse | None, terms: Instrument) -> Body:
+def derivative_terms(session: MemberSession, house: ClearingHouse | None, terms: Instrument) -> Body:
     """Nothing, for a security."""
     if house is None or not terms.is_derivative:
         return {}
-    is_fixt = seat.session.is_fixt
+    is_fixt = session.fix.is_fixt
     days = (
         (LAST_TRADE, terms.last_trading_date),
         (FIRST_DELIVERY, terms.delivery_start),

@@ -5,10 +5,10 @@ from typing import Final
 
 from gateway.fix.tags import Tag
 from gateway.fix.writer import field
-from venue.book.order import Order, OrderStatus
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.units import price_text
+from venue.common.units import price_text
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.model.order import Order, OrderStatus
 
 _MOST_KEPT: Final = 1 << 16  # fields, over all listings
 
@@ -23,20 +23,20 @@ class _Known:
 
 
 class OrderYields:
-    def __init__(self, floor: Floor) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext) -> None:
+        self._context = context
         self._known: dict[str, _Known] = {}
         self._kept = 0
 
     def field(self, order: Order) -> bytes:
         """Yield (236), or nothing."""
-        listing, special = self._floor.listings.get(order.symbol), order.special
+        listing, special_terms = self._context.listings.by_symbol.get(order.symbol), order.special_terms
         if listing is None or order.status is not OrderStatus.OPEN:
             return b""
-        if special is not None and (special.at_market or special.spread):
+        if special_terms is not None and (special_terms.at_market or special_terms.spread):
             return b""
-        if special is not None and special.value_date is not None:
-            return _work_out(listing, order.price, special.value_date)
+        if special_terms is not None and special_terms.value_date is not None:
+            return _work_out(listing, order.price, special_terms.value_date)
         known = self._known.get(order.symbol)
         if known is None or known.instrument is not listing.instrument or known.value_date is not listing.value_date:
             known = self._known[order.symbol] = _Known(listing)

@@ -5,9 +5,9 @@ from typing import Final
 from gateway.fix.message import Fields
 from gateway.fix.tags import Tag
 from gateway.translate.fields import EXECUTING_FIRM, only_party, optional_quantity
-from gateway.translate.seat import Seat
-from venue.floor import Floor
-from venue.refusal import Reason, Refusal
+from gateway.translate.member_session import MemberSession
+from venue.common.refusal import Reason, Refusal
+from venue.market.context import VenueContext
 
 CLEARING_FIRM: Final = "4"  # PartyRole (452)
 
@@ -22,7 +22,7 @@ CODES: Final = ("", "C", "D")  # PartyIDSource (447): a market's mnemonic, or th
 _LEI: Final = "N"
 
 
-def firm_code(floor: Floor, named: str, source: str) -> str:
+def firm_code(context: VenueContext, named: str, source: str) -> str:
     """Whether a code is known is for the venue to say. A BIC in its tables may be a settlement agent's."""
     if source in CODES:
         return named
@@ -30,32 +30,34 @@ def firm_code(floor: Floor, named: str, source: str) -> str:
         raise Refusal(
             Reason.PARTY, f"PartyIDSource (447) {source} is not supported: name a firm by code (D) or LEI (N)"
         )
-    found = [code for code, firm in floor.firms.by_code.items() if firm.participant.lei == named]
+    found = [code for code, firm in context.firms.by_code.items() if firm.participant.lei == named]
     if len(found) != 1:
         raise Refusal(Reason.PARTY, f"{len(found)} participants have the LEI {named[:20]}: give a code, with 447=D")
     return found[0]
 
 
-def read_firms(floor: Floor, fields: Fields, role: str) -> list[str]:
-    return [firm_code(floor, each.get(Tag.PARTY_ID), each.get(Tag.PARTY_ID_SOURCE)) for each in _in_role(fields, role)]
+def read_firms(context: VenueContext, fields: Fields, role: str) -> list[str]:
+    return [
+        firm_code(context, each.get(Tag.PARTY_ID), each.get(Tag.PARTY_ID_SOURCE)) for each in _in_role(fields, role)
+    ]
 
 
-def read_member(floor: Floor, seat: Seat, fields: Fields) -> str:
+def read_member(context: VenueContext, session: MemberSession, fields: Fields) -> str:
     """The member that trades, if one is named. A clearing firm beside it must be the one that it has anyway."""
-    member = only_party(read_firms(floor, fields, EXECUTING_FIRM), EXECUTING_FIRM)
-    for clearer in read_firms(floor, fields, CLEARING_FIRM):
-        firm = floor.firms.by_code.get(member if floor.firms.represents(seat.trader, member) else seat.firm)
+    member = only_party(read_firms(context, fields, EXECUTING_FIRM), EXECUTING_FIRM)
+    for clearer in read_firms(context, fields, CLEARING_FIRM):
+        firm = context.firms.by_code.get(member if context.firms.represents(session.trader, member) else session.firm)
         usual = firm.participant.clears_through if firm is not None else ()
-        if clearer not in (seat.firm, member) and usual != (clearer,):
+        if clearer not in (session.firm, member) and usual != (clearer,):
             raise Refusal(Reason.PARTY, "the account decides the clearing firm, and PartyRole (452) 4 names another")
     return member
 
 
-def check_sender(floor: Floor, seat: Seat, fields: Fields) -> None:
+def check_sender(context: VenueContext, session: MemberSession, fields: Fields) -> None:
     """For a message that cannot be sent for another member, or whose member an id has already decided."""
-    member = read_member(floor, seat, fields)
-    if member not in ("", seat.firm) and not floor.firms.represents(seat.trader, member):
-        raise Refusal(Reason.PARTY, f"{seat.firm} cannot send this for the firm that has PartyRole (452) 1")
+    member = read_member(context, session, fields)
+    if member not in ("", session.firm) and not context.firms.represents(session.trader, member):
+        raise Refusal(Reason.PARTY, f"{session.firm} cannot send this for the firm that has PartyRole (452) 1")
 
 
 def read_account_party(fields: Fields, role: str) -> str:

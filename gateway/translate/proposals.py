@@ -13,22 +13,22 @@ from gateway.translate.instruments import (
     check_listing,
     read_listing,
 )
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     MEMBER_ROLES,
     PARTIES,
     check_sender,
 )
 from gateway.translate.reading import Reading, refuse_present
-from gateway.translate.seat import Seat
+from gateway.translate.router import LONGEST_ID, MessageRouter, never
 from gateway.translate.stated_figures import (
     QUOTED_YIELDS,
     check_quoted_yields,
     check_yield,
 )
-from gateway.translate.switchboard import LONGEST_ID, Switchboard, never
-from venue.book.commands import AnyEvent
-from venue.quotes.records import ProposalWithdrawn, Propose
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
+from venue.model.order_commands import AnyEvent
+from venue.model.quoting import ProposalWithdrawn, Propose
 
 _INDICATIVE: Final = "0"  # QuoteType (537)
 _TRADEABLE: Final = "1"
@@ -62,27 +62,27 @@ _MASS_QUOTE: Final = Reading(
 
 
 class Proposals:
-    def __init__(self, board: Switchboard) -> None:
-        self._board = board
-        board.route(MsgType.MASS_QUOTE, self._mass_quote, self._refuse, _MASS_QUOTE, own_id=Tag.QUOTE_ID, once=never)
-        board.on(ProposalWithdrawn, self._withdrawn)
+    def __init__(self, router: MessageRouter) -> None:
+        self._router = router
+        router.route(MsgType.MASS_QUOTE, self._mass_quote, self._refuse, _MASS_QUOTE, own_id=Tag.QUOTE_ID, once=never)
+        router.on(ProposalWithdrawn, self._withdrawn)
 
-    def propose(self, seat: Seat, message: Message, quote_id: str) -> None:
+    def propose(self, session: MemberSession, message: Message, quote_id: str) -> None:
         if message.has_any(PARTIES):
-            check_sender(self._board.floor, seat, message)
+            check_sender(self._router.context, session, message)
             if fields.read_parties(message, fields.CONTRA_FIRM):
                 raise Refusal(Reason.PARTY, "a proposal is for everyone, so no party has PartyRole (452) 17")
-        command = self._command(seat, message, message, quote_id)
+        command = self._command(session, message, message, quote_id)
         if (size := fields.optional_quantity(message, Tag.ORDER_QTY)) is not None:
             _give_size(command, size)
-        events = self._board.venue.execute(command)
-        self._status(seat, quote_id, command.symbol, _ACCEPTED)
-        self._board.deliver(events)
+        events = self._router.venue.execute(command)
+        self._status(session, quote_id, command.symbol, _ACCEPTED)
+        self._router.deliver(events)
 
-    def _mass_quote(self, seat: Seat, message: Message) -> None:
+    def _mass_quote(self, session: MemberSession, message: Message) -> None:
         """Each entry stands or falls alone. The acknowledgement lists those that fell."""
-        board = self._board
-        check_sender(board.floor, seat, message)
+        router = self._router
+        check_sender(router.context, session, message)
         events: list[AnyEvent] = []
         refused_sets: list[Body] = []
         texts: list[str] = []
@@ -92,14 +92,14 @@ class Proposals:
             for entry in quote_set.group(Tag.NO_QUOTE_ENTRIES):
                 entry_id = entry.get(Tag.QUOTE_ENTRY_ID)[:LONGEST_ID]
                 try:
-                    command = self._command(seat, message, entry, entry_id)
+                    command = self._command(session, message, entry, entry_id)
                     if quote_set.has_any(DETAILS):
-                        check_listing(seat, board.floor.listings[command.symbol], quote_set)
+                        check_listing(session, router.context.listings.by_symbol[command.symbol], quote_set)
                     if command.bid_size is None:
                         command.bid_size = fields.optional_quantity(message, Tag.DEF_BID_SIZE)
                     if command.offer_size is None:
                         command.offer_size = fields.optional_quantity(message, Tag.DEF_OFFER_SIZE)
-                    events += board.venue.execute(command)
+                    events += router.venue.execute(command)
                     accepted += 1
                 except Refusal as refusal:
                     reason = _REJECT_REASONS.get(refusal.reason, 99)
@@ -111,23 +111,23 @@ class Proposals:
             Tag.NO_QUOTE_SETS: refused_sets,
             Tag.TEXT: plain("; ".join(texts[:_MOST_TEXTS]) or "it has no entries" * (not accepted)),
         }
-        self._acknowledge(seat, message, _ACCEPTED if accepted else _REJECTED, outcome)
-        board.deliver(events)
+        self._acknowledge(session, message, _ACCEPTED if accepted else _REJECTED, outcome)
+        router.deliver(events)
 
-    def _command(self, seat: Seat, message: Message, entry: Fields, quote_id: str) -> Propose:
-        listing = read_listing(self._board.floor, seat, entry)
+    def _command(self, session: MemberSession, message: Message, entry: Fields, quote_id: str) -> Propose:
+        listing = read_listing(self._router.context, session, entry)
         if entry.has_any(_OPTIONAL):
-            refuse_present(seat, entry, _OF_A_REPLY, "in a proposal")
+            refuse_present(session, entry, _OF_A_REPLY, "in a proposal")
             fields.check_units(entry, listing)
             if fields.read_value_date(entry, listing) not in (None, listing.value_date):
                 raise Refusal(Reason.UNSUPPORTED, f"a quote is for the usual value date, {listing.value_date}")
-            check_quoted_yields(seat, entry, listing, None)
-            check_yield(seat, entry, Tag.YIELD, listing, None, None)
+            check_quoted_yields(session, entry, listing, None)
+            check_yield(session, entry, Tag.YIELD, listing, None, None)
         kind = message.get(Tag.QUOTE_TYPE)
         if kind and kind != _TRADEABLE and kind != _INDICATIVE:
             raise Refusal(Reason.UNSUPPORTED, "QuoteType (537) must be 1 (firm) or 0 (indicative)")
         return Propose(
-            seat.trader,
+            session.trader,
             quote_id,
             listing.symbol,
             fields.optional_price(entry, Tag.BID_PX),
@@ -138,26 +138,26 @@ class Proposals:
             kind == _INDICATIVE,
         )
 
-    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, message: Message, refusal: Refusal) -> None:
         why = {Tag.QUOTE_REJECT_REASON: _REJECT_REASONS.get(refusal.reason, 99), Tag.TEXT: plain(refusal.text)}
-        self._acknowledge(seat, message, _REJECTED, why)
+        self._acknowledge(session, message, _REJECTED, why)
 
-    def _acknowledge(self, seat: Seat, message: Message, status: str, outcome: Body) -> None:
+    def _acknowledge(self, session: MemberSession, message: Message, status: str, outcome: Body) -> None:
         body: Body = {Tag.QUOTE_ID: message.get(Tag.QUOTE_ID), Tag.QUOTE_STATUS: status}
-        seat.session.write(MsgType.MASS_QUOTE_ACKNOWLEDGEMENT, body | outcome)
+        session.fix.write(MsgType.MASS_QUOTE_ACKNOWLEDGEMENT, body | outcome)
 
     def _withdrawn(self, event: ProposalWithdrawn) -> None:
-        for seat in self._board.audience(event.to):
-            self._status(seat, event.quote_id, event.symbol, _REMOVED)
+        for session in self._router.audience(event.to):
+            self._status(session, event.quote_id, event.symbol, _REMOVED)
 
-    def _status(self, seat: Seat, quote_id: str, symbol: str, status: str) -> None:
+    def _status(self, session: MemberSession, quote_id: str, symbol: str, status: str) -> None:
         body = (
             f"{Tag.QUOTE_ID}={quote_id}{SOH}"
             f"{Tag.SYMBOL}={symbol}{SOH}"
-            f"{Tag.TRANSACT_TIME}={self._board.transact_time()}{SOH}"
+            f"{Tag.TRANSACT_TIME}={self._router.transact_time()}{SOH}"
             f"{Tag.QUOTE_STATUS}={status}{SOH}"
         )
-        seat.session.send(MsgType.QUOTE_STATUS_REPORT, body)
+        session.fix.send(MsgType.QUOTE_STATUS_REPORT, body)
 
 
 def _give_size(command: Propose, size: int) -> None:

@@ -8,8 +8,8 @@ from gateway.fix.message import Check, FieldPositions, Fields, Message
 from gateway.fix.session.address import ADDRESS_TAGS
 from gateway.fix.tags import Tag
 from gateway.translate import harmless
-from gateway.translate.seat import Seat
-from venue.refusal import Reason, Refusal
+from gateway.translate.member_session import MemberSession
+from venue.common.refusal import Reason, Refusal
 
 ENVELOPE: Final = ADDRESS_TAGS | {  # which the session layer and the switchboard read
     Tag.BEGIN_STRING, Tag.BODY_LENGTH, Tag.MSG_TYPE, Tag.APPL_VER_ID, Tag.SENDER_COMP_ID, Tag.TARGET_COMP_ID,
@@ -67,10 +67,10 @@ class Reading:
         return checks
 
 
-def refuse_present(seat: Seat, fields: Fields, tags: frozenset[int], where: str) -> None:
+def refuse_present(session: MemberSession, fields: Fields, tags: frozenset[int], where: str) -> None:
     """For the fields that a message's workflow reads, but cannot honour in this use of it."""
     if fields.has_any(tags):
-        raise _unsupported(seat.session.dictionary.describe(min(tags & fields.positions.tags)), f" {where}")
+        raise _unsupported(session.fix.dictionary.describe(min(tags & fields.positions.tags)), f" {where}")
 
 
 def _unsupported(what: str, where: str) -> Refusal:

@@ -17,6 +17,7 @@ from gateway.translate.instruments import (
     read_listing,
     read_symbols,
 )
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     MEMBER_ROLES,
     PARTIES,
@@ -26,16 +27,16 @@ from gateway.translate.parties import (
 )
 from gateway.translate.proposals import ORDER_TYPES, PRICES, Proposals
 from gateway.translate.reading import Reading, refuse_present
-from gateway.translate.seat import Seat
+from gateway.translate.router import LONGEST_ID, MessageRouter, always, never
 from gateway.translate.stated_figures import (
     QUOTED_YIELDS,
     check_quoted_yields,
     check_yield,
 )
-from gateway.translate.switchboard import LONGEST_ID, Switchboard, always, never
-from venue.quotes.records import RequestClientBid
-from venue.refusal import Reason, Refusal
-from venue.rfq.request import (
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.model.quoting import RequestClientBid
+from venue.model.rfq import (
     Decline,
     Echo,
     News,
@@ -47,7 +48,6 @@ from venue.rfq.request import (
     Withdraw,
     WithdrawQuotes,
 )
-from venue.side import Side
 
 INDICATIVE: Final = "0"  # QuoteType (537)
 TRADEABLE: Final = "1"
@@ -131,43 +131,45 @@ def _asks_to_defer(entry: Fields) -> bool:
 
 
 class Rfq:
-    def __init__(self, board: Switchboard, proposals: Proposals) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, proposals: Proposals) -> None:
+        self._router = router
         self._proposals = proposals
-        board.route(MsgType.QUOTE_REQUEST, self._request, self._refuse_request, _REQUEST, own_id=Tag.QUOTE_REQ_ID)
-        board.route(MsgType.QUOTE, self._quote, self._refuse, _QUOTE, own_id=Tag.QUOTE_ID, once=never)
-        board.route(
+        router.route(MsgType.QUOTE_REQUEST, self._request, self._refuse_request, _REQUEST, own_id=Tag.QUOTE_REQ_ID)
+        router.route(MsgType.QUOTE, self._quote, self._refuse, _QUOTE, own_id=Tag.QUOTE_ID, once=never)
+        router.route(
             MsgType.QUOTE_RESPONSE, self._respond, self._refuse, _RESPONSE, own_id=Tag.QUOTE_RESP_ID, once=never
         )
-        board.route(MsgType.QUOTE_CANCEL, self._cancel, self._refuse, _CANCEL, is_cancel=always)
-        board.route(MsgType.QUOTE_REQUEST_REJECT, self._decline, self._refuse, _DECLINE, is_cancel=always)
-        board.on(RfqNotice, self._notice)
+        router.route(MsgType.QUOTE_CANCEL, self._cancel, self._refuse, _CANCEL, is_cancel=always)
+        router.route(MsgType.QUOTE_REQUEST_REJECT, self._decline, self._refuse, _DECLINE, is_cancel=always)
+        router.on(RfqNotice, self._notice)
 
-    def _request(self, seat: Seat, message: Message) -> None:
+    def _request(self, session: MemberSession, message: Message) -> None:
         client_id = message.get(Tag.QUOTE_REQ_ID)
         entries = message.group(Tag.NO_RELATED_SYM)
         if len(entries) != 1:
             raise Refusal(Reason.UNSUPPORTED, "a request is for exactly one instrument")
-        floor, entry = self._board.floor, entries[0]
-        listing = read_listing(floor, seat, entry)
+        context, entry = self._router.context, entries[0]
+        listing = read_listing(context, session, entry)
         fields.check_units(entry, listing)
         if entry.get(Tag.QUOTE_PRICE_TYPE) not in ("", wanted := _QUOTE_PRICE_TYPES[listing.in_yield]):
             raise Refusal(Reason.UNSUPPORTED, f"for {listing.symbol}, QuotePriceType (692) must be {wanted}")
         if entry.get(Tag.QUOTE_TYPE) not in ("", INDICATIVE, TRADEABLE):
             raise Refusal(Reason.UNSUPPORTED, "QuoteType (537) must be 0 (indicative) or 1 (firm)")
-        member, destinations = read_member(floor, seat, entry), read_firms(floor, entry, fields.CONTRA_FIRM)
+        member, destinations = read_member(context, session, entry), read_firms(context, entry, fields.CONTRA_FIRM)
         price, value_date = fields.optional_price(entry, Tag.PRICE), fields.read_value_date(entry, listing)
-        check_yield(seat, entry, Tag.YIELD, listing, price, value_date)
+        check_yield(session, entry, Tag.YIELD, listing, price, value_date)
         if not destinations and (client := fields.read_party(entry, fields.CLIENT)):
-            refuse_present(seat, entry, _NOT_IN_A_CLIENTS_REQUEST, "in a client's request for a bid")
+            refuse_present(session, entry, _NOT_IN_A_CLIENTS_REQUEST, "in a client's request for a bid")
             quantity = fields.read_quantity(entry.get(Tag.ORDER_QTY))
             if fields.read_side(entry) is not Side.SELL:
                 raise Refusal(Reason.OTHER, "a client's request for a bid has Side (54) 2")
-            self._board.execute(RequestClientBid(member, client[:LONGEST_ID], listing.symbol, quantity, seat.trader))
+            self._router.execute(
+                RequestClientBid(member, client[:LONGEST_ID], listing.symbol, quantity, session.trader)
+            )
             return
         ends = [time for tag in (Tag.EXPIRE_TIME, Tag.VALID_UNTIL_TIME) if (time := fields.optional_time(entry, tag))]
         command = RequestQuote(
-            seat.trader,
+            session.trader,
             client_id,
             listing.symbol,
             fields.read_side(entry),
@@ -181,18 +183,18 @@ class Rfq:
             deferred=_asks_to_defer(entry),
             valid_until=min(ends, default=None),
         )
-        self._board.execute(command)
+        self._router.execute(command)
 
-    def _quote(self, seat: Seat, message: Message) -> None:
+    def _quote(self, session: MemberSession, message: Message) -> None:
         client_id = message.get(Tag.QUOTE_ID)
         if not message.get(Tag.QUOTE_REQ_ID):
-            self._proposals.propose(seat, message, client_id)
+            self._proposals.propose(session, message, client_id)
             return
-        is_poll = message.get(Tag.QUOTE_REQ_ID) in self._board.venue.desks.reviews.by_poll_id
+        is_poll = message.get(Tag.QUOTE_REQ_ID) in self._router.venue.trading.reviews.by_poll_id
         if message.get(Tag.QUOTE_TYPE) not in _FIRM_TYPES and not is_poll:
             raise Refusal(Reason.UNSUPPORTED, "every quote is firm: QuoteType (537) must be 1")
         command = Quote(
-            seat.trader,
+            session.trader,
             client_id,
             message.get(Tag.QUOTE_REQ_ID),
             fields.optional_price(message, Tag.BID_PX),
@@ -201,11 +203,11 @@ class Rfq:
             fields.optional_quantity(message, Tag.OFFER_SIZE),
             message.get(Tag.ACCOUNT),
             fields.optional_time(message, Tag.VALID_UNTIL_TIME),
-            self._echo(seat, message, message.get(Tag.QUOTE_REQ_ID)),
+            self._echo(session, message, message.get(Tag.QUOTE_REQ_ID)),
         )
-        self._board.execute(command)
+        self._router.execute(command)
 
-    def _respond(self, seat: Seat, message: Message) -> None:
+    def _respond(self, session: MemberSession, message: Message) -> None:
         response_id = message.get(Tag.QUOTE_RESP_ID)
         kind = message.get(Tag.QUOTE_RESP_TYPE)
         if kind not in (_HIT, _COUNTER):
@@ -213,108 +215,108 @@ class Rfq:
         if message.get(Tag.QUOTE_TYPE) not in _FIRM_TYPES:
             raise Refusal(Reason.UNSUPPORTED, "every response is firm: QuoteType (537) must be 1")
         if kind == _COUNTER:
-            refuse_present(seat, message, _VALIDITY, "in a counter, which lasts as long as its request")
+            refuse_present(session, message, _VALIDITY, "in a counter, which lasts as long as its request")
         answered = message.get(Tag.QUOTE_ID) or message.get(Tag.QUOTE_REQ_ID)
         command = Respond(
-            seat.trader,
+            session.trader,
             response_id,
             answered,
             kind == _COUNTER,
             _one(fields.optional_price, message, Tag.PRICE, Tag.BID_PX, Tag.OFFER_PX),
             message.get(Tag.CL_ORD_ID)[:LONGEST_ID],
             message.get(Tag.ACCOUNT),
-            self._echo(seat, message, answered, Tag.BID_SIZE, Tag.OFFER_SIZE),
+            self._echo(session, message, answered, Tag.BID_SIZE, Tag.OFFER_SIZE),
         )
-        self._board.execute(command)
+        self._router.execute(command)
 
-    def _cancel(self, seat: Seat, message: Message) -> None:
-        floor, quote_id, kind = self._board.floor, message.get(Tag.QUOTE_ID), message.get(Tag.QUOTE_CANCEL_TYPE)
+    def _cancel(self, session: MemberSession, message: Message) -> None:
+        context, quote_id, kind = self._router.context, message.get(Tag.QUOTE_ID), message.get(Tag.QUOTE_CANCEL_TYPE)
         if kind not in (_BY_INSTRUMENT, _ALL_QUOTES, _BY_ID):
             raise Refusal(Reason.UNSUPPORTED, "QuoteCancelType (298) must be 1 or 5, or 4 for all")
-        check_sender(floor, seat, message)
+        check_sender(context, session, message)
         every = kind == _ALL_QUOTES
-        is_a_request = quote_id in self._board.venue.desks.rfq.open.by_id
-        if is_a_request or (quote_id and not every and not self._cancels_by_instrument(seat, message)):
-            self._board.execute(Withdraw(seat.trader, quote_id))
+        is_a_request = quote_id in self._router.venue.trading.rfq.open.by_id
+        if is_a_request or (quote_id and not every and not self._cancels_by_instrument(session, message)):
+            self._router.execute(Withdraw(session.trader, quote_id))
             return
-        refuse_present(seat, message, _KIND_OF_QUOTE, "as a filter")
+        refuse_present(session, message, _KIND_OF_QUOTE, "as a filter")
         if fields.read_parties(message, fields.CONTRA_FIRM):
             raise Refusal(Reason.UNSUPPORTED, "PartyRole (452) 17 is not supported as a filter")
-        named = [read_symbols(floor, seat, entry) for entry in message.group(Tag.NO_QUOTE_ENTRIES)]
+        named = [read_symbols(context, session, entry) for entry in message.group(Tag.NO_QUOTE_ENTRIES)]
         symbols = frozenset(each for some in named for each in some or ()) if named and None not in named else None
         if not every and symbols is None:
             raise Refusal(Reason.OTHER, "give the QuoteID (117), the instruments, or QuoteCancelType (298) 4 for all")
-        if (in_market := read_symbols(floor, seat, message)) is not None:
+        if (in_market := read_symbols(context, session, message)) is not None:
             symbols = in_market if symbols is None else symbols & in_market
         is_none = symbols is not None and not symbols  # to the venue, no symbols would mean all
-        command = WithdrawQuotes(seat.trader, symbols or frozenset(), message.get(Tag.ACCOUNT))
-        events = [] if is_none else self._board.venue.execute(command)
+        command = WithdrawQuotes(session.trader, symbols or frozenset(), message.get(Tag.ACCOUNT))
+        events = [] if is_none else self._router.venue.execute(command)
         if not events:
             raise Refusal(Reason.NOT_FOUND, "this session has no such live quote")
-        self._board.deliver(events)
+        self._router.deliver(events)
 
-    def _cancels_by_instrument(self, seat: Seat, message: Message) -> bool:
+    def _cancels_by_instrument(self, session: MemberSession, message: Message) -> bool:
         """FIX 4.4 requires a QuoteID even then, so where makers propose it counts only if it belongs to a request."""
-        requests, quote_id = self._board.venue.desks.rfq.open, message.get(Tag.QUOTE_ID)
-        if quote_id in requests.by_id or (seat.comp_id, quote_id) in requests.by_own_quote_id:
+        requests, quote_id = self._router.venue.trading.rfq.open, message.get(Tag.QUOTE_ID)
+        if quote_id in requests.by_id or (session.comp_id, quote_id) in requests.by_own_quote_id:
             return False
         entries = message.group(Tag.NO_QUOTE_ENTRIES) if message.get(Tag.QUOTE_CANCEL_TYPE) == _BY_INSTRUMENT else []
         for entry in entries:
-            if not names_instrument(entry) or not read_listing(self._board.floor, seat, entry).system:
+            if not names_instrument(entry) or not read_listing(self._router.context, session, entry).system:
                 return False
         return bool(entries)
 
-    def _decline(self, seat: Seat, message: Message) -> None:
-        self._board.execute(Decline(seat.trader, message.get(Tag.QUOTE_REQ_ID), fields.free_text(message)))
+    def _decline(self, session: MemberSession, message: Message) -> None:
+        self._router.execute(Decline(session.trader, message.get(Tag.QUOTE_REQ_ID), fields.free_text(message)))
 
-    def _echo(self, seat: Seat, message: Message, answered: str, *size_tags: int) -> Echo:
+    def _echo(self, session: MemberSession, message: Message, answered: str, *size_tags: int) -> Echo:
         """What a reply repeats of its request. The venue compares the terms that it holds, and the rest are here."""
-        floor, request = self._board.floor, self._request_of(seat, message, answered)
+        context, request = self._router.context, self._request_of(session, message, answered)
         if _asks_to_defer(message) and not (request and request.deferred):
             raise Refusal(Reason.UNSUPPORTED, "only a request asks for deferral in NoStipulations (232), and no reply")
         quantity = _one(fields.optional_quantity, message, Tag.ORDER_QTY, *size_tags)
         if request is not None and not names_instrument(message):
-            listing = floor.listing(request.symbol)
-            check_listing(seat, listing, message)
+            listing = context.listings.get(request.symbol)
+            check_listing(session, listing, message)
         elif names_instrument(message) or message.has_any(_ABOUT_AN_INSTRUMENT):
-            listing = read_listing(floor, seat, message)
+            listing = read_listing(context, session, message)
         else:
             return Echo("", quantity, fields.optional_date(message, Tag.SETTL_DATE))
         fields.check_units(message, listing)
         value_date = fields.read_value_date(message, listing)
         settles = value_date or (request.value_date if request else None)
-        check_quoted_yields(seat, message, listing, settles)
+        check_quoted_yields(session, message, listing, settles)
         if message.get(Tag.YIELD):
             price = _one(fields.optional_price, message, Tag.PRICE, Tag.BID_PX, Tag.OFFER_PX)
-            check_yield(seat, message, Tag.YIELD, listing, price, settles)
+            check_yield(session, message, Tag.YIELD, listing, price, settles)
         return Echo(listing.symbol, quantity, value_date)
 
-    def _request_of(self, seat: Seat, message: Message, answered: str) -> Request | None:
+    def _request_of(self, session: MemberSession, message: Message, answered: str) -> Request | None:
         """The sender's open request for quote, if that is what it answers. The reply names no third firm."""
-        floor, requests = self._board.floor, self._board.venue.desks.rfq.open
+        context, requests = self._router.context, self._router.venue.trading.rfq.open
         quoted, request = requests.by_quote_id.get(answered), requests.by_id.get(answered)
-        if quoted is not None and quoted[0].initiator.entered_by == seat.firm:
+        if quoted is not None and quoted[0].initiator.entered_by == session.firm:
             request, destination = quoted[0], quoted[1].member
-        elif request is not None and seat.firm in request.legs:
-            destination = seat.firm
+        elif request is not None and session.firm in request.legs:
+            destination = session.firm
         else:
-            check_sender(floor, seat, message)
+            check_sender(context, session, message)
             return None
-        named = {read_member(floor, seat, message), *read_firms(floor, message, fields.CONTRA_FIRM)}
-        if not named <= {"", seat.firm, request.initiator.member, destination}:
+        named = {read_member(context, session, message), *read_firms(context, message, fields.CONTRA_FIRM)}
+        if not named <= {"", session.firm, request.initiator.member, destination}:
             raise Refusal(Reason.PARTY, f"NoPartyIDs (453) may name only {request.initiator.member} and {destination}")
         return request
 
-    def _refuse_request(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+    def _refuse_request(self, session: MemberSession, message: Message, refusal: Refusal) -> None:
         body: Body = {
             Tag.QUOTE_REQ_ID: message.get(Tag.QUOTE_REQ_ID),
             Tag.QUOTE_REQUEST_REJECT_REASON: _REQUEST_REJECT_REASONS.get(refusal.reason, 99),
             Tag.NO_RELATED_SYM: [fields.echo_instrument([*message.group(Tag.NO_RELATED_SYM), message][0])],
             Tag.TEXT: plain(refusal.text),
         }
-        seat.session.write(MsgType.QUOTE_REQUEST_REJECT, body)
+        session.fix.write(MsgType.QUOTE_REQUEST_REJECT, body)
 
-    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, message: Message, refusal: Refusal) -> None:
         body: Body = {
             Tag.QUOTE_REQ_ID: message.get(Tag.QUOTE_REQ_ID),
             Tag.QUOTE_ID: message.get(Tag.QUOTE_ID) or message.get(Tag.QUOTE_REQ_ID) or fields.NO_ID,
@@ -322,10 +324,10 @@ class Rfq:
             Tag.QUOTE_STATUS: REJECTED,
             Tag.TEXT: plain(refusal.text),
         }
-        seat.session.write(MsgType.QUOTE_STATUS_REPORT, body | fields.echo_instrument(message))
+        session.fix.write(MsgType.QUOTE_STATUS_REPORT, body | fields.echo_instrument(message))
 
     def _notice(self, notice: RfqNotice) -> None:
-        listing = self._board.floor.listings.get(notice.symbol)
+        listing = self._router.context.listings.by_symbol.get(notice.symbol)
         ids: Body = {Tag.QUOTE_REQ_ID: notice.request_id, Tag.TEXT: plain(notice.text)}
         terms: Body = {
             Tag.SYMBOL: notice.symbol,
@@ -334,7 +336,7 @@ class Rfq:
             Tag.SETTL_DATE: notice.value_date,
             Tag.PRICE_TYPE: fields.PRICE_TYPE_YIELD if listing and listing.in_yield else None,
             Tag.VALID_UNTIL_TIME: notice.valid_until and timestamp(notice.valid_until),
-            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TRANSACT_TIME: self._router.transact_time(),
             Tag.NO_PARTY_IDS: fields.parties(notice.counterparty, fields.CONTRA_FIRM),
         }
         if notice.news is News.REQUESTED:
@@ -353,5 +355,5 @@ class Rfq:
         else:
             ids |= {Tag.QUOTE_ID: notice.quote_id, Tag.QUOTE_RESP_ID: notice.response_id}
             msg_type, body = MsgType.QUOTE_STATUS_REPORT, ids | terms | {Tag.QUOTE_STATUS: _STATUSES[notice.news]}
-        for seat in self._board.audience(notice.to):
-            seat.session.write(msg_type, body)
+        for session in self._router.audience(notice.to):
+            session.fix.write(msg_type, body)

@@ -12,6 +12,7 @@ from gateway.translate.instruments import (
     read_listing,
     read_symbols,
 )
+from gateway.translate.member_session import Job, MemberSession
 from gateway.translate.parties import (
     MEMBER_ROLES,
     PARTIES,
@@ -19,14 +20,13 @@ from gateway.translate.parties import (
 )
 from gateway.translate.reading import Reading
 from gateway.translate.rfq import INDICATIVE, TRADEABLE, priced
-from gateway.translate.seat import Job, Seat
+from gateway.translate.router import WATCHING, MessageRouter
 from gateway.translate.subscriptions import Followers, Subscriptions, is_unsubscription
-from gateway.translate.switchboard import WATCHING, Switchboard
-from venue.listing import Listing
-from venue.quotes.records import Compliance, ScreenChanged, ScreenEntry
-from venue.quotes.screens import best
-from venue.refusal import Reason, Refusal
-from venue.side import Side
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.market.listing import Listing
+from venue.model.quoting import Compliance, ScreenChanged, ScreenEntry
+from venue.trading.quotes.screens import best
 
 _REMOVED: Final = 6  # QuoteStatus (297)
 _QUERY: Final = 8
@@ -38,57 +38,59 @@ _REQUEST: Final = Reading(
 
 
 class Screens:
-    def __init__(self, board: Switchboard, subscriptions: Subscriptions) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, subscriptions: Subscriptions) -> None:
+        self._router = router
         self._subscriptions = subscriptions
-        self._desks = board.venue.desks
+        self._trading = router.venue.trading
         self._followers = Followers()
-        board.route(
-            MsgType.QUOTE_STATUS_REQUEST, self._request, board.refuse_business, _REQUEST, WATCHING, is_unsubscription
+        router.route(
+            MsgType.QUOTE_STATUS_REQUEST, self._request, router.refuse_business, _REQUEST, WATCHING, is_unsubscription
         )
-        board.on(ScreenChanged, self._changed)
+        router.on(ScreenChanged, self._changed)
 
-    def _request(self, seat: Seat, message: Message) -> None:
-        if self._subscriptions.ended(seat, message, Tag.QUOTE_STATUS_REQ_ID):
+    def _request(self, session: MemberSession, message: Message) -> None:
+        if self._subscriptions.ended(session, message, Tag.QUOTE_STATUS_REQ_ID):
             return
-        floor, request_id = self._board.floor, message.get(Tag.QUOTE_STATUS_REQ_ID)
-        check_sender(floor, seat, message)
+        context, request_id = self._router.context, message.get(Tag.QUOTE_STATUS_REQ_ID)
+        check_sender(context, session, message)
         if names_instrument(message):
-            listings = [read_listing(floor, seat, message)]
+            listings = [read_listing(context, session, message)]
         else:
-            symbols = read_symbols(floor, seat, message)
-            listings = [e for e in floor.listings.values() if e.system and (symbols is None or e.symbol in symbols)]
+            symbols = read_symbols(context, session, message)
+            listings = [
+                e for e in context.listings.by_symbol.values() if e.system and (symbols is None or e.symbol in symbols)
+            ]
         named = [listing for listing in listings if listing.market.rules.screen_minimum is not None]
         if message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == "1" and not named:
             raise Refusal(Reason.UNSUPPORTED, "only named screens have updates: ask for a snapshot")
-        ends = self._subscriptions.begin(seat, message, Tag.QUOTE_STATUS_REQ_ID, len(named))
+        ends = self._subscriptions.begin(session, message, Tag.QUOTE_STATUS_REQ_ID, len(named))
         if ends is not None:
-            ends += [self._followers.add(listing.symbol, seat, request_id) for listing in named]
-        seat.job = self._snapshot(seat, request_id, listings)
+            ends += [self._followers.add(listing.symbol, session, request_id) for listing in named]
+        session.job = self._snapshot(session, request_id, listings)
 
-    def _snapshot(self, seat: Seat, request_id: str, listings: list[Listing]) -> Job:
-        own = {row.symbol: row for row in self._desks.obligations.compliance(member=seat.firm)}
+    def _snapshot(self, session: MemberSession, request_id: str, listings: list[Listing]) -> Job:
+        own = {row.symbol: row for row in self._trading.obligations.compliance(member=session.firm)}
         found = False
         for count, listing in enumerate(listings, 1):
-            for body in self._lines(seat, listing, own.get(listing.symbol)):
-                self._send(seat, request_id, body)
+            for body in self._lines(session, listing, own.get(listing.symbol)):
+                self._send(session, request_id, body)
                 found = True
             if count % _LISTINGS_A_TURN == 0:
                 yield True
         if not found:
             self._send(
-                seat, request_id, {Tag.QUOTE_STATUS: _NOT_FOUND, Tag.SYMBOL: fields.NO_SYMBOL, Tag.TEXT: "no quotes"}
+                session, request_id, {Tag.QUOTE_STATUS: _NOT_FOUND, Tag.SYMBOL: fields.NO_SYMBOL, Tag.TEXT: "no quotes"}
             )
 
-    def _lines(self, seat: Seat, listing: Listing, compliance: Compliance | None) -> list[Body]:
-        screens = self._desks.screens
-        entries = [entry for entry in screens.of(listing.symbol) if screens.may_see(seat.firm, entry)]
+    def _lines(self, session: MemberSession, listing: Listing, compliance: Compliance | None) -> list[Body]:
+        screens = self._trading.screens
+        entries = [entry for entry in screens.of(listing.symbol) if screens.may_see(session.firm, entry)]
         bests = {"best bid": best(listing, entries, Side.BUY), "best offer": best(listing, entries, Side.SELL)}
         lines = [
-            _line(seat, entry) | {Tag.TEXT: ", ".join(name for name in bests if bests[name] is entry)}
+            _line(session, entry) | {Tag.TEXT: ", ".join(name for name in bests if bests[name] is entry)}
             for entry in entries
         ]
-        sides = self._desks.proposals.of(seat.firm, listing.symbol).sides()
+        sides = self._trading.proposals.of(session.firm, listing.symbol).sides()
         if compliance or (sides and not entries):  # MEDIP 27.3
             own: Body = {Tag.SYMBOL: listing.symbol, Tag.TEXT: compliance and _in_words(compliance)}
             for order in sides:
@@ -99,19 +101,19 @@ class Screens:
         return lines
 
     def _changed(self, event: ScreenChanged) -> None:
-        for seat, request_id in self._followers.of(event.entry.symbol):
-            if self._desks.screens.may_see(seat.firm, event.entry):
-                self._send(seat, request_id, _line(seat, event.entry))
+        for session, request_id in self._followers.of(event.entry.symbol):
+            if self._trading.screens.may_see(session.firm, event.entry):
+                self._send(session, request_id, _line(session, event.entry))
 
-    def _send(self, seat: Seat, request_id: str, line: Body) -> None:
+    def _send(self, session: MemberSession, request_id: str, line: Body) -> None:
         usual: Body = {Tag.QUOTE_STATUS_REQ_ID: request_id, Tag.QUOTE_ID: fields.NO_ID, Tag.QUOTE_STATUS: _QUERY}
-        seat.session.write(MsgType.QUOTE_STATUS_REPORT, usual | line, store=False)
+        session.fix.write(MsgType.QUOTE_STATUS_REPORT, usual | line, store=False)
 
 
-def _line(seat: Seat, entry: ScreenEntry) -> Body:
+def _line(session: MemberSession, entry: ScreenEntry) -> Body:
     """A quote's own id is its owner's business."""
     return {
-        Tag.QUOTE_ID: (entry.firm == seat.firm and entry.quote_id) or fields.NO_ID,
+        Tag.QUOTE_ID: (entry.firm == session.firm and entry.quote_id) or fields.NO_ID,
         Tag.QUOTE_TYPE: TRADEABLE if entry.firm_prices else INDICATIVE,
         Tag.NO_PARTY_IDS: fields.parties(entry.firm, fields.EXECUTING_FIRM),
         Tag.SYMBOL: entry.symbol,

@@ -13,15 +13,15 @@ from gateway.translate.instruments import (
     read_listing,
     read_symbols,
 )
+from gateway.translate.member_session import Job, MemberSession
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Job, Seat
+from gateway.translate.router import WATCHING, MessageRouter
 from gateway.translate.subscriptions import SUBSCRIBE, UNSUBSCRIBE
-from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.clearing.house import ClearingHouse
-from venue.listing import Listing
+from venue.common.refusal import Reason, Refusal
+from venue.market.listing import Listing
 from venue.reference.instrument import Instrument
 from venue.reference.rulebook import System
-from venue.refusal import Reason, Refusal
 
 _BY_SYMBOL: Final = "0"  # SecurityListRequestType (559)
 _ALL: Final = "4"
@@ -33,27 +33,27 @@ _REQUEST: Final = Reading(
 
 
 class SecurityList:
-    def __init__(self, board: Switchboard) -> None:
-        self._board = board
-        board.route(MsgType.SECURITY_LIST_REQUEST, self._request, self._refuse, _REQUEST, WATCHING)
+    def __init__(self, router: MessageRouter) -> None:
+        self._router = router
+        router.route(MsgType.SECURITY_LIST_REQUEST, self._request, self._refuse, _REQUEST, WATCHING)
 
-    def _request(self, seat: Seat, message: Message) -> None:
-        floor, kind = self._board.floor, message.get(Tag.SECURITY_LIST_REQUEST_TYPE)
+    def _request(self, session: MemberSession, message: Message) -> None:
+        context, kind = self._router.context, message.get(Tag.SECURITY_LIST_REQUEST_TYPE)
         if kind not in (_BY_SYMBOL, _ALL) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == UNSUBSCRIBE:
             raise Refusal(Reason.UNSUPPORTED, "ask for a snapshot, with SecurityListRequestType (559) 0 or 4")
         if names_instrument(message):
-            listings = [read_listing(floor, seat, message)]
+            listings = [read_listing(context, session, message)]
         else:
-            symbols = read_symbols(floor, seat, message)
-            listed = (listing for listing in floor.listings.values() if not listing.unlisted)
+            symbols = read_symbols(context, session, message)
+            listed = (listing for listing in context.listings.by_symbol.values() if not listing.unlisted)
             listings = [listing for listing in listed if symbols is None or listing.symbol in symbols]
-        seat.job = self._fragments(seat, message, listings)
+        session.job = self._fragments(session, message, listings)
 
-    def _fragments(self, seat: Seat, request: Message, listings: list[Listing]) -> Job:
-        house = self._board.venue.clearing
+    def _fragments(self, session: MemberSession, request: Message, listings: list[Listing]) -> Job:
+        house = self._router.venue.clearing
         for start in range(0, len(listings) or 1, _ENTRIES_A_MESSAGE):
             end = start + _ENTRIES_A_MESSAGE
-            entries = [definition(seat, house, listing) for listing in listings[start:end]]
+            entries = [definition(session, house, listing) for listing in listings[start:end]]
             if start == 0 and request.get(Tag.SUBSCRIPTION_REQUEST_TYPE) == SUBSCRIBE:
                 entries = entries or [{Tag.SYMBOL: fields.NO_SYMBOL}]  # only an entry has room for text
                 entries[0][Tag.TEXT] = "; ".join(filter(None, (entries[0].get(Tag.TEXT), _NO_UPDATES)))
@@ -63,25 +63,25 @@ class SecurityList:
                 Tag.LAST_FRAGMENT: end >= len(listings),
                 Tag.NO_RELATED_SYM: entries,
             }
-            self._send(seat, request, fragment)
+            self._send(session, request, fragment)
             yield True
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         result = 2 if refusal.reason is Reason.UNKNOWN_INSTRUMENT else 1
         why = [fields.echo_instrument(request) | {Tag.TEXT: plain(refusal.text)}]  # only an entry has room for text
-        self._send(seat, request, {Tag.SECURITY_REQUEST_RESULT: result, Tag.NO_RELATED_SYM: why})
+        self._send(session, request, {Tag.SECURITY_REQUEST_RESULT: result, Tag.NO_RELATED_SYM: why})
 
-    def _send(self, seat: Seat, request: Message, body: Body) -> None:
-        ids = {Tag.SECURITY_REQ_ID: request.get(Tag.SECURITY_REQ_ID), Tag.SECURITY_RESPONSE_ID: self._board.serial()}
-        seat.session.write(MsgType.SECURITY_LIST, ids | body)
+    def _send(self, session: MemberSession, request: Message, body: Body) -> None:
+        ids = {Tag.SECURITY_REQ_ID: request.get(Tag.SECURITY_REQ_ID), Tag.SECURITY_RESPONSE_ID: self._router.serial()}
+        session.fix.write(MsgType.SECURITY_LIST, ids | body)
 
 
-def definition(seat: Seat, house: ClearingHouse | None, listing: Listing) -> Body:
+def definition(session: MemberSession, house: ClearingHouse | None, listing: Listing) -> Body:
     instrument, rules = listing.instrument, listing.market.rules
     least = listing.minimum_size if rules.system in (System.BLIND_BROKER, System.VOICE) else 0  # of an order
     return {
         **identifiers(instrument),
-        **derivative_terms(seat, house, instrument),
+        **derivative_terms(session, house, instrument),
         **underlying(instrument),
         Tag.MATURITY_DATE: instrument.maturity_date,
         Tag.ISSUE_DATE: instrument.issue_date,

@@ -8,14 +8,14 @@ from gateway.fix.timestamps import timestamp
 from gateway.fix.writer import Body, write
 from gateway.translate import fields
 from gateway.translate.deal_text import DealText
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import CLEARING_FIRM
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
-from venue.bilateral.report import Outcome, ReportNotice
-from venue.clearing.commands import TradeCleared
-from venue.post_trade.trade import BuyBack, Party, Trade, TradeCaptured, TradeType
-from venue.side import Side
-from venue.units import cash_text
+from gateway.translate.router import MessageRouter
+from venue.common.side import Side
+from venue.common.units import cash_text
+from venue.model.bilateral import Outcome, ReportNotice
+from venue.model.clearing.commands import TradeCleared
+from venue.model.trade import BuyBack, Party, Trade, TradeCaptured, TradeType
 
 # TradeReportType (856)
 SUBMIT: Final = "0"
@@ -48,65 +48,67 @@ _REPORT_TYPES: Final = {Outcome.ALLEGED: ALLEGED, Outcome.DECLINED: DECLINE, Out
 
 
 class TradeCapture:
-    def __init__(self, board: Switchboard) -> None:
-        self._board = board
-        board.on(TradeCaptured, self._captured)
-        board.on(TradeCleared, self._cleared)
-        board.on(ReportNotice, self._notice)
+    def __init__(self, router: MessageRouter) -> None:
+        self._router = router
+        router.on(TradeCaptured, self._captured)
+        router.on(TradeCleared, self._cleared)
+        router.on(ReportNotice, self._notice)
 
     def _captured(self, event: TradeCaptured) -> None:
-        for seat in self._board.audience(event.to):
-            builder = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, _address(seat, event.trade))
-            _write_registered(builder, self._board, seat, event.trade, False, event.moved)
-            seat.session.finish()
+        for session in self._router.audience(event.to):
+            builder = session.fix.begin(MsgType.TRADE_CAPTURE_REPORT, _address(session, event.trade))
+            _write_registered(builder, self._router, session, event.trade, False, event.moved)
+            session.fix.finish()
 
     def _cleared(self, event: TradeCleared) -> None:
-        for seat in self._board.audience(event.to):
-            builder = seat.session.begin(MsgType.TRADE_CAPTURE_REPORT, None)
-            _write_registered(builder, self._board, seat, event.trade, False, cleared=event.side)
-            seat.session.finish()
+        for session in self._router.audience(event.to):
+            builder = session.fix.begin(MsgType.TRADE_CAPTURE_REPORT, None)
+            _write_registered(builder, self._router, session, event.trade, False, cleared=event.side)
+            session.fix.finish()
 
     def _notice(self, notice: ReportNotice) -> None:
-        for seat in self._board.audience(notice.to):
-            body = unanswered(seat, notice) | {Tag.TRANSACT_TIME: self._board.transact_time()}
-            seat.session.write(MsgType.TRADE_CAPTURE_REPORT, body)
+        for session in self._router.audience(notice.to):
+            body = unanswered(session, notice) | {Tag.TRANSACT_TIME: self._router.transact_time()}
+            session.fix.write(MsgType.TRADE_CAPTURE_REPORT, body)
 
 
-def _address(seat: Seat, trade: Trade) -> str | None:
+def _address(session: MemberSession, trade: Trade) -> str | None:
     """Of whoever entered a side in this session."""
     for party in (trade.seller, trade.buyer):
-        if party.session == seat.comp_id:
+        if party.session == session.comp_id:
             return party.return_address
     return None
 
 
-def registered(board: Switchboard, seat: Seat, trade: Trade, again: bool = False, cleared: Side | None = None) -> str:
+def registered(
+    router: MessageRouter, session: MemberSession, trade: Trade, again: bool = False, cleared: Side | None = None
+) -> str:
     """`trade` is as the seat's firm may see it. `cleared` is the side that it clears for another member."""
     builder = MessageBuilder()
-    _write_registered(builder, board, seat, trade, again, cleared=cleared)
+    _write_registered(builder, router, session, trade, again, cleared=cleared)
     return builder.take().decode("latin-1")
 
 
 def _write_registered(
-    builder: MessageBuilder, board: Switchboard, seat: Seat, trade: Trade, again: bool, moved: Side | None = None,
+    builder: MessageBuilder, router: MessageRouter, session: MemberSession, trade: Trade, again: bool, moved: Side | None = None,
     cleared: Side | None = None,
 ) -> None:  # fmt: skip
     """A drop copy gets one for every fill, so its fields go straight into bytes."""
-    deal, cancelled, is_fixt = trade.deal, trade.cancelled, seat.session.is_fixt
-    terms, time = board.deal_text(deal), trade.amended_at or deal.time
+    deal, cancelled, is_fixt = trade.deal, trade.cancelled, session.fix.is_fixt
+    terms, time = router.deal_text(deal), trade.amended_at or deal.time
     amendment = TradeType.REVERSAL if cancelled else TradeType.CORRECTION if terms.revision else None
     seller, buyer = trade.seller, trade.buyer
     own_side = moved or cleared or (Side.SELL if seller.account else Side.BUY)
     stem, earlier, clearer = f"T{terms.number}", trade.party_on(own_side).client_id, ""
     if cleared:  # the firm may also be a party, or clear the other side too
-        stem, earlier, clearer = f"C{terms.number}{'B' if cleared is Side.BUY else 'S'}", "", seat.firm
+        stem, earlier, clearer = f"C{terms.number}{'B' if cleared is Side.BUY else 'S'}", "", session.firm
     report_id = f"{stem}.{terms.revision}"
     if amendment:
         earlier = f"{stem}.{terms.revision - 1}"
     if moved:  # the trade keeps its revision, which the other side knows too
-        amendment, time = TradeType.CORRECTION, board.floor.now
-        report_id, earlier = f"{report_id}.A{board.serial()}", report_id
-    trd_type, sub_type = _type_codes(seat, deal.type, amendment)
+        amendment, time = TradeType.CORRECTION, router.context.clock.now
+        report_id, earlier = f"{report_id}.A{router.serial()}", report_id
+    trd_type, sub_type = _type_codes(session, deal.type, amendment)
     builder.text(Tag.TRADE_REPORT_ID, report_id)
     builder.text(Tag.TRADE_REPORT_REF_ID, earlier)
     builder.text(Tag.TRADE_REPORT_TRANS_TYPE, "1" if cancelled else "2" if amendment else "0")
@@ -125,8 +127,8 @@ def _write_registered(
         builder.fields(terms.gross + terms.earlier_execution(own_side))
     if deal.deferral is not None or deal.buy_back is not None:
         rare = _publication(deal.deferral is not None) | {Tag.END_DATE: deal.buy_back and deal.buy_back.end_date}
-        builder.fields(write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare))
-    builder.text(Tag.TRANSACT_TIME, board.transact_time() if time == board.floor.now else timestamp(time))
+        builder.fields(write(session.fix.dictionary, MsgType.TRADE_CAPTURE_REPORT, rare))
+    builder.text(Tag.TRANSACT_TIME, router.transact_time() if time == router.context.clock.now else timestamp(time))
     builder.text(Tag.NO_SIDES, "2" if seller.member and buyer.member else "1")
     remark = terms.remark("supervision has changed the account" if moved else trade.reason)
     _write_side(builder, is_fixt, "2", seller, clearer, terms, remark)
@@ -163,11 +165,11 @@ def _write_ids(builder: MessageBuilder, party: Party) -> None:
     builder.text(Tag.CL_ORD_ID, party.client_id)
 
 
-def unanswered(seat: Seat, notice: ReportNotice) -> Body:
+def unanswered(session: MemberSession, notice: ReportNotice) -> Body:
     terms = notice.terms
     listed = ((Side.SELL, terms.seller), (Side.BUY, terms.buyer))
     amendment = terms.type if terms.amends else None
-    trd_type, sub_type = _type_codes(seat, None if amendment else terms.type, amendment)
+    trd_type, sub_type = _type_codes(session, None if amendment else terms.type, amendment)
     return {
         Tag.TRADE_REPORT_ID: notice.report_id,
         Tag.TRADE_REPORT_REF_ID: None if notice.outcome is Outcome.ALLEGED else notice.known_as,
@@ -201,9 +203,9 @@ def _side(side: Side, member: str, buy_back: BuyBack | None) -> Body:
     }
 
 
-def _type_codes(seat: Seat, kind: TradeType | None, amendment: TradeType | None) -> tuple[str, str]:
+def _type_codes(session: MemberSession, kind: TradeType | None, amendment: TradeType | None) -> tuple[str, str]:
     """A stock dictionary lacks 828=24 in FIX 4.4, and the rulebook's 829 in 5.0 SP2. A session may opt in to both."""
-    opted_in, is_fixt = seat.config.rulebook_codes, seat.session.is_fixt
+    opted_in, is_fixt = session.config.rulebook_codes, session.fix.is_fixt
     trd_type = REGULAR_TRADE if kind is _MARKET else BLOCK_TRADE
     if amendment and (opted_in or is_fixt):
         trd_type, kind = ERROR_TRADE, amendment

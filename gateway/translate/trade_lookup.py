@@ -16,6 +16,7 @@ from gateway.translate.instruments import (
     names_instrument,
     read_symbols,
 )
+from gateway.translate.member_session import Job, MemberSession
 from gateway.translate.parties import (
     CLEARING_FIRM,
     MEMBER_ROLES,
@@ -24,15 +25,14 @@ from gateway.translate.parties import (
     read_member,
 )
 from gateway.translate.reading import Reading, refuse_present
-from gateway.translate.seat import Job, Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.router import MessageRouter
 from gateway.translate.trade_capture import registered, unanswered
-from venue.bilateral.report import Outcome, ReportNotice
-from venue.clearing.position import Holder
-from venue.events import Audience
-from venue.post_trade.trade import ANONYMOUS, Party, Trade
-from venue.refusal import Reason, Refusal
-from venue.side import Side
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.model.bilateral import Outcome, ReportNotice
+from venue.model.clearing.position import Holder
+from venue.model.messages import Audience
+from venue.model.trade import ANONYMOUS, Party, Trade
 
 _TRADES: Final = ("0", "1")  # TradeRequestType (569): all, and matched
 _UNMATCHED: Final = "2"
@@ -66,44 +66,48 @@ class _Firms(NamedTuple):
 
 
 class TradeLookup:
-    def __init__(self, board: Switchboard) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter) -> None:
+        self._router = router
         kinds = frozenset({SessionKind.TRADING, SessionKind.DROP_COPY})
-        board.route(MsgType.TRADE_CAPTURE_REPORT_REQUEST, self._request, self._refuse, _REQUEST, kinds)
+        router.route(MsgType.TRADE_CAPTURE_REPORT_REQUEST, self._request, self._refuse, _REQUEST, kinds)
 
-    def _request(self, seat: Seat, message: Message) -> None:
-        floor, kind = self._board.floor, message.get(Tag.TRADE_REQUEST_TYPE)
+    def _request(self, session: MemberSession, message: Message) -> None:
+        context, kind = self._router.context, message.get(Tag.TRADE_REQUEST_TYPE)
         subscription = message.get(Tag.SUBSCRIPTION_REQUEST_TYPE)
-        if subscription == "2" or (subscription == "1" and seat.kind is not SessionKind.DROP_COPY):
+        if subscription == "2" or (subscription == "1" and session.kind is not SessionKind.DROP_COPY):
             raise Refusal(Reason.UNSUPPORTED, "updates are what a drop copy session gets, always: ask for a snapshot")
         if message.get(Tag.MATCH_STATUS) not in ("", "1" if kind == _UNMATCHED else "0"):
             raise Refusal(Reason.UNSUPPORTED, "MatchStatus (573) must be 0 for trades, and 1 for unanswered reports")
-        firms = _Firms(read_member(floor, seat, message), frozenset(read_firms(floor, message, fields.CONTRA_FIRM)))
+        firms = _Firms(
+            read_member(context, session, message), frozenset(read_firms(context, message, fields.CONTRA_FIRM))
+        )
         if kind == _UNMATCHED:
-            refuse_present(seat, message, _OF_TRADES, "as a filter of unanswered reports")
-            self._pending(seat, message, read_symbols(floor, seat, message), firms)
+            refuse_present(session, message, _OF_TRADES, "as a filter of unanswered reports")
+            self._pending(session, message, read_symbols(context, session, message), firms)
         elif kind in _TRADES:
             days = [
                 day for entry in message.group(Tag.NO_DATES) if (day := fields.optional_date(entry, Tag.TRADE_DATE))
             ]
-            days, symbol = days or [floor.today], message.get(Tag.SYMBOL)
-            may_be_forgotten = self._board.venue.clearing is not None and min(days) < floor.today  # an expired series
+            days, symbol = days or [context.clock.today], message.get(Tag.SYMBOL)
+            may_be_forgotten = (
+                self._router.venue.clearing is not None and min(days) < context.clock.today
+            )  # an expired series
             if may_be_forgotten and names_instrument(message) and not message.has_any(_BEYOND_SYMBOL):
                 symbols: frozenset[str] | None = frozenset({symbol})
             else:
-                symbols = read_symbols(floor, seat, message)
-            cleared = self._cleared_member(seat, message, firms)
-            wanted = _criteria(message, symbols, firms, partial(self._may_see, seat.firm, bool(cleared)))
-            seat.job = self._trades(seat, message, min(days), max(days), wanted, cleared)
+                symbols = read_symbols(context, session, message)
+            cleared = self._cleared_member(session, message, firms)
+            wanted = _criteria(message, symbols, firms, partial(self._may_see, session.firm, bool(cleared)))
+            session.job = self._trades(session, message, min(days), max(days), wanted, cleared)
         else:
             raise Refusal(
                 Reason.UNSUPPORTED, "TradeRequestType (569) must be 0 or 1 (trades), or 2 (unanswered reports)"
             )
 
-    def _cleared_member(self, seat: Seat, request: Message, firms: _Firms) -> str:
+    def _cleared_member(self, session: MemberSession, request: Message, firms: _Firms) -> str:
         """The member whose trades the sender asks for as its clearing firm, if it does."""
-        house, as_clearer = self._board.venue.clearing, read_firms(self._board.floor, request, CLEARING_FIRM)
-        if not (house and seat.firm in as_clearer and firms.member in house.members.cleared_by(seat.firm)):
+        house, as_clearer = self._router.venue.clearing, read_firms(self._router.context, request, CLEARING_FIRM)
+        if not (house and session.firm in as_clearer and firms.member in house.members.cleared_by(session.firm)):
             return ""
         if firms.counterparties:
             raise Refusal(Reason.UNSUPPORTED, "a clearing member does not learn its members' counterparties")
@@ -112,72 +116,72 @@ class TradeLookup:
     def _may_see(self, firm: str, as_clearer: bool, trade: Trade, party: Party) -> bool:
         if not as_clearer:
             return firm in (party.member, party.entered_by)
-        house, holder = self._board.venue.clearing_house(), Holder(party.member, party.account)
+        house, holder = self._router.venue.clearing_house(), Holder(party.member, party.account)
         is_cleared = trade.deal.market == house.day.market.name and house.members.exists(holder)
         return is_cleared and house.members.standing(holder).clearer == firm
 
-    def _trades(self, seat: Seat, request: Message, first: date, last: date, wanted: _Sides, cleared: str) -> Job:
+    def _trades(
+        self, session: MemberSession, request: Message, first: date, last: date, wanted: _Sides, cleared: str
+    ) -> Job:
         """The count goes first, so the trades are found in one pass and sent in another."""
-        recall, firm = self._board.recall, seat.trader.firm
+        lookup, firm = self._router.lookup, session.trader.firm
         found: list[tuple[int, Side | None]] = []  # a clearing member gets a report for each side
-        for page in recall.trade_pages(first, last, cleared or firm):
+        for page in lookup.trade_pages(first, last, cleared or firm):
             if cleared:
                 found += [(trade.deal.number, side) for trade in page for side in wanted(trade)]
             else:
                 found += [(trade.deal.number, None) for trade in page if wanted(trade)]
             yield True
-        self._acknowledge(seat, request, len(found))
+        self._acknowledge(session, request, len(found))
         for count, (number, side) in enumerate(found, 1):
-            if trade := recall.trade(number):
+            if trade := lookup.trade(number):
                 shown = trade.with_party(side.opposite, ANONYMOUS) if side else trade.seen_by(firm)
-                self._send(seat, request, registered(self._board, seat, shown, True, side), count, len(found))
+                self._send(session, request, registered(self._router, session, shown, True, side), count, len(found))
             if count % _REPORTS_A_TURN == 0:
                 yield True
 
-    def _pending(self, seat: Seat, request: Message, symbols: frozenset[str] | None, firms: _Firms) -> None:
-        firm, today = seat.trader.firm, self._board.floor.today
+    def _pending(self, session: MemberSession, request: Message, symbols: frozenset[str] | None, firms: _Firms) -> None:
+        firm, today = session.trader.firm, self._router.context.clock.today
         reports = [
             report
-            for report in self._board.venue.desks.bilateral.pending()
+            for report in self._router.venue.trading.bilateral.pending()
             if firm in (report.counterparty, report.reporter.member, report.reporter.entered_by)
             and (symbols is None or report.terms.symbol in symbols)
             and (
                 firms.fit(report.terms.buyer, report.terms.seller) or firms.fit(report.terms.seller, report.terms.buyer)
             )
         ]
-        self._acknowledge(seat, request, len(reports))
+        self._acknowledge(session, request, len(reports))
         for count, report in enumerate(reports, 1):
             day = report.terms.trade_date or today
-            body = unanswered(seat, ReportNotice(Audience(firm), Outcome.ALLEGED, report.id, "", report.terms, day))
-            body |= {Tag.TRANSACT_TIME: self._board.transact_time(), Tag.PREVIOUSLY_REPORTED: True}
-            self._send(seat, request, _written(seat, body), count, len(reports))
+            body = unanswered(session, ReportNotice(Audience(firm), Outcome.ALLEGED, report.id, "", report.terms, day))
+            body |= {Tag.TRANSACT_TIME: self._router.transact_time(), Tag.PREVIOUSLY_REPORTED: True}
+            self._send(session, request, _written(session, body), count, len(reports))
 
-    def _send(self, seat: Seat, request: Message, report: str, count: int, total: int) -> None:
+    def _send(self, session: MemberSession, request: Message, report: str, count: int, total: int) -> None:
         counted: Body = {
             Tag.TRADE_REQUEST_ID: request.get(Tag.TRADE_REQUEST_ID),
             Tag.TOT_NUM_TRADE_REPORTS: total,
             Tag.LAST_RPT_REQUESTED: count == total,
         }
-        seat.session.send(MsgType.TRADE_CAPTURE_REPORT, _written(seat, counted) + report)
+        session.fix.send(MsgType.TRADE_CAPTURE_REPORT, _written(session, counted) + report)
 
-    def _acknowledge(self, seat: Seat, request: Message, total: int) -> None:
+    def _acknowledge(self, session: MemberSession, request: Message, total: int) -> None:
         self._answer(
-            seat, request, {Tag.TOT_NUM_TRADE_REPORTS: total, Tag.TRADE_REQUEST_RESULT: 0}, status=0 if total else 1
+            session, request, {Tag.TOT_NUM_TRADE_REPORTS: total, Tag.TRADE_REQUEST_RESULT: 0}, status=0 if total else 1
         )
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         outcome = {Tag.TRADE_REQUEST_RESULT: _RESULTS.get(refusal.reason, 99), Tag.TEXT: plain(refusal.text)}
-        self._answer(seat, request, outcome, status=2)
+        self._answer(session, request, outcome, status=2)
 
-    def _answer(self, seat: Seat, request: Message, outcome: Body, status: int) -> None:
+    def _answer(self, session: MemberSession, request: Message, outcome: Body, status: int) -> None:
         body: Body = {tag: request.get(tag) for tag in (Tag.TRADE_REQUEST_ID, Tag.TRADE_REQUEST_TYPE)}
-        seat.session.write(
-            MsgType.TRADE_CAPTURE_REPORT_REQUEST_ACK, body | outcome | {Tag.TRADE_REQUEST_STATUS: status}
-        )
+        session.fix.write(MsgType.TRADE_CAPTURE_REPORT_REQUEST_ACK, body | outcome | {Tag.TRADE_REQUEST_STATUS: status})
 
 
-def _written(seat: Seat, body: Body) -> str:
-    return write(seat.session.dictionary, MsgType.TRADE_CAPTURE_REPORT, body)
+def _written(session: MemberSession, body: Body) -> str:
+    return write(session.fix.dictionary, MsgType.TRADE_CAPTURE_REPORT, body)
 
 
 def _period(request: Message) -> tuple[float, float]:

@@ -15,33 +15,33 @@ from gateway.translate.orders import Orders
 from gateway.translate.proposals import Proposals
 from gateway.translate.public_quotes import PublicQuotes
 from gateway.translate.rfq import Rfq
+from gateway.translate.router import MessageRouter
 from gateway.translate.screens import Screens
 from gateway.translate.security_list import SecurityList
 from gateway.translate.status import Status
 from gateway.translate.subscriptions import Subscriptions
-from gateway.translate.switchboard import Switchboard
 from gateway.translate.trade_capture import TradeCapture
 from gateway.translate.trade_lookup import TradeLookup
 
 
 class Workflows:
-    def __init__(self, board: Switchboard, hashing: Executor, production: bool) -> None:
-        executions = Executions(board)
-        self.orders = Orders(board, executions)
-        MassOrders(board, executions)
-        Rfq(board, Proposals(board))
-        News(board)
-        self.follow_ups = FollowUps(board)
-        Indications(board)
-        Bilateral(board)
-        TradeCapture(board)
-        TradeLookup(board)
-        self.subscriptions = Subscriptions(board.limits.subscriptions)
-        self.market_data = MarketData(board, self.subscriptions)
-        Status(board, self.subscriptions, self.market_data)
-        PublicQuotes(board, self.subscriptions)
-        Screens(board, self.subscriptions)
-        SecurityList(board)
-        if board.venue.clearing is not None:
-            clearing.plug_in(board, board.venue.clearing, self.subscriptions, self.market_data)
-        self.credentials = Credentials(board, hashing, production)
+    def __init__(self, router: MessageRouter, hashing: Executor, production: bool) -> None:
+        executions = Executions(router)
+        self.orders = Orders(router, executions)
+        MassOrders(router, executions)
+        Rfq(router, Proposals(router))
+        News(router)
+        self.follow_ups = FollowUps(router)
+        Indications(router)
+        Bilateral(router)
+        TradeCapture(router)
+        TradeLookup(router)
+        self.subscriptions = Subscriptions(router.limits.subscriptions)
+        self.market_data = MarketData(router, self.subscriptions)
+        Status(router, self.subscriptions, self.market_data)
+        PublicQuotes(router, self.subscriptions)
+        Screens(router, self.subscriptions)
+        SecurityList(router)
+        if router.venue.clearing is not None:
+            clearing.plug_in(router, router.venue.clearing, self.subscriptions, self.market_data)
+        self.credentials = Credentials(router, hashing, production)

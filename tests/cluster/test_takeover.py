@@ -7,7 +7,7 @@ import pytest
 
 from gateway.journal.reader import JournalReader
 from tests.cluster.support import eventually, open_orders
-from tests.gateway.reports.back_office import MONDAY, trade
+from tests.gateway.back_office.back_office import MONDAY, trade
 from tests.gateway.translate.dialogues import quote, report, request_quote, respond
 from tests.support.member import BUY, SELL
 from tools.cluster import VenueNode

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
+from gateway.common.resources import fix_specs
 from gateway.fix.dictionary import FIX50SP2, SESSION_TYPES, dictionary
-from gateway.resources import fix_specs
 from tests.support.dictionary import check, spec
 from tests.support.member import decode, encode
 from tools.make_fix_specs import read_declaration, render

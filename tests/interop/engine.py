@@ -6,7 +6,7 @@ from pathlib import Path
 
 import quickfix as fix
 
-from gateway.resources import fix_specs
+from gateway.common.resources import fix_specs
 from tests.support.member import Member, decode, encode, stamp
 
 DICTIONARIES = {"stock": Path(sys.prefix) / "share" / "quickfix", "ours": fix_specs()}

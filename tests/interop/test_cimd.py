@@ -4,9 +4,9 @@ from datetime import datetime
 from zoneinfo import ZoneInfo
 
 from tests.support.member import BUY, SELL
-from venue.auction.records import AuctionKind, CancelAuction, OpenAuction, Spread
-from venue.units import to_time
-from venue.voice.records import Broker, RegisterVoiceTrade, Show
+from venue.common.units import to_time
+from venue.model.auction import AuctionKind, CancelAuction, OpenAuction, Spread
+from venue.model.voice import Broker, RegisterVoiceTrade, Show
 
 SAMPLE = "cimd"
 SESSIONS = ["ALBA", "BRIO", "NOVA", "NOVAFEED"]

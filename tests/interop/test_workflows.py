@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from tests.support.member import BUY, SELL, cross, party, serial
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.supervision import Halt, Resume
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.supervision import Halt, Resume
 
 SESSIONS = ["ALBA", "BRIO", "CIMA", "FARO", "NOVA", "NOVACOPY", "NOVAFEED"]
 

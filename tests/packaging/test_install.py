@@ -82,7 +82,7 @@ def test_the_version_says_whether_it_is_compiled(installed):
 def test_every_sample_is_there_whole_and_loads(installed, source):
     script = """
 from gateway.config import load_config
-from gateway.resources import sample_configs
+from gateway.common.resources import sample_configs
 for folder in sample_configs().values():
     load_config(folder)
     print(folder)

@@ -5,9 +5,9 @@ import signal
 import sqlite3
 import sys
 
+from gateway.back_office import outbox
+from gateway.back_office.catalogue import CATALOGUE
 from gateway.cli import main
-from gateway.reports import outbox
-from gateway.reports.catalogue import CATALOGUE
 from venue.clearing.guarantees import Guarantees
 
 BEFORE_THE_COMMIT = ("in the run", "in the commit")

@@ -2,13 +2,13 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from gateway.clock import market_time, wall_time
-from gateway.core import Core
+from gateway.common.clock import market_time, wall_time
 from gateway.fix.framing import Framer
 from gateway.fix.session.outbox import Outbox
 from gateway.fix.session.resend import Resend
 from gateway.journal.local import LocalJournal
-from gateway.journal.recall import Recall
+from gateway.journal.lookup import JournalLookup
+from gateway.sequencer.core import Core
 from tests.support.member import decode, encode, stamp
 from tests.support.venue import MONDAY
 
@@ -28,15 +28,15 @@ class Rig:
 
     def start(self):
         self.journal = LocalJournal(self.data)
-        self.recall, self._hashing = Recall(self.journal), ThreadPoolExecutor(1)
-        self.core = Core(self.config, self.recall, self._hashing, self.now)
+        self.lookup, self._hashing = JournalLookup(self.journal), ThreadPoolExecutor(1)
+        self.core = Core(self.config, self.lookup, self._hashing, self.now)
         self.core.start(wall_time(), self.elapsed, self.now)
         self.commit(self.core.finish())
 
     def stop(self):
         """Whatever was not committed is lost, as in a crash."""
         self._hashing.shutdown()
-        self.recall.close()
+        self.lookup.close()
         self.journal.close()
 
     def restart(self):
@@ -48,9 +48,9 @@ class Rig:
         self.core.begin(wall_time(), self.elapsed, self.now)
 
     def admit(self, comp_id, framer, logon):
-        seat = self.core.seats[comp_id]
-        connection = self.core.connect(seat, framer, Outbox(self.core.session_context))
-        connection.log_on(seat.session.parser.parse(logon))
+        session = self.core.sessions[comp_id]
+        connection = self.core.connect(session, framer, Outbox(self.core.session_context))
+        connection.log_on(session.fix.parser.parse(logon))
         return connection
 
     def commit(self, outcome):
@@ -63,7 +63,7 @@ class Rig:
         for item in items:
             while isinstance(item, Resend) and not item.done:
                 pieces.append(
-                    item.step(self.recall.sent(item.target, item.epoch, item.wanted), self.core.session_context.stamp)
+                    item.step(self.lookup.sent(item.target, item.epoch, item.wanted), self.core.session_context.stamp)
                 )
             if isinstance(item, bytes):
                 pieces.append(item)
@@ -71,15 +71,15 @@ class Rig:
 
     def send(self, comp_id, msg_type, body):
         """Processes one message in the open turn. The session is logged on first if need be."""
-        seat = self.core.seats[comp_id]
+        session = self.core.sessions[comp_id]
 
         def frame(kind, rest):
-            header = f"35={kind}|49={comp_id}|56=LONJA|34={seat.session.next_in}|52={stamp()}"
-            return encode(seat.session.begin_string, f"{header}|{rest}".replace("<now>", stamp()))
+            header = f"35={kind}|49={comp_id}|56=LONJA|34={session.fix.next_in}|52={stamp()}"
+            return encode(session.fix.begin_string, f"{header}|{rest}".replace("<now>", stamp()))
 
-        connection = seat.connection or self.admit(comp_id, Framer(65536), frame("A", "98=0|108=0"))
+        connection = session.connection or self.admit(comp_id, Framer(65536), frame("A", "98=0|108=0"))
         connection.framer.feed(frame(msg_type, body))
-        while self.core.pump(seat) or seat.job:
+        while self.core.pump(session) or session.job:
             pass
 
     def turn(self, seconds=0.01):

@@ -110,7 +110,7 @@ def play(rig, random, steps):
             text = text.replace(f"<{word}>", value)
         fields = pairs(text)
         for _ in range(random.choice([0, 0, 1, 1, 2])):
-            twist(random, rig.core.seats[me].session.dictionary, msg_type, fields)
+            twist(random, rig.core.sessions[me].fix.dictionary, msg_type, fields)
         sent = "|".join(f"{tag}={value}" for tag, value in fields)
         rig.send(me, msg_type, sent)
         for reply in rig.turn(random.choice([0.01] * 60 + [60, 600])):

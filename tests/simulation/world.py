@@ -88,10 +88,10 @@ class World:
         cable.framer.feed(self._some(cable.up))
         if cable.connection is None and (logon := cable.framer.next()):
             cable.connection = self.rig.admit(member.comp_id, cable.framer, logon)
-        core.pump(core.seats[member.comp_id])
+        core.pump(core.sessions[member.comp_id])
         if self.happens("disconnect", 0.03):
             self.faults["lost tail"] += bool(cable.up or cable.down)
-            core.disconnect(core.seats[member.comp_id], "the connection was lost", say_so=False)
+            core.disconnect(core.sessions[member.comp_id], "the connection was lost", say_so=False)
             del self._cables[member]
             member.disconnected()
 

@@ -4,10 +4,10 @@ import re
 import xml.etree.ElementTree as ET
 from functools import cache
 
+from gateway.common.resources import fix_specs
 from gateway.fix.dictionary import FIX44, FIX50SP2, dictionary
 from gateway.fix.dictionary_filter import DictionaryFilter
 from gateway.fix.parser import Parser
-from gateway.resources import fix_specs
 
 FILES = {"FIX.4.4": ["FIX44.xml"], "FIXT.1.1": ["FIXT11.xml", "FIX50SP2.xml"]}
 STANDARDS = {"FIX.4.4": FIX44, "FIXT.1.1": FIX50SP2}

@@ -8,9 +8,9 @@ import urllib.request
 
 from argon2 import PasswordHasher
 
-from gateway.embedded import EmbeddedVenue
+from gateway.app.embedded import EmbeddedVenue
+from gateway.common.resources import sample_config
 from gateway.member.samples import editing
-from gateway.resources import sample_config
 from tests.support.member import Member
 
 MONDAY = "2026-12-21T10:00"

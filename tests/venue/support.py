@@ -9,23 +9,23 @@ from decimal import Decimal
 import msgspec
 import pytest
 
-from venue.bilateral.report import AnswerReport, ReportNotice, ReportTrade, Terms
-from venue.book.commands import CancelOrder, NewOrder, OrderChanged, ReplaceOrder
-from venue.book.order import Order, OrderStatus, TimeInForce
-from venue.book.stored_order import StoredOrder
-from venue.floor import VenueLimits
-from venue.post_trade.publication import TradePublished
-from venue.post_trade.trade import Trade
+from venue.common.refusal import Refusal
+from venue.common.side import Side
+from venue.common.units import to_price, to_time
+from venue.model.bilateral import AnswerReport, ReportNotice, ReportTrade, Terms
+from venue.model.inputs import VenueLimits
+from venue.model.order import Order, OrderStatus, TimeInForce
+from venue.model.order_commands import CancelOrder, NewOrder, OrderChanged, ReplaceOrder
+from venue.model.publication import TradePublished
+from venue.model.rfq import News, Quote, RequestQuote, Respond, RfqNotice
+from venue.model.store import Store
+from venue.model.stored_order import StoredOrder
+from venue.model.trade import Trade
 from venue.reference.directory import Directory
 from venue.reference.instrument import Instrument, Product, Quotation
 from venue.reference.market import Market
 from venue.reference.participant import Account, Capacity, Participant, Role, Status, Trader
-from venue.refusal import Refusal
-from venue.rfq.request import News, Quote, RequestQuote, Respond, RfqNotice
 from venue.rulebooks.send import SEND
-from venue.side import Side
-from venue.store import Store
-from venue.units import to_price, to_time
 from venue.venue import Reconfigure, Venue
 
 BUY, SELL = Side.BUY, Side.SELL
@@ -138,7 +138,7 @@ class Bench:
 
     def time(self, clock):
         """Local market time: 2026-12-21T17:30, or 17:30 for today."""
-        text = clock if "T" in clock else f"{self.venue.floor.today}T{clock}"
+        text = clock if "T" in clock else f"{self.venue.context.clock.today}T{clock}"
         return to_time(datetime.fromisoformat(text).replace(tzinfo=self.market.zone))
 
     def directory_with(self, *changed):
@@ -153,7 +153,7 @@ class Bench:
         try:
             return self._commit(self.venue.execute(command))
         except Refusal as refusal:
-            changed = self.venue.floor.events or self.venue.take_changes() or self.state() != before
+            changed = self.venue.context.output.events or self.venue.take_changes() or self.state() != before
             assert not changed, f"the venue changed before it refused: {refusal.text}"
             raise
 
@@ -162,7 +162,7 @@ class Bench:
 
     def restart(self, clock=""):
         """A new venue from the journal alone, which then catches up with the clock."""
-        self._start(self.venue.floor.now)
+        self._start(self.venue.context.clock.now)
         caught_up = self.move_to(clock) if clock else []
         self.events = caught_up + self.do(Reconfigure(self.directory))
         return self.events
@@ -174,17 +174,22 @@ class Bench:
 
     def state(self):
         """All that the venue holds in memory about its business."""
-        floor, desks = self.venue.floor, self.venue.desks
-        listings = {symbol: (each.state, each.orders()) for symbol, each in floor.listings.items()}
+        context, trading = self.venue.context, self.venue.trading
+        listings = {symbol: (each.state, each.orders()) for symbol, each in context.listings.by_symbol.items()}
         firms = {
-            code: (firm.open_quantity, firm.open_contracts, firm.blocked) for code, firm in floor.firms.by_code.items()
+            code: (firm.open_quantity, firm.open_contracts, firm.blocked)
+            for code, firm in context.firms.by_code.items()
         }
-        reports = {report.id: report for report in desks.bilateral.pending()}
-        markets = {name: (day.phase, day.state) for name, day in floor.days.items()}
-        waiting = desks.rfq.open.by_id, desks.referrals.by_id, desks.reviews.by_id, desks.client_bids.by_id
-        clocks = {f"{row.symbol} {row.member}": row for row in desks.obligations.compliance()}
-        quoting = clocks, desks.obligations.allocations.table.rows, {each: desks.screens.of(each) for each in listings}
-        return encode((listings, firms, reports, markets, waiting, quoting, floor.last_order_number))
+        reports = {report.id: report for report in trading.bilateral.pending()}
+        markets = {name: (day.phase, day.state) for name, day in context.markets.by_name.items()}
+        waiting = trading.rfq.open.by_id, trading.referrals.by_id, trading.reviews.by_id, trading.client_bids.by_id
+        clocks = {f"{row.symbol} {row.member}": row for row in trading.obligations.compliance()}
+        quoting = (
+            clocks,
+            trading.obligations.allocations.table.rows,
+            {each: trading.screens.of(each) for each in listings},
+        )
+        return encode((listings, firms, reports, markets, waiting, quoting, context.numbering.last_order_number))
 
     def _start(self, now):
         journal = self.journal
@@ -219,14 +224,14 @@ class Bench:
         return [body for noted, _, _, body in self.journal.notes if noted == kind]
 
     def listing(self, symbol="BOND"):
-        return self.venue.floor.listings[symbol]
+        return self.venue.context.listings.by_symbol[symbol]
 
     def depth(self, side, symbol="BOND"):
         return self.listing(symbol).book.own(side).depth(1000)
 
     def current(self, order):
         """The order as it stands now."""
-        blotter = self.venue.desks.matching.blotter(order.session)
+        blotter = self.venue.trading.matching.blotter(order.session)
         return blotter.live(self.journal.order(order.number))
 
     # What members do

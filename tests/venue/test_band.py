@@ -6,9 +6,9 @@ from decimal import Decimal
 import pytest
 
 from tests.venue.support import BUY, SELL, Bench, bill, bond, px, refused
-from venue.book.order import OrderStatus
-from venue.refusal import Reason
-from venue.supervision import SetBand
+from venue.common.refusal import Reason
+from venue.model.order import OrderStatus
+from venue.model.supervision import SetBand
 
 TOMORROW = date(2026, 12, 22)
 

@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from tests.venue.support import BUY, CLIENTS, OWN, SELL, Bench, broker, encode, member, px, refused
-from venue.book.order import OrderStatus, TimeInForce
-from venue.post_trade.trade import TradeCaptured
+from venue.common.refusal import Reason
+from venue.model.order import OrderStatus, TimeInForce
+from venue.model.supervision import CancelOnDisconnect, KillSwitch
+from venue.model.trade import TradeCaptured
 from venue.reference.participant import SelfTrade
-from venue.refusal import Reason
 from venue.rulebooks.send import SEND
-from venue.supervision import CancelOnDisconnect, KillSwitch
 
 EVERY_MODE = {
     "book": lambda bench, quantity: bench.order("ALBA", BUY, quantity, 100),

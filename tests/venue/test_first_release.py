@@ -5,12 +5,12 @@ from datetime import date
 
 import pytest
 
-from tests.venue.quotes.support import TEN, M, matador, medip
 from tests.venue.support import BUY, SELL, px, refused
-from venue.book.average import average_price
-from venue.book.order import OrderStatus
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.refusal import Reason
+from tests.venue.trading.quotes.support import TEN, M, matador, medip
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.order import OrderStatus
+from venue.trading.book.average import average_price
 
 # How many fields each record had
 FIELDS = {"listing": 13, "market": 5, "deal": 23, "party": 12, "order": 24}

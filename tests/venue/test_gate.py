@@ -6,20 +6,20 @@ from decimal import Decimal
 
 import pytest
 
-from tests.venue.quotes.support import TEN, blind, dealer, medip
 from tests.venue.support import BUY, CLIENTS, MARKET, OWN, SELL, Bench, bond, broker, member, px, refused
-from tests.venue.voice.support import SSTI_PRE, CimdBench, M
-from venue.bilateral.report import Outcome, ReportNotice
-from venue.book.order import OrderStatus
-from venue.market_control import Suspend
-from venue.post_trade.amendment import ChangeAccount, CorrectTrade
-from venue.quotes.records import RequestClientBid
+from tests.venue.trading.quotes.support import TEN, blind, dealer, medip
+from tests.venue.trading.voice.support import SSTI_PRE, CimdBench, M
+from venue.common.refusal import Reason
+from venue.model.amendment import ChangeAccount, CorrectTrade
+from venue.model.bilateral import Outcome, ReportNotice
+from venue.model.market_control import Suspend
+from venue.model.order import OrderStatus
+from venue.model.quoting import RequestClientBid
+from venue.model.rfq import News, RfqNotice
+from venue.model.voice import Broker, Reassign, Show
 from venue.reference.participant import Account, Capacity
-from venue.refusal import Reason
-from venue.rfq.request import News, RfqNotice
 from venue.rulebooks.cimd import CIMD
 from venue.rulebooks.send import SEND
-from venue.voice.records import Broker, Reassign, Show
 
 TODAY = date(2026, 12, 21)
 OWN_ACCOUNT_ONLY = replace(SEND, own_account_only=True, reassignment_minutes=30)
@@ -92,7 +92,7 @@ def test_a_medip_broker_enters_no_order_for_its_member():
 def test_a_members_book_is_closed_to_the_suspended_and_to_those_who_may_not_use_it(make, watchers):
     bench = make()
     bench.do(Suspend(MARKET, "BRIO", TODAY))
-    firms = bench.venue.floor.firms.by_code
+    firms = bench.venue.context.firms.by_code
     assert {code for code, firm in firms.items() if firm.may_see_book(bench.market)} == watchers
 
 

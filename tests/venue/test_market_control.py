@@ -2,12 +2,12 @@ from datetime import date, time
 
 import pytest
 
-from tests.venue.quotes.support import TEN, M, medip
 from tests.venue.support import BUY, MARKET, refused
-from venue.book.order import OrderStatus
-from venue.market_control import DeclareFailure, EndFailure, Exclude, HaltMarket, SetHours, Suspend
-from venue.refusal import Reason
-from venue.supervision import Halt
+from tests.venue.trading.quotes.support import TEN, M, medip
+from venue.common.refusal import Reason
+from venue.model.market_control import DeclareFailure, EndFailure, Exclude, HaltMarket, SetHours, Suspend
+from venue.model.order import OrderStatus
+from venue.model.supervision import Halt
 
 TODAY, TOMORROW = date(2026, 12, 21), date(2026, 12, 22)
 

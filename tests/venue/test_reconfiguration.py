@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from tests.venue.support import BUY, CLIENTS, MARKET, SELL, bond, broker, member, px, refused
-from venue.book.order import OrderStatus
-from venue.listing_state import ListingChanged
+from venue.common.refusal import Reason, Refusal
+from venue.model.listing_state import ListingChanged
+from venue.model.order import OrderStatus
 from venue.reference.instrument import Quotation
 from venue.reference.market import Market
 from venue.reference.participant import Account
-from venue.refusal import Reason, Refusal
 from venue.rulebooks.marf import MARF
 from venue.venue import Reconfigure
 

@@ -5,11 +5,11 @@ from datetime import date
 import pytest
 
 from tests.venue.support import BUY, SELL, Bench, bill, bond, px, refused
-from venue.book.order import OrderStatus
-from venue.market_state import MarketPhaseChanged
-from venue.post_trade.publication import Release, TradePublished
-from venue.refusal import Reason
-from venue.supervision import Halt, RefuseAdmission, Resume
+from venue.common.refusal import Reason
+from venue.model.market_state import MarketPhaseChanged
+from venue.model.order import OrderStatus
+from venue.model.publication import Release, TradePublished
+from venue.model.supervision import Halt, RefuseAdmission, Resume
 
 NEW_ISSUE = {"trading_from": date(2026, 12, 21), "issue_date": date(2026, 12, 29), "admission_date": date(2026, 12, 29)}
 

@@ -9,21 +9,21 @@ from pathlib import Path
 from random import Random
 from time import perf_counter
 
-from gateway.clock import market_time, wall_time
+from gateway.common.clock import market_time, wall_time
+from gateway.common.runtime import start_trading
 from gateway.config import Config, load_config
-from gateway.core import Core
 from gateway.journal.local import LocalJournal
-from gateway.journal.recall import Recall
-from gateway.runtime import start_trading
+from gateway.journal.lookup import JournalLookup
+from gateway.sequencer.core import Core
 from tools.bench.errors import BenchError
 from tools.bench.setting import ROOT
-from venue.clearing.position import Contract, Holder
-from venue.clearing.records import CASH, Pot, Purpose
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.common.units import contract_cash
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
+from venue.model.clearing.position import Contract, Holder
+from venue.model.clearing.records import CASH, CollateralAccount, Purpose
 from venue.reference.instrument import Instrument
 from venue.reference.participant import Account, Capacity, Participant, Status
 from venue.reference.underlying import Group
-from venue.units import contract_cash
 
 FUTURES, OPTIONS = 15, 35  # the positions of an account
 _ACCOUNTS = 20  # of a member
@@ -43,7 +43,7 @@ class House:
 
     def fill(self, holders: list[Holder]) -> None:
         """Two accounts far apart are the two sides of each position."""
-        listed = [each.instrument for each in self._core.venue.floor.listings.values() if not each.obstacle]
+        listed = [each.instrument for each in self._core.venue.context.listings.by_symbol.values() if not each.obstacle]
         series = [each for each in listed if each.is_derivative and self._price(each)]
         futures, options = ([each for each in series if each.is_option is wanted] for wanted in (False, True))
         half = len(holders) // 2
@@ -56,7 +56,7 @@ class House:
                 self.clearing.ledger.change(seller, contract, short=quantity, short_cost=cost)
         for holder in holders:
             self.clearing.collateral.add(
-                Pot(holder.member, Purpose.POSITION, Group.FINANCIAL, holder.account), CASH, _DEPOSIT
+                CollateralAccount(holder.member, Purpose.POSITION, Group.FINANCIAL, holder.account), CASH, _DEPOSIT
             )
         self._commit()
 
@@ -71,17 +71,17 @@ class House:
 
     def end_day(self) -> float:
         """Seconds from the start of the next end of day until it is on disk. Every future's price has moved."""
-        day, floor = self.clearing.day, self._core.venue.floor
+        day, context = self.clearing.day, self._core.venue.context
         if self.clearing.end_of_day.has_run:
             self._move_to(day.market.at(day.next_trading_day, day.market.rules.opens))
-        held = (floor.listings[symbol] for symbol in self.clearing.ledger.symbols())
+        held = (context.listings.by_symbol[symbol] for symbol in self.clearing.ledger.symbols())
         futures = dict.fromkeys(self.clearing.valuation.sharing_a_price(each)[0] for each in held)  # the Mini follows
         prices = (
             PriceEntry(PriceKind.SETTLEMENT, each.symbol, self._price(each.instrument) + each.tick)
             for each in futures
             if not each.instrument.is_option
         )
-        self._core.board.execute(EnterPrices(tuple(prices)))
+        self._core.router.execute(EnterPrices(tuple(prices)))
         due = day.market.at(day.today, day.market.rules.end_of_day)
         self._move_to(due - 1)
         self._journal.settle()
@@ -92,7 +92,7 @@ class House:
         return seconds
 
     def _price(self, terms: Instrument) -> int:
-        return self.clearing.valuation.price(self._core.venue.floor.listings[terms.symbol]) or 0
+        return self.clearing.valuation.price(self._core.venue.context.listings.by_symbol[terms.symbol]) or 0
 
     def _move_to(self, now: int) -> None:
         self._core.begin(wall_time(), 0, now)
@@ -109,8 +109,12 @@ def house_with(positions: int, data: Path) -> Iterator[House]:
     holders = [Holder(f"M{number // _ACCOUNTS:03}", f"{number % _ACCOUNTS:05}") for number in range(accounts)]
     config = _config(holders)
     now = market_time(_MORNING, config.directory.zone)
-    with closing(LocalJournal(data)) as journal, closing(Recall(journal)) as recall, ThreadPoolExecutor(1) as hashing:
-        core = Core(config, recall, hashing, now)
+    with (
+        closing(LocalJournal(data)) as journal,
+        closing(JournalLookup(journal)) as lookup,
+        ThreadPoolExecutor(1) as hashing,
+    ):
+        core = Core(config, lookup, hashing, now)
         core.start(wall_time(), 0, now)
         house = House(core, journal)
         house.fill(holders)

@@ -4,24 +4,25 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Final
 
-from venue.clearer import Bargain
 from venue.clearing.disruption import Disruptions
 from venue.clearing.exposures import Exposures
+from venue.clearing.ledger import contract_of
 from venue.clearing.limits import Limits, worst_price
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
-from venue.clearing.position import Holder, contract_of
-from venue.clearing.records import Pot, Purpose
 from venue.clearing.requirements import Requirements
 from venue.clearing.risk import Change, Intent, Risk
-from venue.floor import Floor
-from venue.listing import Listing
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import CASH_SCALE, cash_text, divide
+from venue.market.clearer import Bargain
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.trade import Deal, Party, Trade
 from venue.post_trade.register import figures_of
-from venue.post_trade.trade import Deal, Party, Trade
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.units import CASH_SCALE, cash_text, divide
 
 # How far a repo's cash may be from what its bonds are worth, and its second leg from its first, for a haircut, a
 # coupon and the interest of each year.
@@ -49,10 +50,10 @@ def changes_of(listing: Listing, holder: Holder, side: Side, bargain: Bargain) -
 
 class Admission:
     def __init__(
-        self, floor: Floor, members: Members, exposures: Exposures, risk: Risk, requirements: Requirements,
+        self, context: VenueContext, members: Members, exposures: Exposures, risk: Risk, requirements: Requirements,
         limits: Limits, disruptions: Disruptions,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._members = members
         self._exposures = exposures
         self._risk = risk
@@ -83,7 +84,7 @@ class Admission:
         self._check_disruption(listing, changes)
 
     def admit_amendment(self, trade: Trade, new: Deal | None) -> None:
-        listing, deal = self._floor.listing(trade.deal.symbol), trade.deal
+        listing, deal = self._context.listings.get(trade.deal.symbol), trade.deal
         old = _both_sides(listing, trade.buyer, trade.seller, bargain_of(deal))
         changes = [each._replace(net=-each.net, cost=-each.cost) for each in old]
         if new is not None:
@@ -127,7 +128,7 @@ class Admission:
         if not self._members.is_clearing(clearer):  # MEFF Clearing 36.2 B
             needs = {Purpose.INDIVIDUAL: sum(needs.values())}
         for purpose, euros in needs.items():
-            if self._risk.value(Pot(clearer, purpose, group)) < euros * CASH_SCALE:
+            if self._risk.value(CollateralAccount(clearer, purpose, group)) < euros * CASH_SCALE:
                 text = f"{clearer} must first deposit {euros} euros as its {purpose} guarantee for the {group} group"
                 raise Refusal(Reason.LIMIT, text)
 

@@ -4,28 +4,32 @@ from collections import Counter, defaultdict
 from collections.abc import Container
 
 from venue.clearing.apportion import apportion
-from venue.clearing.commands import NotifyDelivery
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
-from venue.clearing.position import Contract, Holder
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.commands import NotifyDelivery
+from venue.model.clearing.position import Contract, Holder
 from venue.pricing.coupons import Coupons
 from venue.reference.instrument import Instrument
 from venue.reference.underlying import Kind
-from venue.refusal import Reason, Refusal
-from venue.side import Side
 
 
 class BondDelivery:
-    def __init__(self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation) -> None:
-        self._floor = floor
+    def __init__(
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation
+    ) -> None:
+        self._context = context
         self._day = day
         self._members = members
         self._ledger = ledger
         self._valuation = valuation
-        self.notices = floor.store.table("delivery notice", dict[str, int])  # "member account future": bond, contracts
+        self.notices = context.store.table(
+            "delivery notice", dict[str, int]
+        )  # "member account future": bond, contracts
         ledger.on_transfer.append(self._follow)
 
     def chosen(self, holder: Holder, future: str) -> dict[str, int]:
@@ -33,7 +37,7 @@ class BondDelivery:
 
     def notify(self, command: NotifyDelivery) -> None:
         holder = self._members.holder(command.holder, command.trader)
-        terms = self._floor.listing(command.symbol).instrument
+        terms = self._context.listings.get(command.symbol).instrument
         basket = [bond.symbol for bond in self._valuation.basket(terms)] if self.applies_to(terms) else []
         if command.bond not in basket:
             raise Refusal(
@@ -62,7 +66,7 @@ class BondDelivery:
         for symbol, sellers in sorted(self._sellers(terms, basket, cheapest[1].symbol).items()):
             buyers = Counter(apportion(sellers.total(), wanted))
             wanted.subtract(buyers)
-            accrued = Coupons(self._floor.listings[symbol].instrument).accrued(value_date)
+            accrued = Coupons(self._context.listings.by_symbol[symbol].instrument).accrued(value_date)
             invoice = basket[symbol]._replace(accrued=accrued).invoice(price, nominal)
             contract = Contract(symbol, terms.group, value_date)
             for holder in sorted(buyers + sellers):

@@ -10,18 +10,27 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.breaches import Breach, record_breach
 from venue.clearing.collateral import Collateral
-from venue.clearing.commands import CallMargin, DemandGuarantee, MarginCalled
 from venue.clearing.members import Members
-from venue.clearing.records import LARGEST_AMOUNT, Balance, Call, CallKind, Guarantee, Pot, Purpose
 from venue.clearing.requirements import Requirements
-from venue.events import Audience
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import HOUR, cash_text, to_datetime
+from venue.market.breaches import record_breach
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.breach import Breach
+from venue.model.clearing.commands import CallMargin, DemandGuarantee, MarginCalled
+from venue.model.clearing.records import (
+    LARGEST_AMOUNT,
+    Balance,
+    CallKind,
+    CollateralAccount,
+    Guarantee,
+    MarginCall,
+    Purpose,
+)
+from venue.model.messages import Audience
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import HOUR, cash_text, to_datetime
 
 _NOTICE: Final = HOUR  # 20.4 B and 24.2 leave it to a circular
 _FURTHER_CALL: Final = 10  # the venue calls again by itself once the lack has grown by one part in this many
@@ -31,34 +40,41 @@ def shortfall(guarantees: Iterable[Guarantee]) -> int:
     """One purpose's surplus does not cover another's lack. Only other guarantees cover any."""
     lacking: Counter[Group | None] = Counter()
     for each in guarantees:
-        is_other = each.pot.purpose is Purpose.OTHER
-        lacking[each.pot.group] += -each.value if is_other else max(0, each.required - each.value)
+        is_other = each.collateral_account.purpose is Purpose.OTHER
+        lacking[each.collateral_account.group] += -each.value if is_other else max(0, each.required - each.value)
     return max(0, lacking.pop(None, 0) + sum(max(0, amount) for amount in lacking.values()))
 
 
-class Calls:
+class MarginCalls:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, collateral: Collateral, requirements: Requirements
+        self,
+        context: VenueContext,
+        day: MarketDay,
+        members: Members,
+        collateral: Collateral,
+        requirements: Requirements,
     ) -> None:
-        self._floor = floor
+        self._context = context
         self._day = day
         self._members = members
         self._collateral = collateral
         self._requirements = requirements
-        self.daily = floor.store.table("call", Call)  # by member: the last, met or not
-        self._further = floor.store.table("further calls", list[Call])  # by member: the others, until they are met
+        self.daily = context.store.table("call", MarginCall)  # by member: the last, met or not
+        self._further = context.store.table(
+            "further calls", list[MarginCall]
+        )  # by member: the others, until they are met
         self.on_overdue: list[Callable[[str], None]] = []
         for member in self._called():
             for call in self.of(member):
                 self._book_check(member, call)
 
-    def of(self, member: str) -> list[Call]:
+    def of(self, member: str) -> list[MarginCall]:
         """Those that are overdue or still to fall due, the earliest first."""
         found = [*self._further.rows.get(member, ()), self.daily.rows.get(member)]
-        standing = (each for each in found if each and (each.overdue or each.due >= self._floor.now))
+        standing = (each for each in found if each and (each.overdue or each.due >= self._context.clock.now))
         return sorted(standing, key=lambda each: each.due)
 
-    def lack(self, member: str, calls: list[Call]) -> int:
+    def lack(self, member: str, calls: list[MarginCall]) -> int:
         """What it has to deposit to meet these."""
         if not calls or not self._members.answers_for_itself(member):  # it may have left, or found a clearer
             return 0
@@ -77,14 +93,17 @@ class Calls:
     def overdue_members(self) -> list[str]:
         return [member for member in self._called() if self.is_overdue(member)]
 
-    def last_called(self, member: str) -> Counter[Pot]:
+    def last_called(self, member: str) -> Counter[CollateralAccount]:
         """By the last end of day, which sets the margin until the next (20.2 F)."""
         return self._asked([self.daily.rows[member]] if member in self.daily.rows else [])
 
-    def valued(self, member: str, needs: Mapping[Pot, int]) -> list[Guarantee]:
+    def valued(self, member: str, needs: Mapping[CollateralAccount, int]) -> list[Guarantee]:
         """With the member's other guarantees, at today's prices."""
-        others = {Pot(member, Purpose.OTHER, group): 0 for group in (*Group, None)}
-        return [Guarantee(pot, amount, self._collateral.value(pot)) for pot, amount in (others | dict(needs)).items()]
+        others = {CollateralAccount(member, Purpose.OTHER, group): 0 for group in (*Group, None)}
+        return [
+            Guarantee(collateral_account, amount, self._collateral.value(collateral_account))
+            for collateral_account, amount in (others | dict(needs)).items()
+        ]
 
     # Making calls
 
@@ -102,7 +121,7 @@ class Calls:
             if member not in self._members.defaults.rows:
                 self._keep(member, kept)
                 if member in required or member in cash:
-                    call = Call(due, required.get(member, []), cash.get(member, []))
+                    call = MarginCall(due, required.get(member, []), cash.get(member, []))
                     self.daily.put(member, call)
                     self._announce(member, call)
 
@@ -115,12 +134,15 @@ class Calls:
         if not obliged:
             raise Refusal(Reason.PARTY, f"only a clearing member of the {group} group gives an extraordinary guarantee")
         for member in obliged:
-            pot, before = Pot(member, Purpose.EXTRAORDINARY, group), self._requirements.extraordinary(member, group)
+            collateral_account, before = (
+                CollateralAccount(member, Purpose.EXTRAORDINARY, group),
+                self._requirements.extraordinary(member, group),
+            )
             self._requirements.set_extraordinary(member, group, command.amount)
             if command.amount > before:
-                self._call(member, CallKind.EXTRAORDINARY, {pot: command.amount})
+                self._call(member, CallKind.EXTRAORDINARY, {collateral_account: command.amount})
             else:
-                self._cap(member, pot, lambda asked: min(asked, command.amount))
+                self._cap(member, collateral_account, lambda asked: min(asked, command.amount))
                 self.review(member)
 
     def call_now(self, command: CallMargin) -> None:
@@ -142,12 +164,12 @@ class Calls:
         """An overdue call is over once it lacks nothing, whether through a deposit, a price or a trade."""
         for call in self.of(member):
             if call.overdue and not self.lack(member, [call]):
-                call.overdue, call.due = False, min(call.due, self._floor.now - 1)
+                call.overdue, call.due = False, min(call.due, self._context.clock.now - 1)
                 self._save(member)
 
-    def excuse(self, member: str, pot: Pot, amount: int) -> None:
+    def excuse(self, member: str, collateral_account: CollateralAccount, amount: int) -> None:
         """The clearing house has itself taken this much from a pot, so no call that was made asks for it again."""
-        self._cap(member, self._collateral.pooled(pot), lambda asked: max(0, asked - amount))
+        self._cap(member, self._collateral.pooled(collateral_account), lambda asked: max(0, asked - amount))
 
     def forget(self, member: str) -> None:
         if member in self.daily.rows:
@@ -157,7 +179,7 @@ class Calls:
     def follow_calendar(self) -> None:
         """No daily call is due on a day that has become a holiday."""
         for member, call in sorted(self.daily.rows.items()):
-            if call.due >= self._floor.now and (due := self._day.market.on_business_day(call.due)) != call.due:
+            if call.due >= self._context.clock.now and (due := self._day.market.on_business_day(call.due)) != call.due:
                 call.due = due
                 self._save(member)
                 self._book_check(member, call)
@@ -174,19 +196,25 @@ class Calls:
             if members.answers_for_itself(each.code) and each.code not in members.defaults.rows
         ]
 
-    def _asked(self, calls: list[Call]) -> Counter[Pot]:
+    def _asked(self, calls: list[MarginCall]) -> Counter[CollateralAccount]:
         """The most that any of them asks for each purpose, under today's pools."""
-        most: Counter[Pot] = Counter()
+        most: Counter[CollateralAccount] = Counter()
         for call in calls:
-            asked: Counter[Pot] = Counter()
+            asked: Counter[CollateralAccount] = Counter()
             for each in call.required:
-                asked[self._collateral.pooled(each.pot)] += each.required
+                asked[self._collateral.pooled(each.collateral_account)] += each.required
             most |= asked
         return most
 
-    def _position_margin(self, member: str) -> Counter[Pot]:
+    def _position_margin(self, member: str) -> Counter[CollateralAccount]:
         needs = self._requirements.of(member)
-        return Counter({pot: amount for pot, amount in needs.items() if pot.purpose is Purpose.POSITION})
+        return Counter(
+            {
+                collateral_account: amount
+                for collateral_account, amount in needs.items()
+                if collateral_account.purpose is Purpose.POSITION
+            }
+        )
 
     def _uncalled(self, member: str) -> int:
         called = self._asked(self.of(member)) & self._requirements.of(member)
@@ -195,22 +223,27 @@ class Calls:
         )
         return lack - called_lack
 
-    def _call(self, member: str, kind: CallKind, needs: Mapping[Pot, int]) -> None:
-        call = Call(self._floor.now + _NOTICE, [Guarantee(*each) for each in needs.items()], kind=kind)
+    def _call(self, member: str, kind: CallKind, needs: Mapping[CollateralAccount, int]) -> None:
+        call = MarginCall(self._context.clock.now + _NOTICE, [Guarantee(*each) for each in needs.items()], kind=kind)
         self._keep(member, [*self._further.rows.get(member, ()), call])
         self._announce(member, call)
 
-    def _announce(self, member: str, call: Call) -> None:
+    def _announce(self, member: str, call: MarginCall) -> None:
         self._book_check(member, call)
         if lack := self.lack(member, [call]):
-            self._floor.events.append(MarginCalled(Audience(member, drop_copy=True), call.kind, lack, call.due))
+            self._context.output.events.append(
+                MarginCalled(Audience(member, drop_copy=True), call.kind, lack, call.due)
+            )
             due = to_datetime(call.due, self._day.market.zone)
-            self._floor.tell(member, "Margin call", f"Deposit {cash_text(lack)} euros by {due:%Y-%m-%d %H:%M}.")
+            self._context.output.tell(
+                member, "Margin call", f"Deposit {cash_text(lack)} euros by {due:%Y-%m-%d %H:%M}."
+            )
 
-    def _cap(self, member: str, pot: Pot, lower: Callable[[int], int]) -> None:
+    def _cap(self, member: str, collateral_account: CollateralAccount, lower: Callable[[int], int]) -> None:
         for call in [*self._further.rows.get(member, ()), *filter(None, [self.daily.rows.get(member)])]:
             call.required = [
-                replace(each, required=lower(each.required)) if each.pot == pot else each for each in call.required
+                replace(each, required=lower(each.required)) if each.collateral_account == collateral_account else each
+                for each in call.required
             ]
         self._save(member)
 
@@ -219,23 +252,23 @@ class Calls:
             self.daily.put(member, self.daily.rows[member])
         self._keep(member, self._further.rows.get(member, []))
 
-    def _keep(self, member: str, further: list[Call]) -> None:
-        if standing := [each for each in further if each.overdue or each.due >= self._floor.now]:
+    def _keep(self, member: str, further: list[MarginCall]) -> None:
+        if standing := [each for each in further if each.overdue or each.due >= self._context.clock.now]:
             self._further.put(member, standing)
         elif member in self._further.rows:
             self._further.remove(member)
 
-    def _book_check(self, member: str, call: Call) -> None:
-        if call.due >= self._floor.now:  # a stop may have come between two checks of the same moment
-            self._floor.schedule.at(call.due, partial(self._check, member))
+    def _book_check(self, member: str, call: MarginCall) -> None:
+        if call.due >= self._context.clock.now:  # a stop may have come between two checks of the same moment
+            self._context.schedule.at(call.due, partial(self._check, member))
 
     def _check(self, member: str) -> None:
         for call in self.of(member):
-            if call.due == self._floor.now and not call.overdue and (lack := self.lack(member, [call])):
+            if call.due == self._context.clock.now and not call.overdue and (lack := self.lack(member, [call])):
                 was_overdue, call.overdue = self.is_overdue(member), True
                 self._save(member)
                 for hook in self.on_overdue:
                     hook(member)
                 if not was_overdue:  # a cause of default (30.1)
                     text = f"{cash_text(lack)} euros of the margin call are overdue"
-                    record_breach(self._floor, self._day.market, member, Breach.MARGIN_CALL, text)
+                    record_breach(self._context, self._day.market, member, Breach.MARGIN_CALL, text)

@@ -1,18 +1,18 @@
 """What a general clearing member may do about the members that it answers for (MEFF Clearing 32.2 and 32.5)."""
 
-from venue.clearing.commands import SetMemberLimit, SuspendClearedMember
 from venue.clearing.default import Defaults
 from venue.clearing.members import Members
-from venue.clearing.records import LARGEST_AMOUNT
 from venue.clearing.risk import Risk
-from venue.floor import Floor
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.market.context import VenueContext
+from venue.model.clearing.commands import SetMemberLimit, SuspendClearedMember
+from venue.model.clearing.records import LARGEST_AMOUNT
 
 
 class ClearedMembers:
-    def __init__(self, floor: Floor, members: Members, risk: Risk, defaults: Defaults) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, members: Members, risk: Risk, defaults: Defaults) -> None:
+        self._context = context
         self._members = members
         self._risk = risk
         self._defaults = defaults
@@ -29,7 +29,7 @@ class ClearedMembers:
         self._risk.touch(member)
         text = "no limit" if limit is None else f"a limit of {cash_text(limit)} euros"
         for firm in (member, clearer):
-            self._floor.tell(
+            self._context.output.tell(
                 firm, "Clearing limit", f"{clearer} sets {text} for the accounts of {member} that it clears."
             )
 
@@ -47,5 +47,5 @@ class ClearedMembers:
         what = f"suspended {member} from: {', '.join(groups)}" if groups else f"reinstated {member}"
         for firm in dict.fromkeys((member, *members.participant(member).clears_through)):
             who = clearer if firm in (member, clearer) else "Its other clearing member"
-            self._floor.tell(firm, "Clearing membership", f"{who} has {what}.")
+            self._context.output.tell(firm, "Clearing membership", f"{who} has {what}.")
         self._defaults.pull_orders()

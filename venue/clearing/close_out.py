@@ -4,7 +4,6 @@ from collections import Counter
 from typing import NamedTuple
 
 from venue.clearing.collateral import Collateral
-from venue.clearing.commands import CloseOut, PortAccount
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.estate import Estates
 from venue.clearing.exposures import Exposures
@@ -13,16 +12,17 @@ from venue.clearing.ledger import Ledger
 from venue.clearing.limits import Limits
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
-from venue.clearing.position import OUTSIDE, Cash, Holder, Position
-from venue.clearing.records import Pot, Purpose
 from venue.clearing.risk import Change, Pool, Risk
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import divide
 from venue.derivatives.doubts import Doubts
-from venue.events import FollowUp
-from venue.floor import Floor
+from venue.market.context import VenueContext
+from venue.model.clearing.commands import CloseOut, PortAccount
+from venue.model.clearing.position import OUTSIDE, Cash, Holder, Position
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.messages import FollowUp
 from venue.reference.participant import AccountKind
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.units import divide
 
 
 class Lot(NamedTuple):
@@ -54,11 +54,11 @@ class CloseOutPlan(NamedTuple):
 
 class Takeovers:
     def __init__(
-        self, floor: Floor, members: Members, ledger: Ledger, exposures: Exposures, doubts: Doubts,
+        self, context: VenueContext, members: Members, ledger: Ledger, exposures: Exposures, doubts: Doubts,
         collateral: Collateral, risk: Risk, limits: Limits, guarantees: Guarantees, deliveries: Deliveries,
         estates: Estates,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._members = members
         self._ledger = ledger
         self._exposures = exposures
@@ -86,7 +86,9 @@ class Takeovers:
         positions = [each for each in self._ledger.of_member(holder.member) if each.holder == holder]
         if any(self._deliveries.is_failing(each) for each in positions):
             raise Refusal(Reason.OTHER, "the account has an open fail: end that first")
-        has_collateral = any(each.pot.account == holder.account for each in self._collateral.of_member(holder.member))
+        has_collateral = any(
+            each.collateral_account.account == holder.account for each in self._collateral.of_member(holder.member)
+        )
         has_cash = any(any(each.cash.values()) for each in positions) or any(
             each.pool == holder for each in default.balances
         )
@@ -100,7 +102,9 @@ class Takeovers:
         if standing.kind.is_protected:
             self._port_cash(positions, holder, to)
         self._port_collateral(holder, to)
-        self._floor.tell(to.member, "Account ported", f"Account {to.account} has taken over one of {holder.member}.")
+        self._context.output.tell(
+            to.member, "Account ported", f"Account {to.account} has taken over one of {holder.member}."
+        )
 
     def plan(self, command: CloseOut) -> CloseOutPlan:
         """What a close-out would do. It changes nothing."""
@@ -151,9 +155,11 @@ class Takeovers:
                 ledger.move_part(position, to, Side.SELL, lot.short)
             ledger.transferred(position.holder, None, contract)
             self._deliveries.release(ledger.get(to, contract))
-        self._floor.events += map(FollowUp, doubts)
+        self._context.output.events += map(FollowUp, doubts)
         for firm in filter(None, (command.member, to.member)):  # 34.2 A
-            self._floor.tell(firm, "Close-out", f"{len(lots)} positions of {command.member} have been taken over.")
+            self._context.output.tell(
+                firm, "Close-out", f"{len(lots)} positions of {command.member} have been taken over."
+            )
 
     def _lot(self, position: Position, long: int, short: int, price: int | None) -> Lot:
         contract = position.contract
@@ -202,15 +208,15 @@ class Takeovers:
     def _port_collateral(self, holder: Holder, to: Holder) -> None:
         standing, collateral = self._members.standing(holder), self._collateral
         for holdings in collateral.of_member(holder.member):
-            pot = holdings.pot
-            if pot.account != holder.account:
+            collateral_account = holdings.collateral_account
+            if collateral_account.account != holder.account:
                 continue
-            new = Pot(to.member, pot.purpose, pot.group, to.account)
+            new = CollateralAccount(to.member, collateral_account.purpose, collateral_account.group, to.account)
             if standing.kind is AccountKind.SPONSORED:  # 35.2 D: its margin was its clearing member's
-                new = Pot(standing.clearer, Purpose.OTHER, pot.group)
+                new = CollateralAccount(standing.clearer, Purpose.OTHER, collateral_account.group)
             else:
-                self._guarantees.excuse(pot, collateral.worth_of(holdings))
-            for asset, quantity in collateral.take(pot).items():
+                self._guarantees.excuse(collateral_account, collateral.worth_of(holdings))
+            for asset, quantity in collateral.take(collateral_account).items():
                 collateral.add(new, asset, quantity)
 
 

@@ -7,33 +7,33 @@ from functools import partial
 from statistics import fmean
 from typing import Final
 
-from venue.book.commands import CancelOrders
-from venue.book.desk import OrderDesk
-from venue.clearing.commands import AnnounceAction, AnnounceBid, WithdrawAction
 from venue.clearing.entitlements import Entitlements
 from venue.clearing.exercise import Exercise
 from venue.clearing.expiry import Expiry
 from venue.clearing.ledger import Ledger
-from venue.clearing.position import Cash
-from venue.derivatives.adjustments import Adjustment, CorporateAction
-from venue.derivatives.expiries import dividend_period
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import PRICE_LIMIT, contract_cash
 from venue.derivatives.final_prices import Missing
 from venue.derivatives.marking import Marking
 from venue.derivatives.prices import SettlementPrices
-from venue.derivatives.records import Mark, Resizing, Source
-from venue.derivatives.terms import in_turn
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.listing_state import ListingChanged
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.adjustments import Adjustment, CorporateAction
+from venue.model.clearing.commands import AnnounceAction, AnnounceBid, WithdrawAction
+from venue.model.clearing.derivatives import Mark, Resizing, Source
+from venue.model.clearing.position import Cash
+from venue.model.listing_state import ListingChanged
+from venue.model.mass_cancel import CancelOrders
+from venue.model.notes import ADJUSTMENT
+from venue.reference.expiries import dividend_period
 from venue.reference.instrument import Instrument, Product
+from venue.reference.series_terms import in_turn
 from venue.reference.underlying import Kind
-from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, contract_cash
+from venue.trading.book.entry import OrderEntry
 
-ADJUSTMENT: Final = "adjustment"  # the kind of note
 _WAITING: Final = "a corporate action waits to be applied"
 _SIGNIFICANT: Final = 10  # cents of rounding in one contract (MEFF Financial 4.8 and 5.7)
 
@@ -42,11 +42,11 @@ Prices = dict[str, int | None]  # by symbol
 
 class CorporateActions:
     def __init__(
-        self, floor: Floor, day: MarketDay, ledger: Ledger, underlyings: Underlyings, valuation: Valuation,
+        self, context: VenueContext, day: MarketDay, ledger: Ledger, underlyings: Underlyings, valuation: Valuation,
         marking: Marking, prices: SettlementPrices, entitlements: Entitlements, exercise: Exercise, expiry: Expiry,
-        orders: OrderDesk,
+        orders: OrderEntry,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._ledger = ledger
         self._underlyings = underlyings
@@ -57,7 +57,7 @@ class CorporateActions:
         self._exercise = exercise
         self._expiry = expiry
         self._orders = orders
-        self.pending = floor.store.table("corporate action", CorporateAction)  # by "day underlying"
+        self.pending = context.store.table("corporate action", CorporateAction)  # by "day underlying"
 
     def announce(self, command: AnnounceAction, day_has_ended: bool) -> None:
         action, calendar = command.action, self._day.market.calendar
@@ -74,7 +74,7 @@ class CorporateActions:
         self._work_out(action, self._latest_price)
         self.pending.put(key, action)
         text = f"Its contracts are adjusted for a {action.action.replace('-', ' ')}, from {action.effective}."
-        self._floor.announce(self._day.market, f"Corporate action in {action.underlying}", text)
+        self._context.output.announce(self._day.market, f"Corporate action in {action.underlying}", text)
 
     def withdraw(self, command: WithdrawAction, ended: date) -> None:
         key = f"{command.effective} {command.underlying}"
@@ -84,7 +84,9 @@ class CorporateActions:
         if self._underlyings.state(command.underlying).action_overdue == command.effective:
             behind = (each.effective for each in self._due(ended) if each.underlying == command.underlying)
             self._set_overdue(command.underlying, next(behind, None))
-        self._floor.announce(self._day.market, f"Corporate action in {command.underlying}", "It has been withdrawn.")
+        self._context.output.announce(
+            self._day.market, f"Corporate action in {command.underlying}", "It has been withdrawn."
+        )
 
     def announce_bid(self, command: AnnounceBid) -> None:
         """Annex 1 of sections 5 and 6: an early settlement uses the figures from before the bid was known."""
@@ -112,7 +114,7 @@ class CorporateActions:
 
     def lack(self, action: CorporateAction) -> str:
         """What is still to be settled in old shares is settled first."""
-        eve, code, listings = self._eve(action), action.underlying, self._floor.listings
+        eve, code, listings = self._eve(action), action.underlying, self._context.listings.by_symbol
         try:
             self._work_out(action, partial(self._close, eve))
         except Refusal as refusal:
@@ -136,7 +138,7 @@ class CorporateActions:
         prices = {each.symbol: self._valuation.last_settled(each) for each in self._series(code, action.effective)}
         self.pending.remove(f"{action.effective} {code}")
         self._set_overdue(code, None)
-        self._floor.note(ADJUSTMENT, {"action": action, "ratio": adjustment and str(adjustment.ratio)})
+        self._context.output.note(ADJUSTMENT, {"action": action, "ratio": adjustment and str(adjustment.ratio)})
         if adjustment:
             self._apply(action, adjustment, eve, prices)
         else:
@@ -228,7 +230,7 @@ class CorporateActions:
             strike=adjustment.strike(old.strike) if old.strike and new_strike else old.strike,
         )
         if new != old:
-            self._floor.list_series(new)
+            self._context.listings.list_series(new)
         if old.is_option and not new_strike:  # the share has moved away from it, so it is valued afresh
             price = self._valuation.theoretical(new)
         elif price is not None:
@@ -236,12 +238,12 @@ class CorporateActions:
             price = max(0, adjustment.price(price, action.dividend_term(old.expiry) if has_dividend_term else 0))
         mark = self._valuation.change(old.symbol)
         mark.price, mark.day, mark.source, mark.given = price, self._day.today, Source.ADJUSTED, None
-        mark.adjusted_after, mark.found = self._floor.last_trade_number, None
+        mark.adjusted_after, mark.found = self._context.numbering.last_trade_number, None
         is_up_to_date = self._day.today < action.effective  # or else the share may have moved since the eve
         mark.basis = self._valuation.basis(new) if is_up_to_date else None
         self._prices.set_reference(listing, price)
         self._register_again(old, new, adjustment.contracts, before, price)
-        self._floor.events.append(ListingChanged(old.symbol))
+        self._context.output.events.append(ListingChanged(old.symbol))
 
     def _register_again(
         self, old: Instrument, new: Instrument, times: int, before: int | None, price: int | None
@@ -310,12 +312,14 @@ class CorporateActions:
             else:
                 continue
             listing.refresh(listing.instrument)
-            self._floor.save(listing)
-            self._floor.events.append(ListingChanged(listing.symbol))
+            self._context.listings.save(listing)
+            self._context.output.events.append(ListingChanged(listing.symbol))
 
     def _series(self, code: str, alive_on: date) -> list[Listing]:
         """Those that expire on that day or later, and have not been settled."""
-        listings = (each for _, each in sorted(self._floor.listings.items()) if each.instrument.underlying == code)
+        listings = (
+            each for _, each in sorted(self._context.listings.by_symbol.items()) if each.instrument.underlying == code
+        )
         unsettled = (each for each in listings if not self._valuation.mark(each.symbol).is_final)
         return [each for each in unsettled if each.instrument.expiry >= alive_on]
 

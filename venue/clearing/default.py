@@ -3,41 +3,40 @@
 from collections.abc import Mapping
 from datetime import date, timedelta
 from fractions import Fraction
-from typing import Final
 
 from msgspec.structs import replace
 
-from venue.book.commands import CancelOrders
-from venue.book.order import OrderStatus
-from venue.breaches import Breach, record_breach
-from venue.clearing.calls import Calls
-from venue.clearing.commands import DeclareDefault, SettleDefault, SuspendMember
+from venue.clearing.calls import MarginCalls
 from venue.clearing.estate import Estates
 from venue.clearing.liquidation import Liquidation
 from venue.clearing.members import Members
 from venue.clearing.payments import Payments
-from venue.clearing.position import Holder
-from venue.clearing.records import LARGEST_AMOUNT, Balance, Certificate, Default, PaymentState
 from venue.clearing.recoveries import Recoveries
 from venue.clearing.risk import Risk
-from venue.desks import Desks
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.market.breaches import record_breach
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.breach import Breach
+from venue.model.clearing.commands import DeclareDefault, SettleDefault, SuspendMember
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import LARGEST_AMOUNT, Balance, Certificate, Default, PaymentState
+from venue.model.mass_cancel import CancelOrders
+from venue.model.notes import CERTIFICATE
+from venue.model.order import OrderStatus
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
-
-CERTIFICATE: Final = "default certificate"  # the kind of note
+from venue.trading.modes import Trading
 
 
 class Defaults:
     def __init__(
-        self, floor: Floor, day: MarketDay, desks: Desks, members: Members, risk: Risk, calls: Calls,
+        self, context: VenueContext, day: MarketDay, trading: Trading, members: Members, risk: Risk, calls: MarginCalls,
         payments: Payments, estates: Estates, liquidation: Liquidation, recoveries: Recoveries,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
-        self._desks = desks
+        self._trading = trading
         self._members = members
         self._risk = risk
         self._calls = calls
@@ -59,7 +58,7 @@ class Defaults:
         members.suspended.put(member, groups)
         text = f"{member} is suspended from: {', '.join(groups)}." if groups else f"{member} is reinstated."
         for firm in dict.fromkeys((member, *clearers)):  # 32.5
-            self._floor.tell(firm, "Clearing membership", text)
+            self._context.output.tell(firm, "Clearing membership", text)
         self._standing_changed()
 
     def declare(self, command: DeclareDefault) -> None:
@@ -75,11 +74,13 @@ class Defaults:
         self._payments.hand_to_default(member)
         self._table.put(member, default)
         members.suspended.put(member, tuple(Group))  # 34.1 A and B
-        self._floor.announce(self._day.market, f"{member} is in default", f"{command.reason.rstrip('.')}.")  # 33.8
+        self._context.output.announce(
+            self._day.market, f"{member} is in default", f"{command.reason.rstrip('.')}."
+        )  # 33.8
         self._standing_changed()
         for orphan in self._orphans(member):
             text = f"You answer to the clearing house yourself until you have a new one, by {self._last_day(default)}."
-            self._floor.tell(orphan, f"Your clearing member {member} is in default", text)
+            self._context.output.tell(orphan, f"Your clearing member {member} is in default", text)
 
     def what_if(self, member: str, move: Fraction, costs: Mapping[Group, int] | None = None) -> Certificate:
         """If it defaulted now, and all was closed out after every underlying had moved by this share of its price."""
@@ -101,9 +102,11 @@ class Defaults:
         _check_costs(command.costs)
         certificate = self._liquidation.carry_out(default, command.costs)
         self._table.put(member, replace(default, balances=[], certificate=certificate))
-        self._floor.note(CERTIFICATE, certificate)
+        self._context.output.note(CERTIFICATE, certificate)
         self._recoveries.open(certificate)
-        self._floor.tell(member, "Default settled", f"{cash_text(certificate.to_member)} euros are returned to you.")
+        self._context.output.tell(
+            member, "Default settled", f"{cash_text(certificate.to_member)} euros are returned to you."
+        )
 
     def end_day(self) -> None:
         """Non-clearing members first, since their cash is withheld in turn if their clearer is in default too."""
@@ -113,15 +116,15 @@ class Defaults:
             if self._day.today > self._last_day(default):  # 36.3
                 for orphan in self._orphans(default.member):
                     text = f"no contract has replaced the one with {default.member}"
-                    record_breach(self._floor, self._day.market, orphan, Breach.NEW_CLEARER, text)
+                    record_breach(self._context, self._day.market, orphan, Breach.NEW_CLEARER, text)
 
     def pull_orders(self) -> None:
         """Those whose trades the clearing house would no longer accept."""
         self._members.changed()
-        for order in self._desks.orders.select(CancelOrders("")):
-            listing, holder = self._floor.listings[order.symbol], Holder(order.member, order.account)
+        for order in self._trading.orders.select(CancelOrders("")):
+            listing, holder = self._context.listings.by_symbol[order.symbol], Holder(order.member, order.account)
             if listing.is_cleared and (obstacle := self._members.obstacle(holder, listing.instrument.group)):
-                self._desks.matching.cancel(order, OrderStatus.CANCELLED, text=obstacle)
+                self._trading.matching.cancel(order, OrderStatus.CANCELLED, text=obstacle)
 
     def _standing_changed(self) -> None:
         self._members.changed()

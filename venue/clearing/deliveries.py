@@ -5,39 +5,40 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.breaches import Breach, record_breach
 from venue.clearing.apportion import apportion, scale
-from venue.clearing.commands import EndFail, ReportFail, SettleDeliveriesInCash
 from venue.clearing.exposures import Exposures
 from venue.clearing.ledger import Ledger
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
-from venue.clearing.position import DEFAULTED, OUTSIDE, POSTPONED, Cash, Contract, Holder, Position
-from venue.clearing.records import Fail
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import PRICE_LIMIT, contract_cash, divide
 from venue.derivatives.underlyings import Underlyings
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.market.breaches import record_breach
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.breach import Breach
+from venue.model.clearing.commands import EndFail, ReportFail, SettleDeliveriesInCash
+from venue.model.clearing.position import DEFAULTED, OUTSIDE, POSTPONED, Cash, Contract, Holder, Position
+from venue.model.clearing.records import Fail
 from venue.reference.instrument import Instrument
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.units import PRICE_LIMIT, contract_cash, divide
 
 _YEAR: Final = 360  # days, as repo rates are quoted
 
 
 class Deliveries:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
         exposures: Exposures,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._members = members
         self._ledger = ledger
         self._underlyings = underlyings
         self._exposures = exposures
-        self.fails = floor.store.table("fail", Fail)
+        self.fails = context.store.table("fail", Fail)
 
     def shares(self, holder: Holder, terms: Instrument, price: int, side: Side, contracts: int, day: date) -> None:
         """The trade in the stock that contracts of a series end in on that day (MEFF Financial 5.4.5)."""
@@ -63,7 +64,7 @@ class Deliveries:
 
     def release(self, position: Position) -> None:
         """A sound member has taken over what was held back from a defaulter, and settles it with the clearing house."""
-        contract, listing = position.contract, self._floor.listings.get(position.contract.symbol)
+        contract, listing = position.contract, self._context.listings.by_symbol.get(position.contract.symbol)
         if contract.hold == DEFAULTED and position.holder != OUTSIDE:
             day = self._day.market.settlement_calendar.add(self._day.today, 1)
             is_alive = listing is None or day < listing.instrument.expiry
@@ -81,7 +82,7 @@ class Deliveries:
         quantity = owed if command.quantity is None else command.quantity
         if not 0 < quantity <= owed:
             raise Refusal(Reason.QUANTITY, f"the account has {owed} to settle")
-        fail_id = self._floor.next_reference("F")
+        fail_id = self._context.numbering.next_reference("F")
         held = replace(contract, hold=fail_id)
         # The fail falls on the other side in proportion, at the failing side's own average price.
         shares = apportion(quantity, self._other_side(contract, side))
@@ -97,11 +98,11 @@ class Deliveries:
         self.fails.put(fail_id, Fail(fail_id, failing.holder, side, held, today))
         text = f"{quantity} {contract.symbol} did not settle on {today} (fail {fail_id})"
         record_breach(
-            self._floor, self._day.market, failing.holder.member, Breach.LATE_SETTLEMENT, text, contract.symbol
+            self._context, self._day.market, failing.holder.member, Breach.LATE_SETTLEMENT, text, contract.symbol
         )
         for holder in sorted(affected.keys() - {OUTSIDE}):
             text = f"{affected[holder]} {contract.symbol} of account {holder.account} will settle late."
-            self._floor.tell(holder.member, f"Fail {fail_id}", text)
+            self._context.output.tell(holder.member, f"Fail {fail_id}", text)
 
     def buy_in_from(self, fail: Fail) -> date:
         """MEFF Financial 7.4.2: cash may come until the end of the next business day, and securities have longer."""

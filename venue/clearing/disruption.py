@@ -5,20 +5,20 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Final
 
-from venue.clearing.commands import DecideDisruption, Decision, DeclareDisruption, EstimateHours
 from venue.clearing.expiry import Expiry
 from venue.clearing.ledger import Ledger
-from venue.clearing.records import Disruption
-from venue.derivatives.power import Period
-from venue.derivatives.terms import period_of
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import PRICE_LIMIT, contract_cash
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.commands import DecideDisruption, Decision, DeclareDisruption, EstimateHours
+from venue.model.clearing.records import Disruption
+from venue.reference.power import Period
+from venue.reference.series_terms import period_of
 from venue.reference.underlying import Kind
-from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, contract_cash
 
 _SHARE_SEATED: Final = Fraction(3, 4)
 _FEWEST_SEATS: Final = 9
@@ -45,20 +45,20 @@ def _largest_first(sizes: Mapping[str, int]) -> list[str]:
 class Disruptions:
     def __init__(
         self,
-        floor: Floor,
+        context: VenueContext,
         day: MarketDay,
         ledger: Ledger,
         underlyings: Underlyings,
         valuation: Valuation,
         expiry: Expiry,
     ) -> None:
-        self._floor = floor
+        self._context = context
         self._day = day
         self._ledger = ledger
         self._underlyings = underlyings
         self._valuation = valuation
         self._expiry = expiry
-        self._table = floor.store.table("disruption", Disruption)
+        self._table = context.store.table("disruption", Disruption)
 
     @property
     def current(self) -> Disruption | None:
@@ -68,20 +68,20 @@ class Disruptions:
         return self.current is not None and self._delivers_in(listing, Period(self.current.first, self.current.last))
 
     def affected(self) -> list[Listing]:
-        return [each for _, each in sorted(self._floor.listings.items()) if self.affects(each)]
+        return [each for _, each in sorted(self._context.listings.by_symbol.items()) if self.affects(each)]
 
     def declare(self, command: DeclareDisruption) -> None:
         if self.current or command.last < command.first:
             raise Refusal(Reason.OTHER, "one disruption is open at a time, from a first day of delivery to a last")
         period, long, short = Period(command.first, command.last), Counter[str](), Counter[str]()
-        for listing in self._floor.listings.values():
+        for listing in self._context.listings.by_symbol.values():
             for position in self._ledger.in_symbol(listing.symbol) if self._delivers_in(listing, period) else ():
                 long[position.holder.member] += position.start_long * listing.instrument.multiplier
                 short[position.holder.member] += position.start_short * listing.instrument.multiplier
         market = self._day.market
         self._table.put(market.name, Disruption(*period, command.reason, self._day.today, committee(long, short)))
         text = f"Delivery from {period.first} to {period.last}: {command.reason}. Only closing trades are registered."
-        self._floor.announce(market, "Power market disruption", text)
+        self._context.output.announce(market, "Power market disruption", text)
 
     def decide(self, command: DecideDisruption) -> None:
         if self.current is None:
@@ -100,9 +100,11 @@ class Disruptions:
             self._expiry.settle_all_early(last_prices | prices, "settled early")
         else:
             for symbol, change in sorted(prices.items()):
-                self._move_registered_price(self._floor.listings[symbol], change)
+                self._move_registered_price(self._context.listings.by_symbol[symbol], change)
         outcome = {Decision.NONE: "stay as they are", Decision.ADJUST: "are adjusted", Decision.SETTLE: "settle early"}
-        self._floor.announce(self._day.market, "Power market disruption", f"The contracts {outcome[decision]}.")
+        self._context.output.announce(
+            self._day.market, "Power market disruption", f"The contracts {outcome[decision]}."
+        )
 
     def estimate(self, command: EstimateHours) -> None:
         today = self._day.today

@@ -4,37 +4,47 @@ from collections import Counter, defaultdict
 from datetime import date
 from typing import TYPE_CHECKING
 
-from venue.breaches import Breach, record_breach
-from venue.clearing.commands import DayEnded, RunEndOfDay
 from venue.clearing.lacks import Lack, Need, unpriced, waiting
-from venue.clearing.position import OUTSIDE
-from venue.clearing.records import Balance
 from venue.clearing.risk import Pool
-from venue.clearing.statement import END_OF_DAY, LINES_IN_A_NOTE, SETTLEMENT_PRICES, PriceLine, Summary, statement_kind
-from venue.events import Audience
-from venue.floor import Floor
-from venue.market_day import MarketDay
-from venue.market_state import Phase
-from venue.records import Note
-from venue.refusal import Reason, Refusal
-from venue.store import Table
+from venue.common.refusal import Reason, Refusal
+from venue.market.breaches import record_breach
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.breach import Breach
+from venue.model.clearing.commands import DayEnded, RunEndOfDay
+from venue.model.clearing.position import OUTSIDE
+from venue.model.clearing.records import Balance
+from venue.model.clearing.statement import (
+    END_OF_DAY,
+    LINES_IN_A_NOTE,
+    SETTLEMENT_PRICES,
+    PriceLine,
+    Summary,
+    statement_kind,
+)
+from venue.model.market_state import Phase
+from venue.model.messages import Audience
+from venue.model.records import Note
+from venue.model.store import Table
 
 if TYPE_CHECKING:
     from venue.clearing.house import ClearingHouse
 
 
 class EndOfDay:
-    def __init__(self, floor: Floor, day: MarketDay, house: "ClearingHouse", ended: Table[date]) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, house: "ClearingHouse", ended: Table[date]) -> None:
+        self._context = context
         self._day = day
         self._house = house
         self._ended = ended
-        self.files_due = floor.store.table("clearing files", str)  # "market day", until the gateway has written them
+        self.files_due = context.store.table("clearing files", str)  # "market day", until the gateway has written them
         market = day.market
-        floor.schedule.every(lambda after: market.next_at(market.rules.end_of_day, after), floor.now, self._run_if_due)
-        floor.on_closed.append(lambda closed: self._run_if_due() if closed is day else None)
+        context.schedule.every(
+            lambda after: market.next_at(market.rules.end_of_day, after), context.clock.now, self._run_if_due
+        )
+        context.hooks.on_closed.append(lambda closed: self._run_if_due() if closed is day else None)
         if house.ledger.symbols():  # a stop at its very time, or an earlier time in the configuration, must not skip it
-            floor.schedule.at(floor.now, self._run_if_due)
+            context.schedule.at(context.clock.now, self._run_if_due)
 
     @property
     def last_day(self) -> date | None:
@@ -48,16 +58,16 @@ class EndOfDay:
         day = self._day
         if self.has_run:
             raise Refusal(Reason.TOO_LATE, f"the end of {day.today} has run already")
-        if not day.market.calendar.is_business_day(day.today) or self._floor.now < day.closes_at:
+        if not day.market.calendar.is_business_day(day.today) or self._context.clock.now < day.closes_at:
             raise Refusal(Reason.OTHER, "the end of day runs on a business day, after the close")
         self._run()
 
     def lacks(self) -> list[Lack]:
         """What today's run would lack; or, if there is none to come today, what the last has left waiting."""
-        house, floor, day = self._house, self._floor, self._day
+        house, context, day = self._house, self._context, self._day
         if self.has_run or not day.market.calendar.is_business_day(day.today):
-            return waiting(house, floor, self.last_day) if self.last_day else []
-        return [*waiting(house, floor, day.today), *unpriced(house, floor)]
+            return waiting(house, context, self.last_day) if self.last_day else []
+        return [*waiting(house, context, day.today), *unpriced(house, context)]
 
     def catch_up(self) -> None:
         """Does what the last end of day had to leave, as far as its inputs have come. The cash goes with the next."""
@@ -81,7 +91,7 @@ class EndOfDay:
 
     def _has_left_any(self, ended: date) -> bool:
         house, eve = self._house, self._day.market.calendar.add(ended, 1)
-        listings = (self._floor.listings.get(symbol) for symbol in house.ledger.symbols())
+        listings = (self._context.listings.by_symbol.get(symbol) for symbol in house.ledger.symbols())
         return (
             any(each.effective <= eve for each in house.corporate_actions.pending.rows.values())
             or any((each.day or ended) <= ended for each in house.exercise.instructions.rows.values())
@@ -93,24 +103,26 @@ class EndOfDay:
         day, market = self._day, self._day.market
         due = max(market.at(day.today, market.rules.end_of_day), day.closes_at)
         has_closed = day.phase is Phase.CLOSED and market.calendar.is_business_day(day.today)
-        if has_closed and self._floor.now >= due and not self.has_run:
+        if has_closed and self._context.clock.now >= due and not self.has_run:
             self._run()
 
     def _run(self) -> None:
-        house, floor, day = self._house, self._floor, self._day
-        previous = {each.symbol: house.valuation.mark(each.symbol).price for each in floor.listed_in(day.market.name)}
-        never_priced = [each for each in unpriced(house, floor) if each.need is Need.FIRST_PRICE]
+        house, context, day = self._house, self._context, self._day
+        previous = {
+            each.symbol: house.valuation.mark(each.symbol).price for each in context.listings.in_market(day.market.name)
+        }
+        never_priced = [each for each in unpriced(house, context) if each.need is Need.FIRST_PRICE]
         house.risk.forget()
         self._settle()
         prices = self._price_lines()  # as they were before any adjustment
         house.corporate_actions.apply_due(day.today)
-        left = [str(each) for each in (*waiting(house, floor, day.today), *never_priced)]
+        left = [str(each) for each in (*waiting(house, context, day.today), *never_priced)]
         house.series.index()
         house.defaults.end_day()
         house.risk.forget()
         self._check_position_limits()
         self._report(prices, previous, left)
-        house.fit.forget_closed()
+        house.reference_data.forget_closed()
         house.underlyings.end_day()
         self._ended.put(day.market.name, day.today)
         self.files_due.put(f"{day.market.name} {day.today}", day.market.name)
@@ -136,7 +148,7 @@ class EndOfDay:
         for statement in statements:
             for part in statement.parts():
                 self._note(statement_kind(statement.member), part)
-            self._floor.events.append(DayEnded(Audience(statement.member, drop_copy=True), day.today))
+            self._context.output.events.append(DayEnded(Audience(statement.member, drop_copy=True), day.today))
         for at in range(0, len(prices), LINES_IN_A_NOTE):
             self._note(SETTLEMENT_PRICES, prices[at : at + LINES_IN_A_NOTE])
         net_cash = {member: sum(each.amount for each in balances) for member, balances in sorted(cash.items())}
@@ -163,7 +175,7 @@ class EndOfDay:
 
     def _price_lines(self) -> list[PriceLine]:
         house, lines = self._house, []
-        for listing in sorted(self._floor.listed_in(self._day.market.name), key=lambda each: each.symbol):
+        for listing in sorted(self._context.listings.in_market(self._day.market.name), key=lambda each: each.symbol):
             symbol, terms, mark = listing.symbol, listing.instrument, house.valuation.mark(listing.symbol)
             if house.ledger.is_held(symbol) or (mark.day == self._day.today and not listing.unlisted):
                 interest = house.ledger.open_interest[symbol] if terms.is_derivative else None
@@ -179,8 +191,8 @@ class EndOfDay:
         for (pool, _), portfolio in sorted(self._house.risk.held().items(), key=lambda item: item[0]):
             for risk in sorted(portfolio.over_limits()):
                 text = f"account {pool.account} has a net position of {portfolio.latent(risk)} in {risk}: reduce it"
-                record_breach(self._floor, self._day.market, pool.member, Breach.POSITION_LIMIT, text)
+                record_breach(self._context, self._day.market, pool.member, Breach.POSITION_LIMIT, text)
 
     def _note(self, kind: str, body: object) -> None:
         """Under the market's own day, which need not be the venue's."""
-        self._floor.store.changes.notes.append(Note(kind, self._day.today, self._floor.now, body))
+        self._context.store.changes.notes.append(Note(kind, self._day.today, self._context.clock.now, body))

@@ -8,9 +8,9 @@ from venue.clearing.apportion import scale
 from venue.clearing.collateral import Collateral
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.ledger import Ledger
-from venue.clearing.position import POSTPONED, Contract, Position
-from venue.derivatives.adjustments import Adjustment, CorporateAction
-from venue.units import CASH_SCALE, PRICE_SCALE
+from venue.common.units import CASH_SCALE, PRICE_SCALE
+from venue.model.clearing.adjustments import Adjustment, CorporateAction
+from venue.model.clearing.position import POSTPONED, Contract, Position
 
 
 class Entitlements:

@@ -8,9 +8,9 @@ from venue.clearing.collateral import Collateral
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
 from venue.clearing.payments import Payments
-from venue.clearing.position import OUTSIDE, Cash, Contract, Holder, Position
-from venue.clearing.records import Balance, Default, Holdings
 from venue.clearing.risk import Pool
+from venue.model.clearing.position import OUTSIDE, Cash, Contract, Holder, Position
+from venue.model.clearing.records import Balance, Default, Holdings
 from venue.reference.participant import AccountKind
 from venue.reference.underlying import Group
 
@@ -39,8 +39,11 @@ class Estates:
         return [
             each
             for each in found
-            if each.pot.member == member
-            or (each.pot.account and self.includes(member, Holder(each.pot.member, each.pot.account)))
+            if each.collateral_account.member == member
+            or (
+                each.collateral_account.account
+                and self.includes(member, Holder(each.collateral_account.member, each.collateral_account.account))
+            )
         ]
 
     def cash(self, member: str) -> Counter[Pool]:

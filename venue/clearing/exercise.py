@@ -6,37 +6,37 @@ from datetime import date
 from msgspec.structs import replace
 
 from venue.clearing.apportion import apportion
-from venue.clearing.commands import InstructExercise
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.history import PositionHistory
 from venue.clearing.ledger import Ledger
 from venue.clearing.limits import Limits
 from venue.clearing.members import Members
-from venue.clearing.position import Cash, Contract, Holder, Position
-from venue.clearing.records import Expired, Instruction
 from venue.clearing.risk import Intent, Risk
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import contract_cash, price_text
 from venue.derivatives.final_prices import gain
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.events import FollowUp
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.commands import InstructExercise
+from venue.model.clearing.position import Cash, Contract, Holder, Position
+from venue.model.clearing.records import Expired, Instruction
+from venue.model.messages import FollowUp
+from venue.model.store import Table
 from venue.reference.instrument import Instrument, Product
 from venue.reference.participant import AccountKind
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.store import Table
-from venue.units import contract_cash, price_text
 
 
 class Exercise:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
         valuation: Valuation, deliveries: Deliveries, history: PositionHistory, risk: Risk, limits: Limits,
         expired: Table[Expired],
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._members = members
         self._ledger = ledger
@@ -47,7 +47,7 @@ class Exercise:
         self._risk = risk
         self._limits = limits
         self._expired = expired
-        self.instructions = floor.store.table("exercise", Instruction)
+        self.instructions = context.store.table("exercise", Instruction)
         ledger.on_transfer.append(self._follow)
         for each in self.instructions.rows.values():
             self._count(each, 1)
@@ -57,7 +57,7 @@ class Exercise:
 
     def instruct(self, command: InstructExercise, day_has_ended: bool) -> None:
         holder, today = self._members.holder(command.holder, command.trader), self._day.today
-        terms = self._floor.listing(command.symbol).instrument
+        terms = self._context.listings.get(command.symbol).instrument
         if not terms.is_option:
             raise Refusal(Reason.UNSUPPORTED, f"{terms.symbol} is not an option")
         self._check_time(terms, command.abandon, day_has_ended)
@@ -79,8 +79,8 @@ class Exercise:
             self._limits.check_intents([*self._intents(last, -1), *self._intents(new, 1)])
         self._replace(last, new)
         if command.quantity and (doubt := self.doubt(terms, command.abandon)):
-            self._floor.events.append(FollowUp(doubt))
-            self._floor.tell(holder.member, "Exercise instruction", f"{doubt}. Your instruction stands.")
+            self._context.output.events.append(FollowUp(doubt))
+            self._context.output.tell(holder.member, "Exercise instruction", f"{doubt}. Your instruction stands.")
 
     def doubt(self, terms: Instrument, abandon: bool) -> str:
         """Why an instruction would lose money, if it would."""
@@ -98,7 +98,7 @@ class Exercise:
             by_symbol[instruction.symbol].append(instruction)
         waiting: set[str] = set()
         for symbol in self._ledger.symbols():
-            listing = self._floor.listings.get(symbol)
+            listing = self._context.listings.by_symbol.get(symbol)
             if listing and listing.instrument.is_option:
                 waiting.update(
                     each.holder.key(symbol) for each in self._run(listing.instrument, by_symbol[symbol], until)
@@ -112,7 +112,7 @@ class Exercise:
         return [each for each in found if self._lacks_close(each, each.day or until)]
 
     def _lacks_close(self, instruction: Instruction, day: date) -> bool:
-        listing = self._floor.listings.get(instruction.symbol)
+        listing = self._context.listings.by_symbol.get(instruction.symbol)
         if listing is None or listing.instrument.physical or day >= listing.instrument.expiry:
             return False
         return instruction.exercise > 0 and day not in self._underlyings.state(listing.instrument.underlying).closes
@@ -130,7 +130,7 @@ class Exercise:
             text = (
                 f"Account {holder.account} no longer holds {excess} {contract.symbol} that it had an instruction for."
             )
-            self._floor.tell(holder.member, "Exercise instruction", text)
+            self._context.output.tell(holder.member, "Exercise instruction", text)
         else:
             its = self.standing(to, contract.symbol)
             day = min(filter(None, (last.day, its.day)), default=None)
@@ -159,14 +159,14 @@ class Exercise:
         return [
             (intent, sign * quantity)
             for intent, quantity in both
-            if quantity and contract.symbol in self._floor.listings
+            if quantity and contract.symbol in self._context.listings.by_symbol
         ]
 
     def _check_time(self, terms: Instrument, abandon: bool, day_has_ended: bool) -> None:
         """5.4.2."""
         market, today = self._day.market, self._day.today
         until = market.rules.exercise_until
-        is_late = self._floor.now >= max(market.at(today, until), self._day.closes_at)
+        is_late = self._context.clock.now >= max(market.at(today, until), self._day.closes_at)
         if day_has_ended or is_late or today > terms.expiry:
             raise Refusal(Reason.TOO_LATE, f"instructions are taken until {until:%H:%M}, up to {terms.expiry}")
         if not market.calendar.is_business_day(today):
@@ -240,4 +240,6 @@ class Exercise:
             amount = (exercised - assigned) * contract_cash(payoff, terms.multiplier)
             self._ledger.pay(holder, contract, Cash.EXPIRY, amount)
         if assigned:  # 5.4.4
-            self._floor.tell(holder.member, "Assignment", f"{assigned} {terms.symbol} in account {holder.account}.")
+            self._context.output.tell(
+                holder.member, "Assignment", f"{assigned} {terms.symbol} in account {holder.account}."
+            )

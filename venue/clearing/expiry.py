@@ -5,35 +5,35 @@ from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 
-from venue.book.commands import CancelOrders
-from venue.book.desk import OrderDesk
 from venue.clearing.apportion import apportion, scale
 from venue.clearing.bond_delivery import BondDelivery
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.ledger import Ledger
-from venue.clearing.position import Cash, Contract, Holder, Position
-from venue.clearing.records import Expired
-from venue.derivatives.records import Source
+from venue.common.side import Side
+from venue.common.units import contract_cash, divide
 from venue.derivatives.series import Series
-from venue.derivatives.terms import PAYOFFS, cascades, period_of
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.listing_state import ListingChanged
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import Source
+from venue.model.clearing.position import Cash, Contract, Holder, Position
+from venue.model.clearing.records import Expired
+from venue.model.listing_state import ListingChanged
+from venue.model.mass_cancel import CancelOrders
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Instrument, Product
+from venue.reference.series_terms import PAYOFFS, cascades, period_of
 from venue.reference.underlying import Load
-from venue.side import Side
-from venue.units import contract_cash, divide
+from venue.trading.book.entry import OrderEntry
 
 
 class Expiry:
     def __init__(
-        self, floor: Floor, day: MarketDay, ledger: Ledger, valuation: Valuation, series: Series,
-        deliveries: Deliveries, bonds: BondDelivery, orders: OrderDesk,
+        self, context: VenueContext, day: MarketDay, ledger: Ledger, valuation: Valuation, series: Series,
+        deliveries: Deliveries, bonds: BondDelivery, orders: OrderEntry,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._ledger = ledger
         self._valuation = valuation
@@ -41,7 +41,7 @@ class Expiry:
         self._deliveries = deliveries
         self._bonds = bonds
         self._orders = orders
-        self.expired = floor.store.table("expired", Expired)  # by symbol, while the series is listed
+        self.expired = context.store.table("expired", Expired)  # by symbol, while the series is listed
 
     def pay_the_day(self) -> None:
         """Premiums, and the variation margin of futures (MEFF Contracts 2.6, MEFF Energy 2.8)."""
@@ -91,12 +91,12 @@ class Expiry:
         self._ledger.pay(holder, contract, Cash.EXPIRY, side.sign * (worth - cash))
 
     def forget_delisted(self) -> None:
-        for symbol in sorted(self.expired.rows.keys() - self._floor.listings.keys()):
+        for symbol in sorted(self.expired.rows.keys() - self._context.listings.by_symbol.keys()):
             self.expired.remove(symbol)
 
     def settle_all_early(self, prices: Mapping[str, int], reason: str) -> None:
         for symbol, price in sorted(prices.items()):
-            self._settle_early(self._floor.listings[symbol], price, reason)
+            self._settle_early(self._context.listings.by_symbol[symbol], price, reason)
         self._series.index()
 
     def _settle_early(self, listing: Listing, price: int, reason: str) -> None:
@@ -110,8 +110,10 @@ class Expiry:
         mark = self._valuation.change(terms.symbol)
         mark.price, mark.day, mark.source, mark.given = price, today, Source.FINAL, None
         mark.settled_early = True
-        self._floor.list_series(replace(terms, last_trading_date=min(today - DAY, terms.last_trading_date or today)))
-        self._floor.events.append(ListingChanged(terms.symbol))
+        self._context.listings.list_series(
+            replace(terms, last_trading_date=min(today - DAY, terms.last_trading_date or today))
+        )
+        self._context.output.events.append(ListingChanged(terms.symbol))
 
     def _expire(self, listing: Listing, frozen: set[str]) -> None:
         terms, mark = listing.instrument, self._valuation.mark(listing.symbol)
@@ -174,7 +176,7 @@ class Expiry:
         for position in positions:
             self._ledger.close(position)
         for part in parts:
-            self._catch_up(part, self._floor.listings[terms.symbol], frozen)
+            self._catch_up(part, self._context.listings.by_symbol[terms.symbol], frozen)
 
     def _cascade_late(self, holder: Holder, terms: Instrument, side: Side, quantity: int, cash: int) -> None:
         parts = self._parts(terms, self._valuation.mark(terms.symbol).price)
@@ -193,7 +195,7 @@ class Expiry:
             mark.price, mark.day = self._valuation.mark(parent.symbol).price, self._day.today
         if mark.price is None and part.state.last_traded is None:
             part.state.last_traded = parent.state.last_traded
-            self._floor.save(part)
+            self._context.listings.save(part)
         if terms.expiry <= self._day.today and cascades(terms) and terms.symbol not in frozen:
             mark.source = Source.FINAL
         if terms.product is Product.FUTURE and mark.price is not None:
@@ -209,5 +211,5 @@ class Expiry:
         return [each for each in self._ledger.in_symbol(symbol) if each.is_open]
 
     def _held(self) -> list[Listing]:
-        listings = (self._floor.listings.get(symbol) for symbol in self._ledger.symbols())
+        listings = (self._context.listings.by_symbol.get(symbol) for symbol in self._ledger.symbols())
         return [each for each in listings if each and each.instrument.is_derivative]

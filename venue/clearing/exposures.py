@@ -8,16 +8,16 @@ from functools import cache
 from typing import Final
 
 from venue.clearing.margin import FINE, SCENARIOS, Exposure
-from venue.clearing.position import POSTPONED, Contract
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import CASH_SCALE, PRICE_LIMIT, PRICE_SCALE, contract_cash, divide
 from venue.derivatives.final_prices import gain
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.position import POSTPONED, Contract
 from venue.reference.instrument import Instrument, Product
 from venue.reference.underlying import Kind, Underlying
-from venue.refusal import Reason, Refusal
-from venue.units import CASH_SCALE, PRICE_LIMIT, PRICE_SCALE, contract_cash, divide
 
 USUAL_SCAN: Final = {
     Kind.INDEX: Decimal(10),
@@ -34,8 +34,8 @@ Moves = Sequence[tuple[Fraction, Fraction]]  # of the price and of the volatilit
 
 
 class Exposures:
-    def __init__(self, floor: Floor, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
+        self._context = context
         self._day = day
         self._underlyings = underlyings
         self._valuation = valuation
@@ -63,14 +63,14 @@ class Exposures:
 
     def offered_at(self, contract: Contract, price: int | None) -> Exposure:
         """For a trade that has yet to be made. Its own price serves where the contract has none."""
-        listing = self._floor.listings.get(contract.symbol)
+        listing = self._context.listings.by_symbol.get(contract.symbol)
         if price is not None and listing and self._valuation.price(listing) is None:
             return self._scan(contract, price)
         return self.of(contract)
 
     def of_exercise(self, contract: Contract) -> tuple[Exposure, int]:
         """What exercising one option changes, and what it costs."""
-        terms, option = self._floor.listings[contract.symbol].instrument, self.of(contract)
+        terms, option = self._context.listings.by_symbol[contract.symbol].instrument, self.of(contract)
         if not terms.physical:  # it gives up what it is worth beyond its gain
             spot = self._valuation.spot(terms.underlying) or 0
             value = contract_cash(max(0, gain(terms, spot)), terms.multiplier) * FINE - option.value
@@ -88,7 +88,7 @@ class Exposures:
 
     def parameters(self, contract: Contract) -> Underlying:
         is_series = contract.value_date is None
-        name = self._floor.listings[contract.symbol].instrument.underlying if is_series else contract.symbol
+        name = self._context.listings.by_symbol[contract.symbol].instrument.underlying if is_series else contract.symbol
         return self._underlyings.parameters(name)
 
     def latent(self, contract: Contract) -> tuple[str, int]:
@@ -96,7 +96,7 @@ class Exposures:
         code = self.parameters(contract).code
         if contract.value_date is not None:
             return code, 1
-        terms = self._floor.listings[contract.symbol].instrument
+        terms = self._context.listings.by_symbol[contract.symbol].instrument
         risk = " ".join(filter(None, (code, terms.load, "dividends" * terms.on_dividends)))
         return risk, -terms.multiplier if terms.product is Product.PUT else terms.multiplier
 
@@ -107,7 +107,7 @@ class Exposures:
             return Exposure(
                 risk, parameters, contract.value_date, value, _linear(value, moves), units, settles_next=is_next
             )
-        listing = self._floor.listings[contract.symbol]
+        listing = self._context.listings.by_symbol[contract.symbol]
         terms, at_risk = listing.instrument, value
         if terms.is_option:
             return self._of_option(terms, Exposure(risk, parameters, terms.expiry, value, (), units), moves)
@@ -128,7 +128,7 @@ class Exposures:
 
     def check_price(self, contract: Contract, price: int) -> None:
         """One at which the clearing house has dealt. Power may cost less than nothing, and so may a bill's yield."""
-        listing = self._floor.listings.get(contract.symbol)
+        listing = self._context.listings.by_symbol.get(contract.symbol)
         if listing and listing.in_yield:
             listing.check_price(price // listing.tick * listing.tick)
             return
@@ -140,11 +140,11 @@ class Exposures:
         """In millionths of a cent, at a price as quoted, or else at the settlement price."""
         valuation = self._valuation
         if contract.value_date is None:
-            listing = self._floor.listings[contract.symbol]
+            listing = self._context.listings.by_symbol[contract.symbol]
             price = valuation.price(listing) if price is None else price
             return contract_cash(price or 0, listing.instrument.multiplier) * FINE
         if self.parameters(contract).kind is Kind.DEBT:
-            value = valuation.bond_value(self._floor.listings[contract.symbol], contract.value_date, price)
+            value = valuation.bond_value(self._context.listings.by_symbol[contract.symbol], contract.value_date, price)
             return _PAR if value is None else value
         return CASH_SCALE * ((valuation.spot(contract.symbol) or 0) if price is None else price)
 

@@ -5,26 +5,26 @@ from collections import Counter, defaultdict
 from msgspec.structs import replace
 
 from venue.clearing.admission import bargain_of, changes_of
-from venue.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
 from venue.clearing.members import Members
 from venue.clearing.novation import Novation
-from venue.clearing.position import Holder
-from venue.clearing.records import GiveUp
-from venue.events import Audience
-from venue.floor import Floor
-from venue.market_day import MarketDay
-from venue.post_trade.trade import Deal, Trade
-from venue.refusal import Reason, Refusal
-from venue.side import Side
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import GiveUp
+from venue.model.messages import Audience
+from venue.model.trade import Deal, Trade
 
 
 class GiveUps:
-    def __init__(self, floor: Floor, day: MarketDay, members: Members, novation: Novation) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, members: Members, novation: Novation) -> None:
+        self._context = context
         self._day = day
         self._members = members
         self._novation = novation
-        self.waiting = floor.store.table("give-up", GiveUp)
+        self.waiting = context.store.table("give-up", GiveUp)
         self._by_trade: defaultdict[int, dict[str, GiveUp]] = defaultdict(dict)
         self._per_firm: Counter[str] = Counter()
         for each in self.waiting.rows.values():
@@ -32,10 +32,10 @@ class GiveUps:
         novation.on_amendment.append(self._lapse_with)
 
     def transfer(self, command: TransferTrade) -> None:
-        floor, trader, side, quantity = self._floor, command.trader, command.side, command.quantity
+        context, trader, side, quantity = self._context, command.trader, command.side, command.quantity
         trade, giver = self._transferable(command.trade, side, trader.firm)
         deal = trade.deal
-        floor.listing(deal.symbol).check_quantity(quantity)
+        context.listings.get(deal.symbol).check_quantity(quantity)
         if quantity > (left := self._left(trade, side)):
             raise Refusal(Reason.QUANTITY, f"{left} of trade {deal.number} are left to transfer")
         to, is_own = command.to, command.to.member == giver.member
@@ -43,10 +43,10 @@ class GiveUps:
         if is_own:
             to = self._members.holder(to)
             self._check_receiver(deal, side, giver, to, quantity)
-        elif self._per_firm[giver.member] >= floor.limits.open_requests:
-            raise Refusal(Reason.LIMIT, f"a firm may have {floor.limits.open_requests} unanswered give-ups")
+        elif self._per_firm[giver.member] >= context.limits.open_requests:
+            raise Refusal(Reason.LIMIT, f"a firm may have {context.limits.open_requests} unanswered give-ups")
         terms = deal.number, side, quantity, giver, to.member, to.account, trader.session, command.request_id
-        give_up = GiveUp(floor.next_reference("G"), *terms)
+        give_up = GiveUp(context.numbering.next_reference("G"), *terms)
         if is_own:
             self._novation.transfer(deal, side, giver, to, quantity)
         else:
@@ -77,7 +77,7 @@ class GiveUps:
 
     def _transferable(self, number: int, side: Side, member: str) -> tuple[Trade, Holder]:
         """The other side is no concern of the giver's, which in the book does not even know who that is."""
-        trade = self._floor.history.trade(number)
+        trade = self._context.history.trade(number)
         party = trade and dict(trade.sides())[side]
         if not trade or not party or party.member != member or trade.deal.market != self._day.market.name:
             raise Refusal(Reason.NOT_FOUND, f"you have no cleared trade {number} in which you {side}")
@@ -92,7 +92,7 @@ class GiveUps:
         return max(0, self._novation.still_held(trade, side) - offered)
 
     def _check_receiver(self, deal: Deal, side: Side, giver: Holder, to: Holder, quantity: int) -> None:
-        whole = changes_of(self._floor.listing(deal.symbol), to, side, bargain_of(deal))
+        whole = changes_of(self._context.listings.get(deal.symbol), to, side, bargain_of(deal))
         part = [
             each._replace(net=each.net * quantity // deal.quantity, cost=each.cost * quantity // deal.quantity)
             for each in whole
@@ -114,7 +114,7 @@ class GiveUps:
         del self._by_trade[give_up.trade][give_up.id]
         if not self._by_trade[give_up.trade]:
             del self._by_trade[give_up.trade]
-        if trade := self._floor.history.trade(give_up.trade):
+        if trade := self._context.history.trade(give_up.trade):
             self._tell(stage, give_up, trade.deal, taken_into)
 
     def _tell(self, stage: Stage, give_up: GiveUp, deal: Deal, taken_into: str = "") -> None:
@@ -122,7 +122,7 @@ class GiveUps:
         for_taker = replace(give_up, giver=Holder(giver, ""), account=account, session="", request_id="")
         for firm, shown in ({give_up.taker: for_taker} | {giver: give_up}).items():
             to = Audience(firm, drop_copy=stage is Stage.TAKEN)
-            self._floor.events.append(GiveUpNotice(to, stage, shown, deal.symbol, deal.price, deal.trade_date))
+            self._context.output.events.append(GiveUpNotice(to, stage, shown, deal.symbol, deal.price, deal.trade_date))
         if stage is Stage.TAKEN:
             self._tell_clearers(give_up, deal, Holder(give_up.taker, account))
 
@@ -133,6 +133,6 @@ class GiveUps:
             giver, to = (each if clearers[each] == clearer else Holder("", "") for each in (give_up.giver, taker))
             shown = replace(give_up, giver=giver, taker=to.member, account=to.account, session="", request_id="")
             audience = Audience(clearer, trading=False, drop_copy=True)
-            self._floor.events.append(
+            self._context.output.events.append(
                 GiveUpNotice(audience, Stage.TAKEN, shown, deal.symbol, deal.price, deal.trade_date)
             )

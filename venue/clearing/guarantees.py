@@ -4,25 +4,25 @@ from collections import Counter
 
 from msgspec.structs import replace
 
-from venue.clearing.calls import Calls, shortfall
+from venue.clearing.calls import MarginCalls, shortfall
 from venue.clearing.collateral import Collateral
-from venue.clearing.commands import MoveCollateral, ReplenishHouseGuarantee
 from venue.clearing.limits import Limits
 from venue.clearing.members import Members
-from venue.clearing.position import Holder
-from venue.clearing.records import LARGEST_AMOUNT, Balance, Guarantee, Pot, Purpose, pot_key
 from venue.clearing.requirements import Requirements
 from venue.clearing.risk import Risk
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import CASH_SCALE, cash_text
+from venue.model.clearing.commands import MoveCollateral, ReplenishHouseGuarantee
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import LARGEST_AMOUNT, Balance, CollateralAccount, Guarantee, Purpose, pot_key
+from venue.model.store import Store
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.store import Store
-from venue.units import CASH_SCALE, cash_text
 
 
 class Guarantees:
     def __init__(
         self, store: Store, members: Members, collateral: Collateral, risk: Risk, requirements: Requirements,
-        calls: Calls, limits: Limits,
+        calls: MarginCalls, limits: Limits,
     ) -> None:  # fmt: skip
         self._members = members
         self._collateral = collateral
@@ -43,13 +43,26 @@ class Guarantees:
         """With the collateral that it has given where none is required."""
         members, collateral = self._members, self._collateral
         needs = self.requirements.of(member, with_gains) if members.answers_for_itself(member) else Counter()
-        given = (each.pot for firm in members.with_cleared(member) for each in collateral.of_member(firm))
-        pots = needs.keys() | {collateral.pooled(pot) for pot in given if self.answering_for(pot) == member}
-        guarantees = (Guarantee(pot, needs[pot], collateral.value(pot)) for pot in sorted(pots, key=pot_key))
+        given = (
+            each.collateral_account for firm in members.with_cleared(member) for each in collateral.of_member(firm)
+        )
+        collateral_accounts = needs.keys() | {
+            collateral.pooled(collateral_account)
+            for collateral_account in given
+            if self.answering_for(collateral_account) == member
+        }
+        guarantees = (
+            Guarantee(collateral_account, needs[collateral_account], collateral.value(collateral_account))
+            for collateral_account in sorted(collateral_accounts, key=pot_key)
+        )
         return [each for each in guarantees if each.required or each.value]
 
-    def answering_for(self, pot: Pot) -> str:
-        return self._members.standing(Holder(pot.member, pot.account)).clearer if pot.account else pot.member
+    def answering_for(self, collateral_account: CollateralAccount) -> str:
+        return (
+            self._members.standing(Holder(collateral_account.member, collateral_account.account)).clearer
+            if collateral_account.account
+            else collateral_account.member
+        )
 
     def call_all(self, cash: dict[str, list[Balance]]) -> dict[str, list[Guarantee]]:
         """At the end of the day."""
@@ -59,50 +72,64 @@ class Guarantees:
         self._calls.call_all(required, cash)
         return required
 
-    def excuse(self, pot: Pot, amount: int) -> None:
-        self._calls.excuse(self.answering_for(pot), pot, amount)
+    def excuse(self, collateral_account: CollateralAccount, amount: int) -> None:
+        self._calls.excuse(self.answering_for(collateral_account), collateral_account, amount)
 
     # Deposits and releases
 
     def move(self, command: MoveCollateral) -> None:
-        pot, asset, quantity = self._checked(command.pot), command.asset, command.quantity
-        member = self.answering_for(pot)
+        collateral_account, asset, quantity = self._checked(command.collateral_account), command.asset, command.quantity
+        member = self.answering_for(collateral_account)
         if not 0 < abs(quantity) < LARGEST_AMOUNT:
             raise Refusal(Reason.QUANTITY, "give a quantity other than 0, and below 10^15")
         self._collateral.check_movable(asset)
         if quantity > 0:
-            self._collateral.check_accepted(pot, asset, quantity)
+            self._collateral.check_accepted(collateral_account, asset, quantity)
         else:
-            self._check_release(member, pot, asset, -quantity)
-        self._collateral.add(pot, asset, quantity)
+            self._check_release(member, collateral_account, asset, -quantity)
+        self._collateral.add(collateral_account, asset, quantity)
 
-    def _checked(self, pot: Pot) -> Pot:
-        self._members.participant(pot.member)
-        if pot.group is None and pot.purpose is not Purpose.OTHER:
+    def _checked(self, collateral_account: CollateralAccount) -> CollateralAccount:
+        self._members.participant(collateral_account.member)
+        if collateral_account.group is None and collateral_account.purpose is not Purpose.OTHER:
             raise Refusal(Reason.OTHER, "name the contract group: only other guarantees may serve them all")
-        if pot.purpose is Purpose.POSITION:
-            return replace(pot, account=self._members.holder(Holder(pot.member, pot.account)).account)
-        if pot.account:
+        if collateral_account.purpose is Purpose.POSITION:
+            return replace(
+                collateral_account,
+                account=self._members.holder(Holder(collateral_account.member, collateral_account.account)).account,
+            )
+        if collateral_account.account:
             raise Refusal(Reason.ACCOUNT, "only position margin belongs to an account")
-        if not self._members.answers_for_itself(pot.member) and pot_key(pot) not in self._collateral.table.rows:
-            raise Refusal(Reason.PARTY, f"{pot.member} is no clearing member, and gives only position margin")
-        return pot
+        if (
+            not self._members.answers_for_itself(collateral_account.member)
+            and pot_key(collateral_account) not in self._collateral.table.rows
+        ):
+            raise Refusal(
+                Reason.PARTY, f"{collateral_account.member} is no clearing member, and gives only position margin"
+            )
+        return collateral_account
 
-    def _check_release(self, member: str, pot: Pot, asset: str, quantity: int) -> None:
+    def _check_release(self, member: str, collateral_account: CollateralAccount, asset: str, quantity: int) -> None:
         """It may leave the member no shorter of what it needs now, of its last call, or of the cash that it owes.
 
         Today's gains on futures do not count: they have not been paid, and one trade in a thin book can show them.
         """
         collateral = self._collateral
-        for code in (member, pot.member):
+        for code in (member, collateral_account.member):
             if self._members.has_open_default(code):
                 raise Refusal(Reason.NOT_AUTHORISED, f"{code} is in default, so the collateral is frozen")
-        if quantity > (held := collateral.held(pot, asset)):
+        if quantity > (held := collateral.held(collateral_account, asset)):
             raise Refusal(Reason.QUANTITY, f"that is more {asset} than is held for this purpose")
-        pooled, less = collateral.pooled(pot), collateral.worth(asset, held) - collateral.worth(asset, held - quantity)
+        pooled, less = (
+            collateral.pooled(collateral_account),
+            collateral.worth(asset, held) - collateral.worth(asset, held - quantity),
+        )
 
         def released(guarantees: list[Guarantee]) -> list[Guarantee]:
-            return [replace(each, value=each.value - less) if each.pot == pooled else each for each in guarantees]
+            return [
+                replace(each, value=each.value - less) if each.collateral_account == pooled else each
+                for each in guarantees
+            ]
 
         now = self.required_of(member, with_gains=False)
         for before in (now, self._calls.valued(member, self._calls.last_called(member))):
@@ -118,10 +145,16 @@ class Guarantees:
         """22.1 B: all that is spare secures the cash that is owed, but another's collateral only its own loss."""
         debts, spare = self._risk.debts(member), 0
         for each in guarantees if debts else ():
-            pot, surplus = each.pot, each.value - each.required
-            holder = Holder(pot.member, pot.account)
-            is_anothers = pot.member != member or (pot.account and self._members.standing(holder).kind.is_protected)
-            spare += min(surplus, debts.get((holder, pot.group), 0)) if is_anothers and pot.group else surplus
+            collateral_account, surplus = each.collateral_account, each.value - each.required
+            holder = Holder(collateral_account.member, collateral_account.account)
+            is_anothers = collateral_account.member != member or (
+                collateral_account.account and self._members.standing(holder).kind.is_protected
+            )
+            spare += (
+                min(surplus, debts.get((holder, collateral_account.group), 0))
+                if is_anothers and collateral_account.group
+                else surplus
+            )
         return max(0, sum(debts.values()) - spare) if debts else 0
 
     # The clearing house's own guarantee (23)

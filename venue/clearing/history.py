@@ -8,12 +8,12 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from venue.clearing.position import Contract, Holder, Position
-from venue.clearing.records import Step
-from venue.floor import Floor
-from venue.market_day import MarketDay
-from venue.side import Side
-from venue.units import divide
+from venue.common.side import Side
+from venue.common.units import divide
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.position import Contract, Holder, Position
+from venue.model.clearing.records import Step
 
 
 class Passage(NamedTuple):
@@ -30,10 +30,10 @@ class Passage(NamedTuple):
 
 
 class PositionHistory:
-    def __init__(self, floor: Floor, day: MarketDay) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay) -> None:
+        self._context = context
         self._day = day
-        self._table = floor.store.table("position step", Step)  # by serial number
+        self._table = context.store.table("position step", Step)  # by serial number
         self._keys: defaultdict[tuple[Contract, Side], list[str]] = defaultdict(list)
         self._serial = max(map(int, self._table.rows), default=0)
         for key in sorted(self._table.rows, key=int):
@@ -43,7 +43,7 @@ class PositionHistory:
         """Once they have left: to another account, or without one by exercise or assignment."""
         if quantity:
             self._serial += 1
-            head = self._day.today, self._floor.last_trade_number, position.holder, position.contract, side
+            head = self._day.today, self._context.numbering.last_trade_number, position.holder, position.contract, side
             self._table.put(str(self._serial), Step(*head, quantity, position.held(side), to, cash))
             self._keys[position.contract, side].append(str(self._serial))
 

@@ -4,10 +4,9 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from venue.clearing import commands
 from venue.clearing.admission import Admission
 from venue.clearing.bond_delivery import BondDelivery
-from venue.clearing.calls import Calls
+from venue.clearing.calls import MarginCalls
 from venue.clearing.cleared_members import ClearedMembers
 from venue.clearing.close_out import Takeovers
 from venue.clearing.collateral import Collateral
@@ -21,7 +20,6 @@ from venue.clearing.estate import Estates
 from venue.clearing.exercise import Exercise
 from venue.clearing.expiry import Expiry
 from venue.clearing.exposures import Exposures
-from venue.clearing.fit import Fit
 from venue.clearing.give_ups import GiveUps
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.hedging import Hedging
@@ -33,10 +31,10 @@ from venue.clearing.margin import FINE
 from venue.clearing.members import Members
 from venue.clearing.novation import Novation
 from venue.clearing.payments import Payments
-from venue.clearing.position import Contract
 from venue.clearing.price_corrections import PriceCorrections
 from venue.clearing.price_entry import EnteredPrices
 from venue.clearing.recoveries import Recoveries
+from venue.clearing.reference_data import ReferenceDataGuard
 from venue.clearing.requirements import Requirements
 from venue.clearing.risk import Risk
 from venue.clearing.statements import Statements
@@ -44,34 +42,36 @@ from venue.clearing.transfers import Transfers
 from venue.derivatives.doubts import Doubts
 from venue.derivatives.marking import Marking
 from venue.derivatives.prices import SettlementPrices
-from venue.derivatives.records import (
+from venue.derivatives.series import Series
+from venue.derivatives.underlyings import Underlyings
+from venue.derivatives.valuation import Valuation
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing import commands
+from venue.model.clearing.derivatives import (
     ClearingCommand,
     EnterPrices,
     RequestSeries,
     StopListing,
     SuspendUnderlying,
 )
-from venue.derivatives.series import Series
-from venue.derivatives.underlyings import Underlyings
-from venue.derivatives.valuation import Valuation
-from venue.desks import Desks
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
-from venue.market_state import Phase
+from venue.model.clearing.position import Contract
+from venue.model.market_state import Phase
+from venue.trading.modes import Trading
 
 
 class ClearingHouse:
-    def __init__(self, floor: Floor, day: MarketDay, desks: Desks) -> None:
+    def __init__(self, context: VenueContext, day: MarketDay, trading: Trading) -> None:
         self.day = day
-        self._floor = floor
-        self._ended = floor.store.table("day ended", date)
+        self._context = context
+        self._ended = context.store.table("day ended", date)
         self._set_up_prices()
-        self._set_up_risk(desks)
-        self._set_up_positions(desks)
-        self._set_up_defaults(desks)
+        self._set_up_risk(trading)
+        self._set_up_positions(trading)
+        self._set_up_defaults(trading)
         self.statements = Statements(
-            floor,
+            context,
             day,
             self.members,
             self.ledger,
@@ -81,49 +81,49 @@ class ClearingHouse:
             self.guarantees,
             self.calls,
         )
-        self.end_of_day = EndOfDay(floor, day, self, self._ended)
+        self.end_of_day = EndOfDay(context, day, self, self._ended)
         self._handlers = self._commands()
-        floor.central_counterparty = self.novation
-        floor.on_day.append(self._start_day)
-        floor.on_phase.append(self._turn)
-        floor.on_listing.append(self._supervised)
+        context.central_counterparty = self.novation
+        context.hooks.on_day.append(self._start_day)
+        context.hooks.on_phase.append(self._turn)
+        context.hooks.on_listing.append(self._supervised)
         self._upgrade()
         self.configure()
 
     def _set_up_prices(self) -> None:
-        floor, day = self._floor, self.day
-        underlyings = self.underlyings = Underlyings(floor, day)
-        valuation = self.valuation = Valuation(floor, day, underlyings)
-        self.marking = Marking(floor, day, underlyings, valuation)
-        self.doubts = Doubts(floor, underlyings, valuation)
-        self.settlement_prices = SettlementPrices(floor, day, underlyings, valuation, self.marking)
-        self.series = Series(floor, day, underlyings, valuation)
+        context, day = self._context, self.day
+        underlyings = self.underlyings = Underlyings(context, day)
+        valuation = self.valuation = Valuation(context, day, underlyings)
+        self.marking = Marking(context, day, underlyings, valuation)
+        self.doubts = Doubts(context, underlyings, valuation)
+        self.settlement_prices = SettlementPrices(context, day, underlyings, valuation, self.marking)
+        self.series = Series(context, day, underlyings, valuation)
         underlyings.configure()
 
-    def _set_up_risk(self, desks: Desks) -> None:
-        floor, day, underlyings, valuation = self._floor, self.day, self.underlyings, self.valuation
-        members = self.members = Members(floor, day.market)
-        ledger = self.ledger = Ledger(floor.store, members)
-        collateral = self.collateral = Collateral(floor, day, members, underlyings, valuation)
-        payments = self.payments = Payments(floor, day)
-        self.fit = Fit(floor, day.market, ledger, collateral, members, payments)
-        self.fit.check(floor.directory)
-        exposures = self.exposures = Exposures(floor, day, underlyings, valuation)
+    def _set_up_risk(self, trading: Trading) -> None:
+        context, day, underlyings, valuation = self._context, self.day, self.underlyings, self.valuation
+        members = self.members = Members(context, day.market)
+        ledger = self.ledger = Ledger(context.store, members)
+        collateral = self.collateral = Collateral(context, day, members, underlyings, valuation)
+        payments = self.payments = Payments(context, day)
+        self.reference_data = ReferenceDataGuard(context, day.market, ledger, collateral, members, payments)
+        self.reference_data.check(context.directory)
+        exposures = self.exposures = Exposures(context, day, underlyings, valuation)
         risk = self.risk = Risk(members, ledger, valuation, exposures, collateral, payments)
-        requirements = Requirements(floor.store, day, members, risk)
-        calls = self.calls = Calls(floor, day, members, collateral, requirements)
-        self.limits = Limits(floor, day, desks.matching, members, ledger, exposures, risk, calls)
-        self.guarantees = Guarantees(floor.store, members, collateral, risk, requirements, calls, self.limits)
+        requirements = Requirements(context.store, day, members, risk)
+        calls = self.calls = MarginCalls(context, day, members, collateral, requirements)
+        self.limits = Limits(context, day, trading.matching, members, ledger, exposures, risk, calls)
+        self.guarantees = Guarantees(context.store, members, collateral, risk, requirements, calls, self.limits)
 
-    def _set_up_positions(self, desks: Desks) -> None:
-        floor, day, members, ledger = self._floor, self.day, self.members, self.ledger
+    def _set_up_positions(self, trading: Trading) -> None:
+        context, day, members, ledger = self._context, self.day, self.members, self.ledger
         underlyings, valuation, marking, prices = self.underlyings, self.valuation, self.marking, self.settlement_prices
-        history = PositionHistory(floor, day)
-        deliveries = self.deliveries = Deliveries(floor, day, members, ledger, underlyings, self.exposures)
-        bonds = self.bond_delivery = BondDelivery(floor, day, members, ledger, valuation)
-        expiry = self.expiry = Expiry(floor, day, ledger, valuation, self.series, deliveries, bonds, desks.orders)
+        history = PositionHistory(context, day)
+        deliveries = self.deliveries = Deliveries(context, day, members, ledger, underlyings, self.exposures)
+        bonds = self.bond_delivery = BondDelivery(context, day, members, ledger, valuation)
+        expiry = self.expiry = Expiry(context, day, ledger, valuation, self.series, deliveries, bonds, trading.orders)
         exercise = self.exercise = Exercise(
-            floor,
+            context,
             day,
             members,
             ledger,
@@ -135,45 +135,57 @@ class ClearingHouse:
             self.limits,
             expiry.expired,
         )
-        self.disruptions = Disruptions(floor, day, ledger, underlyings, valuation, expiry)
+        self.disruptions = Disruptions(context, day, ledger, underlyings, valuation, expiry)
         entitlements = Entitlements(ledger, self.collateral, deliveries)
         self.corporate_actions = CorporateActions(
-            floor, day, ledger, underlyings, valuation, marking, prices, entitlements, exercise, expiry, desks.orders
+            context,
+            day,
+            ledger,
+            underlyings,
+            valuation,
+            marking,
+            prices,
+            entitlements,
+            exercise,
+            expiry,
+            trading.orders,
         )
         corrections = self.price_corrections = PriceCorrections(
-            floor, day, members, ledger, valuation, marking, prices, expiry, desks.orders
+            context, day, members, ledger, valuation, marking, prices, expiry, trading.orders
         )
-        self.prices = EnteredPrices(floor, day, underlyings, valuation, marking, self.doubts, corrections, self._ended)
+        self.prices = EnteredPrices(
+            context, day, underlyings, valuation, marking, self.doubts, corrections, self._ended
+        )
         admission = Admission(
-            floor, members, self.exposures, self.risk, self.guarantees.requirements, self.limits, self.disruptions
+            context, members, self.exposures, self.risk, self.guarantees.requirements, self.limits, self.disruptions
         )
         self.novation = Novation(
-            floor, day, members, ledger, underlyings, valuation, marking, deliveries, expiry, history, admission,
+            context, day, members, ledger, underlyings, valuation, marking, deliveries, expiry, history, admission,
             self.limits, self._ended,
         )  # fmt: skip
-        self.give_ups = GiveUps(floor, day, members, self.novation)
-        self.transfers = Transfers(floor, members, ledger, history, self.novation)
+        self.give_ups = GiveUps(context, day, members, self.novation)
+        self.transfers = Transfers(context, members, ledger, history, self.novation)
 
-    def _set_up_defaults(self, desks: Desks) -> None:
-        floor, members, risk, collateral, guarantees = (
-            self._floor,
+    def _set_up_defaults(self, trading: Trading) -> None:
+        context, members, risk, collateral, guarantees = (
+            self._context,
             self.members,
             self.risk,
             self.collateral,
             self.guarantees,
         )
         estates = Estates(members, self.ledger, collateral, self.payments)
-        liquidation = self.liquidation = Liquidation(floor, members, self.exposures, collateral, guarantees, estates)
-        recoveries = self.recoveries = Recoveries(floor, members, collateral, guarantees, estates)
+        liquidation = self.liquidation = Liquidation(context, members, self.exposures, collateral, guarantees, estates)
+        recoveries = self.recoveries = Recoveries(context, members, collateral, guarantees, estates)
         self.defaults = Defaults(
-            floor, self.day, desks, members, risk, self.calls, self.payments, estates, liquidation, recoveries
+            context, self.day, trading, members, risk, self.calls, self.payments, estates, liquidation, recoveries
         )
         self.takeovers = Takeovers(
-            floor, members, self.ledger, self.exposures, self.doubts, collateral, risk, self.limits, guarantees,
+            context, members, self.ledger, self.exposures, self.doubts, collateral, risk, self.limits, guarantees,
             self.deliveries, estates,
         )  # fmt: skip
-        self.hedging = Hedging(floor, desks.register, members, risk, self.novation.admission, self.doubts)
-        self.cleared_members = ClearedMembers(floor, members, risk, self.defaults)
+        self.hedging = Hedging(context, trading.register, members, risk, self.novation.admission, self.doubts)
+        self.cleared_members = ClearedMembers(context, members, risk, self.defaults)
 
     def _commands(self) -> dict[type[ClearingCommand], Callable[[Any], None]]:
         end, actions = self.end_of_day, self.corporate_actions
@@ -251,10 +263,10 @@ class ClearingHouse:
         """Once: what the first release did not store."""
 
         def unit_of(contract: Contract) -> int:
-            listing = self._floor.listings.get(contract.symbol)
+            listing = self._context.listings.by_symbol.get(contract.symbol)
             return 0 if listing and listing.instrument.is_option else self.exposures.value(contract) // FINE
 
-        done = self._floor.store.table("upgrade", bool)
+        done = self._context.store.table("upgrade", bool)
         if "clearing" in done.rows:
             return
         done.put("clearing", True)

@@ -6,9 +6,9 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from venue.derivatives.final_prices import Missing
-from venue.derivatives.terms import cascades
-from venue.floor import Floor
-from venue.listing import Listing
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.reference.series_terms import cascades
 
 if TYPE_CHECKING:
     from venue.clearing.house import ClearingHouse
@@ -32,17 +32,17 @@ class Lack(NamedTuple):
         return f"{'fail ' if self.need is Need.DELIVERY else ''}{self.subject}: {self.text}"
 
 
-def waiting(house: "ClearingHouse", floor: Floor, day: date) -> list[Lack]:
+def waiting(house: "ClearingHouse", context: VenueContext, day: date) -> list[Lack]:
     """What cannot be done at the end of that day until something is entered."""
     exercises = {each.symbol: each.day or day for each in house.exercise.waiting(day)}
     return [
         *(Lack(Need.CORPORATE_ACTION, *each) for each in house.corporate_actions.lacks(day)),
-        *_expiries(house, floor, day),
+        *_expiries(house, context, day),
         *(
             Lack(
                 Need.EXERCISE,
                 symbol,
-                f"an exercise waits for the close of {floor.listings[symbol].instrument.underlying} on {given}",
+                f"an exercise waits for the close of {context.listings.by_symbol[symbol].instrument.underlying} on {given}",
             )
             for symbol, given in exercises.items()
         ),
@@ -50,22 +50,22 @@ def waiting(house: "ClearingHouse", floor: Floor, day: date) -> list[Lack]:
     ]
 
 
-def unpriced(house: "ClearingHouse", floor: Floor) -> list[Lack]:
+def unpriced(house: "ClearingHouse", context: VenueContext) -> list[Lack]:
     """Before today's end of day: what is held, and has no price of today from anywhere."""
     held = (symbol for symbol in house.ledger.symbols() if house.ledger.open_interest[symbol])
-    lacks = (_lack_of_price(house, floor, symbol) for symbol in held)
+    lacks = (_lack_of_price(house, context, symbol) for symbol in held)
     return list(dict.fromkeys(filter(None, lacks)))
 
 
-def _lack_of_price(house: "ClearingHouse", floor: Floor, symbol: str) -> Lack | None:
+def _lack_of_price(house: "ClearingHouse", context: VenueContext, symbol: str) -> Lack | None:
     """Without a listing, it is a share that is to be delivered."""
-    today, valuation, listing = house.day.today, house.valuation, floor.listings.get(symbol)
+    today, valuation, listing = house.day.today, house.valuation, context.listings.by_symbol.get(symbol)
     if listing is not None:
         terms, mark = listing.instrument, valuation.mark(symbol)
         if terms.expiry <= today or mark.is_final or house.settlement_prices.daily.ask_market(listing):
             return None
         cheapest = valuation.cheapest(terms) if house.bond_delivery.applies_to(terms) else None
-        if cheapest and house.settlement_prices.daily.ask_market(floor.listings[cheapest[1].symbol]):
+        if cheapest and house.settlement_prices.daily.ask_market(context.listings.by_symbol[cheapest[1].symbol]):
             return None
         if not valuation.follows_level(terms):
             if listing.reference is None and mark.price is None:
@@ -78,9 +78,9 @@ def _lack_of_price(house: "ClearingHouse", floor: Floor, symbol: str) -> Lack | 
     return None
 
 
-def _expiries(house: "ClearingHouse", floor: Floor, day: date) -> Iterator[Lack]:
+def _expiries(house: "ClearingHouse", context: VenueContext, day: date) -> Iterator[Lack]:
     for symbol in house.ledger.symbols():
-        listing = floor.listings.get(symbol)
+        listing = context.listings.by_symbol.get(symbol)
         is_open = listing and listing.instrument.is_derivative and house.ledger.open_interest[symbol]
         if listing and is_open and (why := _why_it_cannot_expire(house, listing, day)):
             yield Lack(Need.EXPIRY, symbol, why)

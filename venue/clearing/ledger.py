@@ -2,14 +2,16 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
+from datetime import date
 from fractions import Fraction
 from typing import TypeVar
 
 from venue.clearing.members import Members
-from venue.clearing.position import Cash, Contract, Holder, Position
-from venue.side import Side
-from venue.store import Store
-from venue.units import nearest
+from venue.common.side import Side
+from venue.common.units import nearest
+from venue.market.listing import Listing
+from venue.model.clearing.position import Cash, Contract, Holder, Position
+from venue.model.store import Store
 
 Positions = dict[tuple[Holder, Contract], Position]
 Name = TypeVar("Name")
@@ -200,3 +202,9 @@ def _key(position: Position) -> str:
 def _in_order(positions: Iterable[Position]) -> list[Position]:
     """The same before and after a restart, since order decides who gets an odd contract or cent."""
     return sorted(positions, key=_key)
+
+
+def contract_of(listing: Listing, value_date: date | None = None) -> Contract:
+    """What a trade would be in. A bond has the usual value date, unless one is given."""
+    terms = listing.instrument
+    return Contract(terms.symbol, terms.group, None if terms.is_derivative else value_date or listing.value_date)

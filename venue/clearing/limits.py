@@ -8,22 +8,22 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Final
 
-from venue.book.matching import Matching
-from venue.book.order import Order, OrderStatus
-from venue.clearing.calls import Calls
+from venue.clearing.calls import MarginCalls
 from venue.clearing.exposures import Exposures
-from venue.clearing.ledger import Ledger
+from venue.clearing.ledger import Ledger, contract_of
 from venue.clearing.members import Members
-from venue.clearing.position import Contract, Holder, contract_of
-from venue.clearing.records import Pot, Purpose
 from venue.clearing.risk import Change, Intent, Risk, Scope
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import CASH_SCALE
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.position import Contract, Holder
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.order import Order, OrderStatus
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.units import CASH_SCALE
+from venue.trading.book.matching import Matching
 
 _RAISE_LIMIT: Final = (Purpose.INDIVIDUAL, Purpose.EXTRAORDINARY, Purpose.OTHER)
 
@@ -32,10 +32,10 @@ Intents = Sequence[tuple[Intent, int]]
 
 class Limits:
     def __init__(
-        self, floor: Floor, day: MarketDay, matching: Matching, members: Members, ledger: Ledger, exposures: Exposures,
-        risk: Risk, calls: Calls,
+        self, context: VenueContext, day: MarketDay, matching: Matching, members: Members, ledger: Ledger, exposures: Exposures,
+        risk: Risk, calls: MarginCalls,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._matching = matching
         self._members = members
@@ -46,7 +46,7 @@ class Limits:
         self._orders: defaultdict[str, dict[int, Order]] = defaultdict(dict)  # by member
         self._counted: dict[int, tuple[Intent, int]] = {}  # by order number
         calls.on_overdue.append(risk.touch)
-        for listing in floor.listed_in(day.market.name):
+        for listing in context.listings.in_market(day.market.name):
             for order in listing.orders():
                 self.follow(order, listing)
 
@@ -60,8 +60,10 @@ class Limits:
             return 0
         over = self._risk.uncovered(*scope, with_orders) - limit
         if over > 0 and not scope.clearer:
-            pots = (Pot(scope.member, purpose, group) for purpose in _RAISE_LIMIT for group in (*Group, None))
-            over -= sum(map(self._risk.value, pots))
+            collateral_accounts = (
+                CollateralAccount(scope.member, purpose, group) for purpose in _RAISE_LIMIT for group in (*Group, None)
+            )
+            over -= sum(map(self._risk.value, collateral_accounts))
         return max(0, over)
 
     def applies_to(self, holder: Holder, contract: Contract) -> bool:
@@ -73,7 +75,7 @@ class Limits:
             self._risk.intend(counted[0], -counted[1])
             del self._orders[order.member][order.number]
         if order.leaves:
-            is_at_market = order.special is not None and order.special.at_market
+            is_at_market = order.special_terms is not None and order.special_terms.at_market
             price = worst_price(listing, order.side) if is_at_market else order.price
             intent = Intent(Holder(order.member, order.account), contract_of(listing), order.side.sign, price)
             self._counted[order.number] = intent, order.leaves
@@ -115,10 +117,10 @@ class Limits:
         """What brings no new business, such as a transfer within a member, need only keep within the limits."""
         self._check([each.holder for each in changes], changes, [])
 
-    def check_release(self, pot: Pot, amount: int) -> None:
-        scopes = self._limited([Holder(pot.member, pot.account)])
+    def check_release(self, collateral_account: CollateralAccount, amount: int) -> None:
+        scopes = self._limited([Holder(collateral_account.member, collateral_account.account)])
         before = [self.excess(scope, with_orders=True) for scope in scopes]
-        with self._risk.supposing_released(pot, amount):
+        with self._risk.supposing_released(collateral_account, amount):
             for scope, excess in zip(scopes, before, strict=True):
                 if self.excess(scope, with_orders=True) > excess:
                     raise Refusal(Reason.LIMIT, f"with its open orders, that would take {_over(scope)}")
@@ -170,11 +172,11 @@ class Limits:
     def review(self) -> None:
         members = self._members
         for member in filter(None, self._risk.take_touched()):
-            if member not in self._floor.firms.by_code:
+            if member not in self._context.firms.by_code:
                 continue
             if self._calls.is_overdue(member):
                 self._calls.review(member)
-            clearers = self._floor.firms.by_code[member].participant.clears_through
+            clearers = self._context.firms.by_code[member].participant.clears_through
             for scope in (Scope(member), *(Scope(member, clearer) for clearer in clearers)):
                 if self.limit(scope) is not None:
                     self._pull_orders(scope)

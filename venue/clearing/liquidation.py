@@ -11,23 +11,23 @@ from venue.clearing.exposures import Exposures
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.margin import FINE
 from venue.clearing.members import Members
-from venue.clearing.position import Contract, Holder
-from venue.clearing.records import Certificate, Default, Layer, Pot, Purpose
 from venue.clearing.risk import Pool
 from venue.clearing.waterfall import Closed, Resources, debits_by_clearer, non_clearing_waterfall, waterfall
-from venue.floor import Floor
+from venue.common.units import cash_text, divide
+from venue.market.context import VenueContext
+from venue.model.clearing.position import Contract, Holder
+from venue.model.clearing.records import Certificate, CollateralAccount, Default, Layer, Purpose
 from venue.reference.underlying import Group
-from venue.units import cash_text, divide
 
 Costs = Mapping[Group, int]
 
 
 class Liquidation:
     def __init__(
-        self, floor: Floor, members: Members, exposures: Exposures, collateral: Collateral, guarantees: Guarantees,
+        self, context: VenueContext, members: Members, exposures: Exposures, collateral: Collateral, guarantees: Guarantees,
         estates: Estates,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._members = members
         self._exposures = exposures
         self._collateral = collateral
@@ -49,19 +49,19 @@ class Liquidation:
         certificate = self._certificate(member, closed, costs, haircuts=False)
         self._estates.withhold(default)
         for holdings in self._estates.holdings(member):  # 34.1 F
-            self._guarantees.excuse(holdings.pot, self._collateral.worth_of(holdings))
-            self._collateral.take(holdings.pot)
+            self._guarantees.excuse(holdings.collateral_account, self._collateral.worth_of(holdings))
+            self._collateral.take(holdings.collateral_account)
         if not default.is_clearing:
             self._repay_clearers(closed, certificate)
         for use in certificate.uses:
             if use.used and use.group and use.layer is Layer.HOUSE_GUARANTEE:
                 self._guarantees.use_house_guarantee(use.group, use.used)
             elif use.used and use.layer is Layer.FUND:  # 20.5 E: the next call replenishes it
-                pot, amount = Pot(use.owner, Purpose.FUND, use.group), cash_text(use.used)
-                self._collateral.realise(pot, use.used)
-                self._guarantees.excuse(pot, use.used)
+                collateral_account, amount = CollateralAccount(use.owner, Purpose.FUND, use.group), cash_text(use.used)
+                self._collateral.realise(collateral_account, use.used)
+                self._guarantees.excuse(collateral_account, use.used)
                 text = f"{amount} euros of your {use.group} contribution have been used, and will be called."
-                self._floor.tell(use.owner, f"The default of {member}", text)
+                self._context.output.tell(use.owner, f"The default of {member}", text)
         self._guarantees.requirements.forget(member)
         return certificate
 
@@ -75,9 +75,11 @@ class Liquidation:
         results = self._results(member, move)
         margins: Counter[Pool] = Counter()
         for holdings in self._estates.holdings(member):
-            pot = self._collateral.pooled(holdings.pot)
-            if pot.account and pot.group:
-                margins[Holder(pot.member, pot.account), pot.group] += self._collateral.worth_of(holdings, haircuts)
+            collateral_account = self._collateral.pooled(holdings.collateral_account)
+            if collateral_account.account and collateral_account.group:
+                margins[Holder(collateral_account.member, collateral_account.account), collateral_account.group] += (
+                    self._collateral.worth_of(holdings, haircuts)
+                )
         closed = []
         for pool, group in sorted(results.keys() | margins.keys()):
             is_protected, clearer = False, member
@@ -106,9 +108,11 @@ class Liquidation:
     def _resources(self, member: str, haircuts: bool) -> Resources:
         collateral = self._collateral
         own = {
-            (each.pot.purpose, each.pot.group): max(0, collateral.worth_of(each, haircuts))
+            (each.collateral_account.purpose, each.collateral_account.group): max(
+                0, collateral.worth_of(each, haircuts)
+            )
             for each in collateral.of_member(member)
-            if not each.pot.account
+            if not each.collateral_account.account
         }
         others = [each.code for each in self._members.everyone() if each.code != member]
         fund = {
@@ -119,7 +123,7 @@ class Liquidation:
 
     def _contribution(self, member: str, group: Group, haircuts: bool) -> int:
         """20.5 E. What a member has left there beyond its contribution is not at stake."""
-        deposited = max(0, self._collateral.value(Pot(member, Purpose.FUND, group), haircuts))
+        deposited = max(0, self._collateral.value(CollateralAccount(member, Purpose.FUND, group), haircuts))
         fixed = self._guarantees.requirements.fixed_contribution(member, group)
         return deposited if fixed is None else min(deposited, fixed)
 

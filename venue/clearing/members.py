@@ -4,14 +4,14 @@ from collections import defaultdict
 from enum import StrEnum
 from typing import Final, NamedTuple
 
-from venue.clearing.position import Holder
-from venue.clearing.records import Default
-from venue.floor import Floor
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import CASH_SCALE
+from venue.market.context import VenueContext
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import Default
 from venue.reference.market import Market
 from venue.reference.participant import Account, AccountKind, Participant, Role, Status, Trader
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import CASH_SCALE
 
 _POOLED: Final = (AccountKind.OWN, AccountKind.UNSEGREGATED, AccountKind.DAILY)  # 20.2 E; the first names the pool
 
@@ -42,15 +42,15 @@ def stays_with_clearer(account: Account, own_default: Default | None) -> bool:
 
 
 class Members:
-    def __init__(self, floor: Floor, market: Market) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, market: Market) -> None:
+        self._context = context
         self._market = market
-        self.suspended = floor.store.table("clearing suspension", tuple[Group, ...])
+        self.suspended = context.store.table("clearing suspension", tuple[Group, ...])
         # What a general clearing member has set for a member that it clears (32.2), by "member clearer"
-        self.suspended_by_clearer = floor.store.table("suspension by clearer", tuple[Group, ...])
-        self.limits_by_clearer = floor.store.table("limit by clearer", int)  # in cents
-        self.defaults = floor.store.table("default", Default)
-        self._told_of_two = floor.store.table("two clearers", tuple[str, ...])
+        self.suspended_by_clearer = context.store.table("suspension by clearer", tuple[Group, ...])
+        self.limits_by_clearer = context.store.table("limit by clearer", int)  # in cents
+        self.defaults = context.store.table("default", Default)
+        self._told_of_two = context.store.table("two clearers", tuple[str, ...])
         self.changed()
 
     def changed(self) -> None:
@@ -58,7 +58,7 @@ class Members:
         self._standings: dict[Holder, Standing] = {}
         self._pools: defaultdict[Holder, list[Holder]] = defaultdict(list)
         self._cleared_by: defaultdict[str, list[str]] = defaultdict(list)
-        firms = (firm.participant for _, firm in sorted(self._floor.firms.by_code.items()))
+        firms = (firm.participant for _, firm in sorted(self._context.firms.by_code.items()))
         self._everyone = [each for each in firms if each.role is Role.MEMBER and self._market.name in each.markets]
         self._answering = {each.code for each in self._everyone if self.is_clearing(each.code)}
         for member in self._everyone:
@@ -70,10 +70,10 @@ class Members:
         return list(self._everyone)
 
     def participant(self, member: str) -> Participant:
-        return self._floor.firms.member(member, self._market).participant
+        return self._context.firms.member(member, self._market).participant
 
     def is_clearing(self, member: str) -> bool:
-        return self._floor.firms.get(member).participant.markets.get(self._market.name) is Status.CLEARING
+        return self._context.firms.get(member).participant.markets.get(self._market.name) is Status.CLEARING
 
     def answers_for_itself(self, member: str) -> bool:
         """To the clearing house: a clearing member, or one whose clearing member is in default."""
@@ -109,13 +109,15 @@ class Members:
             if untold := [each for each in clearers if each not in self._told_of_two.rows.get(member, ())]:
                 self._told_of_two.put(member, clearers)
                 for clearer in untold:
-                    self._floor.tell(clearer, "Clearing membership", f"{member} also has another clearing member.")
+                    self._context.output.tell(
+                        clearer, "Clearing membership", f"{member} also has another clearing member."
+                    )
 
     # Accounts
 
     def holder(self, wanted: Holder, trader: Trader | None = None) -> Holder:
         """A real account, on which the sender may act. Without an account it is the member's default."""
-        firm = self._floor.firms.member(wanted.member, self._market)
+        firm = self._context.firms.member(wanted.member, self._market)
         if trader is not None and trader.firm != firm.code:
             named = Holder(firm.code, wanted.account or next(iter(firm.participant.accounts), ""))
             if not self.exists(named) or self.standing(named).clearer != trader.firm:
@@ -136,7 +138,7 @@ class Members:
 
     def limit(self, member: str) -> int | None:
         """The clearing house's, in cents (24)."""
-        own = self._floor.firms.by_code[member].participant.risk_limit
+        own = self._context.firms.by_code[member].participant.risk_limit
         euros = self._market.rules.risk_limit if own is None else own
         return None if euros is None else euros * CASH_SCALE
 
@@ -198,7 +200,7 @@ class Members:
         clearer = contracted_clearer(member, account, self._market.name)
         if clearer == member.code:
             return clearer
-        is_known = clearer in member.clears_through and clearer in self._floor.firms.by_code
+        is_known = clearer in member.clears_through and clearer in self._context.firms.by_code
         if not (is_known and self.is_clearing(clearer)):
             return ""
         if clearer in self.defaults.rows and not stays_with_clearer(account, self.defaults.rows.get(member.code)):

@@ -4,40 +4,40 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from datetime import date
 
-from venue.book.order import Order
 from venue.clearing.admission import Admission, holder_of
-from venue.clearing.commands import TradeCleared
 from venue.clearing.deliveries import Deliveries
 from venue.clearing.expiry import Expiry
 from venue.clearing.history import Passage, PositionHistory
-from venue.clearing.ledger import Ledger
+from venue.clearing.ledger import Ledger, contract_of
 from venue.clearing.limits import Limits
 from venue.clearing.members import Members
-from venue.clearing.position import Cash, Contract, Holder, contract_of
-from venue.clearing.records import Moved
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import divide
 from venue.derivatives.marking import Marking
-from venue.derivatives.records import Source
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.events import Audience
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
-from venue.post_trade.trade import ANONYMOUS, Deal, Party, Trade
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.commands import TradeCleared
+from venue.model.clearing.derivatives import Source
+from venue.model.clearing.position import Cash, Contract, Holder
+from venue.model.clearing.records import Moved
+from venue.model.messages import Audience
+from venue.model.order import Order
+from venue.model.store import Table
+from venue.model.trade import ANONYMOUS, Deal, Party, Trade
 from venue.reference.participant import AccountKind
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.store import Table
-from venue.units import divide
 
 
 class Novation:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, underlyings: Underlyings,
         valuation: Valuation, marking: Marking, deliveries: Deliveries, expiry: Expiry, history: PositionHistory,
         admission: Admission, limits: Limits, ended: Table[date],
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._members = members
         self._ledger = ledger
@@ -50,7 +50,7 @@ class Novation:
         self._limits = limits
         self._ended = ended
         self.admission = admission
-        self.moved = floor.store.table("moved", Moved)  # by "trade side"
+        self.moved = context.store.table("moved", Moved)  # by "trade side"
         self.on_amendment: list[Callable[[Deal], None]] = []
 
     def follow_order(self, order: Order, listing: Listing) -> None:
@@ -59,7 +59,7 @@ class Novation:
     # Registration
 
     def novate(self, trade: Trade) -> None:
-        self._marking.traded(trade, self._floor.listings[trade.deal.symbol])
+        self._marking.traded(trade, self._context.listings.by_symbol[trade.deal.symbol])
         for side, party in trade.sides():
             self._book(trade.deal, side, holder_of(party), trade.deal.quantity)
         self._copy_to_clearers(trade)
@@ -78,7 +78,7 @@ class Novation:
     def _add(
         self, deal: Deal, holder: Holder, contract: Contract, side: Side, quantity: int, cash: int, is_trade: bool
     ) -> None:
-        holder, terms = self.where_now(deal, holder), self._floor.listings[deal.symbol].instrument
+        holder, terms = self.where_now(deal, holder), self._context.listings.by_symbol[deal.symbol].instrument
         if self._expiry.has_ended(terms):
             self._expiry.settle_late(holder, terms, side, quantity, cash)
             return
@@ -89,7 +89,7 @@ class Novation:
 
     def _legs(self, deal: Deal, side: Side) -> Iterator[tuple[Contract, Side, int]]:
         """Each with what that side does in it, and its cash. A repo is two contracts (MEFF Fixed Income 2.3.3)."""
-        listing = self._floor.listings[deal.symbol]
+        listing = self._context.listings.by_symbol[deal.symbol]
         yield contract_of(listing, deal.value_date), side, deal.figures.net
         if deal.buy_back:
             yield contract_of(listing, deal.buy_back.end_date), side.opposite, deal.buy_back.end_cash
@@ -102,7 +102,7 @@ class Novation:
             for clearer, its in told.items():
                 if clearer not in ("", its.member):
                     shown = trade.with_party(side, its).with_party(side.opposite, ANONYMOUS)
-                    self._floor.events.append(
+                    self._context.output.events.append(
                         TradeCleared(Audience(clearer, trading=False, drop_copy=True), shown, side)
                     )
 
@@ -123,7 +123,7 @@ class Novation:
 
     def _check_undoing(self, trade: Trade) -> None:
         """For all but a change of price: its contracts must be traceable to accounts that can give them back."""
-        deal, terms = trade.deal, self._floor.listing(trade.deal.symbol).instrument
+        deal, terms = trade.deal, self._context.listings.get(trade.deal.symbol).instrument
         for passage in self._passages(trade):
             step = passage.step
             if passage.moved and step.to is None:
@@ -150,7 +150,7 @@ class Novation:
             raise Refusal(Reason.TOO_LATE, text)
 
     def check_unsettled(self, deal: Deal, holders: list[Holder]) -> None:
-        mark, listing = self._valuation.mark(deal.symbol), self._floor.listing(deal.symbol)
+        mark, listing = self._valuation.mark(deal.symbol), self._context.listings.get(deal.symbol)
         was_adjusted = mark.source is Source.ADJUSTED and mark.day is not None and mark.day >= deal.trade_date
         if deal.number <= mark.adjusted_after or (was_adjusted and not mark.adjusted_after):
             raise Refusal(Reason.TOO_LATE, f"{deal.symbol} has been adjusted since trade {deal.number}")
@@ -163,7 +163,7 @@ class Novation:
 
     def amend(self, before: Trade, after: Trade) -> None:
         """Cash that has been paid meanwhile comes back with the next end of day."""
-        deal, listing = before.deal, self._floor.listings[before.deal.symbol]
+        deal, listing = before.deal, self._context.listings.by_symbol[before.deal.symbol]
         for hook in self.on_amendment:
             hook(deal)
         has_gone = self._expiry.has_ended(listing.instrument) or any(each.moved for each in self._passages(before))
@@ -184,7 +184,7 @@ class Novation:
                 self._add(deal, step.holder, step.contract, step.side, moved, cash, is_trade=False)
                 emptied.append((step.to, step.contract))
                 text = f"{moved} {deal.symbol} have left account {step.to.account}: the trade behind them is amended."
-                self._floor.tell(step.to.member, "Transfer undone", text)
+                self._context.output.tell(step.to.member, "Transfer undone", text)
             self._history.strike_out(passage)
         for side, party in trade.sides():
             for holder, quantity in self._shares_of(trade, side).items():
@@ -199,7 +199,7 @@ class Novation:
         """With the accounts that made the trade, wherever its contracts are now."""
         deal = trade.deal
         for side, party in trade.sides():
-            contract = contract_of(self._floor.listings[deal.symbol], deal.value_date)
+            contract = contract_of(self._context.listings.by_symbol[deal.symbol], deal.value_date)
             difference = side.sign * (deal.figures.net - new.figures.net)
             self._ledger.pay(self.where_now(deal, holder_of(party)), contract, Cash.CORRECTION, difference)
 

@@ -8,27 +8,28 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.breaches import Breach, record_breach
 from venue.clearing.apportion import apportion
-from venue.clearing.commands import PaymentEntry, PaymentOutcome, RecordPayments
-from venue.clearing.records import Balance, Call, Payment, PaymentState
-from venue.events import FollowUp
-from venue.floor import Floor
-from venue.market_day import MarketDay
-from venue.records import Note
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text, to_datetime
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text, to_datetime
+from venue.market.breaches import record_breach
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.breach import Breach
+from venue.model.clearing.commands import PaymentEntry, PaymentOutcome, RecordPayments
+from venue.model.clearing.records import Balance, MarginCall, Payment, PaymentState
+from venue.model.messages import FollowUp
+from venue.model.notes import PAYMENT
+from venue.model.records import Note
 
-PAYMENT: Final = "payment"  # the kind of note. Each change has one, under the day of its statement.
 MOST_ENTRIES: Final = 10_000
 _KEPT: Final = timedelta(days=31)  # once it is paid
 
 
 class Payments:
-    def __init__(self, floor: Floor, day: MarketDay) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay) -> None:
+        self._context = context
         self._day = day
-        self.table = floor.store.table("payment", Payment)  # by "member day"
+        self.table = context.store.table("payment", Payment)  # by "member day"
         self.on_change: list[Callable[[str], None]] = []  # each of the three with the member
         self.on_failed: list[Callable[[str], None]] = []
         self.on_default: list[Callable[[str], None]] = []
@@ -37,12 +38,12 @@ class Payments:
             self._index(payment)
             self._book_check(payment)
 
-    def inherit(self, calls: Mapping[str, Call], last_day: date | None) -> None:
+    def inherit(self, calls: Mapping[str, MarginCall], last_day: date | None) -> None:
         """The first release took net cash as paid once it was due."""
         for member, call in sorted(calls.items()):
             if last_day and sum(each.amount for each in call.cash) and f"{member} {last_day}" not in self.table.rows:
                 payment = Payment(member, last_day, call.due, call.cash)
-                if call.due < self._floor.now:
+                if call.due < self._context.clock.now:
                     payment.paid, payment.state = payment.amount, PaymentState.PAID
                 self._put(payment)
 
@@ -89,7 +90,9 @@ class Payments:
                 self._fail(payment)
         for member in sorted({each.member for each in changed.values() if each.amount > 0 and each.paid}):
             if (owed := -sum(each.amount for each in self.unpaid(member))) > 0:
-                self._floor.events.append(FollowUp(f"{member} has been paid, and still owes {cash_text(owed)} euros"))
+                self._context.output.events.append(
+                    FollowUp(f"{member} has been paid, and still owes {cash_text(owed)} euros")
+                )
 
     def recorded(self, entry: PaymentEntry, earlier: Mapping[str, Payment]) -> Payment:
         """The payment as an entry would leave it, after the earlier entries of the same command. It changes nothing."""
@@ -98,7 +101,7 @@ class Payments:
         if payment.state is PaymentState.IN_DEFAULT:
             raise Refusal(Reason.TOO_LATE, f"{what} is part of its default: record a recovery once that is settled")
         if entry.outcome is PaymentOutcome.UNPAID:
-            is_late = payment.due < self._floor.now
+            is_late = payment.due < self._context.clock.now
             return replace(payment, paid=0, references=(), state=PaymentState.OVERDUE if is_late else PaymentState.DUE)
         if payment.state is PaymentState.PAID or (entry.reference and entry.reference in payment.references):
             raise Refusal(Reason.DUPLICATE, f"{what} is recorded already")
@@ -137,12 +140,12 @@ class Payments:
         """32.3: the member has a day to put it right."""
         if payment.amount > 0:
             raise Refusal(Reason.OTHER, f"{what} is for the clearing house to pay")
-        if self._floor.now < payment.due:
+        if self._context.clock.now < payment.due:
             raise Refusal(Reason.OTHER, f"{what} is not due until {self._text(payment.due)}")
         if payment.state is PaymentState.FAILED:
             raise Refusal(Reason.DUPLICATE, f"{what} is recorded as failed already")
         market = self._day.market
-        same_time = to_datetime(self._floor.now, market.zone).time()
+        same_time = to_datetime(self._context.clock.now, market.zone).time()
         return replace(payment, state=PaymentState.FAILED, default_at=market.at(self._day.next_trading_day, same_time))
 
     def _fail(self, payment: Payment) -> None:
@@ -150,11 +153,11 @@ class Payments:
             hook(payment.member)
         owed, until = cash_text(payment.paid - payment.amount), self._text(payment.default_at)
         text = f"{owed} euros of your net cash for {payment.day} have not arrived. Pay by {until}, or be in default."
-        self._floor.tell(payment.member, "Payment failed", text)
+        self._context.output.tell(payment.member, "Payment failed", text)
 
     def _put(self, payment: Payment) -> None:
         self.table.put(_key(payment), payment)
-        self._floor.store.changes.notes.append(Note(PAYMENT, payment.day, self._floor.now, payment))
+        self._context.store.changes.notes.append(Note(PAYMENT, payment.day, self._context.clock.now, payment))
         self._index(payment)
         self._book_check(payment)
         for hook in self.on_change:
@@ -169,15 +172,15 @@ class Payments:
     def _book_check(self, payment: Payment) -> None:
         if payment.state in (PaymentState.DUE, PaymentState.FAILED):
             due = payment.due if payment.state is PaymentState.DUE else payment.default_at
-            self._floor.schedule.at(due, partial(self._check, _key(payment)))
+            self._context.schedule.at(due, partial(self._check, _key(payment)))
 
     def _check(self, key: str) -> None:
-        payment, now = self.table.rows.get(key), self._floor.now
+        payment, now = self.table.rows.get(key), self._context.clock.now
         if payment and payment.state is PaymentState.DUE and payment.due <= now:
             self._put(replace(payment, state=PaymentState.OVERDUE))
             if payment.amount < 0:
                 text = f"{cash_text(payment.paid - payment.amount)} euros of the net cash for {payment.day} are overdue"
-                record_breach(self._floor, self._day.market, payment.member, Breach.PAYMENT, text)
+                record_breach(self._context, self._day.market, payment.member, Breach.PAYMENT, text)
         elif payment and payment.state is PaymentState.FAILED and payment.default_at <= now:
             for hook in self.on_default:
                 hook(payment.member)

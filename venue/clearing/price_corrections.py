@@ -7,26 +7,26 @@ makes up for it. A final price does, since its positions are gone.
 from datetime import date
 from typing import Final
 
-from venue.book.desk import OrderDesk
 from venue.clearing.expiry import Expiry
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
-from venue.clearing.position import OUTSIDE, Cash, Contract
-from venue.clearing.statement import PRICE_CORRECTION, PriceCorrection
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text, contract_cash, price_text
 from venue.derivatives.final_prices import Missing, gain
 from venue.derivatives.marking import Marking
 from venue.derivatives.prices import SettlementPrices
-from venue.derivatives.records import PriceEntry, PriceKind, SettlementPricesFixed, Source
-from venue.derivatives.terms import cascades, in_turn
 from venue.derivatives.valuation import Valuation
-from venue.events import FollowUp
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.listing_state import ListingChanged
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import PriceEntry, PriceKind, SettlementPricesFixed, Source
+from venue.model.clearing.position import OUTSIDE, Cash, Contract
+from venue.model.clearing.statement import PRICE_CORRECTION, PriceCorrection
+from venue.model.listing_state import ListingChanged
+from venue.model.messages import FollowUp
+from venue.reference.series_terms import cascades, in_turn
 from venue.reference.underlying import Kind
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text, contract_cash, price_text
+from venue.trading.book.entry import OrderEntry
 
 _NAMED: Final = 10  # of the corrected prices, in the announcement
 _NOT_DAILY: Final = (Source.FINAL, Source.ADJUSTED)
@@ -34,10 +34,10 @@ _NOT_DAILY: Final = (Source.FINAL, Source.ADJUSTED)
 
 class PriceCorrections:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, marking: Marking,
-        prices: SettlementPrices, expiry: Expiry, orders: OrderDesk,
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, marking: Marking,
+        prices: SettlementPrices, expiry: Expiry, orders: OrderEntry,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._members = members
         self._ledger = ledger
@@ -91,7 +91,7 @@ class PriceCorrections:
             valuation.change(listing.symbol).basis = None  # today's level still comes on top of it
         changed = {each: price for each, price in before.items() if valuation.mark(each.symbol).price != price}
         for listing in changed:
-            self._floor.events.append(ListingChanged(listing.symbol))
+            self._context.output.events.append(ListingChanged(listing.symbol))
             if self._day.is_open:  # its price filter has moved
                 self._orders.weed(listing)
         valuation.moved(code)
@@ -111,7 +111,7 @@ class PriceCorrections:
         self._announce([self._noted(each, None) for each in listings])
 
     def _on(self, code: str) -> list[Listing]:
-        listings = self._floor.listed_in(self._day.market.name)
+        listings = self._context.listings.in_market(self._day.market.name)
         found = (each for each in listings if (each.instrument.underlying or each.symbol) == code)
         return sorted(found, key=lambda each: in_turn(each.instrument))
 
@@ -121,7 +121,7 @@ class PriceCorrections:
             return []
         self._valuation.change(terms.symbol).price = price
         self._valuation.moved(terms.underlying)
-        self._floor.events.append(ListingChanged(terms.symbol))
+        self._context.output.events.append(ListingChanged(terms.symbol))
         if self._expiry.has_ended(terms) and (difference := self._difference(listing, before or 0, price)):
             self._pay(listing, contract_cash(difference, terms.multiplier))
         return [self._noted(listing, before)]
@@ -142,7 +142,7 @@ class PriceCorrections:
         owed = price if expired.lapsed else 0 if isinstance(reference, Missing) else max(0, -gain(terms, reference))
         if owed != expired.made_up and expired.had_instructions:
             text = f"{terms.symbol} has crossed its strike, but was exercised by instruction: no cash makes up for it"
-            self._floor.events.append(FollowUp(text))
+            self._context.output.events.append(FollowUp(text))
             return 0
         difference, expired.made_up = owed - expired.made_up, owed
         self._expiry.expired.put(terms.symbol, expired)
@@ -160,7 +160,7 @@ class PriceCorrections:
             self._ledger.pay(holder if has_account else OUTSIDE, contract, Cash.CORRECTION, net * unit)
             if not has_account:
                 text = f"settle {cash_text(net * unit)} euros with {holder.member}: its account is closed"
-                self._floor.events.append(FollowUp(text))
+                self._context.output.events.append(FollowUp(text))
 
     def _noted(self, listing: Listing, before: int | None) -> PriceCorrection:
         mark = self._valuation.mark(listing.symbol)
@@ -171,9 +171,9 @@ class PriceCorrections:
         if not corrections:
             return
         for each in corrections:
-            self._floor.note(PRICE_CORRECTION, each)
+            self._context.output.note(PRICE_CORRECTION, each)
         named = [f"{each.symbol} of {each.day} is {price_text(each.price or 0)}" for each in corrections[:_NAMED]]
         more = f", and {len(corrections) - _NAMED} more have changed" if corrections[_NAMED:] else ""
         text = f"{', '.join(named)}{more}. The difference is settled with the next net cash."
-        self._floor.announce(self._day.market, "Settlement prices corrected", text)
-        self._floor.events.append(SettlementPricesFixed(self._day.market.name))
+        self._context.output.announce(self._day.market, "Settlement prices corrected", text)
+        self._context.output.events.append(SettlementPricesFixed(self._day.market.name))

@@ -5,19 +5,19 @@ from datetime import date
 from typing import Final
 
 from venue.clearing.price_corrections import PriceCorrections
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import PRICE_LIMIT, price_text
 from venue.derivatives.doubts import Doubts
 from venue.derivatives.marking import Marking
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
-from venue.derivatives.terms import cascades
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.events import FollowUp
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
-from venue.refusal import Reason, Refusal
-from venue.store import Table
-from venue.units import PRICE_LIMIT, price_text
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
+from venue.model.messages import FollowUp
+from venue.model.store import Table
+from venue.reference.series_terms import cascades
 
 MOST_ENTRIES: Final = 50_000
 _OF_A_LISTING: Final = (PriceKind.SETTLEMENT, PriceKind.PROVISIONAL)
@@ -25,10 +25,10 @@ _OF_A_LISTING: Final = (PriceKind.SETTLEMENT, PriceKind.PROVISIONAL)
 
 class EnteredPrices:
     def __init__(
-        self, floor: Floor, day: MarketDay, underlyings: Underlyings, valuation: Valuation, marking: Marking,
+        self, context: VenueContext, day: MarketDay, underlyings: Underlyings, valuation: Valuation, marking: Marking,
         doubts: Doubts, corrections: PriceCorrections, ended: Table[date],
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._underlyings = underlyings
         self._valuation = valuation
@@ -44,13 +44,15 @@ class EnteredPrices:
         for entry in entries:
             self.check(entry)
         self._check_shared(entries)
-        self._floor.events += map(FollowUp, dict.fromkeys(filter(None, map(self._doubts.about_entry, entries))))
+        self._context.output.events += map(
+            FollowUp, dict.fromkeys(filter(None, map(self._doubts.about_entry, entries)))
+        )
         for entry in entries:
             if entry.kind not in _OF_A_LISTING:
                 self._enter_of_underlying(entry)
         for entry in entries:
             if entry.kind in _OF_A_LISTING:
-                self._enter_of_listing(entry, self._floor.listings[entry.symbol])
+                self._enter_of_listing(entry, self._context.listings.by_symbol[entry.symbol])
         for code in sorted({self._code(entry) for entry in entries if self.is_late(entry)}):
             self._corrections.follow_inputs(code)
 
@@ -58,7 +60,7 @@ class EnteredPrices:
         if entry.kind not in _OF_A_LISTING:
             self._underlyings.check(entry)
             return
-        listing, today = self._floor.listing(entry.symbol), self._day.today
+        listing, today = self._context.listings.get(entry.symbol), self._day.today
         terms = listing.instrument
         if listing.day is not self._day:
             raise Refusal(Reason.UNSUPPORTED, f"{entry.symbol} is not cleared, and has no settlement price")
@@ -84,7 +86,7 @@ class EnteredPrices:
         mark = self._valuation.mark(entry.symbol)
         if (
             mark.is_final
-            or self._awaits_final(self._floor.listings[entry.symbol])
+            or self._awaits_final(self._context.listings.by_symbol[entry.symbol])
             or entry.kind is PriceKind.PROVISIONAL
         ):
             return mark.is_final
@@ -93,7 +95,10 @@ class EnteredPrices:
     def is_late(self, entry: PriceEntry) -> bool:
         """Whether it may bear on a day that has ended. A feed's price of the moment does not."""
         if entry.kind is PriceKind.LAST:
-            return self._day.market.day_of(entry.time or self._floor.now) <= self._last_ended and entry.time is not None
+            return (
+                self._day.market.day_of(entry.time or self._context.clock.now) <= self._last_ended
+                and entry.time is not None
+            )
         return entry.kind is not PriceKind.VOLATILITY
 
     @property
@@ -104,7 +109,7 @@ class EnteredPrices:
         return self._corrections.is_overdue(listing, self._last_ended)
 
     def _code(self, entry: PriceEntry) -> str:
-        listing = self._floor.listings[entry.symbol] if entry.kind in _OF_A_LISTING else None
+        listing = self._context.listings.by_symbol[entry.symbol] if entry.kind in _OF_A_LISTING else None
         return (listing.instrument.underlying if listing else "") or entry.symbol
 
     def _check_shared(self, entries: Sequence[PriceEntry]) -> None:
@@ -113,7 +118,7 @@ class EnteredPrices:
             (each.symbol, self.corrects(each)): each.price for each in entries if each.kind is PriceKind.SETTLEMENT
         }
         for (symbol, corrects), price in given.items():
-            main = self._valuation.sharing_a_price(self._floor.listings[symbol])[0].symbol
+            main = self._valuation.sharing_a_price(self._context.listings.by_symbol[symbol])[0].symbol
             own = given.get((main, corrects), None if corrects else self._valuation.mark(main).given)
             if main != symbol and own not in (None, price):
                 raise Refusal(Reason.PRICE, f"{symbol} has the price of {main}, which is {price_text(own or 0)}")
@@ -121,7 +126,7 @@ class EnteredPrices:
     def _enter_of_underlying(self, entry: PriceEntry) -> None:
         self._underlyings.enter(entry)
         if entry.kind is PriceKind.VOLATILITY:
-            for listing in self._floor.listed_in(self._day.market.name):
+            for listing in self._context.listings.in_market(self._day.market.name):
                 if listing.instrument.underlying == entry.symbol:
                     self._marking.forget_volatility(listing.symbol)
         self._marking.entered(entry)

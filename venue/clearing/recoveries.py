@@ -4,31 +4,31 @@ from typing import Final
 
 from venue.clearing.apportion import apportion
 from venue.clearing.collateral import Collateral
-from venue.clearing.commands import RecordRecovery
 from venue.clearing.estate import Estates
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.members import Members
-from venue.clearing.records import CASH, Certificate, Claim, Layer, Pot, Purpose
-from venue.events import FollowUp
-from venue.floor import Floor
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.market.context import VenueContext
+from venue.model.clearing.commands import RecordRecovery
+from venue.model.clearing.records import CASH, Certificate, Claim, CollateralAccount, Layer, Purpose
+from venue.model.messages import FollowUp
+from venue.model.notes import RECOVERY
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
 
-RECOVERY: Final = "recovery"  # the kind of note
 _REPAID_IN_TURN: Final = (Layer.CLEARER, Layer.HOUSE_RESOURCES, Layer.FUND, Layer.HOUSE_GUARANTEE)
 
 
 class Recoveries:
     def __init__(
-        self, floor: Floor, members: Members, collateral: Collateral, guarantees: Guarantees, estates: Estates
+        self, context: VenueContext, members: Members, collateral: Collateral, guarantees: Guarantees, estates: Estates
     ) -> None:
-        self._floor = floor
+        self._context = context
         self._members = members
         self._collateral = collateral
         self._guarantees = guarantees
         self._estates = estates
-        self.claims = floor.store.table("claims", list[Claim])  # by defaulter. They outlast its reinstatement.
+        self.claims = context.store.table("claims", list[Claim])  # by defaulter. They outlast its reinstatement.
         for member, default in sorted(members.defaults.rows.items()):
             if default.certificate and member not in self.claims.rows:  # the first release kept only the certificate
                 self.open(default.certificate)
@@ -54,7 +54,9 @@ class Recoveries:
 
     def _repay(self, defaulter: str, claim: Claim, amount: int) -> None:
         group, owner, members = claim.group or Group.FINANCIAL, claim.owner, self._members
-        self._floor.note(RECOVERY, {"member": defaulter, "layer": claim.layer, "owner": owner, "amount": amount})
+        self._context.output.note(
+            RECOVERY, {"member": defaulter, "layer": claim.layer, "owner": owner, "amount": amount}
+        )
         if claim.layer is Layer.HOUSE_GUARANTEE:
             self._guarantees.restore_house_guarantee(group, amount)
         if not owner:
@@ -62,15 +64,15 @@ class Recoveries:
         is_member = any(each.code == owner for each in members.everyone())
         account = next(filter(members.is_sound, members.accounts(owner)), None) if is_member else None
         if account is None:
-            self._floor.events.append(
+            self._context.output.events.append(
                 FollowUp(f"pay {cash_text(amount)} euros to {owner}, which has no sound account here")
             )
             return
         if claim.layer is Layer.FUND:
-            self._collateral.add(Pot(owner, Purpose.FUND, group), CASH, amount)
+            self._collateral.add(CollateralAccount(owner, Purpose.FUND, group), CASH, amount)
         else:
             self._estates.pay(account, group, amount)
         where = f"your {group} default fund contribution" if claim.layer is Layer.FUND else "your next net cash"
-        self._floor.tell(
+        self._context.output.tell(
             owner, f"The default of {defaulter}", f"{cash_text(amount)} euros are recovered, and go to {where}."
         )

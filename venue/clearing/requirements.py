@@ -6,13 +6,13 @@ from typing import Final
 
 from venue.clearing.apportion import apportion
 from venue.clearing.members import Members
-from venue.clearing.records import Guarantee, Pot, Purpose
 from venue.clearing.risk import Risk
-from venue.market_day import MarketDay
-from venue.pricing.coupons import add_months
+from venue.common.units import CASH_SCALE
+from venue.market.day import MarketDay
+from venue.model.clearing.records import CollateralAccount, Guarantee, Purpose
+from venue.model.store import Store
+from venue.reference.calendar import add_months
 from venue.reference.underlying import Group, GroupRules
-from venue.store import Store
-from venue.units import CASH_SCALE
 
 _FUND_MONTHS: Final = 3  # 20.5 D
 
@@ -27,18 +27,18 @@ class Requirements:
         self._extraordinary = store.table("extraordinary", int)  # this and the next by "member group"
         self._contributions = store.table("fund contribution", tuple[date, int])
 
-    def of(self, member: str, with_gains: bool = True) -> Counter[Pot]:
+    def of(self, member: str, with_gains: bool = True) -> Counter[CollateralAccount]:
         """In cents, as positions and prices stand. A member owes nothing in a group until it has a position there."""
         members = self._members
-        needs: Counter[Pot] = Counter()
+        needs: Counter[CollateralAccount] = Counter()
         margins: Counter[Group] = Counter()
         with_omnibus: set[Group] = set()
         uncovered = 0
         for (pool, group), portfolio in self._risk.portfolios_of(member).items():
             if members.standing(pool).clearer == member:
-                pot = Pot(pool.member, Purpose.POSITION, group, pool.account)
-                margin = needs[pot] = portfolio.margin(with_gains=with_gains).required
-                uncovered += max(0, margin - self._risk.value(pot))
+                collateral_account = CollateralAccount(pool.member, Purpose.POSITION, group, pool.account)
+                margin = needs[collateral_account] = portfolio.margin(with_gains=with_gains).required
+                uncovered += max(0, margin - self._risk.value(collateral_account))
                 margins[group] += margin
                 if margin and any(members.standing(each).kind.is_omnibus for each in members.pooled_with(pool)):
                     with_omnibus.add(group)
@@ -51,9 +51,11 @@ class Requirements:
             contributes = key in self._contributions.rows and group in members.participant(member).groups
             if group in margins or contributes:
                 individual = self._individual(group, margins[group], group in with_omnibus)
-                needs[Pot(member, Purpose.INDIVIDUAL, group)] += individual + over_limit.get(group, 0)  # 20.3 C 2
-                needs[Pot(member, fund, group)] += self._contribution(member, group, margins[group])
-            needs[Pot(member, Purpose.EXTRAORDINARY, group)] = self.extraordinary(member, group)
+                needs[CollateralAccount(member, Purpose.INDIVIDUAL, group)] += individual + over_limit.get(
+                    group, 0
+                )  # 20.3 C 2
+                needs[CollateralAccount(member, fund, group)] += self._contribution(member, group, margins[group])
+            needs[CollateralAccount(member, Purpose.EXTRAORDINARY, group)] = self.extraordinary(member, group)
         return +needs
 
     def extraordinary(self, member: str, group: Group) -> int:
@@ -70,8 +72,13 @@ class Requirements:
     def fix_contributions(self, guarantees: list[Guarantee]) -> None:
         """What is called stands for a quarter."""
         for each in guarantees:
-            member, group = each.pot.member, each.pot.group
-            if each.pot.purpose is Purpose.FUND and group and each.required and not self._is_current(member, group):
+            member, group = each.collateral_account.member, each.collateral_account.group
+            if (
+                each.collateral_account.purpose is Purpose.FUND
+                and group
+                and each.required
+                and not self._is_current(member, group)
+            ):
                 self._contributions.put(_key(member, group), (self._day.today, each.required))
 
     def forget(self, member: str) -> None:

@@ -16,9 +16,9 @@ from venue.clearing.ledger import Ledger
 from venue.clearing.margin import Exposure, Portfolio
 from venue.clearing.members import Members
 from venue.clearing.payments import Payments
-from venue.clearing.position import OUTSIDE, Contract, Holder, Position
-from venue.clearing.records import Pot, Purpose
 from venue.derivatives.valuation import Valuation
+from venue.model.clearing.position import OUTSIDE, Contract, Holder, Position
+from venue.model.clearing.records import CollateralAccount, Purpose
 from venue.reference.underlying import Group
 
 Pool = tuple[Holder, Group]
@@ -81,7 +81,7 @@ class Risk:
         self._counted: dict[Intent, tuple[Exposure, int]] = {}  # as each stands in its portfolio
         self._pending: defaultdict[str, Counter[Pool]] = defaultdict(Counter)  # cash since the end of day, by clearer
         self._debts: dict[str, dict[Pool, int]] = {}
-        self._values: dict[Pot, int] = {}
+        self._values: dict[CollateralAccount, int] = {}
         self._uncovered: dict[Pool, tuple[int, int]] = {}  # without its orders, and with them
         self._totals: dict[bool, Counter[Scope]] = {False: Counter(), True: Counter()}
         # What the figures above are not up to date for
@@ -123,11 +123,11 @@ class Risk:
         self._bring_up_to_date()
         return self._debts.get(member, {})
 
-    def value(self, pot: Pot) -> int:
+    def value(self, collateral_account: CollateralAccount) -> int:
         self.portfolios()
-        if pot not in self._values:
-            self._values[pot] = self._collateral.value(pot)
-        return self._values[pot]
+        if collateral_account not in self._values:
+            self._values[collateral_account] = self._collateral.value(collateral_account)
+        return self._values[collateral_account]
 
     def take_touched(self) -> list[str]:
         everyone = (each.code for each in self._members.everyone()) if self._is_all_touched else ()
@@ -170,14 +170,14 @@ class Risk:
             self._suppose(added, intents, -1)
 
     @contextmanager
-    def supposing_released(self, pot: Pot, amount: int) -> Iterator[None]:
-        value = self.value(pot)
-        self._invalidate(pot)
-        self._values[pot] = value - amount
+    def supposing_released(self, collateral_account: CollateralAccount, amount: int) -> Iterator[None]:
+        value = self.value(collateral_account)
+        self._invalidate(collateral_account)
+        self._values[collateral_account] = value - amount
         try:
             yield
         finally:
-            self._invalidate(pot)
+            self._invalidate(collateral_account)
 
     def _suppose(self, added: list[tuple[Change, Exposure]], intents: list[tuple[Intent, int]], sign: int) -> None:
         for each, exposure in added:
@@ -204,18 +204,20 @@ class Risk:
         self._stale_debts.add(member)
         self._touched.update(self._members.with_cleared(member))
 
-    def _collateral_changed(self, pot: Pot) -> None:
-        self._invalidate(self._collateral.pooled(pot))
-        self._touched.update(scope.member for scope in self.scopes(Holder(pot.member, pot.account)))
+    def _collateral_changed(self, collateral_account: CollateralAccount) -> None:
+        self._invalidate(self._collateral.pooled(collateral_account))
+        self._touched.update(
+            scope.member for scope in self.scopes(Holder(collateral_account.member, collateral_account.account))
+        )
 
     def _price_moved(self, code: str) -> None:
         self._moved.add(code)
         self._is_all_touched = True
 
-    def _invalidate(self, pot: Pot) -> None:
-        self._values.pop(pot, None)
-        if pot.group and pot.account:
-            self._stale.add((Holder(pot.member, pot.account), pot.group))
+    def _invalidate(self, collateral_account: CollateralAccount) -> None:
+        self._values.pop(collateral_account, None)
+        if collateral_account.group and collateral_account.account:
+            self._stale.add((Holder(collateral_account.member, collateral_account.account), collateral_account.group))
 
     def _build(self) -> None:
         self._portfolios = defaultdict(Portfolio)
@@ -270,8 +272,8 @@ class Risk:
             self._count(intent, -quantity)
             self._counted.pop(intent, None)
             self._count(intent, quantity)
-        for pot in self._collateral.holding(code):
-            self._invalidate(self._collateral.pooled(pot))
+        for collateral_account in self._collateral.holding(code):
+            self._invalidate(self._collateral.pooled(collateral_account))
 
     def _bring_up_to_date(self) -> None:
         portfolios = self.portfolios()
@@ -283,7 +285,7 @@ class Risk:
             holder, group = pool = self._stale.pop()
             scopes, portfolio = self.scopes(holder), portfolios.get(pool) or Portfolio()
             lack = self._debts.get(scopes[-1].member, {}).get(pool, 0)
-            lack -= self.value(Pot(holder.member, Purpose.POSITION, group, holder.account))
+            lack -= self.value(CollateralAccount(holder.member, Purpose.POSITION, group, holder.account))
             now, with_orders = (max(0, portfolio.margin(with_orders=each).required + lack) for each in (False, True))
             was, was_with_orders = self._uncovered.get(pool, (0, 0))
             self._uncovered[pool] = now, with_orders

@@ -3,28 +3,28 @@
 from collections.abc import Mapping
 from copy import copy
 
-from venue.clearing.calls import Calls
+from venue.clearing.calls import MarginCalls
 from venue.clearing.collateral import Collateral
 from venue.clearing.guarantees import Guarantees
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
-from venue.clearing.position import Position
-from venue.clearing.records import Guarantee, Holdings, Pot
 from venue.clearing.risk import Risk
-from venue.clearing.statement import Line, MarginLine, Statement
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.position import Position
+from venue.model.clearing.records import CollateralAccount, Guarantee, Holdings
+from venue.model.clearing.statement import Line, MarginLine, Statement
 
 Prices = Mapping[str, int | None]
 
 
 class Statements:
     def __init__(
-        self, floor: Floor, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, risk: Risk,
-        collateral: Collateral, guarantees: Guarantees, calls: Calls,
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, risk: Risk,
+        collateral: Collateral, guarantees: Guarantees, calls: MarginCalls,
     ) -> None:  # fmt: skip
-        self._floor = floor
+        self._context = context
         self._day = day
         self._members = members
         self._ledger = ledger
@@ -47,7 +47,7 @@ class Statements:
         return lines
 
     def so_far(self, member: str) -> Statement:
-        answering = dict.fromkeys((member, *self._floor.firms.get(member).participant.clears_through))
+        answering = dict.fromkeys((member, *self._context.firms.get(member).participant.clears_through))
         return self.draw_up([member], {firm: self._guarantees.required_of(firm) for firm in answering})[0]
 
     def draw_up(
@@ -60,7 +60,7 @@ class Statements:
         """`required` is by the member that answers for it."""
         statements = {firm: self._statement(firm, prices, previous) for firm in firms}
         for guarantee in (each for by_member in required.values() for each in by_member):
-            for firm in statements.keys() & self._concerned(guarantee.pot):
+            for firm in statements.keys() & self._concerned(guarantee.collateral_account):
                 statements[firm].guarantees.append(guarantee)
         return list(statements.values())
 
@@ -74,12 +74,12 @@ class Statements:
             statement.margins.append(MarginLine(pool, group, *margin, margin.required))
         for firm in sorted(self._members.with_cleared(member)):
             for each in self._collateral.of_member(firm):
-                if member in self._concerned(each.pot):
-                    statement.holdings.append(Holdings(each.pot, dict(each.assets)))
+                if member in self._concerned(each.collateral_account):
+                    statement.holdings.append(Holdings(each.collateral_account, dict(each.assets)))
         return statement
 
-    def _concerned(self, pot: Pot) -> set[str]:
-        return {pot.member, self._guarantees.answering_for(pot)}
+    def _concerned(self, collateral_account: CollateralAccount) -> set[str]:
+        return {collateral_account.member, self._guarantees.answering_for(collateral_account)}
 
 
 def _copy(position: Position) -> Position:

@@ -1,23 +1,23 @@
 """Positions move between accounts, or offset within one (MEFF Clearing 13.11 A and 13.13)."""
 
-from venue.clearing.commands import NetDown, TransferPosition
 from venue.clearing.history import PositionHistory
 from venue.clearing.ledger import Ledger
 from venue.clearing.members import Members
 from venue.clearing.novation import Novation
-from venue.clearing.position import OUTSIDE, POSTPONED, Contract, Holder, Position
 from venue.clearing.risk import Change
-from venue.floor import Floor
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.market.context import VenueContext
+from venue.model.clearing.commands import NetDown, TransferPosition
+from venue.model.clearing.position import OUTSIDE, POSTPONED, Contract, Holder, Position
 from venue.reference.participant import AccountKind
-from venue.refusal import Reason, Refusal
-from venue.side import Side
 
 
 class Transfers:
     def __init__(
-        self, floor: Floor, members: Members, ledger: Ledger, history: PositionHistory, novation: Novation
+        self, context: VenueContext, members: Members, ledger: Ledger, history: PositionHistory, novation: Novation
     ) -> None:
-        self._floor = floor
+        self._context = context
         self._members = members
         self._ledger = ledger
         self._history = history
@@ -44,7 +44,7 @@ class Transfers:
 
     def net_down(self, command: NetDown) -> None:
         holder = self._members.holder(command.holder, command.trader)
-        terms = self._floor.listing(command.symbol).instrument
+        terms = self._context.listings.get(command.symbol).instrument
         position = self._ledger.get(holder, Contract(terms.symbol, terms.group))
         if not 0 < command.quantity <= min(position.long, position.short):
             raise _too_many(position)
@@ -71,7 +71,7 @@ class Transfers:
 
     def _named(self, holder: Holder, command: TransferPosition) -> Position:
         if command.value_date is None:
-            terms = self._floor.listing(command.symbol).instrument
+            terms = self._context.listings.get(command.symbol).instrument
             return self._ledger.get(holder, Contract(terms.symbol, terms.group))
         found = [
             each
@@ -87,7 +87,9 @@ class Transfers:
         if found[1:] and all(each.contract.series for each in found):
             series = ", ".join(each.contract.series for each in found[:20])
             raise Refusal(Reason.OTHER, f"name the series that the shares come from: one of {series}")
-        listing = self._floor.listings.get(command.symbol)  # a bond may also be due under a future, in another group
+        listing = self._context.listings.by_symbol.get(
+            command.symbol
+        )  # a bond may also be due under a future, in another group
         return max(found, key=lambda each: listing is not None and each.contract.group is listing.instrument.group)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Final, NamedTuple
 
 from venue.clearing.apportion import apportion
-from venue.clearing.position import Holder
-from venue.clearing.records import Balance, Certificate, Layer, Purpose, Use
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import Balance, Certificate, Layer, Purpose, Use
 from venue.reference.underlying import Group
 
 _OWN_LAYERS: Final = {  # 37.4 D

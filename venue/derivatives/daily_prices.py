@@ -8,17 +8,17 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Final
 
+from venue.common.units import divide
 from venue.derivatives.bounds import Bounds, Chain, future_bounds, option_bounds
 from venue.derivatives.marking import Marking
-from venue.derivatives.records import Source
-from venue.derivatives.terms import on_tick
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.listing import Listing
-from venue.market_day import MarketDay
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import Source
 from venue.reference.instrument import Instrument, Product
+from venue.reference.series_terms import on_tick
 from venue.reference.underlying import Kind
-from venue.units import divide
 
 Priced = tuple[int | None, Source]
 

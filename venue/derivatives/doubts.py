@@ -2,13 +2,13 @@
 
 from typing import Final
 
-from venue.derivatives.records import PriceEntry, PriceKind
+from venue.common.units import PRICE_SCALE, price_text
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import PriceEntry, PriceKind
 from venue.reference.underlying import Kind
-from venue.units import PRICE_SCALE, price_text
 
 _FAR_PERCENT: Final = 10  # of a price, or of an option's strike
 _FAR_FACTOR: Final = 3  # for what can multiply in a day: a premium, a volatility
@@ -18,19 +18,19 @@ _LARGE_DIVIDEND_PERCENT: Final = 20
 
 
 class Doubts:
-    def __init__(self, floor: Floor, underlyings: Underlyings, valuation: Valuation) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, underlyings: Underlyings, valuation: Valuation) -> None:
+        self._context = context
         self._underlyings = underlyings
         self._valuation = valuation
 
     def last(self, entry: PriceEntry) -> int | None:
         """What an entry is compared with. For a dividend, that is the share's price."""
         if entry.kind in (PriceKind.SETTLEMENT, PriceKind.PROVISIONAL):
-            return self._valuation.price(self._floor.listings[entry.symbol])
+            return self._valuation.price(self._context.listings.by_symbol[entry.symbol])
         if entry.kind is PriceKind.VOLATILITY:
             return round(self._underlyings.volatility(entry.symbol) * 100 * PRICE_SCALE)
         if entry.kind is PriceKind.HOUR:
-            return self._underlyings.hours(entry.symbol, entry.day or self._floor.today).get(entry.hour)
+            return self._underlyings.hours(entry.symbol, entry.day or self._context.clock.today).get(entry.hour)
         closes = self._underlyings.state(entry.symbol).closes
         replaced = closes.get(entry.day) if entry.kind is PriceKind.CLOSE and entry.day else None
         return self._valuation.spot(entry.symbol) if replaced is None else replaced
@@ -61,7 +61,7 @@ class Doubts:
 
     def about(self, symbol: str, price: int) -> str:
         """Of a series, a bond or a share."""
-        listing = self._floor.listings.get(symbol)
+        listing = self._context.listings.by_symbol.get(symbol)
         last = self._valuation.price(listing) if listing else self._valuation.spot(symbol)
         if last is None:
             return ""

@@ -2,11 +2,11 @@
 
 from typing import Final
 
-from venue.book.book import Ladder
-from venue.book.order import Order
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.post_trade.trade import Mode, Party, Trade
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.market.order_book import Ladder
+from venue.model.order import Order
+from venue.model.trade import Mode, Party, Trade
 
 # The widest closing spread that still tells a price: in percent of the offer, and never less than a few ticks.
 _WIDEST_SPREAD: Final = 2
@@ -14,20 +14,20 @@ _WIDEST_OPTION_SPREAD: Final = 25
 _FEWEST_TICKS: Final = 5
 
 
-def is_between_firms(floor: Floor, trade: Trade) -> bool:
+def is_between_firms(context: VenueContext, trade: Trade) -> bool:
     """An outright trade that stands, and is not one member's with itself, or one client's through two members."""
     if trade.cancelled or trade.deal.buy_back or trade.buyer.member == trade.seller.member:
         return False
-    holder = _holder_id(floor, trade.buyer)
-    return not holder or holder != _holder_id(floor, trade.seller)
+    holder = _holder_id(context, trade.buyer)
+    return not holder or holder != _holder_id(context, trade.seller)
 
 
-def sets_price(floor: Floor, trade: Trade, listing: Listing) -> bool:
+def sets_price(context: VenueContext, trade: Trade, listing: Listing) -> bool:
     """Anyone could have taken the price of a trade in the book.
 
     A reported one counts only if it is large, and its series has no book (MEFF Exchange 10.2 C).
     """
-    if not is_between_firms(floor, trade) or trade.deal.pre_arranged:
+    if not is_between_firms(context, trade) or trade.deal.pre_arranged:
         return False
     if trade.deal.mode is Mode.BOOK:
         return True
@@ -53,8 +53,8 @@ def closing_mid(listing: Listing) -> int | None:
     return (bid.price + offer.price) // 2
 
 
-def _holder_id(floor: Floor, party: Party) -> str:
-    firm = floor.firms.by_code.get(party.member)
+def _holder_id(context: VenueContext, party: Party) -> str:
+    firm = context.firms.by_code.get(party.member)
     account = firm and firm.participant.accounts.get(party.account)
     return account.holder_id if account else ""
 

@@ -4,18 +4,18 @@ from datetime import date
 from functools import partial
 from typing import Final
 
-from venue.derivatives.expiries import dividend_period, expiry_on
-from venue.derivatives.power import average_price
-from venue.derivatives.records import Source
-from venue.derivatives.terms import period_of
+from venue.common.units import CENT, divide
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import Source
+from venue.reference.expiries import dividend_period, expiry_on
 from venue.reference.instrument import Instrument, Product
+from venue.reference.power import average_price
+from venue.reference.series_terms import period_of
 from venue.reference.underlying import Kind
-from venue.units import CENT, divide
 
 _NAMED: Final = 5  # of the minutes, days or bonds that are missing
 _REAL: Final = (Source.GIVEN, Source.WINDOW, Source.TRADE)
@@ -26,8 +26,8 @@ class Missing(str):
 
 
 class FinalPrices:
-    def __init__(self, floor: Floor, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
+        self._context = context
         self._day = day
         self._underlyings = underlyings
         self._valuation = valuation

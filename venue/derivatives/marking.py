@@ -5,18 +5,18 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.derivatives.adjustments import Adjustment
+from venue.common.units import MINUTE
 from venue.derivatives.bounds import future_bounds, option_bounds
 from venue.derivatives.evidence import is_between_firms, sets_price
-from venue.derivatives.records import Evidence, Level, PriceEntry, PriceKind
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
-from venue.post_trade.trade import Deal, Trade
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.adjustments import Adjustment
+from venue.model.clearing.derivatives import Evidence, Level, PriceEntry, PriceKind
+from venue.model.trade import Deal, Trade
 from venue.reference.underlying import Kind
-from venue.units import MINUTE
 
 # Each new level revalues every position on its underlying, so a feed or a trade moves it by a thousandth or not at all.
 _LEAST_MOVE: Final = 1_000
@@ -24,8 +24,8 @@ _LEAST_OPTION_MOVE: Final = 100
 
 
 class Marking:
-    def __init__(self, floor: Floor, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
+        self._context = context
         self._day = day
         self._underlyings = underlyings
         self._valuation = valuation
@@ -38,17 +38,17 @@ class Marking:
 
     def count_earlier_trades(self) -> None:
         """Those of today that the first release registered, which kept no such count."""
-        for listing in self._floor.listed_in(self._day.market.name):
+        for listing in self._context.listings.in_market(self._day.market.name):
             is_fixed = self._valuation.mark(listing.symbol).day == self._day.today
             if listing.state.volume and not is_fixed:
-                for trade in reversed(list(self._floor.history.latest_trades(self._day.today, listing.symbol))):
+                for trade in reversed(list(self._context.history.latest_trades(self._day.today, listing.symbol))):
                     self.traded(trade, listing)
 
     def traded(self, trade: Trade, listing: Listing) -> None:
         deal, terms = trade.deal, listing.instrument
-        if self._has_no_price(listing) and is_between_firms(self._floor, trade):
+        if self._has_no_price(listing) and is_between_firms(self._context, trade):
             self._estimate(listing, deal.price)
-        if sets_price(self._floor, trade, listing):
+        if sets_price(self._context, trade, listing):
             evidence = self._evidence.rows.get(deal.symbol) or Evidence()
             self._count_in_window(evidence, deal, 1)
             self._set_last(listing, evidence, deal)
@@ -57,27 +57,29 @@ class Marking:
 
     def amended(self, before: Trade, after: Trade, listing: Listing) -> None:
         """As if the trade had been right from the start. A settlement price that is fixed stays as it is."""
-        floor, terms, evidence = self._floor, listing.instrument, self._evidence.rows.get(listing.symbol)
-        if self._has_no_price(listing) and is_between_firms(floor, before):
-            earlier = floor.history.latest_trades(before.deal.trade_date, listing.symbol)
-            self._estimate(listing, next((each.deal.price for each in earlier if is_between_firms(floor, each)), None))
-        counted = [(trade, sign) for trade, sign in ((before, -1), (after, 1)) if sets_price(floor, trade, listing)]
+        context, terms, evidence = self._context, listing.instrument, self._evidence.rows.get(listing.symbol)
+        if self._has_no_price(listing) and is_between_firms(context, before):
+            earlier = context.history.latest_trades(before.deal.trade_date, listing.symbol)
+            self._estimate(
+                listing, next((each.deal.price for each in earlier if is_between_firms(context, each)), None)
+            )
+        counted = [(trade, sign) for trade, sign in ((before, -1), (after, 1)) if sets_price(context, trade, listing)]
         if evidence is None or not counted or before.deal.trade_date != self._day.today:
             return
         for trade, sign in counted:
             self._count_in_window(evidence, trade.deal, sign)
         self._evidence.put(listing.symbol, evidence)
         if before.deal.number >= evidence.last_number:
-            trades = floor.history.latest_trades(self._day.today, listing.symbol)
+            trades = context.history.latest_trades(self._day.today, listing.symbol)
             evidence.volatility = None
-            self._set_last(listing, evidence, next((t.deal for t in trades if sets_price(floor, t, listing)), None))
+            self._set_last(listing, evidence, next((t.deal for t in trades if sets_price(context, t, listing)), None))
             self._valuation.moved(terms.underlying or terms.symbol)
             if self._valuation.follows_level(terms) and not terms.is_option:
                 self._find_level(terms.underlying)
 
     def entered(self, entry: PriceEntry) -> None:
         """A price of an underlying."""
-        code, now = entry.symbol, self._floor.now
+        code, now = entry.symbol, self._context.clock.now
         if entry.kind in (PriceKind.LAST, PriceKind.CLOSE) and self._has_level(code):
             (day, price), level = self._underlyings.latest(code), self._levels.rows.get(code)
             new = Level(entry.price, day, entry.time or now)
@@ -99,14 +101,16 @@ class Marking:
         level = self._levels.rows.get(terms.underlying)
         is_latest = self._underlyings.latest(terms.underlying)[0] < day and (level is None or level.day <= day)
         if self._valuation.follows_level(terms) and not terms.is_option and is_latest and day <= terms.expiry:
-            self._set_level(terms.underlying, Level(self._valuation.implied_spot(terms, price), day, self._floor.now))
+            self._set_level(
+                terms.underlying, Level(self._valuation.implied_spot(terms, price), day, self._context.clock.now)
+            )
         self._valuation.moved(terms.underlying or terms.symbol)
 
     def adjusted(self, code: str, eve: date, adjustment: Adjustment) -> None:
         """A corporate action. If it comes late, the share may have a price on the new terms already."""
         (day, price), level = self._underlyings.latest(code), self._levels.rows.get(code)
         if price and day > eve:
-            self._levels.put(code, Level(price, day, self._floor.now))
+            self._levels.put(code, Level(price, day, self._context.clock.now))
         elif level:
             self._levels.put(code, Level(max(1, adjustment.price(level.price)), level.day, level.time))
 
@@ -115,7 +119,7 @@ class Marking:
         today = self._day.today
         for code in filter(self._has_level, self._underlyings.by_code):
             if close := self._underlyings.state(code).closes.get(today):
-                self._set_level(code, Level(close, today, self._floor.now))
+                self._set_level(code, Level(close, today, self._context.clock.now))
             else:
                 self._find_level(code)
 
@@ -142,7 +146,7 @@ class Marking:
     def _estimate(self, listing: Listing, price: int | None) -> None:
         """For margin alone, until the series has a price."""
         listing.state.last_traded = price
-        self._floor.save(listing)
+        self._context.listings.save(listing)
         self._valuation.moved(listing.instrument.underlying or listing.symbol)
 
     def _count_in_window(self, evidence: Evidence, deal: Deal, sign: int) -> None:
@@ -193,7 +197,9 @@ class Marking:
         found = [Level(price, day, max(state.last_time, state.closed_at))] if price and day == today else []
         for future in futures if not found else ():
             if given := valuation.given(future):
-                self._set_level(code, Level(valuation.implied_spot(future.instrument, given), today, self._floor.now))
+                self._set_level(
+                    code, Level(valuation.implied_spot(future.instrument, given), today, self._context.clock.now)
+                )
                 return
         traded = ((each, self._evidence.rows.get(each.symbol)) for each in futures)
         found += [self._level_of(each, evidence) for each, evidence in traded if evidence and evidence.last_price]

@@ -7,29 +7,29 @@ from venue.derivatives.daily_prices import MARKET, DailyPrices, Priced
 from venue.derivatives.evidence import closing_mid
 from venue.derivatives.final_prices import FinalPrices, Missing
 from venue.derivatives.marking import Marking
-from venue.derivatives.records import SettlementPricesFixed, Source
-from venue.derivatives.terms import cascades, in_turn
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
-from venue.market_state import Phase
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import SettlementPricesFixed, Source
+from venue.model.market_state import Phase
 from venue.reference.calendar import DAY
+from venue.reference.series_terms import cascades, in_turn
 from venue.reference.underlying import Kind
 
 
 class SettlementPrices:
     def __init__(
-        self, floor: Floor, day: MarketDay, underlyings: Underlyings, valuation: Valuation, marking: Marking
+        self, context: VenueContext, day: MarketDay, underlyings: Underlyings, valuation: Valuation, marking: Marking
     ) -> None:
-        self._floor = floor
+        self._context = context
         self._day = day
         self._valuation = valuation
         self._marking = marking
         self.daily = DailyPrices(day, underlyings, valuation, marking)
-        self.final = FinalPrices(floor, day, underlyings, valuation)
-        floor.on_phase.append(self._keep_closing_mids)
+        self.final = FinalPrices(context, day, underlyings, valuation)
+        context.hooks.on_phase.append(self._keep_closing_mids)
 
     def fix(self, frozen: Container[str]) -> None:
         """A series in `frozen` gets no final price (MEFF Energy 2.7.25 d)."""
@@ -58,7 +58,7 @@ class SettlementPrices:
             if terms.is_option and mark.price is not None and (model := valuation.model(terms)):
                 mark.volatilities = (*mark.volatilities[-4:], model.volatility)
         self.fix_cascades(today, frozen)
-        self._floor.events.append(SettlementPricesFixed(self._day.market.name))
+        self._context.output.events.append(SettlementPricesFixed(self._day.market.name))
 
     def fix_cascades(self, day: date, frozen: Container[str]) -> None:
         """MEFF Energy 2.3.2.1: the last daily price is the final one. It only carries a position into its parts."""
@@ -100,7 +100,7 @@ class SettlementPrices:
 
     def unsettled(self) -> list[Listing]:
         """Those without a final price, in turn."""
-        listings = self._floor.listed_in(self._day.market.name)
+        listings = self._context.listings.in_market(self._day.market.name)
         found = (each for each in listings if not self._valuation.mark(each.symbol).is_final)
         return sorted(found, key=lambda each: in_turn(each.instrument))
 
@@ -110,7 +110,7 @@ class SettlementPrices:
         if price is not None and (price > 0 or listing.in_yield or listing.instrument.is_option):
             state.reference, state.reference_from = price, listing.day.today + DAY
             listing.refresh(listing.instrument)
-            self._floor.save(listing)
+            self._context.listings.save(listing)
 
     def _set(self, listing: Listing, priced: Priced, day: date) -> None:
         mark = self._valuation.change(listing.symbol)
@@ -119,6 +119,6 @@ class SettlementPrices:
 
     def _keep_closing_mids(self, day: MarketDay, before: Phase) -> None:
         if day is self._day and day.phase is Phase.CLOSED:
-            for listing in self._floor.listed_in(day.market.name):
+            for listing in self._context.listings.in_market(day.market.name):
                 if (mid := closing_mid(listing)) != self._valuation.mark(listing.symbol).mid:
                     self._valuation.change(listing.symbol).mid = mid

@@ -3,17 +3,17 @@
 from dataclasses import replace
 from datetime import date
 
-from venue.derivatives.expiries import Expiry, expiry_on
-from venue.derivatives.power import Period, Span
-from venue.derivatives.records import RequestSeries
-from venue.derivatives.strikes import finest_step
-from venue.derivatives.terms import family_of, power_series, series
-from venue.pricing.coupons import add_months
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import PRICE_LIMIT, price_text
+from venue.model.clearing.derivatives import RequestSeries
+from venue.reference.calendar import add_months
+from venue.reference.expiries import Expiry, expiry_on
 from venue.reference.instrument import DERIVATIVES, OPTIONS, Instrument
 from venue.reference.market import Market
+from venue.reference.power import Period, Span
+from venue.reference.series_terms import family_of, power_series, series
+from venue.reference.strikes import finest_step
 from venue.reference.underlying import Family, Kind, Load, Payoff, Underlying
-from venue.refusal import Reason, Refusal
-from venue.units import PRICE_LIMIT, price_text
 
 
 def requested_family(request: RequestSeries, underlying: Underlying, market: Market) -> Family:

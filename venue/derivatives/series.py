@@ -7,35 +7,35 @@ from fractions import Fraction
 from itertools import chain, count
 from typing import Final
 
-from venue.derivatives.adjustments import Adjustment
-from venue.derivatives.expiries import last_trading_day, open_expiries, standard_expiry
-from venue.derivatives.power import Period, open_periods
-from venue.derivatives.records import RequestSeries, SeriesDefined
+from venue.common.refusal import Reason, Refusal
 from venue.derivatives.requests import requested_family, requested_terms
-from venue.derivatives.strikes import strikes_around
-from venue.derivatives.terms import PAYOFFS, Identity, identity, period_of, power_series, series
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
-from venue.events import Audience
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.listing_state import ListingChanged
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.adjustments import Adjustment
+from venue.model.clearing.derivatives import RequestSeries, SeriesDefined
+from venue.model.listing_state import ListingChanged
+from venue.model.messages import Audience
+from venue.reference.expiries import last_trading_day, open_expiries, standard_expiry
 from venue.reference.instrument import Instrument, Product
+from venue.reference.power import Period, open_periods
+from venue.reference.series_terms import PAYOFFS, Identity, identity, period_of, power_series, series
+from venue.reference.strikes import strikes_around
 from venue.reference.underlying import Family, Kind, Payoff, Underlying
-from venue.refusal import Reason, Refusal
 
 MOST_REQUESTS: Final = 1_000  # new series, of one firm in a day
 _KEPT_AFTER_EXPIRY: Final = timedelta(days=7)
 
 
 class Series:
-    def __init__(self, floor: Floor, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, underlyings: Underlyings, valuation: Valuation) -> None:
+        self._context = context
         self._day = day
         self._underlyings = underlyings
         self._valuation = valuation
-        self._requests = floor.store.table("series requests", int)  # today's, by firm
+        self._requests = context.store.table("series requests", int)  # today's, by firm
         self._by_identity: dict[Identity, str] = {}
         self._unpriced: set[str] = set()
 
@@ -46,27 +46,27 @@ class Series:
         that was settled early makes way for a new series on its terms (MEFF Energy 2.7.25 a).
         """
         self._by_identity = {}
-        for listing in sorted(self._floor.listed_in(self._day.market.name), key=lambda each: each.symbol):
+        for listing in sorted(self._context.listings.in_market(self._day.market.name), key=lambda each: each.symbol):
             if not self._valuation.mark(listing.symbol).settled_early:
                 self._by_identity.setdefault(identity(listing.instrument), listing.symbol)
         self._valuation.series_changed()
 
     def follow_calendar(self) -> None:
         """A holiday that is added later moves the expiries on it, and one that is taken away moves them back."""
-        floor, alive = self._floor, []
-        for listing in floor.listed_in(self._day.market.name):
+        context, alive = self._context, []
+        for listing in context.listings.in_market(self._day.market.name):
             if listing.instrument.is_derivative and not self._valuation.mark(listing.symbol).is_final:
                 alive.append(listing.instrument)
         cycle = {
             (each.underlying, each.expiry)
             for each in alive
-            if each.standard and each.symbol not in floor.directory.instruments
+            if each.standard and each.symbol not in context.directory.instruments
         }
         for terms in alive:
             expiry, last = self._dates_of(terms, (terms.underlying, terms.expiry) in cycle)
             if (expiry, last) != (terms.expiry, terms.last_trading_date or last) and terms.expiry >= self._day.today:
-                floor.list_series(replace(terms, maturity_date=expiry, last_trading_date=last))
-                floor.events.append(ListingChanged(terms.symbol))
+                context.listings.list_series(replace(terms, maturity_date=expiry, last_trading_date=last))
+                context.output.events.append(ListingChanged(terms.symbol))
 
     def _dates_of(self, terms: Instrument, is_in_cycle: bool) -> tuple[date, date]:
         """Its expiry and its last trading day, by today's calendar."""
@@ -93,14 +93,14 @@ class Series:
 
     def start_day(self, is_held: Callable[[str], bool]) -> None:
         """Forgets the series that expired a while ago, and lists those that are due."""
-        floor, oldest = self._floor, self._day.today - _KEPT_AFTER_EXPIRY
+        context, oldest = self._context, self._day.today - _KEPT_AFTER_EXPIRY
         for firm in list(self._requests.rows):
             self._requests.remove(firm)
-        for symbol, terms in list(floor.series.rows.items()):
-            listing = floor.listings.get(symbol)
-            is_needed = not listing or symbol in floor.directory.instruments or is_held(symbol) or listing.orders()
+        for symbol, terms in list(context.listings.series.rows.items()):
+            listing = context.listings.by_symbol.get(symbol)
+            is_needed = not listing or symbol in context.directory.instruments or is_held(symbol) or listing.orders()
             if terms.expiry < oldest and not is_needed:
-                floor.delist(symbol)
+                context.listings.delist(symbol)
                 if symbol in self._valuation.marks.rows:
                     self._valuation.marks.remove(symbol)
         self.index()
@@ -108,9 +108,9 @@ class Series:
 
     def request(self, command: RequestSeries) -> None:
         """Asking for a series that exists only names it."""
-        floor, trader = self._floor, command.trader
+        context, trader = self._context, command.trader
         if trader:
-            floor.firms.get(trader.firm).check_admitted(self._day.market)
+            context.firms.get(trader.firm).check_admitted(self._day.market)
         terms = self._requested(command)
         if identity(terms) not in self._by_identity:
             if not self._takes_new_series(terms.underlying):
@@ -122,7 +122,7 @@ class Series:
                 self._requests.put(trader.firm, made + 1)
         listing = self._open(terms)
         if trader:
-            floor.events.append(
+            context.output.events.append(
                 SeriesDefined(Audience(trader.firm, trader.session), command.request_id, listing.symbol)
             )
 
@@ -185,17 +185,21 @@ class Series:
         return replace(terms, multiplier=multiplier)
 
     def _open(self, terms: Instrument) -> Listing:
-        floor = self._floor
+        context = self._context
         if (known := self._by_identity.get(identity(terms))) is not None:
-            return floor.listings[known]
+            return context.listings.by_symbol[known]
         # An adjusted series keeps its symbol, which a new one may want.
         symbols = chain([terms.symbol], (f"{terms.symbol}.{n}" for n in count(2)))
-        symbol = next(each for each in symbols if each not in floor.listings and each not in floor.series.rows)
+        symbol = next(
+            each
+            for each in symbols
+            if each not in context.listings.by_symbol and each not in context.listings.series.rows
+        )
         terms = replace(terms, symbol=symbol)
         price = terms.reference_price or self._valuation.theoretical(terms)
-        listing = floor.list_series(replace(terms, reference_price=price))
+        listing = context.listings.list_series(replace(terms, reference_price=price))
         self._by_identity[identity(terms)] = symbol
         if terms.product is Product.FUTURE and not terms.load:
             self._valuation.series_changed()
-        floor.events.append(ListingChanged(symbol))
+        context.output.events.append(ListingChanged(symbol))
         return listing

@@ -3,15 +3,15 @@
 from datetime import date, datetime, time, timedelta
 from typing import Final
 
-from venue.derivatives.adjustments import Adjustment, CorporateAction
-from venue.derivatives.power import Period, interpolate, relevant_hours
-from venue.derivatives.records import PriceEntry, PriceKind, StopListing, SuspendUnderlying, UnderlyingState
-from venue.derivatives.terms import underlying_named
-from venue.floor import Floor
-from venue.market_day import MarketDay
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import MINUTE, PRICE_LIMIT, PRICE_SCALE, divide, price_text
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.clearing.adjustments import Adjustment, CorporateAction
+from venue.model.clearing.derivatives import PriceEntry, PriceKind, StopListing, SuspendUnderlying, UnderlyingState
+from venue.reference.power import Period, interpolate, relevant_hours
+from venue.reference.series_terms import underlying_named
 from venue.reference.underlying import Kind, Load, Underlying
-from venue.refusal import Reason, Refusal
-from venue.units import MINUTE, PRICE_LIMIT, PRICE_SCALE, divide, price_text
 
 _AVERAGE_FROM: Final = time(16, 15)  # MEFF Contracts 2.3.1.1
 _AVERAGE_MINUTES: Final = 30
@@ -26,18 +26,18 @@ _NEEDS_KIND: Final = {
 
 
 class Underlyings:
-    def __init__(self, floor: Floor, day: MarketDay) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay) -> None:
+        self._context = context
         self._day = day
-        self._states = floor.store.table("underlying", UnderlyingState)
-        self._hours = floor.store.table("power prices", dict[int, int])  # by "code day"
+        self._states = context.store.table("underlying", UnderlyingState)
+        self._hours = context.store.table("power prices", dict[int, int])  # by "code day"
         # By "code day": for each minute of the expiry average, the time and the value of its first price.
-        self._minutes = floor.store.table("index minutes", dict[int, tuple[int, int]])
+        self._minutes = context.store.table("index minutes", dict[int, tuple[int, int]])
         self.by_code: dict[str, Underlying] = {}
 
     def configure(self) -> None:
-        configured, market = self._floor.directory.underlyings, self._day.market
-        codes = {each.instrument.underlying for each in self._floor.listed_in(market.name)} - {""}
+        configured, market = self._context.directory.underlyings, self._day.market
+        codes = {each.instrument.underlying for each in self._context.listings.in_market(market.name)} - {""}
         codes |= configured.keys() | {each.code for each in market.rules.underlyings}
         self.by_code = {code: underlying_named(code, configured, market.rules) for code in sorted(codes)}
 
@@ -50,7 +50,9 @@ class Underlyings:
     def parameters(self, name: str) -> Underlying:
         """Of an underlying, or of a bond by its symbol."""
         found = self.by_code.get(name)
-        return found or Underlying(code=name, kind=Kind.DEBT if name in self._floor.listings else Kind.STOCK)
+        return found or Underlying(
+            code=name, kind=Kind.DEBT if name in self._context.listings.by_symbol else Kind.STOCK
+        )
 
     def state(self, code: str) -> UnderlyingState:
         return self._states.rows.get(code) or UnderlyingState()
@@ -153,13 +155,13 @@ class Underlyings:
         state = self.change(code)
         if entry.kind is PriceKind.CLOSE:
             state.closes[day] = entry.price
-            state.closed_at = self._floor.now if day == self._day.today else state.closed_at
+            state.closed_at = self._context.clock.now if day == self._day.today else state.closed_at
         elif entry.kind is PriceKind.DIVIDEND:
             state.dividends[day] = entry.price
         elif entry.kind is PriceKind.VOLATILITY:
             state.volatility = entry.price
         else:
-            self._enter_last(code, entry.time or self._floor.now, entry.price)
+            self._enter_last(code, entry.time or self._context.clock.now, entry.price)
 
     def estimate_hours(self, code: str, period: Period) -> None:
         """Fills the gaps of a period from the hours around them (MEFF Energy 2.7.8 b)."""
@@ -175,12 +177,14 @@ class Underlyings:
     def suspend(self, command: SuspendUnderlying) -> None:
         self.change(self.get(command.code).code).suspended = command.suspended
         news = "is suspended" if command.suspended else "trades again"
-        self._floor.announce(self._day.market, f"{command.code} {news}", f"The underlying {news} in its own market.")
+        self._context.output.announce(
+            self._day.market, f"{command.code} {news}", f"The underlying {news} in its own market."
+        )
 
     def stop_listing(self, command: StopListing) -> None:
         self.change(self.get(command.code).code).unlisted = command.stopped
         text = "No new series will be listed." if command.stopped else "New series are listed again."
-        self._floor.announce(self._day.market, f"Contracts on {command.code}", text)
+        self._context.output.announce(self._day.market, f"Contracts on {command.code}", text)
 
     def was_suspended(self, code: str, day: date) -> bool:
         """At that day's end. For one that is still to end, or whose close never came, it is as it stands now."""
@@ -209,7 +213,7 @@ class Underlyings:
         """An earlier day's value matters only to an expiry that waits for it, or was wrong."""
         day, today = self._day.market.day_of(moment), self._day.today
         is_averaged = today - _CLOSES_KEPT <= day and 0 <= self._minute(moment) < _AVERAGE_MINUTES
-        return moment <= self._floor.now and (day == today or is_averaged)
+        return moment <= self._context.clock.now and (day == today or is_averaged)
 
     def _minute(self, moment: int) -> int:
         """Counted from the start of that day's expiry average."""

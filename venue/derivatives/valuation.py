@@ -7,18 +7,18 @@ from fractions import Fraction
 from math import exp, prod
 from typing import NamedTuple
 
-from venue.derivatives.bond_future import Deliverable, basket
-from venue.derivatives.expiries import dividend_period
-from venue.derivatives.records import Evidence, Level, Mark
-from venue.derivatives.terms import cascades, in_turn, on_tick, period_of
+from venue.common.units import CENT, PRICE_LIMIT, PRICE_SCALE, divide, nearest
 from venue.derivatives.underlyings import Underlyings
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.market_day import MarketDay
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import Evidence, Level, Mark
+from venue.pricing.bond_future import Deliverable, basket
 from venue.pricing.options import Option
+from venue.reference.expiries import dividend_period
 from venue.reference.instrument import Instrument, Product
+from venue.reference.series_terms import cascades, in_turn, on_tick, period_of
 from venue.reference.underlying import Kind
-from venue.units import CENT, PRICE_LIMIT, PRICE_SCALE, divide, nearest
 
 _Index = dict[str, dict[date, list[Listing]]]  # futures, by underlying and expiry
 
@@ -41,13 +41,13 @@ class Model(NamedTuple):
 
 
 class Valuation:
-    def __init__(self, floor: Floor, day: MarketDay, underlyings: Underlyings) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, day: MarketDay, underlyings: Underlyings) -> None:
+        self._context = context
         self._day = day
         self._underlyings = underlyings
-        self.marks = floor.store.table("mark", Mark)
-        self.levels = floor.store.table("level", Level)  # by underlying
-        self.evidence = floor.store.table("price evidence", Evidence)  # by symbol, until the end of the day
+        self.marks = context.store.table("mark", Mark)
+        self.levels = context.store.table("level", Level)  # by underlying
+        self.evidence = context.store.table("price evidence", Evidence)  # by symbol, until the end of the day
         self.on_move: list[Callable[[str], None]] = []  # with an underlying's code, or a bond's symbol
         self._index: _Index | None = None
         self._as_of: date | None = None
@@ -92,7 +92,7 @@ class Valuation:
         """The nearest first."""
         if self._index is None:
             self._index = {}
-            listings = self._floor.listed_in(self._day.market.name)
+            listings = self._context.listings.in_market(self._day.market.name)
             for listing in sorted(listings, key=lambda each: in_turn(each.instrument)):
                 terms = listing.instrument
                 is_on_price = terms.product is Product.FUTURE and not terms.on_dividends and not terms.load
@@ -226,12 +226,16 @@ class Valuation:
         return nearest(total)
 
     def basket(self, future: Instrument) -> list[Deliverable]:
-        bonds = (each.instrument for each in self._floor.listed_in(future.market) if not each.instrument.is_derivative)
+        bonds = (
+            each.instrument
+            for each in self._context.listings.in_market(future.market)
+            if not each.instrument.is_derivative
+        )
         return basket(future, ((each, self._underlyings.parameters(each.symbol).monthly_turnover) for each in bonds))
 
     def cheapest(self, future: Instrument) -> tuple[int, Deliverable] | None:
         """The future's price that the cheapest bond to deliver implies, and that bond."""
-        prices = ((self.price(self._floor.listings[bond.symbol]), bond) for bond in self.basket(future))
+        prices = ((self.price(self._context.listings.by_symbol[bond.symbol]), bond) for bond in self.basket(future))
         return min(((bond.implied_price(price), bond) for price, bond in prices if price), default=None)
 
     def bond_value(self, listing: Listing, value_date: date, price: int | None = None) -> int | None:

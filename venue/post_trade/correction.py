@@ -5,14 +5,14 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue import gate
-from venue.floor import Floor
-from venue.listing import Listing
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import price_text
+from venue.market import gate
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.model.trade import Deal, Mode, Party, Trade, TradeType
 from venue.post_trade.publication import check_still_deferred
 from venue.post_trade.register import figures_of
-from venue.post_trade.trade import Deal, Mode, Party, Trade, TradeType
-from venue.refusal import Reason, Refusal
-from venue.units import price_text
 
 _SAME_DAY: Final = {
     TradeType.AGREED_PRICE: TradeType.AGREED_PRICE_SAME_DAY,
@@ -33,7 +33,9 @@ def only_reduces(deal: Deal, price: int, quantity: int, value_date: date) -> boo
     return (price, value_date) == (deal.price, deal.value_date) and quantity < deal.quantity
 
 
-def check_correction(floor: Floor, listing: Listing, trade: Trade, price: int, quantity: int, value_date: date) -> None:
+def check_correction(
+    context: VenueContext, listing: Listing, trade: Trade, price: int, quantity: int, value_date: date
+) -> None:
     deal = trade.deal
     if (price, quantity, value_date) == (deal.price, deal.quantity, deal.value_date):
         raise Refusal(Reason.OTHER, "a correction must change the price, the quantity or the value date")
@@ -46,17 +48,19 @@ def check_correction(floor: Floor, listing: Listing, trade: Trade, price: int, q
     if quantity != deal.quantity:
         _check_quantity(listing, deal, quantity)
     if not only_reduces(deal, price, quantity, value_date):
-        _check_price(floor, listing, trade, price)
+        _check_price(context, listing, trade, price)
         if value_date != deal.value_date:
-            listing.negotiated_value_date(value_date, floor.now)
-        listing.check_cut_off(value_date, floor.now)
+            listing.negotiated_value_date(value_date, context.clock.now)
+        listing.check_cut_off(value_date, context.clock.now)
 
 
-def check_parties(floor: Floor, listing: Listing, trade: Trade, new: Deal) -> None:
+def check_parties(context: VenueContext, listing: Listing, trade: Trade, new: Deal) -> None:
     """Only once both sides are bound: a mere proposal must not find out the other firm's limits."""
     if not only_reduces(trade.deal, new.price, new.quantity, new.value_date):
         for side, party in trade.sides():
-            gate.check_committed(floor, listing, party, side, new.quantity if new.quantity > trade.deal.quantity else 0)
+            gate.check_committed(
+                context, listing, party, side, new.quantity if new.quantity > trade.deal.quantity else 0
+            )
 
 
 def _check_quantity(listing: Listing, deal: Deal, quantity: int) -> None:
@@ -76,7 +80,7 @@ def _check_quantity(listing: Listing, deal: Deal, quantity: int) -> None:
             raise Refusal(Reason.TOO_LATE, "after its own day a trade's quantity can only fall: report the rest anew")
 
 
-def _check_price(floor: Floor, listing: Listing, trade: Trade, price: int) -> None:
+def _check_price(context: VenueContext, listing: Listing, trade: Trade, price: int) -> None:
     """On a later day the band of its own day holds too, or each correction of a close would move the band further."""
     deal = trade.deal
     listing.check_trade_price(price)
@@ -84,11 +88,11 @@ def _check_price(floor: Floor, listing: Listing, trade: Trade, price: int) -> No
         text = f"on {deal.trade_date} trades had to be from {price_text(deal.band[0])} to {price_text(deal.band[1])}"
         raise Refusal(Reason.PRICE_OUTSIDE_BAND, text)
     for side, party in trade.sides() if listing.market.rules.corrections_keep_limits else ():
-        if (limit := _limit(floor, party)) is not None:
+        if (limit := _limit(context, party)) is not None:
             gate.check_within_limit(listing, side, limit, price, party.order)
 
 
-def _limit(floor: Floor, party: Party) -> int | None:
+def _limit(context: VenueContext, party: Party) -> int | None:
     """The first release did not store it with the trade."""
-    order = floor.history.order(party.order) if party.order and party.limit is None else None
-    return party.limit if order is None or (order.special and order.special.at_market) else order.price
+    order = context.history.order(party.order) if party.order and party.limit is None else None
+    return party.limit if order is None or (order.special_terms and order.special_terms.at_market) else order.price

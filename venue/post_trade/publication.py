@@ -2,73 +2,22 @@
 
 from collections.abc import Callable
 from datetime import date, timedelta
-from enum import StrEnum
 from functools import partial
 
-from msgspec import Struct
-
-from venue.events import Public
-from venue.floor import Floor
-from venue.listing import Listing
-from venue.post_trade.trade import Deal, Deferral, DeferralFlag, Party, Trade, TradeType
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import NEVER
+from venue.market.context import VenueContext
+from venue.market.listing import Listing
+from venue.model.publication import (
+    Deferred,
+    Release,
+    TradePublished,
+    public_print,
+)
+from venue.model.trade import Deal, Deferral, DeferralFlag, Party, Trade
 from venue.reference.market import Market
-from venue.refusal import Reason, Refusal
-from venue.units import MINUTE, NEVER
-
-
-class Print(Struct, frozen=True, gc=False):
-    """All that is ever public about a trade."""
-
-    number: int
-    symbol: str
-    time: int
-    price: int | None  # a sell/buy-back has none (SEND Smart, Annex I)
-    quantity: int | None  # None while the volume is deferred
-    mic: str
-    type: TradeType
-    deferral: DeferralFlag | None = None
-    conditional: bool = False
-
-
-class Release(StrEnum):
-    NEW = "new"
-    CHANGED = "changed"
-    CANCELLED = "cancelled"
-
 
 _NEW = Release.NEW  # named once, because each trade needs it
-
-
-class TradePublished(Public):
-    release: Release
-    print: Print
-
-
-class Deferred(Struct, array_like=True, frozen=True):
-    number: int
-    symbol: str
-    deferral: Deferral
-
-
-def public_print(deal: Deal, as_of: int) -> Print | None:
-    deferral = deal.deferral
-    if as_of < (deferral.price_due if deferral else deal.time) or as_of < deal.withheld_until:
-        return None
-    quantity = None if deferral and as_of < deferral.volume_due else deal.quantity
-    flag, price = deferral.flag if deferral else None, None if deal.buy_back else deal.price
-    return Print(deal.number, deal.symbol, deal.time, price, quantity, deal.mic, deal.type, flag, deal.conditional)
-
-
-def publication_times(deal: Deal) -> tuple[int, ...]:
-    """The moments at which more of a trade may become public."""
-    own = (deal.deferral.price_due, deal.deferral.volume_due) if deal.deferral else (deal.time,)
-    return (*own, deal.withheld_until, deal.embargo)
-
-
-def free_print(deal: Deal, market: Market, now: int) -> Print | None:
-    """What anyone may read free of charge."""
-    as_of = now - market.rules.public_delay_minutes * MINUTE
-    return public_print(deal, as_of) if as_of >= deal.embargo else None
 
 
 def report_deadline(market: Market, agreed_at: int) -> int:
@@ -114,17 +63,17 @@ def check_still_deferred(listing: Listing, flag: DeferralFlag, quantity: int) ->
         raise Refusal(Reason.QUANTITY, text)
 
 
-def has_own_account_ground(floor: Floor, listing: Listing, buyer: Party, seller: Party) -> bool:
+def has_own_account_ground(context: VenueContext, listing: Listing, buyer: Party, seller: Party) -> bool:
     """For SIZE: both sides where a deferral is asked for (SEND Smart 4.4), and either where it is not (CIMD 5.5)."""
     if listing.market.rules.defers_automatically:
-        return floor.firms.on_own_account(buyer) or floor.firms.on_own_account(seller)
-    return floor.firms.on_own_account(buyer, seller)
+        return context.firms.on_own_account(buyer) or context.firms.on_own_account(seller)
+    return context.firms.on_own_account(buyer, seller)
 
 
-def loses_deferral(floor: Floor, listing: Listing, trade: Trade) -> bool:
+def loses_deferral(context: VenueContext, listing: Listing, trade: Trade) -> bool:
     """Whether a trade whose parties or accounts have changed is left without the ground for its deferral."""
     is_for_size = trade.deal.deferral is not None and trade.deal.deferral.flag is DeferralFlag.SIZE
-    return is_for_size and not has_own_account_ground(floor, listing, trade.buyer, trade.seller)
+    return is_for_size and not has_own_account_ground(context, listing, trade.buyer, trade.seller)
 
 
 def defer(listing: Listing, flag: DeferralFlag) -> Deferral:
@@ -156,16 +105,16 @@ def _volume_day(listing: Listing) -> date:
 
 
 class Publication:
-    def __init__(self, floor: Floor, published: Callable[[Deal, Listing], None]) -> None:
+    def __init__(self, context: VenueContext, published: Callable[[Deal, Listing], None]) -> None:
         """`published` is told of each price that has had to wait."""
-        self._floor = floor
+        self._context = context
         self._published = published
-        self.deferred = floor.store.table("deferred", Deferred)
-        self._withheld = floor.store.table("withheld", int)  # by trade number, until when
+        self.deferred = context.store.table("deferred", Deferred)
+        self._withheld = context.store.table("withheld", int)  # by trade number, until when
         for waiting in sorted(self.deferred.rows.values(), key=lambda waiting: waiting.number):
             self._book(waiting)
         for number in sorted(map(int, self._withheld.rows)):
-            floor.schedule.at(self._withheld.rows[str(number)], partial(self._release_withheld, number))
+            context.schedule.at(self._withheld.rows[str(number)], partial(self._release_withheld, number))
 
     def publish(self, deal: Deal) -> bool:
         """False if it has to wait."""
@@ -173,11 +122,11 @@ class Publication:
             waiting = Deferred(deal.number, deal.symbol, deal.deferral)
             self.deferred.put(str(deal.number), waiting)
             self._book(waiting)
-            if deal.deferral.price_due <= self._floor.now:  # it was reassigned after its publication
+            if deal.deferral.price_due <= self._context.clock.now:  # it was reassigned after its publication
                 self._release(waiting, deal.deferral.price_due)
-        elif deal.withheld_until > self._floor.now:
+        elif deal.withheld_until > self._context.clock.now:
             self._withheld.put(str(deal.number), deal.withheld_until)
-            self._floor.schedule.at(deal.withheld_until, partial(self._release_withheld, deal.number))
+            self._context.schedule.at(deal.withheld_until, partial(self._release_withheld, deal.number))
         else:
             self._tell(_NEW, deal)
             return True
@@ -188,7 +137,7 @@ class Publication:
 
     def amend(self, before: Deal, trade: Trade) -> None:
         """The public hears only of what changes a print that it has had."""
-        key, now = str(before.number), self._floor.now
+        key, now = str(before.number), self._context.clock.now
         if trade.cancelled and key in self.deferred.rows:
             self.deferred.remove(key)
         if not self.is_withheld(before) and (
@@ -198,29 +147,29 @@ class Publication:
 
     def _book(self, waiting: Deferred) -> None:
         for due in sorted({waiting.deferral.price_due, waiting.deferral.volume_due} - {NEVER}):
-            if due > self._floor.now:
-                self._floor.schedule.at(due, partial(self._release, waiting, due))
+            if due > self._context.clock.now:
+                self._context.schedule.at(due, partial(self._release, waiting, due))
 
     def _release(self, waiting: Deferred, due: int) -> None:
         key = str(waiting.number)
-        trade = self._floor.history.trade(waiting.number)
+        trade = self._context.history.trade(waiting.number)
         if trade is None or key not in self.deferred.rows:
             return
         self._tell(Release.NEW if due == waiting.deferral.price_due else Release.CHANGED, trade.deal)
         if waiting.deferral.volume_due in (due, NEVER):
             self.deferred.remove(key)
-        if due == waiting.deferral.price_due and (listing := self._floor.listings.get(waiting.symbol)):
+        if due == waiting.deferral.price_due and (listing := self._context.listings.by_symbol.get(waiting.symbol)):
             self._published(trade.deal, listing)
 
     def _release_withheld(self, number: int) -> None:
         self._withheld.remove(str(number))
-        trade = self._floor.history.trade(number)
+        trade = self._context.history.trade(number)
         if trade is not None and not trade.cancelled:
             self._tell(_NEW, trade.deal)
-            if listing := self._floor.listings.get(trade.deal.symbol):
+            if listing := self._context.listings.by_symbol.get(trade.deal.symbol):
                 self._published(trade.deal, listing)
 
     def _tell(self, release: Release, deal: Deal) -> None:
-        public = public_print(deal, self._floor.now)
+        public = public_print(deal, self._context.clock.now)
         if public is not None:
-            self._floor.events.append(TradePublished(release, public))
+            self._context.output.events.append(TradePublished(release, public))

@@ -5,9 +5,12 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from venue.events import Audience
-from venue.floor import Floor
-from venue.listing import Listing, RunningAuction
+from venue.common.units import PRICE_SCALE, divide
+from venue.market.context import VenueContext
+from venue.market.listing import Listing, RunningAuction
+from venue.model.messages import Audience
+from venue.model.records import Revision
+from venue.model.trade import BuyBack, Deal, Deferral, DeferralFlag, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.post_trade.official_prices import OfficialPrices
 from venue.post_trade.publication import (
     Publication,
@@ -16,10 +19,7 @@ from venue.post_trade.publication import (
     has_own_account_ground,
     loses_deferral,
 )
-from venue.post_trade.trade import BuyBack, Deal, Deferral, DeferralFlag, Mode, Party, Trade, TradeCaptured, TradeType
 from venue.pricing.figures import Figures
-from venue.records import Revision
-from venue.units import PRICE_SCALE, divide
 
 _WITHOUT_FILLS: Final = (Mode.BILATERAL, Mode.LEG)  # their trade report is all that the parties get
 # Looking up a member of an enumeration is slow, so those that each trade needs are named once.
@@ -34,12 +34,12 @@ def figures_of(listing: Listing, price: int, quantity: int, value_date: date, bu
 
 
 class Register:
-    def __init__(self, floor: Floor) -> None:
-        self._floor = floor
-        self.publication = Publication(floor, self._published)
-        self.prices = OfficialPrices(floor, self.publication.is_withheld)
-        self.conditional = floor.store.table("conditional", str)  # trade number to symbol, until it is admitted
-        self.revisions = floor.store.table("revision", Revision)  # until the gateway has written the files again
+    def __init__(self, context: VenueContext) -> None:
+        self._context = context
+        self.publication = Publication(context, self._published)
+        self.prices = OfficialPrices(context, self.publication.is_withheld)
+        self.conditional = context.store.table("conditional", str)  # trade number to symbol, until it is admitted
+        self.revisions = context.store.table("revision", Revision)  # until the gateway has written the files again
 
     def book_trade(
         self, listing: Listing, quantity: int, price: int, value_date: date, buyer: Party, seller: Party
@@ -66,12 +66,12 @@ class Register:
         earlier_day: date | None = None,
     ) -> Trade:
         """`earlier_day` is the trade date of one that is reported late, which then keeps `agreed_at` as its time."""
-        floor, instrument, rules, embargo = self._floor, listing.instrument, listing.market.rules, 0
+        context, instrument, rules, embargo = self._context, listing.instrument, listing.market.rules, 0
         if rules.defers_automatically:
-            own_account = has_own_account_ground(floor, listing, buyer, seller)
+            own_account = has_own_account_ground(context, listing, buyer, seller)
             deferral = automatic_deferral(listing, quantity, own_account) or deferral
         if rules.daily_publication is not None:
-            embargo = daily_publication(listing.market, agreed_at, floor.now)
+            embargo = daily_publication(listing.market, agreed_at, context.clock.now)
             if auction is not None and embargo < auction.withholds_until:
                 embargo = listing.market.next_at(rules.daily_publication, auction.withholds_until - 1)
             if deferral is None and not (mode is _BOOK and rules.live_book_trades):
@@ -80,9 +80,9 @@ class Register:
             buyer, seller = self.with_instructions(buyer), self.with_instructions(seller)
         band = None if mode is _BOOK else listing.band
         deal = Deal(
-            floor.next_trade_number(),
+            context.numbering.next_trade_number(),
             earlier_day or listing.day.today,
-            agreed_at if earlier_day and agreed_at else floor.now,
+            agreed_at if earlier_day and agreed_at else context.clock.now,
             instrument.market,
             listing.symbol,
             instrument.isin,
@@ -115,11 +115,13 @@ class Register:
     def add_again(self, trade: Trade, listing: Listing) -> Trade:
         """A cancelled trade, for other parties. It keeps its time, its place and its terms (CIMD 10)."""
         deal = trade.deal
-        deferral = None if loses_deferral(self._floor, listing, trade) else deal.deferral
-        deal = replace(deal, number=self._floor.next_trade_number(), revision=0, replaces=deal.place, deferral=deferral)
+        deferral = None if loses_deferral(self._context, listing, trade) else deal.deferral
+        deal = replace(
+            deal, number=self._context.numbering.next_trade_number(), revision=0, replaces=deal.place, deferral=deferral
+        )
         again = self._enter(Trade(deal, trade.buyer, trade.seller), listing)
         self.announce(again, listing)
-        if listing.day.has_closed(self._floor.now):
+        if listing.day.has_closed(self._context.clock.now):
             self.prices.find_close(listing, deal.trade_date)
             self.revise_files(deal, is_new=True)
         return again
@@ -129,7 +131,7 @@ class Register:
         self.copy_to_firms(trade)
         if self.publication.publish(trade.deal):
             self.prices.count(trade.deal, listing)
-        for hook in self._floor.on_trade:
+        for hook in self._context.hooks.on_trade:
             hook(trade, listing)
 
     def revise_files(self, deal: Deal, is_new: bool = False) -> None:
@@ -140,11 +142,11 @@ class Register:
 
     def _enter(self, trade: Trade, listing: Listing) -> Trade:
         number = trade.deal.number
-        self._floor.store.changes.trades[number] = trade
+        self._context.store.changes.trades[number] = trade
         if listing.awaits_admission:
             self.conditional.put(str(number), listing.symbol)
         if listing.is_cleared:
-            self._floor.clearer.novate(trade)
+            self._context.clearer.novate(trade)
         return trade
 
     def _published(self, deal: Deal, listing: Listing) -> None:
@@ -153,7 +155,7 @@ class Register:
         self.prices.published_late(deal, listing)
 
     def with_instructions(self, party: Party) -> Party:
-        account = self._floor.firms.by_code[party.member].participant.accounts.get(party.account)
+        account = self._context.firms.by_code[party.member].participant.accounts.get(party.account)
         if account is None:
             return party
         return replace(party, settlement_bic=account.settlement_bic, settlement_account=account.settlement_account)
@@ -162,7 +164,9 @@ class Register:
         no_fill, buyer, seller = trade.deal.mode in _WITHOUT_FILLS or trade.deal.replaces > 0, trade.buyer, trade.seller
         told: list[str] = []
         for code in [seller.member, buyer.member, seller.entered_by, buyer.entered_by]:
-            firm = self._floor.firms.by_code.get(code)
+            firm = self._context.firms.by_code.get(code)
             if (no_fill or (firm is not None and firm.takes_copies)) and code not in told:
                 told.append(code)
-                self._floor.events.append(TradeCaptured(Audience(code, "", no_fill, True), trade.seen_by(code)))
+                self._context.output.events.append(
+                    TradeCaptured(Audience(code, "", no_fill, True), trade.seen_by(code))
+                )

@@ -3,52 +3,39 @@
 from datetime import time
 from functools import partial
 
-from msgspec import Struct
 from msgspec.structs import replace
 
-from venue.floor import Floor
-from venue.market_day import MarketDay
-from venue.post_trade.trade import Deal, Mode
+from venue.common.units import MINUTE, SECOND
+from venue.market.context import VenueContext
+from venue.market.day import MarketDay
+from venue.model.settlement import SettlementBatch
+from venue.model.trade import Deal, Mode
 from venue.reference.market import Market
-from venue.units import MINUTE, SECOND
-
-
-class SettlementBatch(Struct, array_like=True, frozen=True):
-    market: str
-    due: int
-    since: int
-    until: int
-    staged: bool = False  # its files are complete, and only have to be moved into the outbox
-
-    @property
-    def key(self) -> str:
-        return f"{self.market} {self.due}"
-
-    def covers(self, deal: Deal) -> bool:
-        return deal.mode is Mode.BOOK and deal.market == self.market and self.since < deal.time <= self.until
 
 
 class Settlement:
-    def __init__(self, floor: Floor) -> None:
-        self._floor = floor
-        self.waiting = floor.store.table("settlement", SettlementBatch)  # until the gateway has written them
-        self._instructed_until = floor.store.table("instructed", int)
-        for day in floor.days.values():
+    def __init__(self, context: VenueContext) -> None:
+        self._context = context
+        self.waiting = context.store.table("settlement", SettlementBatch)  # until the gateway has written them
+        self._instructed_until = context.store.table("instructed", int)
+        for day in context.markets.by_name.values():
             market, batches = day.market, day.market.rules.settlement_batches
             if market.name not in self._instructed_until.rows:
-                self._instructed_until.put(market.name, floor.now - 1)
+                self._instructed_until.put(market.name, context.clock.now - 1)
             for clock in batches[:-1] if _follows_close(market) else batches:
-                floor.schedule.every(partial(market.next_at, clock), floor.now, partial(self._at_its_hour, day, clock))
-            owed = self._instructed_until.rows[market.name] < day.closes_at and day.has_closed(floor.now)
+                context.schedule.every(
+                    partial(market.next_at, clock), context.clock.now, partial(self._at_its_hour, day, clock)
+                )
+            owed = self._instructed_until.rows[market.name] < day.closes_at and day.has_closed(context.clock.now)
             if owed and market.calendar.is_business_day(day.today):
                 self._book_last(day)
-        floor.on_closed.append(self._book_last)
+        context.hooks.on_closed.append(self._book_last)
 
     def is_instructed(self, deal: Deal) -> bool:
         return deal.mode is Mode.BOOK and deal.time <= self._instructed_until.rows.get(deal.market, 0)
 
     def _at_its_hour(self, day: MarketDay, clock: time) -> None:
-        now, rules = self._floor.now, day.market.rules
+        now, rules = self._context.clock.now, day.market.rules
         if clock == rules.settlement_batches[-1]:
             self._send(day.market, now - 1)  # a trade made in this very microsecond comes after it
         elif not _follows_close(day.market) or now < _last_batch(day):
@@ -56,10 +43,10 @@ class Settlement:
 
     def _book_last(self, day: MarketDay) -> None:
         if _follows_close(day.market):
-            self._floor.schedule.at(_last_batch(day), lambda: self._send(day.market, self._floor.now))
+            self._context.schedule.at(_last_batch(day), lambda: self._send(day.market, self._context.clock.now))
 
     def _send(self, market: Market, until: int) -> None:
-        now, since = self._floor.now, self._instructed_until.rows[market.name]
+        now, since = self._context.clock.now, self._instructed_until.rows[market.name]
         self._instructed_until.put(market.name, max(since, until))
         batch = SettlementBatch(market.name, now, since, max(since, until))
         if batch.key in self.waiting.rows:  # supervision closed the market at the very moment of another

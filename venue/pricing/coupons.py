@@ -5,6 +5,7 @@ from datetime import date
 from fractions import Fraction
 from typing import Final
 
+from venue.reference.calendar import add_months
 from venue.reference.instrument import DayCount, Instrument
 
 _DAYS: Final = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
@@ -12,14 +13,6 @@ _DAYS: Final = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
 
 def _days_in(year: int, month: int) -> int:
     return _DAYS[month - 1] + (month == 2 and year % 4 == 0 and (year % 100 != 0 or year % 400 == 0))
-
-
-def add_months(day: date, months: int, end_of_month: bool = False) -> date:
-    count = day.year * 12 + day.month - 1 + months
-    year, month = count // 12, count % 12 + 1
-    last = _days_in(year, month)
-    stays_last = end_of_month and day.day == _days_in(day.year, day.month)
-    return date(year, month, last if stays_last else min(day.day, last))
 
 
 class Coupons:

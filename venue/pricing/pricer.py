@@ -5,11 +5,11 @@ from fractions import Fraction
 from math import gcd
 from typing import Final
 
+from venue.common.units import PRICE_SCALE, contract_cash, divide
 from venue.pricing.coupons import Coupons
 from venue.pricing.figures import Figures
 from venue.pricing.yields import CashFlows, Discount
 from venue.reference.instrument import Instrument, Quotation
-from venue.units import PRICE_SCALE, contract_cash, divide
 
 _YIELD_STEP: Final = PRICE_SCALE // 10_000  # four decimals (5.1)
 _CACHED_PRICES: Final = 4096

@@ -5,7 +5,8 @@ from datetime import date
 from fractions import Fraction
 from typing import Final
 
-from venue.pricing.coupons import Coupons, add_months
+from venue.pricing.coupons import Coupons
+from venue.reference.calendar import add_months
 from venue.reference.instrument import DayCount, Instrument
 
 _HIGHEST_RATE: Final = 1_000_000  # from here on, no yield is given

@@ -56,3 +56,11 @@ class Calendar:
 def national_holidays(country: str) -> Container[date]:
     """Raises NotImplementedError for a code that is no country's."""
     return holidays.country_holidays(country) if country else frozenset()
+
+
+def add_months(day: date, months: int, end_of_month: bool = False) -> date:
+    count = day.year * 12 + day.month - 1 + months
+    year, month = count // 12, count % 12 + 1
+    last = _days_in(year, month)
+    stays_last = end_of_month and day.day == _days_in(day.year, day.month)
+    return date(year, month, last if stays_last else min(day.day, last))

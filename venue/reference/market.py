@@ -3,9 +3,9 @@
 from datetime import date, datetime, time
 from zoneinfo import ZoneInfo
 
+from venue.common.units import to_datetime, to_time
 from venue.reference.calendar import Calendar
 from venue.reference.rulebook import Rulebook
-from venue.units import to_datetime, to_time
 
 
 class Market:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from gateway.tables.problem import nearest
-from venue.derivatives.terms import Identity, identity, underlying_named
 from venue.reference.directory import Directory
 from venue.reference.instrument import Instrument
 from venue.reference.market import Market
 from venue.reference.participant import Role, Status
+from venue.reference.series_terms import Identity, identity, underlying_named
 from venue.reference.underlying import Kind
 
 

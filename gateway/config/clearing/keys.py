@@ -8,9 +8,9 @@ from typing import Annotated, Any, Final, TypeVar
 from pydantic import AfterValidator, Field
 
 from gateway.config.values import price
+from venue.common.units import QUANTITY_LIMIT
 from venue.reference.rulebook import Rulebook
 from venue.reference.underlying import Family, GroupRules, Kind, Payoff
-from venue.units import QUANTITY_LIMIT
 
 Named = TypeVar("Named", Family, GroupRules)
 Keys = dict[str, Any]  # each with its type

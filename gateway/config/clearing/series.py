@@ -6,9 +6,9 @@ from typing import Final
 
 from gateway.config.clearing.underlyings import COLLATERAL_NAMES, IS_COLLATERAL_NAME, Underlyings
 from gateway.config.folder import TableFile
-from venue.derivatives.terms import completed, family_of
 from venue.reference.instrument import Instrument, Quotation
 from venue.reference.market import Market
+from venue.reference.series_terms import completed, family_of
 from venue.reference.underlying import Family, Kind
 
 _Stated = Callable[[Instrument], object]

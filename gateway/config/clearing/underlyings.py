@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gateway.config.folder import TableFile
-from venue.clearing.records import BANK_GUARANTEE, CASH
+from venue.model.clearing.records import BANK_GUARANTEE, CASH
 from venue.reference.instrument import Instrument
 from venue.reference.market import Market
 from venue.reference.underlying import Kind, Underlying

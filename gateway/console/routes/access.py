@@ -6,7 +6,7 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.config.settings import OperatorRole
-from gateway.console.call import Call, bearer_token
+from gateway.console.api_call import ApiCall, bearer_token
 from gateway.console.inputs import Input, Name
 from gateway.console.routing import ANYONE, SIGNED_IN, Done, Routes
 
@@ -25,7 +25,7 @@ class SignedIn(Struct):
 
 
 @routes.post("/api/login", ANYONE, acts=False)
-async def log_in(call: Call, body: Login) -> SignedIn:
+async def log_in(call: ApiCall, body: Login) -> SignedIn:
     """Gives a token, to be sent as `Authorization: Bearer`."""
     access = call.console.access
     token = await access.sign_in(call.request.remote or "", body.username, body.password)
@@ -33,7 +33,7 @@ async def log_in(call: Call, body: Login) -> SignedIn:
 
 
 @routes.post("/api/logout", SIGNED_IN, acts=False)
-async def log_out(call: Call) -> Done:
+async def log_out(call: ApiCall) -> Done:
     """Ends the caller's token."""
     call.console.access.sign_out(bearer_token(call.request))
     return Done()

@@ -7,14 +7,14 @@ import msgspec
 from msgspec import Struct
 from pydantic import Field
 
+from gateway.console.api_call import ApiCall
 from gateway.console.auctions import Called, Running, called, running
-from gateway.console.call import Call
 from gateway.console.inputs import Action, Day, DayPage, Exact, Input, Moment, Name, Number, Page, price_of
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.auction.auctions import AUCTION
-from venue.auction.records import Auction, AuctionKind, CancelAuction, OpenAuction, Spread
-from venue.records import Note
-from venue.units import to_price
+from venue.common.units import to_price
+from venue.model.auction import Auction, AuctionKind, CancelAuction, OpenAuction, Spread
+from venue.model.notes import AUCTION
+from venue.model.records import Note
 
 routes: Final = Routes("Auctions")
 
@@ -44,7 +44,7 @@ class Result(Struct):
 
 
 @routes.post("/api/auctions")
-async def open_auction(call: Call, body: NewAuction) -> Done:
+async def open_auction(call: ApiCall, body: NewAuction) -> Done:
     """Announces a variable-price or a fixed-price auction."""
     leg = body.spread
     command = OpenAuction(
@@ -63,20 +63,20 @@ async def open_auction(call: Call, body: NewAuction) -> Done:
 
 
 @routes.get("/api/auctions", shared=True)
-async def auctions(call: Call, page: Page) -> Rows[Running]:
+async def auctions(call: ApiCall, page: Page) -> Rows[Running]:
     """The auctions that are announced or running, with their indicative prices."""
-    return page_of(call.desks.auctions.by_symbol.values(), page, lambda auction: running(call, auction))
+    return page_of(call.trading.auctions.by_symbol.values(), page, lambda auction: running(call, auction))
 
 
 @routes.post("/api/auctions/{symbol}/cancel")
-async def cancel_auction(call: Call, body: Action) -> Done:
+async def cancel_auction(call: ApiCall, body: Action) -> Done:
     """Cancels an instrument's auction and its orders. Trades already made at a fixed price stand."""
     await call.operations(body).execute(CancelAuction(call.path("symbol"), body.reason))
     return Done()
 
 
 @routes.get("/api/auction-results", shared=True)
-async def auction_results(call: Call, query: DayPage) -> Rows[Result]:
+async def auction_results(call: ApiCall, query: DayPage) -> Rows[Result]:
     """The auctions that ended on one day, latest first."""
 
     def row(note: Note) -> Result:

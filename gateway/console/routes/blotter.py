@@ -6,24 +6,24 @@ from typing import Any, Final, Literal
 import msgspec
 from msgspec import Struct
 
+from gateway.console.api_call import ApiCall
 from gateway.console.auctions import Running, running
-from gateway.console.call import Call
 from gateway.console.clientele import Clientele
 from gateway.console.figures import Priced, priced
 from gateway.console.inputs import Day, DayPage, Exact, Input, Name, Number, Page, Search
 from gateway.console.levels import optional_price
 from gateway.console.routing import SIGNED_IN, Found, Routes, Rows, page_of
 from gateway.console.trades import search_trades
-from venue.book.order import Order
-from venue.book.special import ORDINARY
-from venue.listing import Listing
-from venue.post_trade.trade import Party, Trade
-from venue.records import Note
-from venue.side import Side
-from venue.units import price_text, to_price
-from venue.voice.desk import DISCRETION
-from venue.voice.interests import voice_listing
-from venue.voice.records import Indication, Interest
+from venue.common.side import Side
+from venue.common.units import price_text, to_price
+from venue.market.listing import Listing
+from venue.model.notes import DISCRETION
+from venue.model.order import Order
+from venue.model.records import Note
+from venue.model.special_terms import ORDINARY
+from venue.model.trade import Party, Trade
+from venue.model.voice import Indication, Interest
+from venue.trading.voice.interests import voice_listing
 
 routes: Final = Routes("Desk")
 
@@ -110,9 +110,9 @@ class Ticket(Input):
 
 
 @routes.get("/api/desk", SIGNED_IN)
-async def desk(call: Call) -> Desk:
+async def desk(call: ApiCall) -> Desk:
     """The caller's clients, and the instruments that the desk trades."""
-    own, auctions = Clientele(call), call.desks.auctions.by_symbol
+    own, auctions = Clientele(call), call.trading.auctions.by_symbol
 
     def row(listing: Listing) -> Tradable:
         auction = running(call, auctions[listing.symbol]) if listing.symbol in auctions else None
@@ -124,19 +124,19 @@ async def desk(call: Call) -> Desk:
 
 
 @routes.get("/api/desk/figures", SIGNED_IN)
-async def figures(call: Call, ticket: Ticket) -> Priced:
+async def figures(call: ApiCall, ticket: Ticket) -> Priced:
     """What a trade would come to. Nothing is booked."""
-    listing, price = voice_listing(call.floor, ticket.symbol), to_price(ticket.price)
+    listing, price = voice_listing(call.context, ticket.symbol), to_price(ticket.price)
     listing.check_quantity(ticket.quantity)
     listing.check_price(price)
-    value_date = listing.negotiated_value_date(ticket.value_date, call.floor.now)
+    value_date = listing.negotiated_value_date(ticket.value_date, call.context.clock.now)
     return priced(listing.figures(price, ticket.quantity, value_date), value_date)
 
 
 @routes.get("/api/desk/positions", SIGNED_IN)
-async def positions(call: Call, page: Page) -> Rows[Position]:
+async def positions(call: ApiCall, page: Page) -> Rows[Position]:
     """The open orders and live indications of the caller's clients, latest first."""
-    own, interests = Clientele(call), call.desks.voice.interests
+    own, interests = Clientele(call), call.trading.voice.interests
     shown = {source for interest in interests.shown.values() for source in interest.sources}
     found: list[Order | Indication] = [each for each in interests.indications.values() if each.client in own]
     found += [order for listing in own.listings() for order in listing.orders() if order.member in own]
@@ -149,9 +149,9 @@ async def positions(call: Call, page: Page) -> Rows[Position]:
 
 
 @routes.get("/api/desk/trades", SIGNED_IN)
-async def desk_trades(call: Call, query: Search) -> Found[DeskTrade]:
+async def desk_trades(call: ApiCall, query: Search) -> Found[DeskTrade]:
     """One day's trades of the caller's clients, latest first, with each counterparty's settlement instructions."""
-    own, day = Clientele(call), query.date or call.floor.today
+    own, day = Clientele(call), query.date or call.context.clock.today
     names = {participant.code: participant.name for participant in own.participants()}
 
     def keeps(trade: Trade) -> bool:
@@ -182,7 +182,7 @@ async def desk_trades(call: Call, query: Search) -> Found[DeskTrade]:
 
 
 @routes.get("/api/desk/discretion", SIGNED_IN)
-async def discretion(call: Call, query: DayPage) -> Rows[Discretion]:
+async def discretion(call: ApiCall, query: DayPage) -> Rows[Discretion]:
     """Each use of discretion for the caller's clients on one day, with who and why, latest first."""
     own = Clientele(call)
 
@@ -195,8 +195,8 @@ async def discretion(call: Call, query: DayPage) -> Rows[Discretion]:
     return page_of([note for note in notes if any(firm in own for firm in note.body["clients"])], query, row)
 
 
-def _order(call: Call, order: Order, shown: set[str]) -> Position:
-    special = order.special or ORDINARY
+def _order(call: ApiCall, order: Order, shown: set[str]) -> Position:
+    special_terms = order.special_terms or ORDINARY
     return Position(
         kind="order",
         id=str(order.number),
@@ -205,15 +205,15 @@ def _order(call: Call, order: Order, shown: set[str]) -> Position:
         symbol=order.symbol,
         side=order.side,
         quantity=order.leaves,
-        price=None if special.at_market else price_text(order.price),
-        value_date=special.value_date,
-        held=order.held and not special.auction,
-        in_auction=special.auction,
+        price=None if special_terms.at_market else price_text(order.price),
+        value_date=special_terms.value_date,
+        held=order.held and not special_terms.auction,
+        in_auction=special_terms.auction,
         shown=str(order.number) in shown,
     )
 
 
-def _indication(call: Call, indication: Indication, shown: set[str]) -> Position:
+def _indication(call: ApiCall, indication: Indication, shown: set[str]) -> Position:
     return Position(
         kind="indication",
         id=indication.id,

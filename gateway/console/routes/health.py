@@ -8,12 +8,12 @@ from msgspec import Struct
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from gateway.console.alerts import Alert, alerts
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.errors import HttpError
 from gateway.console.inputs import Action
 from gateway.console.monitor import Second
 from gateway.console.routing import ANYONE, Done, Routes
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
 
 _ALONE: Final = "this venue runs on one node"
 
@@ -35,7 +35,7 @@ class Health(Struct):
 
 
 @routes.get("/healthz", ANYONE, gives=Ready)
-async def ready(call: Call) -> web.Response:
+async def ready(call: ApiCall) -> web.Response:
     """200 while the venue accepts logons, and otherwise 503 with the reason."""
     why = call.node.why_not_ready
     if why or call.node.engine is None:
@@ -44,13 +44,13 @@ async def ready(call: Call) -> web.Response:
 
 
 @routes.get("/metrics", ANYONE, gives="text/plain")
-async def metrics(call: Call) -> web.Response:
+async def metrics(call: ApiCall) -> web.Response:
     """Metrics for Prometheus."""
     return web.Response(body=generate_latest(call.console.metrics), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
 
 @routes.get("/api/health", shared=True)
-async def health(call: Call) -> Health:
+async def health(call: ApiCall) -> Health:
     """Throughput, latency, commit time, disk space and alerts. A standby answers too."""
     node, monitor = call.node, call.console.monitor
     disk = monitor.disk_free, monitor.disk_total
@@ -58,7 +58,7 @@ async def health(call: Call) -> Health:
 
 
 @routes.get("/api/cluster")
-async def cluster(call: Call) -> dict[str, Any]:
+async def cluster(call: ApiCall) -> dict[str, Any]:
     """Each node's role and lag, and whether the journal has a quorum. It is 404 on a single node."""
     if call.node.cluster is None:
         raise HttpError(HTTPStatus.NOT_FOUND, _ALONE)
@@ -66,7 +66,7 @@ async def cluster(call: Call) -> dict[str, Any]:
 
 
 @routes.post("/api/cluster/switchover")
-async def switch_over(call: Call, body: Action) -> Done:
+async def switch_over(call: ApiCall, body: Action) -> Done:
     """Hands the lead to a standby. Members are disconnected, and log on again there."""
     if call.node.cluster is None:
         raise Refusal(Reason.UNSUPPORTED, _ALONE)

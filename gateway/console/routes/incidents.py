@@ -7,13 +7,16 @@ import msgspec
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Action, Day, DayPage, Exact, Explained, Moment, Name, Page
 from gateway.console.routing import Done, Routes, Rows, page_of
 from gateway.journal.reader import JournalReader
-from venue.market_control import FAILURE, LATE_SETTLEMENT, RecordLateSettlement
-from venue.post_trade.review import REVIEW
-from venue.post_trade.review_records import (
+from venue.common.side import Side
+from venue.common.units import cash_text, price_text, to_price
+from venue.model.market_control import RecordLateSettlement
+from venue.model.notes import FAILURE, LATE_SETTLEMENT, REASSIGNMENT, REVIEW
+from venue.model.records import Note
+from venue.model.review import (
     AnswerReview,
     EnterOpinion,
     ExtendReview,
@@ -22,12 +25,8 @@ from venue.post_trade.review_records import (
     SetPanel,
     Stage,
 )
-from venue.post_trade.theoretical import Theoretical, curve, theoretical
-from venue.records import Note
-from venue.side import Side
-from venue.units import cash_text, price_text, to_price
-from venue.voice.incidents import REASSIGNMENT
-from venue.voice.records import AnswerNewInstructions, AskNewInstructions, InstructionRequest, Reassign
+from venue.model.voice import AnswerNewInstructions, AskNewInstructions, InstructionRequest, Reassign
+from venue.queries.theoretical import Theoretical, curve, theoretical
 
 routes: Final = Routes("Incidents")
 
@@ -156,34 +155,34 @@ class Late(Action):
 
 
 @routes.get("/api/reviews", shared=True)
-async def reviews(call: Call, page: Page) -> Rows[Reviewed]:
+async def reviews(call: ApiCall, page: Page) -> Rows[Reviewed]:
     """Open requests to cancel an erroneous trade."""
-    return page_of(call.desks.reviews.by_id.values(), page, lambda review: _reviewed(call, review))
+    return page_of(call.trading.reviews.by_id.values(), page, lambda review: _reviewed(call, review))
 
 
 @routes.post("/api/trades/{number}/review")
-async def request_review(call: Call, body: Claim) -> Done:
+async def request_review(call: ApiCall, body: Claim) -> Done:
     """Opens the review of a trade's price, for a party that asked by other means than FIX."""
     await call.operations(body).execute(RequestReview(call.number("trade"), side=body.side))
     return Done()
 
 
 @routes.post("/api/reviews/{id}/answer")
-async def answer_review(call: Call, body: Answer) -> Done:
+async def answer_review(call: ApiCall, body: Answer) -> Done:
     """Enters the counterparty's answer. Agreement cancels the trade, and a refusal starts the poll."""
     await call.operations(body).execute(AnswerReview(call.path("id"), body.agrees))
     return Done()
 
 
 @routes.post("/api/reviews/{id}/panel")
-async def set_panel(call: Call, body: Panel) -> Done:
+async def set_panel(call: ApiCall, body: Panel) -> Done:
     """Names the members to poll, in place of the venue's rotation."""
     await call.operations(body).execute(SetPanel(call.path("id"), body.members))
     return Done()
 
 
 @routes.post("/api/reviews/{id}/opinion")
-async def enter_opinion(call: Call, body: Opinion) -> Done:
+async def enter_opinion(call: ApiCall, body: Opinion) -> Done:
     """Enters a panellist's quote or, once the poll has failed, the theoretical prices that decide the review."""
     prices = to_price(body.bid), to_price(body.offer)
     await call.operations(body).execute(EnterOpinion(call.path("id"), *prices, body.member))
@@ -191,11 +190,11 @@ async def enter_opinion(call: Call, body: Opinion) -> Done:
 
 
 @routes.get("/api/reviews/{id}/theoretical", shared=True)
-async def theoretical_prices(call: Call) -> TheoreticalPrices:
+async def theoretical_prices(call: ApiCall) -> TheoreticalPrices:
     """A bid and an offer from the curve of the issuer's trades before the disputed one. It decides nothing."""
-    reviews, instruments = call.desks.reviews, call.core.config.directory.instruments
-    disputed = call.desks.amendments.standing(reviews.find(call.path("id")).number).deal
-    market, doubted = call.floor.day(disputed.market).market, {each.number for each in reviews.by_id.values()}
+    reviews, instruments = call.trading.reviews, call.core.config.directory.instruments
+    disputed = call.trading.amendments.standing(reviews.find(call.path("id")).number).deal
+    market, doubted = call.context.markets.get(disputed.market).market, {each.number for each in reviews.by_id.values()}
     first = market.calendar.add(disputed.trade_date, -market.rules.theoretical_curve_days)
 
     def read(reader: JournalReader) -> Theoretical | None:
@@ -215,14 +214,14 @@ async def theoretical_prices(call: Call) -> TheoreticalPrices:
 
 
 @routes.post("/api/reviews/{id}/extend")
-async def extend_review(call: Call, body: Extension) -> Done:
+async def extend_review(call: ApiCall, body: Extension) -> Done:
     """Puts the decision off, in exceptional circumstances. Both parties are told the reason."""
     await call.operations(body).execute(ExtendReview(call.path("id"), call.moment(body.until), body.reason))
     return Done()
 
 
 @routes.get("/api/review-decisions", shared=True)
-async def review_decisions(call: Call, query: DayPage) -> Rows[Decision]:
+async def review_decisions(call: ApiCall, query: DayPage) -> Rows[Decision]:
     """The reviews that were decided on one day, latest first."""
 
     def row(note: Note) -> Decision:
@@ -233,7 +232,7 @@ async def review_decisions(call: Call, query: DayPage) -> Rows[Decision]:
 
 
 @routes.post("/api/trades/{number}/reassign")
-async def reassign(call: Call, body: RightParty) -> Done:
+async def reassign(call: ApiCall, body: RightParty) -> Done:
     """Cancels a trade that was given to the wrong participant, and registers it again for the right one."""
     command = Reassign(call.number("trade"), body.side, body.member, body.reason, body.account)
     await call.operations(body).execute(command)
@@ -241,39 +240,39 @@ async def reassign(call: Call, body: RightParty) -> Done:
 
 
 @routes.get("/api/reassignments", shared=True)
-async def reassignments(call: Call, query: DayPage) -> Rows[Reassigned]:
+async def reassignments(call: ApiCall, query: DayPage) -> Rows[Reassigned]:
     """The trades that were reassigned on one day, each with the trade that took its place."""
     notes = await call.notes(REASSIGNMENT, query)
     return page_of(notes, query, lambda note: Reassigned(call.time(note.time), **note.body))
 
 
 @routes.post("/api/trades/{number}/instructions")
-async def ask_new_instructions(call: Call, body: OtherAccount) -> Done:
+async def ask_new_instructions(call: ApiCall, body: OtherAccount) -> Done:
     """Asks the counterparty to accept new settlement instructions, for a party that asked by other means than FIX."""
     await call.operations(body).execute(AskNewInstructions(call.number("trade"), body.side, body.account))
     return Done()
 
 
 @routes.get("/api/instruction-requests", shared=True)
-async def instruction_requests(call: Call, page: Page) -> Rows[AskedInstructions]:
+async def instruction_requests(call: ApiCall, page: Page) -> Rows[AskedInstructions]:
     """New settlement instructions that wait for the counterparty's consent."""
 
     def row(each: InstructionRequest) -> AskedInstructions:
         firms = each.firm, each.counterparty
         return AskedInstructions(each.id, each.number, each.side, each.account, *firms, call.time(each.deadline))
 
-    return page_of(call.desks.instructions.by_id.values(), page, row)
+    return page_of(call.trading.instructions.by_id.values(), page, row)
 
 
 @routes.post("/api/instruction-requests/{id}/answer")
-async def answer_new_instructions(call: Call, body: Answer) -> Done:
+async def answer_new_instructions(call: ApiCall, body: Answer) -> Done:
     """Enters the counterparty's answer. With its consent, the trade is confirmed again to both sides."""
     await call.operations(body).execute(AnswerNewInstructions(call.path("id"), body.agrees))
     return Done()
 
 
 @routes.get("/api/failures", shared=True)
-async def failures(call: Call, query: DayPage) -> Rows[PastFailure]:
+async def failures(call: ApiCall, query: DayPage) -> Rows[PastFailure]:
     """The serious system failures that ended on one day, and the trades that each cancelled."""
 
     def row(note: Note) -> PastFailure:
@@ -284,14 +283,14 @@ async def failures(call: Call, query: DayPage) -> Rows[PastFailure]:
 
 
 @routes.post("/api/trades/{number}/late-settlement")
-async def record_late_settlement(call: Call, body: Late) -> Done:
+async def record_late_settlement(call: ApiCall, body: Late) -> Done:
     """Records that a trade settled late. Both parties are told the interest that is due."""
     await call.operations(body).execute(RecordLateSettlement(call.number("trade"), body.side, body.settled_on))
     return Done()
 
 
 @routes.get("/api/late-settlements", shared=True)
-async def late_settlements(call: Call, query: DayPage) -> Rows[LateSettlement]:
+async def late_settlements(call: ApiCall, query: DayPage) -> Rows[LateSettlement]:
     """The late settlements that were recorded on one day, with their interest."""
 
     def row(note: Note) -> LateSettlement:
@@ -301,12 +300,12 @@ async def late_settlements(call: Call, query: DayPage) -> Rows[LateSettlement]:
     return page_of(await call.notes(LATE_SETTLEMENT, query), query, row)
 
 
-def _reviewed(call: Call, review: Review) -> Reviewed:
+def _reviewed(call: ApiCall, review: Review) -> Reviewed:
     def panellist(member: str) -> Panellist:
         quote = review.quotes.get(member)
         return Panellist(member, *map(price_text, quote)) if quote else Panellist(member, None, None)
 
-    listing = call.floor.listings.get(review.symbol)
+    listing = call.context.listings.by_symbol.get(review.symbol)
     return Reviewed(
         id=review.id,
         number=review.number,

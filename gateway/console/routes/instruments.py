@@ -8,21 +8,21 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
+from gateway.console.api_call import ApiCall
 from gateway.console.auctions import Running, running
-from gateway.console.call import Call
 from gateway.console.inputs import Action, Exact, Moment, Name, Page, price_of
 from gateway.console.levels import Level, levels, optional_price
 from gateway.console.listings import in_order
 from gateway.console.routing import Done, Routes, Rows
-from venue.auction.records import AuctionKind, OpenAuction
-from venue.listing import Listing
-from venue.market_control import Exclude
-from venue.market_state import Phase
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import price_text
+from venue.market.listing import Listing
+from venue.model.auction import AuctionKind, OpenAuction
+from venue.model.market_control import Exclude
+from venue.model.market_state import Phase
+from venue.model.supervision import Halt, RefuseAdmission, Resume, SetBand
 from venue.reference.instrument import Quotation
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.supervision import Halt, RefuseAdmission, Resume, SetBand
-from venue.units import price_text
 
 _CURVE_POINTS: Final = 60
 
@@ -108,28 +108,32 @@ class Band(Action):
 
 
 @routes.get("/api/instruments", shared=True, heavy=True)
-async def instruments(call: Call, query: InstrumentQuery) -> Rows[Listed]:
+async def instruments(call: ApiCall, query: InstrumentQuery) -> Rows[Listed]:
     """Instruments, with their phase, best prices and statistics."""
-    listings = call.floor.listed_in(query.market) if query.market else list(call.floor.listings.values())
+    listings = (
+        call.context.listings.in_market(query.market)
+        if query.market
+        else list(call.context.listings.by_symbol.values())
+    )
     if word := query.search.casefold():
         listings = [each for each in listings if word in _names(each)]
     return Rows(len(listings), [_listed(call, listing) for listing in in_order(listings)[query.offset : query.stop]])
 
 
 @routes.get("/api/instruments/{symbol}", shared=True)
-async def depth(call: Call) -> Depth:
+async def depth(call: ApiCall) -> Depth:
     """One instrument, with its book by price level and its band."""
     listing = _listing(call)
     book, band, count = listing.book, listing.band, listing.market.rules.depth
     low, high = (price_text(band.minimum), price_text(band.maximum)) if band else (None, None)
     bids, offers = levels(book.bids.depth(count)), levels(book.offers.depth(count))
-    called = call.desks.auctions.by_symbol.get(listing.symbol)
+    called = call.trading.auctions.by_symbol.get(listing.symbol)
     terms = listing.lot, price_text(listing.tick), listing.value_date, running(call, called) if called else None
     return Depth(_listed(call, listing), bids, offers, listing.band_width, low, high, *terms, _opening(listing))
 
 
 @routes.get("/api/instruments/{symbol}/prices", shared=True)
-async def prices(call: Call) -> list[Charted]:
+async def prices(call: ApiCall) -> list[Charted]:
     """Today's latest 1,000 trades that make official prices, oldest first."""
     listing, charts = _listing(call), call.console.charts
     statistics = listing.state.statistics
@@ -145,14 +149,14 @@ async def prices(call: Call) -> list[Charted]:
 
 
 @routes.get("/api/instruments/{symbol}/curve", shared=True)
-async def curve(call: Call) -> list[CurvePoint]:
+async def curve(call: ApiCall) -> list[CurvePoint]:
     """The yields in percent of this issuer's instruments, at their last or else their reference price.
 
     Floaters are left out. Of more than 60 instruments, an even sample by maturity is given.
     """
     own = _listing(call)
     issuer = own.instrument.issuer
-    issues = [each for each in call.floor.listings.values() if each.instrument.issuer == issuer]
+    issues = [each for each in call.context.listings.by_symbol.values() if each.instrument.issuer == issuer]
     maturities = {each: day for each in issues if (day := each.instrument.maturity_date) and _has_a_yield(each)}
     ordered = sorted(maturities, key=maturities.__getitem__)
     points = []
@@ -166,14 +170,14 @@ async def curve(call: Call) -> list[CurvePoint]:
 
 
 @routes.post("/api/instruments/{symbol}/halt")
-async def halt(call: Call, body: Action) -> Done:
+async def halt(call: ApiCall, body: Action) -> Done:
     """Halts trading in an instrument. Members are told the reason."""
     await call.operations(body).execute(Halt(call.path("symbol"), body.reason))
     return Done()
 
 
 @routes.post("/api/instruments/{symbol}/resume")
-async def resume(call: Call, body: Resumption) -> Done:
+async def resume(call: ApiCall, body: Resumption) -> Done:
     """Ends a halt, at once or through a reopening auction."""
     symbol, until = call.path("symbol"), body.auction_ends_at
     reopening = None if until is None else OpenAuction(symbol, AuctionKind.VARIABLE, call.moment(until), reopening=True)
@@ -182,7 +186,7 @@ async def resume(call: Call, body: Resumption) -> Done:
 
 
 @routes.post("/api/instruments/{symbol}/band")
-async def set_band(call: Call, body: Band) -> Done:
+async def set_band(call: ApiCall, body: Band) -> Done:
     """Changes the reference price, the band's width, or both."""
     if body.reference is None and body.width is None:
         raise Refusal(Reason.OTHER, "give a reference, a width, or both")
@@ -191,21 +195,21 @@ async def set_band(call: Call, body: Band) -> Done:
 
 
 @routes.post("/api/instruments/{symbol}/refuse-admission")
-async def refuse_admission(call: Call, body: Action) -> Done:
+async def refuse_admission(call: ApiCall, body: Action) -> Done:
     """Records that an issue is not admitted after all, which cancels its conditional trades."""
     await call.operations(body).execute(RefuseAdmission(call.path("symbol")))
     return Done()
 
 
 @routes.post("/api/instruments/{symbol}/exclude")
-async def exclude(call: Call, body: Action) -> Done:
+async def exclude(call: ApiCall, body: Action) -> Done:
     """Announces that an instrument is excluded from the next trading day."""
     await call.operations(body).execute(Exclude(call.path("symbol")))
     return Done()
 
 
-def _listing(call: Call) -> Listing:
-    return call.floor.listing(call.path("symbol"))
+def _listing(call: ApiCall) -> Listing:
+    return call.context.listings.get(call.path("symbol"))
 
 
 def _opening(listing: Listing) -> Level | None:
@@ -229,7 +233,7 @@ def _has_a_yield(listing: Listing) -> bool:
     return _is_alive(listing) and not listing.instrument.floating and not listing.instrument.is_derivative
 
 
-def _listed(call: Call, listing: Listing) -> Listed:
+def _listed(call: ApiCall, listing: Listing) -> Listed:
     instrument, day, reference = listing.instrument, listing.state.statistics, listing.reference
     return Listed(
         symbol=listing.symbol,

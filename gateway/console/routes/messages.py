@@ -6,15 +6,15 @@ from typing import Annotated, Final, Literal
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Input, Name, Number, OnDay
 from gateway.console.routing import Found, Routes
 from gateway.console.search import Cursor, Search, field, value_of, with_requests
 from gateway.fix.explain import explain
 from gateway.fix.tags import MsgType, Tag
 from gateway.journal.reader import JournalReader, Logged
-from venue.refusal import Reason, Refusal
-from venue.units import to_time
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import to_time
 
 _HEARTBEAT: Final = field(Tag.MSG_TYPE, MsgType.HEARTBEAT)
 
@@ -81,9 +81,9 @@ class Decoded(Struct):
 
 
 @routes.get("/api/messages", shared=True)
-async def messages(call: Call, query: MessageQuery) -> Found[Decoded]:
+async def messages(call: ApiCall, query: MessageQuery) -> Found[Decoded]:
     """Searches one day's messages, latest first. Market data is not journalled, and neither are passwords."""
-    day, pace = query.date or call.floor.today, call.console.pace
+    day, pace = query.date or call.context.clock.today, call.console.pace
     since, until = (to_time(datetime.combine(day, at, at.tzinfo or call.zone)) for at in (query.since, query.until))
     search = query.search(day, (since, until))
 
@@ -94,11 +94,11 @@ async def messages(call: Call, query: MessageQuery) -> Found[Decoded]:
 
 
 @routes.get("/api/orders/{number}/messages", shared=True)
-async def order_life(call: Call, query: Paged) -> Found[Decoded]:
+async def order_life(call: ApiCall, query: Paged) -> Found[Decoded]:
     """An order's whole life, oldest first: each request about it, and each answer."""
     number, pace = call.number("order"), call.console.pace
-    order = call.core.recall.order(number)  # one row by its key, as for an OrderStatusRequest
-    if order is None and not 0 < number <= call.floor.last_order_number:
+    order = call.core.lookup.order(number)  # one row by its key, as for an OrderStatusRequest
+    if order is None and not 0 < number <= call.context.numbering.last_order_number:
         raise Refusal(Reason.NOT_FOUND, f"there is no order {number}")
     # An order that ended days ago is known only to the log, which is then searched from its start.
     first, session = (call.time(order.entered_at).date(), order.session) if order else (date.min, "")
@@ -116,7 +116,7 @@ def _direction(message: Logged) -> Literal["in", "out"]:
     return "in" if message.received else "out"
 
 
-def _found(call: Call, found: list[Logged], cursor: Cursor | None) -> Found[Decoded]:
+def _found(call: ApiCall, found: list[Logged], cursor: Cursor | None) -> Found[Decoded]:
     rows = []
     for message in found:
         call.console.pace.rest()

@@ -7,17 +7,17 @@ from typing import Final
 
 from msgspec import Struct
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Explained, Page
 from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows
 from gateway.console.screens import Screen, screen
-from venue.book.book import Ladder
-from venue.book.order import Order
-from venue.book.special import ORDINARY
-from venue.market_control import WithdrawOrder
-from venue.side import Side
-from venue.units import price_text
+from venue.common.side import Side
+from venue.common.units import price_text
+from venue.market.order_book import Ladder
+from venue.model.market_control import WithdrawOrder
+from venue.model.order import Order
+from venue.model.special_terms import ORDINARY
 
 routes: Final = Routes("Instruments")
 
@@ -41,9 +41,9 @@ class OpenOrder(Struct, kw_only=True):
 
 
 @routes.get("/api/instruments/{symbol}/orders", shared=True)
-async def orders(call: Call, page: Page) -> Rows[OpenOrder]:
+async def orders(call: ApiCall, page: Page) -> Rows[OpenOrder]:
     """An instrument's open orders: bids and then offers in their priority, and last those that wait outside."""
-    listing = call.floor.listing(call.path("symbol"))
+    listing = call.context.listings.get(call.path("symbol"))
     ladders = listing.book.bids, listing.book.offers
     total = len(listing.held) + sum(level.count for ladder in ladders for level in ladder.levels())
     found = islice(chain(*map(_queue, ladders), listing.held.values()), page.offset, page.stop)
@@ -51,22 +51,26 @@ async def orders(call: Call, page: Page) -> Rows[OpenOrder]:
 
 
 @routes.post("/api/orders/{number}/withdraw")
-async def withdraw_order(call: Call, body: Explained) -> Done:
+async def withdraw_order(call: ApiCall, body: Explained) -> Done:
     """Withdraws one order, such as a position that is off the market. Its owner is told the reason."""
     await call.operations(body).execute(WithdrawOrder(call.number("order"), body.reason))
     return Done()
 
 
 @routes.get("/api/instruments/{symbol}/screen", shared=True)
-async def quotation_screen(call: Call) -> Screen:
+async def quotation_screen(call: ApiCall) -> Screen:
     """Each firm's line on an instrument's quotation screen."""
-    listing = call.floor.listing(call.path("symbol"))
-    return screen(call, listing, call.desks.screens.of(listing.symbol))
+    listing = call.context.listings.get(call.path("symbol"))
+    return screen(call, listing, call.trading.screens.of(listing.symbol))
 
 
-def open_order(call: Call, order: Order) -> OpenOrder:
-    special, listing = order.special or ORDINARY, call.floor.listings[order.symbol]
-    rate = None if special.at_market or special.spread else listing.yield_at(order.price, special.value_date)
+def open_order(call: ApiCall, order: Order) -> OpenOrder:
+    special_terms, listing = order.special_terms or ORDINARY, call.context.listings.by_symbol[order.symbol]
+    rate = (
+        None
+        if special_terms.at_market or special_terms.spread
+        else listing.yield_at(order.price, special_terms.value_date)
+    )
     return OpenOrder(
         number=order.number,
         time=call.time(order.entered_at),
@@ -74,12 +78,12 @@ def open_order(call: Call, order: Order) -> OpenOrder:
         member=order.member,
         entered_by=order.entered_by,
         side=order.side,
-        price=None if special.at_market else price_text(order.price),
+        price=None if special_terms.at_market else price_text(order.price),
         yield_rate=optional_price(rate),
         quantity=order.quantity,
         leaves=order.leaves,
-        proposal=bool(special.quote_id),
-        all_or_none=special.all_or_none,
+        proposal=bool(special_terms.quote_id),
+        all_or_none=special_terms.all_or_none,
         held=order.held,
     )
 

@@ -5,18 +5,18 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from gateway.clerk import SETTLEMENT
-from gateway.console.call import Call
+from gateway.back_office.clerk import SETTLEMENT
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Action, Name, Number, OnDay, Page, StatedLine
 from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.bilateral.report import Report
-from venue.post_trade.publication import Deferred
-from venue.post_trade.trade import DeferralFlag
-from venue.quotes.records import ClientRequest, Referral, ReferralKind, RequestClientBid
-from venue.rfq.request import Request, State
-from venue.side import Side
-from venue.units import NEVER, price_text
+from venue.common.side import Side
+from venue.common.units import NEVER, price_text
+from venue.model.bilateral import Report
+from venue.model.publication import Deferred
+from venue.model.quoting import ClientRequest, Referral, ReferralKind, RequestClientBid
+from venue.model.rfq import Request, State
+from venue.model.trade import DeferralFlag
 
 routes: Final = Routes("Pending")
 
@@ -108,7 +108,7 @@ class Batch(Struct):
 
 
 @routes.get("/api/rfqs", shared=True)
-async def open_requests(call: Call, page: Page) -> Rows[OpenRequest]:
+async def open_requests(call: ApiCall, page: Page) -> Rows[OpenRequest]:
     """Open requests for quote, and where each destination stands."""
 
     def row(request: Request) -> OpenRequest:
@@ -116,11 +116,11 @@ async def open_requests(call: Call, page: Page) -> Rows[OpenRequest]:
         terms = request.symbol, request.side, request.quantity, request.value_date
         return OpenRequest(request.id, call.time(request.initiator.entered_at), request.initiator.member, *terms, legs)
 
-    return page_of(call.desks.rfq.open.by_id.values(), page, row)
+    return page_of(call.trading.rfq.open.by_id.values(), page, row)
 
 
 @routes.get("/api/bilateral-reports", shared=True)
-async def pending_reports(call: Call, page: Page) -> Rows[PendingReport]:
+async def pending_reports(call: ApiCall, page: Page) -> Rows[PendingReport]:
     """Bilateral reports that wait for the counterparty's answer."""
 
     def row(report: Report) -> PendingReport:
@@ -139,15 +139,15 @@ async def pending_reports(call: Call, page: Page) -> Rows[PendingReport]:
             waits_for=report.counterparty,
         )
 
-    return page_of(call.desks.bilateral.pending(), page, row)
+    return page_of(call.trading.bilateral.pending(), page, row)
 
 
 @routes.get("/api/referrals", shared=True)
-async def referrals(call: Call, page: Page) -> Rows[Referred]:
+async def referrals(call: ApiCall, page: Page) -> Rows[Referred]:
     """Odd lots, remainders and timed orders that wait for particular firms."""
 
     def row(referral: Referral) -> Referred:
-        order = call.floor.listing(referral.symbol).held[referral.order]
+        order = call.context.listings.get(referral.symbol).held[referral.order]
         return Referred(
             id=referral.id,
             kind=referral.kind,
@@ -162,30 +162,30 @@ async def referrals(call: Call, page: Page) -> Rows[Referred]:
             deadline=call.time(referral.deadline) if referral.deadline else None,
         )
 
-    return page_of(call.desks.referrals.by_id.values(), page, row)
+    return page_of(call.trading.referrals.by_id.values(), page, row)
 
 
 @routes.get("/api/client-bids", shared=True)
-async def client_bids(call: Call, page: Page) -> Rows[ClientBid]:
+async def client_bids(call: ApiCall, page: Page) -> Rows[ClientBid]:
     """Today's requests from clients for a bid on a small holding."""
-    bids = call.desks.client_bids
+    bids = call.trading.client_bids
 
     def row(request: ClientRequest) -> ClientBid:
         terms = request.member, request.client, request.symbol, request.quantity
         return ClientBid(request.id, *terms, bids.is_binding(request), request.answered)
 
-    return page_of([each for each in bids.by_id.values() if each.symbol in call.floor.listings], page, row)
+    return page_of([each for each in bids.by_id.values() if each.symbol in call.context.listings.by_symbol], page, row)
 
 
 @routes.post("/api/client-bids")
-async def request_client_bid(call: Call, body: NewClientBid) -> Done:
+async def request_client_bid(call: ApiCall, body: NewClientBid) -> Done:
     """Passes a client's request for a bid on to the member that keeps its securities."""
     await call.operations(body).execute(RequestClientBid(body.member, body.client, body.symbol, body.quantity))
     return Done()
 
 
 @routes.get("/api/deferrals", shared=True)
-async def deferrals(call: Call, page: Page) -> Rows[Withheld]:
+async def deferrals(call: ApiCall, page: Page) -> Rows[Withheld]:
     """Trades whose price or volume is not yet published."""
 
     def row(waiting: Deferred) -> Withheld:
@@ -193,21 +193,21 @@ async def deferrals(call: Call, page: Page) -> Rows[Withheld]:
         dues = call.time(deferral.price_due), None if deferral.volume_due == NEVER else call.time(deferral.volume_due)
         return Withheld(waiting.number, waiting.symbol, deferral.flag, *dues)
 
-    return page_of(call.desks.register.publication.deferred.rows.values(), page, row)
+    return page_of(call.trading.register.publication.deferred.rows.values(), page, row)
 
 
 @routes.get("/api/settlement-batches", shared=True)
-async def settlement_batches(call: Call, query: OnDay) -> list[Batch]:
+async def settlement_batches(call: ApiCall, query: OnDay) -> list[Batch]:
     """One day's settlement batches: written, being written, and still to come. One that had no trades is left out."""
-    floor, day = call.floor, query.date or call.floor.today
+    context, day = call.context, query.date or call.context.clock.today
     batches = [
         Batch(name, call.time(due), "coming")
         for name, market in call.core.config.directory.markets.items()
         for clock in market.rules.settlement_batches
-        if (due := market.at(day, clock)) > floor.now and market.calendar.is_business_day(day)
+        if (due := market.at(day, clock)) > context.clock.now and market.calendar.is_business_day(day)
     ]
     batches += [
-        Batch(each.market, call.time(each.due), "writing") for each in call.desks.settlement.waiting.rows.values()
+        Batch(each.market, call.time(each.due), "writing") for each in call.trading.settlement.waiting.rows.values()
     ]
     for note in await call.read(lambda reader: reader.notes(SETTLEMENT, day)):
         body = note.body

@@ -12,7 +12,7 @@ from aiohttp import web
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.disclosure import BLOCK, Present, PublishedPrices, PublishedQuote, PublishedTrade
 from gateway.console.features import Feature, features, features_of_all
 from gateway.console.inputs import DayPage, OnDay, Page
@@ -21,14 +21,13 @@ from gateway.console.routing import ANYONE, Routes, Rows, page_of
 from gateway.console.screens import Screen, screen
 from gateway.console.trades import numbers_of
 from gateway.journal.reader import JournalReader
-from venue.book.book import Depth
-from venue.listing import Listing
-from venue.market_state import Phase
-from venue.post_trade.aggregates import AGGREGATE, Aggregate, latest
-from venue.rfq.public_prices import QUOTE
-from venue.side import Side
-from venue.units import price_text
-from venue.voice.transparency import PRE_TRADE
+from venue.common.side import Side
+from venue.common.units import price_text
+from venue.market.listing import Listing
+from venue.market.order_book import Depth
+from venue.model.aggregate import Aggregate, latest
+from venue.model.market_state import Phase
+from venue.model.notes import AGGREGATE, PRE_TRADE, QUOTE
 
 _ROWS_A_PIECE: Final = 20 * BLOCK
 _PATIENCE_SECONDS: Final = 30  # with a client that has stopped reading
@@ -80,15 +79,15 @@ class PublicStatus(Struct):
 
 
 @routes.get("/public/status", ANYONE, shared=True)
-async def public_status(call: Call) -> PublicStatus:
+async def public_status(call: ApiCall) -> PublicStatus:
     """The market clock, the delay of the free data, and the mechanisms that the markets use."""
     markets = call.core.config.directory.markets.values()
     delay = max(market.rules.public_delay_minutes for market in markets)
-    return PublicStatus(call.time(call.floor.now), delay, features_of_all(markets))
+    return PublicStatus(call.time(call.context.clock.now), delay, features_of_all(markets))
 
 
 @routes.get("/public/trades", ANYONE, gives=list[PublishedTrade])
-async def public_trades(call: Call, query: PublicTradeQuery) -> web.StreamResponse:
+async def public_trades(call: ApiCall, query: PublicTradeQuery) -> web.StreamResponse:
     """One day's trades that were published at least 15 minutes ago, or whatever delay the market has."""
     console, present = call.console, _present(call)
     day = query.date or present.today
@@ -105,21 +104,21 @@ async def public_trades(call: Call, query: PublicTradeQuery) -> web.StreamRespon
 
 
 @routes.get("/public/quotes", ANYONE, gives=list[PublishedQuote])
-async def public_quotes(call: Call, query: OnDay) -> web.StreamResponse:
+async def public_quotes(call: ApiCall, query: OnDay) -> web.StreamResponse:
     """One day's firm prices in requests for quote, after the same delay, and not before their request has ended."""
     return await _send_notes(call, QUOTE, query)
 
 
 @routes.get("/public/prices", ANYONE, gives=list[PublishedPrices])
-async def public_prices(call: Call, query: OnDay) -> web.StreamResponse:
+async def public_prices(call: ApiCall, query: OnDay) -> web.StreamResponse:
     """Each change in one day's published prices of voice orders, after the same delay (CIMD 5.2)."""
     return await _send_notes(call, PRE_TRADE, query)
 
 
 @routes.get("/public/aggregates", ANYONE, shared=True)
-async def public_aggregates(call: Call, query: DayPage) -> Rows[WeeklyAggregate]:
+async def public_aggregates(call: ApiCall, query: DayPage) -> Rows[WeeklyAggregate]:
     """The weekly aggregates of sovereign debt that were published in the year up to a day, latest first (CIMD 5.5)."""
-    present, last = _present(call), query.date or call.floor.today
+    present, last = _present(call), query.date or call.context.clock.today
     tuesday = last - timedelta(days=(last.weekday() - TUESDAY) % 7)
 
     def read(reader: JournalReader) -> list[Aggregate]:
@@ -137,18 +136,18 @@ async def public_aggregates(call: Call, query: DayPage) -> Rows[WeeklyAggregate]
 
 
 @routes.get("/public/screens", ANYONE, shared=True)
-async def public_screens(call: Call, page: Page) -> Rows[Screen]:
+async def public_screens(call: ApiCall, page: Page) -> Rows[Screen]:
     """Makers' named, firm prices, which are open to all without delay (AIAF 39.6)."""
 
     def row(listing: Listing) -> Screen:
-        entries = [] if listing.day.phase is Phase.PRE_MARKET else call.desks.screens.of(listing.symbol)
+        entries = [] if listing.day.phase is Phase.PRE_MARKET else call.trading.screens.of(listing.symbol)
         return screen(call, listing, [entry for entry in entries if entry.firm_prices])
 
     return page_of(_listed_with(call, Feature.PUBLIC_SCREENS), page, row)
 
 
 @routes.get("/public/best-prices", ANYONE, shared=True)
-async def public_best_prices(call: Call, page: Page) -> Rows[BestPrices]:
+async def public_best_prices(call: ApiCall, page: Page) -> Rows[BestPrices]:
     """Each security's best bids and offers with their sizes, without names or delay (SEND Smart 4.1, MEDIP 27.6)."""
 
     def row(listing: Listing) -> BestPrices:
@@ -170,12 +169,12 @@ def _with_yields(listing: Listing, depth: Depth) -> list[PricedLevel]:
     ]
 
 
-def _listed_with(call: Call, feature: Feature) -> list[Listing]:
-    markets = [name for name, day in call.floor.days.items() if feature in features(day.market.rules)]
-    return [each for name in markets for each in call.floor.listed_in(name) if not each.unlisted]
+def _listed_with(call: ApiCall, feature: Feature) -> list[Listing]:
+    markets = [name for name, day in call.context.markets.by_name.items() if feature in features(day.market.rules)]
+    return [each for name in markets for each in call.context.listings.in_market(name) if not each.unlisted]
 
 
-async def _send_notes(call: Call, kind: str, query: OnDay) -> web.StreamResponse:
+async def _send_notes(call: ApiCall, kind: str, query: OnDay) -> web.StreamResponse:
     console, present = call.console, _present(call)
     read = partial(console.disclosure.notes, present=present, kind=kind, day=query.date or present.today)
     rows = await call.read(read, console.public)
@@ -187,11 +186,11 @@ async def _send_notes(call: Call, kind: str, query: OnDay) -> web.StreamResponse
     return await _send_list(call, pieces())
 
 
-def _present(call: Call) -> Present:
-    return Present(call.floor.now, call.floor.today, call.core.config.directory)
+def _present(call: ApiCall) -> Present:
+    return Present(call.context.clock.now, call.context.clock.today, call.core.config.directory)
 
 
-async def _send_list(call: Call, pieces: AsyncIterator[bytes]) -> web.StreamResponse:
+async def _send_list(call: ApiCall, pieces: AsyncIterator[bytes]) -> web.StreamResponse:
     response = web.StreamResponse(headers={"Content-Type": "application/json", "Access-Control-Allow-Origin": "*"})
     opened = False
     try:

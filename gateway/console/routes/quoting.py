@@ -7,15 +7,15 @@ import msgspec
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Action, Day, DayPage, Name, Page
 from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.breaches import BREACH, Breach
-from venue.quotes.obligations import COMPLIANCE
-from venue.quotes.records import Compliance, Standing, WaiveObligations, Waiver
-from venue.records import Note
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
+from venue.model.breach import Breach
+from venue.model.notes import BREACH, COMPLIANCE
+from venue.model.quoting import Compliance, Standing, WaiveObligations, Waiver
+from venue.model.records import Note
 
 routes: Final = Routes("Quoting")
 
@@ -86,20 +86,20 @@ class NewWaiver(WaiverScope):
 
 
 @routes.get("/api/compliance", shared=True)
-async def compliance(call: Call, query: ComplianceQuery) -> Rows[Obligation]:
+async def compliance(call: ApiCall, query: ComplianceQuery) -> Rows[Obligation]:
     """Each member's quoting obligation in each instrument: live while its market is open, and then as it closed."""
-    day = query.date or call.floor.today
-    live = call.desks.obligations.compliance(query.market, query.member, query.symbol)
+    day = query.date or call.context.clock.today
+    live = call.trading.obligations.compliance(query.market, query.member, query.symbol)
     notes = await call.read(lambda reader: reader.notes(COMPLIANCE, day))
     closed = filter(query.keeps, (msgspec.convert(note.body, Compliance) for note in notes))
     found = {(row.market, row.symbol, row.member): (row, True) for row in closed}
-    if day == call.floor.today:
+    if day == call.context.clock.today:
         found |= {(row.market, row.symbol, row.member): (row, False) for row in live}
     return page_of(sorted(found), query, lambda key: _obligation(*found[key]))
 
 
 @routes.get("/api/allocations", shared=True)
-async def allocations(call: Call, page: Page) -> Rows[Allocated]:
+async def allocations(call: ApiCall, page: Page) -> Rows[Allocated]:
     """The securities allocated to each maker for this month, and for the next once notice has been given."""
     rows = [
         Allocated(
@@ -110,21 +110,23 @@ async def allocations(call: Call, page: Page) -> Rows[Allocated]:
             symbols,
             {symbol: each.added[symbol] for symbol in symbols if symbol in each.added},
         )
-        for _, each in sorted(call.desks.obligations.allocations.table.rows.items())
+        for _, each in sorted(call.trading.obligations.allocations.table.rows.items())
         for member, symbols in each.securities.items()
     ]
     return Rows(len(rows), rows[page.offset : page.stop])
 
 
 @routes.get("/api/waivers", shared=True)
-async def waivers(call: Call, page: Page) -> Rows[Waived]:
+async def waivers(call: ApiCall, page: Page) -> Rows[Waived]:
     """The waivers of quoting obligations that are in force."""
-    granted = [each for each in call.desks.obligations.waivers.rows.values() if each.last_day >= call.floor.today]
+    granted = [
+        each for each in call.trading.obligations.waivers.rows.values() if each.last_day >= call.context.clock.today
+    ]
     return page_of(granted, page, lambda each: Waived(*msgspec.structs.astuple(each)))
 
 
 @routes.post("/api/markets/{market}/waive-obligations")
-async def waive_obligations(call: Call, body: NewWaiver) -> Done:
+async def waive_obligations(call: ApiCall, body: NewWaiver) -> Done:
     """Excuses members from quoting until the end of a day."""
     if body.last_day <= call.yesterday(call.path("market")):
         raise Refusal(Reason.OTHER, f"{body.last_day} has passed")
@@ -132,13 +134,13 @@ async def waive_obligations(call: Call, body: NewWaiver) -> Done:
 
 
 @routes.post("/api/markets/{market}/end-waiver")
-async def end_waiver(call: Call, body: WaiverScope) -> Done:
+async def end_waiver(call: ApiCall, body: WaiverScope) -> Done:
     """Ends the waiver that has this member and symbol."""
     return await _waive(call, body, call.yesterday(call.path("market")))
 
 
 @routes.get("/api/breaches", shared=True)
-async def breaches(call: Call, query: DayPage) -> Rows[Breached]:
+async def breaches(call: ApiCall, query: DayPage) -> Rows[Breached]:
     """The duties that members did not meet on one day, latest first."""
 
     def row(note: Note) -> Breached:
@@ -147,7 +149,7 @@ async def breaches(call: Call, query: DayPage) -> Rows[Breached]:
     return page_of(await call.notes(BREACH, query), query, row)
 
 
-async def _waive(call: Call, body: WaiverScope, last_day: date) -> Done:
+async def _waive(call: ApiCall, body: WaiverScope, last_day: date) -> Done:
     waiver = Waiver(call.path("market"), body.member, body.symbol, last_day, body.reason)
     await call.operations(body).execute(WaiveObligations(waiver))
     return Done()

@@ -8,11 +8,11 @@ from aiohttp import web
 from aiohttp.helpers import content_disposition_header
 from pydantic import Field
 
+from gateway.back_office import file_name, reports_of, write_report
 from gateway.config.settings import MIB
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Name, OnDay
 from gateway.console.routing import Routes
-from gateway.reports import file_name, reports_of, write_report
 
 _FILE: Final = "application/octet-stream"
 
@@ -25,16 +25,16 @@ class ReportQuery(OnDay):
 
 
 @routes.get("/api/reports")
-async def reports(call: Call) -> dict[str, list[str]]:
+async def reports(call: ApiCall) -> dict[str, list[str]]:
     """Each report that the configured markets have, with its formats."""
     return {report: list(formats) for report, formats in reports_of(call.core.config).items()}
 
 
 @routes.get("/api/reports/{report}", gives=_FILE)
-async def download_report(call: Call, query: ReportQuery) -> web.StreamResponse:
+async def download_report(call: ApiCall, query: ReportQuery) -> web.StreamResponse:
     """One day's report, as a file."""
     config, data, pace = call.core.config, call.data, call.console.pace
-    wanted = call.path("report"), query.date or call.floor.today, query.format, query.member
+    wanted = call.path("report"), query.date or call.context.clock.today, query.format, query.member
     disposition = content_disposition_header("attachment", filename=file_name(config, *wanted))
 
     def write(out: BinaryIO) -> int:

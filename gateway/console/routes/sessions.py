@@ -8,15 +8,15 @@ from msgspec import Struct
 from pydantic import Field
 
 from gateway.config.settings import SessionKind
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Action, Number
 from gateway.console.monitor import Traffic
 from gateway.console.routing import Done, Routes
-from gateway.translate.seat import Seat
-from venue.book.commands import CancelOrders
+from gateway.translate.member_session import MemberSession
+from venue.common.refusal import Reason, Refusal
+from venue.model.mass_cancel import CancelOrders
+from venue.model.supervision import KillSwitch
 from venue.reference.participant import Role
-from venue.refusal import Reason, Refusal
-from venue.supervision import KillSwitch
 
 _SILENT: Final = Traffic()
 
@@ -70,64 +70,64 @@ class Switch(Action):
 
 
 @routes.get("/api/sessions", shared=True)
-async def sessions(call: Call) -> list[SessionState]:
+async def sessions(call: ApiCall) -> list[SessionState]:
     """Every configured session."""
-    core, blotters, rates = call.core, call.desks.matching.blotters, call.console.monitor.rates
+    core, blotters, rates = call.core, call.trading.matching.blotters, call.console.monitor.rates
     now = monotonic()
 
-    def state(seat: Seat) -> SessionState:
-        session, connection, rate = seat.session, seat.connection, rates.get(seat.comp_id, _SILENT)
+    def state(session: MemberSession) -> SessionState:
+        fix, connection, rate = session.fix, session.connection, rates.get(session.comp_id, _SILENT)
         return SessionState(
-            comp_id=seat.comp_id,
-            participant=seat.trader.firm,
-            kind=seat.kind,
-            version=seat.config.version,
+            comp_id=session.comp_id,
+            participant=session.trader.firm,
+            kind=session.kind,
+            version=session.config.version,
             connected=connection is not None,
-            enabled=seat.comp_id not in core.disabled.rows,
-            address=seat.address,
-            logged_on_at=call.time(seat.logged_on_at) if seat.logged_on_at else None,
-            next_in=session.next_in,
-            next_out=session.next_out,
+            enabled=session.comp_id not in core.disabled.rows,
+            address=session.address,
+            logged_on_at=call.time(session.logged_on_at) if session.logged_on_at else None,
+            next_in=fix.next_in,
+            next_out=fix.next_out,
             heartbeat_seconds=connection.heartbeats.interval if connection else None,
             silent_seconds=int(now - connection.heartbeats.last_heard) if connection else None,
-            messages_in=session.messages_in,
-            messages_out=session.messages_out,
+            messages_in=fix.messages_in,
+            messages_out=fix.messages_out,
             rate_in=rate.messages_in,
             rate_out=rate.messages_out,
-            rejects=session.rejects,
-            backlog_bytes=seat.backlog,
-            open_orders=len(blotters[seat.comp_id].by_client_id) if seat.comp_id in blotters else 0,
-            last_failure=seat.last_failure,
-            last_failure_at=call.time(seat.last_failure_at) if seat.last_failure_at else None,
-            last_disconnect=seat.last_close_reason,
+            rejects=fix.rejects,
+            backlog_bytes=session.backlog,
+            open_orders=len(blotters[session.comp_id].by_client_id) if session.comp_id in blotters else 0,
+            last_failure=session.last_failure,
+            last_failure_at=call.time(session.last_failure_at) if session.last_failure_at else None,
+            last_disconnect=session.last_close_reason,
         )
 
-    return [state(seat) for seat in core.seats.values()]
+    return [state(session) for session in core.sessions.values()]
 
 
 @routes.post("/api/sessions/{comp_id}/disconnect")
-async def disconnect(call: Call, body: Action) -> Done:
+async def disconnect(call: ApiCall, body: Action) -> Done:
     """Logs a session out. It may log on again."""
     await call.operations(body).disconnect(call.path("comp_id"))
     return Done()
 
 
 @routes.post("/api/sessions/{comp_id}/disable")
-async def disable(call: Call, body: Action) -> Done:
+async def disable(call: ApiCall, body: Action) -> Done:
     """Logs a session out, and refuses its logons until it is enabled."""
     await call.operations(body).set_enabled(call.path("comp_id"), False)
     return Done()
 
 
 @routes.post("/api/sessions/{comp_id}/enable")
-async def enable(call: Call, body: Action) -> Done:
+async def enable(call: ApiCall, body: Action) -> Done:
     """Lets a disabled session log on again."""
     await call.operations(body).set_enabled(call.path("comp_id"), True)
     return Done()
 
 
 @routes.post("/api/sessions/{comp_id}/sequence-numbers")
-async def set_sequence_numbers(call: Call, body: SequenceNumbers) -> Done:
+async def set_sequence_numbers(call: ApiCall, body: SequenceNumbers) -> Done:
     """Sets the sequence numbers of a session that is not connected."""
     if body.next_in is None and body.next_out is None:
         raise Refusal(Reason.OTHER, "give next_in, next_out, or both")
@@ -136,10 +136,10 @@ async def set_sequence_numbers(call: Call, body: SequenceNumbers) -> Done:
 
 
 @routes.get("/api/firms", shared=True)
-async def firms(call: Call) -> list[FirmState]:
+async def firms(call: ApiCall) -> list[FirmState]:
     """Every participant, with what it has open and its kill switch."""
     rows = []
-    for firm in call.floor.firms.by_code.values():
+    for firm in call.context.firms.by_code.values():
         who = firm.participant
         markets, accounts = list(who.markets), list(who.accounts)
         rows.append(
@@ -151,15 +151,15 @@ async def firms(call: Call) -> list[FirmState]:
 
 
 @routes.post("/api/firms/{code}/cancel-orders")
-async def cancel_orders(call: Call, body: Action) -> Done:
+async def cancel_orders(call: ApiCall, body: Action) -> Done:
     """Cancels every open order that a firm owns or entered."""
-    firm = call.floor.firms.get(call.path("code"))
+    firm = call.context.firms.get(call.path("code"))
     await call.operations(body).execute(CancelOrders("cancelled by supervision", firm=firm.code))
     return Done()
 
 
 @routes.post("/api/firms/{code}/kill-switch")
-async def kill_switch(call: Call, body: Switch) -> Done:
+async def kill_switch(call: ApiCall, body: Switch) -> Done:
     """Withdraws all that a firm could trade on, and refuses anything new until `engaged` is false."""
     await call.operations(body).execute(KillSwitch(call.path("code"), body.engaged))
     return Done()

@@ -5,18 +5,18 @@ from typing import Final
 
 from msgspec import Struct
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Action, Day, Exact, Explained, Name, Number, Search, StatedLine, price_of
 from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Found, Routes
 from gateway.console.trades import search_trades
 from gateway.journal.reader import JournalReader
-from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
-from venue.post_trade.trade import DeferralFlag, Mode, Party, Trade, TradeType
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import cash_text, price_text
+from venue.model.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.model.trade import DeferralFlag, Mode, Party, Trade, TradeType
 from venue.reference.instrument import DERIVATIVES
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.units import cash_text, price_text
 
 routes: Final = Routes("Trades")
 
@@ -80,9 +80,9 @@ class NewAccount(Action):
 
 
 @routes.get("/api/trades", shared=True)
-async def trades(call: Call, query: TradeQuery) -> Found[Registered]:
+async def trades(call: ApiCall, query: TradeQuery) -> Found[Registered]:
     """One day's trades, latest first, with both parties."""
-    day = query.date or call.floor.today
+    day = query.date or call.context.clock.today
 
     def search(reader: JournalReader) -> Found[Registered]:
         found, cursor = search_trades(reader, call.console.pace, day, query, query.keeps)
@@ -92,20 +92,20 @@ async def trades(call: Call, query: TradeQuery) -> Found[Registered]:
 
 
 @routes.get("/api/trades/{number}", shared=True)
-async def trade(call: Call) -> Registered:
+async def trade(call: ApiCall) -> Registered:
     """One trade, of any day."""
     return _registered(call, await _read(call))
 
 
 @routes.post("/api/trades/{number}/cancel")
-async def cancel_trade(call: Call, body: Explained) -> Done:
+async def cancel_trade(call: ApiCall, body: Explained) -> Done:
     """Cancels a trade. The reply has a warning if the trade has already gone to settlement."""
     await call.operations(body).execute(CancelTrade(call.number("trade"), body.reason))
     return Done()
 
 
 @routes.post("/api/trades/{number}/correct")
-async def correct_trade(call: Call, body: Correction) -> Done:
+async def correct_trade(call: ApiCall, body: Correction) -> Done:
     """Corrects a trade's price, quantity or value date."""
     command = CorrectTrade(call.number("trade"), body.reason, price_of(body.price), body.quantity, body.value_date)
     await call.operations(body).execute(command)
@@ -113,13 +113,13 @@ async def correct_trade(call: Call, body: Correction) -> Done:
 
 
 @routes.post("/api/trades/{number}/account")
-async def change_account(call: Call, body: NewAccount) -> Done:
+async def change_account(call: ApiCall, body: NewAccount) -> Done:
     """Changes one side's account, while a book trade is still held."""
     await call.operations(body).execute(ChangeAccount(call.number("trade"), body.side, body.account))
     return Done()
 
 
-async def _read(call: Call) -> Trade:
+async def _read(call: ApiCall) -> Trade:
     number = call.number("trade")
     found = await call.read(lambda reader: reader.trade(number))
     if found is None:
@@ -131,7 +131,7 @@ def _side(party: Party) -> TradeSide:
     return TradeSide(party.member, party.account, party.entered_by, party.session, party.client_id, party.order or None)
 
 
-def _registered(call: Call, trade: Trade) -> Registered:
+def _registered(call: ApiCall, trade: Trade) -> Registered:
     deal, figures = trade.deal, trade.deal.figures
     return Registered(
         number=deal.number,

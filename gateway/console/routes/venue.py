@@ -9,17 +9,17 @@ from pydantic import Field
 
 from gateway.config.settings import Environment, OperatorRole
 from gateway.console.alerts import Alert, alerts
+from gateway.console.api_call import ApiCall
 from gateway.console.audit import clearing_details
-from gateway.console.call import Call
 from gateway.console.features import Feature, features, features_of_all
 from gateway.console.inputs import Action, DayPage, Moment, Name, StatedLine
 from gateway.console.routing import SIGNED_IN, Done, Routes, Rows, page_of
-from gateway.operations import ACTION
-from venue.market_day import MarketDay
-from venue.market_state import Phase
-from venue.quotes.records import Waiver
-from venue.records import Note
-from venue.units import price_text
+from gateway.sequencer.operations import ACTION
+from venue.common.units import price_text
+from venue.market.day import MarketDay
+from venue.model.market_state import Phase
+from venue.model.quoting import Waiver
+from venue.model.records import Note
 
 routes: Final = Routes("Venue")
 
@@ -72,44 +72,44 @@ class Audited(Struct):
 
 
 @routes.get("/api/status", SIGNED_IN, shared=True)
-async def status(call: Call) -> Status:
+async def status(call: ApiCall) -> Status:
     """The market clock, each market's phase, and the alerts. A standby answers too. A broker gets no alerts."""
     node, config = call.node, call.node.config
-    now = call.time(call.floor.now) if node.engine else None
-    markets = [_market(call, day) for day in call.floor.days.values()] if node.engine else []
+    now = call.time(call.context.clock.now) if node.engine else None
+    markets = [_market(call, day) for day in call.context.markets.by_name.values()] if node.engine else []
     found = [] if call.operator.role is OperatorRole.BROKER else alerts(node, call.console.monitor)
     used = features_of_all(config.directory.markets.values())
     return Status(config.comp_id, config.environment, call.zone.key, node.why_not_ready, now, used, markets, found)
 
 
 @routes.post("/api/clock")
-async def move_clock(call: Call, body: MoveClock) -> Done:
+async def move_clock(call: ApiCall, body: MoveClock) -> Done:
     """Moves the market clock forward, in training only, and answers when all that fell due has run."""
     await call.operations(body).move_clock(call.moment(body.to))
     return Done()
 
 
 @routes.post("/api/news")
-async def send_news(call: Call, body: News) -> Done:
+async def send_news(call: ApiCall, body: News) -> Done:
     """Sends News (B) to members. Sessions that are away get it by resend."""
     await call.operations(body).send_news(body.headline, body.text, body.firm)
     return Done()
 
 
 @routes.post("/api/config/reload")
-async def reload_config(call: Call, body: Action) -> Done:
+async def reload_config(call: ApiCall, body: Action) -> Done:
     """Takes in new and changed instruments, participants, sessions and operators. Each warning has a line."""
     await call.operations(body).reload_config()
     return Done()
 
 
 @routes.get("/api/audit", shared=True)
-async def audit(call: Call, query: DayPage) -> Rows[Audited]:
+async def audit(call: ApiCall, query: DayPage) -> Rows[Audited]:
     """What operators did on one day, latest first: who, when and why."""
     return page_of(await call.notes(ACTION, query), query, lambda note: _audited(call, note))
 
 
-def _market(call: Call, day: MarketDay) -> MarketStatus:
+def _market(call: ApiCall, day: MarketDay) -> MarketStatus:
     rules, state, (opens, closes) = day.market.rules, day.state, day.hours_on(day.today)
     return MarketStatus(
         name=day.market.name,
@@ -126,7 +126,7 @@ def _market(call: Call, day: MarketDay) -> MarketStatus:
     )
 
 
-def _audited(call: Call, note: Note) -> Audited:
+def _audited(call: ApiCall, note: Note) -> Audited:
     """The journal keeps a command in the engine's units."""
     body, stored = note.body, clearing_details(note.body["action"], dict(note.body["details"]), call.time)
     if "waiver" in stored:

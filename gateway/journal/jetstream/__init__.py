@@ -6,7 +6,7 @@ is the leader, and nobody else can append after it without first reading what it
 
 from importlib.util import find_spec
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 
 
 def require_nats() -> None:

@@ -10,7 +10,7 @@ import msgspec
 from nats.aio.msg import Msg
 
 from gateway.journal.jetstream.stream import UNAVAILABLE, Stream
-from gateway.receipts import ActionKey
+from gateway.journal.receipts import ActionKey
 
 _EVERY_SECONDS: Final = 0.5
 _FORGET_SECONDS: Final = 60

@@ -6,14 +6,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Final
 
-from gateway.engine import Engine
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.member.certify.counterparty import Counterparty
 from gateway.member.certify.stage import Stage
 from gateway.member.certify.tap import Passage, Tap
 from gateway.member.certify.verdict import Failure, fits, refusal_in
-from gateway.operations import Operations
+from gateway.sequencer.engine import Engine
+from gateway.sequencer.operations import Operations
 
 _LOOK_SECONDS: Final = 0.1  # a seat's state can change with no traffic
 _TEST_REQUESTS: Final = 5
@@ -26,9 +26,9 @@ class Bench:
         self.tell = tell
         self.patience = patience
         self.operations = Operations(engine, "certify")
-        self.counterparty = Counterparty(self.operations, engine.core.venue.desks, stage.session.participant)
-        self.seat = engine.core.seats[stage.session.comp_id]
-        self.listing = engine.core.venue.floor.listings[stage.symbol]
+        self.counterparty = Counterparty(self.operations, engine.core.venue.trading, stage.session.participant)
+        self.session = engine.core.sessions[stage.session.comp_id]
+        self.listing = engine.core.venue.context.listings.by_symbol[stage.symbol]
         self.may_be_away = False
         self._engine = engine
         self._next = 0  # the first passage that no wait has been through
@@ -62,8 +62,8 @@ class Bench:
         """Returns its MsgSeqNum, which is its TestReqID too."""
 
         def send() -> int:
-            number = self.seat.session.next_out
-            self.seat.session.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: number})
+            number = self.session.fix.next_out
+            self.session.fix.write(MsgType.TEST_REQUEST, {Tag.TEST_REQ_ID: number})
             return number
 
         return await self._engine.perform(send)
@@ -86,8 +86,8 @@ class Bench:
                 return passage
         if self.tap.garbled:
             raise Failure("a message was garbled: check BodyLength (9), CheckSum (10), and that MsgType (35) is third")
-        if self.seat.connection is None and not self.may_be_away:
-            raise Failure(f"the session ended: {self.seat.last_close_reason}")
+        if self.session.connection is None and not self.may_be_away:
+            raise Failure(f"the session ended: {self.session.last_close_reason}")
         return None
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Awaitable, Callable, Sequence
 from typing import Final, NamedTuple
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from gateway.member.certify import session_steps as session
 from gateway.member.certify import trading_steps as trading
 from gateway.member.certify.bench import Bench

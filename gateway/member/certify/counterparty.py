@@ -4,22 +4,22 @@ from typing import Final
 
 from gateway.member.certify.stage import COUNTERPARTY
 from gateway.member.certify.verdict import Failure
-from gateway.operations import Operations
-from venue.bilateral.report import AnswerReport, ReportTrade, Terms
-from venue.book.commands import AnyCommand, NewOrder
-from venue.desks import Desks
+from gateway.sequencer.operations import Operations
+from venue.common.refusal import Refusal
+from venue.common.side import Side
+from venue.model.bilateral import AnswerReport, ReportTrade, Terms
+from venue.model.order_commands import AnyCommand, NewOrder
+from venue.model.rfq import Quote, RequestQuote, Respond
 from venue.reference.participant import Trader
-from venue.refusal import Refusal
-from venue.rfq.request import Quote, RequestQuote, Respond
-from venue.side import Side
+from venue.trading.modes import Trading
 
 _TRADER: Final = Trader(COUNTERPARTY, COUNTERPARTY)
 
 
 class Counterparty:
-    def __init__(self, operations: Operations, desks: Desks, member: str) -> None:
+    def __init__(self, operations: Operations, trading: Trading, member: str) -> None:
         self._operations = operations
-        self._desks = desks
+        self._trading = trading
         self._member = member
 
     async def order(self, symbol: str, side: Side, quantity: int, price: int) -> None:
@@ -32,7 +32,7 @@ class Counterparty:
         await self._do("ask for a quote", RequestQuote(_TRADER, "request", symbol, Side.BUY, quantity, [self._member]))
 
     async def accept_quote(self, request_id: str) -> None:
-        request = self._desks.rfq.open.by_id.get(request_id)
+        request = self._trading.rfq.open.by_id.get(request_id)
         if request is None or self._member not in request.legs:
             raise Failure(f"the quote does not answer an open request of {COUNTERPARTY}")
         await self._do("accept the quote", Respond(_TRADER, "response", request.legs[self._member].quote_id))
@@ -42,7 +42,7 @@ class Counterparty:
         await self._do("report the trade", ReportTrade(_TRADER, "report", terms))
 
     async def accept_report(self) -> None:
-        waiting = [report for report in self._desks.bilateral.pending() if report.counterparty == COUNTERPARTY]
+        waiting = [report for report in self._trading.bilateral.pending() if report.counterparty == COUNTERPARTY]
         if not waiting:
             raise Failure(f"the report does not name {COUNTERPARTY} as the buyer")
         await self._do("accept the report", AnswerReport(_TRADER, "answer", waiting[-1].id, waiting[-1].terms))

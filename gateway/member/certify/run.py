@@ -7,8 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Final
 
+from gateway.app.server import running
+from gateway.common.errors import LonjaError
 from gateway.config.settings import Listener
-from gateway.errors import LonjaError
 from gateway.fix.dictionary import dictionary
 from gateway.fix.explain import explain
 from gateway.fix.parser import Parser
@@ -20,9 +21,8 @@ from gateway.member.certify.stage import Stage
 from gateway.member.certify.tap import Passage, Tap
 from gateway.member.certify.verdict import Failure
 from gateway.member.readable import printable
-from gateway.node import Launch
-from gateway.server import running
-from venue.units import to_datetime
+from gateway.node.node import Launch
+from venue.common.units import to_datetime
 
 _MESSAGES_KEPT: Final = 40  # the last of each step
 
@@ -56,7 +56,7 @@ class Certification:
                 self._say(f"[{number}/{len(chosen)}] {step.title}")
                 await self._take(bench, step, result)
                 self._say(f"    {result.outcome.upper()}{': ' if result.why else ''}{result.why}")
-                is_away = bench.seat.connection is None and number < len(chosen)
+                is_away = bench.session.connection is None and number < len(chosen)
                 if is_away and (step.workflow == LOGON or not await self._is_back(bench)):
                     return
 

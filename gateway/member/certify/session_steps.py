@@ -19,7 +19,7 @@ async def log_on(bench: Bench) -> None:
 
 
 async def heartbeat(bench: Bench) -> None:
-    connection = bench.seat.connection
+    connection = bench.session.connection
     if connection is None or not (interval := connection.heartbeats.interval):
         raise Failure("HeartBtInt (108) is 0, so neither side would notice a dead line")
     connection.heartbeats.heard(monotonic() + _GRACE_SECONDS)
@@ -80,15 +80,15 @@ async def reconnect(bench: Bench) -> None:
 
 async def _logon(bench: Bench) -> Message:
     """A Logon that fails may be tried again until the time is up."""
-    bench.may_be_away, before = True, bench.seat.last_failure_at
+    bench.may_be_away, before = True, bench.session.last_failure_at
     try:
         logon = await bench.to_member("a Logon", MsgType.LOGON)
     except Failure as failure:
         senders = {passage.message.get(Tag.SENDER_COMP_ID) for passage in bench.tap.passages if passage.from_member}
-        if bench.seat.last_failure_at != before:
-            raise Failure(f"{failure}; the last one failed: {bench.seat.last_failure}") from None
-        if strangers := senders - {bench.seat.comp_id}:
-            raise Failure(f"{failure}; SenderCompID (49) was {min(strangers)}, not {bench.seat.comp_id}") from None
+        if bench.session.last_failure_at != before:
+            raise Failure(f"{failure}; the last one failed: {bench.session.last_failure}") from None
+        if strangers := senders - {bench.session.comp_id}:
+            raise Failure(f"{failure}; SenderCompID (49) was {min(strangers)}, not {bench.session.comp_id}") from None
         raise
     bench.may_be_away = False
     return logon

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Final
 
+from gateway.common.errors import LonjaError
 from gateway.config.settings import Config, Environment, Listener, SessionConfig, SessionKind
-from gateway.errors import LonjaError
 from gateway.member.certify.tap import LOOPBACK
-from venue.derivatives.expiries import open_expiries
-from venue.derivatives.terms import identity, series
+from venue.common.units import HOUR, QUANTITY_LIMIT
 from venue.reference.directory import Directory
+from venue.reference.expiries import open_expiries
 from venue.reference.instrument import Instrument, Product
 from venue.reference.market import Market
 from venue.reference.participant import Account, Participant, Role, Status
+from venue.reference.series_terms import identity, series
 from venue.reference.underlying import Kind, Payoff
-from venue.units import HOUR, QUANTITY_LIMIT
 
 COUNTERPARTY: Final = "CERT"
 

@@ -10,9 +10,9 @@ from gateway.member.certify.stage import COUNTERPARTY
 from gateway.member.certify.verdict import Failure
 from gateway.translate.executions import EXEC_TYPES
 from gateway.translate.fields import price_text, read_price, read_side
-from venue.book.commands import CancelOrders
-from venue.book.order import Change
-from venue.side import Side
+from venue.common.side import Side
+from venue.model.mass_cancel import CancelOrders
+from venue.model.order import Change
 
 _ACCEPTED: Final = {Tag.QUOTE_STATUS: "0"}
 _REGISTERED: Final = {Tag.MATCH_STATUS: "0"}

@@ -9,9 +9,9 @@ from gateway.member.demo.maker import Maker
 from gateway.member.demo.robot import Robot, Simulation, Stage
 from gateway.member.demo.trader import Outlook
 from gateway.member.messages import CLIENT_MARK, DAY, Deal
+from venue.common.side import Side
+from venue.common.units import to_price
 from venue.reference.rulebook import System
-from venue.side import Side
-from venue.units import to_price
 
 MEMBERS: Final = ("ALBA", "BRIO", "CIMA", "DUNA")
 BROKER: Final = "FARO"

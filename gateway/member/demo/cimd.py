@@ -6,21 +6,21 @@ from datetime import UTC, datetime
 from itertools import cycle
 from typing import Final
 
-from gateway.engine import Engine
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.member import messages
 from gateway.member.demo.panellist import Panellist
 from gateway.member.demo.robot import Robot, Simulation, Stage
 from gateway.member.demo.trader import Outlook
-from gateway.operations import Operations
+from gateway.sequencer.engine import Engine
+from gateway.sequencer.operations import Operations
 from gateway.translate.fields import PRICE_TYPE_SPREAD, read_price
-from venue.auction.records import Auction, AuctionKind, OpenAuction, Spread
+from venue.common.refusal import Refusal
+from venue.common.side import Side
+from venue.common.units import CENT, PRICE_SCALE, SECOND, price_text
+from venue.model.auction import Auction, AuctionKind, OpenAuction, Spread
+from venue.model.voice import Broker, Show
 from venue.pricing.pricer import Pricer
-from venue.refusal import Refusal
-from venue.side import Side
-from venue.units import CENT, PRICE_SCALE, SECOND, price_text
-from venue.voice.records import Broker, Show
 
 CLIENTS: Final = ("ALBA", "BRIO", "CIMA", "DUNA", "EBRO")
 BENCHMARK: Final = "OB36"
@@ -107,11 +107,11 @@ async def _call_auctions(stage: Stage, engine: Engine) -> None:
     operations, venue = Operations(engine, "ops", "simulated"), engine.core.venue
 
     def last_price(symbol: str) -> int:
-        listing = venue.floor.listings[symbol]
+        listing = venue.context.listings.by_symbol[symbol]
         return (listing.state.statistics.last_or(listing.reference) or 100 * PRICE_SCALE) // CENT * CENT
 
     for kind, with_spread in zip(cycle(AuctionKind), cycle((False, True, False)), strict=False):
-        ends_at = venue.floor.now + round(_AUCTION_TURNS * stage.pause * SECOND)
+        ends_at = venue.context.clock.now + round(_AUCTION_TURNS * stage.pause * SECOND)
         calls = [OpenAuction(AUCTIONED, kind, ends_at, last_price(AUCTIONED) if kind is AuctionKind.FIXED else None)]
         if with_spread:
             spread = Spread(BENCHMARK, last_price(BENCHMARK))
@@ -120,20 +120,20 @@ async def _call_auctions(stage: Stage, engine: Engine) -> None:
             with suppress(Refusal):
                 await operations.execute(call)
         await asyncio.sleep(stage.pause)
-        while AUCTIONED in venue.desks.auctions.by_symbol:
+        while AUCTIONED in venue.trading.auctions.by_symbol:
             await asyncio.sleep(stage.pause / 30)
 
 
 async def _post_auctions(stage: Stage, engine: Engine) -> None:
     """News words an auction's terms for people, so the simulated clients are handed its record. A visitor's too."""
     while True:
-        stage.auctions = tuple(each for each in engine.core.venue.desks.auctions.by_symbol.values() if each.started)
+        stage.auctions = tuple(each for each in engine.core.venue.trading.auctions.by_symbol.values() if each.started)
         await asyncio.sleep(stage.pause / 30)
 
 
 async def _show_indications(stage: Stage, engine: Engine) -> None:
     """Those of the sample broker's clients, to everyone."""
-    operator, interests = stage.config.operators["desk"], engine.core.venue.desks.voice.interests
+    operator, interests = stage.config.operators["desk"], engine.core.venue.trading.voice.interests
     broker = Broker(operator.username, "simulated: looking for the other side", operator.clients)
     operations = Operations(engine, broker.operator, broker.reason)
     while True:

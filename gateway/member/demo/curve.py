@@ -5,8 +5,8 @@ from datetime import date
 from random import Random
 from typing import Final
 
+from venue.common.units import PRICE_SCALE
 from venue.reference.instrument import Instrument, Quotation
-from venue.units import PRICE_SCALE
 
 # In basis points. The limits keep a ten-year bond within 0.7 of its reference price, far inside any band.
 _LEVEL_LIMIT: Final = 6.0

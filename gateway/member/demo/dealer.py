@@ -13,8 +13,8 @@ from gateway.member.quotes import Quotes
 from gateway.translate import trade_capture
 from gateway.translate.fields import read_side
 from gateway.translate.rfq import TRADEABLE
+from venue.common.side import Side
 from venue.reference.rulebook import System
-from venue.side import Side
 
 _LEVELS: Final = 2  # a dealer's orders on each side of a book
 _REQUEST_SECONDS: Final = 180

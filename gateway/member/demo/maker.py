@@ -6,7 +6,7 @@ from gateway.member import messages
 from gateway.member.demo.trader import Trader
 from gateway.member.messages import TwoWay
 from gateway.translate.fields import read_side
-from venue.quotes.records import ReferralKind
+from venue.model.quoting import ReferralKind
 from venue.reference.participant import Status
 from venue.reference.rulebook import System
 

@@ -11,7 +11,7 @@ from gateway.member.demo.robot import Robot, Simulation, Stage
 from gateway.member.demo.trader import Outlook
 from gateway.member.messages import Deal
 from gateway.translate.fields import read_side
-from venue.side import Side
+from venue.common.side import Side
 
 MEMBERS: Final = ("ALBA", "BRIO", "CIMA", "DUNA", "EBRO", "GAIA", "HAYA", "ISLA")
 BENCHMARK: Final = "OT36"

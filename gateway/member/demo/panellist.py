@@ -6,7 +6,7 @@ from gateway.member import messages
 from gateway.member.demo.trader import Trader
 from gateway.member.messages import Deal
 from gateway.translate import trade_capture
-from venue.post_trade.trade import TradeType
+from venue.model.trade import TradeType
 
 
 class Panellist(Trader):

@@ -9,9 +9,9 @@ from typing import Final, NamedTuple, NoReturn
 
 import structlog
 
-from gateway.clock import wall_time
+from gateway.common.clock import wall_time
+from gateway.common.passwords import SAMPLE_SUFFIX
 from gateway.config.settings import Config
-from gateway.engine import Engine
 from gateway.fix.message import Message
 from gateway.fix.tags import MsgType, Tag
 from gateway.fix.timestamps import read_timestamp, timestamp
@@ -20,10 +20,10 @@ from gateway.member.demo.board import Board
 from gateway.member.initiator import Disconnected, Initiator, Login, logged_on
 from gateway.member.messages import Outgoing
 from gateway.member.wording import refusal
-from gateway.passwords import SAMPLE_SUFFIX
+from gateway.sequencer.engine import Engine
 from gateway.translate.fields import optional_price
-from venue.auction.records import Auction
-from venue.units import PRICE_LIMIT, SECOND
+from venue.common.units import PRICE_LIMIT, SECOND
+from venue.model.auction import Auction
 
 NO_BAND: Final = (-PRICE_LIMIT, PRICE_LIMIT)
 

@@ -10,17 +10,17 @@ from random import Random
 from tempfile import TemporaryDirectory
 from typing import Final
 
-from gateway import server
+from gateway.app import server
+from gateway.common.logs import configure_logs
 from gateway.config import load_config
 from gateway.config.settings import Listener
-from gateway.logs import configure_logs
 from gateway.member.demo.robot import Simulation, Stage, all_ready
 from gateway.member.demo.simulations import SIMULATIONS
 from gateway.member.demo.timeless import first_day, keep_first_day, write_timeless
 from gateway.member.demo.welcome import welcome
-from gateway.node import Launch, Node
+from gateway.node.node import Launch, Node
+from venue.common.units import to_time
 from venue.reference.calendar import DAY
-from venue.units import to_time
 
 _NOBODY: Final = Simulation(lambda _: [], "", {"instruments": "what is listed"})
 

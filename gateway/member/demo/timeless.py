@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Final
 
 from gateway.member.samples import copy_sample, editing
-from venue.pricing.coupons import add_months
-from venue.reference.calendar import EVERY_DAY
+from venue.reference.calendar import EVERY_DAY, add_months
 
 _ALWAYS_OPEN: Final = {
     "opens": '"00:00"',

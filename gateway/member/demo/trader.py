@@ -8,10 +8,10 @@ from gateway.member.demo.curve import Curve
 from gateway.member.demo.robot import NO_BAND, Robot, Stage
 from gateway.member.messages import IMMEDIATE_OR_CANCEL, Deal, TwoWay
 from gateway.translate.fields import read_price
+from venue.common.side import Side
+from venue.common.units import PRICE_SCALE, price_text, to_price
 from venue.reference.instrument import Quotation
 from venue.reference.rulebook import Rulebook, System
-from venue.side import Side
-from venue.units import PRICE_SCALE, price_text, to_price
 
 _STEP: Final = PRICE_SCALE // 1000  # they quote three decimals
 _HALF_SPREAD: Final = 0.4  # basis points of yield; an illiquid issue has three times as much

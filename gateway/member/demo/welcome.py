@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from gateway.common.passwords import SAMPLE_SUFFIX
+from gateway.common.resources import fix_specs
 from gateway.config.settings import OperatorRole
 from gateway.member.demo.robot import Robot, Simulation
 from gateway.member.spelling import own_command
-from gateway.node import Node
-from gateway.passwords import SAMPLE_SUFFIX
-from gateway.resources import fix_specs
+from gateway.node.node import Node
 
 
 def welcome(node: Node, simulation: Simulation, robots: Sequence[Robot], usual_port: int, keeps_data: bool) -> str:

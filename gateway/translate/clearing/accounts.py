@@ -7,6 +7,7 @@ from gateway.fix.message import Fields
 from gateway.fix.tags import Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     CLEARING_FIRM,
     MEMBER_ROLES,
@@ -14,12 +15,11 @@ from gateway.translate.parties import (
     read_account_party,
     read_member,
 )
-from gateway.translate.seat import Seat
 from venue.clearing.house import ClearingHouse
-from venue.clearing.position import Holder
-from venue.floor import Floor
+from venue.common.refusal import Reason, Refusal
+from venue.market.context import VenueContext
+from venue.model.clearing.position import Holder
 from venue.reference.participant import Capacity
-from venue.refusal import Reason, Refusal
 
 BACK_OFFICE: Final = frozenset({SessionKind.TRADING, SessionKind.DROP_COPY})
 EVERY_ACCOUNT: Final = "*"  # FIX 4.4 requires Account (1)
@@ -45,55 +45,55 @@ class Scope(NamedTuple):
         return self.member in ("", member) and self.account in ("", account)
 
 
-def read_scope(floor: Floor, seat: Seat, message: Fields) -> Scope:
+def read_scope(context: VenueContext, session: MemberSession, message: Fields) -> Scope:
     """An account without a member is the sender's own. A session's CompID stands for its firm, and NONE for nothing."""
     member, given = (
-        read_member(floor, seat, message),
+        read_member(context, session, message),
         (message.get(Tag.ACCOUNT), read_account_party(message, POSITION_ACCOUNT)),
     )
     accounts = set(given) - {"", EVERY_ACCOUNT, fields.NO_ID}
     if len(accounts) > 1:
         raise Refusal(Reason.ACCOUNT, "Account (1) and the party with PartyRole (452) 38 disagree: give one of them")
     account = accounts.pop() if accounts else ""
-    return Scope(seat.firm if member == seat.comp_id or (account and not member) else member, account)
+    return Scope(session.firm if member == session.comp_id or (account and not member) else member, account)
 
 
-def echo_account(seat: Seat, request: Fields) -> Body:
+def echo_account(session: MemberSession, request: Fields) -> Body:
     """For an acknowledgement, which may be about an account that does not exist."""
     named = fields.read_parties(request, fields.EXECUTING_FIRM)
     return {
-        Tag.NO_PARTY_IDS: fields.parties(named[0] if named else seat.firm, fields.EXECUTING_FIRM),
+        Tag.NO_PARTY_IDS: fields.parties(named[0] if named else session.firm, fields.EXECUTING_FIRM),
         Tag.ACCOUNT: request.get(Tag.ACCOUNT),
         Tag.ACCOUNT_TYPE: request.get(Tag.ACCOUNT_TYPE),
     }
 
 
 class Accounts:
-    def __init__(self, floor: Floor, house: ClearingHouse) -> None:
-        self._floor = floor
+    def __init__(self, context: VenueContext, house: ClearingHouse) -> None:
+        self._context = context
         self._members = house.members
 
-    def check(self, seat: Seat, scope: Scope) -> None:
+    def check(self, session: MemberSession, scope: Scope) -> None:
         """A firm learns nothing about what it neither holds nor clears, not even that it exists."""
         members = {each.code: each for each in self._members.everyone()}
-        if seat.firm not in members:
-            raise Refusal(Reason.NOT_AUTHORISED, f"{seat.firm} is no member of the clearing house")
-        named = members.get(scope.member or seat.firm)
+        if session.firm not in members:
+            raise Refusal(Reason.NOT_AUTHORISED, f"{session.firm} is no member of the clearing house")
+        named = members.get(scope.member or session.firm)
         held = [Holder(named.code, code) for code in named.accounts if scope.account in ("", code)] if named else []
-        if scope.member in ("", seat.firm):
+        if scope.member in ("", session.firm):
             if scope.account and not held:
-                raise Refusal(Reason.ACCOUNT, f"{seat.firm} has no account {scope.account}")
-        elif not any(self._members.standing(holder).clearer == seat.firm for holder in held):
-            raise Refusal(Reason.NOT_AUTHORISED, f"{seat.firm} neither holds nor clears that account")
+                raise Refusal(Reason.ACCOUNT, f"{session.firm} has no account {scope.account}")
+        elif not any(self._members.standing(holder).clearer == session.firm for holder in held):
+            raise Refusal(Reason.NOT_AUTHORISED, f"{session.firm} neither holds nor clears that account")
 
     def pool(self, member: str, account: str) -> str:
         """The account under which another is margined. A past statement may name one that has been closed since."""
-        firm = self._floor.firms.by_code.get(member)
+        firm = self._context.firms.by_code.get(member)
         is_known = firm is not None and account in firm.participant.accounts
         return self._members.standing(Holder(member, account)).pool.account if is_known else account
 
     def describe(self, holder: Holder, clearer: str = "") -> Body:
-        firm = self._floor.firms.by_code.get(holder.member)
+        firm = self._context.firms.by_code.get(holder.member)
         account = firm.participant.accounts.get(holder.account) if firm else None
         kind = _CUSTOMER if account and account.capacity is Capacity.CLIENTS else _HOUSE
         named = fields.parties(holder.member, fields.EXECUTING_FIRM) + fields.parties(clearer, CLEARING_FIRM)

@@ -6,11 +6,11 @@ from typing import Final
 
 from gateway.fix.tags import Tag
 from gateway.fix.writer import Body
-from gateway.translate.seat import Job, Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.member_session import Job, MemberSession
+from gateway.translate.router import MessageRouter
 from venue.clearing.house import ClearingHouse
-from venue.clearing.statement import Statement, read_statement, statement_kind
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
+from venue.model.clearing.statement import Statement, read_statement, statement_kind
 
 _REPORTS_A_TURN: Final = 100
 
@@ -22,24 +22,24 @@ def open_day(house: ClearingHouse) -> date:
     return day.today if is_open else day.next_trading_day
 
 
-def final_statement(board: Switchboard, house: ClearingHouse, firm: str, day: date) -> Statement | None:
+def final_statement(router: MessageRouter, house: ClearingHouse, firm: str, day: date) -> Statement | None:
     """None for a day that has not ended yet."""
     if day == open_day(house) or (day == house.day.today and not house.end_of_day.has_run):
         return None
-    statement = read_statement(board.recall.notes(statement_kind(firm), day))
+    statement = read_statement(router.lookup.notes(statement_kind(firm), day))
     if statement is None:
         raise Refusal(Reason.NOT_FOUND, f"{firm} has no statement of {day}, and today is {house.day.today}")
     return statement
 
 
-def business_day(seat: Seat, day: date, is_final: bool) -> Body:
+def business_day(session: MemberSession, day: date, is_final: bool) -> Body:
     """FIX 4.4 has no SettlSessID for the end of the day, so there it is the regular session."""
-    session = "ITD" if not is_final else "EOD" if seat.session.is_fixt else "RTH"
-    return {Tag.CLEARING_BUSINESS_DATE: day, Tag.SETTL_SESS_ID: session}
+    settlement_session = "ITD" if not is_final else "EOD" if session.fix.is_fixt else "RTH"
+    return {Tag.CLEARING_BUSINESS_DATE: day, Tag.SETTL_SESS_ID: settlement_session}
 
 
-def paced(seat: Seat, msg_type: str, reports: Iterable[Body]) -> Job:
+def paced(session: MemberSession, msg_type: str, reports: Iterable[Body]) -> Job:
     for count, report in enumerate(reports, 1):
-        seat.session.write(msg_type, report)
+        session.fix.write(msg_type, report)
         if count % _REPORTS_A_TURN == 0:
             yield True

@@ -9,13 +9,13 @@ from gateway.fix.message import Message
 from gateway.fix.tags import Tag
 from gateway.fix.writer import Body
 from gateway.translate import fields, harmless
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import CLEARING_FIRM, firm_code, read_firms
-from gateway.translate.seat import Seat
-from venue.clearing.commands import SuspendClearedMember
 from venue.clearing.house import ClearingHouse
-from venue.floor import Floor
+from venue.common.refusal import Reason, Refusal
+from venue.market.context import VenueContext
+from venue.model.clearing.commands import SuspendClearedMember
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
 
 REQUESTING: Final = frozenset(
     {Tag.NO_REQUESTING_PARTY_IDS, Tag.REQUESTING_PARTY_ID, Tag.REQUESTING_PARTY_ID_SOURCE, Tag.REQUESTING_PARTY_ROLE}
@@ -34,10 +34,10 @@ class Control(NamedTuple):
 
 
 class ClearedMembers:
-    def __init__(self, floor: Floor, house: ClearingHouse) -> None:
+    def __init__(self, context: VenueContext, house: ClearingHouse) -> None:
         self.house = house
         self.currency = house.day.market.rules.currency
-        self._floor = floor
+        self._context = context
         self._members = house.members
 
     def of(self, clearer: str, member: str) -> Control:
@@ -50,34 +50,36 @@ class ClearedMembers:
         own = [self.of(clearer, firm) for clearer in self._members.participant(firm).clears_through]
         return own + [self.of(firm, member) for member in self._members.cleared_by(firm)]
 
-    def check_sender(self, seat: Seat, message: Message) -> None:
-        named = read_firms(self._floor, message, CLEARING_FIRM)
+    def check_sender(self, session: MemberSession, message: Message) -> None:
+        named = read_firms(self._context, message, CLEARING_FIRM)
         for each in message.group(Tag.NO_REQUESTING_PARTY_IDS):
             if each.get(Tag.REQUESTING_PARTY_ROLE) not in harmless.SENDERS:
                 code, source = each.get(Tag.REQUESTING_PARTY_ID), each.get(Tag.REQUESTING_PARTY_ID_SOURCE)
-                named.append(firm_code(self._floor, code, source))
-        if set(named) - {seat.firm}:
-            raise Refusal(Reason.NOT_AUTHORISED, f"{seat.firm} cannot send this for another clearing member")
+                named.append(firm_code(self._context, code, source))
+        if set(named) - {session.firm}:
+            raise Refusal(Reason.NOT_AUTHORISED, f"{session.firm} cannot send this for another clearing member")
 
-    def read_member(self, seat: Seat, message: Message) -> str:
-        self.check_sender(seat, message)
-        member = fields.only_party(read_firms(self._floor, message, fields.EXECUTING_FIRM), fields.EXECUTING_FIRM)
+    def read_member(self, session: MemberSession, message: Message) -> str:
+        self.check_sender(session, message)
+        member = fields.only_party(read_firms(self._context, message, fields.EXECUTING_FIRM), fields.EXECUTING_FIRM)
         if not member:
             raise Refusal(Reason.PARTY, "name the member that you clear, with PartyRole (452) 1")
         return member
 
-    def suspension(self, seat: Seat, message: Message, member: str, group_tag: int, ends: bool) -> SuspendClearedMember:
+    def suspension(
+        self, session: MemberSession, message: Message, member: str, group_tag: int, ends: bool
+    ) -> SuspendClearedMember:
         """It begins or ends for the contract group in that tag, or for all. The other groups stay as they are."""
-        group, before = message.get(group_tag), set(self._suspended(seat.firm, member))
-        self._members.check_clears(seat.firm, member)
+        group, before = message.get(group_tag), set(self._suspended(session.firm, member))
+        self._members.check_clears(session.firm, member)
         if group not in ("", *Group):
-            name = seat.session.dictionary.describe(group_tag)
+            name = session.fix.dictionary.describe(group_tag)
             raise Refusal(Reason.OTHER, f"{name} is a contract group: {', '.join(Group)}")
         named = {Group(group)} if group else set(Group)
         if ends and not named & before:
-            raise Refusal(Reason.NOT_FOUND, f"{seat.firm} has not suspended {member}{group and f' from {group}'}")
+            raise Refusal(Reason.NOT_FOUND, f"{session.firm} has not suspended {member}{group and f' from {group}'}")
         after = before - named if ends else before | named
-        return SuspendClearedMember(seat.firm, member, tuple(each for each in Group if each in after))
+        return SuspendClearedMember(session.firm, member, tuple(each for each in Group if each in after))
 
     def _suspended(self, clearer: str, member: str) -> tuple[Group, ...]:
         return self._members.suspended_by_clearer.rows.get(f"{member} {clearer}", ())
@@ -93,7 +95,7 @@ def in_words(control: Control) -> str:
     return f"suspended {' '.join(control.suspended)}" if control.suspended else "active"
 
 
-def read_limit(seat: Seat, text: str, tag: int) -> int:
+def read_limit(session: MemberSession, text: str, tag: int) -> int:
     if not text or (limit := fields.read_cash(text)) < 0:
-        raise Refusal(Reason.QUANTITY, f"give the limit in {seat.session.dictionary.describe(tag)}, as 0 or more")
+        raise Refusal(Reason.QUANTITY, f"give the limit in {session.fix.dictionary.describe(tag)}, as 0 or more")
     return limit

@@ -12,14 +12,14 @@ from gateway.translate.clearing.accounts import BACK_OFFICE, SCOPE_ROLES, Accoun
 from gateway.translate.clearing.answers import paced
 from gateway.translate.clearing.cleared_members import ClearedMembers
 from gateway.translate.clearing.inquiry import INQUIRY, Inquiry, read_inquiry
+from gateway.translate.member_session import MemberSession
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.router import MessageRouter
 from venue.clearing.house import ClearingHouse
-from venue.clearing.position import Holder
-from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Payment, Pot
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import BANK_GUARANTEE, CASH, CollateralAccount, Guarantee, Payment
 
 # CollInquiryStatus (945)
 _ACCEPTED: Final = 0
@@ -35,49 +35,62 @@ _INQUIRY: Final = Reading(INQUIRY | {Tag.COLL_INQUIRY_ID}, roles=SCOPE_ROLES, se
 
 
 class CollateralInquiries:
-    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts, cleared: ClearedMembers) -> None:
-        self._board = board
+    def __init__(
+        self, router: MessageRouter, house: ClearingHouse, accounts: Accounts, cleared: ClearedMembers
+    ) -> None:
+        self._router = router
         self._house = house
         self._accounts = accounts
         self._cleared = cleared
-        board.route(MsgType.COLLATERAL_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
+        router.route(MsgType.COLLATERAL_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
 
-    def _request(self, seat: Seat, message: Message) -> None:
-        inquiry = read_inquiry(self._board, self._house, self._accounts, seat, message)
+    def _request(self, session: MemberSession, message: Message) -> None:
+        inquiry = read_inquiry(self._router, self._house, self._accounts, session, message)
         statement, assets = inquiry.statement, self._assets(inquiry)
         reports = [
-            self._guarantee(each, assets[each.pot])
+            self._guarantee(each, assets[each.collateral_account])
             for each in statement.guarantees
-            if inquiry.scope.covers(each.pot.member, each.pot.account)
+            if inquiry.scope.covers(each.collateral_account.member, each.collateral_account.account)
         ]
         if inquiry.is_of_now:
-            reports += self._controls(seat.firm, inquiry)
+            reports += self._controls(session.firm, inquiry)
         if inquiry.is_of_the_firm:
-            reports += map(self._net_cash, self._house.payments.open_of(seat.firm) if inquiry.is_of_now else [])
-            reports.append(self._accounts.describe(Holder(seat.firm, "")) | _cover(statement.call, 0, "call"))
-        self._acknowledge(seat, message, _ACCEPTED, {Tag.COLL_INQUIRY_RESULT: 0, Tag.TOT_NUM_REPORTS: len(reports)})
+            reports += map(self._net_cash, self._house.payments.open_of(session.firm) if inquiry.is_of_now else [])
+            reports.append(self._accounts.describe(Holder(session.firm, "")) | _cover(statement.call, 0, "call"))
+        self._acknowledge(session, message, _ACCEPTED, {Tag.COLL_INQUIRY_RESULT: 0, Tag.TOT_NUM_REPORTS: len(reports)})
         shared = inquiry.shared | {Tag.COLL_INQUIRY_ID: _id(message), Tag.TOT_NUM_REPORTS: len(reports)}
         for count, report in enumerate(reports, 1):
-            report |= shared | {Tag.COLL_RPT_ID: self._board.serial(), Tag.LAST_RPT_REQUESTED: count == len(reports)}
-        seat.job = paced(seat, MsgType.COLLATERAL_REPORT, reports)
+            report |= shared | {Tag.COLL_RPT_ID: self._router.serial(), Tag.LAST_RPT_REQUESTED: count == len(reports)}
+        session.job = paced(session, MsgType.COLLATERAL_REPORT, reports)
 
-    def _assets(self, inquiry: Inquiry) -> dict[Pot, Counter[str]]:
+    def _assets(self, inquiry: Inquiry) -> dict[CollateralAccount, Counter[str]]:
         """Accounts that are margined together share their collateral."""
-        assets: defaultdict[Pot, Counter[str]] = defaultdict(Counter)
+        assets: defaultdict[CollateralAccount, Counter[str]] = defaultdict(Counter)
         for holdings in inquiry.statement.holdings:
-            pot = holdings.pot
-            pooled = Pot(pot.member, pot.purpose, pot.group, self._accounts.pool(pot.member, pot.account))
+            collateral_account = holdings.collateral_account
+            pooled = CollateralAccount(
+                collateral_account.member,
+                collateral_account.purpose,
+                collateral_account.group,
+                self._accounts.pool(collateral_account.member, collateral_account.account),
+            )
             assets[pooled].update(holdings.assets)
         return assets
 
     def _guarantee(self, guarantee: Guarantee, assets: Counter[str]) -> Body:
-        pot = guarantee.pot
+        collateral_account = guarantee.collateral_account
         held = [
             {Tag.UNDERLYING_SYMBOL: asset, Tag.UNDERLYING_QTY: cash_text(n) if asset in (CASH, BANK_GUARANTEE) else n}
             for asset, n in sorted(assets.items())
         ]
-        cover = _cover(guarantee.required, guarantee.value, f"{pot.purpose} {pot.group or 'all'}")
-        return self._accounts.describe(Holder(pot.member, pot.account)) | cover | {Tag.NO_UNDERLYINGS: held}
+        cover = _cover(
+            guarantee.required, guarantee.value, f"{collateral_account.purpose} {collateral_account.group or 'all'}"
+        )
+        return (
+            self._accounts.describe(Holder(collateral_account.member, collateral_account.account))
+            | cover
+            | {Tag.NO_UNDERLYINGS: held}
+        )
 
     def _controls(self, firm: str, inquiry: Inquiry) -> Iterator[Body]:
         """What the firm has set for the members that it clears, or its clearing members for it."""
@@ -95,13 +108,13 @@ class CollateralInquiries:
         due = self._house.day.market.day_of(payment.due)
         return self._accounts.describe(Holder(payment.member, "")) | cover | {Tag.SETTL_DATE: due}
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         why = {Tag.COLL_INQUIRY_RESULT: _RESULTS.get(refusal.reason, 99), Tag.TEXT: plain(refusal.text)}
-        self._acknowledge(seat, request, _REJECTED, why)
+        self._acknowledge(session, request, _REJECTED, why)
 
-    def _acknowledge(self, seat: Seat, request: Message, status: int, outcome: Body) -> None:
-        body = echo_account(seat, request) | {Tag.COLL_INQUIRY_ID: _id(request), Tag.COLL_INQUIRY_STATUS: status}
-        seat.session.write(MsgType.COLLATERAL_INQUIRY_ACK, body | outcome)
+    def _acknowledge(self, session: MemberSession, request: Message, status: int, outcome: Body) -> None:
+        body = echo_account(session, request) | {Tag.COLL_INQUIRY_ID: _id(request), Tag.COLL_INQUIRY_STATUS: status}
+        session.fix.write(MsgType.COLLATERAL_INQUIRY_ACK, body | outcome)
 
 
 def _id(request: Message) -> str:

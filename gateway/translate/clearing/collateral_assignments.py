@@ -12,13 +12,13 @@ from gateway.fix.writer import Body, plain
 from gateway.translate import fields
 from gateway.translate.clearing.cleared_members import ClearedMembers, both_parties, in_words, read_limit
 from gateway.translate.instruments import check_market
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import MEMBER_ROLES, PARTIES
 from gateway.translate.reading import Reading, refuse_present
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
-from venue.clearing.commands import DeclareDefault, SetMemberLimit, SuspendClearedMember
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
+from gateway.translate.router import MessageRouter
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.model.clearing.commands import DeclareDefault, SetMemberLimit, SuspendClearedMember
 
 # CollAsgnReason (895): initial, margin deficiency and event of default, each with the fields that only it reads
 _LIMIT: Final = "0"
@@ -51,15 +51,15 @@ _ASSIGNMENT: Final = Reading(
 
 
 class CollateralAssignments:
-    def __init__(self, board: Switchboard, cleared: ClearedMembers) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, cleared: ClearedMembers) -> None:
+        self._router = router
         self._cleared = cleared
-        board.route(MsgType.COLLATERAL_ASSIGNMENT, self._request, self._refuse, _ASSIGNMENT, own_id=Tag.COLL_ASGN_ID)
+        router.route(MsgType.COLLATERAL_ASSIGNMENT, self._request, self._refuse, _ASSIGNMENT, own_id=Tag.COLL_ASGN_ID)
 
-    def _request(self, seat: Seat, message: Message) -> None:
-        command = self._command(seat, message)
-        events = self._board.venue.execute(command)
-        control = self._cleared.of(seat.firm, command.member)
+    def _request(self, session: MemberSession, message: Message) -> None:
+        command = self._command(session, message)
+        events = self._router.venue.execute(command)
+        control = self._cleared.of(session.firm, command.member)
         outcome: Body = {
             Tag.NO_PARTY_IDS: both_parties(control),
             Tag.CURRENCY: self._cleared.currency,
@@ -69,10 +69,12 @@ class CollateralAssignments:
         if control.limit is not None:
             outcome[Tag.TOTAL_NET_VALUE] = cash_text(control.limit)
             outcome[Tag.MARGIN_EXCESS] = cash_text(control.limit - control.use)
-        self._respond(seat, message, _ACCEPTED, outcome)
-        self._board.deliver(events)
+        self._respond(session, message, _ACCEPTED, outcome)
+        self._router.deliver(events)
 
-    def _command(self, seat: Seat, message: Message) -> SetMemberLimit | SuspendClearedMember | DeclareDefault:
+    def _command(
+        self, session: MemberSession, message: Message
+    ) -> SetMemberLimit | SuspendClearedMember | DeclareDefault:
         reason, action = message.get(Tag.COLL_ASGN_REASON), message.get(Tag.COLL_ASGN_TRANS_TYPE)
         if reason not in _OWN_FIELD:
             text = "CollAsgnReason (895) must be 0 (a member's limit), 3 (its suspension) or 6 (its default)"
@@ -80,37 +82,37 @@ class CollateralAssignments:
         if action not in (_NEW, _REPLACE, _CANCEL) or (reason == _DEFAULT and action != _NEW):
             text = "CollAsgnTransType (903) must be 0, or for a limit or a suspension also 1, or 2 to end it"
             raise Refusal(Reason.UNSUPPORTED, text)
-        refuse_present(seat, message, _OWN_FIELDS - {_OWN_FIELD[reason]}, f"with CollAsgnReason (895) {reason}")
-        check_market(seat, self._cleared.house.day.market, message, "all that is cleared")
-        member = self._cleared.read_member(seat, message)
+        refuse_present(session, message, _OWN_FIELDS - {_OWN_FIELD[reason]}, f"with CollAsgnReason (895) {reason}")
+        check_market(session, self._cleared.house.day.market, message, "all that is cleared")
+        member = self._cleared.read_member(session, message)
         if reason == _SUSPENSION:
-            return self._cleared.suspension(seat, message, member, Tag.SECURITY_SUB_TYPE, ends=action == _CANCEL)
+            return self._cleared.suspension(session, message, member, Tag.SECURITY_SUB_TYPE, ends=action == _CANCEL)
         if reason == _DEFAULT:
-            return self._default(seat, message, member)
+            return self._default(session, message, member)
         if action == _CANCEL:
-            refuse_present(seat, message, _OWN_FIELDS, "to lift a limit")
-            return SetMemberLimit(seat.firm, member, None)
-        limit = read_limit(seat, message.get(Tag.TOTAL_NET_VALUE), Tag.TOTAL_NET_VALUE)
-        return SetMemberLimit(seat.firm, member, limit)
+            refuse_present(session, message, _OWN_FIELDS, "to lift a limit")
+            return SetMemberLimit(session.firm, member, None)
+        limit = read_limit(session, message.get(Tag.TOTAL_NET_VALUE), Tag.TOTAL_NET_VALUE)
+        return SetMemberLimit(session.firm, member, limit)
 
-    def _default(self, seat: Seat, message: Message, member: str) -> DeclareDefault:
+    def _default(self, session: MemberSession, message: Message, member: str) -> DeclareDefault:
         cause, unpaid = fields.free_text(message).strip(), fields.optional_date(message, Tag.CLEARING_BUSINESS_DATE)
         if not cause:
             raise Refusal(Reason.OTHER, "give the cause of the default in Text (58): it is made public")
         if unpaid not in (None, self._cleared.house.end_of_day.last_day):
             text = "ClearingBusinessDate (715) must be the last day that has ended, if its net cash was not paid"
             raise Refusal(Reason.OTHER, text)
-        return DeclareDefault(member, cause, unpaid is not None, seat.firm)
+        return DeclareDefault(member, cause, unpaid is not None, session.firm)
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         code = _UNAUTHORISED if refusal.reason is Reason.NOT_AUTHORISED else 99
-        self._respond(seat, request, _REJECTED, {Tag.COLL_ASGN_REJECT_REASON: code, Tag.TEXT: plain(refusal.text)})
+        self._respond(session, request, _REJECTED, {Tag.COLL_ASGN_REJECT_REASON: code, Tag.TEXT: plain(refusal.text)})
 
-    def _respond(self, seat: Seat, request: Message, response: int, outcome: Body) -> None:
+    def _respond(self, session: MemberSession, request: Message, response: int, outcome: Body) -> None:
         body: Body = {
             **{tag: request.get(tag) for tag in (Tag.COLL_ASGN_ID, Tag.COLL_ASGN_REASON, Tag.COLL_ASGN_TRANS_TYPE)},
-            Tag.COLL_RESP_ID: self._board.serial(),
+            Tag.COLL_RESP_ID: self._router.serial(),
             Tag.COLL_ASGN_RESP_TYPE: response,
-            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TRANSACT_TIME: self._router.transact_time(),
         }
-        seat.session.write(MsgType.COLLATERAL_RESPONSE, body | outcome)
+        session.fix.write(MsgType.COLLATERAL_RESPONSE, body | outcome)

@@ -10,12 +10,12 @@ from gateway.translate.clearing.margin_calls import MarginCalls
 from gateway.translate.clearing.position_fields import PositionFields, price_or_nothing
 from gateway.translate.clearing.positions import Positions
 from gateway.translate.instrument_terms import underlying
+from gateway.translate.member_session import MemberSession
 from gateway.translate.news import send_news
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
-from venue.clearing.commands import DayEnded
+from gateway.translate.router import MessageRouter
 from venue.clearing.house import ClearingHouse
-from venue.clearing.statement import Line, read_statement, statement_kind
+from venue.model.clearing.commands import DayEnded
+from venue.model.clearing.statement import Line, read_statement, statement_kind
 from venue.reference.instrument import Instrument
 
 _PRO_RATA: Final = "P"  # AssignmentMethod (744)
@@ -24,45 +24,47 @@ _PRO_RATA: Final = "P"  # AssignmentMethod (744)
 class DayEnd:
     def __init__(
         self,
-        board: Switchboard,
+        router: MessageRouter,
         house: ClearingHouse,
         positions: Positions,
         describe: PositionFields,
         calls: MarginCalls,
     ) -> None:
-        self._board = board
+        self._router = router
         self._house = house
         self._positions = positions
         self._describe = describe
         self._calls = calls
-        board.on(DayEnded, self._day_ended)
+        router.on(DayEnded, self._day_ended)
 
     def _day_ended(self, event: DayEnded) -> None:
-        statement = read_statement(self._board.recall.notes(statement_kind(event.to.firm), event.day))
+        statement = read_statement(self._router.lookup.notes(statement_kind(event.to.firm), event.day))
         call = self._calls.take_daily(event.to.firm)
         if statement is None:
             return
         assigned = [line for line in statement.lines if line.position.assigned]
-        for seat in self._board.audience(event.to):
+        for session in self._router.audience(event.to):
             for count, line in enumerate(assigned, 1):
                 counted = {
                     Tag.TOT_NUM_ASSIGNMENT_REPORTS: len(assigned),
                     Tag.LAST_RPT_REQUESTED: count == len(assigned),
                 }
-                seat.session.write(MsgType.ASSIGNMENT_REPORT, self._assignment(seat, line, event.day) | counted)
-            self._positions.publish(seat, statement)
+                session.fix.write(MsgType.ASSIGNMENT_REPORT, self._assignment(session, line, event.day) | counted)
+            self._positions.publish(session, statement)
             if call:
-                self._calls.send(seat, call, event.day, f"{event.to.firm}-{event.day:%Y%m%d}")
-            send_news(seat, "End of day", f"Your statement of {event.day} is ready.")
+                self._calls.send(session, call, event.day, f"{event.to.firm}-{event.day:%Y%m%d}")
+            send_news(session, "End of day", f"Your statement of {event.day} is ready.")
 
-    def _assignment(self, seat: Seat, line: Line, day: date) -> Body:
+    def _assignment(self, session: MemberSession, line: Line, day: date) -> Body:
         position, terms = line.position, self._describe.terms(line)
         return {
-            **self._describe.of(seat, line, is_final=True),
-            **business_day(seat, day, is_final=True),
+            **self._describe.of(session, line, is_final=True),
+            **business_day(session, day, is_final=True),
             **(underlying(terms) if terms else {}),
-            Tag.ASGN_RPT_ID: self._board.serial(),
-            Tag.UNDERLYING_SETTL_PRICE: price_or_nothing(seat, self._underlying_price(terms, day) if terms else None),
+            Tag.ASGN_RPT_ID: self._router.serial(),
+            Tag.UNDERLYING_SETTL_PRICE: price_or_nothing(
+                session, self._underlying_price(terms, day) if terms else None
+            ),
             Tag.ASSIGNMENT_METHOD: _PRO_RATA,
             Tag.OPEN_INTEREST: position.assigned + position.short,
             Tag.EXERCISE_METHOD: "M" if terms and day < terms.expiry else "A",

@@ -13,6 +13,7 @@ from gateway.translate.instruments import (
     read_listing,
 )
 from gateway.translate.market_data import MarketData
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     ALLOCATION,
     CLEARING_FIRM,
@@ -23,16 +24,15 @@ from gateway.translate.parties import (
     firm_code,
 )
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Seat
+from gateway.translate.router import LONGEST_ID, MessageRouter
 from gateway.translate.stated_figures import (
     TRADE_FIGURES,
 )
-from gateway.translate.switchboard import LONGEST_ID, Switchboard
-from venue.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
 from venue.clearing.house import ClearingHouse
-from venue.clearing.position import Holder
-from venue.floor import Floor
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
+from venue.market.context import VenueContext
+from venue.model.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
+from venue.model.clearing.position import Holder
 
 _TAKER: Final = "14"  # PartyRole (452): give-up clearing firm
 _EXECUTION: Final = re.compile(r"T(\d+)[BS](\.\d+)?")
@@ -78,11 +78,11 @@ _ANSWER: Final = Reading(
 
 
 class GiveUps:
-    def __init__(self, board: Switchboard, house: ClearingHouse, market_data: MarketData) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, house: ClearingHouse, market_data: MarketData) -> None:
+        self._router = router
         self._house = house
         self._market_data = market_data
-        board.route(
+        router.route(
             MsgType.ALLOCATION_INSTRUCTION,
             self._instruction,
             self._refuse,
@@ -90,45 +90,47 @@ class GiveUps:
             is_cancel=_withdraws,
             own_id=Tag.ALLOC_ID,
         )
-        board.route(MsgType.ALLOCATION_REPORT_ACK, self._answer, board.refuse_business, _ANSWER)
-        board.on(GiveUpNotice, self._notice)
+        router.route(MsgType.ALLOCATION_REPORT_ACK, self._answer, router.refuse_business, _ANSWER)
+        router.on(GiveUpNotice, self._notice)
 
-    def _instruction(self, seat: Seat, message: Message) -> None:
+    def _instruction(self, session: MemberSession, message: Message) -> None:
         own_id = message.get(Tag.ALLOC_ID)
-        command = self._withdrawal(seat, message) if _withdraws(message) else self._transfer(seat, message, own_id)
-        events = self._board.venue.execute(command)
-        waits = isinstance(command, TransferTrade) and command.to.member != seat.firm
-        self._acknowledge(seat, message, {Tag.ALLOC_STATUS: _RECEIVED if waits else _ACCEPTED})
-        self._board.deliver(events)
+        command = (
+            self._withdrawal(session, message) if _withdraws(message) else self._transfer(session, message, own_id)
+        )
+        events = self._router.venue.execute(command)
+        waits = isinstance(command, TransferTrade) and command.to.member != session.firm
+        self._acknowledge(session, message, {Tag.ALLOC_STATUS: _RECEIVED if waits else _ACCEPTED})
+        self._router.deliver(events)
 
-    def _transfer(self, seat: Seat, message: Message, own_id: str) -> TransferTrade:
+    def _transfer(self, session: MemberSession, message: Message, own_id: str) -> TransferTrade:
         if message.get(Tag.ALLOC_TRANS_TYPE) != _NEW:
             raise Refusal(Reason.UNSUPPORTED, "AllocTransType (71) must be 0 (new) or 2 (withdraw)")
         executions, allocations = message.group(Tag.NO_EXECS), message.group(Tag.NO_ALLOCS)
         if len(executions) != 1 or len(allocations) != 1:
             raise Refusal(Reason.UNSUPPORTED, "give one trade in NoExecs (124), and one account in NoAllocs (78)")
         number, allocation = _trade_number(executions[0]), allocations[0]
-        symbol, trade = read_listing(self._board.floor, seat, message).symbol, self._board.recall.trade(number)
-        if trade and seat.firm in trade.firms() and trade.deal.symbol != symbol:
+        symbol, trade = read_listing(self._router.context, session, message).symbol, self._router.lookup.trade(number)
+        if trade and session.firm in trade.firms() and trade.deal.symbol != symbol:
             raise Refusal(Reason.NOT_FOUND, f"trade {number} is in {trade.deal.symbol}")
         quantity = fields.read_quantity(message.get(Tag.QUANTITY))
         if fields.optional_quantity(allocation, Tag.ALLOC_QTY) not in (None, quantity):
             raise Refusal(Reason.QUANTITY, "AllocQty (80) must equal Quantity (53)")
-        check_sender(self._board.floor, seat, message)
-        to = Holder(_taker(self._board.floor, allocation) or seat.firm, _account(allocation))
-        return TransferTrade(seat.trader, own_id, number, fields.read_side(message), quantity, to)
+        check_sender(self._router.context, session, message)
+        to = Holder(_taker(self._router.context, allocation) or session.firm, _account(allocation))
+        return TransferTrade(session.trader, own_id, number, fields.read_side(message), quantity, to)
 
-    def _withdrawal(self, seat: Seat, message: Message) -> AnswerGiveUp:
+    def _withdrawal(self, session: MemberSession, message: Message) -> AnswerGiveUp:
         """By the AllocID that this session gave it, or from any session by the venue's id."""
-        known_as, give_up_id = (seat.comp_id, message.get(Tag.REF_ALLOC_ID)), message.get(Tag.SECONDARY_ALLOC_ID)
+        known_as, give_up_id = (session.comp_id, message.get(Tag.REF_ALLOC_ID)), message.get(Tag.SECONDARY_ALLOC_ID)
         for each in self._house.give_ups.waiting.rows.values():
-            if each.giver.member == seat.firm and (
+            if each.giver.member == session.firm and (
                 (each.session, each.request_id) == known_as or each.id == give_up_id
             ):
-                return AnswerGiveUp(seat.trader, each.id, False)
+                return AnswerGiveUp(session.trader, each.id, False)
         raise Refusal(Reason.NOT_FOUND, "RefAllocID (72) names no give-up of yours that waits for an answer")
 
-    def _answer(self, seat: Seat, message: Message) -> None:
+    def _answer(self, session: MemberSession, message: Message) -> None:
         """An engine may acknowledge every report. Only a verdict on an offer means anything."""
         report_id, status = message.get(Tag.ALLOC_REPORT_ID), message.get(Tag.ALLOC_STATUS)
         if status == _RECEIVED or report_id.rpartition(".")[2] in set(Stage):
@@ -141,18 +143,18 @@ class GiveUps:
         stated = [fields.optional_quantity(entry, Tag.ALLOC_QTY) for entry in message.group(Tag.NO_ALLOCS)]
         quantities = {*stated, fields.optional_quantity(message, Tag.QUANTITY)} - {None}
         offer = self._house.give_ups.waiting.rows.get(report_id)
-        if status == _ACCEPTED and offer and offer.taker == seat.firm and quantities - {offer.quantity}:
+        if status == _ACCEPTED and offer and offer.taker == session.firm and quantities - {offer.quantity}:
             raise Refusal(
                 Reason.QUANTITY, f"a give-up is taken whole, so 53 and AllocQty (80) must be {offer.quantity}"
             )
-        self._board.execute(AnswerGiveUp(seat.trader, report_id, status == _ACCEPTED, "".join(accounts)))
+        self._router.execute(AnswerGiveUp(session.trader, report_id, status == _ACCEPTED, "".join(accounts)))
 
     def _notice(self, notice: GiveUpNotice) -> None:
         """A clearing member's copy names only the accounts that it clears."""
         give_up, stage, price = notice.give_up, notice.stage, fields.price_text(notice.price)
         giver, is_giver = give_up.giver, notice.to.firm == give_up.giver.member
         clearer = "" if is_giver or notice.to.firm == give_up.taker else notice.to.firm
-        status, trade = _STATUSES.get(stage, _REJECTED), self._board.recall.trade(give_up.trade)
+        status, trade = _STATUSES.get(stage, _REJECTED), self._router.lookup.trade(give_up.trade)
         allocation: Body = {
             Tag.ALLOC_ACCOUNT: give_up.account or fields.NO_ID,
             Tag.ALLOC_QTY: give_up.quantity,
@@ -176,24 +178,24 @@ class GiveUps:
             + fields.parties(giver.account, POSITION_ACCOUNT)
             + fields.parties(clearer, CLEARING_FIRM),
             Tag.TRADE_DATE: notice.trade_date,
-            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TRANSACT_TIME: self._router.transact_time(),
             Tag.TEXT: str(stage),
             Tag.NO_ALLOCS: [allocation],
         }
-        for seat in self._board.audience(notice.to):
-            seat.session.write(MsgType.ALLOCATION_REPORT, body)
+        for session in self._router.audience(notice.to):
+            session.fix.write(MsgType.ALLOCATION_REPORT, body)
         if stage is Stage.TAKEN:
             self._market_data.refresh()  # the open interest may have changed
 
-    def _refuse(self, seat: Seat, message: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, message: Message, refusal: Refusal) -> None:
         code = _REJECT_CODES.get(refusal.reason, _OTHER)
         self._acknowledge(
-            seat, message, {Tag.ALLOC_STATUS: _REJECTED, Tag.ALLOC_REJ_CODE: code, Tag.TEXT: plain(refusal.text)}
+            session, message, {Tag.ALLOC_STATUS: _REJECTED, Tag.ALLOC_REJ_CODE: code, Tag.TEXT: plain(refusal.text)}
         )
 
-    def _acknowledge(self, seat: Seat, message: Message, outcome: Body) -> None:
-        body: Body = {Tag.ALLOC_ID: message.get(Tag.ALLOC_ID), Tag.TRANSACT_TIME: self._board.transact_time()}
-        seat.session.write(MsgType.ALLOCATION_INSTRUCTION_ACK, body | outcome)
+    def _acknowledge(self, session: MemberSession, message: Message, outcome: Body) -> None:
+        body: Body = {Tag.ALLOC_ID: message.get(Tag.ALLOC_ID), Tag.TRANSACT_TIME: self._router.transact_time()}
+        session.fix.write(MsgType.ALLOCATION_INSTRUCTION_ACK, body | outcome)
 
 
 def _withdraws(message: Message) -> bool:
@@ -208,12 +210,12 @@ def _trade_number(execution: Fields) -> int:
     return number
 
 
-def _taker(floor: Floor, allocation: Fields) -> str:
+def _taker(context: VenueContext, allocation: Fields) -> str:
     named = allocation.group(Tag.NO_NESTED_PARTY_IDS)
     if [party.get(Tag.NESTED_PARTY_ROLE) for party in named] not in ([], [_TAKER]):
         raise Refusal(Reason.PARTY, "name the member that takes the trade, and nobody else, in 524 with 538=14")
     return (
-        firm_code(floor, named[0].get(Tag.NESTED_PARTY_ID), named[0].get(Tag.NESTED_PARTY_ID_SOURCE)) if named else ""
+        firm_code(context, named[0].get(Tag.NESTED_PARTY_ID), named[0].get(Tag.NESTED_PARTY_ID_SOURCE)) if named else ""
     )
 
 

@@ -14,11 +14,11 @@ from gateway.translate.instruments import (
     names_instrument,
     refuse_descriptions,
 )
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.member_session import MemberSession
+from gateway.translate.router import MessageRouter
 from venue.clearing.house import ClearingHouse
-from venue.clearing.statement import Statement
-from venue.refusal import Reason, Refusal
+from venue.common.refusal import Reason, Refusal
+from venue.model.clearing.statement import Statement
 
 INQUIRY: Final = (
     SCOPE | MARKET | {Tag.SYMBOL, Tag.SECURITY_ID, Tag.SUBSCRIPTION_REQUEST_TYPE, Tag.CLEARING_BUSINESS_DATE}
@@ -33,23 +33,25 @@ class Inquiry(NamedTuple):
     shared: Body  # by all its reports
 
 
-def read_inquiry(board: Switchboard, house: ClearingHouse, accounts: Accounts, seat: Seat, message: Message) -> Inquiry:
+def read_inquiry(
+    router: MessageRouter, house: ClearingHouse, accounts: Accounts, session: MemberSession, message: Message
+) -> Inquiry:
     """Without a ClearingBusinessDate it is about this moment, also after the end of the day."""
     if message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) not in ("", "0"):
         raise Refusal(Reason.UNSUPPORTED, "ask for a snapshot: a margin call is sent unasked")
     if names_instrument(message):
         raise Refusal(Reason.UNSUPPORTED, "margin is worked out by account and contract group: name no instrument")
-    refuse_descriptions(seat, message)
-    check_market(seat, house.day.market, message, "all that is cleared")
-    scope, day = read_scope(board.floor, seat, message), fields.optional_date(message, Tag.CLEARING_BUSINESS_DATE)
-    accounts.check(seat, scope)
-    final = final_statement(board, house, seat.firm, day) if day else None
-    statement = final or house.statements.so_far(seat.firm)
+    refuse_descriptions(session, message)
+    check_market(session, house.day.market, message, "all that is cleared")
+    scope, day = read_scope(router.context, session, message), fields.optional_date(message, Tag.CLEARING_BUSINESS_DATE)
+    accounts.check(session, scope)
+    final = final_statement(router, house, session.firm, day) if day else None
+    statement = final or house.statements.so_far(session.firm)
     return Inquiry(
         statement,
         Scope(scope.member, accounts.pool(scope.member, scope.account)),
-        scope.covers(seat.firm, ""),
+        scope.covers(session.firm, ""),
         final is None,
-        business_day(seat, final.day if final else open_day(house), final is not None)
+        business_day(session, final.day if final else open_day(house), final is not None)
         | {Tag.CURRENCY: house.day.market.rules.currency},
     )

@@ -26,19 +26,19 @@ from gateway.translate.instruments import (
     read_listing,
 )
 from gateway.translate.market_data import MarketData
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import (
     CODES,
     NESTED_PARTIES,
 )
 from gateway.translate.reading import Reading, refuse_present
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
-from venue.clearing.commands import InstructExercise, NetDown, NotifyDelivery, TransferPosition
+from gateway.translate.router import MessageRouter
 from venue.clearing.house import ClearingHouse
-from venue.clearing.position import Contract, Holder
-from venue.events import Audience
+from venue.common.refusal import Reason, Refusal
+from venue.model.clearing.commands import InstructExercise, NetDown, NotifyDelivery, TransferPosition
+from venue.model.clearing.position import Contract, Holder
+from venue.model.messages import Audience
 from venue.reference.instrument import Instrument
-from venue.refusal import Reason, Refusal
 
 Instruction = InstructExercise | NetDown | NotifyDelivery | TransferPosition
 
@@ -83,17 +83,19 @@ _SETTL_DATE: Final = frozenset({Tag.SETTL_DATE})
 
 
 class Maintenance:
-    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts, market_data: MarketData) -> None:
-        self._board = board
+    def __init__(
+        self, router: MessageRouter, house: ClearingHouse, accounts: Accounts, market_data: MarketData
+    ) -> None:
+        self._router = router
         self._house = house
         self._accounts = accounts
         self._market_data = market_data
-        board.route(MsgType.POSITION_MAINTENANCE_REQUEST, self._request, self._refuse, _REQUEST, own_id=Tag.POS_REQ_ID)
+        router.route(MsgType.POSITION_MAINTENANCE_REQUEST, self._request, self._refuse, _REQUEST, own_id=Tag.POS_REQ_ID)
 
-    def _request(self, seat: Seat, message: Message) -> None:
-        board = self._board
-        command = self._command(seat, message)
-        events = board.venue.execute(command)
+    def _request(self, session: MemberSession, message: Message) -> None:
+        router = self._router
+        command = self._command(session, message)
+        events = router.venue.execute(command)
         holder, waits = command.holder, isinstance(command, InstructExercise | NotifyDelivery)
         outcome: Body = {
             **self._accounts.describe(holder, self._house.members.standing(holder).clearer),
@@ -102,62 +104,66 @@ class Maintenance:
             Tag.POS_MAINT_STATUS: _ACCEPTED if waits else _COMPLETED,
             Tag.POS_MAINT_RESULT: 0,
         }
-        self._report(seat, message, _ids(message) | outcome)
+        self._report(session, message, _ids(message) | outcome)
         # The holder hears of what its clearing member does in its account.
-        told = {seat.firm: False} | ({} if holder.member == seat.firm else {holder.member: True})
+        told = {session.firm: False} | ({} if holder.member == session.firm else {holder.member: True})
         for firm, trading in told.items():
-            for other in board.audience(Audience(firm, trading=trading, drop_copy=True)):
+            for other in router.audience(Audience(firm, trading=trading, drop_copy=True)):
                 self._report(other, message, outcome | {Tag.ORIG_POS_REQ_REF_ID: fields.NO_ID})
-        board.deliver(events)
+        router.deliver(events)
         if not waits:
             self._market_data.refresh()  # the open interest may have changed
 
-    def _command(self, seat: Seat, message: Message) -> Instruction:
-        house, kind, scope = self._house, message.get(Tag.POS_TRANS_TYPE), read_scope(self._board.floor, seat, message)
-        self._accounts.check(seat, scope)
+    def _command(self, session: MemberSession, message: Message) -> Instruction:
+        house, kind, scope = (
+            self._house,
+            message.get(Tag.POS_TRANS_TYPE),
+            read_scope(self._router.context, session, message),
+        )
+        self._accounts.check(session, scope)
         if message.get(Tag.ACCOUNT) == EVERY_ACCOUNT:
             raise Refusal(Reason.ACCOUNT, "an instruction is for one account: name it in Account (1)")
         if read_date(message.get(Tag.CLEARING_BUSINESS_DATE)) not in (house.day.today, open_day(house)):
             raise Refusal(Reason.OTHER, f"ClearingBusinessDate (715) must be today, {house.day.today:%Y%m%d}")
-        holder = house.members.holder(Holder(scope.member or seat.firm, scope.account), seat.trader)
+        holder = house.members.holder(Holder(scope.member or session.firm, scope.account), session.trader)
         types = {entry.get(Tag.POS_TYPE) for entry in message.group(Tag.NO_POSITIONS)}
         if kind in _ADJUSTMENTS and types == {_TRANSFERRED}:
-            return self._transfer(seat, message, holder)
+            return self._transfer(session, message, holder)
         terms = read_listing(
-            self._board.floor, seat, message, _THE_BOND if _DELIVERED in types else frozenset()
+            self._router.context, session, message, _THE_BOND if _DELIVERED in types else frozenset()
         ).instrument
-        _check_use(seat, message, types if kind in _ADJUSTMENTS else {EXERCISED}, is_delivery=False)
+        _check_use(session, message, types if kind in _ADJUSTMENTS else {EXERCISED}, is_delivery=False)
         if kind in (_EXERCISE, _DO_NOT_EXERCISE):
-            return self._exercise(seat, message, holder, terms.symbol, abandon=kind == _DO_NOT_EXERCISE)
+            return self._exercise(session, message, holder, terms.symbol, abandon=kind == _DO_NOT_EXERCISE)
         if kind not in _ADJUSTMENTS:
             text = "PosTransType (709) must be 1 (exercise), 2 (do not exercise), or 3 or 4 (change a position)"
             raise Refusal(Reason.UNSUPPORTED, text)
         entry = _entry(message)
         if entry.get(Tag.POS_TYPE) == _DELIVERED:
-            return self._delivery(seat, message, holder, terms.symbol)
+            return self._delivery(session, message, holder, terms.symbol)
         _check_is_new(message)
         if entry.get(Tag.POS_TYPE) != _NETTED:
             raise Refusal(Reason.UNSUPPORTED, "PosType (703) must be PA (net down), TRF (move) or DLV (deliver)")
-        return NetDown(seat.trader, holder, terms.symbol, self._to_net(message, entry, holder, terms))
+        return NetDown(session.trader, holder, terms.symbol, self._to_net(message, entry, holder, terms))
 
-    def _transfer(self, seat: Seat, message: Message, holder: Holder) -> TransferPosition:
+    def _transfer(self, session: MemberSession, message: Message, holder: Holder) -> TransferPosition:
         """Shares have no listing. They go by their underlying's code, and by the series that they come from."""
-        floor, symbol, series = self._board.floor, message.get(Tag.SYMBOL), ""
-        if is_delivery := symbol in self._house.underlyings.by_code and symbol not in floor.listings:
-            refuse_present(seat, message, _OF_A_LISTING, "for shares")
-            check_market(seat, self._house.day.market, message, symbol)
+        context, symbol, series = self._router.context, message.get(Tag.SYMBOL), ""
+        if is_delivery := symbol in self._house.underlyings.by_code and symbol not in context.listings.by_symbol:
+            refuse_present(session, message, _OF_A_LISTING, "for shares")
+            check_market(session, self._house.day.market, message, symbol)
             series = message.get(Tag.SECURITY_DESC)
         else:
-            terms = read_listing(floor, seat, message).instrument
+            terms = read_listing(context, session, message).instrument
             symbol, is_delivery = terms.symbol, not terms.is_derivative
-        _check_use(seat, message, {_TRANSFERRED}, is_delivery)
+        _check_use(session, message, {_TRANSFERRED}, is_delivery)
         entry, value_date = _entry(message), fields.optional_date(message, Tag.SETTL_DATE)
         _check_is_new(message)
         long, short = (fields.optional_quantity(entry, tag) or 0 for tag in (Tag.LONG_QTY, Tag.SHORT_QTY))
         to = Holder(holder.member, _receiving_account(entry))
         if is_delivery and value_date is None:
             value_date = self._only_value_date(holder, symbol, series)
-        return TransferPosition(seat.trader, holder, to, symbol, long, short, value_date, series)
+        return TransferPosition(session.trader, holder, to, symbol, long, short, value_date, series)
 
     def _only_value_date(self, holder: Holder, symbol: str, series: str) -> date:
         """The message has SettlDate (64) only with the extension packs of FIX 5.0 SP2."""
@@ -171,18 +177,20 @@ class Maintenance:
             raise Refusal(Reason.OTHER, f"give SettlDate (64): the account has {symbol} for {len(days)} value dates")
         return days[0]
 
-    def _exercise(self, seat: Seat, message: Message, holder: Holder, symbol: str, abandon: bool) -> InstructExercise:
+    def _exercise(
+        self, session: MemberSession, message: Message, holder: Holder, symbol: str, abandon: bool
+    ) -> InstructExercise:
         last = self._house.exercise.standing(holder, symbol)
         standing = last.abandon if abandon else last.exercise
-        return InstructExercise(seat.trader, holder, symbol, _total(message, Tag.LONG_QTY, standing), abandon)
+        return InstructExercise(session.trader, holder, symbol, _total(message, Tag.LONG_QTY, standing), abandon)
 
-    def _delivery(self, seat: Seat, message: Message, holder: Holder, symbol: str) -> NotifyDelivery:
+    def _delivery(self, session: MemberSession, message: Message, holder: Holder, symbol: str) -> NotifyDelivery:
         bonds = [entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)]
         if len(bonds) != 1:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name the one bond to deliver in UnderlyingSymbol (311)")
         chosen = self._house.bond_delivery.chosen(holder, symbol)
         total = _total(message, Tag.SHORT_QTY, chosen.get(bonds[0], 0))
-        return NotifyDelivery(seat.trader, holder, symbol, bonds[0], total)
+        return NotifyDelivery(session.trader, holder, symbol, bonds[0], total)
 
     def _to_net(self, message: Message, entry: Fields, holder: Holder, terms: Instrument) -> int:
         how, long = message.get(Tag.ADJUSTMENT_TYPE), fields.read_quantity(entry.get(Tag.LONG_QTY))
@@ -196,20 +204,20 @@ class Maintenance:
             raise Refusal(Reason.QUANTITY, f"longs and shorts fall alike, so ShortQty (705) must be {short} or absent")
         return netted
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         outcome = {Tag.POS_MAINT_STATUS: _REJECTED, Tag.POS_MAINT_RESULT: 1, Tag.TEXT: plain(refusal.text)}
-        echo = _ids(request) | echo_account(seat, request) | fields.echo_instrument(request)
-        self._report(seat, request, echo | outcome)
+        echo = _ids(request) | echo_account(session, request) | fields.echo_instrument(request)
+        self._report(session, request, echo | outcome)
 
-    def _report(self, seat: Seat, request: Message, body: Body) -> None:
+    def _report(self, session: MemberSession, request: Message, body: Body) -> None:
         shared: Body = {
-            Tag.POS_MAINT_RPT_ID: self._board.serial(),
+            Tag.POS_MAINT_RPT_ID: self._router.serial(),
             Tag.POS_TRANS_TYPE: request.get(Tag.POS_TRANS_TYPE),
             Tag.POS_MAINT_ACTION: request.get(Tag.POS_MAINT_ACTION),
             Tag.CLEARING_BUSINESS_DATE: open_day(self._house),
-            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TRANSACT_TIME: self._router.transact_time(),
         }
-        seat.session.write(MsgType.POSITION_MAINTENANCE_REPORT, shared | body)
+        session.fix.write(MsgType.POSITION_MAINTENANCE_REPORT, shared | body)
 
 
 def _ids(request: Message) -> Body:
@@ -222,14 +230,14 @@ def _check_is_new(message: Message) -> None:
         raise Refusal(Reason.UNSUPPORTED, "this takes effect at once, so PosMaintAction (712) must be 1 (new)")
 
 
-def _check_use(seat: Seat, message: Message, types: set[str], is_delivery: bool) -> None:
+def _check_use(session: MemberSession, message: Message, types: set[str], is_delivery: bool) -> None:
     """The fields that only one kind of instruction reads."""
     if _NETTED not in types and message.get(Tag.ADJUSTMENT_TYPE) != _ANY_ADJUSTMENT:
-        refuse_present(seat, message, _ADJUSTMENT, "except to net down")
+        refuse_present(session, message, _ADJUSTMENT, "except to net down")
     if not is_delivery:
-        refuse_present(seat, message, _SETTL_DATE, "except to move a delivery of bonds or shares")
+        refuse_present(session, message, _SETTL_DATE, "except to move a delivery of bonds or shares")
     for entry in message.group(Tag.NO_POSITIONS) if _TRANSFERRED not in types else []:
-        refuse_present(seat, entry, NESTED_PARTIES, "except to move a position")
+        refuse_present(session, entry, NESTED_PARTIES, "except to move a position")
 
 
 def _entry(message: Message) -> Fields:

@@ -9,16 +9,16 @@ from gateway.translate import fields
 from gateway.translate.clearing.accounts import BACK_OFFICE, POSITION_ACCOUNT, SCOPE_ROLES, Accounts
 from gateway.translate.clearing.answers import paced
 from gateway.translate.clearing.inquiry import INQUIRY, read_inquiry
+from gateway.translate.member_session import MemberSession
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
+from gateway.translate.router import MessageRouter
 from venue.clearing.house import ClearingHouse
-from venue.clearing.position import Holder
-from venue.clearing.records import Pot, Purpose
-from venue.clearing.statement import MarginLine
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import cash_text
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.clearing.statement import MarginLine
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import cash_text
 
 # MarginReqmtInqQualifier (1637), and MarginReqmtRptType (1638)
 _SUMMARY: Final = "0"
@@ -56,47 +56,49 @@ _INQUIRY: Final = Reading(
 
 
 class MarginInquiries:
-    def __init__(self, board: Switchboard, house: ClearingHouse, accounts: Accounts) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, house: ClearingHouse, accounts: Accounts) -> None:
+        self._router = router
         self._house = house
         self._accounts = accounts
-        board.route(MsgType.MARGIN_REQUIREMENT_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
+        router.route(MsgType.MARGIN_REQUIREMENT_INQUIRY, self._request, self._refuse, _INQUIRY, BACK_OFFICE)
 
-    def _request(self, seat: Seat, message: Message) -> None:
+    def _request(self, session: MemberSession, message: Message) -> None:
         kinds, group = _qualifiers(message) or [_SUMMARY], message.get(Tag.MARGIN_CLASS)
         if len(kinds) != 1 or kinds[0] not in (_SUMMARY, _DETAIL, _EXCESS_OR_DEFICIT):
             text = "give one MarginReqmtInqQualifier (1637): 0 (summary), 1 (detail) or 2 (excess or deficit)"
             raise Refusal(Reason.UNSUPPORTED, text)
         if group not in ("", *Group):
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, f"MarginClass (1639) is a contract group: {', '.join(Group)}")
-        kind, inquiry = kinds[0], read_inquiry(self._board, self._house, self._accounts, seat, message)
+        kind, inquiry = kinds[0], read_inquiry(self._router, self._house, self._accounts, session, message)
         statement = inquiry.statement
-        values = {each.pot: each.value for each in statement.guarantees}
+        values = {each.collateral_account: each.value for each in statement.guarantees}
         reports = [
             _report(line.pool, line.group, _amounts(kind, line, values))
             for line in statement.margins
             if inquiry.scope.covers(line.pool.member, line.pool.account) and group in ("", line.group)
         ]
         if kind == _EXCESS_OR_DEFICIT and inquiry.is_of_the_firm and not group:
-            unpaid = sum(each.amount for each in self._house.payments.unpaid(seat.firm)) if inquiry.is_of_now else 0
+            unpaid = sum(each.amount for each in self._house.payments.unpaid(session.firm)) if inquiry.is_of_now else 0
             owed = {_CALL: statement.call} | ({_CASH_BALANCE: unpaid} if unpaid else {})
-            reports.append(_report(Holder(seat.firm, ""), "", owed))
+            reports.append(_report(Holder(session.firm, ""), "", owed))
         counted: Body = {Tag.TOT_NUM_REPORTS: len(reports)}
-        self._acknowledge(seat, message, _ACCEPTED, 0 if reports else _NONE_FOUND, counted)
+        self._acknowledge(session, message, _ACCEPTED, 0 if reports else _NONE_FOUND, counted)
         shared = inquiry.shared | counted | _id(message) | {Tag.MARGIN_REQMT_RPT_TYPE: kind}
         for count, report in enumerate(reports, 1):
-            own = {Tag.MARGIN_REQMT_RPT_ID: self._board.serial(), Tag.LAST_RPT_REQUESTED: count == len(reports)}
+            own = {Tag.MARGIN_REQMT_RPT_ID: self._router.serial(), Tag.LAST_RPT_REQUESTED: count == len(reports)}
             report |= shared | own
-        seat.job = paced(seat, MsgType.MARGIN_REQUIREMENT_REPORT, reports)
+        session.job = paced(session, MsgType.MARGIN_REQUIREMENT_REPORT, reports)
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
-        self._acknowledge(seat, request, _REJECTED, _RESULTS.get(refusal.reason, 99), {Tag.TEXT: plain(refusal.text)})
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
+        self._acknowledge(
+            session, request, _REJECTED, _RESULTS.get(refusal.reason, 99), {Tag.TEXT: plain(refusal.text)}
+        )
 
-    def _acknowledge(self, seat: Seat, request: Message, status: int, result: int, more: Body) -> None:
+    def _acknowledge(self, session: MemberSession, request: Message, status: int, result: int, more: Body) -> None:
         asked = [{Tag.MARGIN_REQMT_INQ_QUALIFIER: kind} for kind in _qualifiers(request) or [_SUMMARY]]
         outcome = {Tag.MARGIN_REQMT_INQ_STATUS: status, Tag.MARGIN_REQMT_INQ_RESULT: result}
         body = _id(request) | {Tag.NO_MARGIN_REQMT_INQ_QUALIFIER: asked} | outcome | more
-        seat.session.write(MsgType.MARGIN_REQUIREMENT_INQUIRY_ACK, body)
+        session.fix.write(MsgType.MARGIN_REQUIREMENT_INQUIRY_ACK, body)
 
 
 def _id(request: Message) -> Body:
@@ -107,13 +109,16 @@ def _qualifiers(request: Message) -> list[str]:
     return [entry.get(Tag.MARGIN_REQMT_INQ_QUALIFIER) for entry in request.group(Tag.NO_MARGIN_REQMT_INQ_QUALIFIER)]
 
 
-def _amounts(kind: str, line: MarginLine, values: dict[Pot, int]) -> dict[int, int]:
+def _amounts(kind: str, line: MarginLine, values: dict[CollateralAccount, int]) -> dict[int, int]:
     """In the detail, what lowers the margin is negative."""
     amounts = {_TOTAL: line.required}
     if kind == _DETAIL:
         amounts |= {_CORE: line.scan, _SPREADS: line.spreads, _OTHER_RISK: -line.offsets, _PREMIUM: -line.value}
     elif kind == _EXCESS_OR_DEFICIT:
-        excess = values.get(Pot(line.pool.member, Purpose.POSITION, line.group, line.pool.account), 0) - line.required
+        excess = (
+            values.get(CollateralAccount(line.pool.member, Purpose.POSITION, line.group, line.pool.account), 0)
+            - line.required
+        )
         amounts[_DEFICIT if excess < 0 else _EXCESS] = abs(excess)
     return amounts
 

@@ -7,11 +7,11 @@ from gateway.fix.tags import MsgType, Tag
 from gateway.fix.writer import Body, plain
 from gateway.translate.clearing.cleared_members import REQUESTING, ClearedMembers, both_parties, in_words
 from gateway.translate.instruments import check_market
+from gateway.translate.member_session import MemberSession
 from gateway.translate.parties import MEMBER_ROLES, PARTIES
 from gateway.translate.reading import Reading
-from gateway.translate.seat import Seat
-from gateway.translate.switchboard import Switchboard
-from venue.refusal import Reason, Refusal
+from gateway.translate.router import MessageRouter
+from venue.common.refusal import Reason, Refusal
 
 _REINSTATE: Final = "2"  # PartyActionType (2329). The others, to suspend and to halt, are the same here.
 
@@ -32,32 +32,34 @@ _REQUEST: Final = Reading(
 
 
 class PartyActions:
-    def __init__(self, board: Switchboard, cleared: ClearedMembers) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, cleared: ClearedMembers) -> None:
+        self._router = router
         self._cleared = cleared
-        board.route(
+        router.route(
             MsgType.PARTY_ACTION_REQUEST, self._request, self._refuse, _REQUEST, own_id=Tag.PARTY_ACTION_REQUEST_ID
         )
 
-    def _request(self, seat: Seat, message: Message) -> None:
+    def _request(self, session: MemberSession, message: Message) -> None:
         cleared, ends = self._cleared, message.get(Tag.PARTY_ACTION_TYPE) == _REINSTATE
-        check_market(seat, cleared.house.day.market, message, "all that is cleared")
-        member = cleared.read_member(seat, message)
-        events = self._board.venue.execute(cleared.suspension(seat, message, member, _GROUP, ends))
-        control = cleared.of(seat.firm, member)
-        self._report(seat, message, _COMPLETED, {Tag.NO_PARTY_IDS: both_parties(control), Tag.TEXT: in_words(control)})
-        self._board.deliver(events)
+        check_market(session, cleared.house.day.market, message, "all that is cleared")
+        member = cleared.read_member(session, message)
+        events = self._router.venue.execute(cleared.suspension(session, message, member, _GROUP, ends))
+        control = cleared.of(session.firm, member)
+        self._report(
+            session, message, _COMPLETED, {Tag.NO_PARTY_IDS: both_parties(control), Tag.TEXT: in_words(control)}
+        )
+        self._router.deliver(events)
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         why = {Tag.PARTY_ACTION_REJECT_REASON: _REJECT_REASONS.get(refusal.reason, 99), Tag.TEXT: plain(refusal.text)}
-        self._report(seat, request, _REJECTED, why)
+        self._report(session, request, _REJECTED, why)
 
-    def _report(self, seat: Seat, request: Message, response: int, outcome: Body) -> None:
+    def _report(self, session: MemberSession, request: Message, response: int, outcome: Body) -> None:
         body: Body = {
             Tag.PARTY_ACTION_REQUEST_ID: request.get(Tag.PARTY_ACTION_REQUEST_ID),
-            Tag.PARTY_ACTION_REPORT_ID: self._board.serial(),
+            Tag.PARTY_ACTION_REPORT_ID: self._router.serial(),
             Tag.PARTY_ACTION_TYPE: request.get(Tag.PARTY_ACTION_TYPE),
             Tag.PARTY_ACTION_RESPONSE: response,
-            Tag.TRANSACT_TIME: self._board.transact_time(),
+            Tag.TRANSACT_TIME: self._router.transact_time(),
         }
-        seat.session.write(MsgType.PARTY_ACTION_REPORT, body | outcome)
+        session.fix.write(MsgType.PARTY_ACTION_REPORT, body | outcome)

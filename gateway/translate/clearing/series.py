@@ -17,16 +17,16 @@ from gateway.translate.instruments import (
     names_instrument,
     read_listing,
 )
+from gateway.translate.member_session import MemberSession
 from gateway.translate.reading import Reading, refuse_present
-from gateway.translate.seat import Seat
+from gateway.translate.router import WATCHING, MessageRouter
 from gateway.translate.security_list import definition
-from gateway.translate.switchboard import WATCHING, Switchboard
 from venue.clearing.house import ClearingHouse
-from venue.derivatives.records import RequestSeries, SeriesDefined
-from venue.listing import Listing
+from venue.common.refusal import Reason, Refusal
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import RequestSeries, SeriesDefined
 from venue.reference.instrument import Product
 from venue.reference.underlying import Load
-from venue.refusal import Reason, Refusal
 
 # SecurityRequestType (321)
 _BY_NAME: Final = "0"
@@ -55,35 +55,37 @@ _OF_A_SECURITY: Final = ALIASES | {Tag.COUPON_RATE, Tag.FACTOR}
 
 
 class SeriesRequests:
-    def __init__(self, board: Switchboard, house: ClearingHouse) -> None:
-        self._board = board
+    def __init__(self, router: MessageRouter, house: ClearingHouse) -> None:
+        self._router = router
         self._house = house
-        board.route(MsgType.SECURITY_DEFINITION_REQUEST, self._request, self._refuse, _REQUEST, WATCHING)
-        board.on(SeriesDefined, self._defined)
+        router.route(MsgType.SECURITY_DEFINITION_REQUEST, self._request, self._refuse, _REQUEST, WATCHING)
+        router.on(SeriesDefined, self._defined)
 
-    def _request(self, seat: Seat, message: Message) -> None:
+    def _request(self, session: MemberSession, message: Message) -> None:
         kind, request_id = message.get(Tag.SECURITY_REQUEST_TYPE), message.get(Tag.SECURITY_REQ_ID)
         if kind not in (_BY_NAME, _BY_TERMS) or message.get(Tag.SUBSCRIPTION_REQUEST_TYPE) not in ("", "0"):
             text = "ask for a snapshot, with SecurityRequestType (321) 0 (by symbol) or 1 (by terms)"
             raise Refusal(Reason.UNSUPPORTED, text)
         if kind == _BY_NAME:
-            self._define(seat, request_id, read_listing(self._board.floor, seat, message))
+            self._define(session, request_id, read_listing(self._router.context, session, message))
             return
-        command = _command(seat, message)
+        command = _command(session, message)
         symbol = self._house.series.find(command)
-        self._check_rest(seat, message, command, self._board.floor.listings.get(symbol or ""))
-        if seat.kind is SessionKind.TRADING:
-            self._board.execute(command)
+        self._check_rest(session, message, command, self._router.context.listings.by_symbol.get(symbol or ""))
+        if session.kind is SessionKind.TRADING:
+            self._router.execute(command)
         elif symbol:
-            self._define(seat, request_id, self._board.floor.listings[symbol])
+            self._define(session, request_id, self._router.context.listings.by_symbol[symbol])
         else:
             raise Refusal(Reason.UNKNOWN_INSTRUMENT, "that series is not listed: a trading session may ask for it")
 
-    def _check_rest(self, seat: Seat, message: Message, command: RequestSeries, listed: Listing | None) -> None:
+    def _check_rest(
+        self, session: MemberSession, message: Message, command: RequestSeries, listed: Listing | None
+    ) -> None:
         """The fields that choose no series. They may repeat what a definition said of one that is listed."""
-        check_market(seat, self._house.day.market, message, "a series")
-        refuse_present(seat, message, _OF_A_SECURITY, "among a series' terms")
-        if names_instrument(message) and identify(self._board.floor, seat, message) is not listed:
+        check_market(session, self._house.day.market, message, "a series")
+        refuse_present(session, message, _OF_A_SECURITY, "among a series' terms")
+        if names_instrument(message) and identify(self._router.context, session, message) is not listed:
             raise Refusal(Reason.UNSUPPORTED, "the terms decide the Symbol (55): leave it out, or ask with 321=0")
         day = command.delivery_start or command.expiry
         if day and message.get(Tag.MATURITY_MONTH_YEAR) not in ("", f"{day:%Y%m}", f"{day:%Y%m%d}"):
@@ -97,23 +99,23 @@ class SeriesRequests:
             )
 
     def _defined(self, event: SeriesDefined) -> None:
-        for seat in self._board.audience(event.to):
-            self._define(seat, event.request_id, self._board.floor.listings[event.symbol])
+        for session in self._router.audience(event.to):
+            self._define(session, event.request_id, self._router.context.listings.by_symbol[event.symbol])
 
-    def _define(self, seat: Seat, request_id: str, listing: Listing) -> None:
-        self._answer(seat, request_id, _ACCEPTED, definition(seat, self._house, listing))
+    def _define(self, session: MemberSession, request_id: str, listing: Listing) -> None:
+        self._answer(session, request_id, _ACCEPTED, definition(session, self._house, listing))
 
-    def _refuse(self, seat: Seat, request: Message, refusal: Refusal) -> None:
+    def _refuse(self, session: MemberSession, request: Message, refusal: Refusal) -> None:
         outcome = _NO_MATCH if refusal.reason is Reason.UNKNOWN_INSTRUMENT else _REJECTED
         why = fields.echo_instrument(request) | {Tag.TEXT: plain(refusal.text)}
-        self._answer(seat, request.get(Tag.SECURITY_REQ_ID), outcome, why)
+        self._answer(session, request.get(Tag.SECURITY_REQ_ID), outcome, why)
 
-    def _answer(self, seat: Seat, request_id: str, outcome: int, body: Body) -> None:
-        ids = {Tag.SECURITY_REQ_ID: request_id, Tag.SECURITY_RESPONSE_ID: self._board.serial()}
-        seat.session.write(MsgType.SECURITY_DEFINITION, body | ids | {Tag.SECURITY_RESPONSE_TYPE: outcome})
+    def _answer(self, session: MemberSession, request_id: str, outcome: int, body: Body) -> None:
+        ids = {Tag.SECURITY_REQ_ID: request_id, Tag.SECURITY_RESPONSE_ID: self._router.serial()}
+        session.fix.write(MsgType.SECURITY_DEFINITION, body | ids | {Tag.SECURITY_RESPONSE_TYPE: outcome})
 
 
-def _command(seat: Seat, message: Message) -> RequestSeries:
+def _command(session: MemberSession, message: Message) -> RequestSeries:
     underlyings = [entry.get(Tag.UNDERLYING_SYMBOL) for entry in message.group(Tag.NO_UNDERLYINGS)]
     if len(underlyings) != 1:
         raise Refusal(Reason.UNKNOWN_INSTRUMENT, "name one underlying in UnderlyingSymbol (311)")
@@ -123,7 +125,7 @@ def _command(seat: Seat, message: Message) -> RequestSeries:
         raise Refusal(Reason.UNSUPPORTED, f"SecuritySubType (762) must be {', '.join(_LOADS)} or {codes.ON_DIVIDENDS}")
     style, delivery = {"O": (cfi[2], cfi[4]), "F": ("X", cfi[3])}.get(cfi[0], ("X", "X"))
     return RequestSeries(
-        seat.trader,
+        session.trader,
         message.get(Tag.SECURITY_REQ_ID),
         underlyings[0],
         product,

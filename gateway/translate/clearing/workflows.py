@@ -15,22 +15,22 @@ from gateway.translate.clearing.positions import Positions
 from gateway.translate.clearing.risk_limits import RiskLimits
 from gateway.translate.clearing.series import SeriesRequests
 from gateway.translate.market_data import MarketData
+from gateway.translate.router import MessageRouter
 from gateway.translate.subscriptions import Subscriptions
-from gateway.translate.switchboard import Switchboard
 from venue.clearing.house import ClearingHouse
 
 
-def plug_in(board: Switchboard, house: ClearingHouse, subscriptions: Subscriptions, market_data: MarketData) -> None:
-    accounts = Accounts(board.floor, house)
-    describe = PositionFields(board.floor, house, accounts)
-    cleared = ClearedMembers(board.floor, house)
-    positions = Positions(board, house, subscriptions, accounts, describe)
-    DayEnd(board, house, positions, describe, MarginCalls(board, house))
-    Maintenance(board, house, accounts, market_data)
-    CollateralInquiries(board, house, accounts, cleared)
-    MarginInquiries(board, house, accounts)
-    GiveUps(board, house, market_data)
-    SeriesRequests(board, house)
-    RiskLimits(board, cleared)
-    PartyActions(board, cleared)
-    CollateralAssignments(board, cleared)
+def plug_in(router: MessageRouter, house: ClearingHouse, subscriptions: Subscriptions, market_data: MarketData) -> None:
+    accounts = Accounts(router.context, house)
+    describe = PositionFields(router.context, house, accounts)
+    cleared = ClearedMembers(router.context, house)
+    positions = Positions(router, house, subscriptions, accounts, describe)
+    DayEnd(router, house, positions, describe, MarginCalls(router, house))
+    Maintenance(router, house, accounts, market_data)
+    CollateralInquiries(router, house, accounts, cleared)
+    MarginInquiries(router, house, accounts)
+    GiveUps(router, house, market_data)
+    SeriesRequests(router, house)
+    RiskLimits(router, cleared)
+    PartyActions(router, cleared)
+    CollateralAssignments(router, cleared)

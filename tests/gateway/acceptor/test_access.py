@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from gateway.acceptor.backoff import Backoff
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from tests.simulation.process import lonja
 from tests.support.member import BUY
 

@@ -116,7 +116,7 @@ def test_a_member_that_stops_reading_is_dropped_alone_and_recovers_by_resend(lim
     for _ in range(200):  # their answers fill the socket's buffers
         alba.send("1", "112=" + "x" * 60_000)
     engine, fills = venue._engine, 0
-    while venue.operate(lambda _: engine.perform(lambda: engine.core.seats["ALBA"].connection)):
+    while venue.operate(lambda _: engine.perform(lambda: engine.core.sessions["ALBA"].connection)):
         assert "150=0" in brio.order(SELL, 1000, 100)
         fills += 1
         assert fills < 400

@@ -6,7 +6,7 @@ import tracemalloc
 
 import pytest
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from gateway.journal.log import segments
 from tests.support.member import BUY, SELL, stamp
 
@@ -98,7 +98,7 @@ def test_a_large_resend_waits_for_its_reader_in_bounded_memory(venue):
 
     def store():
         for _ in range(count // 10):
-            engine.core.seats["ALBA"].session.write("B", {148: text})
+            engine.core.sessions["ALBA"].fix.write("B", {148: text})
 
     for _ in range(10):
         venue.operate(lambda _: engine.perform(store))

@@ -4,7 +4,7 @@ import time
 import pytest
 import trustme
 
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 from tests.support.member import BUY
 
 

@@ -7,7 +7,7 @@ from functools import partial
 
 import pytest
 
-from gateway.resources import sample_config
+from gateway.common.resources import sample_config
 from tests.gateway.certify.candidate import Certify, Engine, follow, send_order
 from tests.support.member import Member
 from tests.support.venue import Harness

@@ -11,10 +11,10 @@ import trustme
 import xlsxwriter
 from argon2 import PasswordHasher
 
+from gateway.common.passwords import verify_password
+from gateway.common.resources import sample_config, sample_configs
 from gateway.config import ConfigError, columns, load_config
 from gateway.config.settings import Operator, SessionConfig
-from gateway.passwords import verify_password
-from gateway.resources import sample_config, sample_configs
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument
 from venue.reference.participant import Account, Participant, Status

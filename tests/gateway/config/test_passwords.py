@@ -1,7 +1,7 @@
 import pytest
 from argon2 import PasswordHasher, Type
 
-from gateway.passwords import check_new_password, hash_password, is_password_hash, new_password, verify_password
+from gateway.common.passwords import check_new_password, hash_password, is_password_hash, new_password, verify_password
 
 
 def test_a_hash_verifies_only_its_password():

@@ -6,20 +6,20 @@ from random import Random
 
 import pytest
 
+from gateway.app.embedded import EmbeddedVenue
 from gateway.config import ConfigError
-from gateway.embedded import EmbeddedVenue
 from tests.gateway.config.test_clearing import CALL, FUTURE, Meff
 from tests.venue.support import BUY, SELL, Bench, Journal, trader
-from venue.bilateral.report import AnswerReport, ReportTrade, Terms
-from venue.book.commands import NewOrder
-from venue.clearing.commands import MoveCollateral
-from venue.clearing.records import Pot, Purpose
-from venue.clearing.statement import END_OF_DAY
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
-from venue.floor import VenueLimits
+from venue.common.refusal import Refusal
+from venue.common.units import PRICE_SCALE
+from venue.model.bilateral import AnswerReport, ReportTrade, Terms
+from venue.model.clearing.commands import MoveCollateral
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.clearing.statement import END_OF_DAY
+from venue.model.inputs import VenueLimits
+from venue.model.order_commands import NewOrder
 from venue.reference.underlying import Group
-from venue.refusal import Refusal
-from venue.units import PRICE_SCALE
 
 SERIES = (
     FUTURE | {"reference_price": "12000"},
@@ -122,12 +122,12 @@ class Configured(Bench):
     def deposit_widely(self):
         for member, group in product(self.venue.clearing.members.everyone(), Group):
             for purpose in (Purpose.POSITION, Purpose.INDIVIDUAL, Purpose.FUND):
-                self.attempt(MoveCollateral(Pot(member.code, purpose, group), 10**12))
+                self.attempt(MoveCollateral(CollateralAccount(member.code, purpose, group), 10**12))
 
     def trade_widely(self, random):
-        floor, firms = self.venue.floor, list(self.directory.participants.values())
-        others = random.sample(sorted(floor.listings), min(25, len(floor.listings)))
-        for listing in map(floor.listings.get, [*self.directory.instruments, *others]):
+        context, firms = self.venue.context, list(self.directory.participants.values())
+        others = random.sample(sorted(context.listings.by_symbol), min(25, len(context.listings.by_symbol)))
+        for listing in map(context.listings.by_symbol.get, [*self.directory.instruments, *others]):
             price = max(1, (listing.reference or 50 * PRICE_SCALE) // listing.tick) * listing.tick
             seller, buyer = random.sample(firms, 2)
             for firm, side in ((seller, SELL), (buyer, BUY)):
@@ -135,7 +135,7 @@ class Configured(Bench):
                 self.attempt(NewOrder(*order, account=random.choice([*firm.accounts, ""])))
             terms = Terms(listing.symbol, listing.lot, price, seller.code, buyer.code)
             self.attempt(ReportTrade(trader(seller.code), self.own_id(), terms))
-            for report in list(self.venue.desks.bilateral.pending()):
+            for report in list(self.venue.trading.bilateral.pending()):
                 self.attempt(AnswerReport(trader(buyer.code), self.own_id(), report.id, report.terms))
 
     def enter_closes(self):

@@ -6,9 +6,9 @@ from string import ascii_uppercase
 
 import pytest
 
+from gateway.common.resources import sample_config, sample_configs
 from gateway.config import load_config
 from gateway.member.demo.timeless import write_timeless
-from gateway.resources import sample_config, sample_configs
 from gateway.tables.problem import MOST_NAMED
 from tests.cluster.support import eventually
 from tests.gateway.config.test_clearing import BILL, FARO, FUTURE, IBEX, NEW_ROW, POWER, VELA, Meff

@@ -22,9 +22,9 @@ from tests.gateway.console.support import (
 )
 from tests.support.member import BUY, SELL, cross
 from tests.support.venue import Harness
-from venue.clearing.commands import TransferTrade
-from venue.clearing.position import Holder
-from venue.side import Side
+from venue.common.side import Side
+from venue.model.clearing.commands import TransferTrade
+from venue.model.clearing.position import Holder
 
 SAMPLE = "meff"
 FUTURE = "FIBXF7"  # ten euros a point, and a scan range of 10%
@@ -140,7 +140,7 @@ def test_positions_are_transferred_and_netted_down(traded):
 
 
 def test_a_give_up_is_listed_while_it_waits(traded):
-    trader = traded._node.engine.core.seats["BRIO"].trader
+    trader = traded._node.engine.core.sessions["BRIO"].trader
     traded.execute(TransferTrade(trader, "A1", 1, Side.BUY, 6, Holder("CIMA", "00003")))
     assert (
         pick(rows(traded, "/api/give-ups"), trade=1, giver="BRIO", taker="CIMA", taker_account="00003")["quantity"] == 6
@@ -163,15 +163,15 @@ def test_margin_is_the_scan_less_what_collateral_covers(traded):
 
 def test_collateral_is_released_only_beyond_what_is_required(traded):
     deposit(traded, "BRIO", 130_000)
-    pot = {"member": "BRIO", "group": "financial", "reason": "asked"}
+    collateral_account = {"member": "BRIO", "group": "financial", "reason": "asked"}
     for body, cause in [
         ({"quantity": "10000.01"}, "short"),
         ({"quantity": "0.001"}, "more than 2 decimals"),
         ({"quantity": -5}, "quantity: Input should be greater than"),
         ({"quantity": 1.5, "asset": "VELA"}, "whole number"),
     ]:
-        assert cause in refusal(traded, "/api/collateral/release", **pot, **body)[1]
-    post(traded, "/api/collateral/release", quantity=10_000, **pot)
+        assert cause in refusal(traded, "/api/collateral/release", **collateral_account, **body)[1]
+    post(traded, "/api/collateral/release", quantity=10_000, **collateral_account)
     assert rows(traded, "/api/collateral?member=BRIO")[0]["quantity"] == "120000.00"
 
 

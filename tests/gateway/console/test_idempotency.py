@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 import msgspec
 import pytest
 
-from gateway import receipts
 from gateway.console.routes import ROUTES
 from gateway.console.routing import Done
+from gateway.journal import receipts
 from gateway.journal.committer import LocalCommitter
-from gateway.receipts import ActionKey, Receipts
+from gateway.journal.receipts import ActionKey, Receipts
 from tests.gateway.console.support import get, post, rows, send_bytes
-from venue.store import Store
+from venue.model.store import Store
 
 SAMPLE = "meff"
 DEPOSIT = "/api/collateral/deposit"

@@ -7,7 +7,7 @@ from datetime import date
 from playwright.sync_api import expect
 from xlsxwriter import Workbook
 
-from gateway.console.call import LARGEST_FILE
+from gateway.console.api_call import LARGEST_FILE
 from gateway.console.imports import MOST_ROWS
 from tests.gateway.console.support import rows, send_bytes
 

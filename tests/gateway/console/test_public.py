@@ -1,12 +1,12 @@
 from playwright.sync_api import expect
 
 from gateway.console.disclosure import BLOCK
+from tests.gateway.back_office.back_office import sell_buy_back
 from tests.gateway.console.support import get, pick, post, request_quote, rows
-from tests.gateway.reports.back_office import sell_buy_back
 from tests.gateway.translate import dialogues
 from tests.support.member import BUY, SELL, cross
 from tests.venue.support import px
-from venue.auction.records import AuctionKind, OpenAuction, Spread
+from venue.model.auction import AuctionKind, OpenAuction, Spread
 
 
 def published(venue, more=""):

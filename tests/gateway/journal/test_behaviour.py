@@ -8,14 +8,14 @@ from contextlib import suppress
 
 import pytest
 
+from gateway.common.resources import sample_config
 from gateway.journal.log import read_batches
 from gateway.journal.reader import JournalReader
-from gateway.resources import sample_config
 from tests.cluster.support import Site, eventually, open_orders
-from tests.gateway.reports.back_office import MONDAY, TUESDAY, pick, report, rows
+from tests.gateway.back_office.back_office import MONDAY, TUESDAY, pick, report, rows
 from tests.simulation import doomed
 from tests.support.member import BUY, SELL, cross
-from venue.clearing.statement import END_OF_DAY, statement_kind
+from venue.model.clearing.statement import END_OF_DAY, statement_kind
 
 
 @pytest.fixture

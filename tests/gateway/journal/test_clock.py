@@ -6,11 +6,11 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
-from gateway.clock import TOLERATED_LEAD_SECONDS, MarketClock, check_not_ahead, wall_time
-from gateway.errors import LonjaError
+from gateway.common.clock import TOLERATED_LEAD_SECONDS, MarketClock, check_not_ahead, wall_time
+from gateway.common.errors import LonjaError
 from tests.support.member import BUY
 from tests.support.venue import Harness
-from venue.units import HOUR, SECOND, to_time
+from venue.common.units import HOUR, SECOND, to_time
 
 MADRID = ZoneInfo("Europe/Madrid")
 

@@ -3,9 +3,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from gateway.journal.order_json import write_orders
-from venue.book.order import Order, OrderStatus, TimeInForce
-from venue.book.special import Special
-from venue.side import Side
+from venue.common.side import Side
+from venue.model.order import Order, OrderStatus, TimeInForce
+from venue.model.special_terms import SpecialTerms
 
 number, text = st.integers(-(10**7), 10**25), st.text(max_size=8) | st.text('a"\\\x7f\x1f', max_size=3)
 orders = st.builds(
@@ -20,7 +20,7 @@ orders = st.builds(
     number,
     text,
     text,
-    st.none() | st.builds(Special, text, st.booleans()),
+    st.none() | st.builds(SpecialTerms, text, st.booleans()),
     st.booleans(),
 )
 

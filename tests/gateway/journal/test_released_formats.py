@@ -152,8 +152,8 @@ def test_medip_trades_on(reopen):
     brio.heard("150=F|55=OT36|32=5000000|151=5000000")
 
     # With the two opinions that were given, three more complete the poll. All are a point below the trade.
-    for seat in venue.row("/api/reviews", stage="polling")["panel"][2:]:
-        panellist = venue.log_on(seat["member"])
+    for session in venue.row("/api/reviews", stage="polling")["panel"][2:]:
+        panellist = venue.log_on(session["member"])
         panellist.quote(panellist.resent("35=R|55=OT36"), "132=98.9|133=99.1")
     nova.heard("35=8|150=H|55=OT36")
     cima.answer(cima.resent("35=AE|856=1|55=OT29"))
@@ -249,8 +249,8 @@ def test_cimd_trades_on(reopen):
 
     duna.answer(duna.resent("35=AE|856=1|150=G"))
     duna.heard("35=AE|150=G|573=0|523=NOVA-TERCEROS")
-    for seat in venue.row("/api/reviews")["panel"][1:]:
-        panellist = venue.log_on(seat["member"])
+    for session in venue.row("/api/reviews")["panel"][1:]:
+        panellist = venue.log_on(session["member"])
         panellist.quote(panellist.resent("35=R|55=LT1227"), "132=2.51|133=2.49")
     assert trades(venue, "2026-12-21", "LT1227") == [(MILLION, "2.48")]
 

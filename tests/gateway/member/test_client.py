@@ -8,7 +8,7 @@ import trustme
 
 from tests.gateway.member.tools import client, read_until, spawn
 from tests.support.member import BUY, SELL
-from venue.supervision import Halt
+from venue.model.supervision import Halt
 
 BOTH_VERSIONS = pytest.mark.parametrize("session", ["", " --session NOVA5 --fix 5.0SP2"])
 

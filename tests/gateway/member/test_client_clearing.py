@@ -5,7 +5,7 @@ import pytest
 from tests.gateway.member.tools import client
 from tests.gateway.translate.clearing.asking import OPTION, end_day, trade
 from tests.support.venue import Harness
-from venue.clearing.commands import SetMemberLimit, SuspendClearedMember
+from venue.model.clearing.commands import SetMemberLimit, SuspendClearedMember
 from venue.reference.underlying import Group
 
 pytestmark = pytest.mark.parametrize("session", ["", " --session NOVA5 --fix 5.0SP2"])

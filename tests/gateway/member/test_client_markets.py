@@ -6,8 +6,8 @@ import pytest
 
 from tests.gateway.member.tools import client
 from tests.support.venue import Harness
-from venue.auction.records import AuctionKind, OpenAuction, Spread
-from venue.units import to_time
+from venue.common.units import to_time
+from venue.model.auction import AuctionKind, OpenAuction, Spread
 
 NOON = datetime(2026, 12, 21, 12, tzinfo=UTC)
 
@@ -47,8 +47,8 @@ def test_a_trade_is_cancelled_once_both_parties_dispute_it(market):
 
 @pytest.mark.parametrize("sample", ["aiaf"])
 def test_special_positions_timed_orders_and_clients(market):
-    special = says(market, "order buy 2m RIOS33 99.9 --all-or-none --value-date 2026-12-30")
-    assert "all or none, for value 2026-12-30" in special
+    special_terms = says(market, "order buy 2m RIOS33 99.9 --all-or-none --value-date 2026-12-30")
+    assert "all or none, for value 2026-12-30" in special_terms
     timed = says(market, f"order buy 600k BOREAL34 MARKET --expires {NOON.astimezone():%Y-%m-%dT%H:%M} --wait 0 --raw")
     assert timed.count("|126=20261221-12:00:00") == 2
     assert "client:C1 sells 20,000 RIOS33 at 100 to NOVA" in says(

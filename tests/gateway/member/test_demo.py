@@ -10,6 +10,7 @@ from random import Random
 
 import pytest
 
+from gateway.common.resources import sample_config
 from gateway.config import load_config
 from gateway.config.settings import Listener
 from gateway.journal.reader import JournalReader
@@ -20,12 +21,11 @@ from gateway.member.demo.simulations import SIMULATIONS
 from gateway.member.demo.timeless import write_timeless
 from gateway.member.messages import screen_request
 from gateway.member.wording import refusal
-from gateway.resources import sample_config
 from tests.gateway.member.tools import MANUAL, client, read_until, spawn
 from tests.support.member import party
-from venue.post_trade.trade import Mode
-from venue.supervision import Halt, Resume, SetBand
-from venue.units import to_time
+from venue.common.units import to_time
+from venue.model.supervision import Halt, Resume, SetBand
+from venue.model.trade import Mode
 
 TODAY = date(2026, 12, 21)
 

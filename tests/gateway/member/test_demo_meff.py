@@ -10,7 +10,8 @@ from random import Random
 
 import pytest
 
-from gateway.clock import market_time, wall_time
+from gateway.app.server import running
+from gateway.common.clock import market_time, wall_time
 from gateway.config import load_config
 from gateway.journal.reader import JournalReader
 from gateway.member.demo.meff import collateral
@@ -18,18 +19,17 @@ from gateway.member.demo.meff.simulation import MAKERS, SIMULATION
 from gateway.member.demo.robot import Stage
 from gateway.member.demo.timeless import first_day, keep_first_day, write_timeless
 from gateway.member.wording import refusal
-from gateway.node import Launch
-from gateway.operations import Operations
-from gateway.server import running
+from gateway.node.node import Launch
+from gateway.sequencer.operations import Operations
 from tests.gateway.member.test_demo import deals, demo, ending
 from tests.gateway.member.tools import client
 from tests.venue.clearing.support import Cleared
-from venue.breaches import BREACH
-from venue.clearing.commands import DemandGuarantee
 from venue.clearing.lacks import Need
-from venue.clearing.statement import END_OF_DAY
+from venue.common.units import MINUTE
+from venue.model.clearing.commands import DemandGuarantee
+from venue.model.clearing.statement import END_OF_DAY
+from venue.model.notes import BREACH
 from venue.reference.underlying import Group
-from venue.units import MINUTE
 
 # Each kind of contract that the demo promises, by how its symbols begin.
 KINDS = "FIBX", "FMIX", "CIBX", "PIBX", "FVELA", "CVELA", "FRIOS", "PRIOS", "FB10", r"[FS](BASE|PEAK)", "OB36"
@@ -132,7 +132,7 @@ async def test_every_kind_of_contract_trades_unrefused_on_any_day(tmp_path, cloc
         await play.until(lambda: len(play.traded(play.house.day.today)) > 8)
         assert play.refusals() == set()
         assert 0 < abs(play.house.underlyings.price("IBEX35") / start - 1) < 0.02
-        listings = play.engine.core.venue.floor.listings.values()
+        listings = play.engine.core.venue.context.listings.by_symbol.values()
         assert sum(len(each.orders()) for each in listings) <= 2 * len(MAKERS) * len(play.stage.board.quoted)
 
 
@@ -149,7 +149,7 @@ async def test_they_see_every_contract_through_its_expiry_and_meet_their_calls(t
         await play.until(lambda: not play.house.payments.members())
         for day in (date(2061, 5, 2), date(2061, 5, 3)):  # an expiry that the clock jumps over settles a day later
             await play.trade_on(day)
-        expiries = [play.engine.core.venue.floor.listings.get(symbol) for symbol in play.held()]
+        expiries = [play.engine.core.venue.context.listings.by_symbol.get(symbol) for symbol in play.held()]
         assert min(each.instrument.expiry for each in expiries if each) > day - timedelta(days=1)
         assert not any(play.house.calls.is_overdue(member) for member in (*MAKERS, "NOVA"))
         assert not [why for why in play.refusals() if "limit" in why or "margin" in why]

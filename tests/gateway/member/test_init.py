@@ -5,11 +5,11 @@ from pathlib import Path
 import pytest
 from argon2 import PasswordHasher
 
+from gateway.app.embedded import EmbeddedVenue
+from gateway.common.passwords import verify_password
+from gateway.common.resources import sample_config, sample_configs
 from gateway.config import load_config
-from gateway.embedded import EmbeddedVenue
 from gateway.member import scaffold
-from gateway.passwords import verify_password
-from gateway.resources import sample_config, sample_configs
 from tests.gateway.member.tools import client, lonja
 from tests.support.member import Member
 

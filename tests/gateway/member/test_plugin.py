@@ -3,7 +3,7 @@ import shutil
 import subprocess
 import sys
 
-from gateway.resources import sample_config
+from gateway.common.resources import sample_config
 from tests.gateway.member.tools import ROOT, documented_files
 
 OWN_VENUE = """

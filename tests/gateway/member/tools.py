@@ -9,7 +9,7 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from gateway.cli import app
-from gateway.errors import LonjaError
+from gateway.common.errors import LonjaError
 
 ROOT = Path(__file__).parents[3]
 LONJA = [sys.executable, "-m", "gateway"]

@@ -10,12 +10,12 @@ from tests.simulation.process import killed_after
 from tests.support.member import BUY, SELL, cross, serial
 from tests.support.venue import Harness
 from tests.venue.support import px, refused
-from venue.auction.records import AuctionKind, OpenAuction, Spread
-from venue.post_trade.amendment import CancelTrade
-from venue.refusal import Reason
-from venue.side import Side
-from venue.units import to_time
-from venue.voice.records import Broker, EnterForClient, RegisterVoiceTrade, Show
+from venue.common.refusal import Reason
+from venue.common.side import Side
+from venue.common.units import to_time
+from venue.model.amendment import CancelTrade
+from venue.model.auction import AuctionKind, OpenAuction, Spread
+from venue.model.voice import Broker, EnterForClient, RegisterVoiceTrade, Show
 
 M = 1_000_000
 ILLIQUID, LIQUID, BILL = "OB56", "OB36", "LT1227"
@@ -44,7 +44,7 @@ def at_market(member, side, quantity, symbol=ILLIQUID, more=""):
 
 
 def indications(venue):
-    return tuple(venue._engine.core.venue.desks.voice.interests.indications)
+    return tuple(venue._engine.core.venue.trading.voice.interests.indications)
 
 
 def watch(member, symbol):

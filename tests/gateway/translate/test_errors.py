@@ -2,14 +2,14 @@
 
 import pytest
 
-from gateway.translate.switchboard import TooLateToRefuse
+from gateway.translate.router import TooLateToRefuse
 from tests.support.member import BUY
 from tests.support.venue import Harness
-from venue.book.commands import NewOrder, OrderChanged
-from venue.quotes.records import Propose
-from venue.refusal import Reason, Refusal
-from venue.supervision import Halt
-from venue.units import HOUR
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import HOUR
+from venue.model.order_commands import NewOrder, OrderChanged
+from venue.model.quoting import Propose
+from venue.model.supervision import Halt
 
 ORDER = "11=O|55=OB36|54=1|60=<now>|38=1000|40=2|44=100"
 ENTRY = "55=OT36|132=99.9|133=100.1|134=10000000|135=10000000"
@@ -71,28 +71,28 @@ def test_an_error_in_an_operators_action_stops_the_venue(venue):
 
 def test_an_error_in_a_long_answer_stops_the_venue(venue):
     alba = venue.log_on("ALBA")
-    in_a_turn(venue, lambda core: setattr(core.seats["ALBA"], "job", (bug() for _ in range(1))))
+    in_a_turn(venue, lambda core: setattr(core.sessions["ALBA"], "job", (bug() for _ in range(1))))
     alba.send("1", "112=T")
     check_stopped(venue, alba)
 
 
 def test_a_refusal_while_the_results_are_written_stops_the_venue(venue):
     alba = venue.log_on("ALBA")
-    in_a_turn(venue, lambda core: core.board.on(OrderChanged, refusal))
+    in_a_turn(venue, lambda core: core.router.on(OrderChanged, refusal))
     alba.send("D", ORDER)
     check_stopped(venue, alba, TooLateToRefuse)
 
 
 def test_a_refusal_from_a_timer_is_not_taken_for_the_operators_answer(venue):
     alba = venue.log_on("ALBA")
-    in_a_turn(venue, lambda core: core.venue.floor.schedule.at(core.venue.floor.now + HOUR, refusal))
+    in_a_turn(venue, lambda core: core.venue.context.schedule.at(core.venue.context.clock.now + HOUR, refusal))
     assert venue.http("POST", "/api/clock", {"to": "2026-12-21T12:00"})[0] == 503
     check_stopped(venue, alba, TooLateToRefuse)
 
 
 def test_an_error_before_any_command_costs_only_that_message(venue):
     alba = venue.log_on("ALBA")
-    in_a_turn(venue, lambda core: setattr(core.board.routes["H"], "handle", bug))
+    in_a_turn(venue, lambda core: setattr(core.router.routes["H"], "handle", bug))
     alba.send("H", "11=O|55=OB36|54=1")
     assert "could not process" in alba.expect("35=j")[58]
     assert "150=0" in alba.order(BUY, 1000, 100)

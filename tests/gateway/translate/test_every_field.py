@@ -14,7 +14,7 @@ from gateway.translate.reading import ENVELOPE
 from tests.simulation.rig import Rig
 from tests.support.member import encode, party, serial, stamp
 from tests.support.venue import Harness
-from venue.refusal import Refusal
+from venue.common.refusal import Refusal
 
 FUTURE, NOW = "55=FIBXF7", "60=20261221-09:00:00"
 ORDER = f"{FUTURE}|54=1|{NOW}|38=1|40=2|44=12000"
@@ -77,16 +77,16 @@ class Site(NamedTuple):
     """One message type of one session."""
 
     rig: Rig
-    seat: object
+    session: object
     msg_type: str
 
     @property
     def rules(self):
-        return self.seat.session.dictionary
+        return self.session.fix.dictionary
 
     @property
     def reading(self):
-        return self.rig.core.board.routes[self.msg_type].reading
+        return self.rig.core.router.routes[self.msg_type].reading
 
     def places(self, layout=None, path=()):
         """Every field, as the count tags that lead to it and its own. A group that is not read counts as one."""
@@ -100,8 +100,8 @@ class Site(NamedTuple):
     def message(self, parser, text, *more):
         """A usual message, with more fields: a path and a value each, or None for any value."""
         rules = self.rules
-        header = f"35={self.msg_type}|49={self.seat.comp_id}|56=LONJA|34=1|52={stamp()}"
-        text = f"{header}|{text}".replace("<id>", f"N{next(serial)}").replace("<order>", ORDERS[self.seat.comp_id])
+        header = f"35={self.msg_type}|49={self.session.comp_id}|56=LONJA|34=1|52={stamp()}"
+        text = f"{header}|{text}".replace("<id>", f"N{next(serial)}").replace("<order>", ORDERS[self.session.comp_id])
         usual = parser.parse(encode(rules.begin_string, text))
         tree = {tag: held for tag, held in as_tree(usual).items() if tag not in (8, 9, 10)}
         for path, value in more:
@@ -159,13 +159,13 @@ def rigs(tmp_path_factory):
 def site(request, rigs):
     comp_id, msg_type = request.param
     rig = rigs[SAMPLES.get(msg_type, "meff")]
-    seat = rig.core.seats[comp_id]
+    session = rig.core.sessions[comp_id]
     rig.send(comp_id, "1", "112=T"), rig.turn(1)
-    return Site(rig, seat, msg_type)
+    return Site(rig, session, msg_type)
 
 
 def test_the_walk_covers_every_route(rigs):
-    assert {msg_type for rig in rigs.values() for msg_type in rig.core.board.routes} == set(USUAL)
+    assert {msg_type for rig in rigs.values() for msg_type in rig.core.router.routes} == set(USUAL)
 
 
 def test_the_harmless_fields_and_values_are_the_standards():
@@ -196,7 +196,7 @@ def test_any_field_that_is_neither_read_nor_listed_is_refused_by_name(site):
             pytest.fail(f"{path} passes")
         refused.append((message, caught.value.text))
     message, text = refused[-1]
-    site.rig.core.board.receive(site.seat, message)
+    site.rig.core.router.receive(site.session, message)
     [answer] = site.rig.turn()
     assert text in (answer[58], answer[927]) and answer[35] != "3"
 
@@ -234,8 +234,8 @@ def test_every_field_that_a_workflow_declares_is_really_read_wherever_it_may_sta
             message = site.message(parser, text, (path, None), *beside)
             assert message.fault is None, message.fault.text
             message.positions = watched(message.positions, seen)
-            site.rig.core.board.receive(site.seat, message)
-            while site.rig.core.pump(site.seat) or site.seat.job:
+            site.rig.core.router.receive(site.session, message)
+            while site.rig.core.pump(site.session) or site.session.job:
                 pass
         if path not in seen:
             said = " ".join(reply[58] or "" for reply in site.rig.turn(1))

@@ -2,8 +2,8 @@
 
 from tests.gateway.translate.dialogues import never_read, report, watch
 from tests.support.member import cross
-from venue.post_trade.amendment import ChangeAccount
-from venue.side import Side
+from venue.common.side import Side
+from venue.model.amendment import ChangeAccount
 
 
 def test_a_member_and_its_drop_copy_are_told_of_a_change_of_account_and_the_other_side_is_not(market):

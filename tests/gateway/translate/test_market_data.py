@@ -5,7 +5,7 @@ import pytest
 
 from tests.gateway.translate.dialogues import ILLIQUID, never_read, report, watch
 from tests.support.member import BUY, SELL, cross, serial
-from venue.post_trade.amendment import CancelTrade
+from venue.model.amendment import CancelTrade
 
 STATISTICS = "2578B"  # last trade, close, high, low and volume
 

@@ -1,7 +1,7 @@
 from tests.gateway.translate.dialogues import change, never_read, watch
 from tests.support.member import BUY, SELL, cross, party
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.supervision import Halt, KillSwitch
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.supervision import Halt, KillSwitch
 
 
 def test_members_on_different_versions_trade_with_each_other(venue):

@@ -6,7 +6,7 @@ from tests.gateway.translate.dialogues import change, never_read, respond, watch
 from tests.simulation.process import killed_after
 from tests.support.member import BUY, SELL, party, serial
 from tests.support.venue import Harness
-from venue.market_control import Suspend
+from venue.model.market_control import Suspend
 
 M, TEN = 1_000_000, 10_000_000
 FIRMS = ("ALBA", "BRIO", "CIMA", "DUNA", "NOVA", "ISLA")

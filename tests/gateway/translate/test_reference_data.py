@@ -1,7 +1,7 @@
 from decimal import Decimal
 
 from tests.support.member import BUY
-from venue.supervision import Halt, Resume, SetBand
+from venue.model.supervision import Halt, Resume, SetBand
 
 
 def test_the_security_list_has_every_instrument_or_the_one_named(market):

@@ -1,6 +1,6 @@
 from tests.gateway.translate.dialogues import ILLIQUID, look_up, never_read, quote, request_quote, respond, watch
 from tests.support.member import SELL, party
-from venue.supervision import Halt
+from venue.model.supervision import Halt
 
 
 def test_two_dealers_quote_and_one_trades_without_either_learning_of_the_other(market):

@@ -10,15 +10,15 @@ from fractions import Fraction
 import msgspec
 
 from tests.venue.support import BUY, CLIENTS, MARKET, MONDAY, OWN, SELL, Bench, bond, broker, member, px, trader
-from venue.breaches import BREACH
-from venue.clearing.commands import MoveCollateral, PaymentEntry, RecordPayments
 from venue.clearing.margin import FINE
-from venue.clearing.position import Holder
-from venue.clearing.records import Pot, Purpose
-from venue.clearing.statement import END_OF_DAY, Summary, read_statement, statement_kind
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, RequestSeries, SeriesDefined
-from venue.events import Announcement
-from venue.records import Note
+from venue.model.clearing.commands import MoveCollateral, PaymentEntry, RecordPayments
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind, RequestSeries, SeriesDefined
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.clearing.statement import END_OF_DAY, Summary, read_statement, statement_kind
+from venue.model.messages import Announcement
+from venue.model.notes import BREACH
+from venue.model.records import Note
 from venue.reference.participant import Account, AccountKind, Capacity, Status
 from venue.reference.underlying import Group, Kind, Underlying
 from venue.rulebooks.meff import MEFF
@@ -75,7 +75,7 @@ class Cleared(Bench):
 
     @property
     def today(self):
-        return self.venue.floor.today
+        return self.venue.context.clock.today
 
     def state(self):
         return super().state() + msgspec.json.encode(self.house.ledger.everything())
@@ -83,7 +83,7 @@ class Cleared(Bench):
     def symbols(self, prefix=""):
         return [
             symbol
-            for symbol, each in self.venue.floor.listings.items()
+            for symbol, each in self.venue.context.listings.by_symbol.items()
             if symbol.startswith(prefix) and not each.unlisted
         ]
 
@@ -114,7 +114,7 @@ class Cleared(Bench):
 
     def deposit(self, firm, amount, purpose=Purpose.POSITION, group=Group.FINANCIAL, account=""):
         """Euros in cash."""
-        self.do(MoveCollateral(Pot(firm, purpose, group, account), euros(amount)))
+        self.do(MoveCollateral(CollateralAccount(firm, purpose, group, account), euros(amount)))
 
     def pay(self, *members):
         """Records all their net cash as paid; or everyone's."""
@@ -206,5 +206,5 @@ def required(bench, firm):
     """In euros, by purpose, over all the groups and accounts that it answers for."""
     found = Counter()
     for each in bench.house.guarantees.required().get(firm, ()):
-        found[each.pot.purpose] += Decimal(each.required) / 100
+        found[each.collateral_account.purpose] += Decimal(each.required) / 100
     return dict(+found)

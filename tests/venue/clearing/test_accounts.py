@@ -17,13 +17,13 @@ from tests.venue.clearing.support import (
     non_clearing_member,
 )
 from tests.venue.support import BUY, CLIENTS, OWN, SELL, encode, member, refused, trader
-from venue.clearing.commands import NetDown
 from venue.clearing.members import MemberClass
-from venue.clearing.position import Cash, Holder
-from venue.clearing.records import Purpose
+from venue.common.refusal import Reason
+from venue.model.clearing.commands import NetDown
+from venue.model.clearing.position import Cash, Holder
+from venue.model.clearing.records import Purpose
 from venue.reference.participant import Account, AccountKind, Capacity
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 SECOND = "00009"
 TWO_CLEARERS = non_clearing_member(
@@ -134,7 +134,10 @@ def test_two_clearers_each_answer_for_their_own_accounts_and_see_no_others():
             assert other.encode() not in encode(statement)
     assert bench.statement("ALBA").holdings == []
     own = bench.statement("DUNA")
-    assert (own.net_cash, {each.pot.purpose for each in own.guarantees}) == (euros(1000), {Purpose.POSITION})
+    assert (own.net_cash, {each.collateral_account.purpose for each in own.guarantees}) == (
+        euros(1000),
+        {Purpose.POSITION},
+    )
     with refused(Reason.NOT_AUTHORISED, "neither holds nor clears"):
         bench.do(NetDown(trader("ALBA"), Holder("DUNA", SECOND), "FIBXF7", 1))
 

@@ -4,10 +4,10 @@ import pytest
 
 from tests.venue.clearing.support import CLIENT, POWER, Cleared
 from tests.venue.support import CLIENTS, refused, trader
-from venue.bilateral.report import AnswerReport, Outcome, ReportNotice, WithdrawReport
-from venue.clearing.commands import SuspendMember
-from venue.post_trade.trade import TradeType
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.bilateral import AnswerReport, Outcome, ReportNotice, WithdrawReport
+from venue.model.clearing.commands import SuspendMember
+from venue.model.trade import TradeType
 
 MONTH = "FBASE-2027M02"
 
@@ -39,7 +39,7 @@ def test_the_seller_accepts_and_then_the_buyer_each_into_its_own_account(bench):
             accept(bench, firm, second)
     accept(bench, "BRIO", second, CLIENTS)
     assert (bench.held(("ALBA", CLIENT), MONTH), bench.held(("BRIO", CLIENTS), MONTH)) == ((0, 5), (5, 0))
-    assert bench.venue.desks.bilateral.pending() == []
+    assert bench.venue.trading.bilateral.pending() == []
 
 
 @pytest.mark.parametrize("ending", ["declined", "withdrawn", "lapsed"])
@@ -49,7 +49,7 @@ def test_a_seller_that_has_accepted_is_told_if_nothing_comes_of_it(bench, ending
     if ending == "declined":
         bench.do(AnswerReport(trader("BRIO"), "no", second.report_id, None))
     elif ending == "withdrawn":
-        bench.do(WithdrawReport(trader("FARO"), bench.venue.desks.bilateral.pending()[0].reporter.client_id))
+        bench.do(WithdrawReport(trader("FARO"), bench.venue.trading.bilateral.pending()[0].reporter.client_id))
     else:
         bench.move_to("18:00")
     told = [(each.outcome, each.known_as) for each in bench.told(ReportNotice) if each.to.firm == "ALBA"]

@@ -6,9 +6,9 @@ import pytest
 
 from tests.venue.clearing.support import ACCOUNTS, CLIENT, Cleared, euros, holder_of, news, non_clearing_member
 from tests.venue.support import BUY, SELL, refused, trader
-from venue.clearing import commands as c
-from venue.post_trade.amendment import CancelTrade
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade
+from venue.model.clearing import commands as c
 
 AT_BRIO = ("DUNA", CLIENT)
 

@@ -8,11 +8,11 @@ import pytest
 from tests.venue.clearing.support import CLIENT, Cleared, euros, holder_of, margin
 from tests.venue.derivatives.support import deliveries
 from tests.venue.support import BUY, SELL, px, refused
-from venue.clearing import commands as c
-from venue.clearing.position import OUTSIDE, Cash
-from venue.clearing.records import CASH, Layer, Pot, Purpose
+from venue.common.refusal import Reason
+from venue.model.clearing import commands as c
+from venue.model.clearing.position import OUTSIDE, Cash
+from venue.model.clearing.records import CASH, CollateralAccount, Layer, Purpose
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 
 def loss(bench, member="CIMA"):
@@ -130,7 +130,7 @@ def settled():
     bench.deposit("BRIO", 250_000, Purpose.FUND)
     bench.trade("CIMA", "BRIO", 170, 12000)
     bench.trade("ALBA", "BRIO", 1, 12000)
-    bench.do(c.MoveCollateral(Pot("ALBA", Purpose.FUND, Group.FINANCIAL), 300_000, "BOND"))
+    bench.do(c.MoveCollateral(CollateralAccount("ALBA", Purpose.FUND, Group.FINANCIAL), 300_000, "BOND"))
     bench.price("FIBXF7", 11000)
     bench.do(c.DeclareDefault("CIMA", "insolvent"))
     bench.end_day()
@@ -140,7 +140,7 @@ def settled():
 
 
 def fund(bench, member):
-    return bench.house.collateral.value(Pot(member, Purpose.FUND, Group.FINANCIAL), haircuts=False) / 100
+    return bench.house.collateral.value(CollateralAccount(member, Purpose.FUND, Group.FINANCIAL), haircuts=False) / 100
 
 
 def test_securities_in_the_fund_are_sold_and_leave_no_negative_cash(settled):

@@ -9,13 +9,13 @@ import pytest
 
 from tests.venue.clearing.support import ACCOUNTS, IBEX, Cleared, clearing_member, non_clearing_member
 from tests.venue.support import OWN, encode, px
-from venue.clearing import commands as c
-from venue.clearing.position import Holder
-from venue.clearing.records import Layer, PaymentState, Purpose
 from venue.clearing.risk import Scope
+from venue.common.refusal import Refusal
+from venue.model.clearing import commands as c
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import Layer, PaymentState, Purpose
 from venue.reference.participant import Account, AccountKind, Capacity
 from venue.reference.underlying import Group
-from venue.refusal import Refusal
 
 ALL_KINDS = ACCOUNTS | {"00005": Account(code="00005", capacity=Capacity.CLIENTS, kind=AccountKind.UNSEGREGATED)}
 SPONSORED = {OWN: Account(code=OWN, kind=AccountKind.SPONSORED)}

@@ -22,9 +22,9 @@ from tests.venue.clearing.support import (
     required,
 )
 from tests.venue.support import BUY, CLIENTS, OWN, px, refused
-from venue.book.order import OrderStatus
-from venue.breaches import Breach
-from venue.clearing.commands import (
+from venue.common.refusal import Reason
+from venue.model.breach import Breach
+from venue.model.clearing.commands import (
     CloseOut,
     DeclareDefault,
     DemandGuarantee,
@@ -33,12 +33,12 @@ from venue.clearing.commands import (
     SettleDefault,
     SuspendMember,
 )
-from venue.clearing.default import CERTIFICATE
-from venue.clearing.position import Cash, Holder
-from venue.clearing.records import Balance, Layer, Purpose
+from venue.model.clearing.position import Cash, Holder
+from venue.model.clearing.records import Balance, Layer, Purpose
+from venue.model.notes import CERTIFICATE
+from venue.model.order import OrderStatus
 from venue.reference.participant import Account, AccountKind
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 FINANCIAL, SECOND = Group.FINANCIAL, "00009"
 SPONSORED = {OWN: Account(code=OWN, kind=AccountKind.SPONSORED)}
@@ -380,7 +380,7 @@ def test_what_if_changes_nothing_and_foresees_the_settlement(member):
     bench.next_day()
     before, costs = bench.state(), {FINANCIAL: euros(200_000)}
     foreseen = bench.house.defaults.what_if(member, Fraction(-1, 10), costs)
-    assert (bench.state(), bool(bench.venue.take_changes()), bench.venue.floor.events) == (before, False, [])
+    assert (bench.state(), bool(bench.venue.take_changes()), bench.venue.context.output.events) == (before, False, [])
     assert sum(amount for *_, amount in used(foreseen)) == 2 * 1_200_000 + 200_000
     declare(bench, member)
     close_out(bench, member, 10_800)

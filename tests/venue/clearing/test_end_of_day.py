@@ -7,12 +7,12 @@ import pytest
 
 from tests.venue.clearing.support import CLIENT, IBEX, POWER, Cleared, euros
 from tests.venue.support import MARKET, px, refused
-from venue.clearing import statement
-from venue.clearing.commands import DayEnded, RunEndOfDay
-from venue.clearing.position import Cash
-from venue.market_control import SetHours
+from venue.common.refusal import Reason
+from venue.model.clearing import statement
+from venue.model.clearing.commands import DayEnded, RunEndOfDay
+from venue.model.clearing.position import Cash
+from venue.model.market_control import SetHours
 from venue.reference.market import Market
-from venue.refusal import Reason
 
 MONDAY = date(2026, 12, 21)
 
@@ -113,9 +113,9 @@ def test_a_restart_neither_repeats_nor_skips_it(bench, stopped):
 
 def test_a_run_that_was_not_committed_is_done_again_from_the_start(bench):
     bench.move_to("22:29")
-    stopped_at = bench.venue.floor.now
+    stopped_at = bench.venue.context.clock.now
     list(bench.venue.advance(bench.time("22:31")))
-    bench.venue.floor.now = stopped_at  # as the journal has it
+    bench.venue.context.clock.now = stopped_at  # as the journal has it
     bench.restart("22:40")
     assert runs(bench) == [(21, 5000)]
 

@@ -9,17 +9,17 @@ import pytest
 from tests.venue.clearing.support import BONO, IBEX, POWER, RIOS, VELA, Cleared, euros, holder_of, margin
 from tests.venue.derivatives.support import EXPIRY_DAY, FEBRUARY, JANUARY, deliveries, holdings
 from tests.venue.support import BUY, MARKET, OWN, SELL, px, refused
-from venue.clearing import commands as c
-from venue.clearing.position import Cash
-from venue.clearing.records import CASH, Pot, Purpose
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.derivatives.records import PriceKind
+from venue.common.refusal import Reason
+from venue.model.clearing import commands as c
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.derivatives import PriceKind
+from venue.model.clearing.position import Cash
+from venue.model.clearing.records import CASH, CollateralAccount, Purpose
 from venue.reference.market import Market
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 MONDAY, TUESDAY, WEDNESDAY = (date(2026, 12, day) for day in (21, 22, 23))
-POT = Pot("CIMA", Purpose.POSITION, Group.FINANCIAL, OWN)
+POT = CollateralAccount("CIMA", Purpose.POSITION, Group.FINANCIAL, OWN)
 
 
 @pytest.fixture

@@ -6,11 +6,11 @@ import pytest
 
 from tests.venue.clearing.support import CLIENT, DAILY, RIOS, VELA, Cleared, euros, holder_of, news
 from tests.venue.support import CLIENTS, px, refused, trader
-from venue.clearing.commands import DeclareDefault, InstructExercise, RunEndOfDay
-from venue.clearing.position import Cash
-from venue.derivatives.records import PriceKind
+from venue.common.refusal import Reason
+from venue.model.clearing.commands import DeclareDefault, InstructExercise, RunEndOfDay
+from venue.model.clearing.derivatives import PriceKind
+from venue.model.clearing.position import Cash
 from venue.reference.instrument import Product
-from venue.refusal import Reason
 
 CALL, PUT = "CVELA24F7", "PVELA24F7"
 EVE, EXPIRY = "2027-01-14T10:00", date(2027, 1, 15)

@@ -6,13 +6,13 @@ import pytest
 
 from tests.venue.clearing.support import DAILY, VELA, Cleared, breaches, euros, holder_of, margin, news
 from tests.venue.support import BUY, SELL, bill, px, refused
-from venue.breaches import Breach
-from venue.clearing.commands import DeclareDefault, EndFail, InstructExercise, ReportFail
-from venue.clearing.position import Cash, Contract
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.post_trade.trade import BuyBack
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.breach import Breach
+from venue.model.clearing.commands import DeclareDefault, EndFail, InstructExercise, ReportFail
+from venue.model.clearing.position import Cash, Contract
+from venue.model.trade import BuyBack
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 MONDAY, TUESDAY, LATER = date(2026, 12, 21), date(2026, 12, 22), date(2027, 1, 20)
 NOMINAL = 3_650_000  # of BOND, which accrues 300 euros a day from 30 April

@@ -7,10 +7,10 @@ from functools import cache
 
 from tests.venue.clearing.support import IBEX, VELA, Cleared, clearing_member, non_clearing_member
 from tests.venue.support import BUY, OWN, SELL, px, trader
-from venue.book.commands import NewOrder
-from venue.clearing.commands import MoveCollateral
-from venue.clearing.position import Contract, Holder
-from venue.clearing.records import Pot, Purpose
+from venue.model.clearing.commands import MoveCollateral
+from venue.model.clearing.position import Contract, Holder
+from venue.model.clearing.records import CollateralAccount, Purpose
+from venue.model.order_commands import NewOrder
 from venue.reference.underlying import Group
 
 
@@ -37,7 +37,7 @@ def costs(pairs):
     venue, house = bench.venue, bench.house
     for firm in firms:
         for code in firm.accounts:
-            house.collateral.add(Pot(firm.code, Purpose.POSITION, Group.FINANCIAL, code), "EUR", 100)
+            house.collateral.add(CollateralAccount(firm.code, Purpose.POSITION, Group.FINANCIAL, code), "EUR", 100)
             for symbol in ("FIBXF7", "FIBXG7"):
                 side = BUY if firm.clears_through else SELL
                 house.ledger.add(Holder(firm.code, code), Contract(symbol, Group.FINANCIAL), side, 1, 12_000_000)
@@ -45,7 +45,7 @@ def costs(pairs):
 
     def deposit_and_trade():
         for cents in (10**9, -1):
-            venue.execute(MoveCollateral(Pot("ALBA", Purpose.POSITION, Group.FINANCIAL, OWN), cents))
+            venue.execute(MoveCollateral(CollateralAccount("ALBA", Purpose.POSITION, Group.FINANCIAL, OWN), cents))
         for firm, side in (("ALBA", BUY), ("BRIO", SELL)):
             venue.execute(NewOrder(trader(firm), "id", "FIBXF7", side, 1, px(12000)))
 

@@ -21,16 +21,16 @@ from tests.venue.clearing.support import (
     required,
 )
 from tests.venue.support import CLIENTS, OWN, bill, bond, refused
-from venue.breaches import Breach
-from venue.clearing.commands import DemandGuarantee, MoveCollateral
-from venue.clearing.records import BANK_GUARANTEE, CASH, Pot, Purpose
+from venue.common.refusal import Reason
+from venue.model.breach import Breach
+from venue.model.clearing.commands import DemandGuarantee, MoveCollateral
+from venue.model.clearing.records import BANK_GUARANTEE, CASH, CollateralAccount, Purpose
 from venue.reference.participant import Account, AccountKind, Capacity
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 POSITION, INDIVIDUAL, FUND, OTHER = Purpose.POSITION, Purpose.INDIVIDUAL, Purpose.FUND, Purpose.OTHER
 FINANCIAL = Group.FINANCIAL
-MARGIN = Pot("ALBA", POSITION, FINANCIAL, OWN)
+MARGIN = CollateralAccount("ALBA", POSITION, FINANCIAL, OWN)
 
 
 def holding(contracts, *extra, side="ALBA", **rules):
@@ -83,7 +83,10 @@ def test_margin_beyond_the_risk_limit_needs_an_individual_guarantee():
 def test_fixed_income_has_its_own_fund_and_a_least_individual_guarantee():
     bench = holding(1)
     bench.trade("ALBA", "BRIO", 1000, 100, "BOND")
-    found = {(each.pot.purpose, each.pot.group): each.required for each in bench.house.guarantees.required()["ALBA"]}
+    found = {
+        (each.collateral_account.purpose, each.collateral_account.group): each.required
+        for each in bench.house.guarantees.required()["ALBA"]
+    }
     assert found[FUND, FINANCIAL] == euros(250_000)
     assert found[FUND, Group.FIXED_INCOME] == found[INDIVIDUAL, Group.FIXED_INCOME] == euros(500_000)
 
@@ -177,32 +180,32 @@ def test_a_security_that_matures_becomes_the_cash_that_it_repays(security, repai
 
 
 @pytest.mark.parametrize(
-    ("pot", "quantity", "asset", "reason"),
+    ("collateral_account", "quantity", "asset", "reason"),
     [
         (MARGIN, 1, "LIQUID", Reason.UNSUPPORTED),  # not sovereign
         (MARGIN, 1, "VELA", Reason.UNSUPPORTED),  # no haircut
         (MARGIN, 1, "FVELAF7", Reason.UNSUPPORTED),
         (MARGIN, 1, BANK_GUARANTEE, Reason.UNSUPPORTED),
-        (Pot("ALBA", FUND, Group.ENERGY), 1, BANK_GUARANTEE, Reason.UNSUPPORTED),
+        (CollateralAccount("ALBA", FUND, Group.ENERGY), 1, BANK_GUARANTEE, Reason.UNSUPPORTED),
         (MARGIN, 0, CASH, Reason.QUANTITY),
         (MARGIN, -1, CASH, Reason.QUANTITY),
         (MARGIN, 10**15, CASH, Reason.QUANTITY),
-        (Pot("ALBA", POSITION, FINANCIAL, "77777"), 1, CASH, Reason.ACCOUNT),
-        (Pot("ALBA", FUND, FINANCIAL, OWN), 1, CASH, Reason.ACCOUNT),
-        (Pot("ALBA", FUND, None), 1, CASH, Reason.OTHER),
-        (Pot("DUNA", FUND, FINANCIAL), 1, CASH, Reason.PARTY),
-        (Pot("FARO", OTHER, None), 1, CASH, Reason.PARTY),
+        (CollateralAccount("ALBA", POSITION, FINANCIAL, "77777"), 1, CASH, Reason.ACCOUNT),
+        (CollateralAccount("ALBA", FUND, FINANCIAL, OWN), 1, CASH, Reason.ACCOUNT),
+        (CollateralAccount("ALBA", FUND, None), 1, CASH, Reason.OTHER),
+        (CollateralAccount("DUNA", FUND, FINANCIAL), 1, CASH, Reason.PARTY),
+        (CollateralAccount("FARO", OTHER, None), 1, CASH, Reason.PARTY),
     ],
 )
-def test_what_is_not_taken(pot, quantity, asset, reason):
+def test_what_is_not_taken(collateral_account, quantity, asset, reason):
     with refused(reason):
-        Cleared(VELA).do(MoveCollateral(pot, quantity, asset))
+        Cleared(VELA).do(MoveCollateral(collateral_account, quantity, asset))
 
 
 def test_a_bank_guarantee_covers_power():
     bench = Cleared(POWER)
     bench.trade("ALBA", "BRIO", 1, 60, "FBASE-2027M02")
-    bench.do(MoveCollateral(Pot("ALBA", POSITION, Group.ENERGY), euros(9 * 672), BANK_GUARANTEE))
+    bench.do(MoveCollateral(CollateralAccount("ALBA", POSITION, Group.ENERGY), euros(9 * 672), BANK_GUARANTEE))
     assert bench.end_day().calls["ALBA"] == euros(100_000)  # the fund alone
 
 

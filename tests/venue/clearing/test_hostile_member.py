@@ -11,15 +11,15 @@ import pytest
 
 from tests.venue.clearing.support import ACCOUNTS, IBEX, POWER, VELA, Cleared, clearing_member
 from tests.venue.support import BUY, SELL, px, trader
-from venue.book.order import TimeInForce
-from venue.clearing import commands as c
-from venue.clearing.position import Holder
-from venue.clearing.records import CASH, Pot, Purpose
 from venue.clearing.risk import Scope
-from venue.derivatives.records import PriceKind
-from venue.post_trade.amendment import CancelTrade
+from venue.common.refusal import Refusal
+from venue.model.amendment import CancelTrade
+from venue.model.clearing import commands as c
+from venue.model.clearing.derivatives import PriceKind
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import CASH, CollateralAccount, Purpose
+from venue.model.order import TimeInForce
 from venue.reference.underlying import Group
-from venue.refusal import Refusal
 from venue.rulebooks.meff import MEFF
 
 SEEDS = range(int(os.environ.get("LONJA_SEEDS", 3)))
@@ -86,7 +86,7 @@ class Hostile:
     def withdraw(self):
         for each in self.random.sample(held := self.bench.house.collateral.of_member(HOSTILE), min(1, len(held))):
             asset, quantity = self.random.choice(sorted(each.assets.items()))
-            self.bench.do(c.MoveCollateral(each.pot, -self.random.randint(1, quantity), asset))
+            self.bench.do(c.MoveCollateral(each.collateral_account, -self.random.randint(1, quantity), asset))
 
     def quote_both_sides(self):
         symbol = self.random.choice(IN_THE_BOOK)
@@ -231,15 +231,19 @@ def test_no_order_fill_transfer_or_release_takes_a_member_past_its_limit(seed):
 
     def deposit():
         purpose = choose.choice([Purpose.POSITION, Purpose.OTHER, Purpose.INDIVIDUAL])
-        pot = Pot(HOSTILE, purpose, Group.FINANCIAL, hostile.holder().account if purpose is Purpose.POSITION else "")
-        bench.do(c.MoveCollateral(pot, *choose.choice([(choose.randint(1, 10**7), CASH), (2000, "VELA")])))
+        collateral_account = CollateralAccount(
+            HOSTILE, purpose, Group.FINANCIAL, hostile.holder().account if purpose is Purpose.POSITION else ""
+        )
+        bench.do(
+            c.MoveCollateral(collateral_account, *choose.choice([(choose.randint(1, 10**7), CASH), (2000, "VELA")]))
+        )
 
     steps = [order] * 4 + [accomplice_takes] * 3 + [replace_one, report_with_accomplice, deposit]
     steps += [hostile.trade_with_itself, hostile.transfer, hostile.withdraw, hostile.withdraw]
     for _ in range(5):
         bench.pay()
         if lack := house().calls.outstanding(HOSTILE):
-            bench.do(c.MoveCollateral(Pot(HOSTILE, Purpose.OTHER, None), lack))
+            bench.do(c.MoveCollateral(CollateralAccount(HOSTILE, Purpose.OTHER, None), lack))
         for _ in range(3):
             # Prices move only here, so that all else is the member's doing.
             bench.price("VELA", choose.randint(2300, 2500) / 100, PriceKind.CLOSE)

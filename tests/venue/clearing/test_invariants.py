@@ -13,17 +13,17 @@ import pytest
 
 from tests.venue.clearing.support import ACCOUNTS, BONO, IBEX, POWER, RIOS, VELA, Cleared
 from tests.venue.support import encode, px, trader
-from venue.clearing import commands as c
-from venue.clearing.position import Holder
-from venue.clearing.records import CASH, Pot, Purpose
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.derivatives.power import relevant_hours
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, SuspendUnderlying
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.post_trade.trade import BuyBack
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.clearing import commands as c
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind, SuspendUnderlying
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import CASH, CollateralAccount, Purpose
+from venue.model.trade import BuyBack
+from venue.reference.power import relevant_hours
 from venue.reference.underlying import Group, Load
-from venue.refusal import Reason, Refusal
-from venue.side import Side
 
 FIRMS = ("ALBA", "BRIO", "CIMA", "DUNA")
 # Each takes in an expiry: a year of power, a month of shares and the index, and a quarter of the Bono 10.
@@ -156,10 +156,10 @@ class Business:
         self.bench.order(firm, side, self.random.randint(1, 9), float(self.near(symbol)), symbol, account=account)
 
     def release(self):
-        pots = [each for firm in FIRMS for each in self.bench.house.collateral.of_member(firm)]
-        for each in self.random.sample(pots, min(1, len(pots))):
+        collateral_accounts = [each for firm in FIRMS for each in self.bench.house.collateral.of_member(firm)]
+        for each in self.random.sample(collateral_accounts, min(1, len(collateral_accounts))):
             asset, held = self.random.choice(sorted(each.assets.items()))
-            self.bench.do(c.MoveCollateral(each.pot, -self.random.randint(1, held), asset))
+            self.bench.do(c.MoveCollateral(each.collateral_account, -self.random.randint(1, held), asset))
 
     def pay(self):
         self.bench.pay(self.random.choice(FIRMS))
@@ -199,8 +199,11 @@ class Business:
 
     def deposit(self):
         purpose, group = self.random.choice(list(Purpose)), self.random.choice(list(Group))
-        pot, asset = Pot(self.random.choice(FIRMS), purpose, group), self.random.choice([CASH, "VELA", "RIOS"])
-        self.bench.do(c.MoveCollateral(pot, self.random.randint(1, 10**5), asset))
+        collateral_account, asset = (
+            CollateralAccount(self.random.choice(FIRMS), purpose, group),
+            self.random.choice([CASH, "VELA", "RIOS"]),
+        )
+        self.bench.do(c.MoveCollateral(collateral_account, self.random.randint(1, 10**5), asset))
 
     def fail(self):
         each = self.position(lambda each: each.contract.value_date == self.bench.today and each.net)

@@ -19,17 +19,17 @@ from tests.venue.clearing.support import (
     non_clearing_member,
 )
 from tests.venue.support import BUY, CLIENTS, OWN, SELL, refused, trader
-from venue.book.commands import OrderChanged
-from venue.book.order import TimeInForce
-from venue.breaches import Breach
-from venue.clearing import commands
-from venue.clearing.position import Holder
-from venue.clearing.records import Purpose
-from venue.derivatives.records import PriceKind
-from venue.post_trade.amendment import CorrectTrade
-from venue.post_trade.trade import BuyBack, TradeType
+from venue.common.refusal import Reason
+from venue.model.amendment import CorrectTrade
+from venue.model.breach import Breach
+from venue.model.clearing import commands
+from venue.model.clearing.derivatives import PriceKind
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import Purpose
+from venue.model.order import TimeInForce
+from venue.model.order_commands import OrderChanged
+from venue.model.trade import BuyBack, TradeType
 from venue.reference.underlying import Group, Kind, Underlying
-from venue.refusal import Reason
 from venue.rulebooks.meff import MEFF
 
 AT_ONCE = {"time_in_force": TimeInForce.IMMEDIATE_OR_CANCEL}

@@ -9,13 +9,13 @@ import pytest
 
 from tests.venue.clearing.support import CLIENT, IBEX, VELA, Cleared, breaches, clearing_member, euros, news
 from tests.venue.support import BUY, OWN, refused
-from venue.breaches import Breach
-from venue.clearing import commands as c
-from venue.clearing.commands import PaymentOutcome
-from venue.clearing.records import CallKind, PaymentState, Pot, Purpose
-from venue.derivatives.records import PriceKind
+from venue.common.refusal import Reason
+from venue.model.breach import Breach
+from venue.model.clearing import commands as c
+from venue.model.clearing.commands import PaymentOutcome
+from venue.model.clearing.derivatives import PriceKind
+from venue.model.clearing.records import CallKind, CollateralAccount, PaymentState, Purpose
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 
 MONDAY = date(2026, 12, 21)
 
@@ -173,7 +173,7 @@ def test_an_overdue_call_does_not_hurry_the_next(called_overnight):
 @pytest.mark.parametrize("how", ["its shares rise", "it closes its position"])
 def test_a_call_that_no_longer_exists_stops_nobody(called_overnight, how):
     bench = called_overnight
-    bench.do(c.MoveCollateral(Pot("ALBA", Purpose.POSITION, Group.FINANCIAL, OWN), 4800, "VELA"))
+    bench.do(c.MoveCollateral(CollateralAccount("ALBA", Purpose.POSITION, Group.FINANCIAL, OWN), 4800, "VELA"))
     bench.move_to("10:01")
     assert bench.house.calls.is_overdue("ALBA")
     if how == "its shares rise":

@@ -7,9 +7,9 @@ import pytest
 from tests.venue.clearing.support import BONO, CLIENT, DAILY, IBEX, POWER, VELA, Cleared, euros, holder_of, news
 from tests.venue.derivatives.support import EXPIRY_DAY, cash_to_date, deliveries, holdings
 from tests.venue.support import BUY, CLIENTS, px, refused, trader
-from venue.clearing import commands as c
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.clearing import commands as c
 
 CALL, SWAP = "CVELA23F7", "SBASE-2027M02"
 

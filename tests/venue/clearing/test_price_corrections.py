@@ -7,11 +7,11 @@ import pytest
 from tests.venue.clearing.support import IBEX, POWER, RIOS, VELA, Cleared, euros, news
 from tests.venue.derivatives.support import EXPIRY_DAY, JANUARY, cash_to_date, deliveries, enter_hours, mark
 from tests.venue.support import BUY, px, refused
-from venue.clearing.position import Cash
-from venue.clearing.statement import PRICE_CORRECTION
-from venue.derivatives.records import PriceKind, Source
-from venue.post_trade.amendment import CancelTrade
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade
+from venue.model.clearing.derivatives import PriceKind, Source
+from venue.model.clearing.position import Cash
+from venue.model.clearing.statement import PRICE_CORRECTION
 
 MONDAY = date(2026, 12, 21)
 

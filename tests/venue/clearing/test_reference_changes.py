@@ -16,15 +16,15 @@ from tests.venue.clearing.support import (
     non_clearing_member,
 )
 from tests.venue.support import BUY, MARKET, OWN, SELL, bond, broker, member, refused, trader
-from venue.breaches import Breach
-from venue.clearing.commands import CloseOut, DeclareDefault, DemandGuarantee, SettleDefault, TransferTrade
-from venue.clearing.position import Holder
-from venue.clearing.records import Purpose
-from venue.post_trade.amendment import CancelTrade
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade
+from venue.model.breach import Breach
+from venue.model.clearing.commands import CloseOut, DeclareDefault, DemandGuarantee, SettleDefault, TransferTrade
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import Purpose
 from venue.reference.market import Market
 from venue.reference.participant import Account
 from venue.reference.underlying import Group, Kind, Underlying
-from venue.refusal import Reason
 from venue.rulebooks.send import SEND
 
 ONLY_OWN = {OWN: ACCOUNTS[OWN]}

@@ -6,7 +6,9 @@ import pytest
 
 from tests.venue.clearing.support import CLIENT, DAILY, IBEX, POWER, Cleared, euros, holder_of
 from tests.venue.support import BUY, CLIENTS, OWN, SELL, px, refused, trader
-from venue.clearing.commands import (
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.model.clearing.commands import (
     AnswerGiveUp,
     DeclareDefault,
     GiveUpNotice,
@@ -16,9 +18,7 @@ from venue.clearing.commands import (
     TransferPosition,
     TransferTrade,
 )
-from venue.clearing.position import Cash, Holder
-from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
-from venue.refusal import Reason
+from venue.model.clearing.position import Cash, Holder
 
 
 @pytest.fixture

@@ -6,9 +6,9 @@ from collections import Counter
 import pytest
 
 from venue.clearing.apportion import apportion
-from venue.clearing.position import Holder
-from venue.clearing.records import Layer, Purpose
 from venue.clearing.waterfall import Closed, Resources, non_clearing_waterfall, waterfall
+from venue.model.clearing.position import Holder
+from venue.model.clearing.records import Layer, Purpose
 from venue.reference.underlying import Group
 
 RANK = {layer: rank for rank, layer in enumerate(Layer)}

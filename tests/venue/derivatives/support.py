@@ -4,8 +4,8 @@ from collections import Counter
 from datetime import date
 
 from tests.venue.support import px
-from venue.derivatives.power import relevant_hours
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
+from venue.reference.power import relevant_hours
 from venue.reference.underlying import Load
 
 JANUARY, FEBRUARY, MARCH = date(2027, 1, 15), date(2027, 2, 19), date(2027, 3, 19)  # third Fridays

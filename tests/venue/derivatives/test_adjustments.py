@@ -12,10 +12,10 @@ import pytest
 from tests.venue.clearing.support import RIOS, VELA, Cleared, euros
 from tests.venue.derivatives.support import JANUARY
 from tests.venue.support import px, refused
-from venue.clearing.commands import AnnounceAction
-from venue.clearing.position import Cash
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.commands import AnnounceAction
+from venue.model.clearing.position import Cash
 
 TUESDAY = date(2026, 12, 22)
 # Only the second falls between the adjustment and the expiry.

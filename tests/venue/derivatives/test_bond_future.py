@@ -10,11 +10,11 @@ import QuantLib as ql
 from tests.venue.clearing.support import BONO, TEN_YEAR, Cleared, euros, holder_of
 from tests.venue.derivatives.support import deliveries, holdings, mark
 from tests.venue.support import bond, px, refused, trader
-from venue.clearing.commands import NotifyDelivery
-from venue.clearing.position import Cash
-from venue.derivatives.bond_future import conversion_factor, is_deliverable
-from venue.derivatives.records import Source
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.clearing.commands import NotifyDelivery
+from venue.model.clearing.derivatives import Source
+from venue.model.clearing.position import Cash
+from venue.pricing.bond_future import conversion_factor, is_deliverable
 
 LAST_DAY, DELIVERY = date(2027, 3, 8), date(2027, 3, 10)
 MILLION = 10**6

@@ -6,9 +6,9 @@ import pytest
 import QuantLib as ql
 
 from tests.venue.support import px
-from venue.derivatives.expiries import dividend_period, open_expiries, standard_expiry, third_friday
-from venue.derivatives.strikes import is_standard, strikes_around
 from venue.reference.calendar import Calendar
+from venue.reference.expiries import dividend_period, open_expiries, standard_expiry, third_friday
+from venue.reference.strikes import is_standard, strikes_around
 from venue.reference.underlying import Kind
 from venue.rulebooks.meff import FAMILIES
 

@@ -12,15 +12,15 @@ import QuantLib as ql
 from tests.venue.clearing.support import RIOS, VELA, Cleared, euros
 from tests.venue.derivatives.support import EXPIRY_DAY, FEBRUARY, JANUARY, deliveries, holdings, mark
 from tests.venue.support import BUY, CLIENTS, px, refused
-from venue.book.order import OrderStatus
-from venue.clearing.commands import AnnounceAction, AnnounceBid, InstructExercise, WithdrawAction
 from venue.clearing.lacks import Need
-from venue.clearing.position import Cash, Holder
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.derivatives.records import PriceKind, Source, SuspendUnderlying
+from venue.common.refusal import Reason
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.commands import AnnounceAction, AnnounceBid, InstructExercise, WithdrawAction
+from venue.model.clearing.derivatives import PriceKind, Source, SuspendUnderlying
+from venue.model.clearing.position import Cash, Holder
+from venue.model.order import OrderStatus
+from venue.model.supervision import Halt
 from venue.reference.instrument import Product
-from venue.refusal import Reason
-from venue.supervision import Halt
 
 MONDAY, TUESDAY, WEDNESDAY = (date(2026, 12, day) for day in (21, 22, 23))
 

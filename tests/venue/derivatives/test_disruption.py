@@ -7,11 +7,11 @@ import pytest
 from tests.venue.clearing.support import POWER, Cleared, euros
 from tests.venue.derivatives.support import cash_to_date, holdings
 from tests.venue.support import px, refused
-from venue.clearing.commands import DecideDisruption, Decision, DeclareDisruption
 from venue.clearing.disruption import committee
-from venue.clearing.position import Cash
+from venue.common.refusal import Reason
+from venue.model.clearing.commands import DecideDisruption, Decision, DeclareDisruption
+from venue.model.clearing.position import Cash
 from venue.reference.instrument import Product
-from venue.refusal import Reason
 
 FUTURE, SWAP, HOURS = "FBASE-2027M02", "SBASE-2027M02", 28 * 24
 FEBRUARY = {"delivery_start": date(2027, 2, 1), "delivery_end": date(2027, 2, 28)}

@@ -8,10 +8,10 @@ import pytest
 from tests.venue.clearing.support import RIOS, VELA, Cleared, euros
 from tests.venue.derivatives.support import holdings, mark
 from tests.venue.support import px
-from venue.clearing.commands import AnnounceAction
-from venue.clearing.position import Cash
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.derivatives.records import PriceKind, Source
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.commands import AnnounceAction
+from venue.model.clearing.derivatives import PriceKind, Source
+from venue.model.clearing.position import Cash
 from venue.reference.underlying import Kind, Underlying
 
 EXPIRY = date(2027, 12, 17)  # its period starts after 18 December 2026

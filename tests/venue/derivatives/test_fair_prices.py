@@ -11,12 +11,12 @@ from tests.venue.clearing.support import BONO, CLIENT, IBEX, POWER, VELA, Cleare
 from tests.venue.derivatives.support import FEBRUARY, enter_hours, mark
 from tests.venue.support import BUY, CLIENTS, MARKET, SELL, px, refused
 from venue.clearing.lacks import Need
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, Source
-from venue.events import FollowUp
-from venue.market_control import SetHours
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind, Source
+from venue.model.market_control import SetHours
+from venue.model.messages import FollowUp
 from venue.reference.underlying import Group
-from venue.refusal import Reason
 from venue.rulebooks.meff import MEFF
 
 SWAP = "SBASE-2027M02"  # 672 hours
@@ -120,7 +120,7 @@ def test_two_firms_cannot_take_a_future_far_from_its_index(closing):
     closing.trade("ALBA", "BRIO", 1, 13000)
     furthest = 12000 * math.exp(0.02 * 24 / 365) * (1 + 0.02 * (1 + 24 / 365))
     assert live(closing) / px(1) == pytest.approx(furthest, abs=1)
-    assert settled(closing) == (px(math.floor(furthest)), Source.WINDOW)
+    assert settled(closing) == (px(math.context(furthest)), Source.WINDOW)
 
 
 def test_a_far_future_follows_the_nearer_one_and_not_its_own_trade_of_the_morning():

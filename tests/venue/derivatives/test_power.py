@@ -8,14 +8,14 @@ import pytest
 from tests.venue.clearing.support import POWER, Cleared, euros
 from tests.venue.derivatives.support import cash_to_date, enter_hours, holdings, mark
 from tests.venue.support import px, refused
-from venue.clearing.commands import EstimateHours
-from venue.clearing.position import Cash
-from venue.derivatives.power import Period, average_price, interpolate, open_periods
-from venue.derivatives.records import PriceKind, Source
+from venue.common.refusal import Reason
+from venue.model.clearing.commands import EstimateHours
+from venue.model.clearing.derivatives import PriceKind, Source
+from venue.model.clearing.position import Cash
 from venue.reference.calendar import Calendar
 from venue.reference.instrument import Product
+from venue.reference.power import Period, average_price, interpolate, open_periods
 from venue.reference.underlying import Load, Payoff
-from venue.refusal import Reason
 from venue.rulebooks.meff import FAMILIES
 
 TARGET = Calendar("TARGET")

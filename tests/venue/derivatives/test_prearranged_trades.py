@@ -7,13 +7,13 @@ import pytest
 from tests.venue.clearing.support import IBEX, VELA, Cleared, euros
 from tests.venue.derivatives.support import EXPIRY_DAY, JANUARY, cash_to_date, holdings, mark
 from tests.venue.support import BUY, px, refused
-from venue.clearing.commands import AnnounceAction
-from venue.clearing.position import Cash
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.derivatives.records import Source
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.commands import AnnounceAction
+from venue.model.clearing.derivatives import Source
+from venue.model.clearing.position import Cash
 from venue.reference.instrument import Product
-from venue.refusal import Reason
 
 
 @pytest.fixture

@@ -6,8 +6,8 @@ import pytest
 
 from tests.venue.clearing.support import IBEX, VELA, Cleared
 from tests.venue.support import BUY, SELL, refused
-from venue.book.order import OrderStatus
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.order import OrderStatus
 
 
 def settled_at(symbol, price):

@@ -8,12 +8,12 @@ import pytest
 from tests.venue.clearing.support import BONO, IBEX, POWER, RIOS, VELA, Cleared
 from tests.venue.derivatives.support import EXPIRY_DAY, FEBRUARY, JANUARY, MARCH, holdings
 from tests.venue.support import BUY, px, refused
-from venue.book.order import OrderStatus
+from venue.common.refusal import Reason
 from venue.derivatives import series
-from venue.derivatives.records import PriceKind, StopListing
+from venue.model.clearing.derivatives import PriceKind, StopListing
+from venue.model.order import OrderStatus
 from venue.reference.instrument import Product
 from venue.reference.underlying import Kind, Load
-from venue.refusal import Reason
 
 FUTURE, CALL, SWAP = Product.FUTURE, Product.CALL, Product.SWAP
 ODD_DAY = date(2027, 2, 3)
@@ -75,7 +75,7 @@ def test_an_expired_series_is_kept_for_as_long_as_it_waits_for_its_price():
     assert holdings(bench, "ALBA") == {"FRIOSF7C": 1}
     bench.price("FRIOSF7C", 9)
     bench.next_day()
-    assert "FRIOSF7C" not in bench.venue.floor.listings
+    assert "FRIOSF7C" not in bench.venue.context.listings.by_symbol
 
 
 def test_strikes_follow_the_close_overnight():

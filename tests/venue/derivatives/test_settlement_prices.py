@@ -11,10 +11,10 @@ import QuantLib as ql
 from tests.venue.clearing.support import BONO, IBEX, POWER, RIOS, VELA, Cleared, euros
 from tests.venue.derivatives.support import EXPIRY_DAY, JANUARY, cash_to_date, deliveries, holdings, mark
 from tests.venue.support import BUY, SELL, px, refused
-from venue.clearing.position import Cash
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind, Source, SuspendUnderlying
+from venue.common.refusal import Reason
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind, Source, SuspendUnderlying
+from venue.model.clearing.position import Cash
 from venue.reference.instrument import Product
-from venue.refusal import Reason
 
 YEARS = 25 / 365  # from 21 December to January's expiry
 
@@ -30,7 +30,7 @@ def quote(bench, bid, offer, symbol="FIBXF7"):
 
 
 def trade_at_the_close(bench, quantity, price, symbol="FIBXF7", buyer="CIMA", seller="DUNA"):
-    if bench.venue.floor.now < bench.time("17:20"):
+    if bench.venue.context.clock.now < bench.time("17:20"):
         bench.move_to("17:20")
     return bench.trade(buyer, seller, quantity, price, symbol)
 

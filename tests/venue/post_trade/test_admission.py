@@ -3,11 +3,11 @@
 from datetime import date
 
 from tests.venue.support import BUY, Bench, bond, px
-from tests.venue.voice.support import CimdBench, M
-from venue.book.order import OrderStatus
-from venue.events import FollowUp
-from venue.post_trade.trade import BuyBack, TradeCaptured
-from venue.supervision import RefuseAdmission
+from tests.venue.trading.voice.support import CimdBench, M
+from venue.model.messages import FollowUp
+from venue.model.order import OrderStatus
+from venue.model.supervision import RefuseAdmission
+from venue.model.trade import BuyBack, TradeCaptured
 
 WEDNESDAY, JANUARY_5 = date(2026, 12, 23), date(2027, 1, 5)
 

@@ -6,19 +6,19 @@ from decimal import Decimal
 import pytest
 
 from tests.venue.support import BUY, LIS_POST, LIS_PRE, MARKET, SELL, Bench, member, px, refused
-from venue.bilateral.report import Outcome, ReportNotice
-from venue.book.commands import OrderChanged
-from venue.book.order import Change, OrderStatus
-from venue.events import FollowUp
-from venue.market_control import Suspend
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.post_trade.publication import Release
-from venue.post_trade.trade import BuyBack, Executed, TradeCaptured, TradeType
-from venue.refusal import Reason
-from venue.rfq.request import QuotePublished
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.bilateral import Outcome, ReportNotice
+from venue.model.market_control import Suspend
+from venue.model.messages import FollowUp
+from venue.model.order import Change, OrderStatus
+from venue.model.order_commands import OrderChanged
+from venue.model.publication import Release
+from venue.model.rfq import QuotePublished
+from venue.model.supervision import Halt, KillSwitch, SetBand
+from venue.model.trade import BuyBack, Executed, TradeCaptured, TradeType
 from venue.rulebooks.marf import MARF
 from venue.rulebooks.send import SEND
-from venue.supervision import Halt, KillSwitch, SetBand
 
 REVERSAL = {"type": TradeType.REVERSAL, "amends": 1}
 CORRECTION = {"type": TradeType.CORRECTION, "amends": 1}
@@ -125,7 +125,7 @@ def test_a_trade_can_be_amended_until_the_end_of_its_value_date(bench):
     bench.move_to("2026-12-23T20:00")
     with refused(Reason.TOO_LATE, "until 14:00"):
         bench.do(CorrectTrade(1, "in error", px(102)))
-    assert bench.venue.desks.amendments.standing(1).deal.price == px(101)
+    assert bench.venue.trading.amendments.standing(1).deal.price == px(101)
     bench.move_to("2026-12-24T00:00")
     with refused(Reason.TOO_LATE, "settled"):
         bench.do(CancelTrade(1, "in error"))

@@ -1,15 +1,16 @@
 from datetime import date
 from decimal import Decimal
 
-from tests.venue.quotes.support import M, blind, medip
 from tests.venue.support import BUY, SELL, bond, refused
-from venue.breaches import Breach
-from venue.market_control import RecordLateSettlement
-from venue.post_trade.amendment import CancelTrade
-from venue.post_trade.netting import Net, late_interest, net_positions
-from venue.post_trade.trade import BuyBack
+from tests.venue.trading.quotes.support import M, blind, medip
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade
+from venue.model.breach import Breach
+from venue.model.market_control import RecordLateSettlement
+from venue.model.trade import BuyBack
+from venue.queries.netting import Net, net_positions
 from venue.reference.instrument import Quotation
-from venue.refusal import Reason
+from venue.supervision.market_control import late_interest
 
 DIRTY = bond("BOND", quoted=Quotation.DIRTY)  # so the cash is the price times the nominal
 TUESDAY, LATER = date(2026, 12, 22), date(2026, 12, 29)
@@ -55,6 +56,6 @@ def test_medip_instructs_each_trade_at_the_end_of_the_day_and_charges_no_interes
     deal = bench.trades[0].deal
     for clock, instructed in (("18:29:59", False), ("18:30", True)):
         bench.restart(clock)
-        assert bench.venue.desks.settlement.is_instructed(deal) is instructed
+        assert bench.venue.trading.settlement.is_instructed(deal) is instructed
     with refused(Reason.UNSUPPORTED):
         bench.do(RecordLateSettlement(deal.number, BUY, LATER))

@@ -5,12 +5,12 @@ from datetime import date
 import pytest
 
 from tests.venue.support import CLIENTS, LIS_POST, OWN, SSTI_POST, Bench, bond, px, refused
-from venue.events import Public
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.post_trade.publication import Release
-from venue.post_trade.statistics import Statistics
-from venue.post_trade.trade import BuyBack
-from venue.refusal import Reason
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.messages import Public
+from venue.model.publication import Release
+from venue.model.statistics import Statistics
+from venue.model.trade import BuyBack
 
 
 def deferred(bench, quantity=7000, symbol="BOND", accounts=(OWN, OWN)):
@@ -80,7 +80,7 @@ def test_the_price_comes_out_after_two_business_days_and_the_volume_after_28_day
     ):
         step(bench, clock)
         assert bench.prints() == prints
-    assert not bench.venue.desks.register.publication.deferred.rows
+    assert not bench.venue.trading.register.publication.deferred.rows
 
 
 def test_releases_that_fell_due_while_the_venue_was_down_come_out_in_order(bench):

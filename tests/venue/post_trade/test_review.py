@@ -2,15 +2,15 @@ from datetime import date
 
 import pytest
 
-from tests.venue.quotes.support import dealer, maker, medip
 from tests.venue.support import BUY, MARKET, SELL, px, refused, trader
-from venue.bilateral.report import Outcome, ReportNotice
-from venue.market_control import Suspend
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.post_trade.fair_value import is_off_market
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview, SetPanel, Stage
-from venue.refusal import Reason
-from venue.rfq.request import Echo, News, Quote, RfqNotice
+from tests.venue.trading.quotes.support import dealer, maker, medip
+from venue.common.refusal import Reason
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.bilateral import Outcome, ReportNotice
+from venue.model.market_control import Suspend
+from venue.model.review import AnswerReview, EnterOpinion, RequestReview, SetPanel, Stage
+from venue.model.rfq import Echo, News, Quote, RfqNotice
+from venue.pricing.fair_value import is_off_market
 from venue.rulebooks.medip import MEDIP
 
 OTHERS = ("BRIO", "DUNA", "EBRO", "GAIA", "HAYA", "ISLA")
@@ -61,7 +61,7 @@ def test_a_trade_is_cancelled_when_both_parties_ask():
         claim(bench, "CIMA/2")
     bench.restart()
     bench.do(RequestReview(1, trader("ALBA")))
-    assert bench.deals() == [] and bench.venue.desks.reviews.by_id == {}
+    assert bench.deals() == [] and bench.venue.trading.reviews.by_id == {}
 
 
 def test_only_a_party_asks_and_it_may_withdraw_until_the_answer():
@@ -135,7 +135,7 @@ def test_silence_moves_a_review_on_every_15_minutes_and_after_45_the_trade_stand
         ("10:44:59", Stage.AWAITING_SUPERVISION),
     ):
         bench.restart(clock)
-        assert bench.venue.desks.reviews.by_id[review].stage is stage
+        assert bench.venue.trading.reviews.by_id[review].stage is stage
     bench.restart("10:45")
     assert {notice.to.firm for notice in bench.told(ReportNotice)} == {"ALBA", "CIMA"} and len(bench.deals()) == 1
 
@@ -175,7 +175,7 @@ def test_nobody_is_polled_on_a_trade_that_supervision_has_cancelled():
     claim(bench)
     bench.do(CancelTrade(1, "obvious"))
     bench.move_to("10:15")
-    assert not bench.asked() and bench.venue.desks.reviews.by_id == {}
+    assert not bench.asked() and bench.venue.trading.reviews.by_id == {}
 
 
 def test_a_review_ends_for_the_parties_and_the_panel_when_the_price_is_corrected():
@@ -199,7 +199,7 @@ def test_a_suspended_panellist_leaves_the_panel_and_its_opinion_no_longer_counts
     bench.do(Suspend(MARKET, answered, date(2026, 12, 21)))
     bench.do(Suspend(MARKET, silent, date(2026, 12, 21)))
     assert [notice.to.firm for notice in bench.told(RfqNotice, news=News.ENDED)] == [silent]
-    left = bench.venue.desks.reviews.by_id[review]
+    left = bench.venue.trading.reviews.by_id[review]
     assert (left.panel, left.quotes) == (others, {})
 
 

@@ -4,16 +4,16 @@ from datetime import date, time
 
 import pytest
 
-from tests.venue.quotes.support import medip
 from tests.venue.support import BUY, CLIENTS, MARKET, OWN, SELL, Bench, encode, refused
-from venue.market_control import SetHours
-from venue.post_trade.amendment import ChangeAccount
-from venue.post_trade.trade import TradeCaptured
-from venue.refusal import Reason
+from tests.venue.trading.quotes.support import medip
+from venue.common.refusal import Reason
+from venue.model.amendment import ChangeAccount
+from venue.model.market_control import SetHours
+from venue.model.trade import TradeCaptured
 
 
 def batches_with(bench, trade):
-    return [batch.due for batch in bench.venue.desks.settlement.waiting.rows.values() if batch.covers(trade.deal)]
+    return [batch.due for batch in bench.venue.trading.settlement.waiting.rows.values() if batch.covers(trade.deal)]
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_the_last_batch_goes_at_the_days_own_close(bench, closes, made, batches)
     trade, dues = bench.cross(), [bench.time(clock) for clock in batches]
     for clock in (closes, "2026-12-22T10:00"):
         bench.restart(clock)
-    assert [batch.due for batch in bench.venue.desks.settlement.waiting.rows.values()] == dues
+    assert [batch.due for batch in bench.venue.trading.settlement.waiting.rows.values()] == dues
     assert batches_with(bench, trade) == dues[-1:]
 
 

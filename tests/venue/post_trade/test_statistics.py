@@ -3,14 +3,14 @@
 import random
 from datetime import date, time
 
-from tests.venue.quotes.support import TEN, medip
 from tests.venue.support import BUY, MARKET, Bench, bill, px
-from venue.book.order import OrderStatus
-from venue.listing_state import ListingChanged
-from venue.market_control import SetHours
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.post_trade.trade import BuyBack
-from venue.supervision import SetBand
+from tests.venue.trading.quotes.support import TEN, medip
+from venue.model.amendment import CancelTrade, CorrectTrade
+from venue.model.listing_state import ListingChanged
+from venue.model.market_control import SetHours
+from venue.model.order import OrderStatus
+from venue.model.supervision import SetBand
+from venue.model.trade import BuyBack
 
 
 def test_the_closing_price_is_the_last_outright_trade_in_any_mode(bench):

@@ -8,12 +8,12 @@ import pytest
 import QuantLib as ql
 
 from tests.venue.support import BUY, bill, bond, px
-from tests.venue.voice.support import CimdBench
-from venue.post_trade.amendment import CancelTrade
-from venue.post_trade.theoretical import Point, curve, theoretical
+from tests.venue.trading.voice.support import CimdBench
+from venue.common.units import PRICE_SCALE
+from venue.model.amendment import CancelTrade
+from venue.model.voice import Reassign
+from venue.queries.theoretical import Point, curve, theoretical
 from venue.rulebooks.cimd import CIMD
-from venue.units import PRICE_SCALE
-from venue.voice.records import Reassign
 
 VALUE_DATE = date(2026, 12, 23)
 TICK = 0.0001

@@ -8,9 +8,9 @@ from decimal import Decimal
 import pytest
 import QuantLib as ql
 
+from venue.common.units import PRICE_SCALE
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import DayCount, Instrument, Product, Quotation
-from venue.units import PRICE_SCALE
 
 CASES = 200  # of each kind
 NOMINAL = 10_000_000

@@ -6,9 +6,9 @@ from decimal import Decimal
 
 import pytest
 
+from venue.common.units import PRICE_SCALE, to_price
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import DayCount, Instrument, Product, Quotation
-from venue.units import PRICE_SCALE, to_price
 
 VALUE_DATE = date(2026, 12, 23)
 MILLION = 1_000_000

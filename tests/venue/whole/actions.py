@@ -5,23 +5,23 @@ from datetime import time, timedelta
 from decimal import Decimal
 
 from tests.venue.support import BUY, CLIENTS, MARKET, OWN, SELL, px, trader
-from venue import market_control as control
-from venue import supervision
-from venue.auction.records import AuctionKind, CancelAuction, OpenAuction, Spread
-from venue.bilateral.report import AnswerReport, ReportTrade, Terms, WithdrawReport
-from venue.book.commands import CancelOrders, NewOrder
-from venue.book.order import TimeInForce
-from venue.book.special import Special
-from venue.mass_cancel import MassCancel
-from venue.post_trade.amendment import CancelTrade, ChangeAccount, CorrectTrade
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, RequestReview
-from venue.post_trade.trade import BuyBack, Mode, TradeType
-from venue.quotes.records import NilReport, Propose, RequestClientBid
+from venue.common.units import HOUR, MINUTE, SECOND
+from venue.model import voice
+from venue.model.amendment import CancelTrade, ChangeAccount, CorrectTrade
+from venue.model.auction import AuctionKind, CancelAuction, OpenAuction, Spread
+from venue.model.bilateral import AnswerReport, ReportTrade, Terms, WithdrawReport
+from venue.model.mass_cancel import CancelOrders, MassCancel
+from venue.model.order import TimeInForce
+from venue.model.order_commands import NewOrder
+from venue.model.quoting import NilReport, Propose, RequestClientBid
+from venue.model.review import AnswerReview, EnterOpinion, RequestReview
+from venue.model.rfq import Decline, Echo, Quote, RequestQuote, Respond, Withdraw, WithdrawQuotes
+from venue.model.special_terms import SpecialTerms
+from venue.model.trade import BuyBack, Mode, TradeType
 from venue.reference.participant import Capacity, SelfTrade, Status
 from venue.reference.rulebook import System
-from venue.rfq.request import Decline, Echo, Quote, RequestQuote, Respond, Withdraw, WithdrawQuotes
-from venue.units import HOUR, MINUTE, SECOND
-from venue.voice import records as voice
+from venue.supervision import instruments as supervision
+from venue.supervision import market_control as control
 
 M = 1_000_000
 MEMBERS = ("ALBA", "BRIO", "CIMA", "DUNA")
@@ -52,12 +52,12 @@ class Player:
         return act.__name__
 
     @property
-    def desks(self):
-        return self.bench.venue.desks
+    def trading(self):
+        return self.bench.venue.trading
 
     @property
     def now(self):
-        return self.bench.venue.floor.now
+        return self.bench.venue.context.clock.now
 
     def chance(self, odds):
         return self.dice.random() < odds
@@ -102,7 +102,9 @@ class Player:
         return self.some(self.pick((live[-3:], live[-3:], negotiated, negotiated, live, trades)))
 
     def open_order(self):
-        orders = [order for listing in self.bench.venue.floor.listings.values() for order in listing.orders()]
+        orders = [
+            order for listing in self.bench.venue.context.listings.by_symbol.values() for order in listing.orders()
+        ]
         return self.some(order for order in orders if order.own_id == order.client_id)
 
     def do(self, command):
@@ -115,26 +117,26 @@ class Player:
 
     @action(30)
     def order(self):
-        firm, symbol, in_auction = self.pick(MEMBERS), self.some(self.desks.auctions.calls), self.chance(0.7)
+        firm, symbol, in_auction = self.pick(MEMBERS), self.some(self.trading.auctions.calls), self.chance(0.7)
         symbol = symbol if symbol and in_auction else self.pick(SYMBOLS)
-        auction = self.desks.auctions.by_symbol.get(symbol)
+        auction = self.trading.auctions.by_symbol.get(symbol)
         session = "FARO" if self.chance(0.1) else firm
         new = NewOrder(trader(session), self.own_id(session), symbol, self.pick((BUY, SELL)), self.size(), None)
         new.member, new.account = firm, self.account()
         new.price = None if auction and (auction.price or self.chance(0.2)) else self.price(symbol)
         if auction and auction.spread:
-            new.price, new.special = new.price and px(self.pick((-1, 0, 1))), Special(spread=True)
+            new.price, new.special_terms = new.price and px(self.pick((-1, 0, 1))), SpecialTerms(spread=True)
         elif not auction and (self.rules.system is System.PROPOSALS or self.chance(0.2)):
             new.time_in_force = self.pick((TimeInForce.IMMEDIATE_OR_CANCEL,) * 3 + tuple(TimeInForce))
         if new.time_in_force is TimeInForce.GOOD_TILL_DATE:
             new.expire_date = self.day(0, 1, 5)
         if self.chance(0.1):
             specials = (
-                Special(all_or_none=True),
-                Special(value_date=self.day(0, 4)),
-                Special(expire_time=self.now + HOUR),
+                SpecialTerms(all_or_none=True),
+                SpecialTerms(value_date=self.day(0, 4)),
+                SpecialTerms(expire_time=self.now + HOUR),
             )
-            new.special = self.pick(specials)
+            new.special_terms = self.pick(specials)
         if self.chance(0.1):
             new.ccv = f"{firm.lower()}-ccv"
         self.do(new)
@@ -147,7 +149,7 @@ class Player:
                 self.bench.cancel(order)
             else:
                 quantity = self.pick((None, self.size(), order.filled))
-                self.bench.replace(order, quantity, price, account=self.account(), special=order.special)
+                self.bench.replace(order, quantity, price, account=self.account(), special_terms=order.special_terms)
 
     @action(0.5)
     def cancel_many(self):
@@ -157,7 +159,7 @@ class Player:
 
     @action(20, lambda rules: rules.system is System.PROPOSALS)
     def propose(self):
-        referred = [each.symbol for each in self.desks.referrals.by_id.values()]
+        referred = [each.symbol for each in self.trading.referrals.by_id.values()]
         firm, symbol, size = self.pick(MEMBERS[:3]), self.pick(referred or SYMBOLS), self.pick((10 * M, 12 * M))
         price, step = self.price(symbol), px(-0.02) if symbol == "BILL" else px(0.2)
         self.do(Propose(trader(firm), self.own_id(firm), symbol, price, price + step, size, size, self.account()))
@@ -170,7 +172,7 @@ class Player:
 
     @action(10, lambda rules: rules.system in (System.PROPOSALS, System.BLIND_BROKER))
     def answer_referral(self):
-        if referral := self.some(self.desks.referrals.by_id.values()):
+        if referral := self.some(self.trading.referrals.by_id.values()):
             firm = self.pick((*referral.asked * 5, *MEMBERS))
             echo = Echo(quantity=self.pick((None, None, M)))
             accept = Respond(trader(firm), self.own_id(firm), referral.id, account=self.account(), echo=echo)
@@ -190,7 +192,7 @@ class Player:
 
     @action(10, lambda rules: rules.rfq_mic)
     def negotiate(self):
-        if request := self.some(self.desks.rfq.open.by_id.values()):
+        if request := self.some(self.trading.rfq.open.by_id.values()):
             leg, price, initiator = self.some(request.legs.values()), self.price(request.symbol), request.initiator
             own, other = (trader(initiator.session), self.own_id(initiator.member)), trader(leg.member)
             quote = Quote(other, self.own_id(leg.member), request.id, price, price, account=self.account())
@@ -213,7 +215,7 @@ class Player:
 
     @action(8, lambda rules: rules.bilateral_reports)
     def answer_report(self):
-        if report := self.some(self.desks.bilateral.pending()):
+        if report := self.some(self.trading.bilateral.pending()):
             firm, terms = report.counterparty, report.terms if self.chance(0.9) else None
             answer = AnswerReport(trader(firm), self.own_id(firm), report.id, terms, self.account())
             withdrawal = WithdrawReport(trader(report.reporter.session), report.reporter.client_id)
@@ -272,12 +274,14 @@ class Player:
             number, side = trade.deal.number, self.pick((BUY, SELL))
             commands = [voice.Reassign(number, side, self.pick(MEMBERS), "the wrong client", self.account())] * 2
             commands.append(voice.AskNewInstructions(number, side, self.pick((OWN, CLIENTS))))
-            commands += [voice.AnswerNewInstructions(each, self.chance(0.8)) for each in self.desks.instructions.by_id]
+            commands += [
+                voice.AnswerNewInstructions(each, self.chance(0.8)) for each in self.trading.instructions.by_id
+            ]
             self.do(self.pick(commands))
 
     @action(5, lambda rules: rules.review_panel)
     def review(self):
-        if (review := self.some(self.desks.reviews.by_id.values())) and self.chance(0.5):
+        if (review := self.some(self.trading.reviews.by_id.values())) and self.chance(0.5):
             price = self.price(review.symbol)
             opinion = EnterOpinion(review.id, price, price + (px(-0.02) if review.symbol == "BILL" else px(0.2)))
             self.do(self.pick((AnswerReview(review.id, self.chance(0.5)), opinion)))
@@ -316,10 +320,10 @@ class Player:
 
     @action(2)
     def sanction(self):
-        floor, firm = self.bench.venue.floor, self.pick((*MEMBERS, "FARO"))
-        if barred := sorted(code for code, each in floor.firms.by_code.items() if each.blocked):
+        context, firm = self.bench.venue.context, self.pick((*MEMBERS, "FARO"))
+        if barred := sorted(code for code, each in context.firms.by_code.items() if each.blocked):
             self.do(supervision.KillSwitch(barred[0], False))
-        elif suspended := sorted(floor.days[MARKET].state.suspended):
+        elif suspended := sorted(context.markets.by_name[MARKET].state.suspended):
             self.do(control.Suspend(MARKET, suspended[0], self.day(-1)))
         else:
             self.do(self.pick((supervision.KillSwitch(firm), control.Suspend(MARKET, firm, self.day(0, 1)))))

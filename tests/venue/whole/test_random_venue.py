@@ -15,10 +15,10 @@ from tests.venue.whole.oracle.figures import Figures
 from tests.venue.whole.oracle.gate import Gate
 from tests.venue.whole.oracle.model import Model
 from tests.venue.whole.oracle.privacy import Privacy
+from venue.common.refusal import Refusal
+from venue.model.supervision import SetBand
 from venue.reference.participant import Status
-from venue.refusal import Refusal
 from venue.rulebooks import RULEBOOKS
-from venue.supervision import SetBand
 
 STEPS = 1200
 SEEDS = range(int(os.environ.get("LONJA_SEEDS", "8")))
@@ -60,12 +60,12 @@ class Watched(Bench):
         if isinstance(command, SetBand):
             self.model.set_band(command)
         self._check(events)
-        self.pass_time(self.venue.floor.now)
+        self.pass_time(self.venue.context.clock.now)
         self.events = events
         return events
 
     def pass_time(self, until):
-        has_moved = until > self.venue.floor.now
+        has_moved = until > self.venue.context.clock.now
         for events in self.venue.advance(until):
             self._check(self._commit(events))
         if has_moved:

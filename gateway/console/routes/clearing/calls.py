@@ -6,12 +6,12 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Explained, Name, Page
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import CallMargin
-from venue.clearing.records import CallKind
-from venue.units import cash_text
+from venue.common.units import cash_text
+from venue.model.clearing.commands import CallMargin
+from venue.model.clearing.records import CallKind
 
 routes: Final = Routes("Margin and collateral")
 
@@ -35,7 +35,7 @@ class MarginCall(Struct):
 
 
 @routes.get("/api/margin-calls", shared=True, heavy=True)
-async def margin_calls(call: Call, query: CallQuery) -> Rows[MarginCall]:
+async def margin_calls(call: ApiCall, query: CallQuery) -> Rows[MarginCall]:
     """The calls that are not met yet, the earliest first."""
     calls, everyone = call.house.calls, call.house.members.everyone()
     found = [
@@ -48,7 +48,7 @@ async def margin_calls(call: Call, query: CallQuery) -> Rows[MarginCall]:
 
 
 @routes.post("/api/margin-calls")
-async def call_margin(call: Call, body: NewCall) -> Done:
+async def call_margin(call: ApiCall, body: NewCall) -> Done:
     """Calls the position margin that a clearing member lacks now, and has not been called for. It is due in an hour."""
     await call.operations(body).execute(CallMargin(body.member))
     return Done()

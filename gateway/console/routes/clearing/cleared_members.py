@@ -5,13 +5,13 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Euros, Explained, Name, Page, cents_of
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import SetMemberLimit, SuspendClearedMember
 from venue.clearing.risk import Scope
+from venue.common.units import cash_text
+from venue.model.clearing.commands import SetMemberLimit, SuspendClearedMember
 from venue.reference.underlying import Group
-from venue.units import cash_text
 
 routes: Final = Routes("Cleared members")
 
@@ -45,7 +45,7 @@ class ClearedMember(Struct, kw_only=True):
 
 
 @routes.get("/api/cleared-members", shared=True, heavy=True)
-async def cleared_members(call: Call, query: ClearedQuery) -> Rows[ClearedMember]:
+async def cleared_members(call: ApiCall, query: ClearedQuery) -> Rows[ClearedMember]:
     """Each non-clearing member with each of its clearers: the limit and suspension that it set, and the exposure."""
     house, members = call.house, call.house.members
 
@@ -66,7 +66,7 @@ async def cleared_members(call: Call, query: ClearedQuery) -> Rows[ClearedMember
 
 
 @routes.post("/api/cleared-members/{member}/limit")
-async def set_clearers_limit(call: Call, body: ClearersLimit) -> Done:
+async def set_clearers_limit(call: ApiCall, body: ClearersLimit) -> Done:
     """Sets or lifts a clearer's limit for a member. Orders that could pass it are cancelled."""
     limit = None if body.limit is None else cents_of(body.limit)
     await call.operations(body).execute(SetMemberLimit(body.clearer, call.path("member"), limit))
@@ -74,14 +74,14 @@ async def set_clearers_limit(call: Call, body: ClearersLimit) -> Done:
 
 
 @routes.post("/api/cleared-members/{member}/suspend")
-async def suspend_for_clearer(call: Call, body: ClearersSuspension) -> Done:
+async def suspend_for_clearer(call: ApiCall, body: ClearersSuspension) -> Done:
     """Suspends the accounts of a member that a clearer answers for, from some contract groups or from all."""
     await call.operations(body).execute(SuspendClearedMember(body.clearer, call.path("member"), tuple(body.groups)))
     return Done()
 
 
 @routes.post("/api/cleared-members/{member}/reinstate")
-async def reinstate_for_clearer(call: Call, body: ByClearer) -> Done:
+async def reinstate_for_clearer(call: ApiCall, body: ByClearer) -> Done:
     """Ends a clearer's suspension of a member."""
     await call.operations(body).execute(SuspendClearedMember(body.clearer, call.path("member"), ()))
     return Done()

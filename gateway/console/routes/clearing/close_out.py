@@ -7,7 +7,7 @@ from typing import Final, Self
 from msgspec import Struct
 from pydantic import Field, model_validator
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.clearing import live_price
 from gateway.console.doubts import Questioned
 from gateway.console.inputs import Action, Exact, Explained, Name, Number, OfAccount, ToAccount
@@ -15,10 +15,10 @@ from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes
 from gateway.console.waterfall import Waterfall, waterfall
 from venue.clearing.close_out import Lot
-from venue.clearing.commands import CloseOut, Hedge, PortAccount
-from venue.clearing.position import OUTSIDE, Holder
-from venue.side import Side
-from venue.units import cash_text, to_price
+from venue.common.side import Side
+from venue.common.units import cash_text, to_price
+from venue.model.clearing.commands import CloseOut, Hedge, PortAccount
+from venue.model.clearing.position import OUTSIDE, Holder
 
 routes: Final = Routes("Defaults")
 
@@ -93,14 +93,14 @@ class CloseOutResult(Struct, kw_only=True):
 
 
 @routes.post("/api/defaults/port")
-async def port_account(call: Call, body: Porting) -> Done:
+async def port_account(call: ApiCall, body: Porting) -> Done:
     """Moves a client account that a defaulter holds or clears to another member's, with its collateral."""
     await call.operations(body).execute(PortAccount(body.holder, body.to))
     return Done()
 
 
 @routes.post("/api/defaults/hedge")
-async def hedge(call: Call, body: NewHedge) -> Done:
+async def hedge(call: ApiCall, body: NewHedge) -> Done:
     """Registers a trade with another member that lowers the risk of a defaulter's account."""
     other, price = Holder(body.counterparty, body.counterparty_account), to_price(body.price)
     body.question([call.house.doubts.about(body.symbol, price)])
@@ -109,7 +109,7 @@ async def hedge(call: Call, body: NewHedge) -> Done:
 
 
 @routes.post("/api/defaults/{member}/close-out/preview", acts=False)
-async def preview_close_out(call: Call, body: CloseOutTerms) -> CloseOutResult:
+async def preview_close_out(call: ApiCall, body: CloseOutTerms) -> CloseOutResult:
     """Says what a close-out would take, what it would gain or lose, and who would bear that. Nothing is changed."""
     house, member = call.house, call.path("member")
     plan = house.takeovers.plan(body.command(member))
@@ -123,7 +123,7 @@ async def preview_close_out(call: Call, body: CloseOutTerms) -> CloseOutResult:
 
 
 @routes.post("/api/defaults/{member}/close-out")
-async def close_out(call: Call, body: ClosingOut) -> Done:
+async def close_out(call: ApiCall, body: ClosingOut) -> Done:
     """Has another member take a defaulter's positions, or some of them."""
     command = body.command(call.path("member"))
     body.question(call.house.takeovers.plan(command).doubts)
@@ -131,9 +131,9 @@ async def close_out(call: Call, body: ClosingOut) -> Done:
     return Done()
 
 
-def _lot(call: Call, lot: Lot) -> ClosedLot:
+def _lot(call: ApiCall, lot: Lot) -> ClosedLot:
     holder, contract = lot.position.holder, lot.position.contract
-    live = live_price(call.house, call.floor, contract.symbol)
+    live = live_price(call.house, call.context, contract.symbol)
     return ClosedLot(
         member=holder.member,
         account=holder.account,

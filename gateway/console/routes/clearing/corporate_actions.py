@@ -7,12 +7,12 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Count, Day, Exact, Explained, Name, Number, Page
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import AnnounceAction, AnnounceBid, WithdrawAction
-from venue.derivatives.adjustments import Action, CorporateAction
-from venue.units import price_text, to_price
+from venue.common.units import price_text, to_price
+from venue.model.clearing.adjustments import Action, CorporateAction
+from venue.model.clearing.commands import AnnounceAction, AnnounceBid, WithdrawAction
 
 routes: Final = Routes("Corporate actions")
 
@@ -45,7 +45,7 @@ class PendingAction(Struct):
 
 
 @routes.get("/api/corporate-actions", shared=True)
-async def corporate_actions(call: Call, page: Page) -> Rows[PendingAction]:
+async def corporate_actions(call: ApiCall, page: Page) -> Rows[PendingAction]:
     """The corporate actions that are announced and not yet applied, the earliest first."""
 
     def row(each: CorporateAction) -> PendingAction:
@@ -57,7 +57,7 @@ async def corporate_actions(call: Call, page: Page) -> Rows[PendingAction]:
 
 
 @routes.post("/api/corporate-actions")
-async def announce_action(call: Call, body: NewAction) -> Done:
+async def announce_action(call: ApiCall, body: NewAction) -> Done:
     """Announces a corporate action. It is applied at the end of the business day before it takes effect."""
     dividends = tuple((day, to_price(amount)) for day, amount in sorted(body.expected_dividends.items()))
     terms = body.before, body.after, to_price(body.amount), body.acquirer, dividends
@@ -68,14 +68,14 @@ async def announce_action(call: Call, body: NewAction) -> Done:
 
 
 @routes.post("/api/corporate-actions/withdraw")
-async def withdraw_action(call: Call, body: OnDate) -> Done:
+async def withdraw_action(call: ApiCall, body: OnDate) -> Done:
     """Withdraws a corporate action that has not been applied."""
     await call.operations(body).execute(WithdrawAction(body.underlying, body.effective))
     return Done()
 
 
 @routes.post("/api/underlyings/{code}/takeover-bid")
-async def announce_bid(call: Call, body: Explained) -> Done:
+async def announce_bid(call: ApiCall, body: Explained) -> Done:
     """Records that a takeover bid is public, which fixes the volatilities for a settlement at theoretical value."""
     await call.operations(body).execute(AnnounceBid(call.path("code")))
     return Done()

@@ -8,14 +8,14 @@ from typing import Annotated, Final
 from msgspec import Struct
 from pydantic import AfterValidator, Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Euros, Explained, Input, Name, cents_of, exact
 from gateway.console.routing import Done, Routes
 from gateway.console.waterfall import PoolCash, Waterfall, pool_cash, waterfall
-from venue.clearing.commands import DeclareDefault, RecordRecovery, SettleDefault, SuspendMember
-from venue.clearing.records import Layer
+from venue.common.units import cash_text
+from venue.model.clearing.commands import DeclareDefault, RecordRecovery, SettleDefault, SuspendMember
+from venue.model.clearing.records import Layer
 from venue.reference.underlying import Group
-from venue.units import cash_text
 
 _Move = Annotated[Decimal, Field(gt=-100, le=1000, allow_inf_nan=False), AfterValidator(exact)]
 
@@ -70,21 +70,21 @@ class DefaultClaim(Struct):
 
 
 @routes.post("/api/clearing-members/{member}/suspend")
-async def suspend_member(call: Call, body: ClearingSuspension) -> Done:
+async def suspend_member(call: ApiCall, body: ClearingSuspension) -> Done:
     """Suspends a member from some contract groups, or from all. Orders that it holds or clears there are cancelled."""
     await call.operations(body).execute(SuspendMember(call.path("member"), tuple(body.groups)))
     return Done()
 
 
 @routes.post("/api/clearing-members/{member}/reinstate")
-async def reinstate_member(call: Call, body: Explained) -> Done:
+async def reinstate_member(call: ApiCall, body: Explained) -> Done:
     """Ends a member's suspension, also after a default that has been settled."""
     await call.operations(body).execute(SuspendMember(call.path("member"), ()))
     return Done()
 
 
 @routes.get("/api/clearing-members/{member}/what-if", shared=True, heavy=True)
-async def what_if(call: Call, query: Scenario) -> Waterfall:
+async def what_if(call: ApiCall, query: Scenario) -> Waterfall:
     """How the losses would be met, layer by layer, if the member defaulted and was closed out after a move in prices.
 
     Collateral counts after haircuts. Nothing is changed.
@@ -98,7 +98,7 @@ async def what_if(call: Call, query: Scenario) -> Waterfall:
 
 
 @routes.get("/api/defaults", shared=True)
-async def defaults(call: Call) -> list[DeclaredDefault]:
+async def defaults(call: ApiCall) -> list[DeclaredDefault]:
     """The members that are in default, and those whose default is settled until they are reinstated."""
     return [
         DeclaredDefault(
@@ -109,14 +109,14 @@ async def defaults(call: Call) -> list[DeclaredDefault]:
 
 
 @routes.post("/api/defaults")
-async def declare_default(call: Call, body: NewDefault) -> Done:
+async def declare_default(call: ApiCall, body: NewDefault) -> Done:
     """Declares a member in default. It is suspended, its collateral is frozen, and all members are told the reason."""
     await call.operations(body).execute(DeclareDefault(body.member, body.reason, body.unpaid, body.clearer))
     return Done()
 
 
 @routes.post("/api/defaults/{member}/settle")
-async def settle_default(call: Call, body: DefaultCosts) -> Done:
+async def settle_default(call: ApiCall, body: DefaultCosts) -> Done:
     """Meets a default's losses from the layers of resources, once no position is left."""
     costs = {group: cents_of(amount) for group, amount in body.costs.items()}
     await call.operations(body).execute(SettleDefault(call.path("member"), costs))
@@ -124,7 +124,7 @@ async def settle_default(call: Call, body: DefaultCosts) -> Done:
 
 
 @routes.get("/api/claims", shared=True)
-async def claims(call: Call) -> list[DefaultClaim]:
+async def claims(call: ApiCall) -> list[DefaultClaim]:
     """What settled defaults have cost others, and how much of it is recovered. They outlast a reinstatement."""
     found = []
     for member, own in sorted(call.house.recoveries.claims.rows.items()):
@@ -135,7 +135,7 @@ async def claims(call: Call) -> list[DefaultClaim]:
 
 
 @routes.post("/api/defaults/{member}/recovery")
-async def record_recovery(call: Call, body: RecoveredCash) -> Done:
+async def record_recovery(call: ApiCall, body: RecoveredCash) -> Done:
     """Records cash recovered from a defaulter. It goes to those who met its losses, the last of them first."""
     await call.operations(body).execute(RecordRecovery(call.path("member"), cents_of(body.amount)))
     return Done()

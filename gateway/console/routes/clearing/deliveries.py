@@ -6,17 +6,17 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.doubts import Questioned
 from gateway.console.inputs import Count, Exact, Explained, Name, Number, OfAccount, Page, price_of
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import EndFail, NotifyDelivery, ReportFail, SettleDeliveriesInCash
-from venue.clearing.position import Contract, Holder, Position
-from venue.clearing.records import Fail
+from venue.common.refusal import Reason, Refusal
+from venue.common.side import Side
+from venue.common.units import cash_text, to_price
+from venue.model.clearing.commands import EndFail, NotifyDelivery, ReportFail, SettleDeliveriesInCash
+from venue.model.clearing.position import Contract, Holder, Position
+from venue.model.clearing.records import Fail
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.side import Side
-from venue.units import cash_text, to_price
 
 routes: Final = Routes("Deliveries")
 
@@ -83,9 +83,9 @@ class OpenFail(Struct):
 
 
 @routes.get("/api/deliveries", shared=True, heavy=True)
-async def deliveries(call: Call, page: Page) -> Rows[Delivery]:
+async def deliveries(call: ApiCall, page: Page) -> Rows[Delivery]:
     """Each account's net deliveries of shares and bonds, the earliest first."""
-    ledger, listings = call.house.ledger, call.floor.listings
+    ledger, listings = call.house.ledger, call.context.listings.by_symbol
     securities = (
         name for name in ledger.symbols() if name not in listings or not listings[name].instrument.is_derivative
     )
@@ -103,7 +103,7 @@ async def deliveries(call: Call, page: Page) -> Rows[Delivery]:
 
 
 @routes.get("/api/delivery-notices", shared=True)
-async def delivery_notices(call: Call, page: Page) -> Rows[DeliveryNotice]:
+async def delivery_notices(call: ApiCall, page: Page) -> Rows[DeliveryNotice]:
     """The bonds that Bono 10 sellers have chosen. Their other contracts deliver the cheapest."""
     found = []
     for key, chosen in sorted(call.house.bond_delivery.notices.rows.items()):
@@ -113,14 +113,14 @@ async def delivery_notices(call: Call, page: Page) -> Rows[DeliveryNotice]:
 
 
 @routes.post("/api/delivery-notices")
-async def notify_delivery(call: Call, body: NewNotice) -> Done:
+async def notify_delivery(call: ApiCall, body: NewNotice) -> Done:
     """Chooses the bond that a Bono 10 seller delivers, on its behalf."""
     await call.operations(body).execute(NotifyDelivery(None, body.holder, body.symbol, body.bond, body.quantity))
     return Done()
 
 
 @routes.post("/api/underlyings/{code}/settle-in-cash")
-async def settle_in_cash(call: Call, body: CashSettlement) -> Done:
+async def settle_in_cash(call: ApiCall, body: CashSettlement) -> Done:
     """Settles a suspended stock's postponed deliveries in cash."""
     code, price = call.path("code"), to_price(body.price)
     doubts = body.question([call.house.doubts.about(code, price)])
@@ -129,7 +129,7 @@ async def settle_in_cash(call: Call, body: CashSettlement) -> Done:
 
 
 @routes.get("/api/fails", shared=True)
-async def fails(call: Call, page: Page) -> Rows[OpenFail]:
+async def fails(call: ApiCall, page: Page) -> Rows[OpenFail]:
     """The deliveries that have failed, and the day from which each may be bought in."""
     house = call.house
 
@@ -146,7 +146,7 @@ async def fails(call: Call, page: Page) -> Rows[OpenFail]:
 
 
 @routes.post("/api/fails")
-async def report_fail(call: Call, body: NewFail) -> Done:
+async def report_fail(call: ApiCall, body: NewFail) -> Done:
     """Records that the depository could not settle one of today's deliveries."""
     holder = call.house.members.holder(body.holder)
     command = ReportFail(holder, _due_today(call, holder, body), body.side, body.quantity)
@@ -155,7 +155,7 @@ async def report_fail(call: Call, body: NewFail) -> Done:
 
 
 @routes.post("/api/fails/{id}/end")
-async def end_fail(call: Call, body: FailEnding) -> Done:
+async def end_fail(call: ApiCall, body: FailEnding) -> Done:
     """Ends a fail: it has settled late, or the clearing house has bought the securities in, or sold them."""
     house, price = call.house, price_of(body.price)
     fail = house.deliveries.fails.rows.get(call.path("id"))
@@ -164,7 +164,7 @@ async def end_fail(call: Call, body: FailEnding) -> Done:
     return Done()
 
 
-def _due_today(call: Call, holder: Holder, body: NewFail) -> Contract:
+def _due_today(call: ApiCall, holder: Holder, body: NewFail) -> Contract:
     due = [
         each.contract
         for each in call.house.ledger.in_symbol(body.symbol)

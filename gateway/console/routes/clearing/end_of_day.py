@@ -6,17 +6,17 @@ from typing import Final
 import msgspec
 from msgspec import Struct
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.clearing import expiring_by
 from gateway.console.doubts import first_few
 from gateway.console.inputs import Action, OnDay
 from gateway.console.routing import Done, Routes
-from venue.clearing.commands import RunEndOfDay
 from venue.clearing.lacks import Need
-from venue.clearing.statement import END_OF_DAY, Summary
-from venue.records import Note
+from venue.common.units import cash_text
+from venue.model.clearing.commands import RunEndOfDay
+from venue.model.clearing.statement import END_OF_DAY, Summary
+from venue.model.records import Note
 from venue.reference.underlying import Kind
-from venue.units import cash_text
 
 _DAYS_SUMMED_UP: Final = 31
 
@@ -78,9 +78,9 @@ class DaySummary(Struct, kw_only=True):
 
 
 @routes.get("/api/end-of-day", shared=True, heavy=True)
-async def end_of_day(call: Call) -> DayState:
+async def end_of_day(call: ApiCall) -> DayState:
     """Whether today's end of day has run, when it will, and what it may lack."""
-    house, now = call.house, call.floor.now
+    house, now = call.house, call.context.clock.now
     day, end, known = house.day, house.end_of_day, house.underlyings
     market, last_day = day.market, end.last_day
     is_business_day = market.calendar.is_business_day(day.today)
@@ -102,14 +102,14 @@ async def end_of_day(call: Call) -> DayState:
             Expiring(
                 each.symbol, each.expiry, house.ledger.open_interest[each.symbol], each.expiry <= (last_day or date.min)
             )
-            for each in expiring_by(house, call.floor, day.today)
+            for each in expiring_by(house, call.context, day.today)
         ],
         files_due=sorted(key.rpartition(" ")[2] for key in end.files_due.rows),
     )
 
 
 @routes.post("/api/end-of-day")
-async def run_end_of_day(call: Call, body: Action) -> Done:
+async def run_end_of_day(call: ApiCall, body: Action) -> Done:
     """Runs today's end of day now, after the close. The reply's warning has a line for each thing that it lacked."""
     end = call.house.end_of_day
     unpriced = [each for each in end.lacks() if each.need in (Need.PRICE, Need.FIRST_PRICE)]
@@ -117,7 +117,7 @@ async def run_end_of_day(call: Call, body: Action) -> Done:
     lacks = [str(each) for each in (*end.lacks(), *unpriced)]
     if not lacks:
         return Done()
-    waiting = expiring_by(call.house, call.floor, call.house.day.today)
+    waiting = expiring_by(call.house, call.context, call.house.day.today)
     but = (
         f"{len(waiting)} series wait for a final price or a decision" if waiting else "not all that it needs was there"
     )
@@ -125,7 +125,7 @@ async def run_end_of_day(call: Call, body: Action) -> Done:
 
 
 @routes.get("/api/end-of-day/summaries", shared=True)
-async def day_summaries(call: Call, query: OnDay) -> list[DaySummary]:
+async def day_summaries(call: ApiCall, query: OnDay) -> list[DaySummary]:
     """The ends of day of the 31 days up to a date, latest first, each with what it had to leave waiting."""
     today = call.house.day.today
     days = [(query.date or today) - timedelta(days=n) for n in range(_DAYS_SUMMED_UP)]
@@ -134,7 +134,7 @@ async def day_summaries(call: Call, query: OnDay) -> list[DaySummary]:
     )
 
 
-def _summary(call: Call, note: Note) -> DaySummary:
+def _summary(call: ApiCall, note: Note) -> DaySummary:
     summary = msgspec.convert(note.body, Summary)
     cash = summary.net_cash
     return DaySummary(

@@ -9,18 +9,18 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Euros, Explained, Name, Page, cents_of
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import DemandGuarantee, MoveCollateral, ReplenishHouseGuarantee
 from venue.clearing.house import ClearingHouse
 from venue.clearing.members import MemberClass
-from venue.clearing.records import BANK_GUARANTEE, CASH, Guarantee, Pot, Purpose
 from venue.clearing.risk import Pool, Scope
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import CASH_SCALE, cash_text
+from venue.model.clearing.commands import DemandGuarantee, MoveCollateral, ReplenishHouseGuarantee
+from venue.model.clearing.records import BANK_GUARANTEE, CASH, CollateralAccount, Guarantee, Purpose
 from venue.reference.participant import AccountKind, Participant
 from venue.reference.underlying import Group
-from venue.refusal import Reason, Refusal
-from venue.units import CASH_SCALE, cash_text
 
 _IN_EUROS: Final = (CASH, BANK_GUARANTEE)
 
@@ -145,20 +145,20 @@ class GroupResources(Struct):
 
 
 @routes.get("/api/clearing-members", shared=True, heavy=True)
-async def clearing_members(call: Call, page: Page) -> Rows[ClearingMember]:
+async def clearing_members(call: ApiCall, page: Page) -> Rows[ClearingMember]:
     """Each member's class, clearers and state, with its risk limit, uncovered margin and call."""
     return page_of(call.house.members.everyone(), page, lambda member: _member(call, member))
 
 
 @routes.get("/api/margins", shared=True, heavy=True)
-async def margins(call: Call, query: MemberQuery) -> Rows[PoolMargin]:
+async def margins(call: ApiCall, query: MemberQuery) -> Rows[PoolMargin]:
     """Position margin as it stands, for each pool of accounts and each contract group, with its parts."""
     house = call.house
     portfolios, values, standing = house.risk.held(), house.collateral.values(), house.members.standing
 
     def row(pool: Pool) -> PoolMargin:
         (holder, group), margin = pool, portfolios[pool].margin()
-        covered = values[Pot(holder.member, Purpose.POSITION, group, holder.account)]
+        covered = values[CollateralAccount(holder.member, Purpose.POSITION, group, holder.account)]
         return PoolMargin(
             member=holder.member,
             account=holder.account,
@@ -180,7 +180,7 @@ async def margins(call: Call, query: MemberQuery) -> Rows[PoolMargin]:
 
 
 @routes.get("/api/guarantees", shared=True, heavy=True)
-async def guarantees(call: Call, query: MemberQuery) -> Rows[Required]:
+async def guarantees(call: ApiCall, query: MemberQuery) -> Rows[Required]:
     """What would be called if the day ended now, purpose by purpose, and the collateral that stands against it."""
     found = [
         each
@@ -192,41 +192,41 @@ async def guarantees(call: Call, query: MemberQuery) -> Rows[Required]:
 
 
 @routes.post("/api/guarantees/extraordinary")
-async def demand_guarantee(call: Call, body: Demand) -> Done:
+async def demand_guarantee(call: ApiCall, body: Demand) -> Done:
     """Sets the extraordinary guarantee of a clearing member, or of all. It is due in an hour."""
     await call.operations(body).execute(DemandGuarantee(body.group, cents_of(body.amount), body.member))
     return Done()
 
 
 @routes.get("/api/collateral", shared=True, heavy=True)
-async def collateral(call: Call, query: MemberQuery) -> Rows[Deposit]:
+async def collateral(call: ApiCall, query: MemberQuery) -> Rows[Deposit]:
     """What members have deposited, asset by asset."""
     house = call.house
     found = [
-        (each.pot, asset, quantity)
+        (each.collateral_account, asset, quantity)
         for _, each in sorted(house.collateral.table.rows.items())
-        if query.member in ("", each.pot.member, house.guarantees.answering_for(each.pot))
+        if query.member in ("", each.collateral_account.member, house.guarantees.answering_for(each.collateral_account))
         for asset, quantity in sorted(each.assets.items())
     ]
     return page_of(found, query, lambda each: _deposit(house, *each))
 
 
 @routes.post("/api/collateral/deposit")
-async def deposit_collateral(call: Call, body: Movement) -> Done:
+async def deposit_collateral(call: ApiCall, body: Movement) -> Done:
     """Records collateral that the custodian has received."""
     await call.operations(body).execute(_movement(body, 1))
     return Done()
 
 
 @routes.post("/api/collateral/release")
-async def release_collateral(call: Call, body: Movement) -> Done:
+async def release_collateral(call: ApiCall, body: Movement) -> Done:
     """Releases collateral, unless that would leave a guarantee short."""
     await call.operations(body).execute(_movement(body, -1))
     return Done()
 
 
 @routes.get("/api/default-resources", shared=True, heavy=True)
-async def default_resources(call: Call) -> list[GroupResources]:
+async def default_resources(call: ApiCall) -> list[GroupResources]:
     """For each contract group, the clearing house's own guarantee and the default fund."""
     house, values = call.house, call.house.collateral.values()
     return [
@@ -235,7 +235,11 @@ async def default_resources(call: Call) -> list[GroupResources]:
             cash_text(house.guarantees.house_guarantee(rules.name)),
             cash_text(rules.house_guarantee * CASH_SCALE),
             cash_text(
-                sum(value for pot, value in values.items() if (pot.purpose, pot.group) == (Purpose.FUND, rules.name))
+                sum(
+                    value
+                    for collateral_account, value in values.items()
+                    if (collateral_account.purpose, collateral_account.group) == (Purpose.FUND, rules.name)
+                )
             ),
         )
         for rules in house.day.market.rules.groups
@@ -243,7 +247,7 @@ async def default_resources(call: Call) -> list[GroupResources]:
 
 
 @routes.post("/api/default-resources/replenish")
-async def replenish_house_guarantee(call: Call, body: Replenishment) -> Done:
+async def replenish_house_guarantee(call: ApiCall, body: Replenishment) -> Done:
     """Makes the clearing house's own guarantee whole again, after a default has used it."""
     await call.operations(body).execute(ReplenishHouseGuarantee(body.group))
     return Done()
@@ -253,15 +257,24 @@ def _required(clearer: str, guarantees: list[Guarantee]) -> Iterator[Required]:
     """A group's other guarantees cover its lacks in turn, and then those that serve every group do."""
     spare: Counter[Group | None] = Counter()
     for each in guarantees:
-        spare[each.pot.group] += max(0, each.value) if each.pot.purpose is Purpose.OTHER else 0
+        spare[each.collateral_account.group] += (
+            max(0, each.value) if each.collateral_account.purpose is Purpose.OTHER else 0
+        )
     for each in guarantees:
-        pot = each.pot
+        collateral_account = each.collateral_account
         lacking = short = max(0, each.required - each.value)
-        for group in (pot.group, None):
+        for group in (collateral_account.group, None):
             taken = min(short, spare[group])
             short, spare[group] = short - taken, spare[group] - taken
         amounts = each.required, each.value, lacking, lacking - short, short
-        yield Required(clearer, pot.member, pot.purpose, pot.group, pot.account, *map(cash_text, amounts))
+        yield Required(
+            clearer,
+            collateral_account.member,
+            collateral_account.purpose,
+            collateral_account.group,
+            collateral_account.account,
+            *map(cash_text, amounts),
+        )
 
 
 def _movement(body: Movement, sign: int) -> MoveCollateral:
@@ -269,18 +282,29 @@ def _movement(body: Movement, sign: int) -> MoveCollateral:
     if not in_euros and body.quantity % 1:
         raise Refusal(Reason.QUANTITY, f"the quantity of {body.asset} must be a whole number")
     quantity = cents_of(body.quantity) if in_euros else int(body.quantity)
-    return MoveCollateral(Pot(body.member, body.purpose, body.group, body.account), sign * quantity, body.asset)
+    return MoveCollateral(
+        CollateralAccount(body.member, body.purpose, body.group, body.account), sign * quantity, body.asset
+    )
 
 
-def _deposit(house: ClearingHouse, pot: Pot, asset: str, quantity: int) -> Deposit:
+def _deposit(house: ClearingHouse, collateral_account: CollateralAccount, asset: str, quantity: int) -> Deposit:
     held, haircut = (
         (cash_text(quantity), None) if asset in _IN_EUROS else (str(quantity), house.collateral.haircut(asset))
     )
     value = cash_text(house.collateral.worth(asset, quantity))
-    return Deposit(pot.member, pot.purpose, pot.group, pot.account, asset, held, haircut, value)
+    return Deposit(
+        collateral_account.member,
+        collateral_account.purpose,
+        collateral_account.group,
+        collateral_account.account,
+        asset,
+        held,
+        haircut,
+        value,
+    )
 
 
-def _member(call: Call, member: Participant) -> ClearingMember:
+def _member(call: ApiCall, member: Participant) -> ClearingMember:
     house, code = call.house, member.code
     members, limit, due = house.members, house.members.limit(code), house.calls.next_due(code)
     suspended, owed = members.suspended.rows.get(code, ()), house.calls.outstanding(code)

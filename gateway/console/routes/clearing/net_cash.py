@@ -6,13 +6,13 @@ from typing import Final, Self
 from msgspec import Struct
 from pydantic import Field, model_validator
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Day, Euros, Explained, Input, Line, Name, Page, Upload, cents_of
 from gateway.console.payment_file import PaymentFile, PaymentRows
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import PaymentEntry, PaymentOutcome, RecordPayments
-from venue.clearing.records import Payment, PaymentState
-from venue.units import cash_text
+from venue.common.units import cash_text
+from venue.model.clearing.commands import PaymentEntry, PaymentOutcome, RecordPayments
+from venue.model.clearing.records import Payment, PaymentState
 
 routes: Final = Routes("Net cash")
 
@@ -59,7 +59,7 @@ class NetCash(Struct, kw_only=True):
 
 
 @routes.get("/api/net-cash", shared=True)
-async def net_cash(call: Call, query: NetCashQuery) -> Rows[NetCash]:
+async def net_cash(call: ApiCall, query: NetCashQuery) -> Rows[NetCash]:
     """Each clearing member's net cash and its state: what is open, oldest first, and then the last 31 days'."""
 
     def row(each: Payment) -> NetCash:
@@ -87,7 +87,7 @@ async def net_cash(call: Call, query: NetCashQuery) -> Rows[NetCash]:
 
 
 @routes.post("/api/net-cash")
-async def record_payments(call: Call, body: NewPayments) -> Done:
+async def record_payments(call: ApiCall, body: NewPayments) -> Done:
     """Records net cash as paid in whole or in part, as failed, or as unpaid after all: every entry, or none.
 
     A member whose payment has failed is suspended, and is in default a business day later unless it has paid.
@@ -103,13 +103,13 @@ async def record_payments(call: Call, body: NewPayments) -> Done:
 
 
 @routes.post("/api/net-cash/import/preview", acts=False)
-async def preview_payments(call: Call, _: Upload) -> PaymentRows:
+async def preview_payments(call: ApiCall, _: Upload) -> PaymentRows:
     """Says which net cash each row of a CSV or XLSX file pays, and what is wrong with it. Nothing is recorded."""
     return (await PaymentFile.read(call, await call.file())).preview()
 
 
 @routes.post("/api/net-cash/import")
-async def import_payments(call: Call, query: PaymentUpload) -> Done:
+async def import_payments(call: ApiCall, query: PaymentUpload) -> Done:
     """Records the payments of a CSV or XLSX file that are new. If any row has a problem, none is recorded."""
     file = await PaymentFile.read(call, await call.file())
     command = file.command()

@@ -7,19 +7,19 @@ from typing import Final
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.clearing import live_price, open_series
 from gateway.console.doubts import Questioned
 from gateway.console.inputs import Count, Day, Name, Number, OfAccount, Page, ToAccount
 from gateway.console.levels import optional_price
 from gateway.console.routing import Done, Routes, Rows, page_of
-from venue.clearing.commands import InstructExercise, NetDown, TransferPosition
-from venue.clearing.position import OUTSIDE, Cash, Position
-from venue.clearing.records import GiveUp, Instruction
+from venue.common.side import Side
+from venue.common.units import cash_text
+from venue.model.clearing.commands import InstructExercise, NetDown, TransferPosition
+from venue.model.clearing.position import OUTSIDE, Cash, Position
+from venue.model.clearing.records import GiveUp, Instruction
 from venue.reference.participant import AccountKind
 from venue.reference.underlying import Group
-from venue.side import Side
-from venue.units import cash_text
 
 routes: Final = Routes("Positions")
 
@@ -110,7 +110,7 @@ class PendingGiveUp(Struct):
 
 
 @routes.get("/api/positions", shared=True, heavy=True)
-async def cleared_positions(call: Call, query: PositionQuery) -> Rows[Held]:
+async def cleared_positions(call: ApiCall, query: PositionQuery) -> Rows[Held]:
     """Positions as they stand, with those that were closed today. By symbol, or by account within one member."""
     ledger = call.house.ledger
     member, account, names_symbols = query.member.casefold(), query.account.casefold(), query.symbol or query.search
@@ -131,14 +131,14 @@ async def cleared_positions(call: Call, query: PositionQuery) -> Rows[Held]:
 
 
 @routes.get("/api/open-interest", shared=True)
-async def open_interest(call: Call, page: Page) -> Rows[OpenInterest]:
+async def open_interest(call: ApiCall, page: Page) -> Rows[OpenInterest]:
     """The open contracts of each series, as they stand. The largest comes first."""
-    found = [OpenInterest(terms.symbol, interest) for terms, interest in open_series(call.house, call.floor)]
+    found = [OpenInterest(terms.symbol, interest) for terms, interest in open_series(call.house, call.context)]
     return page_of(sorted(found, key=lambda each: (-each.open_interest, each.symbol)), page, lambda each: each)
 
 
 @routes.post("/api/positions/transfer")
-async def transfer_position(call: Call, body: Transfer) -> Done:
+async def transfer_position(call: ApiCall, body: Transfer) -> Done:
     """Moves longs or shorts to another account, of any member. They take their cost and instructions along."""
     terms = body.symbol, body.long, body.short, body.value_date, body.series
     await call.operations(body).execute(TransferPosition(None, body.holder, body.to, *terms))
@@ -146,14 +146,14 @@ async def transfer_position(call: Call, body: Transfer) -> Done:
 
 
 @routes.post("/api/positions/net-down")
-async def net_down(call: Call, body: Netting) -> Done:
+async def net_down(call: ApiCall, body: Netting) -> Done:
     """Offsets longs against shorts in an omnibus account."""
     await call.operations(body).execute(NetDown(None, body.holder, body.symbol, body.quantity))
     return Done()
 
 
 @routes.get("/api/exercise-instructions", shared=True)
-async def exercise_instructions(call: Call, page: Page) -> Rows[Instructed]:
+async def exercise_instructions(call: ApiCall, page: Page) -> Rows[Instructed]:
     """The instructions to exercise, or not to, that wait for the end of the day."""
 
     def row(each: Instruction) -> Instructed:
@@ -165,12 +165,12 @@ async def exercise_instructions(call: Call, page: Page) -> Rows[Instructed]:
 
 
 @routes.post("/api/exercise-instructions")
-async def instruct_exercise(call: Call, body: NewInstruction) -> Done:
+async def instruct_exercise(call: ApiCall, body: NewInstruction) -> Done:
     """Gives an instruction to exercise, or not to, on a member's behalf.
 
     An exercise out of the money, or giving up an option that is in it, is questioned like a far price.
     """
-    exercise, terms = call.house.exercise, call.floor.listing(body.symbol).instrument
+    exercise, terms = call.house.exercise, call.context.listings.get(body.symbol).instrument
     if body.quantity and terms.is_option:
         body.question([exercise.doubt(terms, body.abandon)])
     await call.operations(body).execute(InstructExercise(None, body.holder, body.symbol, body.quantity, body.abandon))
@@ -178,7 +178,7 @@ async def instruct_exercise(call: Call, body: NewInstruction) -> Done:
 
 
 @routes.get("/api/give-ups", shared=True)
-async def give_ups(call: Call, page: Page) -> Rows[PendingGiveUp]:
+async def give_ups(call: ApiCall, page: Page) -> Rows[PendingGiveUp]:
     """The give-ups that wait for the taker's answer. They lapse at the end of the day."""
 
     def row(each: GiveUp) -> PendingGiveUp:
@@ -188,18 +188,18 @@ async def give_ups(call: Call, page: Page) -> Rows[PendingGiveUp]:
     return page_of(call.house.give_ups.waiting.rows.values(), page, row)
 
 
-def _symbols(call: Call, query: PositionQuery) -> list[str]:
+def _symbols(call: ApiCall, query: PositionQuery) -> list[str]:
     held, whole, part = call.house.ledger.symbols(), query.symbol.casefold(), query.search.casefold()
     found = [each for each in held if whole in each.casefold() and part in each.casefold()]
-    names = chain(held, call.floor.listings, call.house.underlyings.by_code)
+    names = chain(held, call.context.listings.by_symbol, call.house.underlyings.by_code)
     is_whole = whole and any(each.casefold() == whole for each in names)
     return [each for each in found if each.casefold() == whole] if is_whole else found
 
 
-def _held(call: Call, position: Position) -> Held:
+def _held(call: ApiCall, position: Position) -> Held:
     house, holder, contract = call.house, position.holder, position.contract
     standing = None if holder == OUTSIDE else house.members.standing(holder)
-    listing = call.floor.listings.get(contract.symbol)
+    listing = call.context.listings.by_symbol.get(contract.symbol)
     return Held(
         member=holder.member,
         account=holder.account,
@@ -214,7 +214,7 @@ def _held(call: Call, position: Position) -> Held:
         long=position.long,
         short=position.short,
         net=position.net,
-        price=optional_price(live_price(house, call.floor, contract.symbol)),
+        price=optional_price(live_price(house, call.context, contract.symbol)),
         cost=cash_text(position.cost),
         start_long=position.start_long,
         start_short=position.start_short,

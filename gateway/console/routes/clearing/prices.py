@@ -4,14 +4,14 @@ from typing import Final, Self
 
 from pydantic import Field, model_validator
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.doubts import Questioned
 from gateway.console.inputs import Action, Day, Exact, Input, Moment, Name, Upload
 from gateway.console.price_file import PriceFile, PriceRows
 from gateway.console.routing import Done, Routes
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
-from venue.refusal import Refusal
-from venue.units import to_price
+from venue.common.refusal import Refusal
+from venue.common.units import to_price
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
 
 routes: Final = Routes("Prices")
 
@@ -50,7 +50,7 @@ class PriceUpload(Questioned, Action, Upload):
 
 
 @routes.post("/api/settlement-prices")
-async def set_settlement_price(call: Call, body: SettlementPrice) -> Done:
+async def set_settlement_price(call: ApiCall, body: SettlementPrice) -> Done:
     """Sets today's settlement price of a series or a bond. On a series' last day it is the final price.
 
     A price that is fixed already is corrected, and the difference is settled with the next net cash.
@@ -63,7 +63,7 @@ async def set_settlement_price(call: Call, body: SettlementPrice) -> Done:
 
 
 @routes.post("/api/prices")
-async def enter_prices(call: Call, body: NewPrices) -> Done:
+async def enter_prices(call: ApiCall, body: NewPrices) -> Done:
     """Enters prices of any kind: all of them, or none."""
     house, entries = call.house, []
     for index, each in enumerate(body.prices):
@@ -81,13 +81,13 @@ async def enter_prices(call: Call, body: NewPrices) -> Done:
 
 
 @routes.post("/api/prices/import/preview", acts=False)
-async def preview_prices(call: Call, _: Upload) -> PriceRows:
+async def preview_prices(call: ApiCall, _: Upload) -> PriceRows:
     """Says how each row of a CSV or XLSX file of prices is read, and what is wrong with it. Nothing is entered."""
     return (await PriceFile.read(call, await call.file())).preview()
 
 
 @routes.post("/api/prices/import")
-async def import_prices(call: Call, query: PriceUpload) -> Done:
+async def import_prices(call: ApiCall, query: PriceUpload) -> Done:
     """Enters the prices of a CSV or XLSX file. If any row has a problem, none is entered."""
     file = await PriceFile.read(call, await call.file())
     command = file.command()

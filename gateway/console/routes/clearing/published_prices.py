@@ -8,15 +8,15 @@ from msgspec import Struct
 from msgspec.structs import replace
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Day, DayPage, Name, Page
 from gateway.console.levels import optional_price
 from gateway.console.routing import ANYONE, Routes, Rows, page_of
 from gateway.journal.reader import JournalReader
-from venue.clearing.statement import PRICE_CORRECTION, SETTLEMENT_PRICES, PriceCorrection, PriceLine
-from venue.derivatives.records import Source
-from venue.records import Note
-from venue.units import MINUTE
+from venue.common.units import MINUTE
+from venue.model.clearing.derivatives import Source
+from venue.model.clearing.statement import PRICE_CORRECTION, SETTLEMENT_PRICES, PriceCorrection, PriceLine
+from venue.model.records import Note
 
 _DAYS_LOOKED_BACK: Final = 14  # longer than any run of holidays
 _DAYS_OF_CORRECTIONS: Final = 31
@@ -55,7 +55,7 @@ class CorrectedPrice(Struct):
 
 
 @routes.get("/api/price-corrections", shared=True)
-async def price_corrections(call: Call, query: DayPage) -> Rows[CorrectedPrice]:
+async def price_corrections(call: ApiCall, query: DayPage) -> Rows[CorrectedPrice]:
     """The settlement prices that were corrected, or came late, in the 31 days up to a date. The latest comes first."""
     last = query.date or call.house.day.today
     days = [last - timedelta(days=n) for n in range(_DAYS_OF_CORRECTIONS)]
@@ -71,10 +71,10 @@ async def price_corrections(call: Call, query: DayPage) -> Rows[CorrectedPrice]:
 
 
 @routes.get("/public/settlement-prices", ANYONE, shared=True)
-async def public_settlement_prices(call: Call, query: PublicPriceQuery) -> Rows[PublishedSettlement]:
+async def public_settlement_prices(call: ApiCall, query: PublicPriceQuery) -> Rows[PublishedSettlement]:
     """One day's settlement prices, volumes and open interest, after the market's delay. The most held come first."""
     today, word = call.house.day.today, query.search.casefold()
-    latest = call.floor.now - call.house.day.market.rules.public_delay_minutes * MINUTE
+    latest = call.context.clock.now - call.house.day.market.rules.public_delay_minutes * MINUTE
     days = [query.date] if query.date else [today - timedelta(days=n) for n in range(_DAYS_LOOKED_BACK)]
 
     def public(reader: JournalReader, kind: str, day: date) -> list[Note]:

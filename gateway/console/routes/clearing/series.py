@@ -7,20 +7,20 @@ from typing import Final, Literal
 from msgspec import Struct
 from pydantic import Field
 
-from gateway.console.call import Call
+from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Action, Day, Exact, Explained, Name, Number, Page, price_of
 from gateway.console.levels import optional_price
 from gateway.console.listings import in_order
 from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.clearing.house import ClearingHouse
-from venue.derivatives.bond_future import Deliverable
-from venue.derivatives.records import RequestSeries, Source, StopListing, SuspendUnderlying
+from venue.common.refusal import Reason, Refusal
+from venue.common.units import PRICE_SCALE, nearest, price_text
 from venue.derivatives.underlyings import Underlyings
-from venue.listing import Listing
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import RequestSeries, Source, StopListing, SuspendUnderlying
+from venue.pricing.bond_future import Deliverable
 from venue.reference.instrument import Product
 from venue.reference.underlying import Group, Kind, Load, Underlying
-from venue.refusal import Reason, Refusal
-from venue.units import PRICE_SCALE, nearest, price_text
 
 PriceSource = Literal["close", "last", "adjusted", "before an action", "configured"]
 
@@ -126,12 +126,12 @@ class BasketBond(Struct):
 
 
 @routes.get("/api/series", shared=True, heavy=True)
-async def listed_series(call: Call, query: SeriesQuery) -> Rows[ListedSeries]:
+async def listed_series(call: ApiCall, query: SeriesQuery) -> Rows[ListedSeries]:
     """The series and the cleared bonds, with their terms, settlement prices and open interest."""
     house, word = call.house, query.search.casefold()
     found = [
         each
-        for each in call.floor.listed_in(house.day.market.name)
+        for each in call.context.listings.in_market(house.day.market.name)
         if word in each.symbol.casefold()
         and query.underlying in ("", each.instrument.underlying)
         and (not query.held or house.ledger.open_interest[each.symbol])
@@ -140,7 +140,7 @@ async def listed_series(call: Call, query: SeriesQuery) -> Rows[ListedSeries]:
 
 
 @routes.post("/api/series")
-async def list_series(call: Call, body: NewSeries) -> SeriesListed:
+async def list_series(call: ApiCall, body: NewSeries) -> SeriesListed:
     """Lists a series, whose expiry and strike need not be standard. Asking for one that exists only names it."""
     command = RequestSeries(
         None, "", body.underlying, body.product, body.expiry, price_of(body.strike), body.american, body.physical,
@@ -152,15 +152,15 @@ async def list_series(call: Call, body: NewSeries) -> SeriesListed:
 
 
 @routes.get("/api/series/{symbol}/basket", shared=True)
-async def basket(call: Call) -> list[BasketBond]:
+async def basket(call: ApiCall) -> list[BasketBond]:
     """The bonds that a Bono 10 future delivers, with their conversion factors."""
-    house, future = call.house, call.floor.listing(call.path("symbol")).instrument
+    house, future = call.house, call.context.listings.get(call.path("symbol")).instrument
     if not house.bond_delivery.applies_to(future):
         raise Refusal(Reason.UNSUPPORTED, f"{future.symbol} is not a future that delivers bonds")
     cheapest = house.valuation.cheapest(future)
 
     def row(bond: Deliverable) -> BasketBond:
-        listing = call.floor.listings[bond.symbol]
+        listing = call.context.listings.by_symbol[bond.symbol]
         terms, price = listing.instrument, house.valuation.price(listing)
         accrued = price_text(nearest(bond.accrued * PRICE_SCALE))
         prices = optional_price(price), price_text(bond.implied_price(price)) if price else None
@@ -173,35 +173,35 @@ async def basket(call: Call) -> list[BasketBond]:
 
 
 @routes.get("/api/underlyings", shared=True)
-async def underlyings(call: Call, page: Page) -> Rows[PricedUnderlying]:
+async def underlyings(call: ApiCall, page: Page) -> Rows[PricedUnderlying]:
     """The underlyings, with their prices, volatilities and dividends."""
     found = [each for each in call.house.underlyings.by_code.values() if each.kind is not Kind.DEBT]
     return page_of(found, page, lambda underlying: _underlying(call, underlying))
 
 
 @routes.post("/api/underlyings/{code}/suspend")
-async def suspend_underlying(call: Call, body: Explained) -> Done:
+async def suspend_underlying(call: ApiCall, body: Explained) -> Done:
     """Records that an underlying is suspended in its own market, which postpones its deliveries."""
     await call.operations(body).execute(SuspendUnderlying(call.path("code")))
     return Done()
 
 
 @routes.post("/api/underlyings/{code}/resume")
-async def resume_underlying(call: Call, body: Explained) -> Done:
+async def resume_underlying(call: ApiCall, body: Explained) -> Done:
     """Records that an underlying trades again in its own market."""
     await call.operations(body).execute(SuspendUnderlying(call.path("code"), suspended=False))
     return Done()
 
 
 @routes.post("/api/underlyings/{code}/stop-listing")
-async def stop_listing(call: Call, body: Explained) -> Done:
+async def stop_listing(call: ApiCall, body: Explained) -> Done:
     """Lists no new series on an underlying. The open ones trade until they expire."""
     await call.operations(body).execute(StopListing(call.path("code")))
     return Done()
 
 
 @routes.post("/api/underlyings/{code}/resume-listing")
-async def resume_listing(call: Call, body: Explained) -> Done:
+async def resume_listing(call: ApiCall, body: Explained) -> Done:
     """Lists new series on an underlying again."""
     await call.operations(body).execute(StopListing(call.path("code"), stopped=False))
     return Done()
@@ -237,7 +237,7 @@ def _series(house: ClearingHouse, listing: Listing) -> ListedSeries:
     )
 
 
-def _underlying(call: Call, underlying: Underlying) -> PricedUnderlying:
+def _underlying(call: ApiCall, underlying: Underlying) -> PricedUnderlying:
     known, code, today = call.house.underlyings, underlying.code, call.house.day.today
     state, hours = known.state(code), known.hours(code, today)
     closed_on, source = max(state.closes, default=None), _source(known, code)

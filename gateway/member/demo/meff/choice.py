@@ -6,7 +6,7 @@ from datetime import date
 from typing import Final
 
 from gateway.member.demo.board import Repo
-from venue.listing import Listing
+from venue.market.listing import Listing
 from venue.reference.instrument import Instrument, Product
 
 INDEX: Final = "IBEX35"

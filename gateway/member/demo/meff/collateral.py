@@ -5,25 +5,27 @@ from itertools import product
 from typing import Final
 
 from gateway.member.demo.meff.choice import BENCHMARK
-from venue.clearing.commands import MoveCollateral, PaymentEntry, RecordPayments
 from venue.clearing.house import ClearingHouse
-from venue.clearing.records import PaymentState, Pot, Purpose
 from venue.clearing.risk import Scope
+from venue.common.units import CASH_SCALE
+from venue.model.clearing.commands import MoveCollateral, PaymentEntry, RecordPayments
+from venue.model.clearing.records import CollateralAccount, PaymentState, Purpose
 from venue.reference.underlying import Group
-from venue.units import CASH_SCALE
 
 _MILLION: Final = 1_000_000 * CASH_SCALE
 
 
 def first_deposits(house: ClearingHouse) -> Iterator[MoveCollateral]:
     for member in house.members.everyone():
-        margin = Pot(member.code, Purpose.POSITION, Group.FINANCIAL)
+        margin = CollateralAccount(member.code, Purpose.POSITION, Group.FINANCIAL)
         yield MoveCollateral(margin, 2 * _MILLION)
         yield MoveCollateral(margin, 1_000_000, BENCHMARK)
         if house.members.is_clearing(member.code):
-            yield MoveCollateral(Pot(member.code, Purpose.OTHER, None), 5 * _MILLION)
+            yield MoveCollateral(CollateralAccount(member.code, Purpose.OTHER, None), 5 * _MILLION)
             for group in house.day.market.rules.groups:
-                yield MoveCollateral(Pot(member.code, Purpose.FUND, group.name), group.fund_minimum * CASH_SCALE)
+                yield MoveCollateral(
+                    CollateralAccount(member.code, Purpose.FUND, group.name), group.fund_minimum * CASH_SCALE
+                )
 
 
 def first_guarantees(house: ClearingHouse) -> Iterator[MoveCollateral]:
@@ -32,9 +34,11 @@ def first_guarantees(house: ClearingHouse) -> Iterator[MoveCollateral]:
     groups = [group for group in house.day.market.rules.groups if group.guarantees_first]
     for member, group in product(clearers, groups):
         for purpose, euros in ((Purpose.INDIVIDUAL, group.individual_minimum), (Purpose.FUND, group.fund_minimum)):
-            pot = Pot(member, purpose, group.name)
-            if (lack := euros * CASH_SCALE - house.collateral.value(pot)) > 0 and _is_sound(house, member):
-                yield MoveCollateral(pot, lack)
+            collateral_account = CollateralAccount(member, purpose, group.name)
+            if (lack := euros * CASH_SCALE - house.collateral.value(collateral_account)) > 0 and _is_sound(
+                house, member
+            ):
+                yield MoveCollateral(collateral_account, lack)
 
 
 def top_ups(house: ClearingHouse, simulated: Container[str]) -> Iterator[MoveCollateral]:
@@ -49,7 +53,7 @@ def top_ups(house: ClearingHouse, simulated: Container[str]) -> Iterator[MoveCol
         if member in simulated or house.calls.is_overdue(member):
             lack = max(lack, house.calls.outstanding(member))
         if lack:
-            yield MoveCollateral(Pot(member, Purpose.OTHER, None), _in_millions(lack))
+            yield MoveCollateral(CollateralAccount(member, Purpose.OTHER, None), _in_millions(lack))
 
 
 def payments(house: ClearingHouse) -> Iterator[RecordPayments]:
@@ -63,9 +67,9 @@ def payments(house: ClearingHouse) -> Iterator[RecordPayments]:
 def _position_margin(house: ClearingHouse, member: str) -> Iterator[MoveCollateral]:
     """A non-clearing member gives no other guarantee, so it covers each account."""
     for (pool, group), portfolio in house.risk.portfolios_of(member).items():
-        pot = Pot(member, Purpose.POSITION, group, pool.account)
-        if (lack := portfolio.margin(with_orders=True).required - house.collateral.value(pot)) > 0:
-            yield MoveCollateral(pot, _in_millions(lack))
+        collateral_account = CollateralAccount(member, Purpose.POSITION, group, pool.account)
+        if (lack := portfolio.margin(with_orders=True).required - house.collateral.value(collateral_account)) > 0:
+            yield MoveCollateral(collateral_account, _in_millions(lack))
 
 
 def _is_sound(house: ClearingHouse, member: str) -> bool:

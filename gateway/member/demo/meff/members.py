@@ -10,8 +10,8 @@ from gateway.member.demo.robot import NO_BAND, Robot, Stage
 from gateway.member.messages import IMMEDIATE_OR_CANCEL, Deal
 from gateway.translate import trade_capture
 from gateway.translate.fields import read_price
-from venue.side import Side
-from venue.units import PRICE_SCALE, cash_text, price_text
+from venue.common.side import Side
+from venue.common.units import PRICE_SCALE, cash_text, price_text
 
 _CLIENTS: Final = "00002"  # each member's segregated account
 _REASONABLE_PERCENT: Final = 2  # of the price, or of an option's strike: how far off a reported price may be

@@ -8,11 +8,11 @@ from typing import Final
 from gateway.member.demo.curve import Curve
 from gateway.member.demo.meff import choice
 from venue.clearing.house import ClearingHouse
-from venue.derivatives.records import PriceEntry, PriceKind
-from venue.listing import Listing
+from venue.common.units import PRICE_SCALE
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import PriceEntry, PriceKind
 from venue.reference.instrument import Instrument, Quotation
 from venue.reference.underlying import Kind, Load
-from venue.units import PRICE_SCALE
 
 _STEP_YEARS: Final = 15 / (252 * 8.5 * 3600)  # a step is 15 seconds of a year's trading hours
 _PULL: Final = 0.0005  # back towards the configured price, at each step

@@ -6,16 +6,16 @@ from datetime import time
 from itertools import cycle
 from typing import Final
 
-from gateway.clock import wall_time
-from gateway.engine import Engine
+from gateway.common.clock import wall_time
 from gateway.member.demo.board import Board, Valued
 from gateway.member.demo.meff.choice import INDEX
 from gateway.member.demo.meff.members import Broker, MarketMaker
 from gateway.member.demo.meff.staff import Staff
 from gateway.member.demo.robot import Robot, Simulation, Stage, all_ready
+from gateway.sequencer.engine import Engine
+from venue.common.refusal import Refusal
+from venue.common.units import PRICE_SCALE
 from venue.reference.instrument import Product
-from venue.refusal import Refusal
-from venue.units import PRICE_SCALE
 
 CLEARERS: Final = ("ALBA", "BRIO", "CIMA")
 MAKERS: Final = (*CLEARERS, "DUNA")

@@ -7,15 +7,15 @@ from datetime import date
 from itertools import count
 from typing import Final
 
-from gateway.engine import Engine
 from gateway.member.demo.board import Board, Valued
 from gateway.member.demo.meff import choice, collateral
 from gateway.member.demo.meff.prices import Prices
 from gateway.member.demo.robot import Stage
-from gateway.operations import Operations
-from venue.derivatives.records import ClearingCommand, EnterPrices, PriceEntry
-from venue.listing import Listing
-from venue.refusal import Refusal
+from gateway.sequencer.engine import Engine
+from gateway.sequencer.operations import Operations
+from venue.common.refusal import Refusal
+from venue.market.listing import Listing
+from venue.model.clearing.derivatives import ClearingCommand, EnterPrices, PriceEntry
 
 _TURNS_A_ROUND: Final = 5  # each round is in the operators' audit trail, which should stay readable
 
@@ -25,7 +25,7 @@ class Staff:
         self.operations = Operations(engine, "ops", "simulated")
         self.house = engine.core.venue.clearing_house()
         self._stage = stage
-        self._floor = engine.core.venue.floor
+        self._context = engine.core.venue.context
         self._members = members
         self._prices = Prices(self.house, stage.random)
         self._posted_on = date.min
@@ -62,11 +62,11 @@ class Staff:
         if self._posted_on != today or not values.keys() >= set(quoted):
             quoted = choice.with_a_market(series, today, self.house.valuation.spot)
         bond = values.get(choice.BENCHMARK)
-        repo = choice.repo(self._floor.listings[choice.BENCHMARK], bond.fair) if bond else None
+        repo = choice.repo(self._context.listings.by_symbol[choice.BENCHMARK], bond.fair) if bond else None
         self._stage.board, self._posted_on = Board(values, quoted, choice.power(series, today), repo), today
 
     def _listings(self) -> list[Listing]:
-        return self._floor.listed_in(self.house.day.market.name)
+        return self._context.listings.in_market(self.house.day.market.name)
 
     async def _enter(self, entries: Iterable[PriceEntry]) -> None:
         if batch := tuple(entries):

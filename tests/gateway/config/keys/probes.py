@@ -4,30 +4,30 @@ from dataclasses import replace
 from datetime import date
 from itertools import product
 
-from gateway.reports.catalogue import CATALOGUE
-from gateway.reports.scope import account_of
+from gateway.back_office.catalogue import CATALOGUE
+from gateway.back_office.scope import account_of
 from tests.gateway.config.keys.trial import TEN, M
 from tests.venue.clearing.support import VELA, holder_of, non_clearing_member
 from tests.venue.support import BUY, CLIENTS, MARKET, SELL, bond, px, trader
-from venue.auction.records import Spread
-from venue.book.order import TimeInForce
-from venue.clearing.commands import DeclareDefault, EndFail, InstructExercise, ReportFail
-from venue.clearing.position import Contract
-from venue.derivatives.records import SuspendUnderlying
-from venue.market_control import RecordLateSettlement, Suspend
-from venue.post_trade.amendment import CorrectTrade
-from venue.post_trade.publication import free_print
-from venue.post_trade.review_records import AnswerReview, EnterOpinion, ExtendReview, RequestReview
-from venue.post_trade.theoretical import Point, theoretical
-from venue.post_trade.trade import TradeType
-from venue.quotes.records import NilReport, Propose, RequestClientBid
+from venue.common.units import MINUTE, to_datetime
+from venue.model.amendment import CorrectTrade
+from venue.model.auction import Spread
+from venue.model.clearing.commands import DeclareDefault, EndFail, InstructExercise, ReportFail
+from venue.model.clearing.derivatives import SuspendUnderlying
+from venue.model.clearing.position import Contract
+from venue.model.market_control import RecordLateSettlement, Suspend
+from venue.model.order import TimeInForce
+from venue.model.publication import free_print
+from venue.model.quoting import NilReport, Propose, RequestClientBid
+from venue.model.review import AnswerReview, EnterOpinion, ExtendReview, RequestReview
+from venue.model.supervision import Halt
+from venue.model.trade import TradeType
+from venue.model.voice import AskNewInstructions, Reassign
+from venue.queries.theoretical import Point, theoretical
 from venue.reference.calendar import DAY
 from venue.reference.instrument import Product
 from venue.reference.participant import Capacity
 from venue.reference.underlying import Group
-from venue.supervision import Halt
-from venue.units import MINUTE, to_datetime
-from venue.voice.records import AskNewInstructions, Reassign
 
 TODAY, TOMORROW, FORWARD = date(2026, 12, 21), date(2026, 12, 22), date(2027, 1, 20)
 
@@ -112,7 +112,7 @@ def small_offers(trial):
 
 def who_sees_the_book(trial):
     trial.do(Suspend(MARKET, "DUNA", TODAY))
-    return [firm.may_see_book(trial.market) for firm in trial.venue.floor.firms.by_code.values()]
+    return [firm.may_see_book(trial.market) for firm in trial.venue.context.firms.by_code.values()]
 
 
 def statistics_an_hour_later(trial):
@@ -182,7 +182,7 @@ def obligations(trial):
     led = (bond(f"LED{day}", lead_manager="ALBA", issue_date=date(2026, 12, day)) for day in (1, 18))
     trial.reconfigure(*classed, *led)
     trial.move_to("10:02")
-    return trial.venue.desks.obligations.compliance()
+    return trial.venue.trading.obligations.compliance()
 
 
 def obligations_on_a_finnish_holiday(trial):
@@ -193,13 +193,13 @@ def obligations_on_a_finnish_holiday(trial):
 def allocation(trial):
     for symbols in (("FIRST", "SECOND"), ("LATER",)):
         trial.reconfigure(*(bond(symbol, category="liquid") for symbol in symbols))
-    return trial.venue.desks.obligations.allocations.table.rows
+    return trial.venue.trading.obligations.allocations.table.rows
 
 
 def declining_a_return_price(trial):
     trial.offer()
     trial.take(firm="EBRO")
-    return trial.venue.desks.rfq.open.by_id[trial.request("ALBA", "EBRO", quantity=TEN)].legs["EBRO"].owed
+    return trial.venue.trading.rfq.open.by_id[trial.request("ALBA", "EBRO", quantity=TEN)].legs["EBRO"].owed
 
 
 def screen_entry(trial):
@@ -308,7 +308,7 @@ def _claim(trial, clock="10:10", price=100, symbol=""):
     trial.anyhow(price, symbol=symbol or trial.booked)
     trial.move_to(clock)
     trial.do(RequestReview(1, trader("CIMA")))
-    return next(iter(trial.venue.desks.reviews.by_id.values()))
+    return next(iter(trial.venue.trading.reviews.by_id.values()))
 
 
 def unanswered_claim(trial):
@@ -396,12 +396,12 @@ def value_dates(trial):
 
 def batches(trial):
     trial.move_to("2026-12-22T00:00")
-    return list(trial.venue.desks.settlement.waiting.rows.values())
+    return list(trial.venue.trading.settlement.waiting.rows.values())
 
 
 def late_settlement(trial):
     trial.skip_to(f"{trial.anyhow().deal.value_date + DAY}T00:00")
-    trial.do(RecordLateSettlement(1, BUY, trial.venue.floor.today))
+    trial.do(RecordLateSettlement(1, BUY, trial.venue.context.clock.today))
 
 
 # Clearing. Without a clearing house, each of these ends at its first step.

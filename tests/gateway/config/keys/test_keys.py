@@ -7,15 +7,15 @@ from functools import cache
 
 import pytest
 
+from gateway.back_office import negsend
 from gateway.config.venue_file import VenueFile
 from gateway.console.features import Feature, features
-from gateway.reports import negsend
+from tests.gateway.back_office import back_office
+from tests.gateway.back_office.back_office import leaves, outbox, trade
 from tests.gateway.config.keys import probes
 from tests.gateway.config.keys.trial import outcome
 from tests.gateway.config.test_markets import toml
 from tests.gateway.console.support import get, pick, post, rows
-from tests.gateway.reports import back_office
-from tests.gateway.reports.back_office import leaves, outbox, trade
 from tests.support.member import BUY
 from venue.reference.rulebook import Rulebook
 

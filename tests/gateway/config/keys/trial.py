@@ -8,17 +8,17 @@ from itertools import product
 
 from tests.venue.clearing.support import IBEX, Cleared
 from tests.venue.support import BUY, MARKET, SELL, Bench, bill, bond, encode, px, trader
-from tests.venue.voice.support import INSTRUMENTS, client
-from venue.auction.records import AuctionKind, OpenAuction
-from venue.book.commands import OrderChanged
-from venue.book.order import TimeInForce
-from venue.clearing.records import Purpose
-from venue.quotes.records import Propose
+from tests.venue.trading.voice.support import INSTRUMENTS, client
+from venue.common.refusal import Refusal
+from venue.model.auction import AuctionKind, OpenAuction
+from venue.model.clearing.records import Purpose
+from venue.model.order import TimeInForce
+from venue.model.order_commands import OrderChanged
+from venue.model.quoting import Propose
+from venue.model.voice import Broker, RegisterVoiceTrade
 from venue.reference.participant import SelfTrade, Status
 from venue.reference.rulebook import System
 from venue.reference.underlying import Group
-from venue.refusal import Refusal
-from venue.voice.records import Broker, RegisterVoiceTrade
 
 M, TEN = 1_000_000, 10_000_000
 MAKERS = ("ALBA", "BRIO", "EBRO")
@@ -127,7 +127,9 @@ class ClearedTrial(Trial, Cleared):
         index = replace(IBEX, price=px(100), lists=("ibex-future",))
         self._underlyings = {index.code: index}
         super().__init__(rules)
-        self.venue.floor.list_series(replace(self.terms(self.liquid), liquid=True, ssti_pre=M, lis_post=2 * TEN))
+        self.venue.context.listings.list_series(
+            replace(self.terms(self.liquid), liquid=True, ssti_pre=M, lis_post=2 * TEN)
+        )
         self._commit([])
         for firm, purpose in product(("ALBA", "CIMA"), (Purpose.INDIVIDUAL, Purpose.FUND)):  # before any bond trade
             self.deposit(firm, 500_000, purpose, Group.FIXED_INCOME)

@@ -3,11 +3,11 @@
 from decimal import Decimal
 
 from tests.support.member import BUY, SELL, party, serial
-from venue.clearing.commands import MoveCollateral
-from venue.clearing.records import Pot, Purpose
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.common.units import to_price
+from venue.model.clearing.commands import MoveCollateral
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
+from venue.model.clearing.records import CollateralAccount, Purpose
 from venue.reference.underlying import Group
-from venue.units import to_price
 
 MONDAY, TUESDAY = 20261221, 20261222
 FUTURE, OPTION = "FIBXF7", "CVELA24F7"  # 10 euros a point; American, on 100 shares. Both expire on 15 January.
@@ -27,7 +27,7 @@ def guarantee_bonds(venue, *clearers):
     """MEFF Fixed Income 2.2.3 and 2.2.4: both come before any trade."""
     for member in clearers:
         for purpose in (Purpose.INDIVIDUAL, Purpose.FUND):
-            venue.execute(MoveCollateral(Pot(member, purpose, Group.FIXED_INCOME), 500_000_00))
+            venue.execute(MoveCollateral(CollateralAccount(member, purpose, Group.FIXED_INCOME), 500_000_00))
 
 
 def end_day(venue, day="2026-12-21", closes=(), **settlement_prices):

@@ -2,8 +2,8 @@
 
 from tests.gateway.translate.clearing.asking import FUTURE, allocate, answer, trade
 from tests.support.member import party
-from venue.post_trade.amendment import CancelTrade, CorrectTrade
-from venue.units import PRICE_SCALE
+from venue.common.units import PRICE_SCALE
+from venue.model.amendment import CancelTrade, CorrectTrade
 
 
 def parties(report):

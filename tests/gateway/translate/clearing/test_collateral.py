@@ -4,8 +4,8 @@ import pytest
 
 from tests.gateway.translate.clearing.asking import MONDAY, collateral, end_day, is_fixt, margin, trade
 from tests.support.member import party
-from venue.clearing.commands import CallMargin, DemandGuarantee, MoveCollateral, PaymentEntry, RecordPayments
-from venue.clearing.records import Pot, Purpose
+from venue.model.clearing.commands import CallMargin, DemandGuarantee, MoveCollateral, PaymentEntry, RecordPayments
+from venue.model.clearing.records import CollateralAccount, Purpose
 from venue.reference.underlying import Group
 
 FUND = 250_000  # the least contribution to the financial group's default fund
@@ -13,7 +13,7 @@ ONLY_FIXT = pytest.mark.parametrize("version", ["FIX.5.0SP2"])
 
 
 def deposit(venue, euros, member="NOVA", account="00001"):
-    venue.execute(MoveCollateral(Pot(member, Purpose.POSITION, Group.FINANCIAL, account), euros * 100))
+    venue.execute(MoveCollateral(CollateralAccount(member, Purpose.POSITION, Group.FINANCIAL, account), euros * 100))
 
 
 def cover(reports):

@@ -16,8 +16,8 @@ from tests.gateway.translate.clearing.asking import (
 )
 from tests.support.member import party
 from tests.venue.support import px
-from venue.clearing.commands import DeclareDefault
-from venue.derivatives.records import EnterPrices, PriceEntry, PriceKind
+from venue.model.clearing.commands import DeclareDefault
+from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind
 
 
 def test_two_days_of_a_future_across_a_restart(market):

@@ -2,9 +2,9 @@
 
 from datetime import date
 
-from venue.post_trade.trade import Mode
-from venue.quotes.records import ReferralKind
-from venue.units import HOUR, SECOND
+from venue.common.units import HOUR, SECOND
+from venue.model.quoting import ReferralKind
+from venue.model.trade import Mode
 
 
 class Figures:
@@ -14,9 +14,9 @@ class Figures:
         self._instructed = set()
 
     def check(self, changes, events):
-        floor = self.model.floor
-        is_whole = floor.schedule.next_due > floor.now  # several timers can share one moment
-        for listing in floor.listings.values():
+        context = self.model.context
+        is_whole = context.schedule.next_due > context.clock.now  # several timers can share one moment
+        for listing in context.listings.by_symbol.values():
             standing = self.model.standing(listing.symbol)
             self._check_statistics(listing, standing)
             self._check_settlement_terms(listing, standing)
@@ -37,11 +37,11 @@ class Figures:
             assert_counts(
                 listing.state.period, [deal for deal in live if model.places[deal.number] > model.period_after]
             )
-            assert not day.is_open or model.floor.now - day.state.period_from <= hours * HOUR
+            assert not day.is_open or model.context.clock.now - day.state.period_from <= hours * HOUR
 
     def _is_live(self, deal):
-        waits = self.model.desks.register.publication.is_withheld(deal)
-        assert not waits or self.model.floor.now <= deal.withheld_until
+        waits = self.model.trading.register.publication.is_withheld(deal)
+        assert not waits or self.model.context.clock.now <= deal.withheld_until
         return not (deal.buy_back or deal.deferral or waits)
 
     def _check_close(self, listing):
@@ -59,7 +59,7 @@ class Figures:
 
     def _check_orders_totals(self, trade):
         model, deal = self.model, trade.deal
-        listing = model.floor.listings[deal.symbol]
+        listing = model.context.listings.by_symbol[deal.symbol]
         assert deal.buy_back or deal.figures == listing.figures(deal.price, deal.quantity, deal.value_date)
         fills = [each for each in model.trades.values() if each.deal.mode is Mode.BOOK and not each.deal.replaces]
         for side, party in trade.sides() if trade in fills else ():
@@ -68,34 +68,34 @@ class Figures:
             assert (order.filled, order.turnover) == totals(own)
 
     def _check_open_orders(self):
-        floor = self.model.floor
-        orders = [order for listing in floor.listings.values() for order in listing.orders()]
-        for firm in floor.firms.by_code.values():
+        context = self.model.context
+        orders = [order for listing in context.listings.by_symbol.values() for order in listing.orders()]
+        for firm in context.firms.by_code.values():
             assert firm.open_quantity == sum(order.leaves for order in orders if order.member == firm.code)
             assert not (firm.open_quantity and (firm.blocked or firm.code in self.model.day.state.suspended))
 
     def _check_claims(self):
-        desks = self.model.desks
-        numbers = [each.number for each in (*desks.reviews.by_id.values(), *desks.instructions.by_id.values())]
-        numbers += [each.terms.amends for each in desks.bilateral.pending() if each.terms.amends]
+        trading = self.model.trading
+        numbers = [each.number for each in (*trading.reviews.by_id.values(), *trading.instructions.by_id.values())]
+        numbers += [each.terms.amends for each in trading.bilateral.pending() if each.terms.amends]
         assert not any(self.model.trades[number].cancelled for number in numbers)
 
     def _check_referrals(self):
         """An odd lot or a remainder lapses soon, and waits behind no better price (MEDIP 22.2 a, AIAF 37.5)."""
-        floor = self.model.floor
-        for referral in self.model.desks.referrals.by_id.values():
+        context = self.model.context
+        for referral in self.model.trading.referrals.by_id.values():
             assert not self.model.day.state.suspended.keys() & set(referral.asked)
             if referral.kind is not ReferralKind.TIMED_ORDER:
-                assert floor.now <= referral.deadline <= floor.now + 60 * SECOND
-                listing = floor.listings[referral.symbol]
+                assert context.clock.now <= referral.deadline <= context.clock.now + 60 * SECOND
+                listing = context.listings.by_symbol[referral.symbol]
                 order = listing.held[referral.order]
-                if listing.phase == "trading" and order.special is None:
+                if listing.phase == "trading" and order.special_terms is None:
                     assert not better_orders(listing, order.side, order.member, referral.price)
 
     def _check_batches(self):
         """Each book trade goes in exactly one batch, on its own day (SEND Smart 6.1.1, MEDIP Annex I)."""
         model = self.model
-        for key, batch in model.desks.settlement.waiting.rows.items():
+        for key, batch in model.trading.settlement.waiting.rows.items():
             if key not in self._batches:
                 self._batches.add(key)
                 taken = {number for number, trade in model.trades.items() if batch.covers(trade.deal)}
@@ -121,4 +121,6 @@ def better_orders(listing, side, member, price):
     """Other members' ordinary orders and proposals that would give this side a better price."""
     ladder = listing.book.opposite(side)
     orders = (order for level in ladder.levels(price + ladder.sign) for order in level.orders())
-    return [each for each in orders if each.member != member and (each.special is None or each.special.quote_id)]
+    return [
+        each for each in orders if each.member != member and (each.special_terms is None or each.special_terms.quote_id)
+    ]

@@ -4,12 +4,12 @@ from datetime import time
 
 from tests.venue.support import MARKET
 from tests.venue.whole.oracle.figures import better_orders
-from venue.book.commands import OrderChanged
-from venue.book.order import Change, TimeInForce
-from venue.post_trade.trade import DeferralFlag, Mode, TradeType
+from venue.model.order import Change, TimeInForce
+from venue.model.order_commands import OrderChanged
+from venue.model.rfq import QuotePublished
+from venue.model.trade import DeferralFlag, Mode, TradeType
 from venue.reference.participant import Capacity, Role
 from venue.reference.rulebook import System
-from venue.rfq.request import QuotePublished
 
 NEGOTIATED = Mode.RFQ, Mode.BILATERAL
 
@@ -36,7 +36,7 @@ class Gate:
 
     def _check_order(self, order):
         """An acceptance may be of any size (MEDIP 22.4), except in an auction."""
-        instrument = self.model.floor.listings[order.symbol].instrument
+        instrument = self.model.context.listings.by_symbol[order.symbol].instrument
         if self.rules.system is not System.PROPOSALS or order.symbol in self.model.before.auctions:
             row = self.rules.class_of(instrument.category, order.symbol == "BILL")
             assert order.quantity >= (row.minimum_size if row else 0)
@@ -44,12 +44,12 @@ class Gate:
 
     def _check_new(self, trade):
         model, deal, before, today = self.model, trade.deal, self.model.before, self.model.day.today
-        listing = model.floor.listings[deal.symbol]
+        listing = model.context.listings.by_symbol[deal.symbol]
         assert before.was_open or model.day.is_open
         assert deal.symbol not in before.halted or not listing.halt_reason
         assert deal.trade_date == today or (self.rules.daily_publication and deal.trade_date < today)
         assert deal.value_date >= today and self.market.calendar.is_business_day(deal.value_date)
-        assert deal.value_date > deal.trade_date or model.floor.now <= self._cut_off(deal.trade_date)
+        assert deal.value_date > deal.trade_date or model.context.clock.now <= self._cut_off(deal.trade_date)
         self._own_bands[deal.number] = model.band(deal.symbol) if deal.mode in NEGOTIATED else None
         self._check_price(trade, model.band(deal.symbol))
         self._check_size(deal)
@@ -82,7 +82,7 @@ class Gate:
 
     def _check_amended(self, old, trade):
         model, was, deal, today = self.model, old.deal, trade.deal, self.model.day.today
-        is_instructed = any(batch.covers(deal) for batch in model.desks.settlement.waiting.rows.values())
+        is_instructed = any(batch.covers(deal) for batch in model.trading.settlement.waiting.rows.values())
         for side, party in trade.sides():
             if party.account != old.party_on(side).account:
                 self._check_account(party)
@@ -97,7 +97,7 @@ class Gate:
             if deal.trade_date < today:
                 self._check_price(trade, self._own_bands[deal.number])
             if deal.value_date == today and self.rules.same_day_cut_off:
-                assert model.floor.now <= self._cut_off(today)
+                assert model.context.clock.now <= self._cut_off(today)
             for party in (trade.buyer, trade.seller):
                 self._check_party(party, deal.quantity if deal.quantity > was.quantity else 0)
             if trade.reason == "corrected by its parties":
@@ -118,12 +118,12 @@ class Gate:
     def _check_price(self, trade, band):
         deal, sign = trade.deal, -1 if trade.deal.in_yield else 1
         assert deal.buy_back or band is None or band[0] <= deal.price <= band[1]
-        if len(self.model.desks.amendments.legs(trade)) == 1:  # a spread's limits are in basis points
+        if len(self.model.trading.amendments.legs(trade)) == 1:  # a spread's limits are in basis points
             for side, party in trade.sides():
                 assert party.limit is None or (party.limit - deal.price) * sign * side.sign >= 0
 
     def _check_size(self, deal):
-        instrument = self.model.floor.listings[deal.symbol].instrument
+        instrument = self.model.context.listings.by_symbol[deal.symbol].instrument
         assert deal.quantity > 0 and not deal.quantity % instrument.lot
         if deal.mode in NEGOTIATED and instrument.liquid:
             assert not self.rules.minimum_is_ssti or deal.quantity >= instrument.ssti_pre
@@ -134,7 +134,7 @@ class Gate:
 
     def _check_public_first(self, deal):
         """SEND Smart 4.3.2."""
-        instrument = self.model.floor.listings[deal.symbol].instrument
+        instrument = self.model.context.listings.by_symbol[deal.symbol].instrument
         if (
             deal.type is TradeType.RFQ
             and instrument.liquid
@@ -149,5 +149,5 @@ class Gate:
         if refers and listing.symbol not in self.model.before.auctions:
             side, party = min(trade.sides(), key=lambda each: each[1].order)
             order = self.model.bench.journal.order(party.order)
-            if order.held and order.special is None and order.time_in_force is not TimeInForce.FILL_OR_KILL:
+            if order.held and order.special_terms is None and order.time_in_force is not TimeInForce.FILL_OR_KILL:
                 assert not better_orders(listing, side, party.member, trade.deal.price)

@@ -6,8 +6,8 @@ from fractions import Fraction
 from math import ceil, floor
 
 from tests.venue.support import MARKET, px
-from venue.post_trade.trade import DeferralFlag
-from venue.units import PRICE_SCALE
+from venue.common.units import PRICE_SCALE
+from venue.model.trade import DeferralFlag
 
 DAY = timedelta(days=1)
 
@@ -38,21 +38,21 @@ class Model:
         self.end_step()
 
     @property
-    def floor(self):
-        return self.bench.venue.floor
+    def context(self):
+        return self.bench.venue.context
 
     @property
-    def desks(self):
-        return self.bench.venue.desks
+    def trading(self):
+        return self.bench.venue.trading
 
     @property
     def day(self):
-        return self.floor.days[MARKET]
+        return self.context.markets.by_name[MARKET]
 
     def begin_step(self):
         """Gives each trade that has changed, as it was and as it is."""
         if not self.day.is_open:
-            self._last_closed = self.floor.now
+            self._last_closed = self.context.clock.now
         if self.day.state.period_from != self._period_from:
             self._period_from, self.period_after = self.day.state.period_from, max(self.trades, default=0)
         journal = self.bench.journal
@@ -68,19 +68,19 @@ class Model:
         return changes
 
     def end_step(self):
-        listings, firms, auctions = self.floor.listings, self.floor.firms.by_code, self.desks.auctions
+        listings, firms, auctions = self.context.listings.by_symbol, self.context.firms.by_code, self.trading.auctions
         self.before = Before(
             bands={symbol: self.band(symbol) for symbol in listings},
             halted={symbol for symbol, each in listings.items() if each.halt_reason or each.unlisted},
             auctions={symbol: auctions.by_symbol[symbol] for symbol in auctions.calls},
             barred={code for code, firm in firms.items() if firm.blocked or code in self.day.state.suspended},
-            participants=self.floor.directory.participants,
+            participants=self.context.directory.participants,
             was_open=self.day.is_open,
         )
 
     def set_band(self, command):
         today = self.day.today
-        first_day = today + DAY if self.floor.now >= self.day.closes_at else today
+        first_day = today + DAY if self.context.clock.now >= self.day.closes_at else today
         self._references[command.symbol] = command.reference, first_day
         self._widths[command.symbol] = command.width or self._widths.get(command.symbol)
 
@@ -91,7 +91,7 @@ class Model:
 
     def closes(self, symbol):
         """By day. A price that is published during a session counts from its close."""
-        today, has_closed = self.day.today, self.floor.now >= self.day.closes_at
+        today, has_closed = self.day.today, self.context.clock.now >= self.day.closes_at
 
         def counts(deal):
             if deal.deferral and deal.deferral.flag is DeferralFlag.DAILY and self.rules.live_book_trades:
@@ -102,13 +102,13 @@ class Model:
         return {deal.trade_date: deal.price for deal in filter(counts, self.standing(symbol))}
 
     def reference(self, symbol):
-        configured = self.floor.listings[symbol].instrument.reference_price
+        configured = self.context.listings.by_symbol[symbol].instrument.reference_price
         price, since = self._references.get(symbol, (configured, date.min))
         return [price, *(close for day, close in self.closes(symbol).items() if since <= day < self.day.today)][-1]
 
     def band(self, symbol):
         """SEND Smart 5.3, rounded inwards to a tick."""
-        in_yield = self.floor.listings[symbol].in_yield
+        in_yield = self.context.listings.by_symbol[symbol].in_yield
         width = self._widths.get(symbol) or (self.rules.band_basis_points if in_yield else self.rules.band_percent)
         if not width:
             return None

@@ -3,16 +3,16 @@
 import re
 
 from tests.venue.support import BUY, MARKET, SELL, encode
-from venue.auction.records import AuctionKind
-from venue.bilateral.report import Outcome, ReportNotice
-from venue.book.commands import OrderChanged
-from venue.events import Announcement, FollowUp, Private
-from venue.post_trade.publication import TradePublished
-from venue.post_trade.trade import Executed, Mode, TradeCaptured
-from venue.quotes.records import ScreenChanged
-from venue.rfq.request import News, QuotePublished, RfqNotice
-from venue.units import PRICE_SCALE, price_text
-from venue.voice.records import InterestShown
+from venue.common.units import PRICE_SCALE, price_text
+from venue.model.auction import AuctionKind
+from venue.model.bilateral import Outcome, ReportNotice
+from venue.model.messages import Announcement, FollowUp, Private
+from venue.model.order_commands import OrderChanged
+from venue.model.publication import TradePublished
+from venue.model.quoting import ScreenChanged
+from venue.model.rfq import News, QuotePublished, RfqNotice
+from venue.model.trade import Executed, Mode, TradeCaptured
+from venue.model.voice import InterestShown
 
 BROKER, PUBLIC = "FARO", ""
 
@@ -32,7 +32,7 @@ class Privacy:
                 self._check_event(event)
 
     def check_screens(self):
-        for listing in self.model.floor.listings.values():
+        for listing in self.model.context.listings.by_symbol.values():
             shown = [listing.depth(side, 20) for side in (BUY, SELL)], listing.reference, listing.close
             self.check_no_secret(PUBLIC, str(shown))
 
@@ -45,13 +45,13 @@ class Privacy:
             self._marks[deal.number] = deal.price, deal.quantity
         if deal.interposed:
             self._used.add(deal.price)
-        call = self.model.desks.auctions.calls.get(deal.symbol)
+        call = self.model.trading.auctions.calls.get(deal.symbol)
         if deal.mode is Mode.BOOK and call and call.auction.kind is AuctionKind.FIXED:  # CIMD 6.2.1
             assert deal.withheld_until == call.auction.ends_at
 
     def _secrets(self, firm):
         """The marked prices and volumes that are still deferred, as they would be written."""
-        model, now = self.model, self.model.floor.now
+        model, now = self.model, self.model.context.clock.now
         heirs = {place: [] for place in self._marks}
         for number, place in model.places.items():
             heirs.get(place, []).append(model.trades[number])
@@ -76,7 +76,7 @@ class Privacy:
             and event.headline.startswith("Auction")
             and self.rules.data_for_members_only
         ):
-            status = self.model.floor.directory.participants[firm].markets[MARKET]
+            status = self.model.context.directory.participants[firm].markets[MARKET]
             assert status in self.rules.may_enter_orders and firm not in self.model.day.state.suspended
         if isinstance(event, TradePublished):
             self._check_print(event.print)
@@ -87,7 +87,7 @@ class Privacy:
         """Each id that a firm makes up starts with its name in small letters. A broker knows its own business."""
         if firm == BROKER and BROKER in text:
             return
-        for other in self.model.floor.firms.by_code.keys() - {firm, BROKER}:
+        for other in self.model.context.firms.by_code.keys() - {firm, BROKER}:
             assert f"{other.lower()}-" not in text, f"{firm} reads an id of {other}: {text}"
             assert f'"{other}"' not in text or self._may_name(event), f"{firm} reads the name of {other}: {text}"
 
@@ -108,14 +108,14 @@ class Privacy:
         return deal.mode in (Mode.RFQ, Mode.BILATERAL) or self.rules.names_counterparties
 
     def _check_print(self, printed):
-        deal, now = self.model.trades[printed.number].deal, self.model.floor.now
+        deal, now = self.model.trades[printed.number].deal, self.model.context.clock.now
         assert now >= deal.withheld_until and (printed.price is None) == bool(deal.buy_back)
         if deal.deferral:
             assert now >= deal.deferral.price_due and (printed.quantity is None) == (now < deal.deferral.volume_due)
 
     def _check_quote(self, event):
         """It is of a request that asks for no deferral, and that request's destinations do not get it."""
-        requests = (each for each in self.model.desks.rfq.open.by_id.values() if not each.deferred)
+        requests = (each for each in self.model.trading.rfq.open.by_id.values() if not each.deferred)
         terms = event.quote.symbol, event.quote.quantity, event.rivals
         assert terms in [(each.symbol, each.quantity, set(each.legs)) for each in requests]
 

@@ -1,0 +1,1 @@
+"""The running process: a node with its listeners and its console."""

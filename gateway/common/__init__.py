@@ -1,0 +1,1 @@
+"""Errors, logs, clocks and passwords, for every other package."""

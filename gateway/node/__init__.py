@@ -1,0 +1,1 @@
+"""One process's hold on the journal, alone or in a cluster."""

@@ -1,0 +1,1 @@
+"""The turn: inputs are numbered, applied and committed, and only then answered."""

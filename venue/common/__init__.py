@@ -1,0 +1,1 @@
+"""The units, and the few types that every other package uses."""

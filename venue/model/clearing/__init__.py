@@ -1,0 +1,1 @@
+"""The clearing house's commands, events and stored records."""

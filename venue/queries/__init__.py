@@ -1,0 +1,1 @@
+"""Questions about the venue. Answers are copies, so a caller can change nothing."""

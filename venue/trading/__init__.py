@@ -1,0 +1,1 @@
+"""The ways of trading, each a TradingMode."""
