@@ -14,29 +14,33 @@ DATA = {"gateway.data.config": "config", "gateway.data.fix_specs": "fix_specs"}
 COMPILE = os.environ.get("LONJA_COMPILE", "")
 
 # A module that defines a msgspec record cannot be listed: mypyc drops the annotations that msgspec reads.
-HOT = """
-    gateway/acceptor/sender gateway/common/clock gateway/sequencer/core gateway/sequencer/engine gateway/common/runtime
-    gateway/fix/builder gateway/fix/byte_ops gateway/fix/charset gateway/fix/dictionary
-    gateway/fix/dictionary_filter gateway/fix/faults gateway/fix/framing gateway/fix/message gateway/fix/parser
-    gateway/fix/structure gateway/fix/tags gateway/fix/timestamps gateway/fix/tokens gateway/fix/values
-    gateway/fix/writer
-    gateway/fix/session/address gateway/fix/session/buffer gateway/fix/session/connection gateway/fix/session/context
-    gateway/fix/session/gap gateway/fix/session/header gateway/fix/session/heartbeats gateway/fix/session/outbox
-    gateway/fix/session/resend gateway/fix/session/session gateway/fix/session/states
-    gateway/journal/order_json
-    gateway/journal/batch gateway/journal/id_filter gateway/journal/lookup
-    gateway/translate/deal_text gateway/translate/executions gateway/translate/order_yields
-    gateway/translate/instruments gateway/translate/parties gateway/translate/reading
-    gateway/translate/feed gateway/translate/fields gateway/translate/market_data
-    gateway/translate/proposals gateway/translate/rfq
-    gateway/translate/orders gateway/translate/member_session gateway/translate/router gateway/translate/trade_capture
-    venue/market/band venue/market/firms venue/market/context venue/market/listing venue/common/refusal venue/market/schedule venue/common/side venue/common/units venue/venue
-    venue/market/day venue/model/store venue/trading/book/blotter venue/market/order_book venue/trading/book/entry venue/model/order
-    venue/trading/book/matching
-    venue/post_trade/official_prices venue/market/gate venue/trading/book/average venue/model/order_commands
-    venue/post_trade/register venue/pricing/coupons venue/pricing/pricer venue/pricing/yields
-    venue/trading/quotes/acceptances venue/trading/quotes/obligations venue/trading/quotes/proposals venue/reference/market
-"""
+HOT = {
+    "gateway/acceptor": "sender",
+    "gateway/common": "clock runtime",
+    "gateway/fix": (
+        "builder byte_ops charset dictionary dictionary_filter faults framing message parser structure tags "
+        "timestamps tokens values writer"
+    ),
+    "gateway/fix/session": "address buffer connection context gap header heartbeats outbox resend session states",
+    "gateway/journal": "batch id_filter lookup order_json",
+    "gateway/sequencer": "core engine",
+    "gateway/translate": (
+        "deal_text executions feed fields instruments market_data member_session order_yields orders parties "
+        "proposals reading rfq router trade_capture"
+    ),
+    "venue": "venue",
+    "venue/common": "refusal side units",
+    "venue/market": (
+        "band checks clock context day depth firms gate hooks listing listings markets numbering order_book output "
+        "schedule value_dates"
+    ),
+    "venue/model": "order order_commands store",
+    "venue/post_trade": "official_prices register",
+    "venue/pricing": "coupons pricer yields",
+    "venue/reference": "market",
+    "venue/trading/book": "average blotter entry matching",
+    "venue/trading/quotes": "acceptances obligations proposals",
+}
 
 
 def extensions() -> list[Extension]:
@@ -46,7 +50,7 @@ def extensions() -> list[Extension]:
 
     # The libraries are not installed while the wheel is built, and the hot modules only call them.
     flags = ["--config-file=", "--ignore-missing-imports", "--follow-imports=silent"]
-    paths = [f"{name}.py" for name in HOT.split()]
+    paths = [f"{package}/{name}.py" for package, names in HOT.items() for name in names.split()]
     modules = mypycify([*flags, *paths], opt_level="2", debug_level="0", group_name="lonja")
     if sys.platform == "linux":  # otherwise each call goes through the linker's table, and none can be inlined
         for module in modules:

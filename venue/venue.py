@@ -157,9 +157,7 @@ class Venue:
     def _finish_step(self) -> list[AnyEvent]:
         if self.clearing is not None:
             self.clearing.review()
-        events = self.context.output.events
-        self.context.output.events = []
-        return events
+        return self.context.output.take_events()
 
     def _reconfigure(self, command: Reconfigure) -> None:
         context, new = self.context, command.directory

@@ -11,6 +11,7 @@ from gateway.translate.member_session import MemberSession
 from venue.clearing.house import ClearingHouse
 from venue.common.side import Side
 from venue.common.units import divide
+from venue.market.depth import shown_depth
 from venue.market.listing import Listing
 from venue.market.order_book import Depth
 from venue.model.order import Order
@@ -147,7 +148,11 @@ class Feed:
         session.fix.send(MsgType.MARKET_DATA_SNAPSHOT_FULL_REFRESH, request + updated + snapshot, False, address)
 
     def _levels(self, kind: str) -> Depth:
-        return self.listing.depth(Side.BUY if kind == BID else Side.SELL, self._depth) if kind in self._types else []
+        return (
+            shown_depth(self.listing, Side.BUY if kind == BID else Side.SELL, self._depth)
+            if kind in self._types
+            else []
+        )
 
     def _statistics(self) -> dict[str, str]:
         listing, day = self.listing, self.listing.state.statistics

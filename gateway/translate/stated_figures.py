@@ -10,7 +10,9 @@ from gateway.translate.fields import optional_price
 from gateway.translate.member_session import MemberSession
 from venue.common.refusal import Reason, Refusal
 from venue.common.units import cash_text, price_text
+from venue.market.checks import check_price
 from venue.market.listing import Listing
+from venue.market.value_dates import check_settlement_day
 from venue.pricing.figures import Figures
 
 QUOTED_YIELDS: Final = frozenset({Tag.BID_YIELD, Tag.OFFER_YIELD})
@@ -56,9 +58,9 @@ def check_trade_figures(
 def _figures(listing: Listing, price: int, quantity: int, value_date: date | None) -> Figures:
     """The venue has not checked these terms yet, and not all terms can be priced."""
     day = value_date or listing.value_date
-    listing.check_price(price)
+    check_price(listing, price)
     if not listing.instrument.is_derivative:
-        listing.check_settlement_day(day, "value date")
+        check_settlement_day(listing, day, "value date")
     if day < (listing.instrument.issue_date or date.min) or day.year < listing.day.today.year - 1:
         raise Refusal(Reason.OTHER, f"{listing.symbol} cannot settle on {day}")
     return listing.figures(price, quantity, day)

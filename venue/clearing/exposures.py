@@ -13,6 +13,7 @@ from venue.common.units import CASH_SCALE, PRICE_LIMIT, PRICE_SCALE, contract_ca
 from venue.derivatives.final_prices import gain
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
+from venue.market.checks import check_price
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.model.clearing.position import POSTPONED, Contract
@@ -130,7 +131,7 @@ class Exposures:
         """One at which the clearing house has dealt. Power may cost less than nothing, and so may a bill's yield."""
         listing = self._context.listings.by_symbol.get(contract.symbol)
         if listing and listing.in_yield:
-            listing.check_price(price // listing.tick * listing.tick)
+            check_price(listing, price // listing.tick * listing.tick)
             return
         lowest = self._valuation.lowest_price(listing.instrument) if listing else 1
         if not lowest <= price < PRICE_LIMIT:

@@ -9,6 +9,7 @@ from venue.clearing.members import Members
 from venue.clearing.novation import Novation
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
+from venue.market.checks import check_quantity
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.model.clearing.commands import AnswerGiveUp, GiveUpNotice, Stage, TransferTrade
@@ -35,7 +36,7 @@ class GiveUps:
         context, trader, side, quantity = self._context, command.trader, command.side, command.quantity
         trade, giver = self._transferable(command.trade, side, trader.firm)
         deal = trade.deal
-        context.listings.get(deal.symbol).check_quantity(quantity)
+        check_quantity(context.listings.get(deal.symbol), quantity)
         if quantity > (left := self._left(trade, side)):
             raise Refusal(Reason.QUANTITY, f"{left} of trade {deal.number} are left to transfer")
         to, is_own = command.to, command.to.member == giver.member

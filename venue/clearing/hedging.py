@@ -7,8 +7,10 @@ from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import cash_text
 from venue.derivatives.doubts import Doubts
+from venue.market.checks import check_quantity, check_trade_price, check_trading
 from venue.market.clearer import Bargain
 from venue.market.context import VenueContext
+from venue.market.value_dates import negotiated_value_date
 from venue.model.clearing.commands import Hedge
 from venue.model.messages import FollowUp
 from venue.model.trade import Mode, Party, TradeType
@@ -41,11 +43,11 @@ class Hedging:
         listing = context.listings.get(command.symbol)
         if not listing.is_cleared:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is not cleared here: enter such a hedge as a cost")
-        listing.check_trading()
-        listing.check_quantity(command.quantity)
-        listing.check_trade_price(command.price)
+        check_trading(listing)
+        check_quantity(listing, command.quantity)
+        check_trade_price(listing, command.price)
         context.firms.get(other.member).check_admitted(listing.market)
-        bargain = Bargain(command.quantity, command.price, listing.negotiated_value_date(None, context.clock.now))
+        bargain = Bargain(command.quantity, command.price, negotiated_value_date(listing, None, context.clock.now))
         parties = {
             its_side: Party(each.member, each.account, each.member, entered_at=context.clock.now)
             for its_side, each in ((side, holder), (side.opposite, other))

@@ -42,7 +42,7 @@ def waiting(house: "ClearingHouse", context: VenueContext, day: date) -> list[La
             Lack(
                 Need.EXERCISE,
                 symbol,
-                f"an exercise waits for the close of {context.listings.by_symbol[symbol].instrument.underlying} on {given}",
+                f"an exercise waits for the close of {context.listings.get(symbol).instrument.underlying} on {given}",
             )
             for symbol, given in exercises.items()
         ),

@@ -11,6 +11,7 @@ from venue.derivatives.doubts import Doubts
 from venue.derivatives.marking import Marking
 from venue.derivatives.underlyings import Underlyings
 from venue.derivatives.valuation import Valuation
+from venue.market.checks import check_price
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.market.listing import Listing
@@ -75,7 +76,7 @@ class EnteredPrices:
         if entry.kind is PriceKind.PROVISIONAL and (not terms.load or cascades(terms) or today < terms.expiry):
             raise Refusal(Reason.UNSUPPORTED, "only a power swap that is due to settle takes a provisional price")
         if listing.in_yield:
-            listing.check_price(entry.price // listing.tick * listing.tick)
+            check_price(listing, entry.price // listing.tick * listing.tick)
         elif not self._valuation.lowest_price(terms) <= entry.price < PRICE_LIMIT:
             raise Refusal(Reason.PRICE, f"the price of {entry.symbol} must be positive and below 1000000")
 

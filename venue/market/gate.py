@@ -11,9 +11,11 @@ from typing import Final
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import PRICE_SCALE, price_text
+from venue.market.checks import check_minimum, check_price, check_quantity, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.listing import Listing
+from venue.market.value_dates import negotiated_value_date
 from venue.model.trade import Party
 from venue.reference.participant import Capacity, Trader
 
@@ -99,7 +101,7 @@ def check_committed(context: VenueContext, listing: Listing, party: Party, side:
 
 def check_limit_price(listing: Listing, side: Side, price: int) -> None:
     """Of an order or a proposal. Only its aggressive side is held to the band (SEND Smart 5.3)."""
-    listing.check_price(price)
+    check_price(listing, price)
     if listing.band is not None:
         listing.band.check_limit(price, listing.book.own(side).sign)
     if listing.limits_yield and _is_off_market(listing, side, price):
@@ -114,9 +116,9 @@ def check_within_limit(listing: Listing, side: Side, limit: int, price: int, ord
 
 def check_negotiated_size(listing: Listing, quantity: int) -> None:
     """A class's minimum is for the book alone (AIAF 35.4 and 40.4). The SSTI holds in every mode (CIMD 5.1)."""
-    listing.check_quantity(quantity)
+    check_quantity(listing, quantity)
     if listing.market.rules.minimum_is_ssti and listing.instrument.liquid:
-        listing.check_minimum(quantity)
+        check_minimum(listing, quantity)
 
 
 def needs_public_price(listing: Listing, quantity: int) -> bool:
@@ -127,10 +129,10 @@ def needs_public_price(listing: Listing, quantity: int) -> bool:
 
 def check_negotiated(listing: Listing, quantity: int, price: int, value_date: date, now: int) -> None:
     """For a firm price that is about to be given or taken."""
-    listing.check_trading()
+    check_trading(listing)
     check_negotiated_size(listing, quantity)
-    listing.check_trade_price(price)
-    listing.negotiated_value_date(value_date, now)
+    check_trade_price(listing, price)
+    negotiated_value_date(listing, value_date, now)
 
 
 def _is_off_market(listing: Listing, side: Side, price: int) -> bool:

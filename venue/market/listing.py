@@ -3,17 +3,13 @@
 from datetime import date
 from typing import Protocol
 
-from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
-from venue.common.units import PRICE_LIMIT, PRICE_SCALE, QUANTITY_LIMIT, price_text, to_price
+from venue.common.units import to_price
 from venue.market.band import PriceBand
 from venue.market.day import MarketDay
 from venue.market.order_book import Depth, OrderBook
 from venue.model.listing_state import ListingState
-from venue.model.market_state import Phase
 from venue.model.order import Order
-from venue.pricing.auction_price import Interest, auction_price
-from venue.pricing.coupons import Coupons
 from venue.pricing.figures import Figures
 from venue.pricing.pricer import Pricer
 from venue.reference.instrument import Instrument, Quotation
@@ -21,7 +17,6 @@ from venue.reference.participant import Status
 from venue.reference.rulebook import System
 from venue.reference.underlying import Group
 
-_LOWEST_YIELD = -50 * PRICE_SCALE  # far enough from -100% for every discount formula to hold
 _FEWEST_BAND_TICKS = 5  # each way, for a derivative
 
 
@@ -154,110 +149,3 @@ class Listing:
 
     def held_orders(self) -> list[Order]:
         return sorted(self.held.values(), key=lambda order: order.priority)
-
-    def depth(self, side: Side, count: int) -> Depth:
-        """What others are shown. Proposals entered before the open are not (MEDIP 18.6)."""
-        screen = self.auction or self.screen
-        if screen is not None:
-            return screen.depth(side, count)
-        if self.day.phase is Phase.PRE_MARKET:
-            if not self.opens_by_auction:
-                return []
-            if (price := self.opening_price()) is not None:
-                levels = list(self.book.own(side).levels(price))
-                return [(price, sum(level.volume for level in levels), sum(level.count for level in levels))]
-        return self.book.own(side).depth(count)
-
-    def opening_price(self) -> int | None:
-        """Where a crossed book would trade most. Between equal prices it is the nearest to the reference."""
-        bids, offers, sign = self.book.bids, self.book.offers, self.book.bids.sign
-        bid, offer = bids.best(), offers.best()
-        if bid is None or offer is None or bid.price * sign < offer.price * sign:
-            return None
-        buys = {level.price * sign: level.volume for level in bids.levels(offer.price)}
-        sells = {level.price * sign: level.volume for level in offers.levels(bid.price)}
-        middle = (bid.price + offer.price) // 2 if self.reference is None else self.reference
-        reference = (middle + self.tick // 2) // self.tick * self.tick * sign
-        buys.setdefault(reference, 0)  # a candidate too, though no order names it
-        found = auction_price(Interest(0, buys), Interest(0, sells), reference, True)
-        return None if found is None else found.rank * sign
-
-    def check_trading(self, or_pre_market: bool = False) -> None:
-        if not self.day.is_open and not (or_pre_market and self.day.phase is Phase.PRE_MARKET):
-            raise Refusal(Reason.MARKET_CLOSED, f"{self.market.name} is closed: it trades from {self.day.hours}")
-        if self.halt_reason:
-            raise Refusal(Reason.MARKET_CLOSED, f"{self.symbol} is halted: {self.halt_reason}")
-        if self.unlisted:
-            raise Refusal(Reason.MARKET_CLOSED, self.unlisted)
-
-    def check_quantity(self, quantity: int) -> None:
-        """Of a negotiated trade."""
-        _check_multiple(quantity, self.negotiated_lot, "quantity")
-
-    def check_lots(self, quantity: int, name: str = "quantity") -> None:
-        """In the book."""
-        _check_multiple(quantity, self.lot, name)
-
-    def check_minimum(self, quantity: int) -> None:
-        if quantity < self.minimum_size:
-            raise Refusal(Reason.QUANTITY, f"the minimum size in {self.symbol} is {self.minimum_size}")
-
-    def check_price(self, price: int) -> None:
-        """5.1 and 5.2."""
-        if self.in_yield and not _LOWEST_YIELD < price < PRICE_LIMIT:
-            raise Refusal(Reason.PRICE, "a yield must be above -50 and below 1000000 percent")
-        if not self.in_yield and not 0 < price < PRICE_LIMIT:
-            raise Refusal(Reason.PRICE, "a price must be positive and below 1000000")
-        if price % self.tick:
-            raise Refusal(Reason.PRICE, f"{self.symbol} is quoted in steps of {price_text(self.tick)}")
-        unbounded = self.in_yield and self.band is None
-        if unbounded and not self.tick <= self.figures(price, self.lot, self.value_date).price < PRICE_LIMIT:
-            raise Refusal(Reason.PRICE, "at this yield the price would be nothing, or 1000000 or more")
-
-    def check_trade_price(self, price: int) -> None:
-        """For a price that would be the trade's own, as in an RFQ or a bilateral trade (5.3)."""
-        self.check_price(price)
-        if self.band:
-            self.band.check_trade(price)
-
-    def negotiated_value_date(self, wanted: date | None, now: int, trade_date: date | None = None) -> date:
-        """The parties' own value date, or the usual one (6.1.2). `trade_date` is for a trade of an earlier day."""
-        instrument, market, today = self.instrument, self.market, self.day.today
-        usual = self.usual_value_date(trade_date) if trade_date else self.value_date
-        day = wanted or usual
-        if instrument.is_derivative:
-            if day != self.value_date:
-                raise Refusal(Reason.OTHER, f"a trade in {self.symbol} settles on {self.value_date}")
-            return day
-        if day < self.first_value_date:
-            raise Refusal(Reason.OTHER, f"the earliest value date is {self.first_value_date}")
-        self.check_settlement_day(day, "value date")
-        if day == today != usual and trade_date is None and market.rules.same_day_cut_off is None:
-            raise Refusal(Reason.TOO_LATE, "same-day value is accepted at no hour in this market")
-        self.check_cut_off(day, now)
-        if instrument.floating and instrument.quoted is Quotation.CLEAN:
-            next_coupon = Coupons(instrument).period(today)[1]
-            if day > next_coupon:
-                raise Refusal(Reason.OTHER, f"a floater settles by its next coupon date, {next_coupon}")
-        return day
-
-    def check_cut_off(self, value_date: date, now: int) -> None:
-        """6.1.2: what settles today is final from the cut-off. One at the close moves with a later close (CIMD 9)."""
-        cut_off, today = self.market.rules.same_day_cut_off, self.day.today
-        if cut_off is not None and cut_off >= self.market.rules.closes:
-            cut_off = max(cut_off, self.day.hours_on(today)[1])
-        if cut_off is not None and value_date == today != self.value_date and now > self.market.at(today, cut_off):
-            raise Refusal(Reason.TOO_LATE, f"same-day value is accepted only until {cut_off:%H:%M}")
-
-    def check_settlement_day(self, day: date, name: str) -> None:
-        maturity = self.instrument.maturity_date
-        if maturity and day >= maturity:
-            raise Refusal(Reason.OTHER, f"the {name} must fall before {self.symbol} matures on {maturity}")
-        if day.year > self.day.today.year + 70 or not self.market.settlement_calendar.is_business_day(day):
-            raise Refusal(Reason.OTHER, f"the {name} must be a business day within 70 years, and {day} is not")
-
-
-def _check_multiple(quantity: int, lot: int, name: str) -> None:
-    """SEND Smart 4.1."""
-    if not 0 < quantity < QUANTITY_LIMIT or quantity % lot:
-        raise Refusal(Reason.QUANTITY, f"the {name} must be a positive multiple of {lot}, below 10^13")

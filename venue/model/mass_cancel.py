@@ -1,7 +1,6 @@
 """Naming many orders at once."""
 
 from venue.common.side import Side
-from venue.model.mass_cancel import CancelOrders
 from venue.model.messages import Command
 
 

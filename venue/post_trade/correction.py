@@ -8,8 +8,10 @@ from msgspec.structs import replace
 from venue.common.refusal import Reason, Refusal
 from venue.common.units import price_text
 from venue.market import gate
+from venue.market.checks import check_lots, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.listing import Listing
+from venue.market.value_dates import check_cut_off, negotiated_value_date
 from venue.model.trade import Deal, Mode, Party, Trade, TradeType
 from venue.post_trade.publication import check_still_deferred
 from venue.post_trade.register import figures_of
@@ -50,8 +52,8 @@ def check_correction(
     if not only_reduces(deal, price, quantity, value_date):
         _check_price(context, listing, trade, price)
         if value_date != deal.value_date:
-            listing.negotiated_value_date(value_date, context.clock.now)
-        listing.check_cut_off(value_date, context.clock.now)
+            negotiated_value_date(listing, value_date, context.clock.now)
+        check_cut_off(listing, value_date, context.clock.now)
 
 
 def check_parties(context: VenueContext, listing: Listing, trade: Trade, new: Deal) -> None:
@@ -65,7 +67,7 @@ def check_parties(context: VenueContext, listing: Listing, trade: Trade, new: De
 
 def _check_quantity(listing: Listing, deal: Deal, quantity: int) -> None:
     if deal.mode is Mode.BOOK:  # a fill may be as small as a lot, whatever the least size of an order
-        listing.check_lots(quantity)
+        check_lots(listing, quantity)
     else:
         gate.check_negotiated_size(listing, quantity)
     if deal.mode is Mode.BILATERAL and deal.type is not TradeType.RFQ and gate.needs_public_price(listing, quantity):
@@ -75,7 +77,7 @@ def _check_quantity(listing: Listing, deal: Deal, quantity: int) -> None:
         check_still_deferred(listing, deal.deferral.flag, quantity)
     if quantity > deal.quantity:
         # Supervision may put an error right at any hour. More volume is new business, and is published on its own day.
-        listing.check_trading()
+        check_trading(listing)
         if deal.trade_date != listing.day.today:
             raise Refusal(Reason.TOO_LATE, "after its own day a trade's quantity can only fall: report the rest anew")
 
@@ -83,7 +85,7 @@ def _check_quantity(listing: Listing, deal: Deal, quantity: int) -> None:
 def _check_price(context: VenueContext, listing: Listing, trade: Trade, price: int) -> None:
     """On a later day the band of its own day holds too, or each correction of a close would move the band further."""
     deal = trade.deal
-    listing.check_trade_price(price)
+    check_trade_price(listing, price)
     if deal.band and deal.trade_date != listing.day.today and not deal.band[0] <= price <= deal.band[1]:
         text = f"on {deal.trade_date} trades had to be from {price_text(deal.band[0])} to {price_text(deal.band[1])}"
         raise Refusal(Reason.PRICE_OUTSIDE_BAND, text)

@@ -3,16 +3,9 @@
 from collections.abc import Iterator
 from datetime import date
 from fractions import Fraction
-from typing import Final
 
 from venue.reference.calendar import add_months
 from venue.reference.instrument import DayCount, Instrument
-
-_DAYS: Final = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
-
-
-def _days_in(year: int, month: int) -> int:
-    return _DAYS[month - 1] + (month == 2 and year % 4 == 0 and (year % 100 != 0 or year % 400 == 0))
 
 
 class Coupons:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Container, Iterable
 from datetime import date, timedelta
 from functools import cache
+from typing import Final
 
 import holidays
 
@@ -64,3 +65,10 @@ def add_months(day: date, months: int, end_of_month: bool = False) -> date:
     last = _days_in(year, month)
     stays_last = end_of_month and day.day == _days_in(day.year, day.month)
     return date(year, month, last if stays_last else min(day.day, last))
+
+
+_DAYS: Final = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+
+
+def _days_in(year: int, month: int) -> int:
+    return _DAYS[month - 1] + (month == 2 and year % 4 == 0 and (year % 100 != 0 or year % 400 == 0))

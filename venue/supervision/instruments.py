@@ -1,6 +1,7 @@
 """What market supervision can do, besides amending trades."""
 
 from venue.common.refusal import Reason, Refusal
+from venue.market.checks import check_price
 from venue.market.context import VenueContext
 from venue.market.listing import Listing
 from venue.model.listing_state import ListingChanged
@@ -35,7 +36,7 @@ class Supervision:
             unit = "basis points" if listing.in_yield else "percent"
             raise Refusal(Reason.PRICE, f"the band of {listing.symbol} must be above 0 and at most {widest} {unit}")
         if command.reference is not None:
-            listing.check_price(command.reference)
+            check_price(listing, command.reference)
             listing.state.reference = command.reference
             today = listing.day.today
             listing.state.reference_from = today + DAY if listing.day.has_closed(self._context.clock.now) else today

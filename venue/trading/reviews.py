@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import MINUTE, to_datetime
+from venue.market.checks import check_price
 from venue.market.context import VenueContext
 from venue.market.listing import Listing
 from venue.model.amendment import CancelTrade
@@ -231,8 +232,8 @@ class Reviews:
 
     def _check_opinion(self, review: Review, bid: int, offer: int) -> None:
         listing = self._context.listings.by_symbol[review.symbol]
-        listing.check_price(bid)
-        listing.check_price(offer)
+        check_price(listing, bid)
+        check_price(listing, offer)
         check_not_crossed(listing, bid, offer)
 
     def _take_opinion(self, review: Review, member: str, bid: int, offer: int) -> None:

@@ -16,7 +16,9 @@ from gateway.console.routing import SIGNED_IN, Found, Routes, Rows, page_of
 from gateway.console.trades import search_trades
 from venue.common.side import Side
 from venue.common.units import price_text, to_price
+from venue.market.checks import check_price, check_quantity
 from venue.market.listing import Listing
+from venue.market.value_dates import negotiated_value_date
 from venue.model.notes import DISCRETION
 from venue.model.order import Order
 from venue.model.records import Note
@@ -127,9 +129,9 @@ async def desk(call: ApiCall) -> Desk:
 async def figures(call: ApiCall, ticket: Ticket) -> Priced:
     """What a trade would come to. Nothing is booked."""
     listing, price = voice_listing(call.context, ticket.symbol), to_price(ticket.price)
-    listing.check_quantity(ticket.quantity)
-    listing.check_price(price)
-    value_date = listing.negotiated_value_date(ticket.value_date, call.context.clock.now)
+    check_quantity(listing, ticket.quantity)
+    check_price(listing, price)
+    value_date = negotiated_value_date(listing, ticket.value_date, call.context.clock.now)
     return priced(listing.figures(price, ticket.quantity, value_date), value_date)
 
 

@@ -17,6 +17,7 @@ from gateway.console.routing import Done, Routes, Rows
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import price_text
+from venue.market.depth import opening_price, shown_depth
 from venue.market.listing import Listing
 from venue.model.auction import AuctionKind, OpenAuction
 from venue.model.market_control import Exclude
@@ -213,9 +214,9 @@ def _listing(call: ApiCall) -> Listing:
 
 
 def _opening(listing: Listing) -> Level | None:
-    if listing.day.phase is not Phase.PRE_MARKET or not listing.opens_by_auction or listing.opening_price() is None:
+    if listing.day.phase is not Phase.PRE_MARKET or not listing.opens_by_auction or opening_price(listing) is None:
         return None
-    bid, offer = (next(iter(levels(listing.depth(side, 1))), None) for side in (Side.BUY, Side.SELL))
+    bid, offer = (next(iter(levels(shown_depth(listing, side, 1))), None) for side in (Side.BUY, Side.SELL))
     return Level(bid.price, min(bid.quantity, offer.quantity), bid.orders + offer.orders) if bid and offer else None
 
 

@@ -23,6 +23,7 @@ from gateway.console.trades import numbers_of
 from gateway.journal.reader import JournalReader
 from venue.common.side import Side
 from venue.common.units import price_text
+from venue.market.depth import shown_depth
 from venue.market.listing import Listing
 from venue.market.order_book import Depth
 from venue.model.aggregate import Aggregate, latest
@@ -151,7 +152,7 @@ async def public_best_prices(call: ApiCall, page: Page) -> Rows[BestPrices]:
     """Each security's best bids and offers with their sizes, without names or delay (SEND Smart 4.1, MEDIP 27.6)."""
 
     def row(listing: Listing) -> BestPrices:
-        bids, offers = (listing.depth(side, listing.market.rules.public_depth) for side in (Side.BUY, Side.SELL))
+        bids, offers = (shown_depth(listing, side, listing.market.rules.public_depth) for side in (Side.BUY, Side.SELL))
         bid, offer = (next(iter(levels(depth)), None) for depth in (bids, offers))
         deep = _with_yields(listing, bids), _with_yields(listing, offers)
         return BestPrices(listing.symbol, listing.instrument.isin, listing.in_yield, bid, offer, *deep)

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Final
 
 from msgspec import Struct, field
+from msgspec.structs import astuple
 
 from venue.common.side import Side
 from venue.model.clearing.position import Contract, Holder
@@ -224,4 +225,5 @@ class Claim(Struct, array_like=True):
 
 
 def pot_key(collateral_account: CollateralAccount) -> str:
-    return f"{collateral_account.member} {collateral_account.purpose} {collateral_account.group or ''} {collateral_account.account}"
+    member, purpose, group, account = astuple(collateral_account)
+    return f"{member} {purpose} {group or ''} {account}"

@@ -7,8 +7,10 @@ from math import ceil
 
 from venue.common.refusal import Reason, Refusal
 from venue.common.units import PRICE_SCALE, divide, price_text, to_datetime, to_price
+from venue.market.checks import check_lots, check_price, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.listing import Listing
+from venue.market.value_dates import negotiated_value_date
 from venue.model.auction import Auction, AuctionKind, OpenAuction, Spread
 from venue.pricing.bond_future import conversion_factor
 from venue.pricing.pricer import Pricer
@@ -36,11 +38,11 @@ def complete(call: OpenAuction, listing: Listing, context: VenueContext) -> Auct
         raise Refusal(Reason.MARKET_CLOSED, "a halted instrument takes a reopening auction, and no other does")
     if (call.kind is AuctionKind.FIXED) != (call.price is not None):
         raise Refusal(Reason.PRICE, "a fixed-price auction has a price, and a variable-price auction none")
-    value_date = listing.negotiated_value_date(call.value_date, call.ends_at)
+    value_date = negotiated_value_date(listing, call.value_date, call.ends_at)
     if call.reopening and (call.kind is AuctionKind.FIXED or call.spread or value_date != listing.value_date):
         raise Refusal(Reason.OTHER, "a reopening is at a variable price, in one instrument, for the usual value date")
     multiple = call.multiple or listing.lot
-    listing.check_lots(multiple, "multiple")
+    check_lots(listing, multiple, "multiple")
     minimum = max(call.minimum, listing.minimum_size if call.reopening else _least(listing), multiple)
     tick = listing.tick if call.reopening else _tick(listing, call.spread)
     terms = call.price, minimum, multiple, tick, value_date, call.spread, call.reopening
@@ -83,7 +85,7 @@ def check_level(auction: Auction, listing: Listing, level: int) -> None:
     if level % auction.tick:
         raise Refusal(Reason.PRICE, f"this auction is quoted in steps of {price_text(auction.tick)}")
     if auction.spread is None:
-        listing.check_price(level)
+        check_price(listing, level)
     elif abs(level) > _WIDEST_SPREAD:
         raise Refusal(Reason.PRICE, f"a spread is within {price_text(_WIDEST_SPREAD)} basis points")
 
@@ -112,7 +114,7 @@ def last_level(auction: Auction, context: VenueContext) -> int | None:
 
 def first_leg_price(auction: Auction, spread: Spread, level: int, first: Listing, second: Listing) -> int:
     """Refuses unless both legs can register."""
-    second.check_trading()
+    check_trading(second)
     if second.instrument.is_derivative:
         factor = conversion_factor(first.instrument, second.instrument.expiry)
         price = divide(spread.price * factor, PRICE_SCALE) + level // 100
@@ -122,8 +124,8 @@ def first_leg_price(auction: Auction, spread: Spread, level: int, first: Listing
             pricer = Pricer(replace(first.instrument, quoted=Quotation.YIELD), auction.value_date)
             price = pricer.figures(price, first.lot).price
     price = divide(price, first.tick) * first.tick
-    first.check_trade_price(price)
-    second.check_trade_price(spread.price)
+    check_trade_price(first, price)
+    check_trade_price(second, spread.price)
     return price
 
 
@@ -158,7 +160,7 @@ def _check_spread(auction: Auction, spread: Spread, first: Listing, second: List
             Reason.UNSUPPORTED, "a spread is between two instruments of a market with an interposed counterparty"
         )
     _check_second_leg(auction, spread, second)
-    second.negotiated_value_date(auction.value_date, context.clock.now)
+    negotiated_value_date(second, auction.value_date, context.clock.now)
     yield_at(second, spread.price, auction.value_date)
     yield_at(first, first.reference or 100 * PRICE_SCALE, auction.value_date)
 
@@ -180,4 +182,4 @@ def _check_second_leg(auction: Auction, spread: Spread, second: Listing) -> None
     lot = second.lot * _nominal(second.instrument)
     if not 0 < spread.ratio_percent <= 10_000 or auction.multiple * spread.ratio_percent % (100 * lot):
         raise Refusal(Reason.QUANTITY, f"the multiple times the ratio must make whole lots of {second.symbol}")
-    second.check_trade_price(spread.price)
+    check_trade_price(second, spread.price)

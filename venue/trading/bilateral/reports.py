@@ -8,10 +8,12 @@ from msgspec.structs import replace
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.market.breaches import record_breach
+from venue.market.checks import check_trading
 from venue.market.clearer import Bargain
 from venue.market.context import VenueContext
 from venue.market.gate import admit_party, check_committed, needs_public_price
 from venue.market.listing import Listing
+from venue.market.value_dates import check_cut_off
 from venue.model.amendment import CancelTrade, CorrectTrade
 from venue.model.bilateral import AnswerReport, Outcome, Report, ReportNotice, ReportTrade, Terms, WithdrawReport
 from venue.model.breach import Breach
@@ -225,7 +227,7 @@ class BilateralReports:
         is_correction = terms.type is TradeType.CORRECTION
         trade = self._amendments.standing(terms.amends, to_correct=is_correction)
         listing = self._context.listings.get(trade.deal.symbol)
-        listing.check_cut_off(trade.deal.value_date, self._context.clock.now)
+        check_cut_off(listing, trade.deal.value_date, self._context.clock.now)
         if is_correction:
             self._amendments.corrected(_correction(terms), is_agreed)
             return
@@ -241,7 +243,7 @@ class BilateralReports:
     def _check_amender(self, trader: Trader, member: str, terms: Terms) -> None:
         """A correction commits a firm as a new trade would. A reversal only frees it, whatever the size."""
         listing = self._context.listings.get(terms.symbol)
-        listing.check_trading()
+        check_trading(listing)
         admit_party(
             self._context, trader, member, "", "", listing, terms.quantity if terms.type is TradeType.CORRECTION else 0
         )

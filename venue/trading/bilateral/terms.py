@@ -6,8 +6,10 @@ from typing import Final
 from msgspec.structs import replace
 
 from venue.common.refusal import Reason, Refusal
+from venue.market.checks import check_price, check_trade_price, check_trading
 from venue.market.gate import check_negotiated_size, needs_public_price
 from venue.market.listing import Listing
+from venue.market.value_dates import check_settlement_day, negotiated_value_date
 from venue.model.bilateral import Terms
 from venue.model.trade import TradeType
 from venue.reference.rulebook import System
@@ -29,23 +31,23 @@ TYPES: Final = {
 
 def complete(terms: Terms, listing: Listing, now: int) -> Terms:
     """Checks the terms, and fills in their value date and type."""
-    listing.check_trading()
+    check_trading(listing)
     check_negotiated_size(listing, terms.quantity)
     terms = _dated(terms, listing)
-    value_date = listing.negotiated_value_date(terms.value_date, now, terms.trade_date)
+    value_date = negotiated_value_date(listing, terms.value_date, now, terms.trade_date)
     if buy_back := terms.buy_back:
         if listing.instrument.is_derivative:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.symbol} is a derivative, which has no sell/buy-back")
         if listing.market.rules.system is System.VOICE:  # CIMD 5.6
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} takes outright trades only")
-        listing.check_price(terms.price)  # the cash is the parties' own affair, so the band has nothing to hold
+        check_price(listing, terms.price)  # the cash is the parties' own affair, so the band has nothing to hold
         if buy_back.start_cash <= 0 or buy_back.end_cash <= 0:
             raise Refusal(Reason.OTHER, "both legs of a sell/buy-back need a positive cash amount")
         if buy_back.end_date <= value_date:
             raise Refusal(Reason.OTHER, f"the second leg must settle after the first, on {value_date}")
-        listing.check_settlement_day(buy_back.end_date, "end date")
+        check_settlement_day(listing, buy_back.end_date, "end date")
     else:
-        listing.check_trade_price(terms.price)
+        check_trade_price(listing, terms.price)
     kind = TYPES[
         buy_back is not None, terms.buyer == terms.seller, value_date == (terms.trade_date or listing.day.today)
     ]

@@ -5,10 +5,12 @@ from datetime import timedelta
 from typing import Final
 
 from venue.common.refusal import Reason, Refusal
+from venue.market.checks import check_lots, check_minimum, check_trading
 from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.gate import admit_account, admit_to_book, check_ccv, check_limit_price, check_size
 from venue.market.listing import Listing
+from venue.market.value_dates import negotiated_value_date
 from venue.model.mass_cancel import CancelOrders
 from venue.model.order import Change, Order, OrderStatus, TimeInForce
 from venue.model.order_commands import CancelOrder, NewOrder, ReplaceOrder
@@ -35,7 +37,7 @@ class OrderEntry:
         price = self._check(new, listing, context.clock.now, system is None)
         special_terms = None if system is None else system.admit(new, listing, member)
         if new.min_quantity:
-            listing.check_lots(new.min_quantity, "minimum volume")
+            check_lots(listing, new.min_quantity, "minimum volume")
             if new.min_quantity > new.quantity:
                 raise Refusal(Reason.QUANTITY, "the minimum volume is above the order's quantity")
         account = admit_account(listing, member, new.account)
@@ -213,18 +215,18 @@ class OrderEntry:
 
     def _check(self, new: NewOrder, listing: Listing, entered_at: int, plain: bool) -> int:
         price, special_terms = new.price, new.special_terms
-        listing.check_trading(plain and listing.opens_by_auction)
+        check_trading(listing, plain and listing.opens_by_auction)
         if not listing.day.is_open and (new.min_quantity or new.time_in_force not in _RESTING):
             raise Refusal(Reason.UNSUPPORTED, "the opening auction takes no orders with execution conditions")
         if listing.obstacle:
             raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
         if plain and (price is None or special_terms is not None):
             refuse_special(new, listing)
-        listing.check_lots(new.quantity)
+        check_lots(listing, new.quantity)
         if price is not None and (special_terms is None or not special_terms.spread):
             check_limit_price(listing, new.side, price)
         if listing.minimum_size and listing.system != System.PROPOSALS:  # an acceptance may be smaller (MEDIP 22.4)
-            listing.check_minimum(new.quantity)
+            check_minimum(listing, new.quantity)
         if new.time_in_force is not TimeInForce.GOOD_TILL_DATE:
             if new.expire_date is not None:
                 raise Refusal(Reason.OTHER, "only a good-till-date order has an expiry date")
@@ -262,7 +264,7 @@ def _why_unfit(order: Order, listing: Listing, now: int) -> str:
         if listing.band is not None and not (special_terms.at_market or special_terms.spread):
             listing.band.check_limit(order.price, listing.book.own(order.side).sign)
         if special_terms.value_date is not None:
-            listing.negotiated_value_date(special_terms.value_date, now)
+            negotiated_value_date(listing, special_terms.value_date, now)
     except Refusal as refusal:
         return refusal.text
     return ""

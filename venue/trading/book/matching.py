@@ -6,6 +6,7 @@ from typing import Final
 
 from venue.common.side import Side
 from venue.market.context import VenueContext
+from venue.market.depth import opening_price
 from venue.market.firms import ALLOW, Firm
 from venue.market.listing import Listing
 from venue.market.order_book import Ladder
@@ -141,7 +142,7 @@ class Matching:
         if listing.day.phase is not Phase.OPEN or listing.halt_reason or listing.auction is not None:
             return
         book = listing.book
-        price = listing.opening_price() if listing.opens_by_auction else None
+        price = opening_price(listing) if listing.opens_by_auction else None
         if (best := book.offers.best()) is not None:
             for bid in [bid for level in book.bids.levels(best.price) for bid in level.orders()]:
                 self._uncross_bid(bid, listing, price)

@@ -7,6 +7,7 @@ from venue.common.side import Side
 from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.listing import Listing
+from venue.market.value_dates import negotiated_value_date
 from venue.model.order import Order, TimeInForce
 from venue.model.order_commands import NewOrder
 from venue.model.quoting import Clock, ReferralKind, Standing
@@ -46,7 +47,7 @@ class BlindBroker:
         if new.special_terms and new.special_terms.value_date:
             if new.special_terms.value_date < listing.value_date:
                 raise Refusal(Reason.OTHER, f"a special value date is later than {listing.value_date}")
-            listing.negotiated_value_date(new.special_terms.value_date, self._context.clock.now)
+            negotiated_value_date(listing, new.special_terms.value_date, self._context.clock.now)
         return new.special_terms
 
     def place(self, order: Order, listing: Listing, member: Firm) -> None:

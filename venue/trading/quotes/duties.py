@@ -7,6 +7,7 @@ from itertools import takewhile
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.market.breaches import record_breach
+from venue.market.checks import check_quantity, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.market.listing import Listing
@@ -49,8 +50,8 @@ class ClientBids:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no duty to bid for clients")
         member = context.firms.principal(ask.trader, ask.member, listing.market) if ask.trader else None
         member = member or context.firms.counterparty(ask.member, listing.market)
-        listing.check_trading()
-        listing.check_quantity(ask.quantity)
+        check_trading(listing)
+        check_quantity(listing, ask.quantity)
         if not ask.client:
             raise Refusal(Reason.PARTY, "name the client")
         if self._per_member[member.code] >= context.limits.open_requests:
@@ -73,12 +74,12 @@ class ClientBids:
         if request.member != quote.trader.firm:
             raise Refusal(Reason.NOT_FOUND, f"{request.id} is not open to you: it may have ended or been replaced")
         listing = self._context.listings.by_symbol[request.symbol]
-        listing.check_trading()
+        check_trading(listing)
         self._context.firms.principal(quote.trader, "", listing.market)
         quote.echo.check(request.symbol, request.quantity, listing.value_date)
         if quote.bid is None or (quote.bid_size or request.quantity) < request.quantity:
             raise Refusal(Reason.PRICE, f"the client sells {request.quantity}: give a bid for all of it")
-        listing.check_trade_price(quote.bid)
+        check_trade_price(listing, quote.bid)
         self._answer(request, quote.bid)
         self._tell(request, Audience(request.member, quote.trader.session), News.ACKNOWLEDGED, quote.client_id, "")
 

@@ -6,6 +6,7 @@ from typing import Final
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import price_text
+from venue.market.checks import check_lots, check_minimum, check_trading
 from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.gate import admit_account, check_limit_price
@@ -63,7 +64,7 @@ class Proposals:
             screen = "" if listing.market.rules.screen_minimum is None else ", or mark it indicative for the screen"
             text = f"in {listing.market.name} a firm quote answers a request: give its id{screen}"
             raise Refusal(Reason.UNSUPPORTED, text)
-        listing.check_trading(or_pre_market=True)
+        check_trading(listing, or_pre_market=True)
         maker = context.firms.principal(quote.trader, "", listing.market)
         if listing.obstacle:
             raise Refusal(Reason.MARKET_CLOSED, listing.obstacle)
@@ -115,8 +116,8 @@ class Proposals:
 
     def _check_side(self, listing: Listing, maker: Firm, side: Side, price: int, size: int) -> None:
         check_limit_price(listing, side, price)
-        listing.check_lots(size, "size")
-        listing.check_minimum(size)
+        check_lots(listing, size, "size")
+        check_minimum(listing, size)
         maker.check_size(listing, size)
 
     def _check_spread(self, listing: Listing, bid: int, offer: int) -> None:

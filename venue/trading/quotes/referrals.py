@@ -10,6 +10,7 @@ from functools import partial
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import SECOND, price_text
+from venue.market.checks import check_lots, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.gate import admit_account, admit_to_book
@@ -100,7 +101,7 @@ class Referrals:
         trader, price, is_odd_lot = reply.trader, referral.price, referral.kind is ReferralKind.ODD_LOT
         offered = (referral.quantity or order.leaves) if is_odd_lot else order.leaves
         quantity, value_date = reply.echo.quantity or offered, _value_date(order, listing)
-        listing.check_trading()
+        check_trading(listing)
         if listing.auction is not None:
             raise Refusal(Reason.MARKET_CLOSED, f"{order.symbol} is in an auction, which alone matches orders")
         if reply.counter or price is None:
@@ -109,8 +110,8 @@ class Referrals:
             raise Refusal(Reason.PRICE, f"the {referral.kind} is in {order.symbol} at {price_text(price)}")
         if reply.echo.value_date not in (None, value_date):
             raise Refusal(Reason.OTHER, f"the {referral.kind}'s value date is {value_date}")
-        listing.check_trade_price(price)
-        listing.check_lots(quantity)
+        check_trade_price(listing, price)
+        check_lots(listing, quantity)
         if quantity > offered or (is_odd_lot and quantity != offered):
             raise Refusal(Reason.QUANTITY, f"the {referral.kind} is for {offered}")
         if quantity < offered and (order.special_terms or ORDINARY).all_or_none:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import price_text, to_price
+from venue.market.checks import check_price, check_quantity, check_trading
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.market.listing import Listing
@@ -40,7 +41,7 @@ class Screens:
         rules = listing.market.rules
         if rules.screen_minimum is None or rules.system is System.PROPOSALS:  # 39.2: makers' firm proposals alone
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no screen for indicative quotes")
-        listing.check_trading()
+        check_trading(listing)
         context.firms.get(quote.trader.firm).check_admitted(listing.market)
         sides = [
             (price, size)
@@ -50,8 +51,8 @@ class Screens:
         if not sides:
             raise Refusal(Reason.PRICE, "give a bid, an offer or both")
         for price, size in sides:
-            listing.check_price(price)
-            listing.check_quantity(size or 0)
+            check_price(listing, price)
+            check_quantity(listing, size or 0)
             if price % to_price(rules.screen_tick):
                 raise Refusal(Reason.PRICE, f"the screen quotes in steps of {price_text(to_price(rules.screen_tick))}")
             for_clients = quote.offer is None and rules.client_bid_limit is not None  # 34.1: a bid for small holdings

@@ -8,9 +8,11 @@ from msgspec.structs import replace
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
 from venue.common.units import HOUR, price_text
+from venue.market.checks import check_price, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.gate import admit_party, check_committed, check_negotiated, check_negotiated_size
 from venue.market.listing import Listing
+from venue.market.value_dates import negotiated_value_date
 from venue.model.rfq import (
     TRANSITIONS,
     Action,
@@ -57,7 +59,7 @@ class RfqSystem:
         listing = context.listings.get(ask.symbol)
         if listing.market.rules.rfq_mic is None:
             raise Refusal(Reason.UNSUPPORTED, f"{listing.market.name} has no request-for-quote system")
-        listing.check_trading()
+        check_trading(listing)
         check_negotiated_size(listing, ask.quantity)
         initiator = admit_party(context, ask.trader, ask.member, ask.account, ask.client_id, listing, ask.quantity)
         destinations = [
@@ -68,8 +70,9 @@ class RfqSystem:
         if ask.firm and (ask.price is None or len(destinations) > 1):
             raise Refusal(Reason.OTHER, "a firm request has a price, and exactly one destination")
         if ask.price is not None:
-            (listing.check_trade_price if ask.firm else listing.check_price)(ask.price)
-        value_date = listing.negotiated_value_date(ask.value_date, context.clock.now)
+            check = check_trade_price if ask.firm else check_price
+            check(listing, ask.price)
+        value_date = negotiated_value_date(listing, ask.value_date, context.clock.now)
         if ask.deferred:
             deferral_flag(listing, ask.quantity, context.firms.on_own_account(initiator))
         self._check_validity(ask.valid_until)

@@ -6,6 +6,7 @@ from typing import Final
 
 from venue.common.refusal import Reason, Refusal
 from venue.common.side import Side
+from venue.market.checks import check_lots, check_trade_price, check_trading
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.market.gate import admit_party, check_within_limit
@@ -103,7 +104,7 @@ class VoiceDesk:
             raise Refusal(Reason.OTHER, "show voice orders or indications of one instrument, side and value date")
         symbol, side, special_terms = kinds.pop()
         listing = voice_listing(context, symbol)
-        listing.check_trading()
+        check_trading(listing)
         clients = {order.member for order in orders} | {each.client for each in indications}
         to = [context.firms.counterparty(code, listing.market) for code in dict.fromkeys(command.to)]
         firms = tuple(firm.code for firm in to or context.firms.members_of(listing.market) if firm.code not in clients)
@@ -125,7 +126,7 @@ class VoiceDesk:
         if order.held == command.held:
             raise Refusal(Reason.OTHER, f"order {order.number} is {'already' if order.held else 'not'} held")
         if not command.held:
-            listing.check_trading()
+            check_trading(listing)
         self._matching.lift(order)
         order.held, order.priority = (
             command.held,
@@ -151,9 +152,9 @@ class VoiceDesk:
         price = orders[0].price if command.price is None else command.price
         most = min(sum(order.leaves for order in side) for side in (buys, sells))
         left = quantity = most if command.quantity is None else command.quantity
-        listing.check_trading()
-        listing.check_trade_price(price)
-        listing.check_lots(quantity)
+        check_trading(listing)
+        check_trade_price(listing, price)
+        check_lots(listing, quantity)
         if quantity > most:
             raise Refusal(Reason.QUANTITY, f"these orders can trade {most} at most")
         for order in orders:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from venue.common.refusal import Reason, Refusal
+from venue.market.checks import check_price, check_quantity, check_trading
 from venue.market.context import VenueContext
 from venue.market.listing import Listing
 from venue.model.messages import Audience
@@ -33,12 +34,12 @@ class Interests:
 
     def indicate(self, command: Indicate, client: str) -> Indication:
         context, listing = self._context, voice_listing(self._context, command.symbol)
-        listing.check_trading()
+        check_trading(listing)
         context.firms.member(client, listing.market).check_admitted(listing.market)
         if command.quantity is not None:
-            listing.check_quantity(command.quantity)
+            check_quantity(listing, command.quantity)
         if command.price is not None:
-            listing.check_price(command.price)
+            check_price(listing, command.price)
         if command.own_id != command.replaces and (client, command.own_id) in self._by_own_id:
             raise Refusal(Reason.DUPLICATE, f"your indication {command.own_id} is still live")
         if command.replaces:

@@ -5,6 +5,7 @@ from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.listing import Listing
 from venue.market.order_book import Depth
+from venue.market.value_dates import negotiated_value_date
 from venue.model.notes import PRE_TRADE
 from venue.model.order import Order
 from venue.model.order_commands import NewOrder
@@ -28,7 +29,7 @@ class VoiceOrders:
     def admit(self, new: NewOrder, listing: Listing, member: Firm) -> SpecialTerms | None:
         refuse_special(new, listing, ("value_date",))
         if new.special_terms and new.special_terms.value_date:
-            listing.negotiated_value_date(new.special_terms.value_date, self._context.clock.now)
+            negotiated_value_date(listing, new.special_terms.value_date, self._context.clock.now)
         return new.special_terms
 
     def place(self, order: Order, listing: Listing, member: Firm) -> None:

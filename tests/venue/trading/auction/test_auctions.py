@@ -9,6 +9,7 @@ from tests.venue.support import BUY, LIS_POST, SELL, px, refused
 from tests.venue.trading.quotes.support import blind, dealer, matador, medip
 from tests.venue.trading.voice.support import FIRMS, MARTA, CimdBench, M, client
 from venue.common.refusal import Reason
+from venue.market.depth import shown_depth
 from venue.model.amendment import CancelTrade
 from venue.model.auction import AuctionKind, CancelAuction, OpenAuction
 from venue.model.messages import Announcement
@@ -188,7 +189,7 @@ def test_the_last_price_counts_a_deferred_trade_only_once_it_is_public(bench, re
         (bench.restart if restarts else bench.move_to)(f"{day}T10:00")
         bench.call()
         bench.order("ALBA", BUY, M, 101), bench.order("BRIO", SELL, M, 100.5)
-        assert [price for price, _, _ in bench.listing().depth(SELL, 1)] == (prices or [px(100.5)])
+        assert [price for price, _, _ in shown_depth(bench.listing(), SELL, 1)] == (prices or [px(100.5)])
         bench.move_to("10:30")
         assert [trade[-1] for trade in bench.standing()[1:]] == prices
 

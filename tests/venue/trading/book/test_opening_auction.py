@@ -8,6 +8,7 @@ import pytest
 from tests.venue.clearing.support import IBEX, Cleared, clearing_member
 from tests.venue.support import BUY, SELL, px, refused
 from venue.common.refusal import Reason
+from venue.market.depth import shown_depth
 from venue.model.order import OrderStatus, TimeInForce
 from venue.model.supervision import Halt, Resume, SetBand
 from venue.reference.participant import SelfTrade
@@ -41,7 +42,7 @@ def traded(bench):
 
 
 def shown(bench):
-    return [bench.listing(FUTURE).depth(side, 5) for side in (BUY, SELL)]
+    return [shown_depth(bench.listing(FUTURE), side, 5) for side in (BUY, SELL)]
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import pytest
 from tests.venue.support import BUY, CLIENTS, SELL, bill, bond, px, refused, trader
 from tests.venue.trading.quotes.support import TEN, M, dealer, maker, medip
 from venue.common.refusal import Reason
+from venue.market.depth import shown_depth
 from venue.model.order import OrderStatus, TimeInForce
 from venue.model.order_commands import OrderChanged
 from venue.model.quoting import ProposalWithdrawn
@@ -156,11 +157,11 @@ def test_each_phase_of_the_day_allows_what_annex_e_says():
     bench.move_to("07:30")
     bench.propose("ALBA")
     bench.propose("BRIO", 100.15, 100.3, 2 * TEN)
-    assert bench.listing().depth(BUY, 5) == []
+    assert shown_depth(bench.listing(), BUY, 5) == []
     with refused(Reason.MARKET_CLOSED):
         bench.take("CIMA", BUY)
     bench.move_to("08:00")
-    assert len(bench.listing().depth(BUY, 5)) == 2
+    assert len(shown_depth(bench.listing(), BUY, 5)) == 2
     bench.take("CIMA", SELL, 5 * M, 100.15)
     bench.restart("08:29:59")
     assert bench.deals() == [("CIMA", "BRIO", 5 * M, px(100.15))]

@@ -3,6 +3,7 @@
 from datetime import date
 
 from tests.venue.support import BUY, CLIENTS, LIS_POST, LIS_PRE, MONDAY, OWN, SELL, SSTI_POST, Bench, bond, member, px
+from venue.market.depth import shown_depth
 from venue.model.auction import AuctionKind, OpenAuction
 from venue.model.messages import Announcement
 from venue.model.order_commands import OrderChanged
@@ -51,7 +52,7 @@ class CimdBench(Bench):
 
     def screen(self, symbol="BOND"):
         """The bids and the offers that participants see, as prices and volumes."""
-        return [[level[:2] for level in self.listing(symbol).depth(side, 20)] for side in (BUY, SELL)]
+        return [[level[:2] for level in shown_depth(self.listing(symbol), side, 20)] for side in (BUY, SELL)]
 
     def standing(self):
         trades = (trade for trade in self.trades if not trade.cancelled)

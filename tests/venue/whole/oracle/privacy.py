@@ -4,6 +4,7 @@ import re
 
 from tests.venue.support import BUY, MARKET, SELL, encode
 from venue.common.units import PRICE_SCALE, price_text
+from venue.market.depth import shown_depth
 from venue.model.auction import AuctionKind
 from venue.model.bilateral import Outcome, ReportNotice
 from venue.model.messages import Announcement, FollowUp, Private
@@ -33,7 +34,7 @@ class Privacy:
 
     def check_screens(self):
         for listing in self.model.context.listings.by_symbol.values():
-            shown = [listing.depth(side, 20) for side in (BUY, SELL)], listing.reference, listing.close
+            shown = [shown_depth(listing, side, 20) for side in (BUY, SELL)], listing.reference, listing.close
             self.check_no_secret(PUBLIC, str(shown))
 
     def check_no_secret(self, firm, text):
