@@ -37,6 +37,7 @@ HOT = {
     "venue/model": "order order_commands store",
     "venue/post_trade": "official_prices register",
     "venue/pricing": "coupons pricer yields",
+    "venue/queries": "root",
     "venue/reference": "market",
     "venue/trading/book": "average blotter entry matching",
     "venue/trading/quotes": "acceptances obligations proposals",

@@ -34,6 +34,7 @@ from venue.model.review import AnswerReview, EnterOpinion, ExtendReview, Request
 from venue.model.rfq import Decline, Quote, RequestQuote, Respond, Withdraw, WithdrawQuotes
 from venue.model.store import Changes, History, Store
 from venue.model.supervision import CancelOnDisconnect, Halt, KillSwitch, Reconfigure, RefuseAdmission, Resume, SetBand
+from venue.queries.root import Queries
 from venue.reference.directory import Directory
 from venue.supervision.instruments import Supervision
 from venue.supervision.market_control import MarketControl
@@ -65,6 +66,7 @@ class Venue:
                 Reason.NOT_FOUND, "positions are open or collateral is held, but no market has a central counterparty"
             )
         del context.output.events[told:]  # nobody follows the series that it lists at the start
+        self.queries = Queries(context, trading, self.clearing)
         supervision = Supervision(context, trading)
         control = MarketControl(context, trading, supervision, self.trading_day)
         self._handlers: dict[type[AnyCommand], Callable[[Any], None]] = {

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gateway.common.errors import LonjaError
 
-_PACKAGE = Path(__file__).resolve().parent
+_PACKAGE = Path(__file__).resolve().parent.parent
 
 
 def _shipped(name: str) -> Path:

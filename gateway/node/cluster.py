@@ -225,8 +225,8 @@ async def joined(node: Node) -> AsyncIterator[Cluster]:
     with locked(node.data), closing(Replica(node.data)) as replica:
         thread.start()
         try:
-            node.cluster = Cluster(node, replica, nats_loop)
-            yield node.cluster
+            cluster = node.cluster = Cluster(node, replica, nats_loop)
+            yield cluster
         finally:
             nats_loop.call_soon_threadsafe(nats_loop.stop)
             thread.join()

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Final
+from typing import Any, Final, Protocol
 
 import structlog
 
@@ -19,11 +19,9 @@ from gateway.config.settings import Config, Environment, Listener
 from gateway.journal.committer import LocalCommitter
 from gateway.journal.local import LocalJournal, locked
 from gateway.journal.lookup import JournalLookup
+from gateway.journal.receipts import ActionKey
 from gateway.sequencer.core import Core
 from gateway.sequencer.engine import Committer, Engine, EngineStopped
-
-if TYPE_CHECKING:
-    from gateway.node.cluster import Cluster
 
 log: Final = structlog.get_logger()
 
@@ -39,6 +37,14 @@ class Launch:
     journal_url: str = ""
 
 
+class Membership(Protocol):
+    """A node's place in a cluster."""
+
+    def status(self) -> dict[str, Any]: ...
+
+    async def switch_over(self, operator: str, reason: str, key: ActionKey | None = None) -> None: ...
+
+
 class Node:
     def __init__(self, config: Config, launch: Launch) -> None:
         if launch.clock is not None and config.environment is not Environment.TRAINING:
@@ -46,7 +52,7 @@ class Node:
         self.launch = launch
         self.data = launch.data
         self.engine: Engine | None = None  # while it accepts logons
-        self.cluster: Cluster | None = None
+        self.cluster: Membership | None = None
         self.why_not_ready = "starting"
         self.fix = _on_port(config.fix, launch.fix_port)
         self.http = _on_port(config.http, launch.http_port)

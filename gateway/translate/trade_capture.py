@@ -90,8 +90,8 @@ def registered(
 
 
 def _write_registered(
-    builder: MessageBuilder, router: MessageRouter, session: MemberSession, trade: Trade, again: bool, moved: Side | None = None,
-    cleared: Side | None = None,
+    builder: MessageBuilder, router: MessageRouter, session: MemberSession, trade: Trade, again: bool,
+    moved: Side | None = None, cleared: Side | None = None,
 ) -> None:  # fmt: skip
     """A drop copy gets one for every fill, so its fields go straight into bytes."""
     deal, cancelled, is_fixt = trade.deal, trade.cancelled, session.fix.is_fixt

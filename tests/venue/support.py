@@ -12,7 +12,6 @@ import pytest
 from venue.common.refusal import Refusal
 from venue.common.side import Side
 from venue.common.units import to_price, to_time
-from venue.market.depth import shown_depth
 from venue.model.bilateral import AnswerReport, ReportNotice, ReportTrade, Terms
 from venue.model.inputs import VenueLimits
 from venue.model.order import Order, OrderStatus, TimeInForce
@@ -228,7 +227,7 @@ class Bench:
         return self.venue.context.listings.by_symbol[symbol]
 
     def depth(self, side, symbol="BOND"):
-        return shown_depth(self.listing(symbol).book.own(side), 1000)
+        return self.listing(symbol).book.own(side).depth(1000)
 
     def current(self, order):
         """The order as it stands now."""

@@ -32,8 +32,8 @@ Intents = Sequence[tuple[Intent, int]]
 
 class Limits:
     def __init__(
-        self, context: VenueContext, day: MarketDay, matching: Matching, members: Members, ledger: Ledger, exposures: Exposures,
-        risk: Risk, calls: MarginCalls,
+        self, context: VenueContext, day: MarketDay, matching: Matching, members: Members, ledger: Ledger,
+        exposures: Exposures, risk: Risk, calls: MarginCalls,
     ) -> None:  # fmt: skip
         self._context = context
         self._day = day

@@ -24,8 +24,8 @@ Costs = Mapping[Group, int]
 
 class Liquidation:
     def __init__(
-        self, context: VenueContext, members: Members, exposures: Exposures, collateral: Collateral, guarantees: Guarantees,
-        estates: Estates,
+        self, context: VenueContext, members: Members, exposures: Exposures, collateral: Collateral,
+        guarantees: Guarantees, estates: Estates,
     ) -> None:  # fmt: skip
         self._context = context
         self._members = members

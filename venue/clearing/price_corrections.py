@@ -34,8 +34,8 @@ _NOT_DAILY: Final = (Source.FINAL, Source.ADJUSTED)
 
 class PriceCorrections:
     def __init__(
-        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation, marking: Marking,
-        prices: SettlementPrices, expiry: Expiry, orders: OrderEntry,
+        self, context: VenueContext, day: MarketDay, members: Members, ledger: Ledger, valuation: Valuation,
+        marking: Marking, prices: SettlementPrices, expiry: Expiry, orders: OrderEntry,
     ) -> None:  # fmt: skip
         self._context = context
         self._day = day

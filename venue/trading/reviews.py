@@ -90,9 +90,18 @@ class Reviews:
         due = (trade.deal.time if rules.review_decision_from_trade else now) + rules.review_decision_minutes * MINUTE
         firms = trader.firm if trader else claimant.member, other.member
         review = Review(
-            context.numbering.next_reference("V"), command.number, listing.symbol, side, *firms, command.client_id, contestable,
-            Stage.AWAITING_COUNTERPARTY, deadline, due,
-        )  # fmt: skip
+            id=context.numbering.next_reference("V"),
+            number=command.number,
+            symbol=listing.symbol,
+            claimant=side,
+            firm=firms[0],
+            counterparty=firms[1],
+            client_id=command.client_id,
+            contestable=contestable,
+            stage=Stage.AWAITING_COUNTERPARTY,
+            deadline=deadline,
+            decision_due=due,
+        )
         self._begin(review, trade, deadline)
 
     def reopen(self, ended: Review, trade: Trade) -> None:

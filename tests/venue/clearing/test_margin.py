@@ -24,7 +24,7 @@ def option_value(terms, today, price, volatility, dividend_yield):
     curves = (ql.YieldTermStructureHandle(ql.FlatForward(start, rate, days)) for rate in (dividend_yield, 0.02))
     surface = ql.BlackVolTermStructureHandle(ql.BlackConstantVol(start, ql.NullCalendar(), volatility, days))
     process = ql.BlackScholesMertonProcess(ql.QuoteHandle(ql.SimpleQuote(price)), *curves, surface)
-    right = ql.Option.MarginCall if terms.product is Product.CALL else ql.Option.Put
+    right = ql.Option.Call if terms.product is Product.CALL else ql.Option.Put
     exercise = ql.AmericanExercise(start, end) if terms.american else ql.EuropeanExercise(end)
     option = ql.VanillaOption(ql.PlainVanillaPayoff(right, terms.strike / px(1)), exercise)
     engine = ql.BaroneAdesiWhaleyApproximationEngine if terms.american else ql.AnalyticEuropeanEngine

@@ -120,7 +120,7 @@ def test_two_firms_cannot_take_a_future_far_from_its_index(closing):
     closing.trade("ALBA", "BRIO", 1, 13000)
     furthest = 12000 * math.exp(0.02 * 24 / 365) * (1 + 0.02 * (1 + 24 / 365))
     assert live(closing) / px(1) == pytest.approx(furthest, abs=1)
-    assert settled(closing) == (px(math.context(furthest)), Source.WINDOW)
+    assert settled(closing) == (px(math.floor(furthest)), Source.WINDOW)
 
 
 def test_a_far_future_follows_the_nearer_one_and_not_its_own_trade_of_the_morning():

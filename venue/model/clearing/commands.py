@@ -105,7 +105,7 @@ class GiveUpNotice(Private):
 class MoveCollateral(ClearingCommand):
     """Records what the custodian has received or, with a negative quantity, releases it."""
 
-    collateral_account: CollateralAccount
+    collateral_account: CollateralAccount = field(name="pot")  # as the audit trail has always stored it
     quantity: int
     asset: str = CASH
 

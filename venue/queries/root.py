@@ -1,0 +1,31 @@
+"""The one object through which the gateway reads the venue."""
+
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from venue.clearing.house import ClearingHouse
+from venue.market.context import VenueContext
+from venue.reference.directory import Directory
+from venue.trading.modes import Trading
+
+
+class Queries:
+    def __init__(self, context: VenueContext, trading: Trading, clearing: ClearingHouse | None) -> None:
+        self._context = context
+        self._clock = context.clock
+
+    @property
+    def now(self) -> int:
+        return self._clock.now
+
+    @property
+    def today(self) -> date:
+        return self._clock.today
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return self._clock.zone
+
+    @property
+    def directory(self) -> Directory:
+        return self._context.directory
