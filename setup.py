@@ -31,13 +31,13 @@ HOT = {
     "venue": "venue",
     "venue/common": "refusal side units",
     "venue/market": (
-        "band checks clock context day depth firms gate hooks listing listings markets numbering order_book output "
+        "checks clock context day depth firms gate hooks listing listings markets numbering order_book output "
         "schedule value_dates"
     ),
-    "venue/model": "order order_commands store",
+    "venue/model": "band listed_instrument order order_commands store",
     "venue/post_trade": "official_prices register",
     "venue/pricing": "coupons pricer yields",
-    "venue/queries": "root",
+    "venue/queries": "firms instruments root",
     "venue/reference": "market",
     "venue/trading/book": "average blotter entry matching",
     "venue/trading/quotes": "acceptances obligations proposals",

@@ -31,6 +31,7 @@ from venue.common.refusal import Reason, Refusal
 from venue.common.units import to_datetime
 from venue.market.context import VenueContext
 from venue.model.records import Note
+from venue.queries.root import Queries
 from venue.trading.modes import Trading
 
 _BODY_SECONDS: Final = 10
@@ -92,6 +93,10 @@ class ApiCall:
     @property
     def core(self) -> Core:
         return self.engine.core
+
+    @property
+    def queries(self) -> Queries:
+        return self.core.venue.queries
 
     @property
     def context(self) -> VenueContext:

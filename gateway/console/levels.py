@@ -3,7 +3,7 @@
 from msgspec import Struct
 
 from venue.common.units import price_text
-from venue.market.order_book import Depth
+from venue.model.depth import Depth
 
 
 class Level(Struct):

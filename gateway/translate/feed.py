@@ -13,7 +13,7 @@ from venue.common.side import Side
 from venue.common.units import divide
 from venue.market.depth import shown_depth
 from venue.market.listing import Listing
-from venue.market.order_book import Depth
+from venue.model.depth import Depth
 from venue.model.order import Order
 from venue.model.publication import Release, TradePublished
 from venue.model.special_terms import ORDINARY

@@ -111,6 +111,7 @@ class MessageRouter:
     def __init__(self, venue: Venue, lookup: JournalLookup, limits: Limits, training: bool) -> None:
         self.venue = venue
         self.context = venue.context
+        self.queries = venue.queries
         self.lookup = lookup
         self.limits = limits
         self.training = training

@@ -2,7 +2,7 @@
 
 from venue.common.side import Side
 from venue.market.listing import Listing
-from venue.market.order_book import Depth
+from venue.model.depth import Depth
 from venue.model.market_state import Phase
 from venue.pricing.auction_price import Interest, auction_price
 

@@ -5,13 +5,15 @@ from typing import Protocol
 
 from venue.common.side import Side
 from venue.common.units import to_price
-from venue.market.band import PriceBand
 from venue.market.day import MarketDay
-from venue.market.order_book import Depth, OrderBook
+from venue.market.order_book import OrderBook
+from venue.model.band import PriceBand, band_around
+from venue.model.depth import Depth
+from venue.model.listed_instrument import ListedInstrument
 from venue.model.listing_state import ListingState
 from venue.model.order import Order
 from venue.pricing.figures import Figures
-from venue.pricing.pricer import Pricer
+from venue.pricing.pricer import DayPricer
 from venue.reference.instrument import Instrument, Quotation
 from venue.reference.participant import Status
 from venue.reference.rulebook import System
@@ -79,7 +81,9 @@ class Listing:
         self.band: PriceBand | None = None
         if self.reference is not None and self.band_width and instrument.standard:  # MEFF Contracts 5.3.2.1
             fewest = _FEWEST_BAND_TICKS if instrument.is_derivative else 0
-            self.band = PriceBand(self.reference, self.band_width, self.in_yield, self.tick, instrument.strike, fewest)
+            self.band = band_around(
+                self.reference, self.band_width, self.in_yield, self.tick, instrument.strike, fewest
+            )
         # 4.5: a conditional trade cannot settle before its security exists and is admitted.
         first = max(instrument.issue_date or date.min, instrument.admission_date or date.min, day.today)
         self.first_value_date = self.market.settlement_calendar.following(first)
@@ -93,7 +97,37 @@ class Listing:
             self.obstacle = f"{self.symbol} has no book: agree the trade, and report it"
         elif not self.unlisted and not instrument.is_derivative and self.value_date >= instrument.expiry:
             self.obstacle = f"{self.symbol} matures before a trade made today would settle"
-        self._pricer: Pricer | None = None
+        self._pricer = DayPricer(instrument, self.value_date)
+        self._snapshot: ListedInstrument | None = None
+
+    def snapshot(self) -> ListedInstrument:
+        """What `refresh` worked out. It is made once, when it is first asked for."""
+        if self._snapshot is None:
+            self._snapshot = ListedInstrument(
+                symbol=self.symbol,
+                instrument=self.instrument,
+                market=self.market,
+                today=self.day.today,
+                in_yield=self.in_yield,
+                is_cleared=self.is_cleared,
+                opens_by_auction=self.opens_by_auction,
+                lot=self.lot,
+                negotiated_lot=self.negotiated_lot,
+                minimum_size=self.minimum_size,
+                tick=self.tick,
+                reference=self.reference,
+                band_width=self.band_width,
+                band=self.band,
+                first_value_date=self.first_value_date,
+                value_date=self.value_date,
+                is_conditional=self.is_conditional,
+                excluded_from=self.state.excluded_from,
+                halt_reason=self.halt_reason,
+                unlisted=self.unlisted,
+                obstacle=self.obstacle,
+                _pricer=self._pricer,
+            )
+        return self._snapshot
 
     def usual_value_date(self, trade_date: date) -> date:
         if self.market.rules.when_issued_on_issue and trade_date < (self.instrument.issue_date or date.min):
@@ -134,11 +168,7 @@ class Listing:
         return closes[-1].price if closes else self.instrument.reference_price
 
     def figures(self, price: int, quantity: int, value_date: date) -> Figures:
-        if value_date != self.value_date:
-            return Pricer(self.instrument, value_date).figures(price, quantity)
-        if self._pricer is None:
-            self._pricer = Pricer(self.instrument, value_date)
-        return self._pricer.figures(price, quantity)
+        return self._pricer.figures(price, quantity, value_date)
 
     def yield_at(self, price: int, value_date: date | None = None) -> int | None:
         """Of an order at this price, for its own value date or today's (4.3.1.1). Not every security has one."""

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 
 from venue.common.side import Side
+from venue.model.depth import Depth
 from venue.model.order import Order
-
-Depth = list[tuple[int, int, int]]  # price, volume and number of orders, best first
 
 
 class Level:

@@ -75,3 +75,19 @@ class Pricer:
             rate = _scaled(exact, _YIELD_STEP)
         cash = price * self._pool
         return cash.numerator, cash.denominator, _scaled(price), rate
+
+
+class DayPricer:
+    """Prices one instrument for any value date. The pricer of the usual one is kept once it is needed."""
+
+    def __init__(self, instrument: Instrument, usual_value_date: date) -> None:
+        self._instrument = instrument
+        self._usual_value_date = usual_value_date
+        self._usual: Pricer | None = None
+
+    def figures(self, quote: int, quantity: int, value_date: date) -> Figures:
+        if value_date != self._usual_value_date:
+            return Pricer(self._instrument, value_date).figures(quote, quantity)
+        if self._usual is None:
+            self._usual = Pricer(self._instrument, value_date)
+        return self._usual.figures(quote, quantity)

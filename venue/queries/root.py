@@ -5,6 +5,8 @@ from zoneinfo import ZoneInfo
 
 from venue.clearing.house import ClearingHouse
 from venue.market.context import VenueContext
+from venue.queries.firms import FirmQueries
+from venue.queries.instruments import InstrumentQueries
 from venue.reference.directory import Directory
 from venue.trading.modes import Trading
 
@@ -13,6 +15,8 @@ class Queries:
     def __init__(self, context: VenueContext, trading: Trading, clearing: ClearingHouse | None) -> None:
         self._context = context
         self._clock = context.clock
+        self.instruments = InstrumentQueries(context.listings)
+        self.firms = FirmQueries(context.firms)
 
     @property
     def now(self) -> int:

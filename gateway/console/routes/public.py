@@ -25,8 +25,8 @@ from venue.common.side import Side
 from venue.common.units import price_text
 from venue.market.depth import shown_depth
 from venue.market.listing import Listing
-from venue.market.order_book import Depth
 from venue.model.aggregate import Aggregate, latest
+from venue.model.depth import Depth
 from venue.model.market_state import Phase
 from venue.model.notes import AGGREGATE, PRE_TRADE, QUOTE
 

@@ -6,8 +6,8 @@ from datetime import date
 
 from venue.common.side import Side
 from venue.market.listing import Listing
-from venue.market.order_book import Depth
 from venue.model.auction import Auction, AuctionKind
+from venue.model.depth import Depth
 from venue.model.order import Order
 from venue.model.special_terms import ORDINARY
 from venue.pricing.auction_price import Interest, Outcome, auction_price

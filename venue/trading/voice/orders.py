@@ -4,8 +4,8 @@ from venue.common.side import Side
 from venue.market.context import VenueContext
 from venue.market.firms import Firm
 from venue.market.listing import Listing
-from venue.market.order_book import Depth
 from venue.market.value_dates import negotiated_value_date
+from venue.model.depth import Depth
 from venue.model.notes import PRE_TRADE
 from venue.model.order import Order
 from venue.model.order_commands import NewOrder

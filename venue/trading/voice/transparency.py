@@ -5,7 +5,7 @@ from collections import Counter
 from venue.common.side import Side
 from venue.common.units import divide
 from venue.market.listing import Listing
-from venue.market.order_book import Depth
+from venue.model.depth import Depth
 from venue.model.order import Order
 
 
