@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gateway.cli.options import ConfigFolder, DataFolder, progress
+from gateway.cli.options import ConfigFolder, DataFolder
+from gateway.common.progress import progress
 
 app = typer.Typer(help="Check, copy and repair a journal.", no_args_is_help=True)
 

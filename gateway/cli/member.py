@@ -10,8 +10,8 @@ from typing import Annotated
 import typer
 
 from gateway.cli.demo import Sample
-from gateway.cli.options import progress
 from gateway.common.errors import LonjaError
+from gateway.common.progress import progress
 from gateway.member import client_commands
 
 app = typer.Typer()

@@ -10,8 +10,9 @@ from typing import Annotated, BinaryIO
 
 import typer
 
-from gateway.cli.options import ConfigFolder, DataFolder, progress
+from gateway.cli.options import ConfigFolder, DataFolder
 from gateway.common.errors import LonjaError
+from gateway.common.progress import progress
 
 app = typer.Typer(help="Write a day's files for a back office. The venue may run.", no_args_is_help=True)
 
