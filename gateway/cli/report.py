@@ -85,16 +85,17 @@ def _write(report: str, folder: Path, data: Path, day: date, member: str, format
     from gateway.back_office import file_name, write_report
     from gateway.back_office.negsend import DoesNotFit
     from gateway.config import load_config
+    from gateway.journal.upgrade.read_only import readable
 
     config = load_config(folder)
     name = file_name(config, report, day, format, member)
     misfit = None
-    with _opened(output, name) as out:
+    with _opened(output, name) as out, readable(data) as journal:
         if out.isatty() and format == "xlsx":
             raise LonjaError("a workbook cannot be shown on a terminal: give --output FILE")
         with nullcontext(lambda done, total: None) if out.isatty() else progress(f"Writing {name}") as advance:
             try:
-                write_report(out, config, data, report, day, format, member, advance)
+                write_report(out, config, journal, report, day, format, member, advance)
             except DoesNotFit as error:  # the file is whole, and is kept
                 misfit = error
         out.flush()

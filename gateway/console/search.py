@@ -1,7 +1,6 @@
 """Searching the journal's FIX traffic within a time budget. All of this runs on worker threads."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
 from itertools import groupby
@@ -10,8 +9,6 @@ from typing import Final, NamedTuple
 
 from gateway.console.workers import Pace
 from gateway.fix.tags import Tag
-from gateway.journal.database import open_reader
-from gateway.journal.log import segments
 from gateway.journal.reader import JournalReader, Logged
 
 BUDGET_SECONDS: Final = 2.0
@@ -45,7 +42,7 @@ class Cursor(NamedTuple):
 class Search:
     first: date
     last: date
-    containing: bytes  # SQLite looks for this, and `keeps` judges what it finds
+    containing: bytes  # the reader looks for this, and `keeps` judges what it finds
     keeps: Callable[[Logged], bool] = lambda _: True
     session: str = ""
     times: tuple[int, int] = (0, 2**62)
@@ -77,11 +74,8 @@ class Search:
 
     def _windows(self, reader: JournalReader, cursor: Cursor | None) -> Iterator[range]:
         """A batch may hold one message or thousands, so a window grows or shrinks to take about the same time."""
-        files = [segment for segment in segments(reader.data) if self.first <= segment.day <= self.last]
-        if not files:
-            return
-        with closing(open_reader(files[-1].path)) as log:
-            low, high = files[0].first, log.execute("SELECT coalesce(max(number), 0) FROM batch").fetchone()[0]
+        numbers = reader.batch_numbers(self.first, self.last)
+        low, high = numbers.start, numbers.stop - 1
         if cursor:
             low, high = (low, min(high, cursor.batch)) if self.latest_first else (max(low, cursor.batch), high)
         left, size = range(low, high + 1)[:: -1 if self.latest_first else 1], _FIRST_WINDOW

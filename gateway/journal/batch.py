@@ -4,18 +4,16 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import islice
 from typing import Any, Final, NamedTuple
-from zlib import crc32
 
 import msgspec
 
 from gateway.fix.session.session import SessionTraffic
 from gateway.journal.order_json import encode_orders
 from gateway.journal.records import RunPlace
-from venue.model.records import Note
 from venue.model.store import Changes
 from venue.model.trade import Trade
 
-# A turn such as the close can be larger than a database row, so it is cut into batches that commit together.
+# A turn such as the close can be very large, so it is cut into batches of bounded size that commit together.
 _MOST_RECORDS: Final = 2_000
 _MOST_WIRE: Final = 512 * 1024
 
@@ -34,25 +32,34 @@ class Batch(NamedTuple):
     notes: bytes
     runs: bytes
     wire: bytes  # for each run, what was received and then what was sent
-
-    @property
-    def checksum(self) -> int:
-        value = crc32(b"%d %d %b" % (self.number, self.time, self.day.encode()))
-        for part in self[3:]:
-            value = crc32(part, value)
-        return value
+    inputs: bytes = b"[]"  # this and the next are JSON arrays
+    events: bytes = b"[]"
+    upgraded: bool = False  # it was written in format 1
+    continues: bool = False  # the commit goes on in the next batch. This and the next are set as it is committed
+    previous: bytes = b""  # the SHA-256 of the batch before
 
 
 class Sealed:
-    """A turn's facts, as objects."""
+    """A turn's facts, as objects. Each of its inputs and events is a JSON value that is already encoded."""
 
-    def __init__(self, time: int, day: date, changes: Changes, ids: dict[str, int], runs: list[SessionTraffic]) -> None:
+    def __init__(
+        self,
+        time: int,
+        day: date,
+        changes: Changes,
+        ids: dict[str, int],
+        runs: list[SessionTraffic],
+        inputs: list[bytes],
+        events: list[bytes],
+    ) -> None:
         self.time = time
         self.day = day
         self.changes = changes
         self.ids = ids
         self.runs = runs
         self.last_batch = 0
+        self._inputs = inputs
+        self._events = events
         self._packed_trades: list[bytes] = []
 
     def trades(self) -> dict[int, Trade]:
@@ -68,13 +75,15 @@ class Sealed:
         facts = [_pieces(changes.live), written, _pieces(changes.trades), _pieces(self.ids)]
         self._packed_trades, changes.trades = facts[2][::-1], {}
         traffic = list(self._traffic(number))
-        noted = _note_pieces(changes.notes)
-        batches = []
-        for n in range(max(1, len(traffic), len(noted), *map(len, facts))):
+        arrays = [_arrays([_encode(note) for note in changes.notes]), _arrays(self._inputs), _arrays(self._events)]
+        self._inputs, self._events = [], []
+        batches, day = [], str(self.day)
+        for n in range(max(1, len(traffic), *map(len, arrays), *map(len, facts))):
             live, orders, trades, ids = [pieces[n] if n < len(pieces) else b"{}" for pieces in facts]
-            notes = noted[n] if n < len(noted) else b"[]"
+            notes, inputs, events = [pieces[n] if n < len(pieces) else b"[]" for pieces in arrays]
             runs, wire = traffic[n] if n < len(traffic) else (b"[]", b"")
-            batches.append(Batch(number + n, self.time, str(self.day), live, orders, trades, ids, notes, runs, wire))
+            batch = Batch(number + n, self.time, day, live, orders, trades, ids, notes, runs, wire, inputs, events)
+            batches.append(batch)
         self.last_batch = batches[-1].number
         return batches
 
@@ -92,15 +101,16 @@ class Sealed:
         yield _encode(places), b"".join(wire)
 
 
-def _note_pieces(notes: list[Note]) -> list[bytes]:
+def _arrays(values: list[bytes]) -> list[bytes]:
+    """JSON arrays of bounded size. No value is cut."""
     pieces: list[list[bytes]] = []
     size = _MOST_WIRE
-    for note in notes:
+    for value in values:
         if size >= _MOST_WIRE:
             pieces.append([])
             size = 0
-        pieces[-1].append(_encode(note))
-        size += len(pieces[-1][-1])
+        pieces[-1].append(value)
+        size += len(value)
     return [b"[" + b",".join(piece) + b"]" for piece in pieces]
 
 

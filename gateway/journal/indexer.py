@@ -3,7 +3,7 @@
 import threading
 from typing import Final
 
-from gateway.journal.batch import Batch
+from gateway.journal.frame import Frame
 from gateway.journal.view import ViewWriter
 
 _GATHER_SECONDS: Final = 0.05
@@ -11,7 +11,8 @@ _MOST_AT_ONCE: Final = 2 * 1024 * 1024  # bytes of facts in one transaction
 _MOST_WAITING: Final = 32 * 1024 * 1024  # beyond this, trading waits for the view
 
 
-def facts_size(batch: Batch) -> int:
+def facts_size(frame: Frame) -> int:
+    batch = frame.batch
     return len(batch.live) + len(batch.orders) + len(batch.trades) + len(batch.ids) + len(batch.notes) + len(batch.runs)
 
 
@@ -20,7 +21,7 @@ class Indexer:
         self.indexed = view.head.batch
         self.failure: Exception | None = None
         self._view = view
-        self._waiting: list[Batch] = []
+        self._waiting: list[Frame] = []
         self._size = 0
         self._hurry = False
         self._stopping = False
@@ -28,13 +29,13 @@ class Indexer:
         self._thread = threading.Thread(target=self._run, name="indexer", daemon=True)
         self._thread.start()
 
-    def add(self, batches: list[Batch]) -> None:
+    def add(self, frames: list[Frame]) -> None:
         with self._changed:
             self._changed.wait_for(lambda: self._size < _MOST_WAITING or self.failure)
             if not self._waiting:
                 self._changed.notify_all()
-            self._waiting += batches
-            self._size += sum(map(facts_size, batches))
+            self._waiting += frames
+            self._size += sum(map(facts_size, frames))
 
     def wait_for(self, number: int) -> None:
         with self._changed:
@@ -52,18 +53,18 @@ class Indexer:
 
     def _run(self) -> None:
         try:
-            while batches := self._take():
-                self._view.apply(batches)
+            while frames := self._take():
+                self._view.apply(frames)
                 with self._changed:
-                    self.indexed = batches[-1].number
-                    self._size -= sum(map(facts_size, batches))
+                    self.indexed = frames[-1].batch.number
+                    self._size -= sum(map(facts_size, frames))
                     self._changed.notify_all()
         except Exception as error:
             with self._changed:
                 self.failure = error
                 self._changed.notify_all()
 
-    def _take(self) -> list[Batch]:
+    def _take(self) -> list[Frame]:
         with self._changed:
             self._changed.wait_for(lambda: self._waiting or self._stopping)
             self._changed.wait_for(lambda: self._hurry or self._size >= _MOST_AT_ONCE, _GATHER_SECONDS)
@@ -71,5 +72,5 @@ class Indexer:
             while count < len(self._waiting) and size < _MOST_AT_ONCE:
                 size += facts_size(self._waiting[count])
                 count += 1
-            batches, self._waiting = self._waiting[:count], self._waiting[count:]
-            return batches
+            frames, self._waiting = self._waiting[:count], self._waiting[count:]
+            return frames

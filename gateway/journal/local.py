@@ -3,20 +3,19 @@
 import fcntl
 import os
 import sqlite3
-from collections import deque
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Final
 
 from gateway.journal.batch import Batch
-from gateway.journal.database import JournalError, check_structure, damaged, open_reader, reading, sync_folder
-from gateway.journal.indexer import Indexer, facts_size
-from gateway.journal.log import LogWriter, log_folder, read_batches, read_segment, segments
-from gateway.journal.view import ViewWriter, read_head, view_path
-
-_CATCH_UP_BYTES: Final = 8 * 1024 * 1024
-_CHECKED_WHOLE: Final = 256 * 1024 * 1024  # in a larger view, past days' trades are left to `lonja journal verify`
+from gateway.journal.chain import Chained, chain
+from gateway.journal.database import JournalError, sync_folder
+from gateway.journal.frame import Place
+from gateway.journal.indexer import Indexer
+from gateway.journal.log import read_frames
+from gateway.journal.log_writer import LogWriter
+from gateway.journal.recovery import check_before_writing
+from gateway.journal.view import ViewWriter, view_path
 
 
 @contextmanager
@@ -37,59 +36,41 @@ def locked(data: Path) -> Iterator[None]:
         os.close(descriptor)
 
 
-def check_before_writing(data: Path) -> None:
-    """Reads all that a start depends on, and changes no byte."""
-    path, viewed, logged = view_path(data), 0, 0
-    if path.exists():
-        with closing(open_reader(path, alone=True)) as connection, reading(path):
-            in_part = (f"quick_check({table})" for table in ("head", "live", "orders", "ids"))
-            check_structure(connection, path, ["quick_check"] if path.stat().st_size < _CHECKED_WHOLE else in_part)
-            viewed = read_head(connection).batch
-    if found := segments(data):
-        today = found[-1]
-        with closing(open_reader(today.path, alone=True)) as connection:
-            check_structure(connection, today.path)
-        whole = read_segment(today, alone=True) if viewed >= today.first else read_batches(data, viewed, alone=True)
-        logged = max([today.first - 1, *(batch.number for batch in deque(whole, maxlen=1))])
-    if viewed > logged:
-        raise damaged(log_folder(data), f"it ends at batch {logged}, but batch {viewed} was once committed")
-
-
-def catch_up(view: ViewWriter, batches: Iterator[Batch]) -> None:
-    gathered: list[Batch] = []
-    size = 0
-    for batch in batches:
-        gathered.append(batch._replace(wire=b""))
-        size += facts_size(batch)
-        if size > _CATCH_UP_BYTES:
-            view.apply(gathered)
-            gathered, size = [], 0
-    if gathered:
-        view.apply(gathered)
-
-
 class LocalJournal:
-    """Its caller holds the folder's lock."""
+    """Its caller holds the folder's lock, and has upgraded the folder if it was of an earlier format."""
 
     def __init__(self, data: Path) -> None:
         self.data = data
-        check_before_writing(data)
-        with self._writing():
-            log_folder(data).mkdir(exist_ok=True)
+        end = check_before_writing(data)
+        with self._writing(), ExitStack() as undo:
+            self._log = LogWriter(data, end.head, end.last_write)
+            undo.callback(self._log.close)
+            sync_folder(data)
             sync_folder(data.absolute().parent)
-            self._log = LogWriter(data)
             view = ViewWriter(view_path(data))
-            catch_up(view, read_batches(data, view.head.batch))
-        self.last_batch = view.head.batch
+            undo.callback(view.close)
+            view.catch_up(read_frames(data, view.head))
+            undo.pop_all()
         self.indexer = Indexer(view)
 
+    @property
+    def head(self) -> Place:
+        return self._log.head
+
+    @property
+    def last_batch(self) -> int:
+        return self._log.head.batch
+
     def commit(self, batches: list[Batch]) -> None:
-        """Raises JournalError, after which nothing more may be acknowledged."""
+        """As one commit. Raises JournalError, after which nothing more may be acknowledged."""
+        self.append(chain(batches, self._log.head.hash))
+
+    def append(self, commits: list[Chained]) -> None:
+        """The same, for commits that have been chained elsewhere."""
+        self.check()
         with self._writing():
-            self.check()
-            self._log.append(batches)
-        self.last_batch = batches[-1].number
-        self.indexer.add(batches)
+            frames = self._log.append(commits)
+        self.indexer.add(frames)
 
     def check(self) -> None:
         if self.indexer.failure:

@@ -72,7 +72,7 @@ class JournalLookup:
             unindexed.popleft()
         if not (changes or runs or self._ids):
             return []
-        sealed = Sealed(time, self.day, changes, self._ids, runs)
+        sealed = Sealed(time, self.day, changes, self._ids, runs, inputs=[], events=[])
         self._ids = {}
         unindexed.append(sealed)
         batches = sealed.pack(self._next_batch)
@@ -141,14 +141,14 @@ class JournalLookup:
 
     def sent(self, session: str, epoch: int, wanted: int) -> bytes:
         """The next stored messages of a session that reach a sequence number. Empty if there are none."""
-        query = """SELECT batch, start, length, last FROM sent WHERE session = ? AND epoch = ? AND last >= ?
-            AND batch >= ? ORDER BY last LIMIT 100"""
+        query = """SELECT segment, offset, length, last FROM sent WHERE session = ? AND epoch = ? AND last >= ?
+            AND segment >= ? ORDER BY last LIMIT 100"""
         oldest = self._wire.oldest_batch()  # the files of earlier days may have been taken away
         pieces: list[bytes] = []
         size = 0
         while not size and (rows := self._view.execute(query, (session, epoch, wanted, oldest)).fetchall()):
-            for batch, start, length, last in rows:
-                pieces.append(self._wire.read(batch, start, length))
+            for segment, offset, length, last in rows:
+                pieces.append(self._wire.read(segment, offset, length))
                 size, wanted = size + len(pieces[-1]), last + 1
                 if size >= _RESEND_BYTES:
                     break

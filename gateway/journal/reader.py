@@ -1,7 +1,6 @@
 """Reading a journal from another thread or process, whether or not its venue is running."""
 
 from collections.abc import Iterator
-from contextlib import closing
 from datetime import date
 from pathlib import Path
 from types import TracebackType
@@ -10,15 +9,15 @@ from typing import Final, NamedTuple, Self
 import msgspec
 
 from gateway.fix.framing import Framer
+from gateway.journal.batch import Batch
 from gateway.journal.database import JournalError, open_reader
-from gateway.journal.log import read_batches, segments
+from gateway.journal.log import read_frames
 from gateway.journal.records import RunPlace
 from gateway.journal.trades import read_trade, trade_pages
+from gateway.journal.traffic import Traffic
 from gateway.journal.view import read_head, view_path
 from venue.model.records import Note
 from venue.model.trade import Trade
-
-_SCANNED_AT_ONCE: Final = 200  # batches
 
 _decode_trades: Final = msgspec.json.Decoder(dict[int, Trade]).decode
 _decode_notes: Final = msgspec.json.Decoder(list[Note]).decode
@@ -45,15 +44,17 @@ class JournalReader:
         self.data = data
         self._view = open_reader(view_path(data))
         self._view.execute("BEGIN")
-        viewed, self.last_time, _ = read_head(self._view)
+        end = read_head(self._view)
         self._last_note = self._view.execute("SELECT coalesce(max(number), 0) FROM notes").fetchone()[0]
         self._view.execute("COMMIT")
         self._recent_trades: dict[int, Trade] = {}
         self._recent_notes: list[Note] = []
-        for batch in read_batches(data, viewed):
-            self._recent_trades.update(_decode_trades(batch.trades))
-            self._recent_notes += _decode_notes(batch.notes)
-            self.last_time = batch.time
+        for frame in read_frames(data, end):
+            self._recent_trades.update(_decode_trades(frame.batch.trades))
+            self._recent_notes += _decode_notes(frame.batch.notes)
+            end = frame.place
+        self.last_time = end.time
+        self._traffic = Traffic(data, self._view, end)
 
     def __enter__(self) -> Self:
         return self
@@ -87,25 +88,18 @@ class JournalReader:
         batches: tuple[int, int] = (0, 2**62),
         latest_first: bool = False,
     ) -> Iterator[Logged]:
-        """The traffic in the files of those days. SQLite does the searching, without the interpreter lock."""
-        found = [segment for segment in segments(self.data) if first <= segment.day <= last]
-        step = -1 if latest_first else 1
-        query = f"""SELECT number, time, runs, wire FROM batch WHERE number BETWEEN ? AND ? AND time BETWEEN ? AND ?
-            AND instr(runs, ?) AND instr(wire, ?) ORDER BY number {"DESC" if latest_first else "ASC"} LIMIT 4"""
-        words = msgspec.json.encode(session) if session else b"[", containing or b"8="
-        for segment in found[::step]:
-            with closing(open_reader(segment.path)) as log:
-                end = min(batches[1], log.execute("SELECT coalesce(max(number), 0) FROM batch").fetchone()[0])
-                for start in range(max(batches[0], segment.first), end + 1, _SCANNED_AT_ONCE)[::step]:
-                    low, high = start, min(end, start + _SCANNED_AT_ONCE - 1)
-                    while rows := log.execute(query, (low, high, *times, *words)).fetchall():
-                        for row in rows:
-                            yield from list(_unpack(row, containing, session))[::step]
-                        low, high = (low, rows[-1][0] - 1) if latest_first else (rows[-1][0] + 1, high)
+        """The traffic in the files of those days."""
+        words = containing, msgspec.json.encode(session) if session else b""
+        for batch in self._traffic.batches(first, last, words, times, batches, latest_first):
+            yield from list(_unpack(batch, containing, session))[:: -1 if latest_first else 1]
+
+    def batch_numbers(self, first: date, last: date) -> range:
+        """Of the batches in the files of those days."""
+        return self._traffic.numbers(first, last)
 
 
-def _unpack(row: tuple[int, int, bytes, bytes], containing: bytes, session: str) -> Iterator[Logged]:
-    number, time, runs, wire = row
+def _unpack(batch: Batch, containing: bytes, session: str) -> Iterator[Logged]:
+    number, time, runs, wire = batch.number, batch.time, batch.runs, batch.wire
     for run in _decode_runs(runs):
         middle = run.start + run.received
         for received, stretch in ((True, wire[run.start : middle]), (False, wire[middle : middle + run.sent])):

@@ -22,10 +22,12 @@ from gateway.journal.jetstream.connection import connect, servers
 from gateway.journal.jetstream.lease import Leader, Standby
 from gateway.journal.jetstream.presence import Presence, Roll
 from gateway.journal.jetstream.record import Kind
-from gateway.journal.jetstream.replica import Replica
+from gateway.journal.jetstream.replica import Replica, install_restored
 from gateway.journal.jetstream.stream import Fenced, Stream
 from gateway.journal.local import locked
 from gateway.journal.receipts import ActionKey
+from gateway.journal.upgrade.folder import needs_upgrade, upgrade_folder
+from gateway.journal.upgrade.stream import StreamUpgrade
 from gateway.node.node import Node
 from gateway.sequencer.engine import EngineStopped
 from gateway.sequencer.operations import Operations
@@ -42,10 +44,13 @@ log: Final = structlog.get_logger()
 
 
 class Cluster:
-    def __init__(self, node: Node, replica: Replica, nats_loop: asyncio.AbstractEventLoop) -> None:
+    def __init__(self, node: Node, nats_loop: asyncio.AbstractEventLoop) -> None:
         self.name = f"{socket.gethostname()}:{os.getpid()}"
         self._node = node
-        self._replica = replica
+        install_restored(node.data)
+        # A folder of an earlier format waits for the stream, whose chain it has to join.
+        self._replica = None if needs_upgrade(node.data) else Replica(node.data)
+        self._upgrade: StreamUpgrade | None = None
         self._settings = node.config.journal
         self._loop, self._nats_loop = asyncio.get_running_loop(), nats_loop
         self._stream: Stream | None = None
@@ -61,12 +66,12 @@ class Cluster:
         node.why_not_ready = "connecting to NATS"
         watch = asyncio.create_task(self._watch())
         try:
-            stream, standby = await self._there(self._join())
+            stream, replica, standby = await self._there(self._join())
             while True:
                 cursor = await self._there(standby.take_over(not_before))
                 log.info("leading", node=self.name, batch=cursor.tip.batch)
                 try:
-                    await self._lead(Leader(stream, self._replica, cursor, self._settings))
+                    await self._lead(Leader(stream, replica, cursor, self._settings), replica)
                     not_before = monotonic() + 2 * self._settings.lease_seconds
                 except Fenced as error:
                     log.warning("no longer leading", why=str(error))
@@ -80,8 +85,13 @@ class Cluster:
         return self._there(self._leader.commit(batches))
 
     def check(self) -> None:
-        self._replica.local.check()
+        if self._replica:
+            self._replica.local.check()
         self._checked_at = monotonic()
+
+    def close(self) -> None:
+        if self._replica:
+            self._replica.close()
 
     def status(self) -> dict[str, Any]:
         own, now = self._presence(), monotonic()
@@ -111,7 +121,7 @@ class Cluster:
         if refusal:
             raise Refusal(Reason.OTHER, refusal)
 
-    async def _lead(self, leader: Leader) -> None:
+    async def _lead(self, leader: Leader, replica: Replica) -> None:
         self._leader, self._checked_at = leader, monotonic()
         self._stepping_down.clear()
         self._node.why_not_ready = "recovering the venue"
@@ -119,7 +129,7 @@ class Cluster:
         ends.append(asyncio.create_task(self._stepping_down.wait()))
         try:
             await self._read_config_again()
-            async with self._node.leading(self._replica.local, self) as engine:
+            async with self._node.leading(replica.local, self) as engine:
                 for ended in (await asyncio.wait([engine.stopped, *ends], return_when=asyncio.FIRST_COMPLETED))[0]:
                     if error := ended.exception():
                         engine.stop(error)
@@ -161,11 +171,12 @@ class Cluster:
 
     def _trouble(self) -> str:
         if self._stream is None or self._standby is None:
-            return "no NATS server can be reached"
+            return self._upgrade.trouble if self._upgrade else "no NATS server can be reached"
         return self._stream.trouble if self._leader else self._standby.trouble
 
     def _presence(self) -> Presence:
-        return Presence(self.name, "leader" if self._leader else "standby", self._replica.local.last_batch)
+        batch = self._replica.local.last_batch if self._replica else 0
+        return Presence(self.name, "leader" if self._leader else "standby", batch)
 
     async def _step_down(self, operator: str, reason: str, key: ActionKey | None) -> str | None:
         engine = self._node.engine
@@ -189,10 +200,9 @@ class Cluster:
 
     # What follows runs on the NATS thread.
 
-    async def _join(self) -> tuple[Stream, Standby]:
+    async def _join(self) -> tuple[Stream, Replica, Standby]:
         client = await connect(self._node.launch.journal_url, self._settings, self.name)
         stream = self._stream = Stream(client, self._settings.stream, self.name)
-        standby = self._standby = Standby(stream, self._replica, self._settings.lease_seconds)
         self._roll = Roll(stream)
 
         def step_down(operator: str, reason: str, key: ActionKey | None) -> Awaitable[str | None]:
@@ -200,7 +210,21 @@ class Cluster:
             return asyncio.wrap_future(asyncio.run_coroutine_threadsafe(asked, self._loop))
 
         self._calling = asyncio.create_task(self._roll.run(self._presence, step_down))
-        return stream, standby
+        replica = await self._upgraded(stream)
+        self._standby = Standby(stream, replica, self._settings.lease_seconds)
+        return stream, replica, self._standby
+
+    async def _upgraded(self, stream: Stream) -> Replica:
+        """This node's folder, once it and the stream are of this release's format."""
+        data = self._node.data
+        upgrade = self._upgrade = StreamUpgrade(stream, data, self._settings.lease_seconds)
+        await upgrade.run()
+        if self._replica is None:
+            links = await upgrade.links()
+            upgrade.say("upgrading the folder")
+            upgrade_folder(data, links)
+            self._replica = Replica(data)
+        return self._replica
 
     async def _renew(self, leader: Leader) -> None:
         while monotonic() - self._checked_at < _HUNG_SECONDS:
@@ -222,10 +246,10 @@ async def joined(node: Node) -> AsyncIterator[Cluster]:
     servers(node.launch.journal_url)
     nats_loop = uvloop.new_event_loop()
     thread = threading.Thread(target=nats_loop.run_forever, name="nats", daemon=True)
-    with locked(node.data), closing(Replica(node.data)) as replica:
+    with locked(node.data), closing(Cluster(node, nats_loop)) as cluster:
         thread.start()
         try:
-            cluster = node.cluster = Cluster(node, replica, nats_loop)
+            node.cluster = cluster
             yield cluster
         finally:
             nats_loop.call_soon_threadsafe(nats_loop.stop)

@@ -20,6 +20,7 @@ from gateway.journal.committer import LocalCommitter
 from gateway.journal.local import LocalJournal, locked
 from gateway.journal.lookup import JournalLookup
 from gateway.journal.receipts import ActionKey
+from gateway.journal.upgrade.folder import upgrade_folder
 from gateway.sequencer.core import Core
 from gateway.sequencer.engine import Committer, Engine, EngineStopped
 
@@ -71,9 +72,11 @@ class Node:
     @asynccontextmanager
     async def alone(self) -> AsyncIterator[Engine]:
         """Runs on the embedded journal."""
-        with locked(self.data), closing(LocalJournal(self.data)) as journal, closing(LocalCommitter(journal)) as disk:
-            async with self.leading(journal, disk) as engine:
-                yield engine
+        with locked(self.data):
+            upgrade_folder(self.data)
+            with closing(LocalJournal(self.data)) as journal, closing(LocalCommitter(journal)) as disk:
+                async with self.leading(journal, disk) as engine:
+                    yield engine
 
     @asynccontextmanager
     async def leading(self, local: LocalJournal, committer: Committer) -> AsyncIterator[Engine]:

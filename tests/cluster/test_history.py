@@ -7,7 +7,7 @@ import pytest
 
 from gateway.config import load_config
 from gateway.journal.jetstream.migration import migrate
-from gateway.journal.log import read_segment, segments
+from gateway.journal.log import read_batches, segments
 from tests.cluster.support import eventually, open_orders, stream_details
 from tests.simulation.process import lonja
 from tests.support.member import BUY, SELL
@@ -53,13 +53,13 @@ def test_a_new_node_and_one_long_away_start_from_the_snapshot(new_site, nats):
     new.kill(), away.start(), site.leader(away)
     assert open_orders(site.reconnect(alba)) == set(orders[1:])
     assert all("restoring from a snapshot" in node.log.read_text() for node in (new, away))
-    assert list(away.data.glob("replaced-*/journal/*.db"))
+    assert list(away.data.glob("replaced-*/journal/*.log"))
 
 
 def test_a_folder_with_another_history_is_refused_and_kept(site, new_site):
     stranger = new_site("")
     stranger.start(), stranger.log_on("ALBA").order(BUY, 1000, 99), stranger.nodes[0].kill()
-    before = [list(read_segment(segment)) for segment in segments(stranger.data)]
+    before = list(read_batches(stranger.data, 0))
     assert "lonja journal migrate" in site.refusal(site.node(stranger.data))
 
     site.node().start(), site.leader()
@@ -67,7 +67,7 @@ def test_a_folder_with_another_history_is_refused_and_kept(site, new_site):
     for _ in range(10):
         alba.order(BUY, 1000, 98)
     assert "different histories" in site.refusal(site.node(stranger.data))
-    assert [list(read_segment(segment)) for segment in segments(stranger.data)] == before
+    assert list(read_batches(stranger.data, 0)) == before
 
 
 def test_when_nats_forgets_what_it_acknowledged_the_leaders_folder_restores_it(lone_nats, new_site, tmp_path):

@@ -2,12 +2,12 @@
 
 import os
 import signal
-import sqlite3
 import sys
 
 from gateway.back_office import outbox
 from gateway.back_office.catalogue import CATALOGUE
 from gateway.cli import main
+from gateway.journal.frame import FrameHeader
 from venue.clearing.guarantees import Guarantees
 
 BEFORE_THE_COMMIT = ("in the run", "in the commit")
@@ -35,18 +35,16 @@ def follow(owner, name, then):
 
 
 def die_between_batches():
-    """Once the day has run, with one batch of a transaction inserted and the next on its way."""
-    has_run, connect = [], sqlite3.connect
+    """Once the day has run, with one batch of its commit written and the next on its way."""
+    has_run, pack = [], FrameHeader.pack
     follow(Guarantees, "call_all", lambda: has_run.append(True))
 
-    class Watched(sqlite3.Connection):
-        def executemany(self, statement, rows):
-            if not has_run:
-                return super().executemany(statement, rows)
-            self.execute("PRAGMA cache_size = 1")  # so that the first batch reaches the WAL, as a large one's would
-            return super().executemany(statement, (die() if count else row for count, row in enumerate(rows)))
+    def watched(header, offset):
+        if has_run and offset > header.write_start:
+            die()
+        return pack(header, offset)
 
-    sqlite3.connect = lambda *arguments, **options: connect(*arguments, **options, factory=Watched)
+    FrameHeader.pack = watched
 
 
 def die_between_parts():

@@ -9,6 +9,7 @@ import structlog
 
 from gateway.config.settings import JournalSettings
 from gateway.journal.batch import Batch
+from gateway.journal.chain import chain
 from gateway.journal.jetstream.record import Kind, Record, Tip
 from gateway.journal.jetstream.replica import Cursor, Replica, is_mid_migration
 from gateway.journal.jetstream.snapshots import Snapshots, first_kept_day
@@ -95,8 +96,9 @@ class Leader:
         """To NATS first, so that this folder never holds what the stream does not."""
         async with self._appending:
             self._in_doubt = True
-            self._position, self._tip = await self._stream.commit(batches, self._position, self._tip)
-            self._replica.local.commit(batches)
+            commit = chain(batches, self._tip.hash)
+            self._position, self._tip = await self._stream.commit(commit, self._position, self._tip)
+            self._replica.local.append(commit)
             self.acknowledged_at, self._in_doubt = monotonic(), False
 
     async def mark(self, kind: Kind) -> None:

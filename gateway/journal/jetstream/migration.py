@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import Final
 
 from gateway.config.settings import JournalSettings
-from gateway.journal.batch import Batch
-from gateway.journal.database import JournalError
+from gateway.journal.chain import Chained, agree
+from gateway.journal.database import JournalError, damaged
 from gateway.journal.jetstream.connection import connect
-from gateway.journal.jetstream.record import MIGRATION, Kind, Tip
+from gateway.journal.jetstream.record import GATHERED_BYTES, MIGRATION, Kind, Tip
 from gateway.journal.jetstream.replica import is_mid_migration
 from gateway.journal.jetstream.snapshots import Snapshots, first_kept_day
 from gateway.journal.jetstream.stream import UNAVAILABLE, Fenced, Stream
 from gateway.journal.local import LocalJournal, locked
-from gateway.journal.log import read_batches, segments
+from gateway.journal.log import segments
+from gateway.journal.segment import Segment, SegmentReader
+from gateway.journal.tail import committed_end
 
-_COMMIT_BYTES: Final = 512 * 1024
 _CONNECT_SECONDS: Final = 5
 _APPEND_SECONDS: Final = 30  # long enough for NATS to elect a leader
 
@@ -55,26 +56,33 @@ async def _make_empty(stream: Stream) -> None:
 async def _copy(stream: Stream, local: LocalJournal, kept_days: int, progress: Callable[[int, int], None]) -> None:
     found = segments(local.data)
     first_day = first_kept_day(str(found[-1].day), kept_days)
-    first = next(segment for segment in found if str(segment.day) >= first_day)
-    tip = Tip(first.first - 1, 0, str(first.day) if first.first > 1 else "")
+    kept = [segment for segment in found if str(segment.day) >= first_day]
+    first = kept[0]
+    with closing(SegmentReader(first)) as file:
+        tip = Tip(first.first - 1, file.start.hash, str(first.day) if first.first > 1 else "")
     claim = stream.append(stream.record(Kind.CLAIM, tip), (await stream.span()).start - 1)  # fenced unless empty
     position = await asyncio.wait_for(claim, _APPEND_SECONDS)
     if tip.batch:
         await Snapshots(stream).upload(local.data)
-    for batches in _commits(read_batches(local.data, tip.batch)):
-        position, tip = await asyncio.wait_for(stream.commit(batches, position, tip), _APPEND_SECONDS)
-        progress(tip.batch - first.first + 1, local.last_batch - first.first + 1)
+    for segment in kept:
+        for commits in _commits(segment):
+            if commits[0].batch.number != tip.batch + 1 or not agree(commits[0].batch.previous, tip.hash):
+                raise damaged(segment.path, f"it does not follow batch {tip.batch}")
+            position, tip = await asyncio.wait_for(stream.commit(commits, position, tip), _APPEND_SECONDS)
+            progress(tip.batch - first.first + 1, local.last_batch - first.first + 1)
     await asyncio.wait_for(stream.append(stream.record(Kind.RELEASE, tip), position), _APPEND_SECONDS)
 
 
-def _commits(batches: Iterator[Batch]) -> Iterator[list[Batch]]:
-    gathered: list[Batch] = []
+def _commits(segment: Segment) -> Iterator[list[Chained]]:
+    """A day's file, several whole commits at a time."""
+    gathered: list[Chained] = []
     size = 0
-    for batch in batches:
-        if gathered and (size >= _COMMIT_BYTES or batch.day != gathered[-1].day):
-            yield gathered
-            gathered, size = [], 0
-        gathered.append(batch)
-        size += sum(map(len, batch[3:]))
+    with closing(SegmentReader(segment)) as file:
+        for frame in file.frames(file.start, committed_end(file)):
+            gathered.append(Chained(frame.batch, file.body(frame), frame.hash))
+            size += frame.end - frame.offset
+            if size >= GATHERED_BYTES and not frame.batch.continues:
+                yield gathered
+                gathered, size = [], 0
     if gathered:
         yield gathered

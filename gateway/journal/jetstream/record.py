@@ -5,12 +5,13 @@ from typing import Final, NamedTuple
 
 import msgspec
 
-from gateway.journal.batch import Batch
+from gateway.journal.chain import NO_HASH, Chained, agree, decode
 from gateway.journal.database import FORMAT, JournalError
 
 MIGRATION: Final = "migration"  # the writer's name while a journal is being moved in
+GATHERED_BYTES: Final = 512 * 1024  # of commits in one record, when many are copied into a stream
 
-_decode: Final = msgspec.msgpack.Decoder(list[tuple[Batch, int]]).decode
+_decode: Final = msgspec.msgpack.Decoder(list[tuple[bytes, bytes]]).decode
 
 
 class Kind(StrEnum):
@@ -25,12 +26,12 @@ class Tip(NamedTuple):
     """The last batch that is committed once a record is stored."""
 
     batch: int = 0
-    checksum: int = 0
+    hash: bytes = NO_HASH
     day: str = ""
 
     @classmethod
-    def of(cls, batch: Batch) -> "Tip":
-        return cls(batch.number, batch.checksum, batch.day)
+    def of(cls, last: Chained) -> "Tip":
+        return cls(last.batch.number, last.hash, last.batch.day)
 
 
 class Record(NamedTuple):
@@ -46,7 +47,7 @@ class Record(NamedTuple):
             "Lonja-Kind": self.kind,
             "Lonja-Node": self.node,
             "Lonja-Token": self.token,
-            "Lonja-Tip": "/".join(map(str, self.tip)),
+            "Lonja-Tip": f"{self.tip.batch}/{self.tip.hash.hex()}/{self.tip.day}",
         }
 
     @classmethod
@@ -54,24 +55,30 @@ class Record(NamedTuple):
         try:
             if (version := int(headers["Lonja-Format"])) > FORMAT:
                 raise JournalError(f"the stream has format {version}, and this release reads up to {FORMAT}")
-            batch, checksum, day = headers["Lonja-Tip"].split("/")
-            tip = Tip(int(batch), int(checksum), day)
+            if version < FORMAT:
+                raise JournalError(f"the stream has format {version}, and a node upgrades it only as it starts")
+            batch, digest, day = headers["Lonja-Tip"].split("/")
+            tip = Tip(int(batch), bytes.fromhex(digest), day)
             return cls(Kind(headers["Lonja-Kind"]), headers["Lonja-Node"], headers["Lonja-Token"], tip, payload)
         except (KeyError, ValueError) as error:
             raise JournalError("the stream holds a message that Lonja did not write") from error
 
 
-def pack(batches: list[Batch]) -> tuple[bytes, Tip]:
-    checked = [(batch, batch.checksum) for batch in batches]
-    return msgspec.msgpack.encode(checked), Tip(batches[-1].number, checked[-1][1], batches[-1].day)
+def pack(commits: list[Chained]) -> bytes:
+    return msgspec.msgpack.encode([(one.body, one.hash) for one in commits])
 
 
-def unpack(payload: bytes, after: int) -> list[Batch]:
+def unpack(payload: bytes, before: Tip) -> list[Chained]:
     try:
-        checked = _decode(payload)
+        hashed = _decode(payload)
     except msgspec.DecodeError as error:
-        raise JournalError(f"the stream is damaged after batch {after}: {error}") from error
-    for number, (batch, checksum) in enumerate(checked, after + 1):
-        if batch.number != number or batch.checksum != checksum:
-            raise JournalError(f"the stream is damaged: batch {number} is missing, or does not match its checksum")
-    return [batch for batch, _ in checked]
+        raise JournalError(f"the stream is damaged after batch {before.batch}: {error}") from error
+    commits: list[Chained] = []
+    previous = before.hash
+    for number, (body, digest) in enumerate(hashed, before.batch + 1):
+        batch = decode(body, digest)
+        if batch is None or batch.number != number or not agree(batch.previous, previous):
+            raise JournalError(f"the stream is damaged: batch {number} is missing, or does not match its hash")
+        commits.append(Chained(batch, body, digest))
+        previous = digest
+    return commits

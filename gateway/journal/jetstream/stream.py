@@ -12,7 +12,7 @@ from nats.errors import Error as NatsError
 from nats.js import api
 from nats.js.errors import APIError, NotFoundError
 
-from gateway.journal.batch import Batch
+from gateway.journal.chain import Chained
 from gateway.journal.database import JournalError
 from gateway.journal.jetstream.record import Kind, Record, Tip, pack
 
@@ -98,9 +98,9 @@ class Stream:
                 self.trouble = ""
                 return after + 1
 
-    async def commit(self, batches: list[Batch], after: int, before: Tip) -> tuple[int, Tip]:
+    async def commit(self, commits: list[Chained], after: int, before: Tip) -> tuple[int, Tip]:
         """Only the last record makes the batches count, so they commit whole or not at all."""
-        payload, tip = pack(batches)
+        payload, tip = pack(commits), Tip.of(commits[-1])
         starts = range(0, len(payload), self.part_size)
         for start in starts[:-1]:
             after = await self.append(self.record(Kind.PART, before, payload[start : start + self.part_size]), after)
@@ -115,7 +115,10 @@ class Stream:
             if direct:
                 self._shun_replicas_until = monotonic() + _DEAD_ROUTE_SECONDS
             raise
-        return Record.read(message.headers or {}, message.data or b"")
+        return self.parse(message.headers or {}, message.data or b"")
+
+    def parse(self, headers: dict[str, str], payload: bytes) -> Record:
+        return Record.read(headers, payload)
 
     async def records_after(self, position: int) -> AsyncIterator[list[Record]]:
         """As far as some replica has them. It asks for more at once while there are more."""

@@ -150,7 +150,10 @@ def test_a_changed_password_survives_a_restart_and_is_written_nowhere(venue, cap
     venue.restart()
     assert refused(venue.connect(comp_id))
     venue.connect(comp_id).log_on(password=NEW)
-    written = b"".join(path.read_bytes() for path in venue.data.rglob("*.db*")) + capfd.readouterr().err.encode()
+    written = (
+        b"".join(path.read_bytes() for path in venue.data.rglob("*") if path.is_file())
+        + capfd.readouterr().err.encode()
+    )
     assert b"554=***" in written and b"logged on" in written
     assert NEW.encode() not in written and b"-secret" not in written
 

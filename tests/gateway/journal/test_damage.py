@@ -7,10 +7,12 @@ from contextlib import closing
 import pytest
 
 from gateway.journal import maintenance
-from gateway.journal.database import JournalError
+from gateway.journal.database import JournalError, open_reader
+from gateway.journal.frame import Place
 from gateway.journal.local import LocalJournal
-from gateway.journal.log import segments
-from gateway.journal.view import view_path
+from gateway.journal.log import read_frames
+from gateway.journal.view import read_head, view_path
+from tests.gateway.journal.logs import contents, today
 from tests.simulation.process import Process, lonja
 from tests.support.member import BUY
 from tests.support.venue import Harness
@@ -18,7 +20,7 @@ from tests.support.venue import Harness
 
 @pytest.fixture(scope="module", params=["terminate", "kill"])
 def stopped(request, tmp_path_factory):
-    """After a kill, the WAL files are still there, and hold the day's batches."""
+    """After a kill, the view's WAL is still there, and the log has no mark of a clean stop."""
     sample = Harness(tmp_path_factory.mktemp("stopped"))
     process = Process(sample.config, sample.data)
     try:
@@ -47,14 +49,6 @@ def viewed(data, query):
         return view.execute(query).fetchone()[0]
 
 
-def contents(data):
-    return {path: path.read_bytes() for path in data.rglob("*") if path.is_file()}
-
-
-def today(data):
-    return segments(data)[-1].path
-
-
 def with_wal(path):
     return list(path.parent.glob(path.name + "*"))
 
@@ -74,19 +68,36 @@ def rewrite(path, change):
         file.write_bytes(change(file.read_bytes()))
 
 
+def replace_batch(data, number, change):
+    [frame] = [frame for frame in read_frames(data, Place()) if frame.batch.number == number]
+    rewrite(today(data), lambda old: old[: frame.offset] + change(old[frame.offset : frame.end]) + old[frame.end :])
+
+
+def last_viewed(data):
+    with closing(open_reader(view_path(data), alone=True)) as view:
+        return read_head(view).batch
+
+
+LATER_FORMAT = {
+    "log": lambda data: rewrite(today(data), lambda old: old[:8] + b"\3" + old[9:]),
+    "view": lambda data: run_sql(view_path(data), "PRAGMA user_version = 3"),
+}
 DAMAGE = {
     "log overwritten": lambda data: rewrite(today(data), lambda old: b"x" * len(old)),
     "log emptied": lambda data: rewrite(today(data), lambda old: b""),
-    "log cut short": lambda data: rewrite(today(data), lambda old: old[: len(old) // 2]),
+    "log cut short": lambda data: rewrite(today(data), lambda old: old[: len(old.rstrip(b"\0")) // 2]),
     "log deleted": lambda data: [file.unlink() for file in with_wal(today(data))],
     "a price changed": lambda data: rewrite(today(data), lambda old: old.replace(b"44=99", b"44=98")),
-    "a batch deleted": lambda data: run_sql(today(data), "DELETE FROM batch WHERE number = 5"),
-    "a batch changed": lambda data: run_sql(today(data), "UPDATE batch SET orders = 7 WHERE number = 5"),
+    "a batch deleted": lambda data: replace_batch(data, 5, lambda frame: b""),
+    "a batch zeroed": lambda data: replace_batch(data, 5, lambda frame: bytes(len(frame))),
+    "the last batch zeroed": lambda data: replace_batch(data, last_viewed(data), lambda frame: bytes(len(frame))),
+    "a batch changed": lambda data: replace_batch(data, 5, lambda frame: frame.replace(b"ALBA", b"BRIO")),
     "view overwritten": lambda data: rewrite(view_path(data), lambda old: b"x" * len(old)),
     "view's pages zeroed": lambda data: rewrite(view_path(data), lambda old: old[:8192] + bytes(len(old[8192:]))),
-    "log's own file emptied": lambda data: today(data).write_bytes(b""),
+    "view's own file emptied": lambda data: view_path(data).write_bytes(b""),
+    "another log's view": lambda data: run_sql(view_path(data), "UPDATE head SET hash = randomblob(32)"),
     "a byte changed near the start": lambda data: rewrite(today(data), lambda old: old[:17] + b"?" + old[18:]),
-    "another program's file": lambda data: run_sql(today(data), "PRAGMA application_id = 7"),
+    "another program's file": lambda data: run_sql(view_path(data), "PRAGMA application_id = 7"),
 }
 
 
@@ -106,9 +117,9 @@ def test_damage_is_refused_untouched_and_found_by_verify(data, damage):
         maintenance.verify(data, lambda *_: None)
 
 
-@pytest.mark.parametrize("file", [today, view_path])
+@pytest.mark.parametrize("file", LATER_FORMAT)
 def test_a_later_format_is_refused_untouched(stopped, data, file):
-    run_sql(file(data), "PRAGMA user_version = 2")
+    LATER_FORMAT[file](data)
     before = contents(data)
     result = lonja("serve", "--config", stopped.config, "--data", data, "--fix-port", 0, "--http-port", 0)
     assert result.returncode == 1 and "use a later release" in result.stderr and "Traceback" not in result.stderr

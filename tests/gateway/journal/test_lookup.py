@@ -3,15 +3,19 @@
 import json
 import sqlite3
 from contextlib import closing
+from datetime import date
 
 import pytest
 
-from gateway.journal.log import LogWriter, read_batches, segments
+from gateway.journal.batch import Sealed
+from gateway.journal.frame import FrameHeader
+from gateway.journal.log import read_batches, segments
 from gateway.journal.reader import JournalReader
 from gateway.journal.view import view_path
 from gateway.translate.router import id_key
 from tests.support.member import decode
 from venue.model.records import Note
+from venue.model.store import Changes
 
 DAY = 86_400
 
@@ -129,12 +133,27 @@ def test_a_note_that_is_longer_than_a_batch_stays_in_one_piece(rig):
     assert notes == [["x" * 600_000], ["y"]]
 
 
+def test_inputs_and_events_are_cut_into_batches_as_notes_are():
+    events = [json.dumps([number, "x" * 200_000]).encode() for number in range(7)]
+    batches = Sealed(0, date(2026, 12, 21), Changes(), {}, [], [b"[1]", b'"two"'], events).pack(1)
+    assert [json.loads(batch.inputs) for batch in batches] == [[[1], "two"], [], []]
+    assert [[event[0] for event in json.loads(batch.events)] for batch in batches] == [[0, 1, 2], [3, 4, 5], [6]]
+
+
+def test_the_two_seals_of_a_turn_that_passes_midnight_are_one_commit_in_the_new_days_file(rig):
+    before = rig.journal.last_batch
+    order(rig, "A"), rig.begin(DAY), rig.turn()
+    batches = list(read_batches(rig.data, before))
+    assert [(batch.day, batch.continues) for batch in batches] == [("2026-12-21", True), ("2026-12-22", False)]
+    assert segments(rig.data)[-1][:2] == (before + 1, date(2026, 12, 22))
+
+
 def test_notes_are_found_once_each_while_the_view_holds_only_some_of_their_batches(rig):
     odd = long_notes(rig)
     batches = rig.core.finish().batches
-    with closing(LogWriter(rig.data)) as log:
-        log.append(batches)
-    rig.journal.indexer.add(batches[:2]), rig.journal.indexer.wait_for(batches[1].number), rig.turn()
+    indexer = rig.journal.indexer
+    add, indexer.add = indexer.add, lambda frames: add(frames[:2])
+    rig.journal.commit(batches), indexer.wait_for(batches[1].number), rig.turn()
     with JournalReader(rig.data) as reader:
         assert reader.notes("odd", odd[0].day) == rig.lookup.notes("odd", odd[0].day) == odd
     rig.restart()
@@ -156,12 +175,18 @@ def test_a_large_turn_is_cut_into_batches_that_add_up(rig):
     assert [reply[11] for reply in rig.turn() if reply[35] == "8"] == [f"N{number}" for number in range(4500)]
 
 
-def test_a_large_turn_that_fails_at_its_last_batch_leaves_nothing(rig):
+def test_a_large_turn_that_fails_at_its_last_batch_leaves_nothing(rig, monkeypatch):
     outcome, before = large_turn(rig), rig.journal.last_batch
-    with closing(sqlite3.connect(segments(rig.data)[-1].path)) as log:
-        failing = f"BEFORE INSERT ON batch WHEN new.number = {outcome.batches[-1].number}"
-        log.execute(f"CREATE TRIGGER fail {failing} BEGIN SELECT RAISE(FAIL, 'no room'); END")
-    with pytest.raises(Exception, match="cannot be written: no room"):
+    pack, room = FrameHeader.pack, outcome.batches[1:]
+
+    def pack_while_there_is_room(header, offset):
+        if not room:
+            raise OSError("no room")
+        room.pop()
+        return pack(header, offset)
+
+    with monkeypatch.context() as patch, pytest.raises(Exception, match="cannot be written: no room"):
+        patch.setattr(FrameHeader, "pack", pack_while_there_is_room)
         rig.commit(outcome)
     rig.restart()
     assert not list(rig.lookup.open_orders()) and rig.core.sessions["ALBA"].fix.next_in == 1
