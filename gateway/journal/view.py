@@ -5,7 +5,7 @@ nor its interpreter lock.
 """
 
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from datetime import date, timedelta
 from itertools import groupby, takewhile
@@ -143,7 +143,7 @@ class ViewWriter:
         for gathered in _gather(frames):
             self.apply(gathered)
 
-    def locate(self, frames: Iterable[Frame]) -> Place | None:
+    def locate(self, frames: Iterable[Frame], reached: Callable[[int], None] = lambda batch: None) -> Place | None:
         """Learns where frames lie whose records it has already. Returns the place after the last."""
         last = None
         for gathered in _gather(frames):
@@ -151,15 +151,16 @@ class ViewWriter:
             self._locate(gathered)
             self.connection.execute("COMMIT")
             last = gathered[-1].place
+            reached(last.batch)
         self.connection.execute(_PRUNE_SENT)
         return last
 
-    def relocate(self, data: Path) -> None:
+    def relocate(self, data: Path, reached: Callable[[int], None] = lambda batch: None) -> None:
         """For a view that was not made from that folder's log: it forgets every offset, and learns them from there."""
         oldest = oldest_place(data)
         frames = takewhile(lambda frame: frame.batch.number <= self.head.batch, read_frames(data, oldest))
         self.connection.executescript("DELETE FROM sent; DELETE FROM places")
-        end = self.locate(frames) or oldest
+        end = self.locate(frames, reached) or oldest
         if end.batch != self.head.batch or not agree(end.hash, self.head.hash):
             raise JournalError(f"the view's batch {self.head.batch} is not one of the log's")
         self.connection.execute("BEGIN")

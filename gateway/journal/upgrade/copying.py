@@ -9,7 +9,7 @@ from gateway.common.progress import Advance
 from gateway.journal.chain import NO_HASH, Chained
 from gateway.journal.database import JournalError, check_structure, damaged, sync_folder
 from gateway.journal.frame import Place
-from gateway.journal.log import log_folder, missing_before, read_frames
+from gateway.journal.log import log_folder, missing_before, oldest_place, read_frames
 from gateway.journal.log_writer import LogWriter
 from gateway.journal.maintenance import refuse_shorter_log
 from gateway.journal.segment import Segment
@@ -27,19 +27,21 @@ def copy_journal(data: Path, target: Path, links: Links, progress: Advance, with
     old = format1.old_segments(data)  # after the view, so that a running venue's log is never behind it
     if old and old[0].first > viewed + 1:
         raise missing_before(old[0], viewed)
-    head = copy_log(old, target, links, progress)
+    head = copy_log(old, target, links, lambda done, total: progress(done, 2 * total))  # reading back is half the work
     if viewed > head.batch:
         raise damaged(log_folder(data), f"it ends at batch {head.batch}, but batch {viewed} was once committed")
     if not keeps_view:
         refuse_shorter_log(data, head.batch, format1.last_viewed(data))
     # Between them, these two read every new frame back, and follow the chain from its start to its head.
     with closing(ViewWriter(view_path(target))) as view:
-        view.relocate(target)
+        count = head.batch - oldest_place(target).batch
+        view.relocate(target, lambda batch: progress(2 * count - (head.batch - batch), 2 * count))
         view.catch_up(read_frames(target, view.head))
         check_structure(view.connection, view_path(target))
     if (view.head.batch, view.head.hash) != (head.batch, head.hash):
         raise JournalError(f"the converted journal in {target} does not read back as it was written")
     sync_folder(target)
+    progress(1, 1)
 
 
 def copy_log(old: list[Segment], target: Path, links: Links, progress: Advance) -> Place:

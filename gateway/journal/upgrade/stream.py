@@ -53,7 +53,8 @@ class StreamUpgrade:
             except Fenced as error:
                 log.warning("no longer upgrading the stream", why=str(error))
             except UNAVAILABLE as error:
-                stream.trouble, heard = stream.explain(error), monotonic()
+                self._note_trouble(error)
+                heard = monotonic()
             await asyncio.sleep(RETRY_SECONDS)
 
     async def links(self) -> Links:
@@ -62,7 +63,7 @@ class StreamUpgrade:
             try:
                 links, self._stream.trouble = await read_links(self._stream), ""
             except UNAVAILABLE as error:
-                self._stream.trouble = self._stream.explain(error)
+                self._note_trouble(error)
                 await asyncio.sleep(RETRY_SECONDS)
             else:
                 return links
@@ -71,6 +72,11 @@ class StreamUpgrade:
         if doing != self._doing:
             log.info(doing)
         self._doing = doing
+
+    def _note_trouble(self, error: Exception) -> None:
+        if (why := self._stream.explain(error)) != self._stream.trouble:
+            log.warning("nothing can be acknowledged", why=why)
+        self._stream.trouble = why
 
     async def _step(self, span: range, last: Record, is_silent: bool) -> None:
         is_old, is_released = isinstance(last, OldRecord), last.kind is Kind.RELEASE
