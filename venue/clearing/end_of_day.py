@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from datetime import date
 from typing import TYPE_CHECKING
 
-from venue.clearing.lacks import Lack, Need, unpriced, waiting
+from venue.clearing.lacks import unpriced, waiting
 from venue.clearing.risk import Pool
 from venue.common.refusal import Reason, Refusal
 from venue.market.breaches import record_breach
@@ -12,6 +12,7 @@ from venue.market.context import VenueContext
 from venue.market.day import MarketDay
 from venue.model.breach import Breach
 from venue.model.clearing.commands import DayEnded, RunEndOfDay
+from venue.model.clearing.lack import Lack, Need
 from venue.model.clearing.position import OUTSIDE
 from venue.model.clearing.records import Balance
 from venue.model.clearing.statement import (

@@ -2,34 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date
-from enum import StrEnum
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from venue.derivatives.final_prices import Missing
 from venue.market.context import VenueContext
 from venue.market.listing import Listing
+from venue.model.clearing.lack import Lack, Need
 from venue.reference.series_terms import cascades
 
 if TYPE_CHECKING:
     from venue.clearing.house import ClearingHouse
-
-
-class Need(StrEnum):
-    EXPIRY = "expiry"  # the series stays open until it has its final price
-    EXERCISE = "exercise"
-    CORPORATE_ACTION = "corporate action"  # the share's series are halted until it is applied
-    DELIVERY = "delivery"
-    PRICE = "price"  # the series keeps an old one
-    FIRST_PRICE = "first price"  # it has never had one
-
-
-class Lack(NamedTuple):
-    need: Need
-    subject: str  # a symbol, an underlying, or the id of a fail
-    text: str
-
-    def __str__(self) -> str:
-        return f"{'fail ' if self.need is Need.DELIVERY else ''}{self.subject}: {self.text}"
 
 
 def waiting(house: "ClearingHouse", context: VenueContext, day: date) -> list[Lack]:

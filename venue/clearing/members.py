@@ -1,12 +1,12 @@
 """Member classes, who clears for whom, and which accounts are margined together (MEFF Clearing 4, 13.11 and 20.2)."""
 
 from collections import defaultdict
-from enum import StrEnum
-from typing import Final, NamedTuple
+from typing import Final
 
 from venue.common.refusal import Reason, Refusal
 from venue.common.units import CASH_SCALE
 from venue.market.context import VenueContext
+from venue.model.clearing.membership import MemberClass, Standing
 from venue.model.clearing.position import Holder
 from venue.model.clearing.records import Default
 from venue.reference.market import Market
@@ -14,19 +14,6 @@ from venue.reference.participant import Account, AccountKind, Participant, Role,
 from venue.reference.underlying import Group
 
 _POOLED: Final = (AccountKind.OWN, AccountKind.UNSEGREGATED, AccountKind.DAILY)  # 20.2 E; the first names the pool
-
-
-class MemberClass(StrEnum):
-    NON_CLEARING = "non-clearing"
-    OWN_ACCOUNT = "non-clearing, own account"
-    INDIVIDUAL = "individual clearing"
-    GENERAL = "general clearing"
-
-
-class Standing(NamedTuple):
-    kind: AccountKind
-    clearer: str  # empty where nobody has agreed to clear it
-    pool: Holder  # the account under which its margin is worked out
 
 
 def contracted_clearer(member: Participant, account: Account, market: str) -> str:

@@ -1,7 +1,6 @@
 """Draws up statements: of the day that ends, or of the day so far."""
 
 from collections.abc import Mapping
-from copy import copy
 
 from venue.clearing.calls import MarginCalls
 from venue.clearing.collateral import Collateral
@@ -12,7 +11,6 @@ from venue.clearing.risk import Risk
 from venue.derivatives.valuation import Valuation
 from venue.market.context import VenueContext
 from venue.market.day import MarketDay
-from venue.model.clearing.position import Position
 from venue.model.clearing.records import CollateralAccount, Guarantee, Holdings
 from venue.model.clearing.statement import Line, MarginLine, Statement
 
@@ -43,7 +41,7 @@ class Statements:
                 if member in (firm, clearer):
                     last = self._valuation.mark(symbol).price
                     price, before = (last if each is None else each.get(symbol) for each in (prices, previous))
-                    lines.append(Line(_copy(position), clearer, price, before))
+                    lines.append(Line(position.copy(), clearer, price, before))
         return lines
 
     def so_far(self, member: str) -> Statement:
@@ -80,9 +78,3 @@ class Statements:
 
     def _concerned(self, collateral_account: CollateralAccount) -> set[str]:
         return {collateral_account.member, self._guarantees.answering_for(collateral_account)}
-
-
-def _copy(position: Position) -> Position:
-    copied = copy(position)
-    copied.cash = dict(position.cash)
-    return copied

@@ -4,7 +4,9 @@ from datetime import date
 from zoneinfo import ZoneInfo
 
 from venue.clearing.house import ClearingHouse
+from venue.common.refusal import Reason, Refusal
 from venue.market.context import VenueContext
+from venue.queries.clearing.root import ClearingQueries
 from venue.queries.firms import FirmQueries
 from venue.queries.instruments import InstrumentQueries
 from venue.reference.directory import Directory
@@ -17,6 +19,13 @@ class Queries:
         self._clock = context.clock
         self.instruments = InstrumentQueries(context.listings)
         self.firms = FirmQueries(context.firms)
+        self.clearing = None if clearing is None else ClearingQueries(context, clearing)
+
+    def clearing_house(self) -> ClearingQueries:
+        """The same as `clearing`, but it refuses where there is none."""
+        if self.clearing is None:
+            raise Refusal(Reason.UNSUPPORTED, "no market of this venue has a central counterparty")
+        return self.clearing
 
     @property
     def now(self) -> int:

@@ -24,9 +24,9 @@ from gateway.sequencer.operations import Operations
 from tests.gateway.member.test_demo import deals, demo, ending
 from tests.gateway.member.tools import client
 from tests.venue.clearing.support import Cleared
-from venue.clearing.lacks import Need
 from venue.common.units import MINUTE
 from venue.model.clearing.commands import DemandGuarantee
+from venue.model.clearing.lack import Need
 from venue.model.clearing.statement import END_OF_DAY
 from venue.model.notes import BREACH
 from venue.reference.underlying import Group

@@ -17,9 +17,9 @@ from tests.venue.clearing.support import (
     non_clearing_member,
 )
 from tests.venue.support import BUY, CLIENTS, OWN, SELL, encode, member, refused, trader
-from venue.clearing.members import MemberClass
 from venue.common.refusal import Reason
 from venue.model.clearing.commands import NetDown
+from venue.model.clearing.membership import MemberClass
 from venue.model.clearing.position import Cash, Holder
 from venue.model.clearing.records import Purpose
 from venue.reference.participant import Account, AccountKind, Capacity

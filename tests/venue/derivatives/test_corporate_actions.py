@@ -12,11 +12,11 @@ import QuantLib as ql
 from tests.venue.clearing.support import RIOS, VELA, Cleared, euros
 from tests.venue.derivatives.support import EXPIRY_DAY, FEBRUARY, JANUARY, deliveries, holdings, mark
 from tests.venue.support import BUY, CLIENTS, px, refused
-from venue.clearing.lacks import Need
 from venue.common.refusal import Reason
 from venue.model.clearing.adjustments import Action, CorporateAction
 from venue.model.clearing.commands import AnnounceAction, AnnounceBid, InstructExercise, WithdrawAction
 from venue.model.clearing.derivatives import PriceKind, Source, SuspendUnderlying
+from venue.model.clearing.lack import Need
 from venue.model.clearing.position import Cash, Holder
 from venue.model.order import OrderStatus
 from venue.model.supervision import Halt

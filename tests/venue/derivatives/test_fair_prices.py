@@ -10,10 +10,10 @@ import pytest
 from tests.venue.clearing.support import BONO, CLIENT, IBEX, POWER, VELA, Cleared, euros, margin
 from tests.venue.derivatives.support import FEBRUARY, enter_hours, mark
 from tests.venue.support import BUY, CLIENTS, MARKET, SELL, px, refused
-from venue.clearing.lacks import Need
 from venue.common.refusal import Reason
 from venue.model.amendment import CancelTrade, CorrectTrade
 from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind, Source
+from venue.model.clearing.lack import Need
 from venue.model.market_control import SetHours
 from venue.model.messages import FollowUp
 from venue.reference.underlying import Group

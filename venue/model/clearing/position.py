@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Final
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from venue.common.side import Side
 from venue.common.units import divide
@@ -86,6 +87,9 @@ class Position(Struct, array_like=True):
     def realised(self) -> int:
         """The part of `cost` that comes from contracts which are no longer held."""
         return self.cost - self.long_cost + self.short_cost
+
+    def copy(self) -> "Position":
+        return replace(self, cash=dict(self.cash))
 
     def held(self, side: Side) -> int:
         return self.long if side is Side.BUY else self.short

@@ -45,6 +45,10 @@ class Guarantee(Struct, array_like=True, frozen=True):
     required: int
     value: int = 0  # of its collateral, after haircuts
 
+    @property
+    def lacking(self) -> int:
+        return max(0, self.required - self.value)
+
 
 class Balance(Struct, array_like=True, frozen=True):
     pool: Holder

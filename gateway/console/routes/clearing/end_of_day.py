@@ -11,9 +11,9 @@ from gateway.console.clearing import expiring_by
 from gateway.console.doubts import first_few
 from gateway.console.inputs import Action, OnDay
 from gateway.console.routing import Done, Routes
-from venue.clearing.lacks import Need
 from venue.common.units import cash_text
 from venue.model.clearing.commands import RunEndOfDay
+from venue.model.clearing.lack import Need
 from venue.model.clearing.statement import END_OF_DAY, Summary
 from venue.model.records import Note
 from venue.reference.underlying import Kind

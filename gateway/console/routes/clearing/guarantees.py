@@ -13,11 +13,11 @@ from gateway.console.api_call import ApiCall
 from gateway.console.inputs import Euros, Explained, Name, Page, cents_of
 from gateway.console.routing import Done, Routes, Rows, page_of
 from venue.clearing.house import ClearingHouse
-from venue.clearing.members import MemberClass
 from venue.clearing.risk import Pool, Scope
 from venue.common.refusal import Reason, Refusal
 from venue.common.units import CASH_SCALE, cash_text
 from venue.model.clearing.commands import DemandGuarantee, MoveCollateral, ReplenishHouseGuarantee
+from venue.model.clearing.membership import MemberClass
 from venue.model.clearing.records import BANK_GUARANTEE, CASH, CollateralAccount, Guarantee, Purpose
 from venue.reference.participant import AccountKind, Participant
 from venue.reference.underlying import Group
