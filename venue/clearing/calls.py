@@ -78,7 +78,7 @@ class MarginCalls:
         """What it has to deposit to meet these."""
         if not calls or not self._members.answers_for_itself(member):  # it may have left, or found a clearer
             return 0
-        return shortfall(self.valued(member, self._asked(calls) & self._requirements.of(member)))
+        return shortfall(self.valued(member, self._still_asked(member, calls)))
 
     def outstanding(self, member: str) -> int:
         return self.lack(member, self.of(member))
@@ -206,6 +206,24 @@ class MarginCalls:
             most |= asked
         return most
 
+    def _still_asked(self, member: str, calls: list[MarginCall]) -> Counter[CollateralAccount]:
+        """No more than is required now. Margin that was never deposited follows positions to another account."""
+        asked, now, value = self._asked(calls), self._requirements.of(member), self._collateral.value
+        needs = asked & now
+        unmet: Counter[Group | None] = Counter()
+        for collateral_account, amount in asked.items():
+            if collateral_account.purpose is Purpose.POSITION and amount > now[collateral_account]:
+                unmet[collateral_account.group] += max(
+                    0, amount - max(now[collateral_account], value(collateral_account))
+                )
+        for collateral_account, amount in now.items():
+            if collateral_account.purpose is Purpose.POSITION and unmet[collateral_account.group]:
+                counted = max(needs[collateral_account], value(collateral_account))
+                if (more := min(unmet[collateral_account.group], amount - counted)) > 0:
+                    needs[collateral_account] = counted + more
+                    unmet[collateral_account.group] -= more
+        return needs
+
     def _position_margin(self, member: str) -> Counter[CollateralAccount]:
         needs = self._requirements.of(member)
         return Counter(
@@ -217,7 +235,7 @@ class MarginCalls:
         )
 
     def _uncalled(self, member: str) -> int:
-        called = self._asked(self.of(member)) & self._requirements.of(member)
+        called = self._still_asked(member, self.of(member))
         lack, called_lack = (
             shortfall(self.valued(member, each)) for each in (called | self._position_margin(member), called)
         )

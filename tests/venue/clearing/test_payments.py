@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import pytest
 
-from tests.venue.clearing.support import CLIENT, IBEX, VELA, Cleared, breaches, clearing_member, euros, news
-from tests.venue.support import BUY, OWN, refused
+from tests.venue.clearing.support import CLIENT, IBEX, VELA, Cleared, breaches, clearing_member, euros, holder_of, news
+from tests.venue.support import BUY, OWN, refused, trader
 from venue.common.refusal import Reason
 from venue.model.breach import Breach
 from venue.model.clearing import commands as c
@@ -205,3 +205,27 @@ def test_without_a_limit_the_venue_calls_above_the_markets_figure_and_supervisio
     assert [len(called(bench, firm)) for firm in ("ALBA", "BRIO", "CIMA")] == [1, 1, 0]
     with refused(Reason.OTHER, "has been called"):
         bench.do(c.CallMargin("BRIO"))
+
+
+def test_a_call_that_is_not_met_follows_the_position_to_another_account():
+    bench = Cleared(risk_limit=10**6)
+    bench.deposit("ALBA", 250_000, Purpose.FUND)
+    bench.trade("ALBA", "BRIO", 10, 12000)
+    bench.next_day()
+    bench.do(c.TransferPosition(trader("ALBA"), holder_of("ALBA"), holder_of(("ALBA", CLIENT)), "FIBXF7", 10, 0))
+    assert bench.house.calls.outstanding("ALBA") == euros(120_000)  # 10% of 10 x 10 euros x 12,000 points
+    with refused(Reason.LIMIT, "has not met its margin call"):
+        bench.order("ALBA", BUY, 1, 12000, "FIBXF7")
+    bench.deposit("ALBA", 120_000, account=CLIENT)
+    assert not bench.house.calls.is_overdue("ALBA")
+
+
+def test_a_call_that_was_met_asks_nothing_for_another_account():
+    bench = Cleared()
+    bench.deposit("ALBA", 250_000, Purpose.FUND)
+    bench.trade("ALBA", "BRIO", 10, 12000)
+    bench.move_to("2026-12-22T09:30")
+    bench.deposit("ALBA", 120_000)
+    bench.trade("BRIO", "ALBA", 10, 12000)
+    bench.trade(("ALBA", CLIENT), "BRIO", 10, 12000)
+    assert bench.house.calls.outstanding("ALBA") == 0
