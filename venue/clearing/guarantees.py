@@ -135,16 +135,24 @@ class Guarantees:
         for before in (now, self._calls.valued(member, self._calls.last_called(member))):
             if (lack := shortfall(released(before))) > shortfall(before):
                 raise Refusal(Reason.LIMIT, f"that would leave the guarantees of {member} {cash_text(lack)} short")
-        if (unsecured := self._unsecured(member, released(now))) > self._unsecured(member, now):
-            owed = cash_text(min(unsecured, sum(self._risk.debts(member).values())))
+        debt = sum(self._risk.debts(member).values())
+        if debt and (unsecured := self._unsecured(member, released(now))) > self._unsecured(member, now):
+            owed = cash_text(min(unsecured, debt))
             text = f"that would leave {owed} euros that {member} owes unsecured: record its payment first"
+            raise Refusal(Reason.LIMIT, text)
+        # Today's loss in one account is margin until the end of day, and what is spare elsewhere secures it too.
+        margins = [
+            each for each in now if each.collateral_account.purpose is Purpose.POSITION or each.value > each.required
+        ]
+        if (unsecured := self._unsecured(member, released(margins))) > self._unsecured(member, margins):
+            text = f"that would leave {cash_text(unsecured)} euros of margin unsecured: cover the accounts that lack it"
             raise Refusal(Reason.LIMIT, text)
         self._limits.check_release(pooled, less)
 
     def _unsecured(self, member: str, guarantees: list[Guarantee]) -> int:
         """22.1 B: all that is spare secures the cash that is owed, but another's collateral only its own loss."""
         debts, spare = self._risk.debts(member), 0
-        for each in guarantees if debts else ():
+        for each in guarantees:
             collateral_account, surplus = each.collateral_account, each.value - each.required
             holder = Holder(collateral_account.member, collateral_account.account)
             is_anothers = collateral_account.member != member or (
@@ -155,7 +163,7 @@ class Guarantees:
                 if is_anothers and collateral_account.group
                 else surplus
             )
-        return max(0, sum(debts.values()) - spare) if debts else 0
+        return max(0, sum(debts.values()) - spare)
 
     # The clearing house's own guarantee (23)
 

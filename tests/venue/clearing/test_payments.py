@@ -229,3 +229,16 @@ def test_a_call_that_was_met_asks_nothing_for_another_account():
     bench.trade("BRIO", "ALBA", 10, 12000)
     bench.trade(("ALBA", CLIENT), "BRIO", 10, 12000)
     assert bench.house.calls.outstanding("ALBA") == 0
+
+
+def test_spare_collateral_secures_todays_loss_in_another_account():
+    """22.1 B: guarantees secure every amount that the member owes."""
+    bench = Cleared()
+    bench.deposit("ALBA", 1_200_000)
+    bench.trade(("ALBA", CLIENT), "BRIO", 100, 12000)
+    bench.trade("BRIO", ("ALBA", CLIENT), 100, 11000)  # 100 x 10 euros x 1,000 points are lost
+    bench.deposit("ALBA", -200_000)
+    with refused(Reason.LIMIT, "0.01 euros of margin unsecured"):
+        bench.deposit("ALBA", -0.01)
+    bench.deposit("ALBA", 10**6, account=CLIENT)
+    bench.deposit("ALBA", -(10**6))
