@@ -294,11 +294,17 @@ class Risk:
                 self._totals[True][scope] += with_orders - was_with_orders
 
     def _share_out_debt(self, member: str) -> dict[Pool, int]:
-        """What it is owed is set against what it owes (37.4 B). A debt whose account has gone is the member's own."""
+        """What it is owed is set against what it owes (37.4 B), but not what its clients are owed (37.4 A).
+
+        A debt whose account has gone is the member's own.
+        """
         members, balances = self._members, self._pending[member].copy()
         for each in self._payments.unpaid(member):
             is_its = members.exists(each.pool) and members.standing(each.pool).clearer == member
             balances[members.standing(each.pool).pool if is_its else Holder(member, ""), each.group] += each.amount
+        for holder, group in +balances:
+            if holder.member == member and members.exists(holder) and members.standing(holder).kind.is_protected:
+                del balances[holder, group]
         debits = dict(sorted((-balances).items()))
         return {pool: debt for pool, debt in apportion(max(0, -balances.total()), debits).items() if debt}
 

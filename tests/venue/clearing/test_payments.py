@@ -242,3 +242,19 @@ def test_spare_collateral_secures_todays_loss_in_another_account():
         bench.deposit("ALBA", -0.01)
     bench.deposit("ALBA", 10**6, account=CLIENT)
     bench.deposit("ALBA", -(10**6))
+
+
+def test_a_clients_gain_does_not_hide_what_its_member_would_leave_unpaid():
+    """37.4 A: in a default the client gets its credit, and the whole debit is the member's."""
+    bench = Cleared()
+    bench.deposit("ALBA", 10**6, Purpose.OTHER)
+    bench.trade("ALBA", ("ALBA", CLIENT), 100, 12500)
+    bench.trade(("ALBA", CLIENT), "ALBA", 100, 11500)  # 1,000,000 has gone to the client
+    bench.trade("ALBA", "BRIO", 1, 12001)
+    bench.trade("BRIO", "ALBA", 1, 12000)
+    assert bench.end_day().net_cash["ALBA"] == euros(-10)
+    assert bench.house.risk.uncovered("ALBA") == euros(1_000_010)
+    with refused(Reason.LIMIT, "unsecured"):
+        bench.deposit("ALBA", -1, Purpose.OTHER)
+    bench.pay()
+    assert bench.house.risk.uncovered("ALBA") == 0
