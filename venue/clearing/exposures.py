@@ -105,9 +105,9 @@ class Exposures:
         parameters, value, (risk, units) = self.parameters(contract), self.value(contract, price), self.latent(contract)
         if contract.value_date is not None:
             is_next = contract.value_date <= self._day.next_trading_day and not contract.hold
-            return Exposure(
-                risk, parameters, contract.value_date, value, _linear(value, moves), units, settles_next=is_next
-            )
+            is_today = is_next and contract.value_date <= self._day.today
+            exposure = Exposure(risk, parameters, contract.value_date, value, _linear(value, moves), units)
+            return exposure._replace(settles_next=is_next, settles_today=is_today)
         listing = self._context.listings.by_symbol[contract.symbol]
         terms, at_risk = listing.instrument, value
         if terms.is_option:

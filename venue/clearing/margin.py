@@ -32,6 +32,7 @@ class Exposure(NamedTuple):
     minimum: int = 0  # the least margin of one that is sold
     settles_daily: bool = False  # a future, whose gain is paid at the end of the day
     settles_next: bool = False  # a delivery that is gone after the next settlement
+    settles_today: bool = False  # one of those that is gone a day before the rest
 
     @property
     def delta(self) -> int:
@@ -188,12 +189,13 @@ class Portfolio:
     """One pool of accounts, in one contract group.
 
     The next settlement can take away a hedge or a gain, such as the first leg of a repo. So the portfolio is also kept
-    as it will be after that, and the larger margin counts (MEFF Fixed Income 2.8).
+    as it will be after today's and after the next day's, and the largest margin counts (MEFF Fixed Income 2.8).
     """
 
     def __init__(self) -> None:
         self._now = _Holdings()
-        self._after_settlement: _Holdings | None = None  # None while it is the same
+        self._after_today: _Holdings | None = None  # this and the next are None while they are the same
+        self._after_settlement: _Holdings | None = None
 
     def add(self, exposure: Exposure, net: int, cost: int) -> None:
         gain = net * exposure.value - cost * FINE
@@ -209,7 +211,8 @@ class Portfolio:
 
     def margin(self, *, with_orders: bool = False, with_gains: bool = True) -> Margin:
         """`with_orders` gives the most that any of its open orders could make it. Gains are today's, on futures."""
-        margins = (each.margin(with_orders, with_gains) for each in (self._now, self._after_settlement) if each)
+        stages = self._now, self._after_today, self._after_settlement
+        margins = (each.margin(with_orders, with_gains) for each in stages if each)
         return max(margins, key=lambda margin: margin.required)
 
     def latent(self, risk: str) -> int:
@@ -228,9 +231,14 @@ class Portfolio:
     def _holding(self, exposure: Exposure) -> list[_Holdings]:
         if exposure.settles_next and self._after_settlement is None:
             self._after_settlement = deepcopy(self._now)
-        return (
-            [self._now, self._after_settlement] if self._after_settlement and not exposure.settles_next else [self._now]
-        )
+        if exposure.settles_today and self._after_today is None:
+            self._after_today = deepcopy(self._now)
+        holding = [self._now]
+        if self._after_today and not exposure.settles_today:
+            holding.append(self._after_today)
+        if self._after_settlement and not exposure.settles_next:
+            holding.append(self._after_settlement)
+        return holding
 
 
 def _round_up(fine: int) -> int:

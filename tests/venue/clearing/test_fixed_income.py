@@ -185,3 +185,11 @@ def test_what_cannot_fail_or_be_done_to_a_fail(due):
         due.do(EndFail(failed, 0))
     with refused(Reason.NOT_FOUND):
         due.do(EndFail("F0"))
+
+
+def test_an_overnight_repo_that_starts_today_is_margined_before_its_cash_leaves():
+    """2.8. BRIO borrows 4,200,000 against bonds that are worth less, and after today only its repurchase is left."""
+    bench, repo = Cleared(), BuyBack(euros(4_200_000), TUESDAY, euros(4_200_000))
+    bench.trade("ALBA", "BRIO", NOMINAL, 100, "BOND", value_date=MONDAY, buy_back=repo)
+    expected = euros(4_200_000 - SPOT_CASH) + SPOT_CASH * 3
+    assert margin(bench, "BRIO", Group.FIXED_INCOME).required == pytest.approx(expected, abs=4)
