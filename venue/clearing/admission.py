@@ -94,11 +94,11 @@ class Admission:
             if is_new_business:
                 self.admit_changes(_netted(changes))
             else:
-                self._limits.check_moves(changes)
+                self._limits.check_own_moves(changes)
         if is_new_business:
             self._check_disruption(listing, _netted(changes))
 
-    def admit_transfer(self, taken: Sequence[Change], giver: Holder) -> None:
+    def admit_transfer(self, taken: Sequence[Change], giver: Holder, by_member: bool = True) -> None:
         """`taken` is what the receiving account gets. Within a pool, no risk changes hands."""
         to, members = taken[0].holder, self._members
         if to == giver:
@@ -106,12 +106,13 @@ class Admission:
         if members.standing(to).pool != members.standing(giver).pool:
             self.check_access(to, taken[0].contract.group)
             given = [Change(giver, each.contract, -each.net, -each.cost) for each in taken]
+            check_moves = self._limits.check_own_moves if by_member else self._limits.check_moves
             if to.member == giver.member:
-                self._limits.check_moves([*taken, *given])
+                check_moves([*taken, *given])
             else:
                 self._limits.check_changes(taken)
                 with without_cause():
-                    self._limits.check_moves([*taken, *given])
+                    check_moves([*taken, *given])
 
     def admit_changes(self, changes: Sequence[Change]) -> None:
         for each in changes:

@@ -102,16 +102,18 @@ class Limits:
 
     def check_changes(self, changes: Sequence[Change]) -> None:
         """All at once, as in a trade or a transfer. A member that is stopped may only lower its risk."""
-        scopes = self._limited(each.holder for each in changes)
-        stopped = {scope: (why, self._risk.uncovered(*scope)) for scope in scopes if (why := self._why_stopped(scope))}
-        if stopped:
-            with self._risk.supposing(changes):
-                after = {scope: self._risk.uncovered(*scope) for scope in stopped}
-            for scope, (why, before) in stopped.items():
-                own = (each for each in changes if scope in self._risk.scopes(each.holder))
-                if after[scope] >= before and not all(map(self.closes, own)):
-                    raise Refusal(Reason.LIMIT, why)
+        for scope, why, rise in self._held_back(changes):
+            own = (each for each in changes if scope in self._risk.scopes(each.holder))
+            if rise > 0 or (rise == 0 and not all(map(self.closes, own))):
+                raise Refusal(Reason.LIMIT, why)
         self._check([each.holder for each in changes], changes, [])
+
+    def check_own_moves(self, changes: Sequence[Change]) -> None:
+        """A member that is stopped or suspended hands over no gain and no hedge, by a transfer or an amendment."""
+        for _, why, rise in self._held_back(changes):
+            if rise > 0:
+                raise Refusal(Reason.LIMIT, why)
+        self.check_moves(changes)
 
     def check_moves(self, changes: Sequence[Change]) -> None:
         """What brings no new business, such as a transfer within a member, need only keep within the limits."""
@@ -157,6 +159,19 @@ class Limits:
     def _limited(self, holders: Iterable[Holder]) -> list[Scope]:
         scopes = dict.fromkeys(scope for holder in holders for scope in self._risk.scopes(holder))
         return [scope for scope in scopes if self.limit(scope) is not None]
+
+    def _held_back(self, changes: Sequence[Change]) -> list[tuple[Scope, str, int]]:
+        """The scopes that are stopped or suspended, each with why, and with what the changes add to its exposure."""
+        scopes = self._limited(each.holder for each in changes)
+        reasons = {scope: why for scope in scopes if (why := self._why_stopped(scope))}
+        for each in changes:
+            if obstacle := self._members.obstacle(each.holder, each.contract.group):
+                reasons |= dict.fromkeys(self._risk.scopes(each.holder), obstacle)
+        if not reasons:
+            return []
+        before = {scope: self._risk.uncovered(*scope) for scope in reasons}
+        with self._risk.supposing(changes):
+            return [(scope, why, self._risk.uncovered(*scope) - before[scope]) for scope, why in reasons.items()]
 
     def _why_stopped(self, scope: Scope) -> str:
         if self.excess(scope):

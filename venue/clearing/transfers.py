@@ -36,7 +36,9 @@ class Transfers:
             raise Refusal(Reason.NOT_AUTHORISED, "an account in default is ported or closed out instead")
         cost = sum(side.sign * position.cost_of(side, size) for side, size in sizes.items())
         self._novation.admission.admit_transfer(
-            [Change(to, position.contract, command.long - command.short, cost)], holder
+            [Change(to, position.contract, command.long - command.short, cost)],
+            holder,
+            by_member=command.trader is not None,
         )
         for side, size in sizes.items():
             self._history.record(position, side, size, to, self._ledger.move_part(position, to, side, size))

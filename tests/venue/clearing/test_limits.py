@@ -339,3 +339,37 @@ def test_members_without_a_risk_limit_or_collateral_go_on_trading():
         bench.trade("ALBA", "BRIO", 10, 12000)
         bench.next_day()
     assert (bench.held("ALBA"), bench.house.calls.is_overdue("ALBA")) == ((30, 0), True)
+
+
+def test_a_member_whose_call_is_overdue_does_not_sell_its_hedge():
+    bench = limited(10**6)
+    bench.trade("ALBA", "BRIO", 10, 12000)
+    bench.trade("BRIO", "ALBA", 100, 12000, "FMIXF7")
+    bench.next_day()  # it has not given its share of the fund
+    order(bench, "BRIO", BUY, 10)
+    with refused(Reason.LIMIT, "has not met its margin call"):
+        order(bench, "ALBA", SELL, 10, **AT_ONCE)
+
+
+def test_a_suspended_member_gives_up_no_gain_but_supervision_moves_its_positions():
+    bench = Cleared()
+    bench.trade("ALBA", "BRIO", 10, 11000)
+    bench.trade("BRIO", "ALBA", 100, 11000, "FMIXF7")
+    bench.price("FIBXF7", 12000)
+    bench.do(commands.SuspendMember("ALBA"))
+    bench.do(commands.TransferTrade(trader("ALBA"), "t", 1, BUY, 10, Holder("CIMA", "")))
+    (offer,) = bench.house.give_ups.waiting.rows
+    with refused(Reason.LIMIT):
+        bench.do(commands.AnswerGiveUp(trader("CIMA"), offer, True))
+    bench.do(commands.TransferPosition(None, Holder("ALBA", OWN), Holder("CIMA", OWN), "FIBXF7", 10, 0))
+    assert bench.held("CIMA") == (10, 0)
+
+
+def test_a_suspended_member_does_not_agree_to_a_worse_price():
+    bench = Cleared()
+    bench.price("FIBXF7", 12000)
+    bench.agree("ALBA", bench.report("BRIO", "BRIO", "ALBA", 10, 12000, "FIBXF7"))
+    bench.do(commands.SuspendMember("ALBA"))
+    proposal = bench.report("BRIO", "BRIO", "ALBA", 10, 13000, "FIBXF7", type=TradeType.CORRECTION, amends=1)
+    with refused(Reason.LIMIT):
+        bench.agree("ALBA", proposal)
