@@ -74,12 +74,16 @@ class DailyPrices:
         return (previous, Source.PREVIOUS) if theoretical is None else (theoretical, Source.THEORETICAL)
 
     def line_up(self, options: dict[Listing, Priced]) -> dict[Listing, Priced]:
-        """Across strikes. The better a price's evidence, the earlier it is placed, and the others make room for it."""
+        """Across strikes. The better a price's evidence, the earlier it is placed, and the others make room for it.
 
-        def precedence(listing: Listing) -> tuple[int, bool, bool, str]:
+        What two members agree in a series without a book comes last.
+        """
+
+        def precedence(listing: Listing) -> tuple[bool, int, bool, str]:
             source, implied = options[listing][1], self._valuation.mark(listing.symbol).implied
             rank = MARKET.index(source) if source in MARKET else len(MARKET)
-            return rank, implied is None, not listing.instrument.standard, listing.symbol
+            is_agreed = not listing.instrument.standard and source is not Source.GIVEN
+            return is_agreed, rank, implied is None, listing.symbol
 
         chains: dict[object, Chain] = {}
         lined_up = dict(options)
@@ -102,6 +106,8 @@ class DailyPrices:
             is_fresh = day == self._day.today and state.last_time >= self._marking.window_start
             spot = state.closes.get(day) or (state.last if is_fresh else None)
         forward = valuation.forward(code, terms.expiry, spot) if spot else from_nearer
+        if forward is None and not terms.standard:  # no price filter has held its trades
+            forward = valuation.theoretical(terms)
         if forward is None:
             return None
         return future_bounds(forward, (terms.expiry - day).days, self._underlyings.parameters(code))
@@ -116,7 +122,8 @@ class DailyPrices:
                 mark = valuation.mark(future.symbol)
                 if future.symbol == terms.symbol:
                     break
-                if mark.day == day and mark.price and mark.source in MARKET:
+                speaks_for_others = future.instrument.standard or mark.source is Source.GIVEN
+                if mark.day == day and mark.price and mark.source in MARKET and speaks_for_others:
                     price = self._implied_by(future, mark.price, terms)
                     return None if price is None else (on_tick(price, terms), mark.source)
         return None

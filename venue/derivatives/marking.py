@@ -16,6 +16,7 @@ from venue.market.listing import Listing
 from venue.model.clearing.adjustments import Adjustment
 from venue.model.clearing.derivatives import Evidence, Level, PriceEntry, PriceKind
 from venue.model.trade import Deal, Trade
+from venue.reference.instrument import Instrument
 from venue.reference.underlying import Kind
 
 # Each new level revalues every position on its underlying, so a feed or a trade moves it by a thousandth or not at all.
@@ -52,7 +53,7 @@ class Marking:
             evidence = self._evidence.rows.get(deal.symbol) or Evidence()
             self._count_in_window(evidence, deal, 1)
             self._set_last(listing, evidence, deal)
-            if self._valuation.follows_level(terms) and not terms.is_option:
+            if self._trades_set_level(terms):
                 self._set_level(terms.underlying, self._level_of(listing, evidence), is_exact=False)
 
     def amended(self, before: Trade, after: Trade, listing: Listing) -> None:
@@ -74,7 +75,7 @@ class Marking:
             evidence.volatility = None
             self._set_last(listing, evidence, next((t.deal for t in trades if sets_price(context, t, listing)), None))
             self._valuation.moved(terms.underlying or terms.symbol)
-            if self._valuation.follows_level(terms) and not terms.is_option:
+            if self._trades_set_level(terms):
                 self._find_level(terms.underlying)
 
     def entered(self, entry: PriceEntry) -> None:
@@ -133,9 +134,13 @@ class Marking:
             return True
         by_expiry = self._valuation.futures_by_expiry(terms.underlying).items()
         futures = [each for expiry, alike in by_expiry if terms.is_option or expiry < terms.expiry for each in alike]
-        traded = (self._evidence.rows.get(each.symbol) for each in futures)
+        traded = (self._evidence.rows.get(each.symbol) for each in futures if self._trades_set_level(each.instrument))
         is_given = any(self._valuation.given(each) is not None for each in futures)
         return is_given or any(each and each.last_number > evidence.last_number for each in traded)
+
+    def _trades_set_level(self, terms: Instrument) -> bool:
+        """A series on request has no book and no filter, so two members could agree on any price in it."""
+        return self._valuation.follows_level(terms) and not terms.is_option and terms.standard
 
     def _has_level(self, code: str) -> bool:
         return self._underlyings.parameters(code).kind in (Kind.INDEX, Kind.STOCK)
@@ -201,7 +206,8 @@ class Marking:
                     code, Level(valuation.implied_spot(future.instrument, given), today, self._context.clock.now)
                 )
                 return
-        traded = ((each, self._evidence.rows.get(each.symbol)) for each in futures)
+        with_book = (each for each in futures if self._trades_set_level(each.instrument))
+        traded = ((each, self._evidence.rows.get(each.symbol)) for each in with_book)
         found += [self._level_of(each, evidence) for each, evidence in traded if evidence and evidence.last_price]
         level = self._levels.rows.get(code)
         if found:

@@ -16,6 +16,7 @@ from venue.model.clearing.derivatives import EnterPrices, PriceEntry, PriceKind,
 from venue.model.clearing.lack import Need
 from venue.model.market_control import SetHours
 from venue.model.messages import FollowUp
+from venue.reference.instrument import Product
 from venue.reference.underlying import Group
 from venue.rulebooks.meff import MEFF
 
@@ -246,3 +247,20 @@ def test_before_it_runs_the_end_of_day_names_what_is_held_and_has_no_price_today
     bench.next_day()
     bench.close("VELA", 24)
     assert [each[:2] for each in bench.house.end_of_day.lacks()] == [(Need.PRICE, "IBEX35"), (Need.PRICE, SWAP)]
+
+
+def test_a_report_in_a_future_on_request_moves_no_other_price(closing):
+    symbol = closing.request_series("IBEX35", Product.FUTURE, expiry=date(2026, 12, 29))
+    closing.trade("ALBA", "BRIO", 10, 12000)
+    closing.trade("CIMA", "BRIO", 50, 6000, symbol)
+    assert live(closing) == px(12000)
+    assert settled(closing) == (px(12000), Source.WINDOW)
+    lowest = 12000 * math.exp(-0.02 * 17 / 365) * (1 - 0.02 * (1 + 7 / 365))  # its forward, less the bound
+    assert mark(closing, symbol)[0] == pytest.approx(px(round(lowest)), abs=px(2))
+
+
+def test_a_report_in_an_option_on_request_moves_no_standard_strike(closing):
+    calm = closing.twin()
+    symbol = closing.request_series("IBEX35", Product.CALL, expiry=FEBRUARY, strike=px(12001))
+    closing.trade("CIMA", "BRIO", 50, 1000, symbol)
+    assert settled(closing, "CIBX12000G7") == settled(calm, "CIBX12000G7")
