@@ -106,6 +106,8 @@ class DailyPrices:
             is_fresh = day == self._day.today and state.last_time >= self._marking.window_start
             spot = state.closes.get(day) or (state.last if is_fresh else None)
         forward = valuation.forward(code, terms.expiry, spot) if spot else from_nearer
+        if forward is None:  # only a given price binds, since a bond's trades are reported ones
+            forward = self._from_cheapest_bond(terms, day, (Source.GIVEN,))
         if forward is None and not terms.standard:  # no price filter has held its trades
             forward = valuation.theoretical(terms)
         if forward is None:
@@ -137,11 +139,11 @@ class DailyPrices:
         before, far_before = valuation.mark(near.symbol).previous, valuation.mark(far.symbol).previous
         return far_before + price - before if before and far_before else None  # the spread between them stays
 
-    def _from_cheapest_bond(self, terms: Instrument, day: date) -> int | None:
+    def _from_cheapest_bond(self, terms: Instrument, day: date, sources: tuple[Source, ...] = MARKET) -> int | None:
         valuation = self._valuation
         is_bond_future = terms.is_derivative and valuation.kind(terms) is Kind.NOTIONAL_BOND
         cheapest = valuation.cheapest(terms) if is_bond_future else None
         if cheapest is None:
             return None
         mark = valuation.mark(cheapest[1].symbol)
-        return on_tick(cheapest[0], terms) if mark.day == day and mark.source in MARKET else None
+        return on_tick(cheapest[0], terms) if mark.day == day and mark.source in sources else None

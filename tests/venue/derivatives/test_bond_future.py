@@ -155,3 +155,12 @@ def test_with_an_empty_basket_the_delivery_waits_and_interest_accrues_until_it_i
     bench.reconfigure(PAR)
     bench.price("PAR", 100)
     assert deliveries(bench, "ALBA") == [("PAR", date(2027, 3, 12), 100_000, round(100_000 * (100 + 6 * 2 / 366)))]
+
+
+def test_a_closing_trade_is_held_near_what_the_cheapest_bond_implies():
+    bench = Cleared(BONO, PAR)
+    bench.move_to("17:25")
+    bench.trade("ALBA", "BRIO", 1, 80, "FB10H7")
+    bench.price("PAR", 100)  # its conversion factor is 1
+    bench.end_day()
+    assert mark(bench, "FB10H7") == (px(97.57), Source.WINDOW)  # 2% off, and 2% a year for 79 days
