@@ -47,9 +47,11 @@ class Exposures:
         self._known.clear()
         self._by_code.clear()
 
-    def refresh(self, code: str) -> Iterator[tuple[Contract, Exposure, Exposure]]:
-        """After an underlying has moved. Yields each known one that has changed, as it was and as it is."""
+    def refresh(self, code: str, only: str) -> Iterator[tuple[Contract, Exposure, Exposure]]:
+        """After a move of an underlying, or of one series. Yields each known one that has changed, before and after."""
         for contract in self._by_code.get(code, ()):
+            if only and contract.symbol != only:
+                continue
             before, after = self._known[contract], self._scan(contract)
             self._known[contract] = after
             if after != before:

@@ -85,7 +85,7 @@ class Risk:
         self._uncovered: dict[Pool, tuple[int, int]] = {}  # without its orders, and with them
         self._totals: dict[bool, Counter[Scope]] = {False: Counter(), True: Counter()}
         # What the figures above are not up to date for
-        self._moved: set[str] = set()
+        self._moved: set[tuple[str, str]] = set()  # an underlying, and a symbol if only that series has
         self._stale: set[Pool] = set()
         self._stale_debts: set[str] = set()
         self._is_all_touched = True
@@ -96,7 +96,7 @@ class Risk:
         if self._portfolios is None:
             self._build()
         while self._moved:
-            self._reprice(self._moved.pop())
+            self._reprice(*self._moved.pop())
         assert self._portfolios is not None
         return self._portfolios
 
@@ -210,8 +210,8 @@ class Risk:
             scope.member for scope in self.scopes(Holder(collateral_account.member, collateral_account.account))
         )
 
-    def _price_moved(self, code: str) -> None:
-        self._moved.add(code)
+    def _price_moved(self, code: str, only: str) -> None:
+        self._moved.add((code, only))
         self._is_all_touched = True
 
     def _invalidate(self, collateral_account: CollateralAccount) -> None:
@@ -261,14 +261,16 @@ class Risk:
         self._stale.add(pool)
         return self._portfolios[pool]
 
-    def _reprice(self, code: str) -> None:
-        for contract, before, after in self._exposures.refresh(code):
+    def _reprice(self, code: str, only: str) -> None:
+        for contract, before, after in self._exposures.refresh(code, only):
             for position in self._ledger.in_contract(contract):
                 if position.net and position.holder != OUTSIDE:
                     portfolio = self._change(position.holder, contract)
                     portfolio.add(before, -position.net, 0)
                     portfolio.add(after, position.net, 0)
         for intent, quantity in self._intents.get(code, Counter()).items():
+            if only and intent.contract.symbol != only:
+                continue
             self._count(intent, -quantity)
             self._counted.pop(intent, None)
             self._count(intent, quantity)

@@ -182,7 +182,7 @@ class Marking:
             premium = option_bounds(model, self._underlyings.volatility(code)).hold(premium)
             implied = model.option.implied_volatility(model.underlying_price, premium)
             evidence.volatility = implied or evidence.volatility
-        self._valuation.moved(code)
+        self._valuation.moved(code, only=listing.symbol)
 
     def _level_of(self, future: Listing, evidence: Evidence) -> Level:
         """While the underlying's own price is fresh, a trade cannot take the level far from it."""

@@ -48,7 +48,7 @@ class Valuation:
         self.marks = context.store.table("mark", Mark)
         self.levels = context.store.table("level", Level)  # by underlying
         self.evidence = context.store.table("price evidence", Evidence)  # by symbol, until the end of the day
-        self.on_move: list[Callable[[str], None]] = []  # with an underlying's code, or a bond's symbol
+        self.on_move: list[Callable[[str, str], None]] = []  # with what `moved` is given
         self._index: _Index | None = None
         self._as_of: date | None = None
 
@@ -61,9 +61,10 @@ class Valuation:
         self.marks.put(symbol, mark)
         return mark
 
-    def moved(self, code: str) -> None:
+    def moved(self, code: str, only: str = "") -> None:
+        """An underlying or a bond has a new price; or, with its symbol, only one series on it."""
         for hook in self.on_move:
-            hook(code)
+            hook(code, only)
 
     @contextmanager
     def as_of(self, day: date) -> Iterator[None]:

@@ -81,3 +81,19 @@ def order_cost(shares):
 
 def test_an_order_costs_the_same_however_many_positions_its_member_has():
     assert order_cost(12) <= 1.02 * order_cost(2)
+
+
+def option_trade_cost(held):
+    """For a member that holds this many other options on the same share."""
+    bench = Cleared(VELA, risk_limit=10**9)
+    for symbol in bench.symbols("PVELA")[:held]:
+        for firm, side in (("ALBA", BUY), ("BRIO", SELL)):
+            bench.house.ledger.add(Holder(firm, OWN), Contract(symbol, Group.FINANCIAL), side, 1, 0)
+    bench.trade("ALBA", "BRIO", 1, 1, "CVELA24G7")
+    sides = ("ALBA", BUY), ("BRIO", SELL)
+    orders = [NewOrder(trader(firm), "id", "CVELA24G7", side, 1, px(1.1)) for firm, side in sides]
+    return calls(lambda: [bench.venue.execute(order) for order in orders])
+
+
+def test_a_trade_in_an_option_revalues_no_other_series():
+    assert option_trade_cost(12) <= 1.02 * option_trade_cost(2)
