@@ -79,6 +79,8 @@ class Admission:
     def admit_trade(self, listing: Listing, buyer: Party, seller: Party, bargain: Bargain) -> None:
         _check_repo(listing, bargain)
         changes = _both_sides(listing, buyer, seller, bargain)
+        if buyer.member == seller.member:  # a series that has no price gets none from it
+            changes = [each._replace(price=None) for each in changes]
         with without_cause():
             self.admit_changes(changes)
         self._check_disruption(listing, changes)

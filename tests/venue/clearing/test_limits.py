@@ -373,3 +373,12 @@ def test_a_suspended_member_does_not_agree_to_a_worse_price():
     proposal = bench.report("BRIO", "BRIO", "ALBA", 10, 13000, "FIBXF7", type=TradeType.CORRECTION, amends=1)
     with refused(Reason.LIMIT):
         bench.agree("ALBA", proposal)
+
+
+def test_a_trade_with_oneself_in_a_series_without_a_price_counts_as_it_will_be_margined():
+    """It gives the series no price, so all that the buying account is to pay is uncovered: 672 hours at 60 euros."""
+    bench, terms = Cleared(POWER, clearing_member("ALBA", risk_limit=40_320)), (60, "SBASE-2027M02")
+    with refused(Reason.LIMIT):
+        bench.trade("ALBA", ("ALBA", CLIENT), 2, *terms)
+    bench.trade("ALBA", ("ALBA", CLIENT), 1, *terms)
+    assert bench.house.risk.uncovered("ALBA") == euros(40_320)
