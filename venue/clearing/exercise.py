@@ -77,6 +77,8 @@ class Exercise:
         new = Instruction(holder, terms.symbol, *counts, today)
         if command.trader:  # or it could hand the seller a gain that nothing covers
             self._limits.check_intents([*self._intents(last, -1), *self._intents(new, 1)])
+            if new.exercise > last.exercise and self.doubt(terms, abandon=False):
+                self._limits.check_free(holder, terms.group)
         self._replace(last, new)
         if command.quantity and (doubt := self.doubt(terms, command.abandon)):
             self._context.output.events.append(FollowUp(doubt))

@@ -127,6 +127,12 @@ class Limits:
                 if self.excess(scope, with_orders=True) > excess:
                     raise Refusal(Reason.LIMIT, f"with its open orders, that would take {_over(scope)}")
 
+    def check_free(self, holder: Holder, group: Group) -> None:
+        """For what gives money away, which a member that is stopped or suspended may not."""
+        for why in (self._members.obstacle(holder, group), *map(self._why_stopped, self._limited([holder]))):
+            if why:
+                raise Refusal(Reason.LIMIT, why)
+
     def closes(self, change: Change) -> bool:
         held = self._ledger.get(change.holder, change.contract).net
         return held * change.net < 0 and abs(change.net) <= abs(held)

@@ -382,3 +382,13 @@ def test_a_trade_with_oneself_in_a_series_without_a_price_counts_as_it_will_be_m
         bench.trade("ALBA", ("ALBA", CLIENT), 2, *terms)
     bench.trade("ALBA", ("ALBA", CLIENT), 1, *terms)
     assert bench.house.risk.uncovered("ALBA") == euros(40_320)
+
+
+def test_a_suspended_member_exercises_only_what_pays():
+    bench = Cleared(VELA)  # at 24
+    for symbol in ("CVELA23F7", "CVELA25F7"):
+        bench.trade("ALBA", "BRIO", 10, 1, symbol)
+    bench.do(commands.SuspendMember("ALBA"))
+    bench.do(commands.InstructExercise(trader("ALBA"), Holder("ALBA", OWN), "CVELA23F7", 10))
+    with refused(Reason.LIMIT, "has suspended ALBA"):
+        bench.do(commands.InstructExercise(trader("ALBA"), Holder("ALBA", OWN), "CVELA25F7", 10))
